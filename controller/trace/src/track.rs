@@ -1,0 +1,56 @@
+//! One node's position as a function of time.
+
+/// A point in space: x, y and z in metres.
+pub type Position = [f64; 3];
+
+/// Where a node is at one time.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Waypoint {
+    /// Seconds since the start.
+    pub time_s: f64,
+    /// The place.
+    pub position: Position,
+}
+
+/// A path through waypoints at constant speed between each two.
+///
+/// A node waits at its first waypoint until that one's time, and stays at its last. Two waypoints
+/// with the same time are a jump, and the later one holds at that time.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Track {
+    /// Never empty, and in order of time.
+    waypoints: Vec<Waypoint>,
+}
+
+impl Track {
+    /// A track through `waypoints`, which are put in order of time. `None` if there are none.
+    pub fn new(mut waypoints: Vec<Waypoint>) -> Option<Self> {
+        waypoints.sort_by(|left, right| left.time_s.total_cmp(&right.time_s));
+        (!waypoints.is_empty()).then_some(Self { waypoints })
+    }
+
+    /// The track of a node that never moves.
+    pub fn still(position: Position) -> Self {
+        Self { waypoints: vec![Waypoint { time_s: 0.0, position }] }
+    }
+
+    /// The waypoints in order of time: at least one.
+    pub fn waypoints(&self) -> &[Waypoint] {
+        &self.waypoints
+    }
+
+    /// Where the node is at `time_s`.
+    pub fn position_at(&self, time_s: f64) -> Position {
+        let passed = self.waypoints.partition_point(|waypoint| waypoint.time_s <= time_s);
+        let from = self.waypoints[passed.saturating_sub(1)];
+        match self.waypoints.get(passed) {
+            Some(to) if passed > 0 => {
+                let share = (time_s - from.time_s) / (to.time_s - from.time_s);
+                std::array::from_fn(|axis| {
+                    from.position[axis] + share * (to.position[axis] - from.position[axis])
+                })
+            }
+            _ => from.position,
+        }
+    }
+}
