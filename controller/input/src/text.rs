@@ -1,31 +1,223 @@
 //! Bytes as people save them, decoded to a string.
 
+use std::borrow::Cow;
 use std::io::Read;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::InputError;
 
 /// The most that one input file may hold, also after gunzip.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
-/// Decodes a file that may be gzipped, and in UTF-8 or UTF-16 with or without a byte-order mark.
+/// How much of a file's start is searched for signs of its encoding.
+const SNIFFED_BYTES: usize = 1024;
+
+const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
+const UNPACK: &str = "unpack it first: only gzip is read directly";
+const USE_TEXT: &str = "give a text file";
+
+/// Files that get picked by mistake: the offset of a signature, the signature, what it is, a remedy.
+const BINARY_KINDS: &[(usize, &[u8], &str, &str)] = &[
+    (0, b"PK\x03\x04", "a zip archive or a spreadsheet", "unpack it, or save the sheet as CSV"),
+    (0, b"\xd0\xcf\x11\xe0", "an Office document", "save it as CSV or plain text"),
+    (0, b"\x89PNG", "a PNG image", USE_TEXT),
+    (0, b"\xff\xd8\xff", "a JPEG image", USE_TEXT),
+    (0, b"%PDF-", "a PDF document", USE_TEXT),
+    (0, b"{\\rtf", "a rich text document", "save it as plain text"),
+    (0, b"SQLite format 3\0", "an SQLite database", USE_TEXT),
+    (0, GZIP_SIGNATURE, "gzipped twice", "gunzip it once"),
+    (0, b"\xfd7zXZ\0", "compressed with xz", UNPACK),
+    (0, b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
+    (4, b"1AY&SY", "compressed with bzip2", UNPACK),
+    (257, b"ustar\0", "a tar archive", UNPACK),
+    (257, b"ustar  \0", "a tar archive", UNPACK),
+];
+
+/// Decodes a text file, which may be gzipped. Every line of the result ends in `\n` alone.
+///
+/// The encoding is UTF-16 or UTF-32 if a byte-order mark or the pattern of zero bytes says so, else
+/// the one in an XML declaration, else UTF-8.
+///
+/// A code page is never guessed. Bytes that do not decode become U+FFFD, so that an accent in a
+/// comment does no harm. A caller must refuse that character in any name or path that it keeps.
 pub fn decode_text(file: &str, bytes: &[u8]) -> Result<String, InputError> {
-    let mut unpacked = Vec::new();
-    let bytes = if bytes.starts_with(&[0x1f, 0x8b]) {
-        flate2::read::MultiGzDecoder::new(bytes)
-            .take(MAX_FILE_BYTES as u64 + 1)
-            .read_to_end(&mut unpacked)
-            .map_err(|error| {
-                InputError::new(
-                    file,
-                    format!("damaged gzip data: {error}"),
-                    "compress the file again",
-                )
-            })?;
-        &unpacked
-    } else {
-        bytes
+    let bytes = unpack(file, bytes, MAX_FILE_BYTES)?;
+    refuse_binary_kinds(file, &bytes)?;
+    let text = decode(file, &bytes)?;
+    // Joined files have a mark at each seam, and DOS tools end a file with Ctrl-Z.
+    let mut text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "");
+    if text.contains('\r') {
+        // A CRLF file that Windows wrote again in text mode has CR CR LF.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    match text.find('\0') {
+        None => Ok(text),
+        Some(offset) => Err(InputError::new(
+            file,
+            "this is binary data or a damaged file: it holds a zero byte",
+            "give a text file, saved as UTF-8",
+        )
+        .at(&text, offset..offset + 1)),
+    }
+}
+
+fn unpack<'a>(file: &str, bytes: &'a [u8], limit: usize) -> Result<Cow<'a, [u8]>, InputError> {
+    let too_large = |when: &str| {
+        let message = format!("the file is larger than {} MiB{when}", limit >> 20);
+        InputError::new(file, message, "cut it down to the nodes and the time that you need")
     };
-    let text = std::str::from_utf8(bytes)
-        .map_err(|_| InputError::new(file, "not UTF-8", "save it as UTF-8"))?;
-    Ok(text.trim_start_matches('\u{feff}').to_owned())
+    if bytes.len() > limit {
+        return Err(too_large(""));
+    }
+    if !bytes.starts_with(GZIP_SIGNATURE) {
+        return Ok(Cow::Borrowed(bytes));
+    }
+    let mut unpacked = Vec::new();
+    let mut decoder = flate2::read::MultiGzDecoder::new(bytes).take(limit as u64 + 1);
+    decoder.read_to_end(&mut unpacked).map_err(|error| {
+        InputError::new(file, format!("damaged gzip data: {error}"), "compress the file again")
+    })?;
+    if unpacked.len() > limit {
+        return Err(too_large(" after gunzip"));
+    }
+    Ok(Cow::Owned(unpacked))
+}
+
+fn refuse_binary_kinds(file: &str, bytes: &[u8]) -> Result<(), InputError> {
+    for (offset, signature, kind, remedy) in BINARY_KINDS {
+        if bytes.get(*offset..).is_some_and(|rest| rest.starts_with(signature)) {
+            return Err(InputError::new(file, format!("the file is {kind}"), *remedy));
+        }
+    }
+    Ok(())
+}
+
+fn decode<'a>(file: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, InputError> {
+    let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
+    let encoding = match start {
+        [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, ..] => {
+            return Ok(decode_utf32(bytes, u32::from_le_bytes).into());
+        }
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => {
+            return Ok(decode_utf32(bytes, u32::from_be_bytes).into());
+        }
+        _ => match Encoding::for_bom(start).map(|(marked, _)| marked).or(unmarked_utf16(start)) {
+            Some(encoding) => encoding,
+            None => declared_encoding(file, start)?,
+        },
+    };
+    Ok(encoding.decode_without_bom_handling(bytes).0)
+}
+
+fn decode_utf32(bytes: &[u8], code_point: fn([u8; 4]) -> u32) -> String {
+    let character = |unit: &[u8]| char::from_u32(code_point(unit.try_into().ok()?));
+    bytes.chunks(4).map(|unit| character(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// Every format read here is largely ASCII, which in UTF-16 has a zero in every second byte.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |first| start.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    let dominates = |high: usize, low: usize| high * 8 > start.len() && high > low * 8;
+    dominates(odd, even).then_some(UTF_16LE).or(dominates(even, odd).then_some(UTF_16BE))
+}
+
+/// The encoding that an XML declaration names, or else UTF-8.
+fn declared_encoding(file: &str, start: &[u8]) -> Result<&'static Encoding, InputError> {
+    let start = String::from_utf8_lossy(start);
+    let label = start.trim_start().strip_prefix("<?xml").and_then(|rest| {
+        let (declaration, _) = rest.split_once("?>")?;
+        declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+    });
+    match label {
+        // The declaration was legible byte by byte, so one that says UTF-16 or UTF-32 is stale.
+        Some(label) if !label.to_ascii_lowercase().starts_with("utf") => {
+            let encoding = Encoding::for_label_no_replacement(label.as_bytes());
+            encoding.map(Encoding::output_encoding).ok_or_else(|| {
+                let message = format!("the file declares the unknown encoding `{label}`");
+                InputError::new(file, message, "save it as UTF-8, and declare that")
+            })
+        }
+        _ => Ok(UTF_8),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    const TEXT: &str = "name = \"Zürich 🚲\"\nseed = 1\n";
+
+    fn decoded(bytes: impl AsRef<[u8]>) -> String {
+        decode_text("file", bytes.as_ref()).unwrap()
+    }
+
+    fn refusal(bytes: &[u8]) -> String {
+        decode_text("file", bytes).unwrap_err().message
+    }
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    #[test]
+    fn every_unicode_encoding_is_read_marked_or_not_and_gzipped_or_not() {
+        for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
+            let encoded: [Vec<u8>; 5] = [
+                text.bytes().collect(),
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                text.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
+                text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
+            ];
+            for bytes in encoded {
+                assert_eq!(decoded(gzip(&bytes)), TEXT);
+                assert_eq!(decoded(bytes), TEXT);
+            }
+        }
+    }
+
+    #[test]
+    fn every_line_ending_becomes_a_newline() {
+        assert_eq!(decoded("a\r\nb\rc\nd\r\r\n\u{1a}"), "a\nb\nc\nd\n");
+    }
+
+    #[test]
+    fn an_xml_declaration_names_the_encoding() {
+        assert!(decoded(b"<?xml version='1.0' encoding='ISO-8859-1'?>\xfc").ends_with('ü'));
+        assert!(decoded("<?xml version='1.0' encoding=\"UTF-16\"?>ü").ends_with('ü'));
+        assert!(refusal(b"<?xml version='1.0' encoding='runes'?>").contains("`runes`"));
+    }
+
+    #[test]
+    fn a_code_page_is_not_guessed() {
+        assert_eq!(decoded(b"# Z\xfcrich\nseed = 1"), "# Z\u{fffd}rich\nseed = 1");
+    }
+
+    #[test]
+    fn binary_files_are_named() {
+        assert!(refusal(b"PK\x03\x04\x14\0").contains("spreadsheet"));
+        assert!(refusal(&gzip(b"\x89PNG\r\n")).contains("PNG"));
+        assert!(refusal(b"\x7fELF\x02\x01\x01\0\0\0\0\0").contains("binary"));
+    }
+
+    #[test]
+    fn a_cut_gzip_file_is_refused() {
+        let packed = gzip(TEXT.as_bytes());
+        assert!(refusal(&packed[..packed.len() - 4]).contains("damaged gzip"));
+    }
+
+    #[test]
+    fn the_size_limit_holds_before_and_after_gunzip() {
+        let limit = 1 << 20;
+        let large = vec![b' '; limit + 1];
+        assert!(unpack("file", &gzip(&large[1..]), limit).is_ok());
+        assert!(unpack("file", &large, limit).unwrap_err().message.ends_with("1 MiB"));
+        assert!(unpack("file", &gzip(&large), limit).unwrap_err().message.ends_with("gunzip"));
+    }
 }
