@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use meshbed_input::InputError;
-
 use crate::Track;
 
 /// A kind of file, recognised by its content.
@@ -59,9 +57,4 @@ pub struct ReadOptions {
     pub step_s: Option<f64>,
     /// 2 or 3, for a BonnMotion file that can be read both ways.
     pub dimensions: Option<u8>,
-}
-
-/// Reads a file of any known format. `file` names it in errors.
-pub fn read_trace(file: &str, _bytes: &[u8], _options: &ReadOptions) -> Result<Trace, InputError> {
-    Err(InputError::new(file, "unknown format", "use an ns-2 movement file"))
 }

@@ -1,0 +1,74 @@
+//! ns-2 movement files, as setdest, BonnMotion, SUMO and CORE write them.
+
+mod command;
+mod replay;
+
+use meshbed_input::InputError;
+
+use self::command::Action;
+use self::replay::Replay;
+use crate::roster::Roster;
+use crate::source::Source;
+use crate::warnings::Warnings;
+use crate::{Format, Trace, TraceNode};
+
+/// The commands to one node.
+#[derive(Debug, Default)]
+struct Script {
+    start: [Option<f64>; 3],
+    start_changed: bool,
+    events: Vec<(f64, Action)>,
+}
+
+impl Script {
+    fn add(&mut self, time_s: Option<f64>, action: Action) {
+        match (time_s, action) {
+            (None, Action::Set { axis, metres }) => {
+                let earlier = self.start[axis].replace(metres);
+                self.start_changed |= earlier.is_some_and(|earlier| earlier != metres);
+            }
+            _ => self.events.push((time_s.unwrap_or(0.0), action)),
+        }
+    }
+
+    fn states_start(&self, wanted: usize) -> bool {
+        self.start[wanted].is_some()
+            || self.events.iter().any(|(time_s, action)| {
+                *time_s == 0.0 && matches!(action, Action::Set { axis, .. } if *axis == wanted)
+            })
+    }
+}
+
+/// Reads a movement file. Its duration is the time of its last movement command.
+pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
+    let mut scripts = Roster::<Script>::default();
+    let mut duration_s = 0.0_f64;
+    let mut legs_with_height = 0;
+    for command in command::parse(source)? {
+        duration_s = duration_s.max(command.time_s.unwrap_or(0.0));
+        legs_with_height += usize::from(matches!(command.action, Action::Head { z: Some(_), .. }));
+        scripts.entry(command.node).add(command.time_s, command.action);
+    }
+
+    let (mut unplaced, mut placed_twice, mut interrupted) = (Vec::new(), Vec::new(), Vec::new());
+    let mut nodes = Vec::new();
+    for (id, mut script) in scripts.into_ordered() {
+        // The sort is stable: as in ns-2, commands for one time keep the file's order.
+        script.events.sort_by(|left, right| left.0.total_cmp(&right.0));
+        let mut replay = Replay::new(script.start.map(|metres| metres.unwrap_or(0.0)));
+        for &(time_s, action) in &script.events {
+            replay.apply(time_s, action);
+        }
+        unplaced.extend((!script.states_start(0) || !script.states_start(1)).then(|| id.clone()));
+        placed_twice.extend(script.start_changed.then(|| id.clone()));
+        interrupted.extend(replay.jumped_while_moving.then(|| id.clone()));
+        nodes.push(TraceNode { id, track: replay.finish(), presence: None });
+    }
+
+    let mut warnings = Warnings::default();
+    warnings.list("nodes with no initial X_ or Y_, which is taken as 0", &unplaced);
+    warnings.list("nodes with two initial positions, of which the later holds", &placed_twice);
+    warnings.list("nodes that a timed `set` stops in the middle of a leg", &interrupted);
+    warnings.count("`setdest` commands with four numbers, read as X Y Z SPEED", legs_with_height);
+    Ok(Trace { format: Format::Ns2, nodes, duration_s, links: None, warnings: warnings.0 })
+}

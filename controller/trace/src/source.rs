@@ -1,0 +1,173 @@
+//! A file's text, and the checked values that every format takes from it.
+
+use meshbed_input::InputError;
+
+/// The largest coordinate in metres, time in seconds and speed in metres a second.
+pub(crate) const LARGEST_VALUE: f64 = 1e9;
+
+/// The most characters of the file that one message quotes.
+const MAX_QUOTED: usize = 40;
+
+/// A decoded file and its name.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub file: &'a str,
+    pub text: &'a str,
+}
+
+/// A value as it was written, and the slice of the file's text that an error points at.
+///
+/// The two differ where the format has quoting or escapes.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Field<'a> {
+    pub value: &'a str,
+    pub place: &'a str,
+}
+
+impl<'a> From<&'a str> for Field<'a> {
+    fn from(word: &'a str) -> Self {
+        Self { value: word, place: word }
+    }
+}
+
+impl<'a> Source<'a> {
+    /// A fault of the whole file.
+    pub fn error(self, message: impl Into<String>, remedy: impl Into<String>) -> InputError {
+        InputError::new(self.file, message, remedy)
+    }
+
+    /// A fault at `place`, which is a slice of the text.
+    ///
+    /// This scans the text, so build an error only to return it.
+    pub fn error_at(
+        self,
+        place: &str,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> InputError {
+        let error = self.error(message, remedy);
+        match self.offset_of(place) {
+            Some(start) => error.at(self.text, start..start + place.len()),
+            None => error,
+        }
+    }
+
+    /// Where `place` starts, if it is a slice of the text.
+    pub fn offset_of(self, place: &str) -> Option<usize> {
+        let offset = place.as_ptr().addr().checked_sub(self.text.as_ptr().addr())?;
+        (offset <= self.text.len()).then_some(offset)
+    }
+
+    /// The text between two byte offsets, each moved back to a character's start.
+    pub fn slice(self, start: usize, end: usize) -> &'a str {
+        let start = self.text.floor_char_boundary(start);
+        &self.text[start..self.text.floor_char_boundary(end).max(start)]
+    }
+
+    /// The trimmed lines that hold more than a `#` comment, without their comments.
+    pub fn statements(self) -> impl Iterator<Item = &'a str> {
+        self.text
+            .lines()
+            .map(|line| line.split_once('#').map_or(line, |(statement, _)| statement).trim())
+            .filter(|statement| !statement.is_empty())
+    }
+
+    /// A finite number. `what` names it in errors.
+    pub fn number(self, field: Field<'_>, what: &str) -> Result<f64, InputError> {
+        let written = field.value.trim();
+        parse_number(written).ok_or_else(|| {
+            let message = match written {
+                "" => format!("the {what} is missing"),
+                _ => format!("the {what} {} is not a finite number", quoted(written)),
+            };
+            self.error_at(field.place, message, "write a number such as `12.5`, with no unit")
+        })
+    }
+
+    /// A coordinate in metres, which may be negative.
+    pub fn coordinate(self, field: Field<'_>) -> Result<f64, InputError> {
+        self.bounded(self.number(field, "coordinate")?, field, "coordinate", "metres")
+    }
+
+    /// A time in seconds since the start.
+    pub fn time(self, field: Field<'_>) -> Result<f64, InputError> {
+        self.unsigned(self.number(field, "time")?, field, "time", "seconds from the start")
+    }
+
+    /// A speed in metres a second.
+    pub fn speed(self, field: Field<'_>) -> Result<f64, InputError> {
+        self.unsigned(self.number(field, "speed")?, field, "speed", "metres a second")
+    }
+
+    /// Refuses a `value`, read from `field`, that is negative or absurdly large.
+    pub fn unsigned(
+        self,
+        value: f64,
+        field: Field<'_>,
+        what: &str,
+        unit: &str,
+    ) -> Result<f64, InputError> {
+        if value < 0.0 {
+            let message = format!("the {what} {} is negative", quoted(field.value));
+            return Err(self.error_at(field.place, message, format!("give 0 or more {unit}")));
+        }
+        // -0 would sort before 0.
+        self.bounded(value.abs(), field, what, unit)
+    }
+
+    /// Refuses a `value`, read from `field`, that is absurdly large.
+    pub fn bounded(
+        self,
+        value: f64,
+        field: Field<'_>,
+        what: &str,
+        unit: &str,
+    ) -> Result<f64, InputError> {
+        if value.abs() <= LARGEST_VALUE {
+            return Ok(value);
+        }
+        Err(self.error_at(
+            field.place,
+            format!("the {what} {} is too large", quoted(field.value)),
+            format!("give it in {unit}, at most {LARGEST_VALUE:e}"),
+        ))
+    }
+
+    /// A node's id. Two ids could become one if their undecodable bytes were let through.
+    pub fn id<'field>(self, field: Field<'field>) -> Result<&'field str, InputError> {
+        let id = field.value.trim();
+        if id.is_empty() {
+            return Err(self.error_at(
+                field.place,
+                "the node has no id",
+                "give it a name or number",
+            ));
+        }
+        if id.contains(char::REPLACEMENT_CHARACTER) {
+            let message = format!("the node id {} is not UTF-8", quoted(id));
+            return Err(self.error_at(field.place, message, "save the file as UTF-8"));
+        }
+        Ok(id)
+    }
+}
+
+/// A finite number, also with the minus sign that word processors put in.
+pub(crate) fn parse_number(written: &str) -> Option<f64> {
+    let number: f64 = match written.strip_prefix('\u{2212}') {
+        Some(size) if !size.starts_with(['-', '+']) => -size.parse::<f64>().ok()?,
+        _ => written.parse().ok()?,
+    };
+    number.is_finite().then_some(number)
+}
+
+/// The user's words in backticks, cut short if they are long.
+pub(crate) fn quoted(written: &str) -> String {
+    let mut characters = written.trim().chars();
+    let shown: String = characters
+        .by_ref()
+        .take(MAX_QUOTED)
+        .map(|character| if character.is_control() { ' ' } else { character })
+        .collect();
+    let ellipsis = if characters.next().is_some() { "..." } else { "" };
+    format!("`{shown}{ellipsis}`")
+}

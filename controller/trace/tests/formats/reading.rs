@@ -1,0 +1,49 @@
+//! Reading a fixture, and assertions on the result.
+
+use meshbed_input::InputError;
+use meshbed_trace::{Position, ReadOptions, Trace, read_trace};
+
+pub fn try_read(text: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Trace, InputError> {
+    read_trace("fixture", text.as_ref(), options)
+}
+
+#[track_caller]
+pub fn read(text: impl AsRef<[u8]>) -> Trace {
+    try_read(text, &ReadOptions::default()).expect("the fixture is sound")
+}
+
+#[track_caller]
+pub fn refuse(text: impl AsRef<[u8]>) -> InputError {
+    try_read(text, &ReadOptions::default()).expect_err("the fixture is faulty")
+}
+
+pub fn ids(trace: &Trace) -> Vec<&str> {
+    trace.nodes.iter().map(|node| node.id.as_str()).collect()
+}
+
+#[track_caller]
+pub fn position(trace: &Trace, id: &str, time_s: f64) -> Position {
+    let node = trace.nodes.iter().find(|node| node.id == id).expect("the node exists");
+    node.track.as_ref().expect("the node has a track").position_at(time_s)
+}
+
+/// Asserts a node's position to within a centimetre.
+#[track_caller]
+pub fn assert_at(trace: &Trace, id: &str, time_s: f64, expected: Position) {
+    let found = position(trace, id, time_s);
+    let close = (0..3).all(|axis| (found[axis] - expected[axis]).abs() < 0.01);
+    assert!(close, "node {id} at {time_s} s is at {found:?}, not {expected:?}");
+}
+
+/// Asserts that the text is refused at a line and column, with `words` in the report.
+#[track_caller]
+pub fn assert_refused_at(text: impl AsRef<[u8]>, place: (usize, usize), words: &str) {
+    let error = refuse(text);
+    assert_eq!(error.place.as_ref().map(|at| (at.line, at.column)), Some(place), "{error}");
+    assert!(error.message.contains(words) || error.remedy.contains(words), "{error}");
+}
+
+#[track_caller]
+pub fn assert_warns(trace: &Trace, words: &str) {
+    assert!(trace.warnings.iter().any(|warning| warning.contains(words)), "{:?}", trace.warnings);
+}
