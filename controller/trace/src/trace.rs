@@ -10,6 +10,22 @@ use crate::Track;
 pub enum Format {
     /// ns-2 movement commands.
     Ns2,
+    /// BonnMotion's native waypoints, `t x y`.
+    BonnMotion2d,
+    /// BonnMotion's native waypoints, `t x y z`.
+    BonnMotion3d,
+    /// SUMO's floating car data, in XML.
+    SumoFcd,
+    /// GPX tracks.
+    Gpx,
+    /// A table under a header, with any separator.
+    Csv,
+    /// A NetJSON NetworkGraph.
+    NetJson,
+    /// A meshnet-lab graph.
+    MeshnetLab,
+    /// Bare `x y` rows, as Mininet-WiFi replays them.
+    Positions,
 }
 
 impl Format {
@@ -17,6 +33,14 @@ impl Format {
     pub fn name(self) -> &'static str {
         match self {
             Self::Ns2 => "ns-2",
+            Self::BonnMotion2d => "bonnmotion-2d",
+            Self::BonnMotion3d => "bonnmotion-3d",
+            Self::SumoFcd => "sumo-fcd",
+            Self::Gpx => "gpx",
+            Self::Csv => "csv",
+            Self::NetJson => "netjson",
+            Self::MeshnetLab => "meshnet-lab",
+            Self::Positions => "positions",
         }
     }
 }
@@ -47,14 +71,4 @@ pub struct TraceNode {
     pub track: Option<Track>,
     /// The seconds during which it exists, in order, if nodes come and go. `None` means always.
     pub presence: Option<Vec<Range<f64>>>,
-}
-
-/// What a file may leave open.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// Seconds between rows, for a file that has positions but no times.
-    pub step_s: Option<f64>,
-    /// 2 or 3, for a BonnMotion file that can be read both ways.
-    pub dimensions: Option<u8>,
 }

@@ -1,4 +1,12 @@
 //! Each format, read through the crate's public interface.
 
+mod bonnmotion;
+mod fcd;
+mod gpx;
+mod graph;
 mod ns2;
+mod positions;
 mod reading;
+mod robustness;
+mod saving;
+mod table;

@@ -17,6 +17,18 @@ pub fn refuse(text: impl AsRef<[u8]>) -> InputError {
     try_read(text, &ReadOptions::default()).expect_err("the fixture is faulty")
 }
 
+pub fn with_step(step_s: f64) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.step_s = Some(step_s);
+    options
+}
+
+pub fn with_dimensions(dimensions: u8) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.dimensions = Some(dimensions);
+    options
+}
+
 pub fn ids(trace: &Trace) -> Vec<&str> {
     trace.nodes.iter().map(|node| node.id.as_str()).collect()
 }

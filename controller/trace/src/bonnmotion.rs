@@ -1,0 +1,124 @@
+//! BonnMotion's native format: one line a node, of waypoints `t x y` or `t x y z`.
+
+use meshbed_input::InputError;
+
+use crate::options::GIVE_DIMENSIONS;
+use crate::samples::{Sample, Samples};
+use crate::source::{Source, quoted};
+use crate::warnings::Warnings;
+use crate::{Format, ReadOptions, Trace};
+
+/// Reads a file in the dimensions that it or the user states, or else the only ones that fit.
+pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
+    let stated = stated_dimensions(source, options)?;
+    let dimensions = match stated {
+        Some(dimensions) => dimensions,
+        None => infer_dimensions(source)?,
+    };
+    let mut samples = Samples(Vec::new());
+    for (index, line) in source.statements().enumerate() {
+        samples.0.push((index.to_string(), read_line(source, line, dimensions)?));
+    }
+    let mut warnings = Warnings::default();
+    if stated.is_none() {
+        rule_out_table(source, &samples, dimensions, &mut warnings)?;
+    }
+    let format = if dimensions == 3 { Format::BonnMotion3d } else { Format::BonnMotion2d };
+    samples.into_trace(source, format, warnings)
+}
+
+fn stated_dimensions(source: Source<'_>, options: &ReadOptions) -> Result<Option<u8>, InputError> {
+    let marker = source.text.lines().map(str::trim).find(|line| line.eq_ignore_ascii_case("#3D"));
+    match (marker, options.dimensions) {
+        (Some(marker), Some(2)) => Err(source.error_at(
+            marker,
+            "the file says that it is 3D, but `dimensions` is 2",
+            "leave out `mobility.dimensions` or `--dimensions`",
+        )),
+        (Some(_), _) => Ok(Some(3)),
+        (None, given) => Ok(given),
+    }
+}
+
+/// The reading under which every line holds whole waypoints in order of time. If there is none,
+/// it is the one that suits most lines, so that the error lands on the odd line.
+fn infer_dimensions(source: Source<'_>) -> Result<u8, InputError> {
+    let mut misfits = [0_usize; 2];
+    for line in source.statements() {
+        let numbers = line.split_whitespace().map(|word| source.number(word.into(), "value"));
+        let numbers = numbers.collect::<Result<Vec<f64>, _>>()?;
+        for (misfits, width) in misfits.iter_mut().zip([3, 4]) {
+            let in_order = numbers.iter().step_by(width).is_sorted();
+            *misfits += usize::from(!in_order) + usize::from(numbers.len() % width != 0);
+        }
+    }
+    match misfits {
+        [0, 0] => Err(source.error(
+            "this BonnMotion file can be read both as 2D (t x y) and as 3D (t x y z)",
+            GIVE_DIMENSIONS,
+        )),
+        [flat, spatial] => Ok(if flat <= spatial { 2 } else { 3 }),
+    }
+}
+
+fn read_line<'a>(
+    source: Source<'_>,
+    line: &'a str,
+    dimensions: u8,
+) -> Result<Vec<Sample<'a>>, InputError> {
+    let shape = if dimensions == 3 { "`t x y z`" } else { "`t x y`" };
+    let words: Vec<&str> = line.split_whitespace().collect();
+    let waypoints = words.chunks_exact(usize::from(dimensions) + 1);
+    if let Some(extra) = waypoints.remainder().first() {
+        return Err(source.error_at(
+            extra,
+            format!("this line's {} numbers are not whole BonnMotion waypoints", words.len()),
+            format!("write {shape} for each, or name a table's columns, as in `time node x y`"),
+        ));
+    }
+    let mut samples: Vec<Sample<'a>> = Vec::new();
+    for words in waypoints {
+        let coordinate = |word: &&str| source.coordinate((*word).into());
+        let place = words[0];
+        let time_s = source.time(place.into())?;
+        if samples.last().is_some_and(|previous| previous.time_s > time_s) {
+            return Err(source.error_at(
+                place,
+                format!("the time {} is earlier than the one before it", quoted(place)),
+                format!("write a node's BonnMotion waypoints as {shape}, in order of time"),
+            ));
+        }
+        let ground = [coordinate(&words[1])?, coordinate(&words[2])?];
+        let height = words.get(3).map(coordinate).transpose()?;
+        samples.push(Sample { time_s, ground, height, place });
+    }
+    Ok(samples)
+}
+
+/// Rows of `time node x y` without a header also parse as BonnMotion, each as a node of its own.
+fn rule_out_table(
+    source: Source<'_>,
+    samples: &Samples<'_>,
+    dimensions: u8,
+    warnings: &mut Warnings,
+) -> Result<(), InputError> {
+    let lines = || samples.0.iter().map(|(_, waypoints)| waypoints);
+    let all_hold = |count: usize| lines().all(|waypoints| waypoints.len() == count);
+    let late = lines().filter_map(|waypoints| waypoints.first()).find(|first| first.time_s > 0.0);
+    if let Some(late) = late.filter(|_| all_hold(1)) {
+        return Err(source.error_at(
+            late.place,
+            "these rows have no header, so their columns could mean several things",
+            "add a first line such as `time node x y` or `x y z`; if each line is a BonnMotion \
+             node, give `mobility.dimensions` or `--dimensions`",
+        ));
+    }
+    let mut starts = lines().filter_map(|waypoints| waypoints.first()).map(|first| first.time_s);
+    let first_start = starts.next();
+    let staggered = starts.any(|start| Some(start) != first_start);
+    let rectangular = lines().next().is_some_and(|waypoints| all_hold(waypoints.len()));
+    if (staggered && rectangular) || (dimensions == 3 && all_hold(1)) {
+        warnings.push("each line is read as a BonnMotion node; a table would need a header");
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+//! Times that are written as dates or clock readings.
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
+
+/// A date and time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Moment {
+    /// Seconds since 1970. A time without a zone counts as UTC.
+    pub unix_s: f64,
+    pub has_zone: bool,
+}
+
+/// An ISO 8601 date and time, also with a space for the `T` or slashes in a year-first date.
+pub(crate) fn parse_moment(written: &str) -> Option<Moment> {
+    // A date alone would parse as midnight, and put all of a day's rows at one time.
+    if !written.contains([':', 'T']) {
+        return None;
+    }
+    let written = written.trim().replacen('/', "-", 2).replace(" UTC", "Z").replace(" +", "+");
+    let (timestamp, has_zone) = match written.parse::<Timestamp>() {
+        Ok(timestamp) => (timestamp, true),
+        Err(_) => (Offset::UTC.to_timestamp(written.parse::<DateTime>().ok()?).ok()?, false),
+    };
+    Some(Moment { unix_s: timestamp.as_duration().as_secs_f64(), has_zone })
+}
+
+/// The seconds in `H:MM:SS` or `D:HH:MM:SS`, with any fraction. `12:30` could mean two things.
+pub(crate) fn parse_clock(written: &str) -> Option<f64> {
+    let parts: Vec<&str> = written.trim().splitn(5, ':').collect();
+    let (days, hours, minutes, seconds) = match parts[..] {
+        [hours, minutes, seconds] => ("0", hours, minutes, seconds),
+        [days, hours, minutes, seconds] => (days, hours, minutes, seconds),
+        _ => return None,
+    };
+    let whole = |part: &str| part.parse::<u32>().ok().map(f64::from);
+    let seconds: f64 = seconds.replace(',', ".").parse().ok()?;
+    let (hours, minutes) = (whole(days)? * 24.0 + whole(hours)?, whole(minutes)?);
+    (minutes < 60.0 && (0.0..=60.0).contains(&seconds))
+        .then_some((hours * 60.0 + minutes) * 60.0 + seconds)
+}

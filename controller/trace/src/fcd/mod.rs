@@ -1,0 +1,167 @@
+//! SUMO's floating car data: vehicles and persons that come and go, listed at each timestep.
+
+mod units;
+
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
+
+use meshbed_input::InputError;
+
+use self::units::Travel;
+use crate::clock::parse_clock;
+use crate::roster::Roster;
+use crate::samples::{Sample, Samples};
+use crate::source::{Source, quoted};
+use crate::warnings::Warnings;
+use crate::xml::{Document, Element};
+use crate::{Format, Trace, geography};
+
+/// How long the only timestep of a file lasts: SUMO's default.
+const DEFAULT_STEP_S: f64 = 1.0;
+
+/// One vehicle or person.
+#[derive(Debug, Default)]
+struct Traveller<'a> {
+    samples: Vec<Sample<'a>>,
+    /// The runs of timesteps that list it, by their index.
+    visits: Vec<Range<usize>>,
+}
+
+/// What the timesteps so far have held.
+#[derive(Debug, Default)]
+struct Export<'a> {
+    times: Vec<f64>,
+    /// By `vehicle:ID` or `person:ID`, since SUMO lets one of each kind share an id.
+    travellers: Roster<Traveller<'a>>,
+    travel: Travel,
+    passed_over: BTreeSet<String>,
+}
+
+/// Reads an export. A node is present from a timestep that lists it until one that does not.
+pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
+    let (mut document, root) = Document::root(source)?;
+    let mut export = Export::default();
+    while let Some(timestep) = document.child(&root)? {
+        if timestep.name() != "timestep" {
+            export.passed_over.insert(timestep.name().to_owned());
+            continue;
+        }
+        let time_s = export.begin_timestep(source, &timestep)?;
+        while let Some(element) = document.child(&timestep)? {
+            export.add(source, &element, time_s)?;
+            while let Some(passenger) = document.child(&element)? {
+                export.add(source, &passenger, time_s)?;
+            }
+        }
+    }
+    document.finish()?;
+    export.into_trace(source, &root)
+}
+
+impl<'a> Export<'a> {
+    fn begin_timestep(
+        &mut self,
+        source: Source<'_>,
+        timestep: &Element<'_>,
+    ) -> Result<f64, InputError> {
+        let time = timestep.required("time")?;
+        let field = time.field();
+        let time_s = match parse_clock(field.value) {
+            Some(time_s) => source.bounded(time_s, field, "time", "seconds")?,
+            None => source.time(field)?,
+        };
+        if self.times.last().is_some_and(|previous| *previous >= time_s) {
+            let message = format!("the time {} is not after the last one", quoted(field.value));
+            return Err(source.error_at(field.place, message, "list each timestep once, in order"));
+        }
+        self.times.push(time_s);
+        Ok(time_s)
+    }
+
+    fn add(
+        &mut self,
+        source: Source<'_>,
+        element: &Element<'a>,
+        time_s: f64,
+    ) -> Result<(), InputError> {
+        let kind = element.name();
+        if !matches!(kind, "vehicle" | "person") {
+            self.passed_over.insert(kind.to_owned());
+            return Ok(());
+        }
+        let coordinate = |name| source.coordinate(element.required(name)?.field());
+        let ground = [coordinate("x")?, coordinate("y")?];
+        let height = element.optional("z")?.map(|z| source.coordinate(z.field())).transpose()?;
+        let speed = element.optional("speed")?.map(|at| source.speed(at.field())).transpose()?;
+        let sample = Sample { time_s, ground, height, place: element.place };
+
+        let id = element.required("id")?;
+        let traveller = self.travellers.entry(&format!("{kind}:{}", source.id(id.field())?));
+        let timestep = self.times.len() - 1;
+        match (traveller.visits.last_mut(), traveller.samples.last().copied()) {
+            (Some(visit), _) if visit.end > timestep => {
+                let message = format!("{} is in this timestep twice", quoted(id.field().value));
+                return Err(source.error_at(element.place, message, "remove one of the two"));
+            }
+            (Some(visit), Some(previous)) if visit.end == timestep => {
+                visit.end += 1;
+                self.travel.add(&previous, &sample, speed);
+            }
+            (_, previous) => {
+                traveller.visits.push(timestep..timestep + 1);
+                // It waits where it was last seen, and does not glide to where it comes back.
+                traveller.samples.extend(previous.map(|previous| Sample { time_s, ..previous }));
+            }
+        }
+        traveller.samples.push(sample);
+        Ok(())
+    }
+
+    fn into_trace(mut self, source: Source<'_>, root: &Element<'_>) -> Result<Trace, InputError> {
+        let (duration_s, last_step_s) = match self.times[..] {
+            [.., before, last] => (last, last - before),
+            _ => (self.times.last().copied().unwrap_or(0.0), DEFAULT_STEP_S),
+        };
+        self.times.push(duration_s + last_step_s);
+
+        let mut samples = Samples(Vec::new());
+        let (mut presences, mut returning) = (Vec::new(), Vec::new());
+        for (id, traveller) in shorten_ids(self.travellers.into_ordered()) {
+            let seconds = |visit: &Range<usize>| self.times[visit.start]..self.times[visit.end];
+            presences.push(traveller.visits.iter().map(seconds).collect());
+            returning.extend((traveller.visits.len() > 1).then(|| id.clone()));
+            samples.0.push((id, traveller.samples));
+        }
+
+        let mut warnings = Warnings::default();
+        warnings.list("elements that are left out", &Vec::from_iter(self.passed_over));
+        warnings.list("nodes that vanish for a while and come back", &returning);
+        let preamble = source.slice(0, source.offset_of(root.place).unwrap_or(0));
+        if units::in_degrees(source, preamble, &samples, self.travel)? {
+            warnings.push("x and y are longitude and latitude, and are projected to metres");
+            geography::project(source, &mut samples)?;
+        }
+        let mut trace = samples.into_trace(source, Format::SumoFcd, warnings)?;
+        trace.duration_s = duration_s;
+        for (node, presence) in trace.nodes.iter_mut().zip(presences) {
+            node.presence = Some(presence);
+        }
+        Ok(trace)
+    }
+}
+
+/// Drops the kind from every id, unless two nodes would then have the same.
+fn shorten_ids(travellers: Vec<(String, Traveller<'_>)>) -> Vec<(String, Traveller<'_>)> {
+    fn short(id: &str) -> &str {
+        id.split_once(':').map_or(id, |(_, own)| own)
+    }
+    let distinct: HashSet<&str> = travellers.iter().map(|(id, _)| short(id)).collect();
+    if distinct.len() < travellers.len() {
+        return travellers;
+    }
+    let mut roster = Roster::default();
+    for (id, traveller) in travellers {
+        *roster.entry(short(&id)) = traveller;
+    }
+    roster.into_ordered()
+}

@@ -1,0 +1,93 @@
+//! Longitude and latitude, projected to local metres.
+
+use meshbed_input::InputError;
+
+use crate::samples::Samples;
+use crate::source::{Field, Source, quoted};
+
+/// The equatorial radius of the WGS 84 ellipsoid.
+const EQUATOR_RADIUS_M: f64 = 6_378_137.0;
+
+/// The square of the WGS 84 ellipsoid's eccentricity.
+const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
+
+/// How far from the origin a point may lie. There the plane shortens distances by 0.3 %.
+const MAX_REACH_M: f64 = 500e3;
+
+/// The name and the largest size of each of a sample's two ground coordinates.
+const ANGLES: [(&str, f64); 2] = [("longitude", 180.0), ("latitude", 90.0)];
+
+/// Refuses `degrees`, read from `field`, that are no longitude (`axis` 0) or latitude (1).
+pub(crate) fn check_angle(
+    source: Source<'_>,
+    axis: usize,
+    degrees: f64,
+    field: Field<'_>,
+) -> Result<f64, InputError> {
+    let (name, limit) = ANGLES[axis];
+    if degrees.abs() <= limit {
+        return Ok(degrees);
+    }
+    Err(source.error_at(
+        field.place,
+        format!("the {name} {} is out of range", quoted(field.value)),
+        format!("give decimal degrees from -{limit} to {limit}"),
+    ))
+}
+
+/// A longitude (`axis` 0) or latitude (1) in decimal degrees.
+pub(crate) fn angle(source: Source<'_>, axis: usize, field: Field<'_>) -> Result<f64, InputError> {
+    check_angle(source, axis, source.number(field, ANGLES[axis].0)?, field)
+}
+
+/// Whether every sample could be a longitude and latitude.
+pub(crate) fn could_be_degrees(samples: &Samples<'_>) -> bool {
+    samples.all().all(|sample| (0..2).all(|axis| sample.ground[axis].abs() <= ANGLES[axis].1))
+}
+
+/// Whether the samples differ, but so little that as metres they would fit on a desk.
+pub(crate) fn spans_under_one_unit(samples: &Samples<'_>) -> bool {
+    let span = |axis: usize| {
+        let values = || samples.all().map(|sample| sample.ground[axis]);
+        values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+    };
+    let widest = span(0).max(span(1));
+    widest > 0.0 && widest < 1.0
+}
+
+/// Turns degrees into metres east and north of the earliest sample, on the tangent plane there.
+pub(crate) fn project(source: Source<'_>, samples: &mut Samples<'_>) -> Result<(), InputError> {
+    let Some(origin) = samples.earliest().map(|sample| sample.ground) else {
+        return Ok(());
+    };
+    let [origin_outward, _, origin_polar] = geocentric(0.0, origin[1]);
+    let (sine, cosine) = origin[1].to_radians().sin_cos();
+    for sample in samples.all_mut() {
+        let [outward, east, polar] = geocentric(sample.ground[0] - origin[0], sample.ground[1]);
+        let (outward, polar) = (outward - origin_outward, polar - origin_polar);
+        let distance = outward.hypot(east).hypot(polar);
+        if distance > MAX_REACH_M {
+            return Err(source.error_at(
+                sample.place,
+                format!(
+                    "this point is {:.0} km from the earliest one (latitude {}, longitude {})",
+                    distance / 1e3,
+                    origin[1],
+                    origin[0]
+                ),
+                format!("remove false fixes, and keep to {} km around it", MAX_REACH_M / 1e3),
+            ));
+        }
+        sample.ground = [east, cosine * polar - sine * outward];
+    }
+    Ok(())
+}
+
+/// Metres from the Earth's centre: towards longitude 0, towards 90 east, and towards the pole.
+fn geocentric(longitude: f64, latitude: f64) -> [f64; 3] {
+    let (sine, cosine) = latitude.to_radians().sin_cos();
+    let radius = EQUATOR_RADIUS_M / (1.0 - ECCENTRICITY_SQUARED * sine * sine).sqrt();
+    let (east, outward) = longitude.to_radians().sin_cos();
+    let polar = radius * (1.0 - ECCENTRICITY_SQUARED) * sine;
+    [radius * cosine * outward, radius * cosine * east, polar]
+}

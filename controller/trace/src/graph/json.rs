@@ -1,0 +1,59 @@
+//! JSON values that keep their place in the file.
+
+use std::borrow::Cow;
+
+use meshbed_input::InputError;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use crate::source::{Field, Source, quoted};
+
+/// Parses `json`, a slice of the file, as the object that is called `what` in errors.
+///
+/// Values that are kept raw or not asked for are skipped without recursion, at any depth.
+pub(super) fn object<'a, T: Deserialize<'a>>(
+    source: Source<'_>,
+    json: &'a str,
+    what: &str,
+) -> Result<T, InputError> {
+    if !json.trim_start().starts_with('{') {
+        let message = format!("{what} is not a JSON object");
+        let remedy = r#"write a graph like {"links": [{"source": "a", "target": "b"}]}"#;
+        return Err(source.error_at(json.trim(), message, remedy));
+    }
+    serde_json::from_str(json).map_err(|error| {
+        let lines_before = json.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let offset = source.offset_of(json).unwrap_or(0)
+            + lines_before.map(str::len).sum::<usize>()
+            + error.column().saturating_sub(1);
+        let report = error.to_string();
+        let problem = report.rsplit_once(" at line ").map_or(&*report, |(problem, _)| problem);
+        source.error_at(
+            source.slice(offset, offset + 1),
+            format!("cannot read {what}: {problem}"),
+            "correct the JSON here",
+        )
+    })
+}
+
+/// The content of a string, or any other value as it is written.
+pub(super) fn text(value: &RawValue) -> Cow<'_, str> {
+    serde_json::from_str::<String>(value.get()).map_or(value.get().into(), Cow::Owned)
+}
+
+/// A node's id. `7` and `"7"` are the same node.
+pub(super) fn id(source: Source<'_>, value: &RawValue) -> Result<String, InputError> {
+    let place = value.get();
+    let whole_number = place.strip_suffix(".0").unwrap_or(place);
+    if whole_number.parse::<i128>().is_ok() {
+        return Ok(whole_number.to_owned());
+    }
+    match serde_json::from_str::<String>(place) {
+        Ok(value) => Ok(source.id(Field { value: &value, place })?.to_owned()),
+        Err(_) => Err(source.error_at(
+            place,
+            format!("{} is not a node id", quoted(place)),
+            "write a string or a whole number",
+        )),
+    }
+}

@@ -1,0 +1,93 @@
+//! Numbers with a decimal point or a decimal comma, and perhaps with grouped thousands.
+
+use meshbed_input::InputError;
+
+use crate::source::{Field, Source, parse_number, quoted};
+
+const MARKS: [char; 2] = ['.', ','];
+
+/// Marks that can only group thousands.
+const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+
+/// How a table writes its numbers, as far as its cells show.
+///
+/// Only a cell like `1,234` needs this. Any other can be read in one way at most.
+#[derive(Debug)]
+pub(super) struct Decimals {
+    /// Whether each of [`MARKS`] was seen before a fraction.
+    decimal: [bool; 2],
+    /// Whether each of [`MARKS`] was seen between thousands.
+    grouping: [bool; 2],
+    /// The decimal mark that goes with the table's separator.
+    customary: usize,
+}
+
+impl Decimals {
+    /// For a table with this separator, before any cell is seen.
+    pub fn new(separator: u8) -> Self {
+        let customary = usize::from(separator == b';');
+        Self { decimal: [false; 2], grouping: [false; 2], customary }
+    }
+
+    /// Learns from one cell.
+    pub fn observe(&mut self, written: &str) {
+        let mark = match readings(written) {
+            [Some(_), None] => 0,
+            [None, Some(_)] => 1,
+            _ => return,
+        };
+        self.decimal[mark] |= written.contains(MARKS[mark]);
+        self.grouping[1 - mark] |= written.contains(MARKS[1 - mark]);
+    }
+
+    /// A cell's number. `is_small` rules out thousands, as for an angle.
+    pub fn number(
+        &self,
+        source: Source<'_>,
+        field: Field<'_>,
+        what: &str,
+        is_small: bool,
+    ) -> Result<f64, InputError> {
+        let both = match readings(field.value) {
+            [None, None] => return source.number(field, what),
+            [Some(number), None] | [None, Some(number)] => return Ok(number),
+            [Some(point), Some(comma)] if point == comma => return Ok(point),
+            [Some(point), Some(comma)] => [point, comma],
+        };
+        let mark = usize::from(field.value.contains(','));
+        let (as_fraction, as_thousands) = (both[mark], both[1 - mark]);
+        let looks_decimal = self.decimal[mark] || !self.decimal[1 - mark] && self.customary == mark;
+        match (looks_decimal, self.grouping[mark]) {
+            _ if is_small => Ok(as_fraction),
+            (true, false) => Ok(as_fraction),
+            (_, true) if !self.decimal[mark] => Ok(as_thousands),
+            _ => Err(source.error_at(
+                field.place,
+                format!("{} could be {as_fraction} or {as_thousands}", quoted(field.value)),
+                format!("write `{as_thousands}` for the one, or `{}0` for the other", field.value),
+            )),
+        }
+    }
+}
+
+/// The number if the point is the decimal mark, and the number if the comma is.
+fn readings(written: &str) -> [Option<f64>; 2] {
+    [reading(written, '.', ','), reading(written, ',', '.')]
+}
+
+fn reading(written: &str, decimal: char, grouping: char) -> Option<f64> {
+    let groups_thousands = |mark: char| mark == grouping || GROUP_MARKS.contains(&mark);
+    if !written.contains(groups_thousands) {
+        return parse_number(&written.replace(decimal, "."));
+    }
+    let (whole, fraction) = written.split_once(decimal).unwrap_or((written, ""));
+    let mut groups = whole.trim_start_matches(['-', '+', '\u{2212}']).split(groups_thousands);
+    let leads =
+        groups.next().is_some_and(|lead| (1..=3).contains(&lead.len()) && !lead.starts_with('0'));
+    let is_group =
+        |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+    if !leads || !groups.all(is_group) || fraction.contains(groups_thousands) {
+        return None;
+    }
+    parse_number(&written.replace(groups_thousands, "").replace(decimal, "."))
+}

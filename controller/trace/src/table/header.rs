@@ -1,0 +1,112 @@
+//! Finding a table's header and separator, below any title.
+
+use meshbed_input::InputError;
+
+use super::columns::{Role, recognised};
+use super::rows::{Row, Rows, SPACES};
+use crate::source::Source;
+
+/// How many lines that are not blank are searched for the header.
+const SEARCHED_LINES: usize = 100;
+
+/// The longest line, in bytes, that may be a header.
+const LONGEST_HEADER: usize = 1 << 16;
+
+/// Among separators that do equally well, the last wins.
+const SEPARATORS: [u8; 5] = [SPACES, b'|', b',', b';', b'\t'];
+
+/// How much a line looks like the header. An earlier field counts for more than all later ones.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Likelihood {
+    /// Any sentence splits at its spaces.
+    has_separator: bool,
+    known_titles: usize,
+    is_outside_comment: bool,
+}
+
+/// A header, and the text below it.
+#[derive(Debug)]
+pub(crate) struct Table<'a> {
+    pub(super) header: Row<'a>,
+    pub(super) separator: u8,
+    body: &'a str,
+}
+
+impl<'a> Table<'a> {
+    /// Takes the likeliest line that has two known titles, a position among them.
+    pub fn find(source: Source<'a>) -> Option<Self> {
+        let mut best: Option<(Likelihood, Self)> = None;
+        let lines = source.text.lines().filter(|line| !line.trim().is_empty());
+        for line in lines.take(SEARCHED_LINES).filter(|line| line.len() <= LONGEST_HEADER) {
+            let body = &source.text[source.offset_of(line)? + line.len()..];
+            let candidates = SEPARATORS.iter().filter_map(|separator| {
+                let header = Rows::new(line.trim_start_matches(['#', '%']), *separator).next()?;
+                let table = Self { header, separator: *separator, body };
+                Some((table.score(line.starts_with(['#', '%']))?, table))
+            });
+            if let Some((score, table)) = candidates.max_by_key(|(score, _)| *score)
+                && best.as_ref().is_none_or(|(best, _)| score > *best)
+            {
+                best = Some((score, table));
+            }
+        }
+        best.map(|(_, table)| table)
+    }
+
+    fn score(&self, is_comment: bool) -> Option<Likelihood> {
+        let known = recognised(&self.header);
+        let positions = [Role::X, Role::Y, Role::Longitude, Role::Latitude];
+        if known.len() < 2 || !known.iter().any(|column| positions.contains(&column.role)) {
+            return None;
+        }
+        let likelihood = Likelihood {
+            has_separator: self.separator != SPACES,
+            known_titles: known.len(),
+            is_outside_comment: !is_comment,
+        };
+        if !is_comment {
+            return Some(likelihood);
+        }
+        // `# t x y` may as well be a remark above BonnMotion's much longer lines.
+        let mut lines = self.body.lines().take(SEARCHED_LINES).map(str::trim_start);
+        let first = lines.find(|line| !line.is_empty() && !line.starts_with(['#', '%']))?;
+        let fits = first.len() <= LONGEST_HEADER
+            && Rows::new(first, self.separator).next()?.cell_count() == self.header.cell_count();
+        fits.then_some(likelihood)
+    }
+
+    /// The rows below the header, without the repeats of it that joining files leaves.
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row<'a>> {
+        Rows::new(self.body, self.separator)
+            .filter(|row| row.place.trim() != self.header.place.trim())
+    }
+
+    /// Refuses a row whose cells cannot be trusted to stand under their titles: one with more
+    /// than the header's `width`, or fewer than are `needed`.
+    pub(super) fn check_shape(
+        source: Source<'_>,
+        row: &Row<'_>,
+        width: usize,
+        needed: usize,
+    ) -> Result<(), InputError> {
+        if row.place.contains('\n') && row.place.matches('"').count() % 2 == 1 {
+            let remedy = "close the quote, or the rows below become part of this cell";
+            return Err(source.error_at(row.place, "a quote in this row is never closed", remedy));
+        }
+        if row.width() > width {
+            return Err(source.error_at(
+                row.field(width).place,
+                format!("this row has {} cells, but the header has {width}", row.width()),
+                "give each column a title, and put quotes around a value that holds the separator",
+            ));
+        }
+        if row.cell_count() < needed {
+            return Err(source.error_at(
+                row.place,
+                format!("this row has {} cells, but the header has {width}", row.cell_count()),
+                "give it one for each column, with the header's separator",
+            ));
+        }
+        Ok(())
+    }
+}

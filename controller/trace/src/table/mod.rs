@@ -1,0 +1,165 @@
+//! CSV and its relatives: one position a row, under a header that names the columns.
+
+mod columns;
+mod decimals;
+mod header;
+mod rows;
+mod times;
+
+use meshbed_input::InputError;
+
+use self::columns::{Column, Columns};
+use self::decimals::Decimals;
+pub(crate) use self::header::Table;
+use self::rows::{Row, SPACES};
+use self::times::Times;
+use crate::options::{GIVE_STEP, STEP_UNUSED};
+use crate::roster::Roster;
+use crate::samples::{Sample, Samples};
+use crate::source::Source;
+use crate::warnings::Warnings;
+use crate::{Format, ReadOptions, Trace, geography};
+
+/// Reads a table. Without a node column it is node 0's; without times its nodes stand still, or
+/// move by the step.
+pub(crate) fn read<'a>(
+    source: Source<'a>,
+    table: &Table<'a>,
+    options: &ReadOptions,
+) -> Result<Trace, InputError> {
+    let mut warnings = Warnings::default();
+    let columns = Columns::choose(source, &table.header, &mut warnings)?;
+    let mut samples = read_rows(source, table, &columns, &mut warnings)?;
+    if columns.time.is_none() {
+        pace(source, &mut samples, options)?;
+    } else if options.step_s.is_some() {
+        warnings.push(STEP_UNUSED);
+    }
+    samples.sort();
+    check_jumps(source, &samples, &columns, &mut warnings)?;
+    let is_single = samples.0.iter().all(|(_, rows)| rows.len() == 1);
+    if is_single && samples.0.len() > 1 && samples.all().any(|sample| sample.time_s > 0.0) {
+        warnings.push("each row is a node of its own; if the id column numbers rows, rename it");
+    }
+    samples.fill_heights(&mut warnings);
+    if columns.in_degrees() {
+        geography::project(source, &mut samples)?;
+    } else if geography::could_be_degrees(&samples) && geography::spans_under_one_unit(&samples) {
+        warnings.push("x and y vary by less than 1 m; if they are degrees, name them lon and lat");
+    }
+    samples.into_trace(source, Format::Csv, warnings)
+}
+
+fn read_rows<'a>(
+    source: Source<'a>,
+    table: &Table<'a>,
+    columns: &Columns,
+    warnings: &mut Warnings,
+) -> Result<Samples<'a>, InputError> {
+    let is_comment = |row: &Row<'_>| row.place.trim_start().starts_with('#');
+    let mut decimals = Decimals::new(table.separator);
+    for row in table.rows().filter(|row| !is_comment(row)) {
+        columns.numeric().for_each(|column| decimals.observe(row.value(column.index)));
+    }
+
+    let width = table.header.width();
+    // Spaces cannot mark an empty cell, so a missing one shifts all after it.
+    let needed = if table.separator == SPACES { width } else { columns.reach() };
+    let mut roster = Roster::<Vec<Sample<'a>>>::default();
+    let mut times = Times::default();
+    let (mut comments, mut short, mut tall, mut unplaced) = (0, 0, 0, 0);
+    for row in table.rows() {
+        tall += usize::from(row.place.contains('\n'));
+        if is_comment(&row) && !row.place.contains('\n') {
+            comments += usize::from(row.cell_count() >= width);
+            continue;
+        }
+        Table::check_shape(source, &row, width, needed)?;
+        short += usize::from(row.cell_count() < width);
+        if columns.ground.iter().all(|column| row.value(column.index).is_empty()) {
+            unplaced += 1;
+            continue;
+        }
+        let mut sample = read_position(source, &row, columns, &decimals)?;
+        if let Some(column) = columns.time {
+            let date = columns.date.map(|date| row.value(date.index));
+            sample.time_s = times.read(source, &decimals, column, row.field(column.index), date)?;
+        }
+        let id = columns.node.map(|node| source.id(row.field(node.index))).transpose()?;
+        roster.entry(id.unwrap_or("0")).push(sample);
+    }
+    warnings.count("rows that start with `#`, which are left out", comments);
+    warnings.count("rows with fewer cells than the header", short);
+    warnings.count("rows in which a quoted cell runs over several lines", tall);
+    warnings.count("rows without a position, which are left out", unplaced);
+    let mut samples = Samples(roster.into_ordered());
+    times.finish(&mut samples, warnings);
+    Ok(samples)
+}
+
+fn read_position<'a>(
+    source: Source<'_>,
+    row: &Row<'a>,
+    columns: &Columns,
+    decimals: &Decimals,
+) -> Result<Sample<'a>, InputError> {
+    let metres = |column: Column| {
+        let field = row.field(column.index);
+        let value = column.convert(decimals.number(source, field, "coordinate", false)?);
+        source.bounded(value, field, "coordinate", "metres")
+    };
+    let ground = |axis: usize| {
+        if !columns.in_degrees() {
+            return metres(columns.ground[axis]);
+        }
+        let field = row.field(columns.ground[axis].index);
+        geography::check_angle(source, axis, decimals.number(source, field, "angle", true)?, field)
+    };
+    let ground = [ground(0)?, ground(1)?];
+    let height = columns.height.filter(|column| !row.value(column.index).is_empty());
+    Ok(Sample { time_s: 0.0, ground, height: height.map(metres).transpose()?, place: row.place })
+}
+
+/// Puts each node's rows one step apart. A node with one row needs no step.
+fn pace(
+    source: Source<'_>,
+    samples: &mut Samples<'_>,
+    options: &ReadOptions,
+) -> Result<(), InputError> {
+    for (index, sample) in
+        samples.0.iter_mut().flat_map(|(_, rows)| rows.iter_mut().enumerate().skip(1))
+    {
+        let step_s = options.step_s.ok_or_else(|| {
+            let message = "this is a node's second position, but no column gives times";
+            source.error_at(
+                sample.place,
+                message,
+                format!("name a column `time` or `node`, or {GIVE_STEP}"),
+            )
+        })?;
+        sample.time_s = index as f64 * step_s;
+    }
+    Ok(())
+}
+
+/// Two places at one time are a jump. Without a node column, many of them are several nodes.
+fn check_jumps(
+    source: Source<'_>,
+    samples: &Samples<'_>,
+    columns: &Columns,
+    warnings: &mut Warnings,
+) -> Result<(), InputError> {
+    let jumps: Vec<&str> = (samples.0.iter().flat_map(|(_, rows)| rows.windows(2)))
+        .filter(|pair| pair[0].time_s == pair[1].time_s && pair[0].ground != pair[1].ground)
+        .map(|pair| pair[1].place)
+        .collect();
+    if columns.node.is_none() && jumps.len() * 4 > samples.all().count() {
+        return Err(source.error_at(
+            jumps[0],
+            "this is a second position for one time, but no column tells nodes apart",
+            "name that column `node`",
+        ));
+    }
+    warnings.count("rows that give a node a second position at one time, as a jump", jumps.len());
+    Ok(())
+}

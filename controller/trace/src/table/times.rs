@@ -1,0 +1,116 @@
+//! A table's time column: seconds, dates with times, or clock readings.
+
+use meshbed_input::InputError;
+
+use super::columns::Column;
+use super::decimals::Decimals;
+use crate::clock::{parse_clock, parse_moment};
+use crate::samples::Samples;
+use crate::source::{Field, Source, quoted};
+use crate::warnings::Warnings;
+
+/// Numbers in this range are Unix times, from 1973 to 2286, and not times since a start.
+const UNIX_SECONDS: std::ops::Range<f64> = 1e8..1e10;
+
+/// A clock that goes back by more than this has passed midnight.
+const HALF_A_DAY_S: f64 = 43_200.0;
+
+/// A way to write a time. Times that are written in different ways have no common start.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Notation {
+    Elapsed,
+    Unix,
+    Clock,
+    Zoned,
+    Local,
+}
+
+impl Notation {
+    fn description(self) -> &'static str {
+        match self {
+            Self::Elapsed => "a time since the start",
+            Self::Unix => "a Unix time",
+            Self::Clock => "a clock reading",
+            Self::Zoned => "a date with a time zone",
+            Self::Local => "a date without a time zone",
+        }
+    }
+}
+
+/// Reads the time of each row in turn.
+#[derive(Debug, Default)]
+pub(super) struct Times {
+    previous: Option<(Notation, f64)>,
+}
+
+impl Times {
+    /// The seconds in a cell of `column`. `date` is the row's date, if that has its own column.
+    pub fn read(
+        &mut self,
+        source: Source<'_>,
+        decimals: &Decimals,
+        column: Column,
+        field: Field<'_>,
+        date: Option<&str>,
+    ) -> Result<f64, InputError> {
+        let (notation, time_s) = if field.value.contains([':', 'T', '/']) {
+            read_written_out(source, field, date)?
+        } else {
+            match column.convert(decimals.number(source, field, "time", false)?) {
+                time_s if UNIX_SECONDS.contains(&time_s) => (Notation::Unix, time_s),
+                time_s => {
+                    let unit = "seconds, or name the unit in the header, as in `time_ms`";
+                    (Notation::Elapsed, source.unsigned(time_s, field, "time", unit)?)
+                }
+            }
+        };
+        match self.previous.replace((notation, time_s)) {
+            Some((earlier, _)) if earlier != notation => Err(source.error_at(
+                field.place,
+                format!("this is {}, after {}", notation.description(), earlier.description()),
+                "write all times in the same way",
+            )),
+            Some((Notation::Clock, earlier_s)) if earlier_s - time_s > HALF_A_DAY_S => Err(source
+                .error_at(
+                    field.place,
+                    "the clock goes back by more than 12 hours here, as if past midnight",
+                    "add the date, as in `2024-05-31 23:59:00`",
+                )),
+            _ => Ok(time_s),
+        }
+    }
+
+    /// Counts dates and clock readings from the earliest. Times since a start stay as they are.
+    pub fn finish(self, samples: &mut Samples<'_>, warnings: &mut Warnings) {
+        let Some((notation, _)) = self.previous.filter(|(used, _)| *used != Notation::Elapsed)
+        else {
+            return;
+        };
+        let is_shifted = samples.earliest().is_some_and(|sample| sample.time_s > 0.0);
+        if is_shifted && matches!(notation, Notation::Unix | Notation::Clock) {
+            let description = notation.description();
+            warnings.push(format!("each time is read as {description}; the earliest becomes 0"));
+        }
+        samples.start_at_zero();
+    }
+}
+
+fn read_written_out(
+    source: Source<'_>,
+    field: Field<'_>,
+    date: Option<&str>,
+) -> Result<(Notation, f64), InputError> {
+    let written = match (parse_clock(field.value), date) {
+        (Some(time_s), None) => return Ok((Notation::Clock, time_s)),
+        (_, Some(date)) if parse_moment(field.value).is_none() => format!("{date} {}", field.value),
+        _ => field.value.to_owned(),
+    };
+    let moment = parse_moment(&written).ok_or_else(|| {
+        source.error_at(
+            field.place,
+            format!("{} is not a time that can be read in only one way", quoted(&written)),
+            "write seconds, `14:00:05`, or the year first, as in `2024-05-31 14:00:05`",
+        )
+    })?;
+    Ok((if moment.has_zone { Notation::Zoned } else { Notation::Local }, moment.unix_s))
+}
