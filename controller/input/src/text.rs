@@ -17,7 +17,7 @@ const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
 const UNPACK: &str = "unpack it first: only gzip is read directly";
 const USE_TEXT: &str = "give a text file";
 
-/// Files that get picked by mistake: the offset of a signature, the signature, what it is, a remedy.
+/// Files that get picked by mistake: a signature's offset, the signature, what it is, a remedy.
 const BINARY_KINDS: &[(usize, &[u8], &str, &str)] = &[
     (0, b"PK\x03\x04", "a zip archive or a spreadsheet", "unpack it, or save the sheet as CSV"),
     (0, b"\xd0\xcf\x11\xe0", "an Office document", "save it as CSV or plain text"),

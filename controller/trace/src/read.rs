@@ -1,5 +1,7 @@
 //! From a file's bytes to the reader of its format.
 
+use std::collections::HashMap;
+
 use meshbed_input::{InputError, decode_text};
 
 use crate::options::STEP_UNUSED;
@@ -28,7 +30,19 @@ pub fn read_trace(file: &str, bytes: &[u8], options: &ReadOptions) -> Result<Tra
     if options.dimensions.is_some() && !is_bonnmotion {
         trace.warnings.push("`dimensions` is ignored: it is for BonnMotion files".to_owned());
     }
+    if let Some([one, other]) = lookalike_ids(&trace) {
+        trace.warnings.push(format!("{one} and {other} are read as two nodes"));
+    }
     Ok(trace)
+}
+
+/// The first two ids that differ only in case or leading zeros, quoted.
+fn lookalike_ids(trace: &Trace) -> Option<[String; 2]> {
+    let mut seen = HashMap::new();
+    trace.nodes.iter().find_map(|node| {
+        let earlier = seen.insert(node.id.trim_start_matches('0').to_lowercase(), &node.id)?;
+        Some([quoted(earlier), quoted(&node.id)])
+    })
 }
 
 fn read_any(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {

@@ -147,6 +147,10 @@ impl<'a> Source<'a> {
             let message = format!("the node id {} is not UTF-8", quoted(id));
             return Err(self.error_at(field.place, message, "save the file as UTF-8"));
         }
+        if id.contains(char::is_control) {
+            let message = format!("the node id {} holds a control character", quoted(id));
+            return Err(self.error_at(field.place, message, "remove it, or close the quote"));
+        }
         Ok(id)
     }
 }

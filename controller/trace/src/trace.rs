@@ -53,7 +53,9 @@ pub struct Trace {
     pub format: Format,
     /// At least one node. In numeric order if all ids are whole numbers, else in the file's order.
     pub nodes: Vec<TraceNode>,
-    /// The time of the last thing that the file states. 0 for a graph.
+    /// The time of the last movement command, waypoint or timestep. 0 for a graph.
+    ///
+    /// An ns-2 node may still be on its last leg then.
     pub duration_s: f64,
     /// A graph's distinct undirected links, as positions in `nodes`, the lower first.
     pub links: Option<Vec<(usize, usize)>>,

@@ -45,7 +45,8 @@ struct Link<'a> {
 pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
     let graph: Graph<'_> = json::object(source, source.text, "the graph")?;
     let kind = graph.kind.map(json::text);
-    let is_netjson = kind.as_deref() == Some("NetworkGraph");
+    let is_netjson =
+        kind.as_ref().is_some_and(|kind| kind.trim().eq_ignore_ascii_case("NetworkGraph"));
     let format = if is_netjson { Format::NetJson } else { Format::MeshnetLab };
     let Some(links) = graph.links else {
         let what = kind.map_or("file".to_owned(), |kind| quoted(&kind));

@@ -86,6 +86,9 @@ pub(super) struct Column {
 impl Column {
     /// Recognises titles such as `Node ID`, `time_ms` and `X [km]`.
     pub fn recognise(index: usize, title: &str) -> Option<Self> {
+        if title.starts_with(|first: char| first.is_ascii_digit() || first == '-') {
+            return None;
+        }
         let title = title.to_lowercase();
         let letters = |text: &str| text.replace(|letter: char| !letter.is_alphanumeric(), "");
         let named = |name: &str, unit: &str| {
@@ -106,7 +109,7 @@ impl Column {
             return named(name, unit);
         }
         named(&title, "").or_else(|| {
-            // Without brackets, the last word is a unit only if it is a known one: not in `x_speed`.
+            // Without brackets, only a known word is a unit: not the last of `x_speed`.
             let (name, unit) = title.rsplit_once(['_', ' ', '/', '-', '.'])?;
             let column = named(name.trim_end_matches(" in"), unit)?;
             (column.scale.is_some() && !column.role.units().is_empty()).then_some(column)

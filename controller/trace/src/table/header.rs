@@ -10,7 +10,7 @@ use crate::source::Source;
 const SEARCHED_LINES: usize = 100;
 
 /// The longest line, in bytes, that may be a header.
-const LONGEST_HEADER: usize = 1 << 16;
+const LONGEST_HEADER: usize = 1 << 14;
 
 /// Among separators that do equally well, the last wins.
 const SEPARATORS: [u8; 5] = [SPACES, b'|', b',', b';', b'\t'];

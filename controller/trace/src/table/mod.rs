@@ -16,7 +16,7 @@ use self::times::Times;
 use crate::options::{GIVE_STEP, STEP_UNUSED};
 use crate::roster::Roster;
 use crate::samples::{Sample, Samples};
-use crate::source::Source;
+use crate::source::{Source, quoted};
 use crate::warnings::Warnings;
 use crate::{Format, ReadOptions, Trace, geography};
 
@@ -71,7 +71,7 @@ fn read_rows<'a>(
     for row in table.rows() {
         tall += usize::from(row.place.contains('\n'));
         if is_comment(&row) && !row.place.contains('\n') {
-            comments += usize::from(row.cell_count() >= width);
+            comments += usize::from(hides_data(source, &row, needed)?);
             continue;
         }
         Table::check_shape(source, &row, width, needed)?;
@@ -86,15 +86,35 @@ fn read_rows<'a>(
             sample.time_s = times.read(source, &decimals, column, row.field(column.index), date)?;
         }
         let id = columns.node.map(|node| source.id(row.field(node.index))).transpose()?;
-        roster.entry(id.unwrap_or("0")).push(sample);
+        roster.entry(id.map_or("0", without_zero_fraction)).push(sample);
     }
     warnings.count("rows that start with `#`, which are left out", comments);
     warnings.count("rows with fewer cells than the header", short);
     warnings.count("rows in which a quoted cell runs over several lines", tall);
     warnings.count("rows without a position, which are left out", unplaced);
     let mut samples = Samples(roster.into_ordered());
-    times.finish(&mut samples, warnings);
+    times.finish(source, &mut samples, warnings)?;
     Ok(samples)
+}
+
+/// Whether a row that starts with `#` is as wide as data. Only `# ` then marks it as a comment,
+/// since `#VALUE!` is a spreadsheet's error and `#1` may be an id.
+fn hides_data(source: Source<'_>, row: &Row<'_>, needed: usize) -> Result<bool, InputError> {
+    let is_wide = row.cell_count() >= needed && row.width() > 1;
+    if is_wide && !row.place.trim_start().trim_start_matches('#').starts_with([' ', '\t']) {
+        return Err(source.error_at(
+            row.field(0).place,
+            format!("{} could start a comment or a row of data", quoted(row.value(0))),
+            "correct the cell, put quotes around an id, or put a space after a comment's `#`",
+        ));
+    }
+    Ok(is_wide)
+}
+
+/// Data frames write node 7 as `7.0`.
+fn without_zero_fraction(id: &str) -> &str {
+    let whole = id.strip_suffix(".0").or_else(|| id.strip_suffix(",0"));
+    whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(id)
 }
 
 fn read_position<'a>(
@@ -142,7 +162,8 @@ fn pace(
     Ok(())
 }
 
-/// Two places at one time are a jump. Without a node column, many of them are several nodes.
+/// Two places at one time are a jump. Without a node column they are likelier to be two nodes,
+/// except for the few that a GPS logger's coarse clock makes.
 fn check_jumps(
     source: Source<'_>,
     samples: &Samples<'_>,
@@ -153,7 +174,8 @@ fn check_jumps(
         .filter(|pair| pair[0].time_s == pair[1].time_s && pair[0].ground != pair[1].ground)
         .map(|pair| pair[1].place)
         .collect();
-    if columns.node.is_none() && jumps.len() * 4 > samples.all().count() {
+    let tolerated = if columns.in_degrees() { samples.all().count() / 5 } else { 0 };
+    if columns.node.is_none() && jumps.len() > tolerated {
         return Err(source.error_at(
             jumps[0],
             "this is a second position for one time, but no column tells nodes apart",

@@ -12,6 +12,12 @@ use crate::warnings::Warnings;
 /// Numbers in this range are Unix times, from 1973 to 2286, and not times since a start.
 const UNIX_SECONDS: std::ops::Range<f64> = 1e8..1e10;
 
+/// The numbers by which spreadsheets hold the dates from 1982 to 2064.
+const SPREADSHEET_DAYS: std::ops::Range<f64> = 30_000.0..60_000.0;
+
+/// A first time this late is more likely a time of day, or in another unit, than a wait.
+const LATE_START_S: f64 = 3600.0;
+
 /// A clock that goes back by more than this has passed midnight.
 const HALF_A_DAY_S: f64 = 43_200.0;
 
@@ -81,18 +87,47 @@ impl Times {
     }
 
     /// Counts dates and clock readings from the earliest. Times since a start stay as they are.
-    pub fn finish(self, samples: &mut Samples<'_>, warnings: &mut Warnings) {
-        let Some((notation, _)) = self.previous.filter(|(used, _)| *used != Notation::Elapsed)
-        else {
-            return;
+    pub fn finish(
+        self,
+        source: Source<'_>,
+        samples: &mut Samples<'_>,
+        warnings: &mut Warnings,
+    ) -> Result<(), InputError> {
+        let (Some((notation, _)), Some(earliest)) = (self.previous, samples.earliest()) else {
+            return Ok(());
         };
-        let is_shifted = samples.earliest().is_some_and(|sample| sample.time_s > 0.0);
-        if is_shifted && matches!(notation, Notation::Unix | Notation::Clock) {
-            let description = notation.description();
-            warnings.push(format!("each time is read as {description}; the earliest becomes 0"));
+        match notation {
+            Notation::Elapsed if are_spreadsheet_days(samples, earliest.time_s) => {
+                return Err(source.error_at(
+                    earliest.place,
+                    "these times look like a spreadsheet's count of days since 1900",
+                    "format the column like `2024-05-31 14:00:05`, or give seconds from 0",
+                ));
+            }
+            Notation::Elapsed if earliest.time_s >= LATE_START_S => {
+                warnings
+                    .push(format!("nothing moves before the first time, {} s", earliest.time_s));
+            }
+            Notation::Unix | Notation::Clock if earliest.time_s > 0.0 => {
+                let description = notation.description();
+                warnings
+                    .push(format!("each time is read as {description}; the earliest becomes 0"));
+            }
+            _ => {}
         }
-        samples.start_at_zero();
+        if notation != Notation::Elapsed {
+            samples.start_at_zero();
+        }
+        Ok(())
     }
+}
+
+/// As seconds, these would be a moment's movement after hours of waiting, timed too finely.
+fn are_spreadsheet_days(samples: &Samples<'_>, earliest: f64) -> bool {
+    let is_finer_than_a_thousandth = |time: f64| (time * 1e3 - (time * 1e3).round()).abs() > 1e-3;
+    SPREADSHEET_DAYS.contains(&earliest)
+        && samples.all().all(|sample| sample.time_s - earliest < 31.0)
+        && samples.all().any(|sample| is_finer_than_a_thousandth(sample.time_s))
 }
 
 fn read_written_out(

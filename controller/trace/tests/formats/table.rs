@@ -121,7 +121,21 @@ fn several_nodes_are_not_taken_for_one() {
 }
 
 #[test]
+fn a_spreadsheets_day_numbers_are_not_taken_for_seconds() {
+    assert_refused_at("time,x,y\n45415.5,0,0\n45415.5001157407,5,5", (2, 1), "count of days");
+    assert_warns(&read("time,x,y\n45415.5,0,0\n45416.5,5,5"), "nothing moves before");
+}
+
+#[test]
+fn a_whole_number_id_loses_a_zero_fraction() {
+    assert_eq!(ids(&read("node,x,y\n10.0,0,0\n2.0,5,5")), ["2", "10"]);
+    assert_eq!(ids(&read("node,x,y\n10.0.0.0,0,0\n2.10,5,5")), ["10.0.0.0", "2.10"]);
+}
+
+#[test]
 fn likely_mistakes_are_warned_of() {
+    assert_warns(&read(format!("{WALK}4,B,5,5")), "`b` and `B`");
+    assert_warns(&read(format!("{WALK}# 4,b,5,5")), "start with `#`");
     assert_warns(&read("id,time,x,y\n1,0,0,0\n2,1,5,5"), "numbers rows");
     assert_warns(&read("time,x,y\n0,7.101,50.6\n9,7.102,50.6"), "if they are degrees");
     assert_warns(&read(format!("{WALK}0,a,5,5")), "as a jump");
@@ -131,6 +145,8 @@ fn likely_mistakes_are_warned_of() {
 fn a_faulty_table_is_refused_at_its_place() {
     for (row, column, words) in [
         ("3,b,1,5,2,5", 9, "6 cells"),
+        ("#VALUE!,b,1,5", 1, "comment or a row"),
+        ("3,b\tc,1,5", 3, "control character"),
         ("3,b,1", 1, "3 cells"),
         ("3,b,,5", 5, "missing"),
         ("3,,1,5", 3, "no id"),
