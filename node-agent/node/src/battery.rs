@@ -1,0 +1,89 @@
+//! A linear battery, drained by the radio's airtime.
+
+use core::time::Duration;
+
+use meshbed_olsr::Instant;
+use meshbed_proto as proto;
+
+use crate::airtime::Airtime;
+
+/// The battery is looked at no more often than this, which bounds the error in a time of death.
+const RESOLUTION: Duration = Duration::from_millis(1);
+
+pub(crate) struct Battery {
+    model: proto::Battery,
+    /// `None` if it never runs out.
+    remaining_j: Option<f64>,
+    total_j: f64,
+    above_idle_j: f64,
+    drawn_until: Instant,
+    drawn_airtime: Airtime,
+}
+
+impl Battery {
+    pub fn new(model: proto::Battery) -> Self {
+        Self {
+            model,
+            remaining_j: model.capacity_j.map(|capacity_j| capacity_j * model.charge),
+            total_j: 0.0,
+            above_idle_j: 0.0,
+            drawn_until: Instant::ZERO,
+            drawn_airtime: Airtime::default(),
+        }
+    }
+
+    /// Takes what was used since the last call, during which the node was `awake` or asleep.
+    pub fn draw(&mut self, now: Instant, airtime: Airtime, awake: bool) {
+        let proto::Battery { transmit_w, receive_w, idle_w, sleep_w, .. } = self.model;
+        let seconds = |total_us: u64, drawn_us: u64| total_us.saturating_sub(drawn_us) as f64 / 1e6;
+        let transmit_s = seconds(airtime.transmit_us, self.drawn_airtime.transmit_us);
+        let receive_s = seconds(airtime.receive_us, self.drawn_airtime.receive_us);
+        let elapsed_s = (now - self.drawn_until).as_secs_f64();
+        self.drawn_until = self.drawn_until.max(now);
+        self.drawn_airtime = airtime;
+
+        let (resting_w, above_idle_j) = if awake {
+            (idle_w, (transmit_w - idle_w) * transmit_s + (receive_w - idle_w) * receive_s)
+        } else {
+            (sleep_w, 0.0)
+        };
+        let wanted_j = resting_w * elapsed_s + above_idle_j;
+        let given_j = self.remaining_j.map_or(wanted_j, |remaining_j| wanted_j.min(remaining_j));
+        if given_j > 0.0 {
+            self.total_j += given_j;
+            self.above_idle_j += above_idle_j * given_j / wanted_j;
+            self.remaining_j = self.remaining_j.map(|remaining_j| remaining_j - given_j);
+        }
+    }
+
+    pub fn set_charge(&mut self, charge: f64) {
+        self.remaining_j = self.model.capacity_j.map(|capacity_j| capacity_j * charge);
+    }
+
+    pub fn charge(&self) -> Option<f64> {
+        Some(self.remaining_j? / self.model.capacity_j?)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.remaining_j.is_some_and(|remaining_j| remaining_j <= 0.0)
+    }
+
+    /// The soonest that it could run out. Drawing at each such time closes in on the true one.
+    pub fn deadline(&self) -> Instant {
+        let proto::Battery { transmit_w, receive_w, idle_w, sleep_w, .. } = self.model;
+        let peak_w = transmit_w.max(receive_w).max(idle_w).max(sleep_w);
+        let lasts = self
+            .remaining_j
+            .filter(|remaining_j| *remaining_j > 0.0)
+            .and_then(|remaining_j| Duration::try_from_secs_f64(remaining_j / peak_w).ok());
+        lasts.map_or(Instant::NEVER, |lasts| self.drawn_until + lasts.max(RESOLUTION))
+    }
+
+    pub fn report(&self) -> proto::Energy {
+        proto::Energy {
+            total_j: self.total_j,
+            above_idle_j: self.above_idle_j,
+            charge: self.charge(),
+        }
+    }
+}

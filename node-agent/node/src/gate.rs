@@ -1,0 +1,62 @@
+//! The schedule of which peers' frames get in.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use meshbed_olsr::Instant;
+use meshbed_proto::GateChange;
+
+/// The shares of one peer's frames that pass.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Passage {
+    /// Of its broadcast and multicast frames.
+    pub broadcast: f32,
+    /// Of its unicast frames.
+    pub unicast: f32,
+}
+
+/// Steps through a plan's link changes. The host enforces the result below the protocol.
+#[derive(Debug, Clone)]
+pub struct Gate {
+    changes: Vec<GateChange>,
+    done: usize,
+    open: BTreeMap<u32, Passage>,
+}
+
+impl Gate {
+    /// A gate that is closed to everyone until it is first advanced.
+    pub fn new(changes: Vec<GateChange>) -> Self {
+        Self { changes, done: 0, open: BTreeMap::new() }
+    }
+
+    /// When the next change is due.
+    pub fn poll_timeout(&self) -> Instant {
+        self.changes
+            .get(self.done)
+            .map_or(Instant::NEVER, |change| Instant::from_micros(change.at_us))
+    }
+
+    /// Takes in the changes that are due at `now`, and returns them.
+    pub fn advance(&mut self, now: Instant) -> &[GateChange] {
+        let first = self.done;
+        while let Some(change) =
+            self.changes.get(self.done).filter(|change| change.at_us <= now.as_micros())
+        {
+            let passage =
+                Passage { broadcast: change.broadcast_delivery, unicast: change.unicast_delivery };
+            if passage.broadcast > 0.0 || passage.unicast > 0.0 {
+                self.open.insert(change.peer, passage);
+            } else {
+                self.open.remove(&change.peer);
+            }
+            self.done += 1;
+        }
+        &self.changes[first..self.done]
+    }
+
+    /// The peers of which any frames pass now.
+    pub fn open(&self) -> impl Iterator<Item = (u32, Passage)> {
+        self.open.iter().map(|(peer, passage)| (*peer, *passage))
+    }
+}

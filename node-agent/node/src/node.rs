@@ -1,0 +1,386 @@
+//! A node that follows its plan.
+
+use alloc::boxed::Box;
+use alloc::collections::VecDeque;
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::net::IpAddr;
+use core::time::Duration;
+
+use meshbed_olsr::{Instant, InterfaceId, Route, Router, Settings, StartError};
+use meshbed_proto::node_event::Action;
+use meshbed_proto::record::Body;
+use meshbed_proto::{self as proto, EventKind, LossCause, NodePlan, PacketId, Record};
+
+use crate::address::{self, address_of};
+use crate::airtime::Airtime;
+use crate::battery::Battery;
+use crate::routing::Routing;
+use crate::track::Track;
+use crate::traffic::{MAX_PAYLOAD_BYTES, MIN_PAYLOAD_BYTES, TIME_TO_LIVE, Traffic};
+
+const SAMPLE_INTERVAL: Duration = Duration::from_secs(1);
+/// A node has one mesh interface.
+const MESH: InterfaceId = InterfaceId(0);
+
+/// One node in one run. Its clock is experiment time.
+///
+/// The host calls, in a loop until [`is_finished`]:
+///
+/// 1. a `handle_*` method when a packet arrives or [`poll_timeout`] comes;
+/// 2. [`poll_output`] until it gives `None`, and sends what it gives;
+/// 3. [`refresh_routes`], if it keeps a copy of the routes;
+/// 4. [`take_records`], as often as it likes.
+///
+/// [`is_finished`]: Self::is_finished
+/// [`poll_timeout`]: Self::poll_timeout
+/// [`poll_output`]: Self::poll_output
+/// [`refresh_routes`]: Self::refresh_routes
+/// [`take_records`]: Self::take_records
+pub struct Node {
+    number: u32,
+    routing: Routing,
+    traffic: Traffic,
+    battery: Battery,
+    track: Track,
+    events: VecDeque<proto::NodeEvent>,
+    switched_on: bool,
+    routes_revision: u64,
+    next_sample: Instant,
+    end: Instant,
+    finished: bool,
+    outputs: VecDeque<Output>,
+    records: Vec<Record>,
+}
+
+/// Something for the host to send.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    /// A routing packet to broadcast.
+    Control(Vec<u8>),
+    /// A packet of a flow, to route like any other UDP datagram.
+    Data {
+        /// Which packet it is, for [`Node::handle_loss`].
+        packet: PacketId,
+        /// The node that it is for.
+        destination: u32,
+        /// The UDP payload.
+        payload: Vec<u8>,
+    },
+}
+
+/// What only the host can measure.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Meters {
+    /// How long the radio has been busy.
+    pub airtime: Airtime,
+    /// Frames that wait for the radio.
+    pub queued_frames: Option<u32>,
+    /// CPU, memory and drops.
+    pub host: Option<proto::HostUsage>,
+}
+
+/// Why a plan cannot be followed.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlanError {
+    /// This build does not have the protocol.
+    #[error("the protocol `{0}` is not known here: upgrade this node's meshbed")]
+    UnknownProtocol(String),
+    /// The protocol refuses its settings.
+    #[error(transparent)]
+    Protocol(#[from] StartError),
+    /// The plan contradicts itself.
+    #[error("the plan is damaged: {0}")]
+    Damaged(&'static str),
+}
+
+impl Node {
+    /// A node at experiment time 0. The plan's gate and hardware addresses are the host's concern.
+    pub fn new(plan: NodePlan) -> Result<Self, PlanError> {
+        if plan.node >= plan.node_count || plan.node_count > address::CAPACITY {
+            return Err(PlanError::Damaged("a node number is out of range"));
+        }
+        let payload_sizes = MIN_PAYLOAD_BYTES..=MAX_PAYLOAD_BYTES;
+        if !plan.flows.iter().all(|flow| payload_sizes.contains(&flow.payload_bytes)) {
+            return Err(PlanError::Damaged("a payload size is out of range"));
+        }
+        let protocol = plan.protocol.unwrap_or_default();
+        let mut settings =
+            Settings::preset(&protocol.name).ok_or(PlanError::UnknownProtocol(protocol.name))?;
+        for setting in &protocol.settings {
+            settings.set_text(&setting.name, &setting.value).map_err(StartError::from)?;
+        }
+        let mut routing =
+            Routing::new(settings, address_of(plan.node).into(), plan.seed, plan.node_count);
+        routing.start(Instant::ZERO)?;
+        Ok(Self {
+            number: plan.node,
+            routing,
+            traffic: Traffic::new(plan.run, plan.node, plan.flows),
+            battery: Battery::new(plan.battery.unwrap_or_default()),
+            track: Track(plan.track),
+            events: plan.events.into(),
+            switched_on: true,
+            routes_revision: 0,
+            next_sample: Instant::ZERO,
+            end: Instant::from_micros(plan.duration_us),
+            finished: false,
+            outputs: VecDeque::new(),
+            records: Vec::new(),
+        })
+    }
+
+    /// The node's number in its run.
+    pub fn number(&self) -> u32 {
+        self.number
+    }
+
+    /// Whether it is switched on and has charge. If not, its radio must be silent and deaf.
+    pub fn is_up(&self) -> bool {
+        self.routing.router.is_some()
+    }
+
+    /// Whether it has written its last record.
+    pub fn is_finished(&self) -> bool {
+        self.finished
+    }
+
+    /// Brings the end of the run forward to `end`, or to `now` if that is later.
+    pub fn stop_at(&mut self, now: Instant, end: Instant) {
+        self.end = self.end.min(end.max(now));
+    }
+
+    /// Ends the run at once, because the host cannot go on.
+    pub fn abort(&mut self, now: Instant, error: &str) {
+        self.finish(now, Some(error.to_string()));
+    }
+
+    /// When [`Self::handle_timeout`] is due.
+    pub fn poll_timeout(&self) -> Instant {
+        if self.finished {
+            return Instant::NEVER;
+        }
+        let router =
+            self.routing.router.as_ref().map_or(Instant::NEVER, |router| router.poll_timeout());
+        self.next_planned_step().min(router)
+    }
+
+    /// Does whatever is due at `now`. `read_meters` is called only if they are needed.
+    ///
+    /// A host that comes late still gets every planned step, in the planned order.
+    pub fn handle_timeout(&mut self, now: Instant, mut read_meters: impl FnMut() -> Meters) {
+        let mut meters = None;
+        while !self.finished && self.next_planned_step() <= now {
+            let due = self.next_planned_step();
+            if due == self.traffic.deadline() && due < self.next_change().min(self.end) {
+                self.send_next_packet(now);
+                continue;
+            }
+            let meters = *meters.get_or_insert_with(&mut read_meters);
+            self.update_power(due, meters.airtime);
+            if due == self.next_sample || due == self.end {
+                self.sample(due, &meters);
+            }
+            if due == self.end {
+                self.finish(due, None);
+            }
+        }
+        self.with_router(|router| {
+            if router.poll_timeout() <= now {
+                router.handle_timeout(now);
+            }
+        });
+    }
+
+    /// Takes the UDP payload of a packet to the routing protocol's port.
+    pub fn handle_control(&mut self, now: Instant, source: IpAddr, packet: &[u8]) {
+        self.with_router(|router| router.handle_packet(now, MESH, source, packet));
+    }
+
+    /// Takes the UDP payload of a packet to [`crate::DATA_PORT`], with its remaining time to live.
+    pub fn handle_data(&mut self, now: Instant, payload: &[u8], time_to_live: Option<u8>) {
+        let Some(packet) = self.identify(payload).filter(|packet| self.traffic.ends_here(*packet))
+        else {
+            return;
+        };
+        if !self.is_up() {
+            return self.handle_loss(now, packet, LossCause::DeadNode);
+        }
+        let hops = time_to_live
+            .and_then(|left| TIME_TO_LIVE.checked_sub(left))
+            .map(|relays| u32::from(relays) + 1);
+        self.record(
+            now,
+            Body::PacketReceived(proto::PacketReceived {
+                flow: packet.flow,
+                sequence: packet.sequence,
+                hops,
+            }),
+        );
+    }
+
+    /// Takes the host's word that a flow's packet ended here.
+    pub fn handle_loss(&mut self, now: Instant, packet: PacketId, cause: LossCause) {
+        self.record(
+            now,
+            Body::PacketLost(proto::PacketLost {
+                flow: packet.flow,
+                sequence: packet.sequence,
+                cause: cause.into(),
+            }),
+        );
+    }
+
+    /// Takes the radio's word that `neighbor` did not acknowledge a frame.
+    pub fn handle_link_failure(&mut self, now: Instant, neighbor: u32) {
+        self.with_router(|router| {
+            router.handle_link_failure(now, MESH, address_of(neighbor).into())
+        });
+    }
+
+    /// The next thing to send.
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.outputs.pop_front()
+    }
+
+    /// Brings [`Self::routes`] up to date. The result changes whenever they do.
+    pub fn refresh_routes(&mut self) -> u64 {
+        if let Some((since, update)) = self.routing.refresh() {
+            self.record_routes(since, update);
+        }
+        self.routes_revision
+    }
+
+    /// The routing table at its last refresh, in order of destination.
+    pub fn routes(&self) -> &[Route] {
+        self.routing.table()
+    }
+
+    /// The neighbour that a packet for `destination` goes to now.
+    pub fn next_hop(&mut self, destination: IpAddr) -> Option<IpAddr> {
+        self.refresh_routes();
+        self.routing.next_hop(destination)
+    }
+
+    /// Which packet of this run a UDP payload is.
+    pub fn identify(&self, payload: &[u8]) -> Option<PacketId> {
+        self.traffic.identify(payload)
+    }
+
+    /// Adds a record of the host's own. Nothing is recorded after the end.
+    pub fn record(&mut self, at: Instant, body: Body) {
+        if !self.finished {
+            self.records.push(Record { at_us: at.as_micros(), body: Some(body) });
+        }
+    }
+
+    /// Adds a line to the run's log.
+    pub fn log(&mut self, at: Instant, kind: EventKind, detail: String) {
+        self.record(at, Body::Event(proto::Event { kind: kind.into(), detail }));
+    }
+
+    /// Hands over the records written since the last call.
+    pub fn take_records(&mut self) -> Vec<Record> {
+        core::mem::take(&mut self.records)
+    }
+
+    fn with_router(&mut self, call: impl FnOnce(&mut dyn Router)) {
+        if let Some(router) = self.routing.router.as_deref_mut().filter(|_| !self.finished) {
+            call(router);
+            self.outputs.extend(
+                core::iter::from_fn(|| router.poll_transmit())
+                    .map(|transmit| Output::Control(transmit.packet)),
+            );
+        }
+    }
+
+    /// The next time at which the node may go up or down, or must report.
+    fn next_change(&self) -> Instant {
+        let event =
+            self.events.front().map_or(Instant::NEVER, |event| Instant::from_micros(event.at_us));
+        event.min(self.battery.deadline()).min(self.next_sample)
+    }
+
+    fn next_planned_step(&self) -> Instant {
+        self.next_change().min(self.traffic.deadline()).min(self.end)
+    }
+
+    fn send_next_packet(&mut self, now: Instant) {
+        let Some((packet, flow)) = self.traffic.take_next() else {
+            return;
+        };
+        if self.is_up() {
+            self.record(now, Body::PacketSent(packet));
+            let payload = self.traffic.payload(packet, &flow);
+            self.outputs.push_back(Output::Data { packet, destination: flow.destination, payload });
+        } else {
+            self.handle_loss(now, packet, LossCause::DeadNode);
+        }
+    }
+
+    /// Drains the battery, applies the events that are due, and stops or starts the protocol.
+    fn update_power(&mut self, due: Instant, airtime: Airtime) {
+        // A battery that starts empty has yet to be reported.
+        let was_empty = self.battery.is_empty() && self.next_sample != Instant::ZERO;
+        self.battery.draw(due, airtime, self.is_up());
+        while let Some(event) = self.events.pop_front_if(|event| event.at_us <= due.as_micros()) {
+            match event.action {
+                Some(Action::SwitchedOn(on)) if on != self.switched_on => {
+                    self.switched_on = on;
+                    self.log(
+                        due,
+                        if on { EventKind::NodeUp } else { EventKind::NodeDown },
+                        String::new(),
+                    );
+                }
+                Some(Action::Charge(charge)) => {
+                    self.battery.set_charge(charge);
+                    self.log(due, EventKind::BatterySet, format!("{:.1}%", charge * 100.0));
+                }
+                Some(Action::SwitchedOn(_)) | None => {}
+            }
+        }
+        if self.battery.is_empty() && !was_empty {
+            self.log(due, EventKind::BatteryEmpty, String::new());
+        }
+
+        let should_be_up = self.switched_on && !self.battery.is_empty();
+        if should_be_up && !self.is_up() {
+            if let Err(error) = self.routing.start(due) {
+                self.abort(due, &error.to_string());
+            }
+        } else if !should_be_up && let Some(update) = self.routing.stop() {
+            self.record_routes(due, update);
+        }
+    }
+
+    fn record_routes(&mut self, since: Instant, update: proto::RouteUpdate) {
+        self.routes_revision += 1;
+        self.record(since, Body::RouteUpdate(update));
+    }
+
+    fn sample(&mut self, due: Instant, meters: &Meters) {
+        self.next_sample = due + SAMPLE_INTERVAL;
+        self.refresh_routes();
+        let sample = proto::Sample {
+            up: self.is_up(),
+            position: self.track.position_at(due),
+            neighborhood: Some(self.routing.neighborhood()),
+            routes: self.routes().len() as u32,
+            control: Some(self.routing.counters()),
+            energy: Some(self.battery.report()),
+            host: meters.host,
+            queued_frames: meters.queued_frames,
+        };
+        self.record(due, Body::Sample(Box::new(sample)));
+    }
+
+    fn finish(&mut self, at: Instant, error: Option<String>) {
+        self.record(at, Body::Finished(proto::Finished { error }));
+        self.finished = true;
+    }
+}

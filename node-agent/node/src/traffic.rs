@@ -1,0 +1,77 @@
+//! Constant-bit-rate sources, and the payload that lets a sink tell packets apart.
+
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use meshbed_olsr::Instant;
+use meshbed_proto::{Flow, PacketId};
+
+/// The UDP port of measured traffic.
+pub const DATA_PORT: u16 = 9770;
+/// The time to live that measured packets start with.
+pub const TIME_TO_LIVE: u8 = 64;
+/// Room for the numbers of the run, the flow and the packet.
+pub const MIN_PAYLOAD_BYTES: u32 = 12;
+/// What fits a 1500-byte IPv4 packet.
+pub const MAX_PAYLOAD_BYTES: u32 = 1472;
+
+pub(crate) struct Traffic {
+    run: u32,
+    node: u32,
+    /// In order of number.
+    flows: Vec<Flow>,
+    /// The next packet of each flow that starts here: its time, the flow's position, its number.
+    upcoming: BinaryHeap<Reverse<(u64, usize, u32)>>,
+}
+
+impl Traffic {
+    pub fn new(run: u64, node: u32, mut flows: Vec<Flow>) -> Self {
+        flows.sort_by_key(|flow| flow.flow);
+        let own = flows.iter().enumerate().filter(|(_, flow)| flow.source == node);
+        let upcoming =
+            own.filter_map(|(index, flow)| Some(Reverse((flow.due_us(0)?, index, 0)))).collect();
+        Self { run: run as u32, node, flows, upcoming }
+    }
+
+    pub fn deadline(&self) -> Instant {
+        self.upcoming
+            .peek()
+            .map_or(Instant::NEVER, |Reverse((due_us, ..))| Instant::from_micros(*due_us))
+    }
+
+    /// The packet that is due at [`Self::deadline`], with its flow.
+    pub fn take_next(&mut self) -> Option<(PacketId, Flow)> {
+        let Reverse((_, index, sequence)) = self.upcoming.pop()?;
+        let flow = self.flows[index];
+        self.upcoming
+            .extend(flow.due_us(sequence + 1).map(|due_us| Reverse((due_us, index, sequence + 1))));
+        Some((PacketId { flow: flow.flow, sequence }, flow))
+    }
+
+    pub fn payload(&self, packet: PacketId, flow: &Flow) -> Vec<u8> {
+        let mut payload = Vec::with_capacity(flow.payload_bytes as usize);
+        payload.extend(
+            [self.run, packet.flow, packet.sequence].into_iter().flat_map(u32::to_be_bytes),
+        );
+        payload.resize(flow.payload_bytes as usize, 0);
+        payload
+    }
+
+    /// The packet that `payload` is, if it belongs to this run.
+    pub fn identify(&self, payload: &[u8]) -> Option<PacketId> {
+        let [run, flow, sequence] = payload.as_chunks().0.first_chunk()?.map(u32::from_be_bytes);
+        (run == self.run).then_some(PacketId { flow, sequence })
+    }
+
+    /// Whether `packet` is one that this node is the destination of.
+    pub fn ends_here(&self, packet: PacketId) -> bool {
+        let flow = self
+            .flows
+            .binary_search_by_key(&packet.flow, |flow| flow.flow)
+            .map(|index| &self.flows[index]);
+        flow.is_ok_and(|flow| {
+            flow.destination == self.node && flow.due_us(packet.sequence).is_some()
+        })
+    }
+}

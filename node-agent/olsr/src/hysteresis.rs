@@ -1,0 +1,158 @@
+//! Link quality from lost packets, with two thresholds (RFC 3626 section 14.3).
+
+use core::time::Duration;
+
+use crate::settings::catalog;
+use crate::{Instant, SequenceNumber, Settings};
+
+/// A larger jump in packet numbers is a neighbour that restarted, not a run of losses.
+const LONGEST_GAP: u16 = 256;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Thresholds {
+    high: f32,
+    low: f32,
+    scaling: f32,
+}
+
+impl Thresholds {
+    /// `None` if hysteresis is off.
+    pub fn from_settings(settings: &Settings) -> Option<Self> {
+        settings.flag(&catalog::HYSTERESIS).then(|| Self {
+            high: settings.number(&catalog::HYSTERESIS_HIGH) as f32,
+            low: settings.number(&catalog::HYSTERESIS_LOW) as f32,
+            scaling: settings.number(&catalog::HYSTERESIS_SCALING) as f32,
+        })
+    }
+}
+
+/// The smoothed share of one neighbour's packets that arrive.
+#[derive(Debug, Clone)]
+pub(crate) struct Quality {
+    thresholds: Thresholds,
+    value: f32,
+    pending: bool,
+    last_packet: Option<SequenceNumber>,
+    hello_interval: Duration,
+    silence_deadline: Instant,
+    /// Losses inferred from silence, which the next gap in packet numbers must not count again.
+    silent_losses: u16,
+}
+
+impl Quality {
+    /// The quality of a link whose first packet has just arrived.
+    pub fn new(thresholds: Thresholds, packet: Option<SequenceNumber>) -> Self {
+        let mut quality = Self {
+            thresholds,
+            value: 0.0,
+            pending: true,
+            last_packet: packet,
+            hello_interval: Duration::ZERO,
+            silence_deadline: Instant::NEVER,
+            silent_losses: 0,
+        };
+        quality.update(1.0);
+        quality
+    }
+
+    /// Whether the link is too poor, or too new, to be used.
+    pub fn is_pending(&self) -> bool {
+        self.pending
+    }
+
+    pub fn note_hello(&mut self, now: Instant, interval: Duration) {
+        self.hello_interval = interval;
+        self.restart_silence(now);
+    }
+
+    pub fn note_packet(&mut self, now: Instant, number: Option<SequenceNumber>) {
+        let step =
+            number.zip(self.last_packet).map_or(1, |(number, last)| number.steps_since(last));
+        if step <= LONGEST_GAP {
+            for _ in 1..step.saturating_sub(self.silent_losses) {
+                self.update(0.0);
+            }
+        }
+        self.update(1.0);
+        self.last_packet = number;
+        self.restart_silence(now);
+    }
+
+    /// Counts a loss for each HELLO interval of silence.
+    pub fn handle_timeout(&mut self, now: Instant) {
+        while now >= self.silence_deadline {
+            self.update(0.0);
+            self.silent_losses = self.silent_losses.saturating_add(1);
+            self.silence_deadline += self.hello_interval;
+        }
+    }
+
+    pub fn poll_timeout(&self) -> Instant {
+        self.silence_deadline
+    }
+
+    fn restart_silence(&mut self, now: Instant) {
+        self.silent_losses = 0;
+        // Half an interval of grace, so that a HELLO which only waited for the medium is no loss.
+        self.silence_deadline = if self.hello_interval.is_zero() {
+            Instant::NEVER
+        } else {
+            now + self.hello_interval * 3 / 2
+        };
+    }
+
+    fn update(&mut self, arrived: f32) {
+        let Thresholds { high, low, scaling } = self.thresholds;
+        self.value = (1.0 - scaling) * self.value + scaling * arrived;
+        if self.value > high {
+            self.pending = false;
+        } else if self.value < low {
+            self.pending = true;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RFC: Thresholds = Thresholds { high: 0.8, low: 0.3, scaling: 0.5 };
+
+    fn at(seconds: u64) -> Instant {
+        Instant::from_micros(seconds * 1_000_000)
+    }
+
+    fn established() -> Quality {
+        let mut quality = Quality::new(RFC, Some(SequenceNumber(u16::MAX - 1)));
+        quality.note_hello(at(0), Duration::from_secs(2));
+        quality.note_packet(at(2), Some(SequenceNumber(u16::MAX)));
+        assert!(quality.is_pending(), "0.75 is below the upper threshold");
+        quality.note_packet(at(4), Some(SequenceNumber(0)));
+        quality
+    }
+
+    #[test]
+    fn the_third_packet_establishes_a_link_and_the_second_silence_drops_it() {
+        let mut quality = established();
+        assert!(!quality.is_pending());
+        quality.handle_timeout(at(7));
+        assert!(!quality.is_pending());
+        quality.handle_timeout(at(9));
+        assert!(quality.is_pending());
+    }
+
+    #[test]
+    fn a_loss_seen_as_silence_is_not_counted_again_as_a_gap() {
+        let mut quality = established();
+        quality.handle_timeout(at(7));
+        quality.note_packet(at(8), Some(SequenceNumber(2)));
+        assert_eq!(quality.value, 0.875 * 0.5 * 0.5 + 0.5);
+    }
+
+    #[test]
+    fn a_restart_is_not_thousands_of_losses() {
+        let mut quality = established();
+        quality.note_packet(at(5), Some(SequenceNumber(30_000)));
+        assert!(!quality.is_pending());
+    }
+}

@@ -1,0 +1,36 @@
+//! The protocols' one source of randomness.
+
+use core::time::Duration;
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::{Instant, SequenceNumber};
+
+/// Seeded random delays that keep neighbours from sending in step (RFC 3626 section 3.5).
+pub(crate) struct Jitter {
+    random: Xoshiro256PlusPlus,
+}
+
+impl Jitter {
+    pub fn new(seed: u64) -> Self {
+        Self { random: Xoshiro256PlusPlus::seed_from_u64(seed) }
+    }
+
+    /// A uniform delay from zero to `max`.
+    pub fn delay(&mut self, max: Duration) -> Duration {
+        Duration::from_micros(self.random.random_range(0..=max.as_micros() as u64))
+    }
+
+    /// When a periodic message is due again. Jitter never takes more than half of the interval
+    /// (RFC 5148 section 5.4).
+    pub fn next_period(&mut self, now: Instant, interval: Duration, max: Duration) -> Instant {
+        now + (interval - self.delay(max.min(interval / 2)))
+    }
+
+    /// Where to start counting. A restarted node then seldom reuses a number that its neighbours
+    /// still hold in their duplicate sets.
+    pub fn first_sequence_number(&mut self) -> SequenceNumber {
+        SequenceNumber(self.random.random())
+    }
+}

@@ -1,0 +1,43 @@
+//! Routing protocols that own no socket, clock or thread, so that one body of code runs in virtual
+//! time, on Linux and on microcontrollers.
+//!
+//! Choose a protocol with [`Settings`], [`start`] it, and drive the [`Router`] that comes back.
+//!
+//! - `router`: the [`Router`] trait and the values that cross it.
+//! - [`settings`]: presets and their parameters.
+//! - [`v1`]: OLSR as RFC 3626 gives it.
+//! - [`mpr`]: multipoint relay selection, apart from any wire format.
+//! - `address`, `sequence`, `time`, `willingness`: small value types.
+//! - `duplicates`, `expiring`, `hysteresis`, `jitter`, [`limits`], `outbox`: what every protocol's
+//!   tables and timers are made of.
+
+#![no_std]
+
+extern crate alloc;
+
+mod address;
+mod duplicates;
+mod expiring;
+mod hysteresis;
+mod jitter;
+pub mod limits;
+pub mod mpr;
+mod outbox;
+mod router;
+mod sequence;
+pub mod settings;
+mod start;
+mod time;
+pub mod v1;
+mod willingness;
+
+pub use address::{Address, Prefix, PrefixError};
+pub use router::{Counters, Identity, InterfaceId, NeighborStatus, Route, Router, Transmit};
+pub use sequence::SequenceNumber;
+pub use settings::Settings;
+pub use start::{StartError, start};
+pub use time::Instant;
+pub use willingness::Willingness;
+
+/// A map whose hasher needs no entropy source, which keeps runs repeatable.
+type HashMap<K, V> = hashbrown::HashMap<K, V, foldhash::fast::FixedState>;

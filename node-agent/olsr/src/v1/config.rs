@@ -1,0 +1,67 @@
+//! The router's settings, resolved to the types that it works with.
+
+use alloc::vec::Vec;
+use core::time::Duration;
+
+use super::wire::TimeCode;
+use crate::settings::{Parameter, catalog};
+use crate::{Prefix, Settings, Willingness};
+
+/// The timing of one periodic message type.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Period {
+    pub interval: Duration,
+    pub validity: TimeCode,
+}
+
+/// Which neighbours a TC lists (section 15.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Redundancy {
+    Selectors,
+    SelectorsAndRelays,
+    AllNeighbors,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Config {
+    pub hello: Period,
+    pub hello_interval_code: TimeCode,
+    pub tc: Period,
+    pub mid: Period,
+    pub hna: Period,
+    /// The least time between TCs, if a lost link brings the next one forward.
+    pub triggered_tc_gap: Option<Duration>,
+    pub max_jitter: Duration,
+    pub willingness: Willingness,
+    pub redundancy: Redundancy,
+    pub link_feedback: bool,
+    pub networks: Vec<Prefix>,
+}
+
+impl Config {
+    pub fn new(settings: &Settings) -> Self {
+        let period = |interval: &Parameter, validity: &Parameter| Period {
+            interval: settings.duration(interval),
+            validity: TimeCode::at_least(settings.duration(validity)),
+        };
+        Self {
+            hello: period(&catalog::HELLO_INTERVAL, &catalog::HELLO_VALIDITY),
+            hello_interval_code: TimeCode::at_least(settings.duration(&catalog::HELLO_INTERVAL)),
+            tc: period(&catalog::TC_INTERVAL, &catalog::TC_VALIDITY),
+            mid: period(&catalog::MID_INTERVAL, &catalog::MID_VALIDITY),
+            hna: period(&catalog::HNA_INTERVAL, &catalog::HNA_VALIDITY),
+            triggered_tc_gap: settings
+                .flag(&catalog::TRIGGERED_TC)
+                .then(|| settings.duration(&catalog::TC_MIN_INTERVAL)),
+            max_jitter: settings.duration(&catalog::MAX_JITTER),
+            willingness: Willingness::new(settings.number(&catalog::WILLINGNESS) as u8),
+            redundancy: match settings.number(&catalog::TC_REDUNDANCY) as u8 {
+                0 => Redundancy::Selectors,
+                1 => Redundancy::SelectorsAndRelays,
+                _ => Redundancy::AllNeighbors,
+            },
+            link_feedback: settings.flag(&catalog::LINK_FEEDBACK),
+            networks: settings.networks(&catalog::NETWORKS),
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! The link set: link sensing (section 7), link layer notification (13) and hysteresis (14).
+
+use alloc::vec::Vec;
+use core::time::Duration;
+
+use super::wire::LinkType;
+use crate::expiring::Insertion;
+use crate::hysteresis::{Quality, Thresholds};
+use crate::{Address, Instant, InterfaceId, SequenceNumber, limits};
+
+/// A link tuple (sections 4.2.1 and 14.1).
+#[derive(Debug, Clone)]
+pub(super) struct Link<A> {
+    pub interface: InterfaceId,
+    /// The neighbour's interface.
+    pub remote: A,
+    /// The neighbour's main address, as its HELLOs give it. This needs no MID to have arrived.
+    pub neighbor: A,
+    /// The state at the last update. The set's deadline keeps it current.
+    pub symmetric: bool,
+    symmetric_until: Instant,
+    heard_until: Instant,
+    lost_until: Instant,
+    remove_at: Instant,
+    quality: Option<Quality>,
+}
+
+impl<A> Link<A> {
+    /// How a HELLO lists this link (sections 6.2 and 14.2). `None`: not at all.
+    pub fn advertised_type(&self, now: Instant) -> Option<LinkType> {
+        if self.lost_until > now {
+            Some(LinkType::Lost)
+        } else if self.is_pending() {
+            None
+        } else if self.symmetric_until > now {
+            Some(LinkType::Symmetric)
+        } else if self.heard_until > now {
+            Some(LinkType::Asymmetric)
+        } else {
+            Some(LinkType::Lost)
+        }
+    }
+
+    fn is_pending(&self) -> bool {
+        self.quality.as_ref().is_some_and(Quality::is_pending)
+    }
+
+    /// Brings `symmetric` up to date. Whether it changed.
+    fn update(&mut self, now: Instant) -> bool {
+        let symmetric = self.advertised_type(now) == Some(LinkType::Symmetric);
+        core::mem::replace(&mut self.symmetric, symmetric) != symmetric
+    }
+
+    /// Applies `change` to the quality, and section 14.3's rules to a crossed threshold.
+    fn change_quality(&mut self, now: Instant, hold: Duration, change: impl FnOnce(&mut Quality)) {
+        let was_pending = self.is_pending();
+        self.quality.as_mut().map(change);
+        match (was_pending, self.is_pending()) {
+            (true, false) => self.lost_until = Instant::ZERO,
+            (false, true) => self.lost_until = self.remove_at.min(now + hold),
+            _ => {}
+        }
+    }
+
+    fn deadline(&self, now: Instant) -> Instant {
+        let silence = self.quality.as_ref().map_or(Instant::NEVER, Quality::poll_timeout);
+        let changes = [self.symmetric_until, self.lost_until, silence];
+        changes.into_iter().filter(|time| *time > now).fold(self.remove_at, Instant::min)
+    }
+}
+
+/// What link sensing takes from a HELLO.
+pub(super) struct Heard<A> {
+    pub interface: InterfaceId,
+    pub source: A,
+    pub originator: A,
+    pub packet: SequenceNumber,
+    pub validity: Duration,
+    pub interval: Duration,
+    /// How the HELLO lists the receiving interface.
+    pub listed_as: Option<LinkType>,
+}
+
+/// Methods that return `bool` say whether the neighbour set must be brought in line.
+pub(super) struct LinkSet<A> {
+    /// In order of remote address and interface.
+    links: Vec<Link<A>>,
+    hold: Duration,
+    thresholds: Option<Thresholds>,
+    /// No link changes by itself before this.
+    deadline: Instant,
+}
+
+impl<A: Address> LinkSet<A> {
+    pub fn new(hold: Duration, thresholds: Option<Thresholds>) -> Self {
+        Self { links: Vec::new(), hold, thresholds, deadline: Instant::NEVER }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Link<A>> {
+        self.links.iter()
+    }
+
+    /// The links to one interface of a neighbour.
+    pub fn to(&self, remote: A) -> impl Iterator<Item = &Link<A>> {
+        let first = self.links.partition_point(|link| link.remote < remote);
+        self.links[first..].iter().take_while(move |link| link.remote == remote)
+    }
+
+    pub fn note_packet(
+        &mut self,
+        now: Instant,
+        interface: InterfaceId,
+        source: A,
+        number: SequenceNumber,
+    ) -> bool {
+        let hold = self.hold;
+        self.thresholds.is_some()
+            && self.modify(now, interface, source, |link| {
+                link.change_quality(now, hold, |quality| quality.note_packet(now, Some(number)));
+            })
+    }
+
+    /// Section 7.1.1.
+    pub fn note_hello(&mut self, now: Instant, heard: &Heard<A>) -> Insertion {
+        let valid_until = now + heard.validity;
+        let mut changed = false;
+        if let Err(index) = self.find(heard.interface, heard.source) {
+            if self.links.len() >= limits::LINKS {
+                return Insertion::Refused;
+            }
+            let link = Link {
+                interface: heard.interface,
+                remote: heard.source,
+                neighbor: heard.originator,
+                symmetric: false,
+                symmetric_until: Instant::ZERO,
+                heard_until: valid_until,
+                lost_until: Instant::ZERO,
+                remove_at: valid_until,
+                quality: self
+                    .thresholds
+                    .map(|thresholds| Quality::new(thresholds, Some(heard.packet))),
+            };
+            self.links.insert(index, link);
+            changed = true;
+        }
+        let hold = self.hold;
+        let status_changed = self.modify(now, heard.interface, heard.source, |link| {
+            changed |= core::mem::replace(&mut link.neighbor, heard.originator) != heard.originator;
+            link.heard_until = valid_until;
+            match heard.listed_as {
+                Some(LinkType::Lost) => link.symmetric_until = Instant::ZERO,
+                Some(LinkType::Symmetric | LinkType::Asymmetric) => {
+                    link.symmetric_until = valid_until;
+                    link.remove_at = valid_until + hold;
+                }
+                Some(LinkType::Unspecified) | None => {}
+            }
+            link.remove_at = link.remove_at.max(valid_until);
+            link.change_quality(now, hold, |quality| quality.note_hello(now, heard.interval));
+        });
+        if changed || status_changed { Insertion::Changed } else { Insertion::Refreshed }
+    }
+
+    /// Section 13.
+    pub fn note_failure(&mut self, now: Instant, interface: InterfaceId, remote: A) -> bool {
+        let until = now + self.hold;
+        self.modify(now, interface, remote, |link| {
+            link.lost_until = until;
+            link.remove_at = until;
+        })
+    }
+
+    pub fn deadline(&self) -> Instant {
+        self.deadline
+    }
+
+    pub fn expire(&mut self, now: Instant) -> bool {
+        if now < self.deadline {
+            return false;
+        }
+        let before = self.links.len();
+        self.links.retain(|link| link.remove_at > now);
+        let mut changed = self.links.len() != before;
+        self.deadline = Instant::NEVER;
+        for link in &mut self.links {
+            link.change_quality(now, self.hold, |quality| quality.handle_timeout(now));
+            changed |= link.update(now);
+            self.deadline = self.deadline.min(link.deadline(now));
+        }
+        changed
+    }
+
+    fn modify(
+        &mut self,
+        now: Instant,
+        interface: InterfaceId,
+        remote: A,
+        change: impl FnOnce(&mut Link<A>),
+    ) -> bool {
+        let Ok(index) = self.find(interface, remote) else {
+            return false;
+        };
+        let link = &mut self.links[index];
+        change(link);
+        self.deadline = self.deadline.min(link.deadline(now));
+        link.update(now)
+    }
+
+    fn find(&self, interface: InterfaceId, remote: A) -> Result<usize, usize> {
+        self.links.binary_search_by_key(&(remote, interface), |link| (link.remote, link.interface))
+    }
+}

@@ -1,0 +1,187 @@
+//! The neighbour, two-hop, MPR and MPR selector sets (section 8).
+
+use alloc::vec::Vec;
+
+use super::links::LinkSet;
+use super::wire::NeighborType;
+use crate::expiring::{Effect, ExpiringMap};
+use crate::mpr::{Candidate, Chooser, TargetNumbers};
+use crate::{Address, Instant, InterfaceId, Willingness, limits};
+
+/// A neighbour tuple, with the tuples of the other three sets that belong to it.
+#[derive(Debug, Clone)]
+pub(super) struct Neighbor<A> {
+    pub address: A,
+    pub willingness: Willingness,
+    /// One bit for each local interface that has a symmetric link to it.
+    symmetric_on: u16,
+    pub two_hop: ExpiringMap<A>,
+    pub mpr: bool,
+    selector_until: Option<Instant>,
+}
+
+impl<A> Neighbor<A> {
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric_on != 0
+    }
+
+    pub fn is_selector(&self) -> bool {
+        self.selector_until.is_some()
+    }
+
+    /// How a HELLO lists it (section 6.2).
+    pub fn advertised_type(&self) -> NeighborType {
+        match (self.is_symmetric(), self.mpr) {
+            (false, _) => NeighborType::NotNeighbor,
+            (true, false) => NeighborType::Symmetric,
+            (true, true) => NeighborType::Mpr,
+        }
+    }
+}
+
+/// What a symmetric neighbour's HELLO lists.
+pub(super) enum Listed<A> {
+    /// This node, as one of the neighbour's relays.
+    ThisNodeAsMpr,
+    /// A symmetric neighbour of the neighbour.
+    TwoHop(A),
+    /// A node that is not one.
+    NotTwoHop(A),
+}
+
+pub(super) struct NeighborSet<A> {
+    /// In order of address.
+    neighbors: Vec<Neighbor<A>>,
+    /// No tuple expires before this.
+    deadline: Instant,
+}
+
+impl<A: Address> NeighborSet<A> {
+    pub fn new() -> Self {
+        Self { neighbors: Vec::new(), deadline: Instant::NEVER }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Neighbor<A>> {
+        self.neighbors.iter()
+    }
+
+    pub fn get(&self, address: A) -> Option<&Neighbor<A>> {
+        self.find(address).ok().map(|index| &self.neighbors[index])
+    }
+
+    /// Restores the correspondence with the links (sections 8.1 and 8.5). Whether a selector was
+    /// lost.
+    pub fn follow(&mut self, links: &LinkSet<A>) -> bool {
+        let mut linked: Vec<(A, u16)> = links
+            .iter()
+            .map(|link| (link.neighbor, u16::from(link.symmetric) << link.interface.0))
+            .collect();
+        linked.sort_unstable();
+        let selectors_before = self.iter().filter(|neighbor| neighbor.is_selector()).count();
+
+        let mut known = core::mem::take(&mut self.neighbors).into_iter().peekable();
+        for group in linked.chunk_by(|left, right| left.0 == right.0) {
+            let address = group[0].0;
+            while known.next_if(|neighbor| neighbor.address < address).is_some() {}
+            let mut neighbor =
+                known.next_if(|neighbor| neighbor.address == address).unwrap_or(Neighbor {
+                    address,
+                    willingness: Willingness::DEFAULT,
+                    symmetric_on: 0,
+                    two_hop: ExpiringMap::default(),
+                    mpr: false,
+                    selector_until: None,
+                });
+            neighbor.symmetric_on = group.iter().fold(0, |bits, (_, bit)| bits | bit);
+            if !neighbor.is_symmetric() {
+                neighbor.two_hop.clear();
+                neighbor.selector_until = None;
+            }
+            self.neighbors.push(neighbor);
+        }
+        self.iter().filter(|neighbor| neighbor.is_selector()).count() < selectors_before
+    }
+
+    /// Sections 8.1.1, 8.2.1 and 8.4.1.
+    pub fn note_hello(
+        &mut self,
+        originator: A,
+        willingness: Willingness,
+        until: Instant,
+        listed: impl Iterator<Item = Listed<A>>,
+    ) -> Effect {
+        let mut effect = Effect::default();
+        let Ok(index) = self.find(originator) else {
+            return effect;
+        };
+        let neighbor = &mut self.neighbors[index];
+        effect.changed = core::mem::replace(&mut neighbor.willingness, willingness) != willingness;
+        if !neighbor.is_symmetric() {
+            return effect;
+        }
+        listed.for_each(|item| match item {
+            // Routes prefer selectors, so a new one is a change.
+            Listed::ThisNodeAsMpr => {
+                effect.changed |= neighbor.selector_until.replace(until).is_none()
+            }
+            Listed::TwoHop(address) => {
+                effect.note(neighbor.two_hop.insert(address, (), until, limits::ADVERTISED))
+            }
+            Listed::NotTwoHop(address) => effect.changed |= neighbor.two_hop.remove(address),
+        });
+        self.deadline = self.deadline.min(until);
+        effect
+    }
+
+    pub fn deadline(&self) -> Instant {
+        self.deadline
+    }
+
+    /// Whether any tuple went.
+    pub fn expire(&mut self, now: Instant) -> bool {
+        if now < self.deadline {
+            return false;
+        }
+        let mut changed = false;
+        self.deadline = Instant::NEVER;
+        for neighbor in &mut self.neighbors {
+            changed |= neighbor.two_hop.expire(now);
+            changed |= neighbor.selector_until.take_if(|until| *until <= now).is_some();
+            let selector_until = neighbor.selector_until.unwrap_or(Instant::NEVER);
+            self.deadline = self.deadline.min(selector_until).min(neighbor.two_hop.next_expiry());
+        }
+        changed
+    }
+
+    /// Section 8.3.1: relays are chosen for each interface, and the node's are their union.
+    pub fn choose_mprs(
+        &mut self,
+        chooser: &Chooser,
+        interfaces: impl Iterator<Item = InterfaceId>,
+    ) {
+        let mut chosen = Vec::new();
+        for interface in interfaces {
+            let mut targets = TargetNumbers::default();
+            let is_strict = |address: &A| !self.get(*address).is_some_and(Neighbor::is_symmetric);
+            let candidates = self
+                .iter()
+                .filter(|neighbor| neighbor.symmetric_on & 1 << interface.0 != 0)
+                .map(|neighbor| {
+                    let covers = neighbor
+                        .two_hop
+                        .keys()
+                        .filter(is_strict)
+                        .map(|address| targets.number(address));
+                    Candidate::new(neighbor.address.into(), neighbor.willingness, covers.collect())
+                });
+            chosen.extend(chooser.choose(candidates.collect()));
+        }
+        for neighbor in &mut self.neighbors {
+            neighbor.mpr = chosen.contains(&neighbor.address.into());
+        }
+    }
+
+    fn find(&self, address: A) -> Result<usize, usize> {
+        self.neighbors.binary_search_by_key(&address, |neighbor| neighbor.address)
+    }
+}

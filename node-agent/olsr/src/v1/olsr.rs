@@ -1,0 +1,201 @@
+//! The router: its state, and the calls that drive it.
+
+use alloc::vec::Vec;
+use core::net::IpAddr;
+
+use super::associations::Associations;
+use super::config::Config;
+use super::emit::Emission;
+use super::links::LinkSet;
+use super::neighbors::NeighborSet;
+use super::topology::TopologySet;
+use super::wire::{PACKET_HEADER_SIZE, Packet};
+use crate::duplicates::DuplicateSet;
+use crate::expiring::Effect;
+use crate::hysteresis::Thresholds;
+use crate::jitter::Jitter;
+use crate::mpr::Chooser;
+use crate::outbox::{Framing, Outbox};
+use crate::settings::catalog;
+use crate::{
+    Address, Counters, Instant, InterfaceId, NeighborStatus, Route, Router, SequenceNumber,
+    Settings, Transmit, Willingness,
+};
+
+/// One node's OLSR.
+///
+/// MPRs and routes are functions of the tables, so they are calculated when asked for and not at
+/// each change.
+pub(crate) struct Olsr<A> {
+    pub(super) config: Config,
+    /// Never empty. The first is the main address.
+    pub(super) interfaces: Vec<A>,
+    pub(super) links: LinkSet<A>,
+    pub(super) neighbors: NeighborSet<A>,
+    pub(super) topology: TopologySet<A>,
+    pub(super) associations: Associations<A>,
+    pub(super) duplicates: DuplicateSet<(A, SequenceNumber)>,
+    pub(super) emission: Emission<A>,
+    pub(super) outbox: Outbox,
+    pub(super) jitter: Jitter,
+    chooser: Chooser,
+    mprs_are_stale: bool,
+    routes_changed_at: Option<Instant>,
+    route_count: usize,
+}
+
+impl<A: Address> Olsr<A> {
+    pub fn new(settings: &Settings, interfaces: Vec<A>, seed: u64, now: Instant) -> Self {
+        let config = Config::new(settings);
+        let mut jitter = Jitter::new(seed);
+        let framing = Framing {
+            transport_headers: A::TRANSPORT_HEADERS,
+            header_size: PACKET_HEADER_SIZE,
+            write_header: Packet::write_header,
+            capacity: settings.number(&catalog::MTU) as usize
+                - A::TRANSPORT_HEADERS
+                - PACKET_HEADER_SIZE,
+        };
+        Self {
+            links: LinkSet::new(
+                config.hello.validity.duration(),
+                Thresholds::from_settings(settings),
+            ),
+            neighbors: NeighborSet::new(),
+            topology: TopologySet::new(),
+            associations: Associations::new(),
+            duplicates: DuplicateSet::new(settings.duration(&catalog::DUPLICATE_HOLD)),
+            emission: Emission::new(&config, interfaces.len(), &mut jitter, now),
+            outbox: Outbox::new(framing, interfaces.iter().map(|_| jitter.first_sequence_number())),
+            chooser: Chooser::new(settings),
+            mprs_are_stale: false,
+            routes_changed_at: None,
+            route_count: 0,
+            config,
+            interfaces,
+            jitter,
+        }
+    }
+
+    pub(super) fn interface_ids(&self) -> impl Iterator<Item = InterfaceId> + use<A> {
+        (0..self.interfaces.len() as u8).map(InterfaceId)
+    }
+
+    pub(super) fn refresh_mprs(&mut self) {
+        if core::mem::take(&mut self.mprs_are_stale) {
+            self.neighbors.choose_mprs(&self.chooser, self.interface_ids());
+        }
+    }
+
+    /// Section 8.5.
+    pub(super) fn links_changed(&mut self, now: Instant) {
+        if self.neighbors.follow(&self.links) {
+            self.trigger_tc(now);
+        }
+        self.neighborhood_changed(now);
+    }
+
+    pub(super) fn neighborhood_changed(&mut self, now: Instant) {
+        self.mprs_are_stale = true;
+        self.routes_changed_at = Some(now);
+    }
+
+    pub(super) fn note_effect(&mut self, now: Instant, effect: Effect) {
+        self.outbox.counters.refused += effect.refused;
+        if effect.changed {
+            self.routes_changed_at = Some(now);
+        }
+    }
+
+    fn expire(&mut self, now: Instant) {
+        if self.links.expire(now) {
+            self.links_changed(now);
+        }
+        if self.neighbors.expire(now) {
+            self.neighborhood_changed(now);
+        }
+        if self.topology.expire(now) | self.associations.expire(now) {
+            self.routes_changed_at = Some(now);
+        }
+    }
+}
+
+impl<A: Address> Router for Olsr<A> {
+    fn handle_packet(
+        &mut self,
+        now: Instant,
+        interface: InterfaceId,
+        source: IpAddr,
+        packet: &[u8],
+    ) {
+        let foreign = A::from_ip(source)
+            .filter(|source| source.is_unicast() && !self.interfaces.contains(source));
+        if let Some(source) = foreign
+            && usize::from(interface.0) < self.interfaces.len()
+        {
+            self.expire(now);
+            self.receive(now, interface, source, packet);
+        }
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.expire(now);
+        if self.emit_due_messages(now) || now >= self.outbox.due() {
+            self.outbox.flush();
+        }
+    }
+
+    fn handle_link_failure(&mut self, now: Instant, interface: InterfaceId, neighbor: IpAddr) {
+        if let Some(neighbor) = A::from_ip(neighbor)
+            && self.config.link_feedback
+            && self.links.note_failure(now, interface, neighbor)
+        {
+            self.links_changed(now);
+        }
+    }
+
+    fn poll_transmit(&mut self) -> Option<Transmit> {
+        self.outbox.pop()
+    }
+
+    fn poll_timeout(&self) -> Instant {
+        let tables = [
+            self.links.deadline(),
+            self.neighbors.deadline(),
+            self.topology.deadline(),
+            self.associations.deadline(),
+        ];
+        tables.into_iter().fold(self.emission.deadline().min(self.outbox.due()), Instant::min)
+    }
+
+    fn routes_changed_at(&self) -> Option<Instant> {
+        self.routes_changed_at
+    }
+
+    fn routes(&mut self) -> Vec<Route> {
+        self.routes_changed_at = None;
+        let routes = self.calculate_routes(self.route_count + 8);
+        self.route_count = routes.len();
+        routes
+    }
+
+    fn neighbors(&mut self) -> Vec<NeighborStatus> {
+        self.refresh_mprs();
+        let statuses = self.neighbors.iter().map(|neighbor| NeighborStatus {
+            address: neighbor.address.into(),
+            symmetric: neighbor.is_symmetric(),
+            mpr: neighbor.mpr,
+            selector: neighbor.is_selector(),
+            willingness: neighbor.willingness,
+        });
+        statuses.collect()
+    }
+
+    fn willingness(&self) -> Willingness {
+        self.config.willingness
+    }
+
+    fn counters(&self) -> Counters {
+        self.outbox.counters
+    }
+}

@@ -1,0 +1,140 @@
+//! The HELLO body (RFC 3626 section 6.1).
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use super::{Addresses, TimeCode, WireError};
+use crate::{Address, Willingness};
+
+/// Bytes of the body's first word, and of each link message's header.
+const WORD: usize = 4;
+
+/// The state of the link to a listed interface.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LinkType {
+    /// The neighbour is known on another interface only.
+    Unspecified = 0,
+    /// Heard, but not known to hear.
+    Asymmetric = 1,
+    /// Works both ways.
+    Symmetric = 2,
+    /// Gone.
+    Lost = 3,
+}
+
+/// The state of the node that owns a listed interface.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum NeighborType {
+    /// Not, or no more, a symmetric neighbour.
+    NotNeighbor = 0,
+    /// Has a symmetric link.
+    Symmetric = 1,
+    /// Symmetric, and chosen as a relay.
+    Mpr = 2,
+}
+
+/// What a HELLO says of a listed interface (RFC 3626 section 6.1.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LinkCode {
+    /// The link's state.
+    pub link: LinkType,
+    /// The neighbour's state.
+    pub neighbor: NeighborType,
+}
+
+impl LinkCode {
+    /// `None` for the codes whose links must be silently discarded.
+    pub fn from_byte(byte: u8) -> Option<Self> {
+        use {LinkType as Link, NeighborType as Neighbor};
+        let link = [Link::Unspecified, Link::Asymmetric, Link::Symmetric, Link::Lost]
+            [usize::from(byte & 3)];
+        let neighbor = *[Neighbor::NotNeighbor, Neighbor::Symmetric, Neighbor::Mpr]
+            .get(usize::from(byte >> 2))?;
+        ((link, neighbor) != (Link::Symmetric, Neighbor::NotNeighbor))
+            .then_some(Self { link, neighbor })
+    }
+
+    /// The code on the wire.
+    pub fn to_byte(self) -> u8 {
+        (self.neighbor as u8) << 2 | self.link as u8
+    }
+}
+
+/// A checked view of a HELLO body.
+#[derive(Debug, Clone, Copy)]
+pub struct Hello<'a, A> {
+    /// The time until the sender's next HELLO.
+    pub interval: TimeCode,
+    /// The sender's willingness to relay.
+    pub willingness: Willingness,
+    link_messages: &'a [u8],
+    family: PhantomData<A>,
+}
+
+impl<'a, A: Address> Hello<'a, A> {
+    /// Checks a message's body, down to every link message.
+    pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
+        let (&[_, _, interval, willingness], link_messages) =
+            body.split_first_chunk().ok_or(WireError::Truncated)?;
+        let mut rest = link_messages;
+        while !rest.is_empty() {
+            (_, _, rest) = split_link_message::<A>(rest)?;
+        }
+        Ok(Self {
+            interval: TimeCode(interval),
+            willingness: Willingness::new(willingness),
+            link_messages,
+            family: PhantomData,
+        })
+    }
+
+    /// Every listed interface whose link code is valid.
+    pub fn links(self) -> impl Iterator<Item = (LinkCode, A)> {
+        let mut rest = self.link_messages;
+        core::iter::from_fn(move || {
+            let (code, addresses, after) = split_link_message::<A>(rest).ok()?;
+            rest = after;
+            Some((code, addresses))
+        })
+        .filter_map(|(code, addresses)| Some((LinkCode::from_byte(code)?, addresses)))
+        .flat_map(|(code, addresses)| addresses.iter().map(move |address| (code, address)))
+    }
+
+    /// How many of `links`, from the first, fit a body of `capacity` bytes.
+    pub fn links_that_fit(links: &[(LinkCode, A)], capacity: usize) -> usize {
+        let mut size = WORD;
+        let mut open_code = None;
+        let fits = |(code, _): &&(LinkCode, A)| {
+            size += A::SIZE + if open_code.replace(*code) == Some(*code) { 0 } else { WORD };
+            size <= capacity
+        };
+        links.iter().take_while(fits).count()
+    }
+
+    /// Appends a body. Adjacent links of one code share a link message.
+    pub fn write(
+        out: &mut Vec<u8>,
+        interval: TimeCode,
+        willingness: Willingness,
+        links: &[(LinkCode, A)],
+    ) {
+        out.extend_from_slice(&[0, 0, interval.0, willingness.level()]);
+        for group in links.chunk_by(|left, right| left.0 == right.0) {
+            out.extend_from_slice(&[group[0].0.to_byte(), 0]);
+            out.extend_from_slice(&((WORD + group.len() * A::SIZE) as u16).to_be_bytes());
+            group.iter().for_each(|(_, address)| address.write(out));
+        }
+    }
+}
+
+/// The first link message's code and addresses, and what follows it.
+fn split_link_message<A: Address>(
+    bytes: &[u8],
+) -> Result<(u8, Addresses<'_, A>, &[u8]), WireError> {
+    let (&[code, _, size_high, size_low], rest) =
+        bytes.split_first_chunk().ok_or(WireError::Truncated)?;
+    let size = usize::from(u16::from_be_bytes([size_high, size_low]));
+    let split = size.checked_sub(WORD).and_then(|size| rest.split_at_checked(size));
+    let (addresses, after) = split.ok_or(WireError::Length)?;
+    Ok((code, Addresses::parse(addresses)?, after))
+}

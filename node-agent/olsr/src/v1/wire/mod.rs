@@ -1,0 +1,34 @@
+//! The packet format of RFC 3626.
+//!
+//! Reading gives checked views of the bytes and never allocates or panics. Writing appends to a
+//! buffer.
+//!
+//! - `packet`: packet and message headers (section 3.3).
+//! - `hello`: the HELLO body (section 6.1).
+//! - `lists`: the TC, MID and HNA bodies (sections 9.1, 5.1 and 12.1).
+//! - `time_code`: the eight-bit times (section 18.3).
+
+mod hello;
+mod lists;
+mod packet;
+mod time_code;
+
+pub use hello::{Hello, LinkCode, LinkType, NeighborType};
+pub use lists::{Addresses, Hna, Tc};
+pub use packet::{Header, Message, MessageType, PACKET_HEADER_SIZE, Packet};
+pub use time_code::TimeCode;
+
+/// The UDP port of OLSR.
+pub const PORT: u16 = 698;
+
+/// Why bytes are not an OLSR packet or message.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum WireError {
+    /// The bytes end inside a header or an address.
+    #[error("it ends in the middle of a field")]
+    Truncated,
+    /// A length field is shorter than its own header, or longer than the bytes.
+    #[error("a length field does not match the bytes")]
+    Length,
+}

@@ -1,0 +1,10 @@
+//! The protocols' behaviour, seen through the public interface, in virtual time.
+
+#![allow(clippy::unwrap_used)]
+
+mod mpr;
+mod network;
+mod rfc3626;
+mod rfc3626_faults;
+mod rfc3626_wire;
+mod routes;

@@ -1,0 +1,104 @@
+//! MPR selection as a covering problem.
+
+use std::collections::BTreeSet;
+
+use meshbed_olsr::Willingness;
+use meshbed_olsr::mpr::{Candidate, Coverage, selectors};
+use proptest::prelude::*;
+
+use crate::network::{Network, random_connected, settings, v4};
+
+fn candidates(rows: &[(u8, BTreeSet<usize>)]) -> Vec<Candidate> {
+    let candidate = |(node, (level, covers)): (usize, &(u8, BTreeSet<usize>))| {
+        Candidate::new(v4(node).into(), Willingness::new(*level), covers.iter().copied().collect())
+    };
+    rows.iter().enumerate().map(candidate).collect()
+}
+
+fn solve(selector: &str, candidates: Vec<Candidate>, required: usize) -> Coverage {
+    let registration = selectors().find(|registration| registration.name == selector).unwrap();
+    let mut coverage = Coverage::new(candidates, required);
+    (registration.create)(&settings("olsr", &[])).select(&mut coverage);
+    coverage
+}
+
+fn chosen(coverage: &Coverage) -> Vec<usize> {
+    (0..64).filter(|node| coverage.chosen().any(|relay| relay.address == v4(*node))).collect()
+}
+
+/// Neighbours a to g and two-hop neighbours A to H of Ahmed et al., IJCNC 16(1), section 4.1.
+fn worked_example() -> Vec<Candidate> {
+    let covers: [&[usize]; 7] =
+        [&[0, 1], &[0, 1, 2, 3], &[1, 2, 3, 4, 5], &[4, 5, 6], &[6], &[7], &[]];
+    candidates(&covers.map(|covers| (3, covers.iter().copied().collect())))
+}
+
+#[test]
+fn the_greedy_choice_keeps_a_redundant_relay_until_the_optional_step() {
+    let mut coverage = solve("greedy", worked_example(), 1);
+    assert_eq!(chosen(&coverage), [1, 2, 3, 5]);
+    coverage.prune_by(|candidate| candidate.willingness);
+    assert_eq!(chosen(&coverage), [1, 3, 5]);
+}
+
+#[test]
+fn willingness_outranks_reach() {
+    let rows = [(3, [0, 1].into()), (6, [0].into()), (6, [1].into())];
+    assert_eq!(chosen(&solve("greedy", candidates(&rows), 1)), [1, 2]);
+}
+
+fn problems() -> impl Strategy<Value = Vec<(u8, BTreeSet<usize>)>> {
+    prop::collection::vec((0u8..8, prop::collection::btree_set(0usize..20, 0..8)), 0..14)
+}
+
+proptest! {
+    #[test]
+    fn every_selector_covers_every_two_hop_neighbour(rows in problems(), required in 1usize..4, prune: bool) {
+        for registration in selectors() {
+            let mut coverage = solve(registration.name, candidates(&rows), required);
+            if prune {
+                coverage.prune_by(|candidate| candidate.willingness);
+            }
+            let relays = chosen(&coverage);
+            for target in 0..20 {
+                let providers: Vec<usize> = (0..rows.len()).filter(|node| rows[*node].0 != 0 && rows[*node].1.contains(&target)).collect();
+                let covering = providers.iter().filter(|node| relays.contains(node)).count();
+                prop_assert!(covering >= required.min(providers.len()), "{} left {target} short", registration.name);
+            }
+            for (node, (level, _)) in rows.iter().enumerate() {
+                prop_assert!(*level != 0 || !relays.contains(&node), "an unwilling relay");
+                prop_assert!(*level != 7 || relays.contains(&node), "an always willing node left out");
+            }
+        }
+    }
+
+    /// The relays can be put in an order in which each covers something that those before do not.
+    #[test]
+    fn no_relay_is_added_for_nodes_already_covered(rows in problems()) {
+        let mut relays = chosen(&solve("greedy", candidates(&rows), 1));
+        let adds_something = |relay: usize, relays: &[usize]| {
+            rows[relay].1.iter().any(|target| relays.iter().all(|other| *other == relay || !rows[*other].1.contains(target)))
+        };
+        while let Some(last) = relays.iter().position(|relay| rows[*relay].0 != 7 && adds_something(*relay, &relays)) {
+            relays.remove(last);
+        }
+        prop_assert!(relays.iter().all(|relay| rows[*relay].0 == 7));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(32))]
+
+    #[test]
+    fn relays_chosen_from_real_hellos_cover_the_true_two_hop_neighbours(nodes in 3usize..25, extra in 0usize..50, seed: u64) {
+        let mut network = Network::new(&settings("olsr", &[]), nodes, &random_connected(nodes, extra, seed), seed);
+        network.run(10.0);
+        for node in 0..nodes {
+            let relays = network.mprs(node);
+            for (target, distance) in network.distances(node).into_iter().enumerate() {
+                let covered = relays.iter().any(|relay| network.arcs.contains(&((*relay, 0), (target, 0))));
+                prop_assert!(distance != Some(2) || covered, "{node} does not cover {target}");
+            }
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! Routers joined by instant links, stepped from deadline to deadline.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::time::Duration;
+
+use meshbed_olsr::{
+    Identity, Instant, InterfaceId, NeighborStatus, Prefix, Route, Router, Settings, start,
+};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A node and one of its interfaces.
+pub type Port = (usize, u8);
+
+pub fn settings(preset: &str, values: &[(&str, &str)]) -> Settings {
+    let mut settings = Settings::preset(preset).unwrap();
+    values.iter().for_each(|(name, text)| settings.set_text(name, text).unwrap());
+    settings
+}
+
+pub fn v4(node: usize) -> Ipv4Addr {
+    Ipv4Addr::from_bits(0x0a00_0001 + node as u32)
+}
+
+pub fn line(nodes: usize) -> Vec<(usize, usize)> {
+    (1..nodes).map(|node| (node - 1, node)).collect()
+}
+
+/// A random tree with `extra` more links.
+pub fn random_connected(nodes: usize, extra: usize, seed: u64) -> Vec<(usize, usize)> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let ends = (1..nodes).chain((0..extra).map(|index| 1 + index % (nodes - 1)));
+    ends.map(|node| (random.random_range(0..node), node)).collect()
+}
+
+pub struct Sent {
+    pub at: Instant,
+    pub from: Port,
+    pub packet: Vec<u8>,
+}
+
+pub struct Network {
+    pub now: Instant,
+    pub routers: Vec<Option<Box<dyn Router>>>,
+    /// Sender and receiver.
+    pub arcs: BTreeSet<(Port, Port)>,
+    pub loss: f64,
+    pub ipv6: bool,
+    pub sent: Vec<Sent>,
+    random: Xoshiro256PlusPlus,
+}
+
+impl Network {
+    /// Links, and no router running yet.
+    pub fn idle(nodes: usize, links: &[(usize, usize)], seed: u64) -> Self {
+        let mut network = Self {
+            now: Instant::ZERO,
+            routers: (0..nodes).map(|_| None).collect(),
+            arcs: BTreeSet::new(),
+            loss: 0.0,
+            ipv6: false,
+            sent: Vec::new(),
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+        };
+        links.iter().for_each(|(left, right)| network.join((*left, 0), (*right, 0)));
+        network
+    }
+
+    pub fn new(settings: &Settings, nodes: usize, links: &[(usize, usize)], seed: u64) -> Self {
+        let mut network = Self::idle(nodes, links, seed);
+        (0..nodes).for_each(|node| network.start(node, settings));
+        network
+    }
+
+    /// Starts or restarts a node, with as many interfaces as its links use.
+    pub fn start(&mut self, node: usize, settings: &Settings) {
+        let used = self.arcs.iter().filter(|(from, _)| from.0 == node).map(|(from, _)| from.1);
+        let interfaces =
+            (0..=used.max().unwrap_or(0)).map(|interface| self.port_address((node, interface)));
+        let identity = Identity::new(interfaces.collect(), self.random.random());
+        self.routers[node] = Some(start(settings, &identity, self.now).unwrap());
+    }
+
+    pub fn join(&mut self, left: Port, right: Port) {
+        self.arcs.extend([(left, right), (right, left)]);
+    }
+
+    pub fn cut(&mut self, left: usize, right: usize) {
+        self.arcs.retain(|(from, to)| {
+            (from.0, to.0) != (left, right) && (from.0, to.0) != (right, left)
+        });
+    }
+
+    pub fn port_address(&self, (node, interface): Port) -> IpAddr {
+        let bits = v4(node).to_bits() + (u32::from(interface) << 16);
+        if self.ipv6 {
+            Ipv6Addr::from_bits(0xfd00 << 112 | u128::from(bits)).into()
+        } else {
+            Ipv4Addr::from_bits(bits).into()
+        }
+    }
+
+    pub fn address(&self, node: usize) -> IpAddr {
+        self.port_address((node, 0))
+    }
+
+    pub fn node_of(&self, address: IpAddr) -> usize {
+        let low_bits = match address {
+            IpAddr::V4(address) => address.to_bits() as u16,
+            IpAddr::V6(address) => address.to_bits() as u16,
+        };
+        usize::from(low_bits) - 1
+    }
+
+    pub fn router(&mut self, node: usize) -> &mut dyn Router {
+        self.routers[node].as_deref_mut().unwrap()
+    }
+
+    /// Hands `to` a packet as if `from` had sent it.
+    pub fn inject(&mut self, from: usize, to: usize, packet: &[u8]) {
+        let (now, source) = (self.now, self.address(from));
+        self.router(to).handle_packet(now, InterfaceId(0), source, packet);
+    }
+
+    pub fn run(&mut self, seconds: f64) {
+        let end = self.now + Duration::from_secs_f64(seconds);
+        for _ in 0..2_000_000 {
+            let running = self
+                .routers
+                .iter()
+                .enumerate()
+                .filter_map(|(node, router)| Some((router.as_ref()?.poll_timeout(), node)));
+            let Some((due, node)) = running.min().filter(|(due, _)| *due <= end) else {
+                self.now = end;
+                return;
+            };
+            self.now = self.now.max(due);
+            let now = self.now;
+            self.router(node).handle_timeout(now);
+            while let Some(transmit) = self.router(node).poll_transmit() {
+                self.broadcast((node, transmit.interface.0), transmit.packet);
+            }
+        }
+        panic!("livelock at {:?}", self.now);
+    }
+
+    fn broadcast(&mut self, from: Port, packet: Vec<u8>) {
+        let source = self.port_address(from);
+        for (_, to) in self.arcs.range((from, (0, 0))..=(from, (usize::MAX, 0))) {
+            if let Some(router) = &mut self.routers[to.0]
+                && !self.random.random_bool(self.loss)
+            {
+                router.handle_packet(self.now, InterfaceId(to.1), source, &packet);
+            }
+        }
+        self.sent.push(Sent { at: self.now, from, packet });
+    }
+
+    pub fn route_to(&mut self, node: usize, destination: Prefix) -> Option<Route> {
+        self.router(node).routes().into_iter().find(|route| route.destination == destination)
+    }
+
+    pub fn route(&mut self, node: usize, to: usize) -> Option<Route> {
+        self.route_to(node, Prefix::host(self.address(to)))
+    }
+
+    /// The nodes after `from` that a packet visits. `None` at a missing route, a dead link or a loop.
+    pub fn path(&mut self, from: usize, to: usize) -> Option<Vec<usize>> {
+        let mut path = Vec::new();
+        let mut at = from;
+        while at != to {
+            let next_hop = self.route(at, to)?.next_hop;
+            let next = self.node_of(next_hop);
+            let linked = self.arcs.iter().any(|(from, to)| (from.0, to.0) == (at, next));
+            if !linked || self.routers[next].is_none() || path.contains(&next) {
+                return None;
+            }
+            path.push(next);
+            at = next;
+        }
+        Some(path)
+    }
+
+    pub fn neighbors(
+        &mut self,
+        node: usize,
+        wanted: impl Fn(&NeighborStatus) -> bool,
+    ) -> Vec<usize> {
+        let statuses = self.router(node).neighbors();
+        statuses
+            .iter()
+            .filter(|status| wanted(status))
+            .map(|status| self.node_of(status.address))
+            .collect()
+    }
+
+    pub fn mprs(&mut self, node: usize) -> Vec<usize> {
+        self.neighbors(node, |status| status.mpr)
+    }
+
+    pub fn symmetric(&mut self, node: usize) -> Vec<usize> {
+        self.neighbors(node, |status| status.symmetric)
+    }
+
+    /// True hop counts from `from`.
+    pub fn distances(&self, from: usize) -> Vec<Option<u16>> {
+        let mut distances = vec![None; self.routers.len()];
+        distances[from] = Some(0);
+        let mut queue = VecDeque::from([(from, 0)]);
+        while let Some((node, hops)) = queue.pop_front() {
+            for (_, (next, _)) in self.arcs.iter().filter(|(from, _)| from.0 == node) {
+                if self.routers[*next].is_some() && distances[*next].is_none() {
+                    distances[*next] = Some(hops + 1);
+                    queue.push_back((*next, hops + 1));
+                }
+            }
+        }
+        distances
+    }
+
+    /// Every running node has a route to exactly the nodes it can reach, and following next hops
+    /// takes the fewest hops there are.
+    #[track_caller]
+    pub fn assert_shortest_routes(&mut self) {
+        for from in 0..self.routers.len() {
+            if self.routers[from].is_none() {
+                continue;
+            }
+            for (to, distance) in
+                self.distances(from).into_iter().enumerate().filter(|(to, _)| *to != from)
+            {
+                assert_eq!(
+                    self.route(from, to).map(|route| route.hops),
+                    distance,
+                    "route from {from} to {to}"
+                );
+                assert_eq!(
+                    self.path(from, to).map(|path| path.len() as u16),
+                    distance,
+                    "path from {from} to {to}"
+                );
+            }
+        }
+    }
+}

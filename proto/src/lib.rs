@@ -1,0 +1,18 @@
+//! The messages between the controller and its agents, generated from `meshbed/v1/*.proto`.
+//!
+//! - `plan.proto`: what a node is to do in a run.
+//! - `telemetry.proto`: what it reports.
+//! - `testbed.proto`: the gRPC service that carries both. Its client and server need the feature
+//!   `grpc`; without that, this crate is `no_std`.
+//! - `flow`: when a flow's packets are due, which nodes and metrics must agree on.
+
+#![cfg_attr(not(feature = "grpc"), no_std)]
+
+mod flow;
+
+#[allow(missing_docs, clippy::all, clippy::unwrap_used)]
+mod generated {
+    include!(concat!(env!("OUT_DIR"), "/meshbed.v1.rs"));
+}
+
+pub use generated::*;
