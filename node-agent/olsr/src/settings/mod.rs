@@ -50,8 +50,12 @@ impl SettingsError {
 impl Settings {
     /// The defaults of the preset called `name`.
     pub fn preset(name: &str) -> Option<Self> {
-        let preset = PRESETS.iter().find(|preset| preset.name == name)?;
-        Some(Self { preset, values: BTreeMap::new() })
+        PRESETS.iter().find(|preset| preset.name == name).map(Self::of)
+    }
+
+    /// The defaults of `preset`.
+    pub fn of(preset: &'static Preset) -> Self {
+        Self { preset, values: BTreeMap::new() }
     }
 
     /// The preset's name.

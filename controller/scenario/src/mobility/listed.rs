@@ -1,0 +1,59 @@
+//! Positions and waypoints that are written out in the experiment.
+
+use meshbed_trace::{Track, Waypoint};
+
+use super::{Listed, Model, coordinates, point};
+use crate::Result;
+use crate::document::{Field, Section};
+use crate::experiment::Context;
+
+/// A list of points, for nodes 0, 1 and so on.
+pub(super) fn read_positions(positions: &Field) -> Result<Model> {
+    let standing = |(node, field): (usize, &Field)| {
+        Ok(Listed {
+            name: node.to_string(),
+            track: Some(Track::still(point(field)?)),
+            presence: None,
+        })
+    };
+    let nodes: Vec<Listed> =
+        positions.list().iter().enumerate().map(standing).collect::<Result<_>>()?;
+    if nodes.is_empty() {
+        return Err(positions.expected("a point for each node, such as [[0, 0], [200, 0]]"));
+    }
+    Ok(Model::Listed(nodes))
+}
+
+/// A table from each node's name to its waypoints.
+pub(super) fn read_waypoints(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Model> {
+    let tracks = section.section("tracks")?;
+    let moving = |(name, field): (String, Field)| {
+        Ok(Listed { name, track: Some(read_track(&field)?), presence: None })
+    };
+    let nodes: Vec<Listed> = tracks.fields().into_iter().map(moving).collect::<Result<_>>()?;
+    if nodes.is_empty() {
+        return Err(tracks.error(
+            "there are no tracks",
+            "add a line such as: tracks.0 = [[\"0s\", 0, 0], [\"60s\", 300, 0]]",
+        ));
+    }
+    Ok(Model::Listed(nodes))
+}
+
+fn read_track(field: &Field) -> Result<Track> {
+    let mut waypoints: Vec<Waypoint> = Vec::new();
+    for entry in field.list() {
+        let malformed = || entry.expected("[time, x, y] or [time, x, y, z] for each waypoint");
+        let parts = entry.list();
+        let (time, place) = parts.split_first().ok_or_else(malformed)?;
+        let waypoint = Waypoint {
+            position: coordinates(place).ok_or_else(malformed)?,
+            time_s: time.seconds()?,
+        };
+        if waypoints.last().is_some_and(|last| last.time_s > waypoint.time_s) {
+            return Err(time.error("goes back in time", "put the waypoints in order of time"));
+        }
+        waypoints.push(waypoint);
+    }
+    Track::new(waypoints).ok_or_else(|| field.expected("at least one waypoint"))
+}

@@ -1,0 +1,148 @@
+//! An experiment, with the files that it names.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use meshbed_input::{InputError, MAX_FILE_BYTES, decode_text, suggest};
+
+use crate::document::{Document, Field};
+use crate::{Plan, Result, experiment, limits};
+
+/// An experiment that is ready to be checked and planned.
+#[derive(Debug, Clone)]
+pub struct Source {
+    file: String,
+    text: String,
+    overrides: Vec<String>,
+    files: Files,
+}
+
+/// A file that an experiment names, as it was read.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InputFile {
+    /// The path as the experiment gives it.
+    pub path: String,
+    /// The bytes.
+    pub content: Vec<u8>,
+}
+
+#[derive(Debug, Clone)]
+enum Files {
+    Folder(PathBuf),
+    Given(BTreeMap<String, Vec<u8>>),
+}
+
+impl Source {
+    /// Reads an experiment file. The files that it names are relative to it.
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = path.display().to_string();
+        let bytes = read_file(path).map_err(|error| {
+            InputError::new(&file, format!("cannot read it: {error}"), remedy_for(path))
+        })?;
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(Self {
+            text: decode_text(&file, &bytes)?,
+            file,
+            overrides: Vec::new(),
+            files: Files::Folder(folder),
+        })
+    }
+
+    /// An experiment that can name only the given `files`, and nothing on this machine.
+    pub fn from_text(file: &str, text: &str, files: BTreeMap<String, Vec<u8>>) -> Result<Self> {
+        Ok(Self {
+            file: file.to_owned(),
+            text: decode_text(file, text.as_bytes())?,
+            overrides: Vec::new(),
+            files: Files::Given(files),
+        })
+    }
+
+    /// Adds `KEY=VALUE` settings that replace the file's, in order.
+    #[must_use]
+    pub fn with_overrides(mut self, overrides: impl IntoIterator<Item = String>) -> Self {
+        self.overrides.extend(overrides);
+        self
+    }
+
+    /// Checks everything, and works out the movement and the link schedule.
+    pub fn plan(&self) -> Result<Plan> {
+        if self.text.len() > limits::EXPERIMENT_BYTES {
+            let message = format!(
+                "an experiment file can have at most {} MiB",
+                limits::EXPERIMENT_BYTES >> 20
+            );
+            return Err(InputError::new(&self.file, message, "put the movement in a trace file"));
+        }
+        let mut document = Document::parse(&self.file, &self.text)?;
+        self.overrides.iter().try_for_each(|setting| document.set(setting))?;
+        let default_name = Path::new(&self.file).file_stem().unwrap_or_default().to_string_lossy();
+        experiment::read(document, &default_name, Loader { files: &self.files, loaded: Vec::new() })
+    }
+}
+
+/// Reads the files that an experiment names, and keeps them for the record.
+pub(crate) struct Loader<'a> {
+    files: &'a Files,
+    pub loaded: Vec<InputFile>,
+}
+
+impl Loader<'_> {
+    /// The name by which errors should call the file that `field` names, and its bytes.
+    pub fn load(&mut self, field: &Field) -> Result<(String, Vec<u8>)> {
+        let path = field.text()?;
+        let (shown, content) = match self.files {
+            Files::Folder(folder) => {
+                let full = folder.join(&path);
+                let cannot_read = |error| {
+                    field.error(
+                        format!("names {}, which cannot be read: {error}", full.display()),
+                        remedy_for(&full),
+                    )
+                };
+                (full.display().to_string(), read_file(&full).map_err(cannot_read)?)
+            }
+            Files::Given(given) => {
+                let not_sent = || {
+                    field.error(
+                        format!("names `{path}`, which was not sent with the experiment"),
+                        "add it to the request's `files`",
+                    )
+                };
+                (path.clone(), given.get(&path).ok_or_else(not_sent)?.clone())
+            }
+        };
+        if self.loaded.iter().all(|file| file.path != path) {
+            self.loaded.push(InputFile { path, content: content.clone() });
+        }
+        Ok((shown, content))
+    }
+}
+
+/// Reads one byte more than is allowed at most, for the decoder to refuse.
+fn read_file(path: &Path) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn remedy_for(path: &Path) -> String {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let neighbours: Vec<String> = entries
+        .take(10_000)
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .collect();
+    let suggestion = suggest(
+        &path.file_name().unwrap_or_default().to_string_lossy(),
+        neighbours.iter().map(String::as_str),
+    );
+    if !path.exists() && suggestion.starts_with("did you mean") {
+        suggestion
+    } else {
+        "check the path; within an experiment, paths are relative to its file".to_owned()
+    }
+}

@@ -1,0 +1,41 @@
+//! What an agent tells the controller of itself.
+
+use std::os::unix::fs::MetadataExt;
+
+use meshbed_proto::Hello;
+
+use crate::kernel::Interface;
+
+/// A text that is equal for all processes under one running kernel, or empty if it is unknown.
+pub fn boot_id() -> String {
+    std::fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default().trim().to_owned()
+}
+
+pub(crate) fn host_name() -> String {
+    nix::sys::utsname::uname()
+        .map(|system| system.nodename().to_string_lossy().into_owned())
+        .unwrap_or_default()
+}
+
+pub(crate) fn hello(name: &str, interface: &Interface) -> Hello {
+    Hello {
+        name: name.to_owned(),
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        hardware: hardware(),
+        hardware_address: interface.hardware_address.clone(),
+        boot_id: boot_id(),
+        process_id: std::process::id(),
+        network_namespace: std::fs::metadata("/proc/self/ns/net")
+            .map_or(0, |metadata| metadata.ino()),
+    }
+}
+
+fn hardware() -> String {
+    let release =
+        nix::sys::utsname::uname().map(|system| system.release().to_string_lossy().into_owned());
+    let system = format!("Linux {} {}", release.unwrap_or_default(), std::env::consts::ARCH);
+    match std::fs::read_to_string("/proc/device-tree/model") {
+        Ok(board) => format!("{}, {system}", board.trim_end_matches('\0')),
+        Err(_) => system,
+    }
+}

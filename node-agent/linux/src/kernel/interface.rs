@@ -1,0 +1,59 @@
+//! The mesh interface.
+
+use anyhow::{Context, Result, anyhow};
+use netlink_bindings::rt_link::{Ifinfomsg, Request};
+use netlink_socket2::NetlinkSocket;
+
+use super::Count;
+
+const ETHERNET_HEADER_BYTES: u64 = 14;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Interface {
+    pub name: String,
+    pub index: u32,
+    pub hardware_address: Vec<u8>,
+}
+
+/// Totals since the interface was made.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Statistics {
+    pub sent: Count,
+    /// Frames that the host had no room for, in either direction.
+    pub dropped: u64,
+}
+
+impl Interface {
+    pub fn find(name: &str) -> Result<Self> {
+        let mut netlink = NetlinkSocket::new();
+        let request = Request::new().op_getlink_dump(&Ifinfomsg::new());
+        let mut replies = netlink.request(&request)?;
+        let mut others = Vec::new();
+        while let Some((header, attributes)) = replies.recv().transpose()? {
+            let found = attributes.get_ifname()?.to_string_lossy().into_owned();
+            if found == name {
+                let hardware_address = attributes.get_address().unwrap_or_default().to_vec();
+                return Ok(Self { name: found, index: header.ifi_index as u32, hardware_address });
+            }
+            others.push(found);
+        }
+        Err(anyhow!(
+            "there is no interface `{name}`: give --interface one of {}",
+            others.join(", ")
+        ))
+    }
+
+    pub fn statistics(&self, netlink: &mut NetlinkSocket) -> Result<Statistics> {
+        let request = Request::new()
+            .op_getlink_do(&Ifinfomsg { ifi_index: self.index as i32, ..Ifinfomsg::new() });
+        let mut replies = netlink.request(&request)?;
+        let (_, attributes) =
+            replies.recv_one().with_context(|| format!("the interface `{}` is gone", self.name))?;
+        let totals = attributes.get_stats64()?;
+        let bytes = totals.tx_bytes.saturating_sub(totals.tx_packets * ETHERNET_HEADER_BYTES);
+        Ok(Statistics {
+            sent: Count { packets: totals.tx_packets, bytes },
+            dropped: totals.rx_dropped + totals.tx_dropped,
+        })
+    }
+}

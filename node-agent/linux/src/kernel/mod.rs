@@ -1,0 +1,72 @@
+//! What a run changes in the kernel. It all goes over netlink and `/proc/sys`, with no helper
+//! program, and each change is undone when its value is dropped.
+//!
+//! - `interface`: the mesh interface and its statistics.
+//! - `addressing`: the node's address, and its peers' MAC addresses.
+//! - `routes`: kernel routes under meshbed's protocol number.
+//! - `sysctl`: forwarding, redirects and reverse-path filtering.
+//! - `gate`, with `nftables`: the link gate.
+
+mod addressing;
+mod gate;
+mod interface;
+mod nftables;
+mod routes;
+mod sysctl;
+
+use std::ops::Sub;
+
+use anyhow::{Context, Result};
+use netlink_bindings::traits::NetlinkRequest;
+use netlink_socket2::{NetlinkSocket, ReplyError};
+
+pub(crate) use addressing::Addressing;
+pub(crate) use gate::{Admitted, GateTable};
+pub(crate) use interface::{Interface, Statistics};
+pub(crate) use routes::KernelRoutes;
+pub(crate) use sysctl::Sysctls;
+
+/// A MAC address.
+pub(crate) type HardwareAddress = [u8; 6];
+
+/// A number of IP packets, and their bytes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Count {
+    pub packets: u64,
+    pub bytes: u64,
+}
+
+impl Sub for Count {
+    type Output = Self;
+
+    fn sub(self, part: Self) -> Self {
+        Self {
+            packets: self.packets.saturating_sub(part.packets),
+            bytes: self.bytes.saturating_sub(part.bytes),
+        }
+    }
+}
+
+/// Sends a request that changes something, and waits for the kernel's verdict.
+pub(crate) fn execute(
+    netlink: &mut NetlinkSocket,
+    request: &impl NetlinkRequest,
+) -> std::io::Result<()> {
+    netlink.request(request)?.recv_ack().map_err(kernel_error)
+}
+
+/// Keeps both the kind of error and the kernel's own words on it.
+fn kernel_error(error: ReplyError) -> std::io::Error {
+    std::io::Error::new(error.as_io_error().kind(), error.to_string())
+}
+
+/// Removes what an agent that was killed left on `interface`. Its gate went with its socket.
+pub(crate) fn remove_leftovers(interface: &Interface) -> Result<()> {
+    // The gate's table can be had by one agent only, so this cannot strip a running one.
+    let _claim = GateTable::claim(interface)?;
+    let mut netlink = NetlinkSocket::new();
+    routes::remove_all(&mut netlink, interface)
+        .context("cannot remove an earlier agent's routes")?;
+    addressing::remove_all(&mut netlink, interface)
+        .context("cannot remove an earlier agent's address")
+}

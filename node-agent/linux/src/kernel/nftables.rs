@@ -1,0 +1,265 @@
+//! Just enough nftables for the link gate: one table of the netdev family, changed in batches.
+
+use std::io;
+
+use anyhow::Result;
+use netlink_bindings::nftables::{
+    Chained, CmpOps, ExprOps, MetaKeys, Nfgenmsg, NumgenTypes, PayloadBase, PushExprListAttrs,
+    PushVerdictAttrs, Registers, Request, TableFlags, VerdictCode,
+};
+use netlink_bindings::traits::Pusher;
+use netlink_socket2::NetlinkSocket;
+use nix::libc;
+
+use super::{Count, HardwareAddress};
+
+/// The most messages in one batch. Their acknowledgements must fit the socket's buffer.
+pub(super) const BATCH_MESSAGES: usize = 100;
+
+const SCRATCH: u32 = Registers::Reg1 as u32;
+const VERDICT: u32 = Registers::RegVerdict as u32;
+/// The number by which the `nft` program knows a key to be a MAC address.
+const ETHERNET_ADDRESS_TYPE: u32 = 9;
+/// A chance is drawn in steps of one in this many.
+const CHANCE_STEPS: u32 = 1 << 24;
+
+/// What becomes of a frame.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Accept,
+    Drop,
+    GoTo(String),
+}
+
+/// One step of a rule. A test that fails ends the rule.
+pub(super) enum Step<'a> {
+    /// Tests for one of the kernel's `PACKET_*` types.
+    PacketType(u8),
+    /// Tests that the destination is a broadcast or multicast address.
+    ToGroup,
+    /// Passes this share of frames, at random.
+    Chance(f32),
+    /// Takes the verdict that the named map has for the sender's MAC address, if any.
+    LookUpSender(&'a str),
+    Count,
+    Decide(Verdict),
+}
+
+/// A table that belongs to its socket. The kernel removes it when the process ends in any way.
+pub(super) struct Table {
+    netlink: NetlinkSocket,
+    name: String,
+}
+
+/// Changes that take effect together or not at all.
+pub(super) struct Batch<'a> {
+    table: &'a mut Table,
+    messages: Chained<'static>,
+}
+
+impl Table {
+    pub fn create(name: String) -> io::Result<Self> {
+        let mut table = Self { netlink: NetlinkSocket::new(), name };
+        let mut batch = table.batch();
+        let mut request =
+            batch.messages.request().set_create().set_excl().op_newtable_do(&header());
+        request
+            .encode()
+            .push_name_bytes(batch.table.name.as_bytes())
+            .push_flags(TableFlags::Owner as u32);
+        drop(request);
+        batch.commit()?;
+        Ok(table)
+    }
+
+    pub fn batch(&mut self) -> Batch<'_> {
+        let mut messages = Chained::new(self.netlink.reserve_seq(2 * BATCH_MESSAGES as u32));
+        messages.request().op_batch_begin_do(&batch_header());
+        Batch { table: self, messages }
+    }
+
+    /// The counters of a chain's rules, in order.
+    pub fn counters(&mut self, chain: &str) -> Result<Vec<Count>> {
+        let mut request = Request::new().op_getrule_dump(&header());
+        request.encode().push_table_bytes(self.name.as_bytes()).push_chain_bytes(chain.as_bytes());
+        let mut replies = self.netlink.request(&request)?;
+        let mut counts = Vec::new();
+        while let Some((_, rule)) = replies.recv().transpose()? {
+            for expression in rule.get_expressions()?.get_elem() {
+                if let Ok(ExprOps::Counter(counter)) = expression.get_data() {
+                    counts.push(Count {
+                        packets: counter.get_packets()?,
+                        bytes: counter.get_bytes()?,
+                    });
+                }
+            }
+        }
+        Ok(counts)
+    }
+}
+
+impl Batch<'_> {
+    /// Adds a chain that rules can go to or, with an interface and a priority, one that sees every
+    /// frame which comes in there and which no chain of a lower priority has dropped.
+    pub fn add_chain(&mut self, chain: &str, ingress: Option<(&str, i32)>) {
+        let mut request = self.messages.request().set_create().op_newchain_do(&header());
+        let attributes = request
+            .encode()
+            .push_table_bytes(self.table.name.as_bytes())
+            .push_name_bytes(chain.as_bytes());
+        if let Some((interface, priority)) = ingress {
+            attributes
+                .push_type(c"filter")
+                .nested_hook()
+                .push_num(libc::NF_NETDEV_INGRESS as u32)
+                .push_priority(priority)
+                .push_dev_bytes(interface.as_bytes());
+        }
+    }
+
+    pub fn add_rule(&mut self, chain: &str, steps: &[Step<'_>]) {
+        let mut request =
+            self.messages.request().set_create().set_append().op_newrule_do(&header());
+        let rule = request
+            .encode()
+            .push_table_bytes(self.table.name.as_bytes())
+            .push_chain_bytes(chain.as_bytes());
+        steps.iter().fold(rule.nested_expressions(), push_step);
+    }
+
+    /// Adds a map from MAC addresses to verdicts.
+    pub fn add_map(&mut self, map: &str) {
+        self.messages
+            .request()
+            .set_create()
+            .op_newset_do(&header())
+            .encode()
+            .push_table_bytes(self.table.name.as_bytes())
+            .push_name_bytes(map.as_bytes())
+            .push_flags(libc::NFT_SET_MAP as u32)
+            .push_key_type(ETHERNET_ADDRESS_TYPE)
+            .push_key_len(size_of::<HardwareAddress>() as u32)
+            .push_data_type(libc::NFT_DATA_VERDICT)
+            .push_id(1);
+    }
+
+    pub fn add_element(&mut self, map: &str, key: &HardwareAddress, verdict: &Verdict) {
+        let mut request = self.messages.request().set_create().op_newsetelem_do(&header());
+        let list = request
+            .encode()
+            .push_table_bytes(self.table.name.as_bytes())
+            .push_set_bytes(map.as_bytes());
+        let element =
+            list.nested_elements().nested_elem().nested_key().push_value(key).end_nested();
+        push_verdict(element.nested_data().nested_verdict(), verdict);
+    }
+
+    pub fn delete_element(&mut self, map: &str, key: &HardwareAddress) {
+        let mut request = self.messages.request().op_delsetelem_do(&header());
+        let list = request
+            .encode()
+            .push_table_bytes(self.table.name.as_bytes())
+            .push_set_bytes(map.as_bytes());
+        list.nested_elements().nested_elem().nested_key().push_value(key);
+    }
+
+    pub fn commit(mut self) -> io::Result<()> {
+        self.messages.request().op_batch_end_do(&batch_header());
+        let messages = self.messages.finalize();
+        let verdict = self.table.netlink.request_chained(&messages)?.recv_all();
+        verdict.map_err(super::kernel_error)
+    }
+}
+
+fn push_step<P: Pusher>(list: PushExprListAttrs<P>, step: &Step<'_>) -> PushExprListAttrs<P> {
+    match step {
+        Step::PacketType(packet_type) => {
+            let meta = list
+                .nested_elem()
+                .nested_data_meta()
+                .push_key(MetaKeys::Pkttype as u32)
+                .push_dreg(SCRATCH);
+            push_comparison(meta.end_nested().end_nested(), &[*packet_type])
+        }
+        Step::ToGroup => push_bit_test(push_load(list, 0, 1), &[1]),
+        Step::Chance(share) => {
+            // Registers compare as bytes, not as numbers. A draw plus the share carries into the
+            // next bit exactly that often, and one bit can be tested in any byte order.
+            let offset = (share.clamp(0.0, 1.0) * CHANCE_STEPS as f32) as u32;
+            let draw =
+                list.nested_elem().nested_data_numgen().push_type(NumgenTypes::Random as u32);
+            let draw = draw.push_modulus(CHANCE_STEPS).push_offset(offset).push_dreg(SCRATCH);
+            push_bit_test(draw.end_nested().end_nested(), &CHANCE_STEPS.to_ne_bytes())
+        }
+        Step::LookUpSender(map) => {
+            let lookup = push_load(list, 6, 6)
+                .nested_elem()
+                .nested_data_lookup()
+                .push_set_bytes(map.as_bytes());
+            lookup.push_sreg(SCRATCH).push_dreg(VERDICT).end_nested().end_nested()
+        }
+        Step::Count => list.nested_elem().nested_data_counter().end_nested().end_nested(),
+        Step::Decide(verdict) => {
+            let immediate = list.nested_elem().nested_data_immediate().push_dreg(VERDICT);
+            push_verdict(immediate.nested_data().nested_verdict(), verdict)
+                .end_nested()
+                .end_nested()
+                .end_nested()
+        }
+    }
+}
+
+/// Loads bytes of the Ethernet header.
+fn push_load<P: Pusher>(
+    list: PushExprListAttrs<P>,
+    offset: u32,
+    length: u32,
+) -> PushExprListAttrs<P> {
+    let payload =
+        list.nested_elem().nested_data_payload().push_base(PayloadBase::LinkLayerHeader as u32);
+    payload.push_offset(offset).push_len(length).push_dreg(SCRATCH).end_nested().end_nested()
+}
+
+fn push_bit_test<P: Pusher>(list: PushExprListAttrs<P>, mask: &[u8]) -> PushExprListAttrs<P> {
+    let bitwise = list
+        .nested_elem()
+        .nested_data_bitwise()
+        .push_sreg(SCRATCH)
+        .push_dreg(SCRATCH)
+        .push_len(mask.len() as u32);
+    let bitwise = bitwise
+        .nested_mask()
+        .push_value(mask)
+        .end_nested()
+        .nested_xor()
+        .push_value(&vec![0; mask.len()])
+        .end_nested();
+    push_comparison(bitwise.end_nested().end_nested(), mask)
+}
+
+fn push_comparison<P: Pusher>(list: PushExprListAttrs<P>, value: &[u8]) -> PushExprListAttrs<P> {
+    let comparison =
+        list.nested_elem().nested_data_cmp().push_sreg(SCRATCH).push_op(CmpOps::Eq as u32);
+    comparison.nested_data().push_value(value).end_nested().end_nested().end_nested()
+}
+
+fn push_verdict<P: Pusher>(attributes: PushVerdictAttrs<P>, verdict: &Verdict) -> P {
+    match verdict {
+        Verdict::Accept => attributes.push_code(VerdictCode::Accept as u32),
+        Verdict::Drop => attributes.push_code(VerdictCode::Drop as u32),
+        Verdict::GoTo(chain) => {
+            attributes.push_code(VerdictCode::Goto as u32).push_chain_bytes(chain.as_bytes())
+        }
+    }
+    .end_nested()
+}
+
+fn header() -> Nfgenmsg {
+    Nfgenmsg { nfgen_family: libc::NFPROTO_NETDEV as u8, ..Nfgenmsg::new() }
+}
+
+fn batch_header() -> Nfgenmsg {
+    let mut header = Nfgenmsg::new();
+    header.set_res_id(libc::NFNL_SUBSYS_NFTABLES as u16);
+    header
+}

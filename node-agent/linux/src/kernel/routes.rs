@@ -1,0 +1,192 @@
+//! Kernel routes under meshbed's own protocol number. Anyone else's routes are left alone.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::net::{IpAddr, Ipv4Addr};
+
+use anyhow::{Context, Result};
+use meshbed_node::address;
+use meshbed_olsr::Prefix;
+use netlink_bindings::rt_route::{Request, Rtmsg};
+use netlink_socket2::NetlinkSocket;
+use nix::libc;
+
+use super::{Interface, execute};
+
+/// `ip route show proto 77` lists the agent's routes.
+pub(super) const PROTOCOL: u8 = 77;
+/// Worse than any that DHCP clients use, so that a default route from the air does not displace
+/// the one that leads to the controller.
+const METRIC: u32 = 7700;
+/// RTNH_F_ONLINK: the next hop is a neighbour, whatever other routes say.
+const ON_LINK: u32 = 4;
+/// Failed routes that get a warning each in one run.
+const MAX_WARNINGS: usize = 16;
+
+/// A route's next hop. `None` marks the mesh as unreachable.
+type NextHop = Option<IpAddr>;
+
+pub(crate) struct KernelRoutes {
+    netlink: NetlinkSocket,
+    interface: Interface,
+    source: Ipv4Addr,
+    installed: BTreeMap<Prefix, NextHop>,
+    /// Routes that the kernel refused since the last audit. They are not tried again before the next.
+    refused: BTreeSet<Prefix>,
+    warned_of: BTreeSet<Prefix>,
+}
+
+impl KernelRoutes {
+    pub fn claim(interface: &Interface, source: Ipv4Addr) -> Result<Self> {
+        let mut routes = Self {
+            netlink: NetlinkSocket::new(),
+            interface: interface.clone(),
+            source,
+            installed: BTreeMap::new(),
+            refused: BTreeSet::new(),
+            warned_of: BTreeSet::new(),
+        };
+        routes.audit()?;
+        match routes.install(Vec::new()).pop() {
+            Some(failure) => Err(anyhow::Error::msg(failure)),
+            None => Ok(routes),
+        }
+    }
+
+    /// Reads back what the kernel really has, so that the next [`Self::install`] mends it.
+    pub fn audit(&mut self) -> Result<()> {
+        self.installed =
+            list(&mut self.netlink, &self.interface).context("cannot read the kernel's routes")?;
+        self.refused.clear();
+        Ok(())
+    }
+
+    /// Makes the kernel's routes equal `wanted`, which are destinations and their next hops.
+    ///
+    /// A route that fails holds up no other. Returns a warning for each that has not failed before.
+    pub fn install(&mut self, wanted: Vec<(Prefix, IpAddr)>) -> Vec<String> {
+        let mut wanted: BTreeMap<Prefix, NextHop> = wanted
+            .into_iter()
+            .map(|(destination, next_hop)| (destination, Some(next_hop)))
+            .collect();
+        // Without this, a packet for a node with no route would leave by the default route.
+        wanted.extend(
+            Prefix::new(address::NETWORK.into(), address::PREFIX_LENGTH).map(|mesh| (mesh, None)),
+        );
+
+        let mut failures = Vec::new();
+        for (destination, next_hop) in &wanted {
+            if self.installed.get(destination) != Some(next_hop)
+                && !self.refused.contains(destination)
+            {
+                failures.extend(
+                    self.add(*destination, *next_hop).err().map(|error| (*destination, error)),
+                );
+            }
+        }
+        for (destination, _) in
+            self.installed.extract_if(.., |destination, _| !wanted.contains_key(destination))
+        {
+            // If it is still there, the next audit finds it.
+            let _ = delete(&mut self.netlink, destination);
+        }
+        failures
+            .into_iter()
+            .filter_map(|(destination, error)| self.note_failure(destination, &error))
+            .collect()
+    }
+
+    fn note_failure(&mut self, destination: Prefix, error: &io::Error) -> Option<String> {
+        self.refused.insert(destination);
+        let is_news = self.warned_of.len() < MAX_WARNINGS && self.warned_of.insert(destination);
+        is_news.then(|| match error.kind() {
+            io::ErrorKind::AlreadyExists => {
+                format!("another program's route to {destination} is in the way, and stays")
+            }
+            _ => format!("the kernel refuses the route to {destination}: {error}"),
+        })
+    }
+
+    fn add(&mut self, destination: Prefix, next_hop: NextHop) -> io::Result<()> {
+        let header = match next_hop {
+            Some(_) => {
+                Rtmsg { rtm_type: libc::RTN_UNICAST, rtm_flags: ON_LINK, ..header(destination) }
+            }
+            None => Rtmsg { rtm_type: libc::RTN_UNREACHABLE, ..header(destination) },
+        };
+        // Replacing takes no notice of a route's owner, so it is asked for only over our own.
+        let request = Request::new().set_create();
+        let request = if self.installed.contains_key(&destination) {
+            request.set_replace()
+        } else {
+            request.set_excl()
+        };
+        let mut request = request.op_newroute_do(&header);
+        request.encode().push_dst(destination.address()).push_priority(METRIC);
+        if let Some(next_hop) = next_hop {
+            request
+                .encode()
+                .push_gateway(next_hop)
+                .push_oif(self.interface.index)
+                .push_prefsrc(self.source.into());
+        }
+        execute(&mut self.netlink, &request)?;
+        self.installed.insert(destination, next_hop);
+        Ok(())
+    }
+}
+
+impl Drop for KernelRoutes {
+    fn drop(&mut self) {
+        if let Err(error) = remove_all(&mut self.netlink, &self.interface) {
+            tracing::warn!("cannot remove the run's routes: {error:#}");
+        }
+    }
+}
+
+/// Removes every route that any agent made for `interface`.
+pub(super) fn remove_all(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<()> {
+    for destination in list(netlink, interface)?.into_keys() {
+        delete(netlink, destination)?;
+    }
+    Ok(())
+}
+
+fn list(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<BTreeMap<Prefix, NextHop>> {
+    let request =
+        Request::new().op_getroute_dump(&Rtmsg { rtm_family: libc::AF_INET as u8, ..Rtmsg::new() });
+    let mut replies = netlink.request(&request)?;
+    let mut routes = BTreeMap::new();
+    while let Some((header, attributes)) = replies.recv().transpose()? {
+        let is_ours = header.rtm_protocol == PROTOCOL && header.rtm_table == libc::RT_TABLE_MAIN;
+        let is_here = header.rtm_type == libc::RTN_UNREACHABLE
+            || attributes.get_oif().ok() == Some(interface.index);
+        if is_ours && is_here {
+            let destination = Prefix::new(
+                attributes.get_dst().unwrap_or(Ipv4Addr::UNSPECIFIED.into()),
+                header.rtm_dst_len,
+            );
+            routes.extend(
+                destination.map(|destination| (destination, attributes.get_gateway().ok())),
+            );
+        }
+    }
+    Ok(routes)
+}
+
+fn delete(netlink: &mut NetlinkSocket, destination: Prefix) -> io::Result<()> {
+    let mut request = Request::new()
+        .op_delroute_do(&Rtmsg { rtm_scope: libc::RT_SCOPE_NOWHERE, ..header(destination) });
+    request.encode().push_dst(destination.address());
+    execute(netlink, &request)
+}
+
+fn header(destination: Prefix) -> Rtmsg {
+    Rtmsg {
+        rtm_family: libc::AF_INET as u8,
+        rtm_dst_len: destination.length(),
+        rtm_table: libc::RT_TABLE_MAIN,
+        rtm_protocol: PROTOCOL,
+        ..Rtmsg::new()
+    }
+}

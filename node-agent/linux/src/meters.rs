@@ -1,0 +1,94 @@
+//! What the agent measures for each sample: CPU, memory, drops, and airtime from frame counts.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use meshbed_node::Meters;
+use meshbed_node::airtime::{Airtime, Rate};
+use meshbed_proto::{HostUsage, Radio};
+use netlink_socket2::NetlinkSocket;
+use nix::time::ClockId;
+use nix::unistd::{SysconfVar, sysconf};
+
+use crate::kernel::{Admitted, Count, GateTable, Interface, Statistics};
+
+const IP_AND_UDP_HEADER_BYTES: u64 = 20 + 8;
+
+pub(crate) struct MeterReader {
+    interface: Interface,
+    netlink: NetlinkSocket,
+    unicast: Rate,
+    broadcast: Rate,
+    at_start: Statistics,
+    cpu_at_start_us: Option<u64>,
+    broadcasts_sent: Count,
+}
+
+impl MeterReader {
+    pub fn new(interface: Interface, radio: &Radio) -> Result<Self> {
+        let rate = |kbps: u32| {
+            Rate::from_kbps(kbps).with_context(|| format!("802.11 has no rate of {kbps} kb/s"))
+        };
+        let mut netlink = NetlinkSocket::new();
+        Ok(Self {
+            unicast: rate(radio.unicast_kbps)?,
+            broadcast: rate(radio.broadcast_kbps)?,
+            at_start: interface.statistics(&mut netlink)?,
+            cpu_at_start_us: cpu_us(),
+            broadcasts_sent: Count::default(),
+            interface,
+            netlink,
+        })
+    }
+
+    /// Counts a routing packet, as the interface's statistics do not tell broadcasts apart.
+    pub fn note_broadcast(&mut self, payload_bytes: usize) {
+        self.broadcasts_sent.packets += 1;
+        self.broadcasts_sent.bytes += payload_bytes as u64 + IP_AND_UDP_HEADER_BYTES;
+    }
+
+    pub fn read(&mut self, gate: &mut GateTable, socket_drops: u64) -> Result<Meters> {
+        let statistics = self.interface.statistics(&mut self.netlink)?;
+        let unicasts_sent = statistics.sent - self.at_start.sent - self.broadcasts_sent;
+        let mut meters = Meters::default();
+        meters.airtime = self.airtime(unicasts_sent, gate.admitted()?);
+        meters.host = Some(HostUsage {
+            cpu_us: cpu_us().zip(self.cpu_at_start_us).map(|(now_us, start_us)| now_us - start_us),
+            rss_bytes: resident_bytes(),
+            dropped: socket_drops + statistics.dropped.saturating_sub(self.at_start.dropped),
+        });
+        Ok(meters)
+    }
+
+    /// What the counted frames would take on an idle channel, each unicast with one acknowledgement.
+    fn airtime(&self, unicasts_sent: Count, admitted: Admitted) -> Airtime {
+        let frames_us = |rate: Rate, count: Count| {
+            count.packets * rate.data_us(count.bytes.checked_div(count.packets).unwrap_or(0))
+        };
+        let acknowledgements_us = |count: Count| count.packets * self.unicast.acknowledgement_us();
+        Airtime {
+            transmit_us: frames_us(self.broadcast, self.broadcasts_sent)
+                + frames_us(self.unicast, unicasts_sent)
+                + acknowledgements_us(admitted.for_this_node),
+            receive_us: frames_us(self.broadcast, admitted.broadcast)
+                + frames_us(self.unicast, admitted.for_this_node)
+                + frames_us(self.unicast, admitted.overheard)
+                + acknowledgements_us(unicasts_sent)
+                + acknowledgements_us(admitted.overheard),
+        }
+    }
+}
+
+fn cpu_us() -> Option<u64> {
+    ClockId::CLOCK_PROCESS_CPUTIME_ID.now().ok().map(|time| Duration::from(time).as_micros() as u64)
+}
+
+fn resident_bytes() -> Option<u64> {
+    let pages: u64 = std::fs::read_to_string("/proc/self/statm")
+        .ok()?
+        .split_whitespace()
+        .nth(1)?
+        .parse()
+        .ok()?;
+    Some(pages * sysconf(SysconfVar::PAGE_SIZE).ok()?? as u64)
+}

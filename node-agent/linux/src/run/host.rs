@@ -1,0 +1,222 @@
+//! A node, wired to the kernel.
+
+use std::os::fd::{AsFd, BorrowedFd};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use meshbed_node::address::address_of;
+use meshbed_node::{DATA_PORT, Gate, Instant, Node, Output};
+use meshbed_olsr::v1::wire::PORT;
+use meshbed_proto::record::Body;
+use meshbed_proto::{EventKind, GateApplied, LossCause, NodePlan};
+use nix::errno::Errno;
+
+use crate::capture::Capture;
+use crate::clock::RunClock;
+use crate::kernel::{Addressing, GateTable, HardwareAddress, Interface, KernelRoutes, Sysctls};
+use crate::meters::MeterReader;
+use crate::sockets::Udp;
+
+/// How often the kernel's routes are compared with the node's.
+const AUDIT_INTERVAL: Duration = Duration::from_secs(2);
+/// Packets that are read from one socket before timers get their turn.
+const RECEIVE_BURST: usize = 64;
+
+/// Fields that change the system are in the order in which they are undone.
+pub(super) struct Host {
+    pub node: Node,
+    gate: Gate,
+    peers: Vec<HardwareAddress>,
+    /// Whether the gate was last set for a node that is up.
+    gate_is_for_up: bool,
+    routes_revision: u64,
+    next_audit: Instant,
+    control_failed: bool,
+    buffer: Vec<u8>,
+    meters: MeterReader,
+    control: Udp,
+    data: Udp,
+    capture: Option<Capture>,
+    routes: KernelRoutes,
+    _addressing: Addressing,
+    _sysctls: Sysctls,
+    gate_table: GateTable,
+}
+
+impl Host {
+    pub fn prepare(mut plan: NodePlan, interface: &str) -> Result<Self> {
+        let interface = Interface::find(interface)?;
+        let peers: Option<Vec<HardwareAddress>> = plan
+            .hardware_addresses
+            .iter()
+            .map(|address| address.as_slice().try_into().ok())
+            .collect();
+        let peers = peers.context("a node's mesh interface has no MAC address")?;
+        let mut gate = Gate::new(std::mem::take(&mut plan.gate));
+        gate.advance(Instant::ZERO);
+        let (number, capture, radio) = (plan.node, plan.capture, plan.radio.unwrap_or_default());
+        let node = Node::new(plan)?;
+
+        // The ports come first: if another daemon has them, nothing has been changed yet.
+        let control = Udp::for_control(&interface, PORT)?;
+        let data = Udp::for_data(DATA_PORT)?;
+        let mut host = Self {
+            gate_table: GateTable::create(&interface)?,
+            _sysctls: Sysctls::for_routing(&interface)?,
+            _addressing: Addressing::assign(&interface, number, &peers)?,
+            routes: KernelRoutes::claim(&interface, address_of(number))?,
+            capture: capture.then(|| Capture::open(&interface)).transpose()?,
+            meters: MeterReader::new(interface, &radio)?,
+            gate_is_for_up: true,
+            routes_revision: 0,
+            next_audit: Instant::ZERO
+                + AUDIT_INTERVAL
+                + Duration::from_millis(250 + u64::from(number % 100) * 5),
+            control_failed: false,
+            buffer: vec![0; 1 << 16],
+            node,
+            gate,
+            peers,
+            control,
+            data,
+        };
+        host.enforce_gate()?;
+        Ok(host)
+    }
+
+    /// The sockets to watch, in the order that [`Self::step`] expects.
+    pub fn descriptors(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
+        [self.control.as_fd(), self.data.as_fd()]
+            .into_iter()
+            .chain(self.capture.as_ref().map(AsFd::as_fd))
+    }
+
+    pub fn poll_timeout(&self) -> Instant {
+        self.node.poll_timeout().min(self.gate.poll_timeout()).min(self.next_audit)
+    }
+
+    /// Does what is due, and reads the sockets that are `readable`.
+    pub fn step(&mut self, clock: RunClock, readable: &[bool]) -> Result<()> {
+        self.advance_gate(clock)?;
+        self.receive(clock, readable[0], readable[1])?;
+        self.record_frames(clock)?;
+
+        let mut failure = None;
+        self.node.handle_timeout(clock.now(), || {
+            let dropped = self.control.dropped() + self.data.dropped();
+            self.meters.read(&mut self.gate_table, dropped).unwrap_or_else(|error| {
+                failure = Some(error);
+                Default::default()
+            })
+        });
+        failure.map_or(Ok(()), Err)?;
+        if self.node.is_up() != self.gate_is_for_up {
+            self.enforce_gate()?;
+        }
+        self.install_routes(clock.now())?;
+        self.send(clock);
+        Ok(())
+    }
+
+    fn advance_gate(&mut self, clock: RunClock) -> Result<()> {
+        let changes = self.gate.advance(clock.now()).to_vec();
+        if !changes.is_empty() {
+            self.enforce_gate()?;
+            let applied_at = clock.now();
+            for change in changes {
+                self.node.record(
+                    applied_at,
+                    Body::GateApplied(GateApplied {
+                        peer: change.peer,
+                        scheduled_us: change.at_us,
+                    }),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// A node that is down hears nobody, or its kernel would go on answering.
+    fn enforce_gate(&mut self) -> Result<()> {
+        self.gate_is_for_up = self.node.is_up();
+        let open = self.gate.open().filter(|_| self.gate_is_for_up);
+        self.gate_table.admit(
+            open.filter_map(|(peer, passage)| Some((*self.peers.get(peer as usize)?, passage))),
+        )
+    }
+
+    fn receive(&mut self, clock: RunClock, control: bool, data: bool) -> Result<()> {
+        for _ in (0..RECEIVE_BURST).take_while(|_| data) {
+            let Some(datagram) = self.data.receive(&mut self.buffer)? else { break };
+            self.node.handle_data(
+                clock.now(),
+                &self.buffer[..datagram.length],
+                datagram.time_to_live,
+            );
+        }
+        for _ in (0..RECEIVE_BURST).take_while(|_| control) {
+            let Some(datagram) = self.control.receive(&mut self.buffer)? else { break };
+            self.node.handle_control(clock.now(), datagram.source, &self.buffer[..datagram.length]);
+        }
+        Ok(())
+    }
+
+    fn record_frames(&mut self, clock: RunClock) -> Result<()> {
+        while let Some(frame) = self
+            .capture
+            .as_ref()
+            .map(|capture| capture.read(&mut self.buffer))
+            .transpose()?
+            .flatten()
+        {
+            self.node.record(clock.now(), Body::Frame(frame.to_vec()));
+        }
+        Ok(())
+    }
+
+    fn install_routes(&mut self, now: Instant) -> Result<()> {
+        let revision = self.node.refresh_routes();
+        let audit = now >= self.next_audit;
+        if audit {
+            self.next_audit = (self.next_audit + AUDIT_INTERVAL).max(now);
+            self.routes.audit()?;
+        }
+        if audit || revision != self.routes_revision {
+            self.routes_revision = revision;
+            let wanted = self.node.routes().iter().map(|route| (route.destination, route.next_hop));
+            for warning in self.routes.install(wanted.collect()) {
+                self.warn(now, warning);
+            }
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, clock: RunClock) {
+        while let Some(output) = self.node.poll_output() {
+            match output {
+                Output::Control(packet) => match self.control.broadcast(&packet) {
+                    Ok(()) => self.meters.note_broadcast(packet.len()),
+                    Err(error) if !std::mem::replace(&mut self.control_failed, true) => {
+                        self.warn(clock.now(), format!("cannot send a routing packet: {error}"));
+                    }
+                    Err(_) => {}
+                },
+                Output::Data { packet, destination, payload } => {
+                    match self.data.send_to(&payload, address_of(destination)) {
+                        Ok(()) => {}
+                        Err(Errno::EHOSTUNREACH | Errno::ENETUNREACH) => {
+                            self.node.handle_loss(clock.now(), packet, LossCause::NoRoute)
+                        }
+                        Err(_) => self.node.handle_loss(clock.now(), packet, LossCause::Testbed),
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn warn(&mut self, now: Instant, warning: String) {
+        tracing::warn!(node = self.node.number(), "{warning}");
+        self.node.log(now, EventKind::Warning, warning);
+    }
+}

@@ -1,0 +1,156 @@
+//! One run, on a thread of its own.
+//!
+//! - this file: the thread, and the messages to and from it.
+//! - `host`: the node, wired to the kernel.
+
+mod host;
+
+use std::os::fd::AsFd;
+use std::sync::{Arc, mpsc};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use anyhow::Result;
+use meshbed_node::Instant;
+use meshbed_proto::{NodePlan, Prepared, Record};
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, ppoll};
+use nix::sys::eventfd::{EfdFlags, EventFd};
+use tokio::sync::mpsc::UnboundedSender;
+
+use self::host::Host;
+use crate::clock::RunClock;
+
+const REPORT_INTERVAL: Duration = Duration::from_secs(1);
+
+/// An order to a run.
+pub(crate) enum Command {
+    Start { clock_us: u64 },
+    Stop { at_us: u64 },
+    Abort,
+}
+
+/// News from a run.
+pub(crate) enum Report {
+    Prepared(Prepared),
+    Records { run: u64, node: u32, records: Vec<Record> },
+}
+
+/// Dropping it ends the run, and waits until the system is restored.
+pub(crate) struct RunHandle {
+    pub run: u64,
+    pub started: bool,
+    commands: mpsc::Sender<Command>,
+    wake: Arc<EventFd>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl RunHandle {
+    pub fn spawn(
+        plan: NodePlan,
+        interface: String,
+        reporter: UnboundedSender<Report>,
+    ) -> Result<Self> {
+        let (commands, inbox) = mpsc::channel();
+        let wake = Arc::new(EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?);
+        let run = plan.run;
+        let runner = Runner { run, node: plan.node, inbox, wake: Arc::clone(&wake), reporter };
+        let thread = std::thread::Builder::new()
+            .name("run".into())
+            .spawn(move || runner.run(plan, &interface))?;
+        Ok(Self { run, started: false, commands, wake, thread: Some(thread) })
+    }
+
+    /// A run that has ended ignores it.
+    pub fn send(&mut self, command: Command) {
+        self.started |= matches!(command, Command::Start { .. });
+        if self.commands.send(command).is_ok() {
+            let _ = self.wake.write(1);
+        }
+    }
+}
+
+impl Drop for RunHandle {
+    fn drop(&mut self) {
+        self.send(Command::Abort);
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+struct Runner {
+    run: u64,
+    node: u32,
+    inbox: mpsc::Receiver<Command>,
+    wake: Arc<EventFd>,
+    reporter: UnboundedSender<Report>,
+}
+
+impl Runner {
+    fn run(self, plan: NodePlan, interface: &str) {
+        let host = Host::prepare(plan, interface);
+        let error = host.as_ref().err().map(|error| format!("{error:#}"));
+        let _ = self.reporter.send(Report::Prepared(Prepared { run: self.run, error }));
+        let Ok(mut host) = host else { return };
+        let Ok(Command::Start { clock_us }) = self.inbox.recv() else { return };
+
+        let clock = RunClock { start_us: clock_us };
+        if let Err(error) = self.follow_plan(&mut host, clock) {
+            host.node.abort(clock.now(), &format!("{error:#}"));
+        }
+        // The last record frees the agent for another run, so the system is restored first.
+        let records = host.node.take_records();
+        drop(host);
+        self.report(records);
+    }
+
+    fn follow_plan(&self, host: &mut Host, clock: RunClock) -> Result<()> {
+        // Reports come just after each sample, spread out so that a fleet on one machine does not
+        // wake the controller all at once.
+        let mut next_report =
+            Instant::ZERO + Duration::from_millis(30 + u64::from(self.node % 32) * 5);
+        while !host.node.is_finished() {
+            let sockets = host.descriptors();
+            let mut watched: Vec<PollFd<'_>> = [self.wake.as_fd()]
+                .into_iter()
+                .chain(sockets)
+                .map(|descriptor| PollFd::new(descriptor, PollFlags::POLLIN))
+                .collect();
+            match ppoll(
+                &mut watched,
+                Some(clock.until(host.poll_timeout().min(next_report)).into()),
+                None,
+            ) {
+                Ok(_) | Err(Errno::EINTR) => {}
+                Err(error) => return Err(error.into()),
+            }
+            let readable: Vec<bool> =
+                watched.iter().map(|descriptor| descriptor.any() == Some(true)).collect();
+            if readable[0] {
+                let _ = self.wake.read();
+                for command in self.inbox.try_iter() {
+                    match command {
+                        Command::Stop { at_us } => {
+                            host.node.stop_at(clock.now(), Instant::from_micros(at_us))
+                        }
+                        Command::Abort => anyhow::bail!("the agent was told to end"),
+                        Command::Start { .. } => {}
+                    }
+                }
+            }
+            // A neighbour whose clock is a little ahead may be heard before the start.
+            std::thread::sleep(clock.until(Instant::ZERO).min(REPORT_INTERVAL));
+            if clock.until(Instant::ZERO).is_zero() {
+                host.step(clock, &readable[1..])?;
+            }
+            if clock.now() >= next_report && !host.node.is_finished() {
+                next_report = (next_report + REPORT_INTERVAL).max(clock.now());
+                self.report(host.node.take_records());
+            }
+        }
+        Ok(())
+    }
+
+    fn report(&self, records: Vec<Record>) {
+        let _ = self.reporter.send(Report::Records { run: self.run, node: self.node, records });
+    }
+}
