@@ -31,6 +31,11 @@ impl Rate {
     /// The rates that 802.11g adds.
     pub const OFDM_KBPS: [u32; 8] = [6000, 9000, 12_000, 18_000, 24_000, 36_000, 48_000, 54_000];
 
+    /// 1 Mb/s.
+    pub const SLOWEST_DSSS: Self = Self { kbps: Self::DSSS_KBPS[0] };
+    /// 6 Mb/s.
+    pub const SLOWEST_OFDM: Self = Self { kbps: Self::OFDM_KBPS[0] };
+
     /// `None` if neither standard has that rate.
     pub fn from_kbps(kbps: u32) -> Option<Self> {
         (Self::DSSS_KBPS.contains(&kbps) || Self::OFDM_KBPS.contains(&kbps))

@@ -47,6 +47,7 @@ pub struct Node {
     events: VecDeque<proto::NodeEvent>,
     switched_on: bool,
     routes_revision: u64,
+    routes_since: Instant,
     next_sample: Instant,
     end: Instant,
     finished: bool,
@@ -126,6 +127,7 @@ impl Node {
             events: plan.events.into(),
             switched_on: true,
             routes_revision: 0,
+            routes_since: Instant::ZERO,
             next_sample: Instant::ZERO,
             end: Instant::from_micros(plan.duration_us),
             finished: false,
@@ -360,7 +362,9 @@ impl Node {
 
     fn record_routes(&mut self, since: Instant, update: proto::RouteUpdate) {
         self.routes_revision += 1;
-        self.record(since, Body::RouteUpdate(update));
+        // Updates are replayed in order of time, so a host that was late must not reorder them.
+        self.routes_since = self.routes_since.max(since);
+        self.record(self.routes_since, Body::RouteUpdate(update));
     }
 
     fn sample(&mut self, due: Instant, meters: &Meters) {

@@ -1,0 +1,136 @@
+//! A run's nodes, flows and log.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::database::collect_rows;
+use crate::metrics::Span;
+use crate::{Result, RunId, Store, seconds};
+
+/// What a run is made of.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Details {
+    /// The experiment as TOML, with overrides applied and every default written out.
+    pub experiment: String,
+    /// In order of number. Elsewhere, nodes are named by their position here.
+    pub nodes: Vec<NodeDetails>,
+    /// In order of number.
+    pub flows: Vec<FlowDetails>,
+}
+
+/// One node of a run. The fields on its agent are null in virtual time.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct NodeDetails {
+    /// What the experiment calls it.
+    pub name: String,
+    /// Its group.
+    pub group: Option<String>,
+    /// Its routing protocol.
+    pub protocol: String,
+    /// Its address in the mesh.
+    pub address: String,
+    /// The name of the agent that plays it.
+    pub agent: Option<String>,
+    /// That agent's machine.
+    pub hardware: Option<String>,
+    /// That agent's process on its machine.
+    pub process_id: Option<u32>,
+    /// The inode of that agent's network namespace.
+    pub network_namespace: Option<u64>,
+    /// That agent's monotonic clock minus the controller's.
+    pub clock_offset_us: Option<i64>,
+    /// The most by which that offset can be wrong.
+    pub clock_error_us: Option<u64>,
+    /// Its last record is stored.
+    pub finished: bool,
+}
+
+/// One flow of a run, and how it has fared.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct FlowDetails {
+    /// The sending node.
+    pub source: u32,
+    /// The receiving node.
+    pub destination: u32,
+    /// Packets a second.
+    pub rate: f64,
+    /// Bytes of UDP payload.
+    pub size: u32,
+    /// Packets that it was due to send.
+    pub offered: u64,
+    /// Those that arrived.
+    pub delivered: u64,
+}
+
+/// A line of a run's log.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Event {
+    /// When it happened.
+    pub time_s: f64,
+    /// The node that it happened to.
+    pub node: Option<u32>,
+    /// An action of the experiment file, `battery-empty` or `warning`.
+    pub kind: String,
+    /// More on it. It may be empty.
+    pub detail: String,
+}
+
+impl Store {
+    /// What a run is made of.
+    pub fn details(&self, run: RunId) -> Result<Details> {
+        self.read(|connection| {
+            Span::of(connection, run)?;
+            let nodes = collect_rows(connection, "SELECT * FROM nodes WHERE run = ? ORDER BY node", [run], |row| {
+                Ok(NodeDetails {
+                    name: row.get("name")?,
+                    group: row.get("group_name")?,
+                    protocol: row.get("protocol")?,
+                    address: row.get("address")?,
+                    agent: row.get("agent")?,
+                    hardware: row.get("hardware")?,
+                    process_id: row.get("process_id")?,
+                    network_namespace: row.get::<_, Option<i64>>("network_namespace")?.map(|inode| inode as u64),
+                    clock_offset_us: row.get("clock_offset_us")?,
+                    clock_error_us: row.get("clock_error_us")?,
+                    finished: row.get("finished")?,
+                })
+            })?;
+            let sql = "SELECT source, destination, packets_per_second, payload_bytes, count(sequence), count(received_us)
+                       FROM flows LEFT JOIN planned_packets AS packet
+                         ON packet.run = flows.run AND packet.flow = flows.flow
+                        AND due_us < (SELECT end_us FROM runs WHERE run = ?1)
+                       WHERE flows.run = ?1 GROUP BY flows.flow ORDER BY flows.flow";
+            let flows = collect_rows(connection, sql, [run], |row| {
+                let (source, destination, rate, size, offered, delivered) = row.try_into()?;
+                Ok(FlowDetails { source, destination, rate, size, offered, delivered })
+            })?;
+            let experiment = connection.query_row("SELECT experiment FROM runs WHERE run = ?", [run], |row| row.get(0))?;
+            Ok(Details { experiment, nodes, flows })
+        })
+    }
+
+    /// What has happened in a run so far, in order of time.
+    pub fn events(&self, run: RunId) -> Result<Vec<Event>> {
+        let span = Span::of(&self.connection, run)?;
+        let sql = "SELECT t_us, node, kind, detail FROM events WHERE run = ?1 AND t_us <= ?2 ORDER BY t_us, rowid";
+        collect_rows(span.connection, sql, (run, span.end_us), |row| {
+            Ok(Event {
+                time_s: seconds(row.get(0)?),
+                node: row.get(1)?,
+                kind: row.get(2)?,
+                detail: row.get(3)?,
+            })
+        })
+    }
+
+    /// The time up to which every node has reported, and how many nodes have yet to finish.
+    pub fn progress(&self, run: RunId) -> Result<(f64, u32)> {
+        let span = Span::of(&self.connection, run)?;
+        let sql = "SELECT count(*) FROM nodes WHERE run = ? AND NOT finished";
+        Ok((seconds(span.end_us), span.connection.query_row(sql, [run], |row| row.get(0))?))
+    }
+}

@@ -1,0 +1,77 @@
+//! What can go wrong with the database.
+
+use std::path::PathBuf;
+
+use crate::RunId;
+
+/// A fault of the database, or of what was asked of it.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// The file is not there.
+    #[error("{}: there is no such database\n  help: run an experiment first, or name the right file with --db", .0.display())]
+    Missing(PathBuf),
+    /// The file cannot be opened or made.
+    #[error("{}: cannot open the database: {cause}\n  help: check that its folder exists and is writable, or name another file with --db", path.display())]
+    Inaccessible {
+        /// The file.
+        path: PathBuf,
+        /// What SQLite said.
+        cause: String,
+    },
+    /// The file is something else. It has not been touched.
+    #[error("{}: this is not a meshbed database\n  help: name another file with --db", .0.display())]
+    Foreign(PathBuf),
+    /// A later meshbed wrote the file. It has not been touched.
+    #[error("{}: this database has format {version}, which is newer than this meshbed\n  help: upgrade meshbed", path.display())]
+    Newer {
+        /// The file.
+        path: PathBuf,
+        /// Its schema version.
+        version: u32,
+    },
+    /// No run has that id.
+    #[error("there is no run {0}\n  help: `meshbed runs` lists the runs of a database")]
+    NoSuchRun(RunId),
+    /// No table of that name can be exported.
+    #[error("there is no table `{0}`\n  help: use one of {tables}", tables = crate::TABLES.join(", "))]
+    NoSuchTable(String),
+    /// The run's frames were not recorded.
+    #[error("run {0} has no captured frames\n  help: run the experiment again with --pcap")]
+    NoFrames(RunId),
+    /// SQLite failed.
+    #[error("the database failed: {0}")]
+    Sqlite(rusqlite::Error),
+    /// A column does not hold the JSON that it should.
+    #[error("the database holds damaged JSON: {0}")]
+    Json(serde_json::Error),
+    /// An export cannot be written.
+    #[error("cannot write the export: {0}")]
+    Write(std::io::Error),
+}
+
+impl StoreError {
+    /// Whether the user asked for something that is not there, as opposed to a failure.
+    pub fn is_bad_input(&self) -> bool {
+        !matches!(self, Self::Sqlite(_) | Self::Json(_) | Self::Write(_))
+    }
+}
+
+// The causes are part of the messages, so they are not also sources.
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Sqlite(error)
+    }
+}
+
+impl From<serde_json::Error> for StoreError {
+    fn from(error: serde_json::Error) -> Self {
+        if error.is_io() { Self::Write(error.into()) } else { Self::Json(error) }
+    }
+}
+
+impl From<std::io::Error> for StoreError {
+    fn from(error: std::io::Error) -> Self {
+        Self::Write(error)
+    }
+}

@@ -1,0 +1,26 @@
+//! A run in other programs' formats.
+//!
+//! - `tables`: CSV and JSON Lines.
+//! - `netjson`: the topology at one time.
+//! - `pcapng`: the captured frames.
+
+mod netjson;
+mod pcapng;
+mod tables;
+
+pub use netjson::Links;
+pub use tables::TABLES;
+
+use crate::Result;
+use crate::database::collect_rows;
+use crate::metrics::Span;
+
+/// The nodes' names, in order of number.
+fn node_names(span: Span<'_>) -> Result<Vec<String>> {
+    collect_rows(
+        span.connection,
+        "SELECT name FROM nodes WHERE run = ? ORDER BY node",
+        [span.run],
+        |row| Ok(row.get(0)?),
+    )
+}

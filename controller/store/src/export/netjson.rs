@@ -1,0 +1,80 @@
+//! The topology at one time, as a NetJSON NetworkGraph.
+
+use std::collections::BTreeSet;
+use std::io::Write;
+
+use serde::Deserialize;
+use serde_json::json;
+use utoipa::ToSchema;
+
+use crate::timeline::scheduled_links;
+use crate::{Result, RunId, Store};
+
+/// Which links a topology is to have. Either way they are those that hold in both directions.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Links {
+    /// What the schedule held open.
+    #[default]
+    Scheduled,
+    /// What the routing protocol believed at the last sample.
+    Observed,
+}
+
+impl Store {
+    /// Writes the topology at `at_s`, or else at the end. Positions are those of the last sample.
+    pub fn export_netjson(
+        &self,
+        run: RunId,
+        at_s: Option<f64>,
+        links: Links,
+        mut out: impl Write,
+    ) -> Result<()> {
+        let (summary, details, snapshot) =
+            (self.summary(run)?, self.details(run)?, self.snapshot(run, at_s)?);
+        let time_s = at_s.unwrap_or(summary.elapsed_s).min(summary.elapsed_s);
+        let directions: BTreeSet<(u32, u32)> = match links {
+            Links::Scheduled => {
+                let open = scheduled_links(&self.connection, run, (time_s * 1e6).round() as u64)?;
+                open.iter().map(|link| (link.sender, link.receiver)).collect()
+            }
+            Links::Observed => snapshot
+                .nodes
+                .iter()
+                .flat_map(|state| {
+                    state.neighbors.iter().flatten().map(|neighbor| (state.node, *neighbor))
+                })
+                .collect(),
+        };
+        let name = |node: u32| details.nodes.get(node as usize).map(|node| &node.name);
+        let nodes = (0..).zip(&details.nodes).map(|(number, node)| {
+            let state = snapshot
+                .nodes
+                .binary_search_by_key(&number, |state| state.node)
+                .ok()
+                .map(|position| &snapshot.nodes[position]);
+            let mut properties = json!({ "up": state.map(|state| state.up) });
+            if let Some([x, y, z]) = state.and_then(|state| state.position) {
+                (properties["x"], properties["y"], properties["z"]) =
+                    (x.into(), y.into(), z.into());
+            }
+            json!({ "id": node.name, "local_addresses": [node.address], "properties": properties })
+        });
+        let two_way = directions
+            .iter()
+            .filter(|(first, second)| first < second && directions.contains(&(*second, *first)));
+        let graph = json!({
+            "type": "NetworkGraph",
+            "protocol": summary.protocol,
+            "version": summary.version,
+            "metric": "hop",
+            "label": format!("{} at {time_s} s", summary.name),
+            "nodes": nodes.collect::<Vec<_>>(),
+            "links": two_way.map(|(first, second)| json!({ "source": name(*first), "target": name(*second), "cost": 1 })).collect::<Vec<_>>(),
+        });
+        serde_json::to_writer_pretty(&mut out, &graph)?;
+        out.write_all(b"\n")?;
+        Ok(out.flush()?)
+    }
+}

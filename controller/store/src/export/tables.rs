@@ -1,0 +1,159 @@
+//! Tables as CSV and JSON Lines, with nodes by name.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use rusqlite::Row;
+use rusqlite::types::ValueRef;
+use serde_json::{Map, Value};
+
+use super::node_names;
+use crate::database::{for_each_row, json_column};
+use crate::metrics::Span;
+use crate::{Result, RunId, Store, StoreError};
+
+/// What can be exported: the run's summary as one row, and the tables and views of these names.
+pub const TABLES: [&str; 9] = [
+    "summary",
+    "nodes",
+    "flows",
+    "packets",
+    "samples",
+    "route_changes",
+    "link_schedule",
+    "gate_changes",
+    "events",
+];
+
+const NODE_COLUMNS: [&str; 7] =
+    ["node", "source", "destination", "sender", "receiver", "next_hop", "lost_at"];
+const NODE_LIST_COLUMNS: [&str; 4] = ["neighbors", "heard", "mprs", "selectors"];
+
+enum Line<'a> {
+    Header(&'a [String]),
+    Row(Vec<Value>),
+}
+
+impl Store {
+    /// Writes one of [`TABLES`] as CSV, with a header. Null is an empty cell, and a list is JSON.
+    pub fn export_csv(&self, run: RunId, table: &str, out: impl Write) -> Result<()> {
+        let mut writer = csv::Writer::from_writer(out);
+        self.visit_table(run, table, |line| {
+            let written = match line {
+                Line::Header(columns) => writer.write_record(columns),
+                Line::Row(values) => {
+                    writer.write_record(values.iter().map(|value| cell(value).into_owned()))
+                }
+            };
+            written.map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => StoreError::Write(error),
+                other => StoreError::Write(std::io::Error::other(format!("{other:?}"))),
+            })
+        })?;
+        Ok(writer.flush()?)
+    }
+
+    /// Writes one of [`TABLES`] as an object a line. Each starts with the field `table`.
+    pub fn export_jsonl(&self, run: RunId, table: &str, mut out: impl Write) -> Result<()> {
+        let mut columns = Vec::new();
+        self.visit_table(run, table, |line| {
+            match line {
+                Line::Header(names) => columns = names.to_vec(),
+                Line::Row(values) => {
+                    let fields = columns.iter().cloned().zip(values);
+                    let object: Map<String, Value> =
+                        [("table".to_owned(), table.into())].into_iter().chain(fields).collect();
+                    serde_json::to_writer(&mut out, &object)?;
+                    out.write_all(b"\n")?;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(out.flush()?)
+    }
+
+    fn visit_table(
+        &self,
+        run: RunId,
+        table: &str,
+        mut visit: impl FnMut(Line<'_>) -> Result<()>,
+    ) -> Result<()> {
+        if table == "summary" {
+            let mut fields = Vec::new();
+            flatten(String::new(), serde_json::to_value(self.summary(run)?)?, &mut fields);
+            let (columns, values): (Vec<String>, Vec<Value>) = fields.into_iter().unzip();
+            visit(Line::Header(&columns))?;
+            return visit(Line::Row(values));
+        }
+        let order = match table {
+            "nodes" => "node",
+            "flows" => "flow",
+            "packets" => "flow, sequence",
+            _ if TABLES.contains(&table) => "t_us",
+            _ => return Err(StoreError::NoSuchTable(table.to_owned())),
+        };
+        // Seconds beside the microseconds let the samples be read back as a trace.
+        let time = if order == "t_us" { "t_us / 1e6 AS time_s, " } else { "" };
+        let sql = format!("SELECT {time}* FROM {table} WHERE run = ? ORDER BY {order}");
+        self.read(|connection| {
+            let names = node_names(Span::of(connection, run)?)?;
+            let columns: Vec<String> =
+                connection.prepare_cached(&sql)?.column_names().map(str::to_owned).collect();
+            visit(Line::Header(&columns))?;
+            for_each_row(connection, &sql, [run], |row| {
+                // The table of nodes is where numbers and names meet.
+                let names = (table != "nodes").then_some(&names[..]);
+                let values = columns
+                    .iter()
+                    .enumerate()
+                    .map(|(index, column)| value(row, index, column, names));
+                visit(Line::Row(values.collect::<Result<_>>()?))
+            })
+        })
+    }
+}
+
+fn value(row: &Row<'_>, index: usize, column: &str, names: Option<&[String]>) -> Result<Value> {
+    let name = |node: i64| {
+        names
+            .and_then(|names| names.get(usize::try_from(node).ok()?))
+            .map_or(node.into(), |name| Value::from(name.as_str()))
+    };
+    Ok(match row.get_ref(index)? {
+        ValueRef::Integer(node) if NODE_COLUMNS.contains(&column) => name(node),
+        ValueRef::Text(_) if NODE_LIST_COLUMNS.contains(&column) => {
+            json_column::<Vec<i64>>(row, index)?.into_iter().flatten().map(name).collect()
+        }
+        ValueRef::Integer(whole) => whole.into(),
+        ValueRef::Real(number) => number.into(),
+        ValueRef::Text(text) => String::from_utf8_lossy(text).into(),
+        ValueRef::Null | ValueRef::Blob(_) => Value::Null,
+    })
+}
+
+/// Turns nested objects into dotted names.
+fn flatten(name: String, value: Value, fields: &mut Vec<(String, Value)>) {
+    match value {
+        Value::Object(object) => {
+            for (key, value) in object {
+                flatten(if name.is_empty() { key } else { format!("{name}.{key}") }, value, fields);
+            }
+        }
+        value => fields.push((name, value)),
+    }
+}
+
+fn cell(value: &Value) -> Cow<'_, str> {
+    match value {
+        Value::Null => "".into(),
+        // A spreadsheet would run such text as a formula.
+        Value::String(text)
+            if text.starts_with(['=', '+', '-', '@', '\t', '\r'])
+                && text.parse::<f64>().is_err() =>
+        {
+            format!("'{text}").into()
+        }
+        Value::String(text) => text.into(),
+        other => other.to_string().into(),
+    }
+}

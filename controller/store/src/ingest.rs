@@ -1,0 +1,257 @@
+//! Nodes' records, stored exactly once.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use meshbed_proto::record::Body;
+use meshbed_proto::{EventKind, LossCause, RouteUpdate, Sample, Telemetry};
+use rusqlite::{Connection, OptionalExtension, params};
+
+use crate::{Result, RunId, Store};
+
+/// What one transaction learns of a packet, which is written as one update.
+#[derive(Default)]
+struct PacketNews {
+    sent_us: Option<i64>,
+    received: Option<(i64, Option<u32>)>,
+    lost: Option<(Option<&'static str>, u32)>,
+}
+
+struct Writer<'a> {
+    connection: &'a Connection,
+    packets: BTreeMap<(RunId, u32, u32), PacketNews>,
+}
+
+impl Store {
+    /// Stores batches of records in one transaction. Returns, for each, the last sequence number of
+    /// its node that is now stored, or `None` if the run has no such node.
+    ///
+    /// Records that are stored already are skipped, and a batch that would leave a gap is not taken.
+    pub fn ingest(&mut self, batches: &[(RunId, Telemetry)]) -> Result<Vec<Option<u64>>> {
+        self.write(|connection| {
+            let mut writer = Writer { connection, packets: BTreeMap::new() };
+            let stored = batches.iter().map(|(run, batch)| writer.write_batch(*run, batch)).collect::<Result<_>>()?;
+            writer.write_packets()?;
+            for run in batches.iter().map(|(run, _)| *run).collect::<BTreeSet<RunId>>() {
+                let sql = "UPDATE runs SET summary = NULL, end_us = (SELECT min(reported_us) FROM nodes WHERE run = ?1) WHERE run = ?1";
+                connection.prepare_cached(sql)?.execute([run])?;
+            }
+            Ok(stored)
+        })
+    }
+}
+
+impl Writer<'_> {
+    fn write_batch(&mut self, run: RunId, batch: &Telemetry) -> Result<Option<u64>> {
+        let mut select = self
+            .connection
+            .prepare_cached("SELECT records FROM nodes WHERE run = ? AND node = ?")?;
+        let Some(stored) =
+            select.query_row((run, batch.node), |row| row.get::<_, u64>(0)).optional()?
+        else {
+            return Ok(None);
+        };
+        let already = (stored + 1)
+            .checked_sub(batch.first_sequence)
+            .and_then(|count| usize::try_from(count).ok());
+        let fresh = already.and_then(|count| batch.records.get(count..)).unwrap_or_default();
+        let mut reported_us = 0;
+        for record in fresh {
+            let at_us = integer(record.at_us);
+            match &record.body {
+                Some(body) => self.write_record(run, batch.node, at_us, body)?,
+                // A later agent may report things that this version does not know.
+                None => continue,
+            }
+            if matches!(record.body, Some(Body::Sample(_))) {
+                reported_us = reported_us.max(at_us);
+            }
+        }
+        let stored = stored + fresh.len() as u64;
+        self.connection
+            .prepare_cached(
+                "UPDATE nodes SET records = ?3,
+                     reported_us = max(reported_us, min(?4, (SELECT duration_us FROM runs WHERE run = ?1)))
+                 WHERE run = ?1 AND node = ?2",
+            )?
+            .execute((run, batch.node, stored, reported_us))?;
+        Ok(Some(stored))
+    }
+
+    fn write_record(&mut self, run: RunId, node: u32, at_us: i64, body: &Body) -> Result<()> {
+        match body {
+            Body::Sample(sample) => self.write_sample(run, node, at_us, sample)?,
+            Body::PacketSent(packet) => {
+                self.packet(run, packet.flow, packet.sequence).sent_us = Some(at_us)
+            }
+            Body::PacketReceived(packet) => {
+                self.packet(run, packet.flow, packet.sequence)
+                    .received
+                    .get_or_insert((at_us, packet.hops));
+            }
+            Body::PacketLost(packet) => {
+                self.packet(run, packet.flow, packet.sequence).lost =
+                    Some((cause_name(packet.cause()), node))
+            }
+            Body::RouteUpdate(update) => self.execute(
+                "INSERT INTO route_updates VALUES (?, ?, ?, ?)",
+                (run, at_us, node, routes_json(update)?),
+            )?,
+            Body::GateApplied(change) => {
+                let row = (run, integer(change.scheduled_us), change.peer, node, at_us);
+                self.execute("INSERT OR IGNORE INTO gate_changes VALUES (?, ?, ?, ?, ?)", row)?;
+            }
+            Body::Event(event) => self.execute(
+                "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
+                (run, at_us, node, event_name(event.kind()), &event.detail),
+            )?,
+            Body::Frame(bytes) => {
+                self.execute("INSERT INTO frames VALUES (?, ?, ?, ?)", (run, at_us, node, bytes))?
+            }
+            Body::Finished(finished) => {
+                self.execute(
+                    "UPDATE nodes SET finished = 1, error = ?3 WHERE run = ?1 AND node = ?2",
+                    (run, node, &finished.error),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_sample(&self, run: RunId, node: u32, at_us: i64, sample: &Sample) -> Result<()> {
+        let Sample { position, neighborhood, control, energy, host, .. } = sample;
+        let (neighborhood, messages) =
+            (neighborhood.as_ref(), control.and_then(|control| control.messages));
+        self.execute(
+            "INSERT OR IGNORE INTO samples VALUES
+             (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            params![
+                run,
+                at_us,
+                node,
+                sample.up,
+                position.map(|position| position.x),
+                position.map(|position| position.y),
+                position.map(|position| position.z),
+                neighborhood.map(|sets| nodes_json(&sets.neighbors)),
+                neighborhood.map(|sets| nodes_json(&sets.heard)),
+                neighborhood.map(|sets| nodes_json(&sets.mprs)),
+                neighborhood.map(|sets| nodes_json(&sets.selectors)),
+                neighborhood.and_then(|sets| sets.willingness),
+                sample.routes,
+                control.map(|control| integer(control.packets)),
+                control.map(|control| integer(control.bytes)),
+                messages.map(|messages| integer(messages.hello)),
+                messages.map(|messages| integer(messages.tc_originated)),
+                messages.map(|messages| integer(messages.tc_forwarded)),
+                messages.map(|messages| integer(messages.other)),
+                messages.map(|messages| integer(messages.hello_bytes)),
+                messages.map(|messages| integer(messages.tc_bytes)),
+                messages.map(|messages| integer(messages.malformed)),
+                messages.map(|messages| integer(messages.refused)),
+                energy.map(|energy| energy.total_j),
+                energy.map(|energy| energy.above_idle_j),
+                energy.and_then(|energy| energy.charge),
+                sample.queued_frames,
+                host.and_then(|host| host.cpu_us).map(integer),
+                host.and_then(|host| host.rss_bytes).map(integer),
+                host.map(|host| integer(host.dropped)),
+            ],
+        )
+    }
+
+    fn packet(&mut self, run: RunId, flow: u32, sequence: u32) -> &mut PacketNews {
+        self.packets.entry((run, flow, sequence)).or_default()
+    }
+
+    /// The first arrival stands, so a duplicate changes nothing.
+    fn write_packets(&self) -> Result<()> {
+        let mut update = self.connection.prepare_cached(
+            "UPDATE planned_packets
+             SET sent_us = coalesce(sent_us, ?4), received_us = coalesce(received_us, ?5), hops = coalesce(hops, ?6),
+                 loss_cause = coalesce(loss_cause, ?7), lost_at = coalesce(lost_at, ?8)
+             WHERE run = ?1 AND flow = ?2 AND sequence = ?3",
+        )?;
+        for ((run, flow, sequence), news) in &self.packets {
+            let ((received_us, hops), (cause, lost_at)) =
+                (news.received.unzip(), news.lost.unzip());
+            update.execute((
+                run,
+                flow,
+                sequence,
+                news.sent_us,
+                received_us,
+                hops,
+                cause,
+                lost_at,
+            ))?;
+        }
+        Ok(())
+    }
+
+    fn execute(&self, sql: &str, parameters: impl rusqlite::Params) -> Result<()> {
+        self.connection.prepare_cached(sql)?.execute(parameters)?;
+        Ok(())
+    }
+}
+
+/// A number from an agent, cut off where even a sum over all nodes still fits SQLite's integers.
+fn integer(number: u64) -> i64 {
+    number.min(1 << 46) as i64
+}
+
+fn nodes_json(nodes: &[u32]) -> String {
+    let mut json = String::with_capacity(2 + 4 * nodes.len());
+    json.push('[');
+    for (position, node) in nodes.iter().enumerate() {
+        if position > 0 {
+            json.push(',');
+        }
+        json.push_str(itoa::Buffer::new().format(*node));
+    }
+    json.push(']');
+    json
+}
+
+/// `[[destination, next hop, hops], ...]`, where a destination is a node or a network.
+fn routes_json(update: &RouteUpdate) -> Result<String> {
+    #[derive(serde::Serialize)]
+    #[serde(untagged)]
+    enum Destination<'a> {
+        Node(u32),
+        Network(&'a str),
+    }
+    let nodes = update
+        .nodes
+        .iter()
+        .map(|change| (Destination::Node(change.destination), change.next_hop, change.hops));
+    let networks = update
+        .networks
+        .iter()
+        .map(|change| (Destination::Network(&change.destination), change.next_hop, change.hops));
+    Ok(serde_json::to_string(&nodes.chain(networks).collect::<Vec<_>>())?)
+}
+
+fn cause_name(cause: LossCause) -> Option<&'static str> {
+    Some(match cause {
+        LossCause::Unknown => return None,
+        LossCause::NoRoute => "no_route",
+        LossCause::LinkGone => "link_gone",
+        LossCause::Collision => "collision",
+        LossCause::Queue => "queue",
+        LossCause::Ttl => "ttl",
+        LossCause::DeadNode => "dead_node",
+        LossCause::LossyLink => "lossy_link",
+        LossCause::RunEnded => "run_ended",
+        LossCause::Testbed => "testbed",
+    })
+}
+
+fn event_name(kind: EventKind) -> &'static str {
+    match kind {
+        EventKind::Warning => "warning",
+        EventKind::NodeDown => "node-down",
+        EventKind::NodeUp => "node-up",
+        EventKind::BatterySet => "battery",
+        EventKind::BatteryEmpty => "battery-empty",
+    }
+}

@@ -1,0 +1,35 @@
+//! The SQLite database. All of meshbed's SQL is in this crate.
+//!
+//! - `database`, with `schema.sql`: opening a file, and its tables.
+//! - `runs`: a run from its creation to its end. `owner` notices one whose process has died.
+//! - `ingest`: nodes' records, stored exactly once.
+//! - `metrics`, `summary`: the figures of a run, calculated from the tables alone.
+//! - `details`, `timeline`: a run's nodes and log, and its state over time.
+//! - `export`: CSV, JSON Lines, NetJSON and pcapng.
+//! - `graph`: paths through the link schedule.
+
+mod database;
+mod details;
+mod error;
+mod export;
+mod graph;
+mod ingest;
+mod metrics;
+mod owner;
+mod runs;
+mod summary;
+mod timeline;
+
+pub use database::Store;
+pub use details::{Details, Event, FlowDetails, NodeDetails};
+pub use error::StoreError;
+pub use export::{Links, TABLES};
+pub use runs::{AgentDetails, Backend, NewRun, RunId, Status};
+pub use summary::{Control, Delay, Lateness, LinkCounts, Losses, Summary, Testbed};
+pub use timeline::{NodeState, ScheduledLink, Series, Snapshot};
+
+type Result<T> = std::result::Result<T, StoreError>;
+
+fn seconds(micros: u64) -> f64 {
+    micros as f64 / 1e6
+}

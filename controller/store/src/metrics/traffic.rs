@@ -1,0 +1,57 @@
+//! Delivery, delay and losses.
+
+use super::{Span, percentile_ms, ratio};
+use crate::database::for_each_row;
+use crate::{Delay, Losses, Result, Summary, seconds};
+
+pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+    let (mut reachable, mut payload_bytes, mut hops, mut with_hops) = (0, 0, 0, 0);
+    let mut delays_us: Vec<i64> = Vec::new();
+    let sql = "SELECT reachable, received_us IS NOT NULL, payload_bytes, delay_us, hops, loss_cause FROM packets WHERE run = ?";
+    for_each_row(span.connection, sql, [span.run], |row| {
+        summary.offered += 1;
+        reachable += row.get::<_, u64>(0)?;
+        if row.get(1)? {
+            summary.delivered += 1;
+            payload_bytes += row.get::<_, u64>(2)?;
+            delays_us.extend(row.get::<_, Option<i64>>(3)?);
+            let crossed: Option<u64> = row.get(4)?;
+            hops += crossed.unwrap_or(0);
+            with_hops += u64::from(crossed.is_some());
+        } else {
+            *counter(&mut summary.losses, row.get::<_, Option<String>>(5)?.as_deref()) += 1;
+        }
+        Ok(())
+    })?;
+
+    delays_us.sort_unstable();
+    let total_delay_ms = delays_us.iter().map(|micros| *micros as f64).sum::<f64>() / 1e3;
+    summary.delay_ms = Delay {
+        mean: ratio(total_delay_ms, delays_us.len() as f64),
+        p50: percentile_ms(&delays_us, 50),
+        p95: percentile_ms(&delays_us, 95),
+    };
+    summary.pdr = ratio(summary.delivered as f64, summary.offered as f64);
+    summary.reachable = ratio(reachable as f64, summary.offered as f64);
+    summary.hops_mean = ratio(hops as f64, with_hops as f64);
+
+    let sql = "SELECT max(0, coalesce(min(max(stop_us), ?2) - min(start_us), 0)) FROM flows WHERE run = ?1";
+    let active_us = span.connection.query_row(sql, (span.run, span.end_us), |row| row.get(0))?;
+    summary.throughput_bps = ratio(8.0 * payload_bytes as f64, seconds(active_us));
+    Ok(())
+}
+
+fn counter<'a>(losses: &'a mut Losses, cause: Option<&str>) -> &'a mut u64 {
+    match cause {
+        Some("no_route") => &mut losses.no_route,
+        Some("link_gone") => &mut losses.link_gone,
+        Some("collision") => &mut losses.collision,
+        Some("queue") => &mut losses.queue,
+        Some("ttl") => &mut losses.ttl,
+        Some("dead_node") => &mut losses.dead_node,
+        Some("lossy_link") => &mut losses.lossy_link,
+        Some("run_ended") => &mut losses.run_ended,
+        Some("testbed") => &mut losses.testbed,
+        _ => &mut losses.unknown,
+    }
+}

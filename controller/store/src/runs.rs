@@ -1,0 +1,289 @@
+//! A run from its creation to its end.
+
+use std::fmt;
+
+use meshbed_node::address::address_of;
+use meshbed_scenario::Plan;
+use rusqlite::{Connection, OptionalExtension, params};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::database::collect_rows;
+use crate::graph::Graph;
+use crate::{Result, Store, owner};
+
+/// A run's number in its database, counted from 1.
+pub type RunId = u32;
+
+/// Where an experiment runs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Backend {
+    /// In virtual time.
+    #[default]
+    Sim,
+    /// On agent processes in network namespaces of this machine.
+    Local,
+    /// On agents that have joined the controller.
+    Fleet,
+}
+
+/// How far a run has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// It is being prepared, followed or collected.
+    Running,
+    /// Every node followed its plan to the end.
+    Completed,
+    /// It could not start, or a node broke off.
+    Failed,
+    /// A user stopped it.
+    Cancelled,
+    /// Its controller died.
+    Interrupted,
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+/// A run that has been created.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NewRun {
+    /// Its number in this database.
+    pub id: RunId,
+    /// What agents know it by. It is random, so that records which an agent kept from a run of
+    /// another database are never taken for this one's.
+    pub token: u64,
+}
+
+/// The agent that plays a node.
+#[derive(Debug, Clone, Copy)]
+pub struct AgentDetails<'a> {
+    /// What it said of itself.
+    pub hello: &'a meshbed_proto::Hello,
+    /// Its monotonic clock minus the controller's.
+    pub clock_offset_us: i64,
+    /// The most by which that offset can be wrong.
+    pub clock_error_us: u64,
+}
+
+impl Store {
+    /// Stores all that is known of a run before it starts. It belongs to this process until it is closed.
+    pub fn create_run(&mut self, plan: &Plan, backend: Backend) -> Result<NewRun> {
+        let reachable = reachability(plan);
+        self.write(|connection| {
+            let (id, token) = connection.query_row(
+                "INSERT INTO runs (name, status, backend, protocol, node_count, seed, duration_us, version,
+                                   token, owner, warnings, experiment)
+                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?)
+                 RETURNING run, token",
+                params![
+                    plan.name,
+                    backend.to_string(),
+                    plan.protocol,
+                    plan.nodes.len(),
+                    plan.seed,
+                    plan.duration_us,
+                    env!("CARGO_PKG_VERSION"),
+                    owner::this_process(),
+                    serde_json::to_string(&plan.warnings)?,
+                    plan.resolved,
+                ],
+                |row| row.try_into(),
+            )?;
+            insert_inputs(connection, id, plan)?;
+            insert_traffic(connection, id, plan, &reachable)?;
+            insert_schedule(connection, id, plan)?;
+            Ok(NewRun { id, token })
+        })
+    }
+
+    /// Notes which agent plays each node, in order of node.
+    pub fn set_agents(&mut self, run: RunId, agents: &[AgentDetails<'_>]) -> Result<()> {
+        self.write(|connection| {
+            let mut update = connection.prepare_cached(
+                "UPDATE nodes SET agent = ?3, agent_version = ?4, hardware = ?5, process_id = ?6,
+                                  network_namespace = ?7, clock_offset_us = ?8, clock_error_us = ?9
+                 WHERE run = ?1 AND node = ?2",
+            )?;
+            for (node, AgentDetails { hello, clock_offset_us, clock_error_us }) in
+                agents.iter().enumerate()
+            {
+                let namespace = hello.network_namespace as i64;
+                let error_us = i64::try_from(*clock_error_us).unwrap_or(i64::MAX);
+                update.execute(params![
+                    run,
+                    node,
+                    hello.name,
+                    hello.version,
+                    hello.hardware,
+                    hello.process_id,
+                    namespace,
+                    clock_offset_us,
+                    error_us
+                ])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Ends a run, and keeps its summary so that listing it is quick.
+    pub fn close_run(&mut self, run: RunId, status: Status, error: Option<&str>) -> Result<()> {
+        // The metrics can take a while, so they are calculated before the write lock is taken.
+        let mut summary = self.calculate_summary(run)?;
+        (summary.status, summary.error) = (status, error.map(str::to_owned));
+        self.connection.execute(
+            "UPDATE runs SET status = ?2, error = ?3, summary = ?4, finished_at = strftime('%Y-%m-%dT%H:%M:%fZ')
+             WHERE run = ?1",
+            params![run, status.to_string(), error, serde_json::to_string(&summary)?],
+        )?;
+        Ok(())
+    }
+
+    /// The run that agents know by `token`.
+    pub fn run_with_token(&self, token: u64) -> Result<Option<RunId>> {
+        let mut select = self.connection.prepare_cached("SELECT run FROM runs WHERE token = ?")?;
+        Ok(select.query_row([token as i64], |row| row.get(0)).optional()?)
+    }
+
+    /// Marks the runs whose process has died as interrupted.
+    pub(crate) fn notice_interruptions(&self) -> Result<()> {
+        let sql = "SELECT run, owner FROM runs WHERE status = 'running'";
+        let running: Vec<(RunId, String)> =
+            collect_rows(&self.connection, sql, [], |row| Ok(row.try_into()?))?;
+        for (run, _) in running.iter().filter(|(_, owner)| owner::has_ended(owner)) {
+            if !self.connection.is_readonly(rusqlite::MAIN_DB)? {
+                self.connection.execute(
+                    "UPDATE runs SET status = 'interrupted', error = 'its controller ended before it did'
+                     WHERE run = ? AND status = 'running'",
+                    [run],
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn insert_inputs(connection: &Connection, run: RunId, plan: &Plan) -> Result<()> {
+    for file in &plan.files {
+        connection
+            .execute("INSERT INTO files VALUES (?, ?, ?)", params![run, file.path, file.content])?;
+    }
+    let mut insert = connection.prepare_cached("INSERT INTO nodes (run, node, name, group_name, protocol, address) VALUES (?, ?, ?, ?, ?, ?)")?;
+    for (number, node) in (0..).zip(&plan.nodes) {
+        insert.execute(params![
+            run,
+            number,
+            node.name,
+            node.group,
+            node.protocol.name,
+            address_of(number).to_string()
+        ])?;
+    }
+    Ok(())
+}
+
+fn insert_traffic(
+    connection: &Connection,
+    run: RunId,
+    plan: &Plan,
+    reachable: &[Vec<bool>],
+) -> Result<()> {
+    let mut insert_flow =
+        connection.prepare_cached("INSERT INTO flows VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?;
+    let mut insert_packet = connection.prepare_cached("INSERT INTO planned_packets (run, flow, sequence, due_us, reachable) VALUES (?, ?, ?, ?, ?)")?;
+    for (flow, reachable) in plan.flows.iter().zip(reachable) {
+        insert_flow.execute(params![
+            run,
+            flow.flow,
+            flow.source,
+            flow.destination,
+            flow.packets_per_second,
+            flow.payload_bytes,
+            flow.start_us,
+            flow.stop_us
+        ])?;
+        for (sequence, reachable) in (0..).zip(reachable) {
+            insert_packet.execute(params![
+                run,
+                flow.flow,
+                sequence,
+                flow.due_us(sequence),
+                reachable
+            ])?;
+        }
+    }
+    Ok(())
+}
+
+fn insert_schedule(connection: &Connection, run: RunId, plan: &Plan) -> Result<()> {
+    // A share such as 0.3 should read as 0.3, not as the nearest 32-bit float.
+    let tidy = |share: f32| (f64::from(share) * 1e6).round() / 1e6;
+    let mut insert =
+        connection.prepare_cached("INSERT INTO link_schedule VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+    for change in &plan.links {
+        let (frame_loss, injected_loss) =
+            change.link.map(|link| (tidy(link.frame_loss), tidy(link.injected_loss))).unzip();
+        insert.execute(params![
+            run,
+            change.at_us,
+            change.sender,
+            change.receiver,
+            change.link.is_some(),
+            frame_loss,
+            injected_loss
+        ])?;
+    }
+    let mut insert = connection.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?)")?;
+    for event in &plan.link_events {
+        insert.execute(params![run, event.at_us, event.node, event.action, event.detail])?;
+    }
+    Ok(())
+}
+
+/// For each packet of each flow, whether the schedule holds a path when it is due.
+fn reachability(plan: &Plan) -> Vec<Vec<bool>> {
+    let packets = plan.flows.iter().enumerate().flat_map(|(index, flow)| {
+        (0..).map_while(move |sequence| Some((flow.due_us(sequence)?, index as u32)))
+    });
+    let mut packets: Vec<(u64, u32)> = packets.collect();
+    packets.sort_unstable();
+
+    let mut graph = Graph::new(plan.nodes.len());
+    let mut changes = plan.links.iter().peekable();
+    let mut links_opened = 0;
+    // A flow's last answer stands while its path does or, if it had none, until a link opens.
+    let mut known: Vec<std::result::Result<Vec<u32>, Option<u64>>> =
+        vec![Err(None); plan.flows.len()];
+    let mut reachable = vec![Vec::new(); plan.flows.len()];
+    for (due_us, index) in packets {
+        while let Some(change) = changes.next_if(|change| change.at_us <= due_us) {
+            links_opened += u64::from(
+                graph.set(change.sender, change.receiver, change.link.is_some())
+                    && change.link.is_some(),
+            );
+        }
+        let (flow, known) = (&plan.flows[index as usize], &mut known[index as usize]);
+        if !known
+            .as_ref()
+            .map_or_else(|searched_at| *searched_at == Some(links_opened), |path| graph.holds(path))
+        {
+            *known = graph.path(flow.source, flow.destination).ok_or(Some(links_opened));
+        }
+        reachable[index as usize].push(known.is_ok());
+    }
+    reachable
+}
