@@ -1,0 +1,79 @@
+/** Plots in uPlot's terms. */
+
+import uPlot from "uplot";
+
+import type { Series } from "../api/types";
+import { clock } from "../format";
+import type { Palette } from "../page/usePalette";
+import { heights, type Plot, type Trace } from "./plots";
+
+const TIME_STEPS_S = [
+  1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800,
+];
+
+/**
+ * A value holds for the interval that ends at its time, so the first is repeated at time 0. The
+ * traces come last to first, because uPlot paints later ones over earlier ones.
+ */
+export function chartData(plot: Plot, series: Series): uPlot.AlignedData {
+  const columns = heights(plot, series).map((values) => [values[0] ?? null, ...values]);
+  return [[0, ...series.time_s], ...columns.reverse()];
+}
+
+export function chartOptions(
+  plot: Plot,
+  palette: Palette,
+  onCursor: (seconds: number | null) => void,
+): uPlot.Options {
+  const axis: uPlot.Axis = {
+    stroke: palette.muted,
+    font: `11px ${palette.font}`,
+    ticks: { show: false },
+    grid: { stroke: palette.rule, width: 1 },
+  };
+  return {
+    width: 0,
+    height: 0,
+    padding: [10, 18, 0, 0],
+    legend: { show: false },
+    cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: "run" } },
+    scales: {
+      x: { time: false, auto: false },
+      y: { range: (_chart, _lowest, highest) => [0, plot.ceiling ?? (highest || 1) * 1.08] },
+    },
+    axes: [
+      {
+        ...axis,
+        size: 24,
+        space: 60,
+        incrs: TIME_STEPS_S,
+        grid: { show: false },
+        values: (_chart, ticks) => ticks.map(clock),
+      },
+      { ...axis, size: 64, values: (_chart, ticks) => ticks.map((tick) => plot.formatTick(tick)) },
+    ],
+    series: [{}, ...plot.traces.map((trace) => traceOptions(trace, palette)).reverse()],
+    hooks: {
+      setCursor: [
+        (chart) => {
+          const left = chart.cursor.left ?? -1;
+          onCursor(left < 0 ? null : chart.posToVal(left, "x"));
+        },
+      ],
+    },
+  };
+}
+
+function traceOptions(trace: Trace, palette: Palette): uPlot.Series {
+  const color = palette[trace.color];
+  const looks: Record<Trace["look"], uPlot.Series> = {
+    line: { stroke: color, width: 2 },
+    backdrop: { stroke: color, width: 1, fill: `${color}38` },
+    layer: { width: 0, fill: color },
+  };
+  return {
+    ...looks[trace.look],
+    points: { show: false },
+    paths: uPlot.paths.stepped?.({ align: -1 }),
+  };
+}

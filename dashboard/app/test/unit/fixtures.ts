@@ -1,0 +1,29 @@
+import type { NodeState, Series, Snapshot, Summary } from "../../src/api/types";
+import { buildNetwork, type Network } from "../../src/map/network";
+
+/** A run that has only just been created, but for `changes`. */
+export function summary(changes: Partial<Summary> = {}): Summary {
+  const known = { run: 1, status: "running", nodes: 0, elapsed_s: 0, offered: 0, dead_nodes: 0 };
+  return { ...known, delay_ms: {}, control: {}, ...changes } as Summary;
+}
+
+export function series(changes: Partial<Series>): Series {
+  const traffic = { offered: [], delivered: [], reachable: [], delay_ms: [] };
+  const control = { control_bytes_per_s: [], hello_bytes_per_s: [], tc_bytes_per_s: [] };
+  return { time_s: [], ...traffic, ...control, ...changes };
+}
+
+export function oneWay(sender: number, receiver: number, loss = 0): Snapshot["links"] {
+  return [{ sender, receiver, loss }];
+}
+
+export function twoWay(first: number, second: number): Snapshot["links"] {
+  return [...oneWay(first, second), ...oneWay(second, first)];
+}
+
+/** Nodes are numbered in order. Unless they say otherwise, they are up and know no one. */
+export function network(states: Partial<NodeState>[], links: Snapshot["links"] = []): Network {
+  const plain = { up: true, position: null, neighbors: [], mprs: [], routes: 0 };
+  const nodes = states.map((state, node) => ({ node, ...plain, ...state }));
+  return buildNetwork({ experiment: "", nodes: [], flows: [] }, { time_s: 0, nodes, links });
+}
