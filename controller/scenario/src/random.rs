@@ -15,7 +15,7 @@ pub type Random = Xoshiro256PlusPlus;
 pub enum Stream {
     /// One node's movement.
     Mobility = 1,
-    /// One `[[traffic]]` entry's flows.
+    /// One `[[traffic]]` entry's flows, by the number of the first.
     Traffic = 2,
     /// One node's protocol.
     Protocol = 3,

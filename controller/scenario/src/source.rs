@@ -1,10 +1,9 @@
 //! An experiment, with the files that it names.
 
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use meshbed_input::{InputError, MAX_FILE_BYTES, decode_text, suggest};
+use meshbed_input::{InputError, decode_text, read_named_file};
 
 use crate::document::{Document, Field};
 use crate::{Plan, Result, experiment, limits};
@@ -38,9 +37,7 @@ impl Source {
     /// Reads an experiment file. The files that it names are relative to it.
     pub fn open(path: &Path) -> Result<Self> {
         let file = path.display().to_string();
-        let bytes = read_file(path).map_err(|error| {
-            InputError::new(&file, format!("cannot read it: {error}"), remedy_for(path))
-        })?;
+        let bytes = read_named_file(path)?;
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         Ok(Self {
             text: decode_text(&file, &bytes)?,
@@ -65,6 +62,21 @@ impl Source {
     pub fn with_overrides(mut self, overrides: impl IntoIterator<Item = String>) -> Self {
         self.overrides.extend(overrides);
         self
+    }
+
+    /// What errors call the experiment.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The experiment's text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The settings that replace the text's.
+    pub fn overrides(&self) -> &[String] {
+        &self.overrides
     }
 
     /// Checks everything, and works out the movement and the link schedule.
@@ -96,13 +108,13 @@ impl Loader<'_> {
         let (shown, content) = match self.files {
             Files::Folder(folder) => {
                 let full = folder.join(&path);
-                let cannot_read = |error| {
+                let cannot_read = |error: InputError| {
                     field.error(
-                        format!("names {}, which cannot be read: {error}", full.display()),
-                        remedy_for(&full),
+                        format!("names {}, which {}", error.file, error.message),
+                        error.remedy,
                     )
                 };
-                (full.display().to_string(), read_file(&full).map_err(cannot_read)?)
+                (full.display().to_string(), read_named_file(&full).map_err(cannot_read)?)
             }
             Files::Given(given) => {
                 let not_sent = || {
@@ -118,31 +130,5 @@ impl Loader<'_> {
             self.loaded.push(InputFile { path, content: content.clone() });
         }
         Ok((shown, content))
-    }
-}
-
-/// Reads one byte more than is allowed at most, for the decoder to refuse.
-fn read_file(path: &Path) -> std::io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-fn remedy_for(path: &Path) -> String {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let neighbours: Vec<String> = entries
-        .take(10_000)
-        .map(|entry| entry.file_name().to_string_lossy().into_owned())
-        .collect();
-    let suggestion = suggest(
-        &path.file_name().unwrap_or_default().to_string_lossy(),
-        neighbours.iter().map(String::as_str),
-    );
-    if !path.exists() && suggestion.starts_with("did you mean") {
-        suggestion
-    } else {
-        "check the path; within an experiment, paths are relative to its file".to_owned()
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::database::collect_rows;
+use crate::database::{collect_rows, for_each_row};
 use crate::metrics::Span;
 use crate::{Result, RunId, Store, seconds};
 
@@ -79,6 +79,20 @@ pub struct Event {
     pub detail: String,
 }
 
+/// How far the nodes of a run have come.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time up to which all have reported.
+    pub elapsed_s: f64,
+    /// How many records are stored.
+    pub records: u64,
+    /// The names of those whose last record is not.
+    pub unfinished: Vec<String>,
+    /// The name of one that broke off, and why it did.
+    pub failure: Option<(String, String)>,
+}
+
 impl Store {
     /// What a run is made of.
     pub fn details(&self, run: RunId) -> Result<Details> {
@@ -127,10 +141,25 @@ impl Store {
         })
     }
 
-    /// The time up to which every node has reported, and how many nodes have yet to finish.
-    pub fn progress(&self, run: RunId) -> Result<(f64, u32)> {
-        let span = Span::of(&self.connection, run)?;
-        let sql = "SELECT count(*) FROM nodes WHERE run = ? AND NOT finished";
-        Ok((seconds(span.end_us), span.connection.query_row(sql, [run], |row| row.get(0))?))
+    /// How far the nodes of a run have come. It is much quicker than a summary.
+    pub fn progress(&self, run: RunId) -> Result<Progress> {
+        self.read(|connection| {
+            let elapsed_s = seconds(Span::of(connection, run)?.end_us);
+            let mut progress =
+                Progress { elapsed_s, records: 0, unfinished: Vec::new(), failure: None };
+            let sql =
+                "SELECT name, records, finished, error FROM nodes WHERE run = ? ORDER BY node";
+            for_each_row(connection, sql, [run], |row| {
+                let (name, records, finished, error): (String, u64, bool, Option<String>) =
+                    row.try_into()?;
+                progress.records += records;
+                match error {
+                    Some(error) => drop(progress.failure.get_or_insert((name, error))),
+                    None => progress.unfinished.extend((!finished).then_some(name)),
+                }
+                Ok(())
+            })?;
+            Ok(progress)
+        })
     }
 }

@@ -21,10 +21,11 @@ mod summary;
 mod timeline;
 
 pub use database::Store;
-pub use details::{Details, Event, FlowDetails, NodeDetails};
+pub use details::{Details, Event, FlowDetails, NodeDetails, Progress};
 pub use error::StoreError;
 pub use export::{Links, TABLES};
-pub use runs::{AgentDetails, Backend, NewRun, RunId, Status};
+pub use metrics::Convergence;
+pub use runs::{AgentDetails, Backend, NewRun, RunId, Status, reachability};
 pub use summary::{Control, Delay, Lateness, LinkCounts, Losses, Summary, Testbed};
 pub use timeline::{NodeState, ScheduledLink, Series, Snapshot};
 

@@ -255,7 +255,7 @@ fn insert_schedule(connection: &Connection, run: RunId, plan: &Plan) -> Result<(
 }
 
 /// For each packet of each flow, whether the schedule holds a path when it is due.
-fn reachability(plan: &Plan) -> Vec<Vec<bool>> {
+pub fn reachability(plan: &Plan) -> Vec<Vec<bool>> {
     let packets = plan.flows.iter().enumerate().flat_map(|(index, flow)| {
         (0..).map_while(move |sequence| Some((flow.due_us(sequence)?, index as u32)))
     });

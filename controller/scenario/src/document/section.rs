@@ -109,6 +109,22 @@ impl<'a> Section<'a> {
         }
     }
 
+    /// Empties this table, so that [`Self::drop_discarded`] takes it out of the resolved experiment.
+    pub fn discard(&mut self) {
+        self.entries.clear();
+    }
+
+    /// Removes the `[[key]]` tables that were discarded.
+    pub fn drop_discarded(&mut self, key: &str) {
+        for entry in self.entries.iter_mut().filter(|entry| entry.key == key) {
+            if let Value::List(items) = &mut entry.item.value {
+                items.retain(
+                    |item| !matches!(&item.value, Value::Table(entries) if entries.is_empty()),
+                );
+            }
+        }
+    }
+
     /// An error at the table's own line.
     pub fn error(&self, message: impl Into<String>, remedy: impl Into<String>) -> InputError {
         self.origin.error(message.into(), remedy.into())

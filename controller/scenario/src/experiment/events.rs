@@ -84,7 +84,10 @@ pub(super) fn read(
         let selector = entry.require("action", "\"link-down\"")?;
         let (action, own_keys) = selector.choice(&ACTIONS)?;
         entry.allow_for(&selector, &[&SHARED_KEYS, own_keys].concat(), &mut context.warnings)?;
-        let Some(at_s) = context.time_in_run(&entry.require("at", "\"30s\"")?)? else { continue };
+        let Some(at_s) = context.time_in_run(&entry.require("at", "\"30s\"")?)? else {
+            entry.discard();
+            continue;
+        };
         let at_us = micros(at_s);
         match action {
             Action::LinkDown => {

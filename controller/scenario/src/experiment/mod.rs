@@ -73,6 +73,8 @@ pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_
         radio::read(root.section("radio")?, roster.graph.take(), &mut context)?;
     let flows = traffic::read(root.sections("traffic")?, &roster, &mut context)?;
     let orders = events::read(root.sections("event")?, &mut roster, &mut context)?;
+    root.drop_discarded("traffic");
+    root.drop_discarded("event");
     let links = schedule::build(
         &roster.nodes,
         &propagation,

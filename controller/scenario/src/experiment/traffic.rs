@@ -20,14 +20,17 @@ pub(super) fn read(
 ) -> Result<Vec<Flow>> {
     let mut flows: Vec<Flow> = Vec::new();
     let mut packets = 0;
-    for (index, mut entry) in (0..).zip(entries) {
+    for mut entry in entries {
         entry.allow(&["from", "to", "count", "rate", "size", "start", "stop"])?;
-        let mut random = Stream::Traffic.random(context.seed, index);
+        let mut random = Stream::Traffic.random(context.seed, flows.len() as u64);
         let pairs = match entry.get("count") {
             Some(count) => draw_pairs(&entry, &count, roster, &mut random)?,
             None => vec![named_pair(&entry, roster)?],
         };
-        let Some(pattern) = read_pattern(&mut entry, context)? else { continue };
+        let Some(pattern) = read_pattern(&mut entry, context)? else {
+            entry.discard();
+            continue;
+        };
         for (source, destination) in pairs {
             // Drawn flows start at random within one packet interval, so that they do not send in step.
             let phase_s = if entry.has("count") {

@@ -5,8 +5,9 @@
 
 use std::ops::ControlFlow;
 
-use serde::Deserialize;
 use serde::de::{Deserializer, Visitor};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::Span;
 use crate::database::json_column;
@@ -16,14 +17,23 @@ use crate::{Result, RunId, Store, seconds};
 /// In place of a next hop. Node numbers are smaller.
 const NO_ROUTE: u16 = u16::MAX;
 
+/// A turn in whether a run's routes join every connected pair.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Convergence {
+    /// When it came.
+    pub time_s: f64,
+    /// Whether they do from then on. The gap from a `false` to the next `true` is a time to repair.
+    pub converged: bool,
+}
+
 impl Store {
-    /// The times, in seconds, at which a run's routes came to join every connected pair (`true`) and
-    /// ceased to (`false`). The gap from a `false` to the next `true` is a time to repair.
-    pub fn convergence(&self, run: RunId) -> Result<Vec<(f64, bool)>> {
+    /// Each time that a run's routes came to join every connected pair, or ceased to.
+    pub fn convergence(&self, run: RunId) -> Result<Vec<Convergence>> {
         let mut changes = Vec::new();
         self.read(|connection| {
             replay(Span::of(connection, run)?, |at_us, converged| {
-                changes.push((seconds(at_us), converged));
+                changes.push(Convergence { time_s: seconds(at_us), converged });
                 ControlFlow::Continue(())
             })
         })?;

@@ -11,6 +11,7 @@ mod health;
 mod overhead;
 mod traffic;
 
+pub use convergence::Convergence;
 use rusqlite::Connection;
 
 use crate::database::{collect_rows, json_column};

@@ -8,6 +8,7 @@ use netlink_bindings::nftables::{
     PushVerdictAttrs, Registers, Request, TableFlags, VerdictCode,
 };
 use netlink_bindings::traits::Pusher;
+use netlink_bindings::utils::push_header;
 use netlink_socket2::NetlinkSocket;
 use nix::libc;
 
@@ -18,6 +19,10 @@ pub(super) const BATCH_MESSAGES: usize = 100;
 
 const SCRATCH: u32 = Registers::Reg1 as u32;
 const VERDICT: u32 = Registers::RegVerdict as u32;
+// From linux/netfilter/nf_tables.h.
+const NFTA_LOOKUP_SREG: u16 = 2;
+const NFTA_LOOKUP_DREG: u16 = 3;
+const NFTA_NG_DREG: u16 = 1;
 /// The number by which the `nft` program knows a key to be a MAC address.
 const ETHERNET_ADDRESS_TYPE: u32 = 9;
 /// A chance is drawn in steps of one in this many.
@@ -186,17 +191,20 @@ fn push_step<P: Pusher>(list: PushExprListAttrs<P>, step: &Step<'_>) -> PushExpr
             // Registers compare as bytes, not as numbers. A draw plus the share carries into the
             // next bit exactly that often, and one bit can be tested in any byte order.
             let offset = (share.clamp(0.0, 1.0) * CHANCE_STEPS as f32) as u32;
-            let draw =
+            let mut draw =
                 list.nested_elem().nested_data_numgen().push_type(NumgenTypes::Random as u32);
-            let draw = draw.push_modulus(CHANCE_STEPS).push_offset(offset).push_dreg(SCRATCH);
+            push_register(&mut draw, NFTA_NG_DREG, SCRATCH);
+            let draw = draw.push_modulus(CHANCE_STEPS).push_offset(offset);
             push_bit_test(draw.end_nested().end_nested(), &CHANCE_STEPS.to_ne_bytes())
         }
         Step::LookUpSender(map) => {
-            let lookup = push_load(list, 6, 6)
+            let mut lookup = push_load(list, 6, 6)
                 .nested_elem()
                 .nested_data_lookup()
                 .push_set_bytes(map.as_bytes());
-            lookup.push_sreg(SCRATCH).push_dreg(VERDICT).end_nested().end_nested()
+            push_register(&mut lookup, NFTA_LOOKUP_SREG, SCRATCH);
+            push_register(&mut lookup, NFTA_LOOKUP_DREG, VERDICT);
+            lookup.end_nested().end_nested()
         }
         Step::Count => list.nested_elem().nested_data_counter().end_nested().end_nested(),
         Step::Decide(verdict) => {
@@ -207,6 +215,13 @@ fn push_step<P: Pusher>(list: PushExprListAttrs<P>, step: &Step<'_>) -> PushExpr
                 .end_nested()
         }
     }
+}
+
+/// For three attributes that netlink-bindings 0.3.5 gets wrong: it misnumbers lookup's registers,
+/// and writes numgen's in the host's byte order.
+fn push_register(expression: &mut impl Pusher, attribute: u16, register: u32) {
+    push_header(expression.as_vec_mut(), attribute, size_of::<u32>() as u16);
+    expression.as_vec_mut().extend(register.to_be_bytes());
 }
 
 /// Loads bytes of the Ethernet header.

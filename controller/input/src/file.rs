@@ -1,0 +1,41 @@
+//! Reading a file that a user has named.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::{InputError, MAX_FILE_BYTES, suggest};
+
+/// Entries of a folder that are searched for a near miss.
+const MAX_NEIGHBORS: usize = 10_000;
+
+/// The file's bytes. It stops one byte past [`MAX_FILE_BYTES`], for the decoder to refuse.
+pub fn read_named_file(path: &Path) -> Result<Vec<u8>, InputError> {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| {
+        InputError::new(
+            &path.display().to_string(),
+            format!("cannot be read: {error}"),
+            remedy_for(path),
+        )
+    })?;
+    Ok(bytes)
+}
+
+fn remedy_for(path: &Path) -> String {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().take(MAX_NEIGHBORS);
+    let neighbors: Vec<String> =
+        entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let suggestion = suggest(
+        &path.file_name().unwrap_or_default().to_string_lossy(),
+        neighbors.iter().map(String::as_str),
+    );
+    if !path.exists() && suggestion.starts_with("did you mean") {
+        suggestion
+    } else {
+        "check the path; within an experiment, paths are relative to its file".to_owned()
+    }
+}

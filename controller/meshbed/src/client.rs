@@ -1,0 +1,162 @@
+//! Where commands find runs: in a database file, or behind a controller's URL.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use meshbed_store::{Details, RunId, Store, Summary};
+use serde::de::DeserializeOwned;
+use ureq::Body;
+use ureq::http::{Response, StatusCode};
+
+use crate::failure::BadRequest;
+use crate::http::{ErrorBody, ExportRequest, RunRequest};
+
+const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
+
+/// The flags that choose between the two.
+#[derive(Debug, clap::Args)]
+pub struct Location {
+    /// The database
+    #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
+    pub db: PathBuf,
+    /// Talk to a running `meshbed serve`, and use its database
+    #[arg(long, value_name = "URL")]
+    controller: Option<String>,
+}
+
+impl Location {
+    pub fn remote(&self) -> Option<Remote> {
+        self.controller.as_deref().map(Remote::new)
+    }
+
+    pub fn open(&self) -> Result<Results> {
+        Ok(match self.remote() {
+            Some(remote) => Results::Remote(remote),
+            None => Results::File(Store::open_existing(&self.db)?),
+        })
+    }
+}
+
+/// Stored runs, wherever they are.
+pub enum Results {
+    File(Store),
+    Remote(Remote),
+}
+
+impl Results {
+    pub fn summaries(&self) -> Result<Vec<Summary>> {
+        match self {
+            Self::File(store) => Ok(store.summaries()?),
+            Self::Remote(remote) => remote.get("/runs"),
+        }
+    }
+
+    pub fn summary(&self, run: RunId) -> Result<Summary> {
+        match self {
+            Self::File(store) => Ok(store.summary(run)?),
+            Self::Remote(remote) => remote.summary(run),
+        }
+    }
+
+    pub fn details(&self, run: RunId) -> Result<Details> {
+        match self {
+            Self::File(store) => Ok(store.details(run)?),
+            Self::Remote(remote) => remote.get(&format!("/runs/{run}/details")),
+        }
+    }
+
+    pub fn export(&self, run: RunId, request: &ExportRequest, out: &mut impl Write) -> Result<()> {
+        match self {
+            Self::File(store) => Ok(request.write(store, run, out)?),
+            Self::Remote(remote) => remote.export(run, request, out),
+        }
+    }
+}
+
+/// A running `meshbed serve`.
+#[derive(Clone)]
+pub struct Remote {
+    agent: ureq::Agent,
+    url: String,
+}
+
+impl Remote {
+    pub fn new(url: &str) -> Self {
+        let scheme = if url.contains("://") { "" } else { "http://" };
+        let configuration = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .proxy(None)
+            .timeout_connect(Some(CONNECT_PATIENCE));
+        Self {
+            agent: configuration.build().into(),
+            url: format!("{scheme}{}", url.trim_end_matches('/')),
+        }
+    }
+
+    pub fn start(&self, request: &RunRequest) -> Result<Summary> {
+        self.read(
+            self.agent
+                .post(self.route("/runs"))
+                .content_type("application/json")
+                .send(serde_json::to_vec(request)?),
+        )
+    }
+
+    pub fn cancel(&self, run: RunId) -> Result<Summary> {
+        self.read(self.agent.post(self.route(&format!("/runs/{run}/cancel"))).send_empty())
+    }
+
+    pub fn summary(&self, run: RunId) -> Result<Summary> {
+        self.get(&format!("/runs/{run}"))
+    }
+
+    fn export(&self, run: RunId, request: &ExportRequest, out: &mut impl Write) -> Result<()> {
+        let fields: serde_json::Map<String, serde_json::Value> =
+            serde_json::from_value(serde_json::to_value(request)?)?;
+        let given = fields.iter().filter(|(_, value)| !value.is_null());
+        let query = given.map(|(name, value)| {
+            (name, value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+        });
+        let response =
+            self.agent.get(self.route(&format!("/runs/{run}/export"))).query_pairs(query).call();
+        std::io::copy(&mut self.body(response)?.into_reader(), out)?;
+        Ok(())
+    }
+
+    fn route(&self, path: &str) -> String {
+        format!("{}/api/v1{path}", self.url)
+    }
+
+    fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
+        self.read(self.agent.get(self.route(path)).call())
+    }
+
+    fn read<T: DeserializeOwned>(
+        &self,
+        response: Result<Response<Body>, ureq::Error>,
+    ) -> Result<T> {
+        serde_json::from_reader(std::io::BufReader::new(self.body(response)?.into_reader()))
+            .map_err(|error| self.not_a_controller(error))
+    }
+
+    /// The body of a success. The controller's own verdict on bad input keeps its exit code.
+    fn body(&self, response: Result<Response<Body>, ureq::Error>) -> Result<Body> {
+        let (head, body) = response.map_err(|error| self.not_a_controller(error))?.into_parts();
+        if head.status.is_success() {
+            return Ok(body);
+        }
+        let ErrorBody { error } = serde_json::from_reader(body.into_reader())
+            .map_err(|_| self.not_a_controller(head.status))?;
+        let is_bad_input = head.status.is_client_error() && head.status != StatusCode::CONFLICT;
+        Err(if is_bad_input { BadRequest(error).into() } else { anyhow!(error) })
+    }
+
+    fn not_a_controller(&self, cause: impl std::fmt::Display) -> anyhow::Error {
+        anyhow!(
+            "no controller answers at {} ({cause})\n  help: give --controller the dashboard address that `meshbed serve` prints",
+            self.url
+        )
+    }
+}

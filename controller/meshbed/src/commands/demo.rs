@@ -1,0 +1,85 @@
+//! `meshbed demo`.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use meshbed_scenario::Source;
+use meshbed_store::{Backend, Status};
+
+use super::serve::{DEFAULT_LISTEN, bind, parse_loopback, serve_http};
+use super::signals::Signals;
+use super::{block_on, run};
+use crate::controller::{Controller, RunOptions};
+use crate::failure::Unavailable;
+
+const EXPERIMENT: &str = include_str!("../../../../testbeds/demo.toml");
+
+#[derive(clap::Args)]
+pub(super) struct Demo {
+    /// Where the dashboard listens [default: 127.0.0.1:8077, or any free port]
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_loopback)]
+    listen: Option<SocketAddr>,
+    /// The database
+    #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
+    db: PathBuf,
+}
+
+impl Demo {
+    pub fn execute(self) -> Result<()> {
+        block_on(async {
+            let mut signals = Signals::catch()?;
+            let usual: SocketAddr = DEFAULT_LISTEN.parse()?;
+            let listener = match bind(self.listen.unwrap_or(usual), "--listen").await {
+                Err(_) if self.listen.is_none() => {
+                    bind(SocketAddr::new(usual.ip(), 0), "--listen").await?
+                }
+                bound => bound?,
+            };
+            let controller = Controller::open(&self.db)?;
+            writeln!(std::io::stdout(), "Dashboard: http://{}", listener.local_addr()?)?;
+            tokio::select! {
+                outcome = serve_http(listener, &controller) => outcome,
+                outcome = repeat(&controller) => outcome,
+                () = signals.next() => signals.unless_repeated(controller.shut_down()).await,
+            }
+        })
+    }
+}
+
+/// Runs the experiment with one seed after another. After a cancelled run, only the dashboard goes on.
+async fn repeat(controller: &Arc<Controller>) -> Result<()> {
+    let mut options = RunOptions { backend: Backend::Local, capture: false, real_time: true };
+    for seed in 1.. {
+        let plan = Source::from_text("demo.toml", EXPERIMENT, BTreeMap::new())?
+            .with_overrides([format!("seed={seed}")])
+            .plan()?;
+        let run = match controller.start(plan.clone(), options).await {
+            Err(error) if error.is::<Unavailable>() => {
+                let reason = error.to_string();
+                eprintln!("No real agents: {}.", reason.lines().next().unwrap_or_default());
+                eprintln!("The demo runs in the simulator instead, paced in real time.");
+                options.backend = Backend::Sim;
+                controller.start(plan.clone(), options).await?
+            }
+            started => started?,
+        };
+        let stage = if options.backend == Backend::Local {
+            "agents in network namespaces"
+        } else {
+            "simulated nodes"
+        };
+        eprintln!("Run {run}: {} {stage}. Ctrl-C ends the demo.", plan.nodes.len());
+        run::follow(controller, run, &plan.name, plan.duration_us).await?;
+        let summary = controller.database.call(move |store| store.summary(run)).await?;
+        match summary.status {
+            Status::Completed => {}
+            Status::Cancelled => break,
+            _ => return Err(anyhow!("run {run} failed: {}", summary.error.unwrap_or_default())),
+        }
+    }
+    std::future::pending().await
+}

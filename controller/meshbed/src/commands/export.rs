@@ -1,0 +1,121 @@
+//! `meshbed export`.
+
+use std::fs::{File, Permissions};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use meshbed_store::{Links, RunId, TABLES};
+
+use super::parse_seconds;
+use crate::client::{Location, Results};
+use crate::failure::BadRequest;
+use crate::http::{ExportRequest, Format};
+
+#[derive(clap::Args)]
+pub(super) struct Export {
+    /// The run's id
+    run: RunId,
+    #[arg(long)]
+    format: Format,
+    /// The file to write, or - for standard output. For CSV without --table, a path that does not
+    /// end in .csv is a folder, which gets a file for each table
+    #[arg(long, value_name = "PATH")]
+    out: PathBuf,
+    /// Only this table [default for one CSV file: packets]
+    #[arg(long, value_parser = TABLES)]
+    table: Option<String>,
+    /// For NetJSON: the time of the topology [default: the end]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    at: Option<f64>,
+    /// For NetJSON: the schedule's links, or those that the protocol saw [default: scheduled]
+    #[arg(long, value_parser = PossibleValuesParser::new(["scheduled", "observed"]).try_map(|name| serde_json::from_value::<Links>(name.into())))]
+    links: Option<Links>,
+    #[command(flatten)]
+    location: Location,
+}
+
+impl Export {
+    pub fn execute(self) -> Result<()> {
+        let results = self.location.open()?;
+        self.check(results.summary(self.run)?.elapsed_s)?;
+        let request = ExportRequest {
+            format: self.format,
+            table: self.table.clone(),
+            at: self.at,
+            links: self.links,
+        };
+        if self.out == Path::new("-") {
+            return results.export(self.run, &request, &mut std::io::stdout().lock());
+        }
+        let names_a_file =
+            self.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"))
+                || self.out.exists() && !self.out.is_dir();
+        if self.format != Format::Csv || self.table.is_some() || names_a_file {
+            return self.write(&results, &request, &self.out);
+        }
+        std::fs::create_dir_all(&self.out).map_err(|error| unwritable(&self.out, &error))?;
+        TABLES.iter().try_for_each(|table| {
+            let request = ExportRequest { table: Some((*table).to_owned()), ..request.clone() };
+            self.write(&results, &request, &self.out.join(format!("{table}.csv")))
+        })
+    }
+
+    fn check(&self, elapsed_s: f64) -> Result<()> {
+        if self.format != Format::Netjson && (self.at.is_some() || self.links.is_some()) {
+            bail!(BadRequest::new(
+                "--at and --links are for a topology",
+                "leave them out, or use --format netjson"
+            ));
+        }
+        if matches!(self.format, Format::Netjson | Format::Pcapng) && self.table.is_some() {
+            bail!(BadRequest::new("this format has no tables", "leave out --table"));
+        }
+        if self.at.is_some_and(|at_s| at_s > elapsed_s) {
+            bail!(BadRequest::new(
+                format!("run {} covers only {elapsed_s} s", self.run),
+                "give an earlier --at"
+            ));
+        }
+        if self
+            .out
+            .canonicalize()
+            .is_ok_and(|out| self.location.db.canonicalize().is_ok_and(|db| db == out))
+        {
+            bail!(BadRequest::new(
+                format!("{} is the database itself", self.out.display()),
+                "give --out another path"
+            ));
+        }
+        Ok(())
+    }
+
+    /// A file that is there already is replaced only by a whole new one.
+    fn write(&self, results: &Results, request: &ExportRequest, path: &Path) -> Result<()> {
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if path.exists() && !path.is_file() {
+            // A pipe or a device cannot be replaced, only written to.
+            return results.export(
+                self.run,
+                request,
+                &mut File::create(&path).map_err(|error| unwritable(&path, &error))?,
+            );
+        }
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let file =
+            tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
+        let mut file = file.map_err(|error| unwritable(&path, &error.kind().into()))?;
+        results.export(self.run, request, &mut file)?;
+        file.persist(&path).map_err(|error| unwritable(&path, &error.error))?;
+        Ok(())
+    }
+}
+
+fn unwritable(path: &Path, error: &std::io::Error) -> BadRequest {
+    BadRequest::new(
+        format!("cannot write {}: {error}", path.display()),
+        "give --out a path in a folder that exists and is writable",
+    )
+}

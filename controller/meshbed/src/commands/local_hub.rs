@@ -1,0 +1,40 @@
+//! `meshbed local-hub`, which a controller starts for each local run. It is not for users.
+
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use anyhow::Result;
+use meshbed_agent::namespaces::{INTERFACE, run_hub};
+
+#[derive(clap::Args)]
+pub(super) struct LocalHub {
+    nodes: u32,
+    controller: String,
+}
+
+/// The name under which a local node's agent joins.
+pub fn local_agent_name(node: u32) -> String {
+    format!("local-{node}")
+}
+
+impl LocalHub {
+    pub fn execute(self) -> Result<()> {
+        run_hub(self.nodes, |node| {
+            let mut agent = Command::new("/proc/self/exe");
+            agent.arg0("meshbed").args([
+                "agent",
+                "--controller",
+                &self.controller,
+                "--interface",
+                INTERFACE,
+            ]);
+            agent.args(["--name", &local_agent_name(node)]);
+            // What an agent has to say of a run is in that run's log.
+            if std::env::var_os("MESHBED_LOG").is_none() {
+                agent.env("MESHBED_LOG", "error");
+            }
+            agent
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! The command line. Results go to standard output, and progress and warnings to standard error.
+
+mod check;
+mod demo;
+mod exec;
+mod export;
+mod local_hub;
+mod progress;
+mod results;
+mod run;
+mod serve;
+mod signals;
+mod trace;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use meshbed_scenario::{Plan, Source};
+use serde::Serialize;
+
+pub use self::local_hub::local_agent_name;
+use crate::report::protocols::Catalog;
+
+/// A testbed for mesh routing: one experiment file runs in virtual time, in network namespaces or on
+/// joined agents.
+#[derive(clap::Parser)]
+#[command(
+    name = "meshbed",
+    version,
+    after_help = "Exit codes: 0 done, 1 the run failed, 2 bad input."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Start a controller, the dashboard and a moving local fleet
+    Demo(demo::Demo),
+    /// Start a controller and the dashboard
+    Serve(serve::Serve),
+    /// Validate an experiment and describe it, without running it
+    Check(check::Check),
+    /// Run an experiment
+    Run(run::Run),
+    /// List the runs
+    Runs(results::Runs),
+    /// Show one run's results
+    Show(results::Show),
+    /// End a run of a `meshbed serve` early
+    Cancel(results::Cancel),
+    /// Write a run as CSV, JSON Lines, NetJSON or pcapng
+    Export(export::Export),
+    /// Run a program, such as ping, inside a node of a local run
+    Exec(exec::Exec),
+    /// Say what a mobility or topology file holds
+    Trace(trace::Trace),
+    /// List the protocols, their parts and their parameters
+    Protocols(Output),
+    /// Join a controller as a node: the same as meshbed-agent
+    Agent(Box<meshbed_agent::Options>),
+    #[command(hide = true)]
+    LocalHub(local_hub::LocalHub),
+}
+
+impl Arguments {
+    /// No runtime is started here, because `exec` and `local-hub` must have only one thread.
+    pub fn execute(self) -> Result<ExitCode> {
+        match self.command {
+            Command::Run(command) => return command.execute(),
+            Command::Demo(command) => command.execute(),
+            Command::Serve(command) => command.execute(),
+            Command::Check(command) => command.execute(),
+            Command::Runs(command) => command.execute(),
+            Command::Show(command) => command.execute(),
+            Command::Cancel(command) => command.execute(),
+            Command::Export(command) => command.execute(),
+            Command::Exec(command) => command.execute(),
+            Command::Trace(command) => command.execute(),
+            Command::Protocols(output) => {
+                output.print(&Catalog::new(), |catalog| Ok(catalog.to_string()))
+            }
+            Command::Agent(options) => meshbed_agent::run_agent(&options),
+            Command::LocalHub(command) => command.execute(),
+        }
+        .map(|()| ExitCode::SUCCESS)
+    }
+}
+
+/// How a result is printed.
+#[derive(Debug, clap::Args)]
+struct Output {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Output {
+    fn print<T: Serialize>(
+        &self,
+        result: &T,
+        as_text: impl FnOnce(&T) -> Result<String>,
+    ) -> Result<()> {
+        let text = if self.json { serde_json::to_string_pretty(result)? } else { as_text(result)? };
+        Ok(writeln!(std::io::stdout(), "{}", text.trim_end())?)
+    }
+}
+
+/// An experiment on the command line.
+#[derive(Debug, clap::Args)]
+struct Experiment {
+    /// The experiment file
+    experiment: PathBuf,
+    /// Replace a value of the file, such as protocol.hello_interval=1s
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Experiment {
+    fn plan(&self) -> Result<(Source, Plan)> {
+        let source = Source::open(&self.experiment)?.with_overrides(self.set.clone());
+        let plan = source.plan()?;
+        warn(&plan.warnings);
+        Ok((source, plan))
+    }
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+}
+
+/// Reads a time for `--at`.
+fn parse_seconds(text: &str) -> Result<f64, String> {
+    let seconds = text
+        .trim_end_matches('s')
+        .parse()
+        .ok()
+        .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
+    seconds.ok_or_else(|| "give a number of seconds, 0 or more".to_owned())
+}
+
+/// Runs async work to its end, without waiting for what it leaves in the background.
+fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    // A controller holds a descriptor for each agent, and the usual soft limit is 1,024.
+    use nix::sys::resource::{Resource, getrlimit, setrlimit};
+    let _ = getrlimit(Resource::RLIMIT_NOFILE)
+        .and_then(|(_, most)| setrlimit(Resource::RLIMIT_NOFILE, most.min(65_536), most));
+
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
+    let outcome = runtime.block_on(work);
+    runtime.shutdown_timeout(std::time::Duration::from_secs(1));
+    outcome
+}

@@ -1,0 +1,78 @@
+//! `meshbed serve`.
+
+use std::io::Write;
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use tokio::net::TcpListener;
+
+use super::block_on;
+use super::signals::Signals;
+use crate::controller::Controller;
+
+pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8077";
+
+#[derive(clap::Args)]
+pub(super) struct Serve {
+    /// Where the dashboard and the HTTP API listen
+    #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_LISTEN, value_parser = parse_loopback)]
+    listen: SocketAddr,
+    /// Where agents join
+    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7077", value_parser = parse_loopback)]
+    grpc: SocketAddr,
+    /// The database
+    #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
+    db: PathBuf,
+}
+
+impl Serve {
+    pub fn execute(self) -> Result<()> {
+        block_on(async {
+            let mut signals = Signals::catch()?;
+            let (http, grpc) =
+                (bind(self.listen, "--listen").await?, bind(self.grpc, "--grpc").await?);
+            let controller = Controller::open(&self.db)?;
+            let announcement = format!(
+                "Dashboard: http://{}\nAgents join at: {}",
+                http.local_addr()?,
+                grpc.local_addr()?
+            );
+            writeln!(std::io::stdout(), "{announcement}")?;
+            // Agents must still be heard while their runs are being cancelled.
+            let until_stopped = async {
+                signals.next().await;
+                signals.unless_repeated(controller.shut_down()).await
+            };
+            tokio::select! {
+                outcome = serve_http(http, &controller) => outcome,
+                outcome = controller.serve_fleet(grpc) => outcome,
+                outcome = until_stopped => outcome,
+            }
+        })
+    }
+}
+
+pub(super) async fn serve_http(listener: TcpListener, controller: &Arc<Controller>) -> Result<()> {
+    Ok(axum::serve(listener, crate::http::router(Arc::clone(controller))).await?)
+}
+
+pub(super) async fn bind(address: SocketAddr, flag: &str) -> Result<TcpListener> {
+    TcpListener::bind(address).await.map_err(|error| {
+        anyhow!("cannot listen on {address}: {error}\n  help: choose another port with {flag}")
+    })
+}
+
+/// Neither listener checks who is calling, and agents obey with network privileges.
+pub(super) fn parse_loopback(text: &str) -> Result<SocketAddr, String> {
+    let address = text
+        .to_socket_addrs()
+        .ok()
+        .and_then(Iterator::min)
+        .ok_or("write it as HOST:PORT, such as 127.0.0.1:8077")?;
+    if !address.ip().is_loopback() {
+        return Err("the controller does not authenticate callers, so it listens on loopback only; reach it from elsewhere through an ssh tunnel".to_owned());
+    }
+    Ok(address)
+}

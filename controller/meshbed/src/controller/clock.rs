@@ -1,0 +1,120 @@
+//! The offset of an agent's clock, with a bound on its error.
+//!
+//! An agent reads its clock at some moment between a probe's leaving and its answer's return. That
+//! confines the offset to an interval, whatever the delays each way. Several probes narrow it.
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use meshbed_agent::monotonic_us;
+use meshbed_proto::ClockProbe;
+use meshbed_proto::controller_message::Body;
+
+use super::registry::{Lease, Reply};
+
+const PROBES: usize = 8;
+
+/// The agent's clock minus the controller's is at least `low_us` and at most `high_us`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Bounds {
+    low_us: i64,
+    high_us: i64,
+}
+
+/// The offset that a run goes by.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Offset {
+    pub offset_us: i64,
+    pub error_us: u64,
+}
+
+impl Bounds {
+    const UNKNOWN: Self = Self { low_us: i64::MIN, high_us: i64::MAX };
+
+    fn narrow(self, sent_us: u64, agent_us: u64, returned_us: u64) -> Self {
+        Self {
+            low_us: self.low_us.max(agent_us.wrapping_sub(returned_us) as i64),
+            high_us: self.high_us.min(agent_us.wrapping_sub(sent_us) as i64),
+        }
+    }
+
+    /// Processes under one kernel read one clock, so 0 is exact if the probes do not rule it out.
+    pub fn estimate(self, same_kernel: bool) -> Offset {
+        let shared = same_kernel && (self.low_us..=self.high_us).contains(&0);
+        self.check(Offset {
+            offset_us: if shared { 0 } else { self.low_us.midpoint(self.high_us) },
+            error_us: 0,
+        })
+    }
+
+    /// Widens the error of an earlier estimate to cover these bounds, which takes in any drift.
+    pub fn check(self, offset: Offset) -> Offset {
+        let furthest_us =
+            self.low_us.abs_diff(offset.offset_us).max(self.high_us.abs_diff(offset.offset_us));
+        Offset { error_us: offset.error_us.max(furthest_us), ..offset }
+    }
+}
+
+pub(super) async fn measure(lease: &mut Lease, patience: Duration) -> Result<Bounds> {
+    let mut bounds = Bounds::UNKNOWN;
+    for _ in 0..PROBES {
+        let sent_us = monotonic_us();
+        ensure!(
+            lease.send(Body::ClockProbe(ClockProbe { probe: sent_us })),
+            "the agent `{}` has left",
+            lease.hello.name
+        );
+        let answer = |reply| match reply {
+            Reply::Clock(reply, returned_us) if reply.probe == sent_us => {
+                Some((reply.clock_us, returned_us))
+            }
+            _ => None,
+        };
+        let (agent_us, returned_us) = lease.expect(patience, answer).await?;
+        bounds = bounds.narrow(sent_us, agent_us, returned_us);
+    }
+    Ok(bounds)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn probe(bounds: Bounds, sent_us: u64, offset_us: i64, out_us: u64, back_us: u64) -> Bounds {
+        bounds.narrow(
+            sent_us,
+            (sent_us + out_us).saturating_add_signed(offset_us),
+            sent_us + out_us + back_us,
+        )
+    }
+
+    #[test]
+    fn the_true_offset_lies_within_the_error_however_lopsided_the_delays() {
+        let bounds = probe(
+            probe(Bounds::UNKNOWN, 9_000_000, -7_000_000, 40_000, 100),
+            9_100_000,
+            -7_000_000,
+            900,
+            30_000,
+        );
+        assert_eq!(bounds.estimate(false), Offset { offset_us: -6_999_600, error_us: 500 });
+    }
+
+    #[test]
+    fn a_shared_kernel_means_no_offset_unless_the_probes_say_otherwise() {
+        assert_eq!(
+            probe(Bounds::UNKNOWN, 1000, 0, 80, 20).estimate(true),
+            Offset { offset_us: 0, error_us: 80 }
+        );
+        assert_eq!(probe(Bounds::UNKNOWN, 1000, 5000, 50, 50).estimate(true).offset_us, 5000);
+    }
+
+    #[test]
+    fn drift_during_a_run_widens_the_error() {
+        let at_start = probe(Bounds::UNKNOWN, 1000, 500, 50, 50).estimate(false);
+        assert_eq!(
+            probe(Bounds::UNKNOWN, 9000, 6500, 50, 50).check(at_start),
+            Offset { offset_us: 500, error_us: 6050 }
+        );
+    }
+}

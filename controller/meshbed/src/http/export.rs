@@ -1,0 +1,90 @@
+//! A run in other programs' formats.
+
+use std::io::{BufWriter, Seek, Write};
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::{Path, Query, State};
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use meshbed_store::{Links, RunId, Store, StoreError, TABLES};
+use serde::{Deserialize, Serialize};
+use tokio_util::io::ReaderStream;
+use utoipa::{IntoParams, ToSchema};
+
+use super::ErrorBody;
+use super::error::ApiError;
+use crate::controller::Controller;
+
+/// A file format.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    /// One table, with a header
+    Csv,
+    /// An object a line, each with the name of its table
+    Jsonl,
+    /// The topology at one time
+    Netjson,
+    /// The frames of a run that was started with --pcap
+    Pcapng,
+}
+
+/// One file to export.
+#[derive(Debug, Clone, Serialize, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+pub struct ExportRequest {
+    pub format: Format,
+    /// For CSV, where the default is `packets`, and for JSON Lines, where it is all tables.
+    pub table: Option<String>,
+    /// For NetJSON: seconds of experiment time. The default is the end.
+    pub at: Option<f64>,
+    /// For NetJSON. The default is `scheduled`.
+    pub links: Option<Links>,
+}
+
+impl ExportRequest {
+    pub fn write(&self, store: &Store, run: RunId, out: impl Write) -> Result<(), StoreError> {
+        let mut out = BufWriter::new(out);
+        match (self.format, self.table.as_deref()) {
+            (Format::Csv, table) => store.export_csv(run, table.unwrap_or("packets"), out),
+            (Format::Jsonl, Some(table)) => store.export_jsonl(run, table, out),
+            (Format::Jsonl, None) => {
+                TABLES.iter().try_for_each(|table| store.export_jsonl(run, table, &mut out))
+            }
+            (Format::Netjson, _) => {
+                store.export_netjson(run, self.at, self.links.unwrap_or_default(), out)
+            }
+            (Format::Pcapng, _) => store.export_pcapng(run, out),
+        }
+    }
+}
+
+/// A run as one file.
+#[utoipa::path(get, path = "/runs/{run}/export", params(ExportRequest), responses(
+    (status = 200, description = "The file."),
+    (status = 400, body = ErrorBody),
+    (status = 404, body = ErrorBody),
+))]
+pub(super) async fn export_run(
+    State(controller): State<Arc<Controller>>,
+    Path(run): Path<u32>,
+    Query(request): Query<ExportRequest>,
+) -> Result<Response, ApiError> {
+    let content_type = match request.format {
+        Format::Csv => "text/csv; charset=utf-8",
+        Format::Jsonl => "application/jsonl",
+        Format::Netjson => "application/json",
+        Format::Pcapng => "application/x-pcapng",
+    };
+    // Through a file, an error still gets its status, and a slow client holds no transaction open.
+    let write = move |store: &mut Store| {
+        let mut file = tempfile::tempfile()?;
+        request.write(store, run, &mut file)?;
+        file.rewind()?;
+        Ok(file)
+    };
+    let file = tokio::fs::File::from_std(controller.database.call(write).await?);
+    Ok(([(header::CONTENT_TYPE, content_type)], Body::from_stream(ReaderStream::new(file)))
+        .into_response())
+}

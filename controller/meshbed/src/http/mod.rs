@@ -1,0 +1,76 @@
+//! The HTTP API under `/api/v1`, and the dashboard.
+//!
+//! - `runs`, `export`, `catalog`: the handlers.
+//! - `error`: failures as JSON.
+//! - `guard`: keeps other sites' pages out.
+
+mod catalog;
+mod error;
+mod export;
+mod guard;
+mod runs;
+
+use std::sync::Arc;
+
+use axum::extract::DefaultBodyLimit;
+use axum::http::{StatusCode, Uri, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use axum::{Json, Router, middleware};
+use utoipa::OpenApi;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+pub use self::error::ErrorBody;
+pub use self::export::{ExportRequest, Format};
+pub use self::runs::RunRequest;
+use crate::controller::Controller;
+
+/// The largest request: an experiment with its files.
+const MAX_REQUEST_BYTES: usize = 64 << 20;
+const PAGE_POLICY: &str = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
+
+#[derive(OpenApi)]
+#[openapi(
+    info(title = "meshbed", description = "Start experiments and read their results."),
+    components(schemas(Format, meshbed_store::Links))
+)]
+struct Description;
+
+pub fn router(controller: Arc<Controller>) -> Router {
+    let api = OpenApiRouter::new()
+        .routes(routes!(runs::list_runs, runs::start_run))
+        .routes(routes!(runs::get_run))
+        .routes(routes!(runs::cancel_run))
+        .routes(routes!(runs::get_details))
+        .routes(routes!(runs::get_events))
+        .routes(routes!(runs::get_snapshot))
+        .routes(routes!(runs::get_series))
+        .routes(routes!(runs::get_convergence))
+        .routes(routes!(export::export_run))
+        .routes(routes!(catalog::list_agents))
+        .routes(routes!(catalog::list_protocols));
+    let (router, description) =
+        OpenApiRouter::with_openapi(Description::openapi()).nest("/api/v1", api).split_for_parts();
+    router
+        .route("/api/v1/openapi.json", get(async || Json(description)))
+        .fallback(get(page))
+        .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
+        .layer(middleware::map_response(error::as_json))
+        .layer(middleware::from_fn(guard::same_site_only))
+        .with_state(controller)
+}
+
+async fn page(uri: Uri) -> Response {
+    let path = Some(uri.path().trim_start_matches('/')).filter(|path| !path.is_empty());
+    let Some(asset) = meshbed_dashboard::asset(path.unwrap_or("index.html")) else {
+        return (StatusCode::NOT_FOUND, "there is no such route: /api/v1/openapi.json lists them")
+            .into_response();
+    };
+    let headers = [
+        (header::CONTENT_TYPE, asset.content_type),
+        (header::CONTENT_SECURITY_POLICY, PAGE_POLICY),
+        (header::CACHE_CONTROL, "no-cache"),
+    ];
+    (headers, asset.bytes).into_response()
+}

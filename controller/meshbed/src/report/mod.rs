@@ -1,0 +1,47 @@
+//! Results as text for people, and the JSON of the commands that have no stored result.
+
+pub mod plan;
+pub mod protocols;
+pub mod summary;
+pub mod trace;
+
+/// In place of a figure that is not known.
+const UNKNOWN: &str = "-";
+
+/// Rows in aligned columns, two spaces apart.
+fn table(rows: &[Vec<String>]) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..columns).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        format!("{}\n", cells.join("  ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Labelled lines, indented under a heading.
+fn facts(lines: impl IntoIterator<Item = (&'static str, String)>) -> String {
+    table(
+        &lines
+            .into_iter()
+            .map(|(label, text)| vec![String::new(), label.to_owned(), text])
+            .collect::<Vec<_>>(),
+    )
+}
+
+fn decimal(value: Option<f64>, places: usize) -> String {
+    value.map_or(UNKNOWN.to_owned(), |value| format!("{value:.places$}"))
+}
+
+/// A whole number with its thousands set apart.
+fn count(value: impl Into<Option<u64>>) -> String {
+    value.into().map_or(UNKNOWN.to_owned(), |value| indicatif::HumanCount(value).to_string())
+}
