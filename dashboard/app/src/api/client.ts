@@ -18,8 +18,13 @@ async function request(method: "GET" | "POST", path: string): Promise<Response> 
   return response;
 }
 
-async function get<Body>(path: string): Promise<Body> {
-  return (await (await request("GET", path)).json()) as Body;
+let lastRead: Promise<unknown> = Promise.resolve();
+
+/** Reads take turns, so that a page never has the controller work on two at once. */
+function get<Body>(path: string): Promise<Body> {
+  const read = lastRead.then(async () => (await (await request("GET", path)).json()) as Body);
+  lastRead = read.catch(() => null);
+  return read;
 }
 
 export const api = {

@@ -10,6 +10,11 @@ import { heights, type Plot, type Trace } from "./plots";
 const TIME_STEPS_S = [
   1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800,
 ];
+const VALUE_STEPS = [0.1, 1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9].flatMap((power) => [
+  power,
+  2 * power,
+  5 * power,
+]);
 
 /**
  * A value holds for the interval that ends at its time, so the first is repeated at time 0. The
@@ -34,7 +39,7 @@ export function chartOptions(
   return {
     width: 0,
     height: 0,
-    padding: [10, 18, 0, 0],
+    padding: [10, 22, 0, 0],
     legend: { show: false },
     cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: "run" } },
     scales: {
@@ -44,13 +49,19 @@ export function chartOptions(
     axes: [
       {
         ...axis,
-        size: 24,
+        size: 26,
+        gap: 9,
         space: 60,
         incrs: TIME_STEPS_S,
         grid: { show: false },
         values: (_chart, ticks) => ticks.map(clock),
       },
-      { ...axis, size: 64, values: (_chart, ticks) => ticks.map((tick) => plot.formatTick(tick)) },
+      {
+        ...axis,
+        size: 68,
+        incrs: VALUE_STEPS,
+        values: (_chart, ticks) => ticks.map((tick) => plot.formatTick(tick)),
+      },
     ],
     series: [{}, ...plot.traces.map((trace) => traceOptions(trace, palette)).reverse()],
     hooks: {
@@ -74,6 +85,6 @@ function traceOptions(trace: Trace, palette: Palette): uPlot.Series {
   return {
     ...looks[trace.look],
     points: { show: false },
-    paths: uPlot.paths.stepped?.({ align: -1 }),
+    paths: uPlot.paths.stepped?.({ align: -1, alignGaps: -1 }),
   };
 }

@@ -6,7 +6,7 @@ import type { Source } from "./poll";
 
 const RUN_PAUSE_MS = 500;
 const LIST_PAUSE_MS = 1500;
-const CHART_POINTS = 120;
+const CHART_POINTS = 60;
 
 /** All that is shown of one run. */
 export interface RunData {

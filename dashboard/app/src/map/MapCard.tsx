@@ -63,7 +63,6 @@ function useLayout(network: Network): Layout {
   return useMemo(() => (latest.current = nextLayout(latest.current, network)), [network]);
 }
 
-function caveat({ toScale, unplaced }: Layout): string {
-  if (!toScale) return " · arranged by links, not to scale";
+function caveat({ unplaced }: Layout): string {
   return unplaced > 0 ? ` · ${plural(unplaced, "node")} with no position, at the bottom` : "";
 }

@@ -58,7 +58,7 @@ function hopCounts(nodes: number[], edges: Edge[]): number[][] {
     }
     return row;
   });
-  return rows.map((row) => row.map((count) => (count < 0 ? longest * 0.6 + 1.5 : count)));
+  return rows.map((row) => row.map((count) => (count < 0 ? longest * 0.45 + 1.5 : count)));
 }
 
 /** Each axis runs between two distant nodes. A small spiral parts nodes that would coincide. */

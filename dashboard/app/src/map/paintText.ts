@@ -24,6 +24,7 @@ export function paintText(brush: Brush, scene: Scene, prominent: Set<MapNode>): 
   brush.textAlign = "center";
   brush.textBaseline = "middle";
   if (scene.toScale) paintScale(brush, scene);
+  else writeFootnote(brush, scene, "Arranged by links, not to scale", 16);
   paintNames(brush, scene, prominent, space);
   paintLosses(brush, scene, space);
 }
@@ -64,8 +65,14 @@ function paintScale(brush: Brush, scene: Scene): void {
   brush.strokeStyle = scene.palette.muted;
   brush.lineWidth = 1;
   brush.stroke(new Path2D(`M${left} ${level - 5}v5H${right}v-5`));
-  const text = prefixed(metres, "m");
-  const center = { x: right + 6 + brush.measureText(text).width / 2, y: level - 2 };
+  writeFootnote(brush, scene, prefixed(metres, "m"), right + 6);
+}
+
+function writeFootnote(brush: Brush, scene: Scene, text: string, left: number): void {
+  const center = {
+    x: left + brush.measureText(text).width / 2,
+    y: scene.viewport.size.height - 10,
+  };
   write(brush, scene, text, center, scene.palette.muted);
 }
 

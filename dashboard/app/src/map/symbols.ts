@@ -54,7 +54,7 @@ export interface NodeSymbol {
 const CIRCLE = "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0";
 
 export const NODE_SYMBOLS: Record<NodeKind, NodeSymbol> = {
-  node: { label: "Node", fill: "surface", stroke: "ink", path: CIRCLE },
+  node: { label: "Plain node", fill: "surface", stroke: "ink", path: CIRCLE },
   relay: { label: "MPR", fill: "blue", stroke: "blue", path: "M0-1.3 1.3 0 0 1.3-1.3 0z" },
   down: { label: "Down", fill: "surface", stroke: "red", path: "M-1-1 1 1M-1 1 1-1" },
 };

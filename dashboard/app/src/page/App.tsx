@@ -66,8 +66,8 @@ function NoRun({ list, chosen }: { list: Polled<Summary[]>; chosen: number | nul
   }
   return (
     <Placeholder title="No runs yet">
-      <p>Start one on this controller's database, and it will open here.</p>
-      <code>meshbed run EXPERIMENT.toml --on local</code>
+      <p>Start one, and it will open here.</p>
+      <code>meshbed run EXPERIMENT.toml --on local --controller {location.origin}</code>
     </Placeholder>
   );
 }

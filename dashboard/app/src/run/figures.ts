@@ -41,7 +41,7 @@ export function headlines(summary: Summary): Headline[] {
 }
 
 function convergenceNote({ converged_s: converged, status }: Summary): string {
-  if (converged != null) return "all pairs routed";
+  if (converged != null) return "routes complete";
   return status === "running" ? "not yet" : "not in this run";
 }
 

@@ -162,6 +162,19 @@ test("a figure that is not known is a dash", async () => {
   await region("Delivery").getByText("No packets offered").waitFor();
 });
 
+test("a run that is running when the controller dies is shown as interrupted", async () => {
+  await controller.startRun(LINE.replace(RUN_NAME, "cut short"), "local");
+  await heading("cut short").waitFor();
+  outage = true;
+  await controller.stop("SIGKILL");
+  await staleNotice().waitFor();
+  await controller.start();
+  await page.getByRole("main").getByText("interrupted", { exact: true }).waitFor();
+  await staleNotice().waitFor({ state: "detached" });
+  outage = false;
+  expect(await page.getByRole("alert").innerText()).toContain("Error:");
+});
+
 test("the address holds the chosen run across a reload", async () => {
   await runLinks().last().getByRole("link").press("Enter");
   await heading(RUN_NAME).waitFor();
