@@ -1,11 +1,11 @@
 /** Plots in uPlot's terms. */
 
-import uPlot from "uplot";
+import type uPlot from "uplot";
 
 import type { Series } from "../api/types";
 import { clock } from "../format";
 import type { Palette } from "../page/usePalette";
-import { heights, type Plot, type Trace } from "./plots";
+import { heights, steps, type Plot, type Trace } from "./plots";
 
 const TIME_STEPS_S = [
   1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800,
@@ -16,13 +16,9 @@ const VALUE_STEPS = [0.1, 1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9].flatMap
   5 * power,
 ]);
 
-/**
- * A value holds for the interval that ends at its time, so the first is repeated at time 0. The
- * traces come last to first, because uPlot paints later ones over earlier ones.
- */
+/** The traces come last to first, because uPlot paints later ones over earlier ones. */
 export function chartData(plot: Plot, series: Series): uPlot.AlignedData {
-  const columns = heights(plot, series).map((values) => [values[0] ?? null, ...values]);
-  return [[0, ...series.time_s], ...columns.reverse()];
+  return steps(series.time_s, heights(plot, series).reverse());
 }
 
 export function chartOptions(
@@ -82,9 +78,5 @@ function traceOptions(trace: Trace, palette: Palette): uPlot.Series {
     backdrop: { stroke: color, width: 1, fill: `${color}38` },
     layer: { width: 0, fill: color },
   };
-  return {
-    ...looks[trace.look],
-    points: { show: false },
-    paths: uPlot.paths.stepped?.({ align: -1, alignGaps: -1 }),
-  };
+  return { ...looks[trace.look], points: { show: false } };
 }

@@ -52,7 +52,7 @@ export const DELIVERY: Plot = {
 
 export const OVERHEAD: Plot = {
   title: "Control overhead",
-  subtitle: "all nodes, stacked",
+  subtitle: "all nodes",
   empty: "No control traffic reported",
   format: (rate) => prefixed(rate, "B/s"),
   formatTick: (rate) => prefixed(rate, "B/s"),
@@ -84,6 +84,15 @@ export function heights(plot: Plot, series: Series): Values[] {
       return floor[index];
     }),
   );
+}
+
+/**
+ * Times and values with a point at both ends of each interval. uPlot's own steps leave out an
+ * interval that follows a gap.
+ */
+export function steps(ends: number[], columns: Values[]): [number[], ...Values[]] {
+  const times = ends.flatMap((end, index) => [ends[index - 1] ?? 0, end]);
+  return [times, ...columns.map((values) => values.flatMap((value) => [value, value]))];
 }
 
 /** The interval that holds `seconds`, given the end of each. */

@@ -57,10 +57,8 @@ function NoRun({ list, chosen }: { list: Polled<Summary[]>; chosen: number | nul
   if (chosen !== null) {
     return (
       <Placeholder title={`There is no run ${chosen}`}>
-        <p>
-          It may be in another database.{" "}
-          <a href={formatAddress({ run: null })}>Follow the newest run</a>
-        </p>
+        <p>It may be in another database.</p>
+        <a href={formatAddress({ run: null })}>Follow the newest run</a>
       </Placeholder>
     );
   }

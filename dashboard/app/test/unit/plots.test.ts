@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 
-import { DELIVERY, heights, intervalAt, OVERHEAD } from "../../src/charts/plots";
+import { DELIVERY, heights, intervalAt, OVERHEAD, steps } from "../../src/charts/plots";
 import { series } from "./fixtures";
 
 test("an interval with nothing offered is a gap, and one with nothing delivered is zero", () => {
@@ -19,6 +19,13 @@ test("the layers of overhead stack up to the total", () => {
 test("overhead that is not known by type is all other", () => {
   const control = { control_bytes_per_s: [90], hello_bytes_per_s: [null], tc_bytes_per_s: [null] };
   expect(heights(OVERHEAD, series({ time_s: [1], ...control }))).toEqual([[null], [null], [90]]);
+});
+
+test("a value after a gap is drawn across its whole interval", () => {
+  expect(steps([2, 4], [[null, 7]])).toEqual([
+    [0, 2, 2, 4],
+    [null, null, 7, 7],
+  ]);
 });
 
 test("a time belongs to the interval that ends at or after it", () => {
