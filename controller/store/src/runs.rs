@@ -140,15 +140,12 @@ impl Store {
         })
     }
 
-    /// Ends a run, and keeps its summary so that listing it is quick.
+    /// Ends a run.
     pub fn close_run(&mut self, run: RunId, status: Status, error: Option<&str>) -> Result<()> {
-        // The metrics can take a while, so they are calculated before the write lock is taken.
-        let mut summary = self.calculate_summary(run)?;
-        (summary.status, summary.error) = (status, error.map(str::to_owned));
         self.connection.execute(
-            "UPDATE runs SET status = ?2, error = ?3, summary = ?4, finished_at = strftime('%Y-%m-%dT%H:%M:%fZ')
+            "UPDATE runs SET status = ?2, error = ?3, summary = NULL, finished_at = strftime('%Y-%m-%dT%H:%M:%fZ')
              WHERE run = ?1",
-            params![run, status.to_string(), error, serde_json::to_string(&summary)?],
+            params![run, status.to_string(), error],
         )?;
         Ok(())
     }

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::net::IpAddr;
 use core::time::Duration;
 
-use meshbed_olsr::{Instant, InterfaceId, Route, Router, Settings, StartError};
+use meshbed_olsr::{Instant, InterfaceId, Route, Router, Routes, Settings, StartError};
 use meshbed_proto::node_event::Action;
 use meshbed_proto::record::Body;
 use meshbed_proto::{self as proto, EventKind, LossCause, NodePlan, PacketId, Record};
@@ -258,14 +258,16 @@ impl Node {
     }
 
     /// The routing table at its last refresh, in order of destination.
-    pub fn routes(&self) -> &[Route] {
-        self.routing.table()
+    pub fn routes(&self) -> Vec<Route> {
+        self.routing.table().map(Routes::list).unwrap_or_default()
     }
 
     /// The neighbour that a packet for `destination` goes to now.
     pub fn next_hop(&mut self, destination: IpAddr) -> Option<IpAddr> {
-        self.refresh_routes();
-        self.routing.next_hop(destination)
+        self.routing.router.as_ref()?.nearby_next_hop(destination).or_else(|| {
+            self.refresh_routes();
+            Some(self.routing.table()?.find(destination)?.next_hop)
+        })
     }
 
     /// Which packet of this run a UDP payload is.
@@ -374,7 +376,7 @@ impl Node {
             up: self.is_up(),
             position: self.track.position_at(due),
             neighborhood: Some(self.routing.neighborhood()),
-            routes: self.routes().len() as u32,
+            routes: self.routing.table().map_or(0, Routes::count) as u32,
             control: Some(self.routing.counters()),
             energy: Some(self.battery.report()),
             host: meters.host,

@@ -4,11 +4,10 @@ use alloc::boxed::Box;
 use alloc::string::ToString;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::cmp::Ordering;
 use core::net::IpAddr;
 
 use meshbed_olsr::{
-    Counters, Identity, Instant, NeighborStatus, Prefix, Route, Router, Settings, StartError,
+    Counters, Identity, Instant, NeighborStatus, RouteChange, Router, Routes, Settings, StartError,
 };
 use meshbed_proto as proto;
 
@@ -22,8 +21,8 @@ pub(crate) struct Routing {
     pub router: Option<Box<dyn Router>>,
     /// What earlier routers of this node counted.
     earlier: Counters,
-    /// In order of destination.
-    table: Vec<Route>,
+    /// Kept for its memory.
+    changes: Vec<RouteChange>,
 }
 
 impl Routing {
@@ -35,7 +34,7 @@ impl Routing {
             node_count,
             router: None,
             earlier: Counters::default(),
-            table: Vec::new(),
+            changes: Vec::new(),
         }
     }
 
@@ -48,32 +47,23 @@ impl Routing {
 
     /// Stops the router and withdraws every route.
     pub fn stop(&mut self) -> Option<proto::RouteUpdate> {
-        self.earlier += self.router.take()?.counters();
-        self.replace_table(Vec::new())
+        let router = self.router.take()?;
+        self.earlier += router.counters();
+        self.changes.extend(
+            router.routes().list().iter().map(|route| RouteChange::Withdrawn(route.destination)),
+        );
+        self.take_changes()
     }
 
     /// Calculates the table if it may have changed. Gives the changes, and since when they hold.
     pub fn refresh(&mut self) -> Option<(Instant, proto::RouteUpdate)> {
-        let router = self.router.as_mut()?;
-        let changed_at = router.routes_changed_at()?;
-        let table = router.routes();
-        Some((changed_at, self.replace_table(table)?))
+        let since = self.router.as_mut()?.update_routes(&mut self.changes);
+        Some((since, self.take_changes()?))
     }
 
-    pub fn table(&self) -> &[Route] {
-        &self.table
-    }
-
-    /// The longest match in the table.
-    pub fn next_hop(&self, destination: IpAddr) -> Option<IpAddr> {
-        let exact =
-            self.table.binary_search_by_key(&Prefix::host(destination), |route| route.destination);
-        let matching = self.table.iter().filter(|route| route.destination.contains(destination));
-        let route = exact
-            .ok()
-            .map(|index| &self.table[index])
-            .or_else(|| matching.max_by_key(|route| route.destination.length()));
-        route.map(|route| route.next_hop)
+    /// The table at its last refresh.
+    pub fn table(&self) -> Option<&dyn Routes> {
+        self.router.as_ref().map(|router| router.routes())
     }
 
     pub fn neighborhood(&mut self) -> proto::Neighborhood {
@@ -126,45 +116,34 @@ impl Routing {
         proto::ControlCounters { packets, bytes, messages: Some(messages) }
     }
 
-    /// `None` if the new table is the same.
-    fn replace_table(&mut self, table: Vec<Route>) -> Option<proto::RouteUpdate> {
-        let old = core::mem::replace(&mut self.table, table);
-        let mut update = proto::RouteUpdate::default();
-        let mut old = old.iter().peekable();
-        for route in &self.table {
-            let mut unchanged = false;
-            while let Some(before) = old.next_if(|before| before.destination <= route.destination) {
-                match before.destination.cmp(&route.destination) {
-                    Ordering::Less => self.note_change(&mut update, before.destination, None),
-                    _ => unchanged = before == route,
+    /// `None` if there are none.
+    fn take_changes(&mut self) -> Option<proto::RouteUpdate> {
+        if self.changes.is_empty() {
+            return None;
+        }
+        let mut update = proto::RouteUpdate {
+            nodes: Vec::with_capacity(self.changes.len()),
+            networks: Vec::new(),
+        };
+        for change in self.changes.drain(..) {
+            let (destination, next_hop, hops) = match change {
+                RouteChange::Set(route) => {
+                    (route.destination, node_at(route.next_hop, self.node_count), route.hops.into())
                 }
-            }
-            if !unchanged {
-                self.note_change(&mut update, route.destination, Some(route));
+                RouteChange::Withdrawn(destination) => (destination, None, 0),
+            };
+            match node_at(destination.address(), self.node_count).filter(|_| destination.is_host())
+            {
+                Some(destination) => {
+                    update.nodes.push(proto::RouteChange { destination, next_hop, hops })
+                }
+                None => update.networks.push(proto::NetworkRouteChange {
+                    destination: destination.to_string(),
+                    next_hop,
+                    hops,
+                }),
             }
         }
-        old.for_each(|before| self.note_change(&mut update, before.destination, None));
-        (update != proto::RouteUpdate::default()).then_some(update)
-    }
-
-    fn note_change(
-        &self,
-        update: &mut proto::RouteUpdate,
-        destination: Prefix,
-        route: Option<&Route>,
-    ) {
-        let next_hop = route.and_then(|route| node_at(route.next_hop, self.node_count));
-        let hops = route.map_or(0, |route| route.hops.into());
-        let is_host = destination == Prefix::host(destination.address());
-        match node_at(destination.address(), self.node_count).filter(|_| is_host) {
-            Some(destination) => {
-                update.nodes.push(proto::RouteChange { destination, next_hop, hops })
-            }
-            None => update.networks.push(proto::NetworkRouteChange {
-                destination: destination.to_string(),
-                next_hop,
-                hops,
-            }),
-        }
+        Some(update)
     }
 }

@@ -11,62 +11,89 @@ pub trait Address: Copy + Ord + Hash + Debug + Send + Into<IpAddr> + 'static {
     /// Bytes on the wire.
     const SIZE: usize;
     /// Bytes of the IP and UDP headers in front of a routing packet.
-    const TRANSPORT_HEADERS: usize;
+    const TRANSPORT_HEADERS: usize = if Self::SIZE == 4 { 20 + 8 } else { 40 + 8 };
 
     /// The address whose bits are the low ones of `number`.
     fn from_number(number: u128) -> Self;
     /// The address as a number.
     fn to_number(self) -> u128;
-    /// `address`, if it is of this family.
-    fn from_ip(address: IpAddr) -> Option<Self>;
     /// Splits an address off the front of `bytes`.
     fn read(bytes: &[u8]) -> Option<(Self, &[u8])>;
+
+    /// `address`, if it is of this family.
+    fn from_ip(address: IpAddr) -> Option<Self> {
+        match address {
+            IpAddr::V4(address) if Self::SIZE == 4 => {
+                Some(Self::from_number(address.to_bits().into()))
+            }
+            IpAddr::V6(address) if Self::SIZE == 16 => Some(Self::from_number(address.to_bits())),
+            _ => None,
+        }
+    }
+
     /// Appends the address to `out`.
-    fn write(self, out: &mut Vec<u8>);
+    fn write(self, out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.to_number().to_be_bytes()[16 - Self::SIZE..]);
+    }
 
     /// Whether one interface could own this address. No route may lead to any other kind.
     fn is_unicast(self) -> bool {
-        let address: IpAddr = self.into();
-        let special = address.is_unspecified() || address.is_multicast() || address.is_loopback();
-        !special && address != Ipv4Addr::BROADCAST
+        let number = self.to_number();
+        let first_byte = (number >> (8 * Self::SIZE - 8)) as u8;
+        // Unspecified, loopback, multicast and broadcast addresses are the other kinds.
+        if Self::SIZE == 4 {
+            !matches!(first_byte, 0 | 127 | 224..)
+        } else {
+            number > 1 && first_byte != 0xff
+        }
+    }
+}
+
+/// An IPv4 address as a number. Tables compare these several times as fast as they do octets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct V4(u32);
+
+/// An IPv6 address as a number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct V6(u128);
+
+impl From<V4> for IpAddr {
+    fn from(address: V4) -> Self {
+        Ipv4Addr::from_bits(address.0).into()
+    }
+}
+
+impl From<V6> for IpAddr {
+    fn from(address: V6) -> Self {
+        Ipv6Addr::from_bits(address.0).into()
     }
 }
 
 macro_rules! implement_address {
-    ($address:ty, $variant:ident, $bits:ty, $headers:expr) => {
+    ($address:ty, $bits:ty, $from_bits:expr, $to_bits:expr) => {
         impl Address for $address {
             const SIZE: usize = size_of::<$bits>();
-            const TRANSPORT_HEADERS: usize = $headers;
 
             fn from_number(number: u128) -> Self {
-                Self::from_bits(number as $bits)
+                $from_bits(number as $bits)
             }
 
             fn to_number(self) -> u128 {
-                self.to_bits().into()
-            }
-
-            fn from_ip(address: IpAddr) -> Option<Self> {
-                match address {
-                    IpAddr::$variant(address) => Some(address),
-                    _ => None,
-                }
+                $to_bits(self).into()
             }
 
             fn read(bytes: &[u8]) -> Option<(Self, &[u8])> {
                 let (octets, rest) = bytes.split_first_chunk()?;
-                Some((Self::from_octets(*octets), rest))
-            }
-
-            fn write(self, out: &mut Vec<u8>) {
-                out.extend_from_slice(&self.octets());
+                Some(($from_bits(<$bits>::from_be_bytes(*octets)), rest))
             }
         }
     };
 }
 
-implement_address!(Ipv4Addr, V4, u32, 20 + 8);
-implement_address!(Ipv6Addr, V6, u128, 40 + 8);
+implement_address!(Ipv4Addr, u32, Ipv4Addr::from_bits, Ipv4Addr::to_bits);
+implement_address!(Ipv6Addr, u128, Ipv6Addr::from_bits, Ipv6Addr::to_bits);
+implement_address!(V4, u32, V4, |address: V4| address.0);
+implement_address!(V6, u128, V6, |address: V6| address.0);
 
 /// A network, or one host. Its host bits are always zero, because the kernel refuses any other.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -126,6 +153,11 @@ impl Prefix {
     /// The number of leading bits that name the network.
     pub fn length(self) -> u8 {
         self.length
+    }
+
+    /// Whether it holds only one address.
+    pub fn is_host(self) -> bool {
+        self.length == Self::host(self.address).length
     }
 
     /// Whether `address` lies in this network.

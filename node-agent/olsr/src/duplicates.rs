@@ -3,25 +3,32 @@
 use core::hash::Hash;
 use core::time::Duration;
 
-use hashbrown::hash_map::Entry;
+use smallvec::SmallVec;
 
-use crate::{HashMap, Instant, InterfaceId, limits};
+use crate::{HashMap, Instant, InterfaceId, SequenceNumber, limits};
 
-/// Flooded messages that were seen lately.
+/// Times are kept in steps of 2^16 microseconds, so that one originator's messages fit a cache line.
+const TICK_BITS: u32 = 16;
+/// In [`Seen::marks`], above the bit of the last interface.
+const RELAYED: u16 = 1 << limits::INTERFACES;
+
+/// Flooded messages that were seen lately, by originator.
 ///
-/// Each message is remembered by its exact key, with no window of sequence numbers. Old and new
-/// messages of a node that restarted can therefore mingle without either being relayed twice.
+/// Each message is remembered by its exact number, with no window. Old and new messages of a node
+/// that restarted can therefore mingle without either being relayed twice.
 pub(crate) struct DuplicateSet<K> {
-    seen: HashMap<K, Seen>,
+    seen: HashMap<K, SmallVec<[Seen; 8]>>,
+    count: usize,
     hold: Duration,
     next_sweep: Instant,
 }
 
+#[derive(Clone, Copy)]
 struct Seen {
-    until: Instant,
-    /// One bit for each interface on which the message was considered for relaying.
-    interfaces: u16,
-    relayed: bool,
+    last_tick: u32,
+    sequence: SequenceNumber,
+    /// A bit for each interface on which the message was considered for relaying, and [`RELAYED`].
+    marks: u16,
 }
 
 /// What to do with a flooded message.
@@ -33,7 +40,7 @@ pub(crate) struct Verdict {
 
 impl<K: Hash + Eq> DuplicateSet<K> {
     pub fn new(hold: Duration) -> Self {
-        Self { seen: HashMap::default(), hold, next_sweep: Instant::ZERO }
+        Self { seen: HashMap::default(), count: 0, hold, next_sweep: Instant::ZERO }
     }
 
     /// Notes a message from a symmetric neighbour. `relayable` says that the sender is a selector
@@ -42,34 +49,46 @@ impl<K: Hash + Eq> DuplicateSet<K> {
     pub fn note(
         &mut self,
         now: Instant,
-        key: K,
+        originator: K,
+        sequence: SequenceNumber,
         interface: InterfaceId,
         relayable: bool,
     ) -> Option<Verdict> {
+        // Ticks wrap after nine years, so they are compared by their difference.
+        let is_live = |seen: &Seen| seen.last_tick.wrapping_sub(tick(now)) < u32::MAX / 2;
         if now >= self.next_sweep {
-            self.seen.retain(|_, seen| seen.until > now);
-            self.next_sweep = now + self.hold / 4;
+            self.seen.retain(|_, messages| messages.iter().any(is_live));
+            self.count = self.seen.values().map(SmallVec::len).sum();
+            self.next_sweep = now + self.hold;
         }
-        let bit = 1 << interface.0;
-        let full = self.seen.len() >= limits::DUPLICATES;
-        match self.seen.entry(key) {
-            Entry::Occupied(entry) if entry.get().until > now => {
-                let seen = entry.into_mut();
-                if seen.relayed || seen.interfaces & bit != 0 {
-                    return Some(Verdict { process: false, relay: false });
-                }
-                *seen = Seen {
-                    until: now + self.hold,
-                    interfaces: seen.interfaces | bit,
-                    relayed: relayable,
-                };
-                Some(Verdict { process: false, relay: relayable })
+        let marks = 1 << interface.0 | if relayable { RELAYED } else { 0 };
+        let is_full = self.count >= limits::DUPLICATES;
+        let messages = match self.seen.get_mut(&originator) {
+            Some(messages) => messages,
+            None if is_full => return None,
+            None => self.seen.entry(originator).or_default(),
+        };
+        if let Some(seen) =
+            messages.iter_mut().rfind(|seen| seen.sequence == sequence && is_live(seen))
+        {
+            let is_settled = seen.marks & (RELAYED | 1 << interface.0) != 0;
+            if !is_settled {
+                (seen.last_tick, seen.marks) = (tick(now + self.hold), seen.marks | marks);
             }
-            Entry::Vacant(_) if full => None,
-            entry => {
-                entry.insert(Seen { until: now + self.hold, interfaces: bit, relayed: relayable });
-                Some(Verdict { process: true, relay: relayable })
-            }
+            return Some(Verdict { process: false, relay: relayable && !is_settled });
         }
+        self.count -= messages.len();
+        messages.retain(|seen| is_live(seen));
+        let has_room = messages.len() < limits::DUPLICATES_OF_ONE
+            && self.count + messages.len() < limits::DUPLICATES;
+        if has_room {
+            messages.push(Seen { last_tick: tick(now + self.hold), sequence, marks });
+        }
+        self.count += messages.len();
+        has_room.then_some(Verdict { process: true, relay: relayable })
     }
+}
+
+fn tick(time: Instant) -> u32 {
+    (time.as_micros() >> TICK_BITS) as u32
 }

@@ -61,33 +61,15 @@ impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
         self.find(key).ok().map(|index| self.entries[index].1)
     }
 
-    /// Whether `key` was there.
-    pub fn remove(&mut self, key: K) -> bool {
-        self.find(key).map(|index| self.entries.remove(index)).is_ok()
-    }
-
-    /// Keeps the entries whose key and time pass `keep`. Whether any went.
-    pub fn retain(&mut self, mut keep: impl FnMut(K, Instant) -> bool) -> bool {
-        let before = self.entries.len();
-        self.entries.retain(|(key, _, until)| keep(*key, *until));
-        self.entries.len() != before
-    }
-
     /// Removes what has run out. Whether anything had.
     pub fn expire(&mut self, now: Instant) -> bool {
-        self.retain(|_, until| until > now)
+        let before = self.entries.len();
+        self.entries.retain(|(_, _, until)| *until > now);
+        self.entries.len() != before
     }
 
     pub fn next_expiry(&self) -> Instant {
         self.entries.iter().map(|(_, _, until)| *until).min().unwrap_or(Instant::NEVER)
-    }
-
-    pub fn clear(&mut self) {
-        self.entries.clear();
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
     }
 
     /// Keys and values, in order of key.

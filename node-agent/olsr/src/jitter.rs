@@ -28,6 +28,25 @@ impl Jitter {
         now + (interval - self.delay(max.min(interval / 2)))
     }
 
+    /// The same, but at the time of the `other` message if jitter could have put it there, so that
+    /// the two share a packet.
+    pub fn next_period_beside(
+        &mut self,
+        now: Instant,
+        interval: Duration,
+        max: Duration,
+        other: Instant,
+    ) -> Instant {
+        let window = now + (interval - max.min(interval / 2))..=now + interval;
+        if window.contains(&other) { other } else { self.next_period(now, interval, max) }
+    }
+
+    /// When to relay a message. If a message of the node's own is due soon enough, the two share a
+    /// packet, and that one's jitter serves both.
+    pub fn relay_time(&mut self, now: Instant, max: Duration, own_message: Instant) -> Instant {
+        if own_message <= now + max { own_message } else { now + self.delay(max) }
+    }
+
     /// Where to start counting. A restarted node then seldom reuses a number that its neighbours
     /// still hold in their duplicate sets.
     pub fn first_sequence_number(&mut self) -> SequenceNumber {

@@ -8,7 +8,8 @@
 //! - [`v1`]: OLSR as RFC 3626 gives it.
 //! - [`mpr`]: multipoint relay selection, apart from any wire format.
 //! - `address`, `sequence`, `time`, `willingness`: small value types.
-//! - `duplicates`, `expiring`, `hysteresis`, `jitter`, [`limits`], `outbox`: what every protocol's
+//! - `duplicates`, `expiring`, `hysteresis`, `jitter`, [`limits`], `listing`,
+//!   `outbox`, `route_table`: what every protocol's
 //!   tables and timers are made of.
 
 #![no_std]
@@ -21,8 +22,10 @@ mod expiring;
 mod hysteresis;
 mod jitter;
 pub mod limits;
+mod listing;
 pub mod mpr;
 mod outbox;
+mod route_table;
 mod router;
 mod sequence;
 pub mod settings;
@@ -32,7 +35,9 @@ pub mod v1;
 mod willingness;
 
 pub use address::{Address, Prefix, PrefixError};
-pub use router::{Counters, Identity, InterfaceId, NeighborStatus, Route, Router, Transmit};
+pub use router::{
+    Counters, Identity, InterfaceId, NeighborStatus, Route, RouteChange, Router, Routes, Transmit,
+};
 pub use sequence::SequenceNumber;
 pub use settings::Settings;
 pub use start::{StartError, start};

@@ -14,7 +14,9 @@ pub const ORIGINATORS: usize = 16_384;
 pub const ASSOCIATIONS: usize = 16_384;
 /// Messages remembered so that they are handled only once.
 pub const DUPLICATES: usize = 131_072;
+/// Those of them that may be from one originator.
+pub const DUPLICATES_OF_ONE: usize = 4096;
 /// Bytes of messages that wait to be sent on one interface.
 pub const QUEUED_BYTES: usize = 1 << 20;
 /// Interfaces of one node.
-pub const INTERFACES: usize = 16;
+pub const INTERFACES: usize = 15;

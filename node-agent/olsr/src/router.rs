@@ -12,14 +12,13 @@ use crate::{Instant, Prefix, Willingness};
 ///
 /// 1. a `handle_*` method when a packet arrives, a link fails or [`poll_timeout`] comes;
 /// 2. [`poll_transmit`] until it gives `None`;
-/// 3. [`routes`] if [`routes_changed_at`] says so, at once or only when a route is needed.
+/// 3. [`update_routes`], at once or only when a route is needed.
 ///
 /// `now` must never decrease.
 ///
 /// [`poll_timeout`]: Self::poll_timeout
 /// [`poll_transmit`]: Self::poll_transmit
-/// [`routes`]: Self::routes
-/// [`routes_changed_at`]: Self::routes_changed_at
+/// [`update_routes`]: Self::update_routes
 pub trait Router: Send {
     /// Takes the UDP payload of a packet that `source` sent to the protocol's port.
     fn handle_packet(
@@ -42,11 +41,18 @@ pub trait Router: Send {
     /// When [`Self::handle_timeout`] is due.
     fn poll_timeout(&self) -> Instant;
 
-    /// The last time that the routes may have changed, unless [`Self::routes`] was called since.
-    fn routes_changed_at(&self) -> Option<Instant>;
+    /// Brings the routing table up to date, and appends how it changed to `changes`. Returns the time
+    /// since which the new table has been right.
+    fn update_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant;
 
-    /// Calculates the routing table, in order of destination.
-    fn routes(&mut self) -> Vec<Route>;
+    /// The routing table as of its last update.
+    fn routes(&self) -> &dyn Routes;
+
+    /// The next hop that an up-to-date table would have, if it can be told for much less than an
+    /// update costs. `None` says nothing on whether there is a route.
+    fn nearby_next_hop(&self, _destination: IpAddr) -> Option<IpAddr> {
+        None
+    }
 
     /// Every node that is heard, in order of address.
     fn neighbors(&mut self) -> Vec<NeighborStatus>;
@@ -56,6 +62,27 @@ pub trait Router: Send {
 
     /// Totals since the start.
     fn counters(&self) -> Counters;
+}
+
+/// A routing table.
+pub trait Routes {
+    /// Every route, in order of destination.
+    fn list(&self) -> Vec<Route>;
+
+    /// How many there are.
+    fn count(&self) -> usize;
+
+    /// The route with the longest prefix that holds `destination`.
+    fn find(&self, destination: IpAddr) -> Option<Route>;
+}
+
+/// One difference between two routing tables.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RouteChange {
+    /// A route is new, or goes another way.
+    Set(Route),
+    /// The route to this destination is gone.
+    Withdrawn(Prefix),
 }
 
 /// What a router must know of the node that it runs on.

@@ -2,8 +2,9 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use core::net::IpAddr;
 
+use crate::address::{V4, V6};
 use crate::settings::SettingsError;
 use crate::{Address, Identity, Instant, Router, Settings, limits, v1};
 
@@ -27,8 +28,8 @@ pub fn start(
 ) -> Result<Box<dyn Router>, StartError> {
     settings.check()?;
     match identity.interfaces.first() {
-        Some(IpAddr::V4(_)) => start_in_family::<Ipv4Addr>(settings, identity, now),
-        Some(IpAddr::V6(_)) => start_in_family::<Ipv6Addr>(settings, identity, now),
+        Some(IpAddr::V4(_)) => start_in_family::<V4>(settings, identity, now),
+        Some(IpAddr::V6(_)) => start_in_family::<V6>(settings, identity, now),
         None => Err(StartError::Interfaces),
     }
 }

@@ -30,7 +30,8 @@ impl Add<Duration> for Instant {
     type Output = Self;
 
     fn add(self, span: Duration) -> Self {
-        Self(self.0.saturating_add(u64::try_from(span.as_micros()).unwrap_or(u64::MAX)))
+        let whole_seconds = self.0.saturating_add(span.as_secs().saturating_mul(1_000_000));
+        Self(whole_seconds.saturating_add(span.subsec_micros().into()))
     }
 }
 

@@ -1,16 +1,17 @@
 //! `meshbed serve`.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
+use std::os::unix::fs::FileTypeExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, UnixListener, UnixStream};
 
 use super::block_on;
 use super::signals::Signals;
-use crate::controller::Controller;
+use crate::controller::{AgentListener, Controller};
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8077";
 
@@ -19,9 +20,9 @@ pub(super) struct Serve {
     /// Where the dashboard and the HTTP API listen
     #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_LISTEN, value_parser = parse_loopback)]
     listen: SocketAddr,
-    /// Where agents join
-    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7077", value_parser = parse_loopback)]
-    grpc: SocketAddr,
+    /// Where agents join. unix:PATH serves agents in namespaces or containers of this machine
+    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7077", value_parser = AgentAddress::parse)]
+    grpc: AgentAddress,
     /// The database
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
     db: PathBuf,
@@ -31,14 +32,11 @@ impl Serve {
     pub fn execute(self) -> Result<()> {
         block_on(async {
             let mut signals = Signals::catch()?;
-            let (http, grpc) =
-                (bind(self.listen, "--listen").await?, bind(self.grpc, "--grpc").await?);
+            let http = bind(self.listen, "--listen").await?;
+            let (grpc, grpc_address) = self.grpc.bind().await?;
             let controller = Controller::open(&self.db)?;
-            let announcement = format!(
-                "Dashboard: http://{}\nAgents join at: {}",
-                http.local_addr()?,
-                grpc.local_addr()?
-            );
+            let announcement =
+                format!("Dashboard: http://{}\nAgents join at: {grpc_address}", http.local_addr()?);
             writeln!(std::io::stdout(), "{announcement}")?;
             // Agents must still be heard while their runs are being cancelled.
             let until_stopped = async {
@@ -51,6 +49,52 @@ impl Serve {
                 outcome = until_stopped => outcome,
             }
         })
+    }
+}
+
+#[derive(Clone)]
+enum AgentAddress {
+    Tcp(SocketAddr),
+    Unix(PathBuf),
+}
+
+impl AgentAddress {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.strip_prefix("unix:")
+            .map_or_else(|| parse_loopback(text).map(Self::Tcp), |path| Ok(Self::Unix(path.into())))
+    }
+
+    /// The listener, and its address as agents are to be given it.
+    async fn bind(&self) -> Result<(AgentListener, String)> {
+        match self {
+            Self::Tcp(address) => {
+                let listener = bind(*address, "--grpc").await?;
+                let bound = listener.local_addr()?.to_string();
+                Ok((AgentListener::Tcp(listener), bound))
+            }
+            Self::Unix(path) => {
+                let is_socket =
+                    path.symlink_metadata().is_ok_and(|metadata| metadata.file_type().is_socket());
+                if is_socket
+                    && UnixStream::connect(path)
+                        .await
+                        .is_err_and(|error| error.kind() == ErrorKind::ConnectionRefused)
+                {
+                    // An earlier controller left it.
+                    std::fs::remove_file(path)?;
+                }
+                let refused = |error| {
+                    anyhow!(
+                        "cannot listen on {}: {error}\n  help: choose another path with --grpc",
+                        path.display()
+                    )
+                };
+                Ok((
+                    AgentListener::Unix(UnixListener::bind(path).map_err(refused)?),
+                    format!("unix:{}", path.display()),
+                ))
+            }
+        }
     }
 }
 

@@ -8,11 +8,10 @@ use meshbed_agent::monotonic_us;
 use meshbed_proto::agent_message::Body;
 use meshbed_proto::testbed_server::{Testbed, TestbedServer};
 use meshbed_proto::{AgentMessage, ControllerMessage};
-use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::{TcpListener, UnixListener};
 use tokio::sync::mpsc;
-use tokio_stream::Stream;
-use tokio_stream::wrappers::UnboundedReceiverStream;
-use tonic::transport::server::{Connected, Server};
+use tokio_stream::wrappers::{UnboundedReceiverStream, UnixListenerStream};
+use tonic::transport::server::{Server, TcpIncoming};
 use tonic::{Request, Response, Status, Streaming};
 
 use super::ingest::Ingest;
@@ -20,6 +19,12 @@ use super::registry::{Outbound, Registry, Reply};
 
 /// An agent that does not answer a ping within this time is taken to be gone.
 const KEEP_ALIVE: Duration = Duration::from_secs(10);
+
+/// Where agents join.
+pub enum AgentListener {
+    Tcp(TcpListener),
+    Unix(UnixListener),
+}
 
 #[derive(Clone)]
 pub(super) struct Service {
@@ -32,14 +37,25 @@ impl Service {
         Self { registry, ingest }
     }
 
-    pub async fn serve<C>(self, incoming: impl Stream<Item = std::io::Result<C>>) -> Result<()>
-    where
-        C: AsyncRead + AsyncWrite + Connected + Unpin + Send + 'static,
-    {
+    pub async fn serve(self, listener: AgentListener) -> Result<()> {
         let server = Server::builder()
             .http2_keepalive_interval(Some(KEEP_ALIVE))
             .http2_keepalive_timeout(Some(KEEP_ALIVE));
-        Ok(server.serve_with_incoming(TestbedServer::new(self), incoming).await?)
+        let service = TestbedServer::new(self);
+        match listener {
+            AgentListener::Tcp(listener) => {
+                server
+                    .serve_with_incoming(
+                        service,
+                        TcpIncoming::from(listener).with_nodelay(Some(true)),
+                    )
+                    .await?
+            }
+            AgentListener::Unix(listener) => {
+                server.serve_with_incoming(service, UnixListenerStream::new(listener)).await?
+            }
+        }
+        Ok(())
     }
 
     async fn listen(self, name: String, mut inbound: Streaming<AgentMessage>, outbound: Outbound) {

@@ -13,10 +13,9 @@ use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::net::UnixListener;
 use tokio::process::{Child, ChildStdout, Command};
-use tokio_stream::wrappers::UnixListenerStream;
 use tokio_util::task::AbortOnDropHandle;
 
-use super::grpc::Service;
+use super::grpc::{AgentListener, Service};
 use super::registry::{Lease, Registry};
 use crate::failure::{BadRequest, Unavailable};
 
@@ -61,7 +60,7 @@ impl LocalFleet {
         drop(socket);
         let news = BufReader::new(hub.stdout.take().context("the hub has no output")?).lines();
         let server =
-            AbortOnDropHandle::new(tokio::spawn(service.serve(UnixListenerStream::new(listener))));
+            AbortOnDropHandle::new(tokio::spawn(service.serve(AgentListener::Unix(listener))));
         let mut fleet = Self { hub, news, _server: server };
         match tokio::time::timeout(JOIN_PATIENCE, fleet.gather(nodes, registry))
             .await

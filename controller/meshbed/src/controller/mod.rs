@@ -27,6 +27,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 pub use self::database::Database;
+pub use self::grpc::AgentListener;
 use self::grpc::Service;
 use self::ingest::Ingest;
 use self::local::LocalFleet;
@@ -74,10 +75,8 @@ impl Controller {
     }
 
     /// Lets agents join the fleet on `listener`, until the future is dropped.
-    pub async fn serve_fleet(&self, listener: tokio::net::TcpListener) -> Result<()> {
-        let incoming =
-            tonic::transport::server::TcpIncoming::from(listener).with_nodelay(Some(true));
-        self.service(Arc::clone(&self.fleet)).serve(incoming).await
+    pub async fn serve_fleet(&self, listener: AgentListener) -> Result<()> {
+        self.service(Arc::clone(&self.fleet)).serve(listener).await
     }
 
     pub fn agents(&self) -> Vec<AgentStatus> {

@@ -15,7 +15,7 @@ pub use convergence::Convergence;
 use rusqlite::Connection;
 
 use crate::database::{collect_rows, json_column};
-use crate::{Backend, Result, RunId, Store, StoreError, Summary, seconds};
+use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary, seconds};
 
 /// Each node's last sample up to the end of the run `?1`, which is `?2`.
 const LAST_SAMPLES: &str = "(SELECT max(t_us), * FROM samples WHERE run = ?1 AND t_us BETWEEN ?2 - 1000000 AND ?2 GROUP BY node)";
@@ -56,6 +56,7 @@ impl Store {
         runs.into_iter().map(|run| self.kept_or_fresh_summary(run)).collect()
     }
 
+    /// A run that has ended keeps its summary, so that listing it is quick.
     fn kept_or_fresh_summary(&self, run: RunId) -> Result<Summary> {
         // A summary that another version kept may lack fields. The tables still have everything.
         let kept = collect_rows(
@@ -64,10 +65,28 @@ impl Store {
             [run],
             |row| Ok(json_column(row, 0).ok().flatten()),
         )?;
-        kept.into_iter().flatten().next().map_or_else(|| self.calculate_summary(run), Ok)
+        if let Some(summary) = kept.into_iter().flatten().next() {
+            return Ok(summary);
+        }
+        let records = self.progress(run)?.records;
+        let summary = self.calculate_summary(run)?;
+        if summary.status != Status::Running && !self.connection.is_readonly(rusqlite::MAIN_DB)? {
+            self.keep_summary(&summary, records)?;
+        }
+        Ok(summary)
     }
 
-    pub(crate) fn calculate_summary(&self, run: RunId) -> Result<Summary> {
+    /// Keeps a summary that was calculated from `records` records, unless more have come since.
+    fn keep_summary(&self, summary: &Summary, records: u64) -> Result<()> {
+        self.connection.execute(
+            "UPDATE runs SET summary = ?2
+             WHERE run = ?1 AND status = ?3 AND (SELECT sum(records) FROM nodes WHERE run = ?1) = ?4",
+            (summary.run, serde_json::to_string(summary)?, summary.status.to_string(), records),
+        )?;
+        Ok(())
+    }
+
+    fn calculate_summary(&self, run: RunId) -> Result<Summary> {
         self.read(|connection| {
             let span = Span::of(connection, run)?;
             let mut summary = describe(span)?;

@@ -107,7 +107,7 @@ fn read_links(
         rated += usize::from(ratings.any(|raw| parse_number(&json::text(raw)) != Some(1.0)));
         ends.push([end(link.source)?, end(link.target)?]);
     }
-    warnings.count("links with a cost or quality other than 1, which is not used", rated);
+    warnings.count("links whose cost or quality is ignored", rated);
     Ok(ends)
 }
 

@@ -183,7 +183,8 @@ impl Host {
         }
         if audit || revision != self.routes_revision {
             self.routes_revision = revision;
-            let wanted = self.node.routes().iter().map(|route| (route.destination, route.next_hop));
+            let wanted =
+                self.node.routes().into_iter().map(|route| (route.destination, route.next_hop));
             for warning in self.routes.install(wanted.collect()) {
                 self.warn(now, warning);
             }

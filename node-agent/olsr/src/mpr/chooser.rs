@@ -36,18 +36,29 @@ impl Chooser {
     }
 }
 
-/// Numbers two-hop neighbours from 0, in the order in which they are first met.
-pub(crate) struct TargetNumbers<A>(HashMap<A, usize>);
-
-impl<A> Default for TargetNumbers<A> {
-    fn default() -> Self {
-        Self(HashMap::with_capacity_and_hasher(48, Default::default()))
-    }
+/// Numbers strict two-hop neighbours from 0, in the order in which they are first met.
+pub(crate) struct TargetNumbers<A> {
+    numbers: HashMap<A, Option<u32>>,
+    count: u32,
 }
 
 impl<A: Hash + Eq> TargetNumbers<A> {
-    pub fn number(&mut self, address: A) -> usize {
-        let next = self.0.len();
-        *self.0.entry(address).or_insert(next)
+    /// The `neighbors` need no relay, and get no number.
+    pub fn excluding(neighbors: impl Iterator<Item = A>) -> Self {
+        let mut numbers = HashMap::with_capacity_and_hasher(100, Default::default());
+        numbers.extend(neighbors.map(|neighbor| (neighbor, None)));
+        Self { numbers, count: 0 }
+    }
+
+    pub fn numbers(&mut self, addresses: impl Iterator<Item = A>) -> Vec<usize> {
+        let mut numbers = Vec::with_capacity(addresses.size_hint().1.unwrap_or(0));
+        for address in addresses {
+            let number = self.numbers.entry(address).or_insert_with(|| {
+                self.count += 1;
+                Some(self.count - 1)
+            });
+            numbers.extend(number.map(|number| number as usize));
+        }
+        numbers
     }
 }

@@ -3,21 +3,30 @@
 use alloc::boxed::Box;
 
 use super::{Coverage, Registration, Selector};
+use crate::settings::catalog::{MPR_SELECTOR, parameters};
+use crate::settings::{Fallback, Kind, Parameter};
 
 pub(super) static REGISTRATION: Registration = Registration {
     name: "greedy",
     summary: "The RFCs' heuristic: sole providers, then by willingness, reach and degree.",
-    parameters: &[],
-    create: |_| Box::new(Greedy),
+    parameters: PARAMETERS,
+    create: |settings| Box::new(Greedy { by_degree: settings.flag(&DEGREE_TIE_BREAK) }),
 };
 
-struct Greedy;
+parameters! { PARAMETERS:
+    DEGREE_TIE_BREAK = "degree_tie_break", Kind::Flag, Fallback::Flag(true),
+        "Of two relays with equal reach, take the one of higher degree. ns-3 does not.", with MPR_SELECTOR => "greedy";
+}
+
+struct Greedy {
+    by_degree: bool,
+}
 
 impl Selector for Greedy {
     fn select(&self, coverage: &mut Coverage) {
         coverage.choose_sole_providers();
         coverage.choose_by_rank(|_, candidate, reachability| {
-            let degree = candidate.covers.len();
+            let degree = self.by_degree.then_some(candidate.covers.len());
             (candidate.willingness, reachability, degree)
         });
     }

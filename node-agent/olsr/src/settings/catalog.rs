@@ -20,6 +20,8 @@ macro_rules! parameters {
     };
 }
 
+pub(crate) use parameters;
+
 parameters! { GENERAL:
     MPR_SELECTOR = "mpr_selector", Kind::Choice(mpr::selector_names), Fallback::Text("greedy"),
         "How multipoint relays are chosen.";

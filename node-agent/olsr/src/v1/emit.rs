@@ -56,7 +56,13 @@ impl<A: Address> Olsr<A> {
     pub(super) fn emit_due_messages(&mut self, now: Instant) -> bool {
         let sequence_before = self.emission.sequence;
         if now >= self.emission.next_hello {
-            self.emission.next_hello = self.next_period(now, self.config.hello);
+            let Config { hello, max_jitter, .. } = self.config;
+            self.emission.next_hello = self.jitter.next_period_beside(
+                now,
+                hello.interval,
+                max_jitter,
+                self.emission.next_tc,
+            );
             self.refresh_mprs();
             self.interface_ids().for_each(|interface| self.emit_hello(now, interface));
         }

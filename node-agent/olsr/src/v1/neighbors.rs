@@ -4,18 +4,21 @@ use alloc::vec::Vec;
 
 use super::links::LinkSet;
 use super::wire::NeighborType;
-use crate::expiring::{Effect, ExpiringMap};
+use crate::expiring::Effect;
+use crate::listing::Listing;
 use crate::mpr::{Candidate, Chooser, TargetNumbers};
-use crate::{Address, Instant, InterfaceId, Willingness, limits};
+use crate::{Address, Instant, InterfaceId, Willingness};
 
 /// A neighbour tuple, with the tuples of the other three sets that belong to it.
 #[derive(Debug, Clone)]
 pub(super) struct Neighbor<A> {
     pub address: A,
     pub willingness: Willingness,
+    /// When it was first heard.
+    pub since: Instant,
     /// One bit for each local interface that has a symmetric link to it.
     symmetric_on: u16,
-    pub two_hop: ExpiringMap<A>,
+    pub two_hop: Listing<A>,
     pub mpr: bool,
     selector_until: Option<Instant>,
 }
@@ -39,14 +42,14 @@ impl<A> Neighbor<A> {
     }
 }
 
-/// What a symmetric neighbour's HELLO lists.
-pub(super) enum Listed<A> {
-    /// This node, as one of the neighbour's relays.
-    ThisNodeAsMpr,
-    /// A symmetric neighbour of the neighbour.
-    TwoHop(A),
-    /// A node that is not one.
-    NotTwoHop(A),
+/// What a HELLO says of its sender's neighbours, by main address.
+pub(super) struct Listed<A> {
+    /// This node is one of the sender's relays.
+    pub selects_this_node: bool,
+    /// The others that are symmetric.
+    pub symmetric: Vec<A>,
+    /// Those that are not.
+    pub not_symmetric: Vec<A>,
 }
 
 pub(super) struct NeighborSet<A> {
@@ -61,7 +64,7 @@ impl<A: Address> NeighborSet<A> {
         Self { neighbors: Vec::new(), deadline: Instant::NEVER }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Neighbor<A>> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Neighbor<A>> {
         self.neighbors.iter()
     }
 
@@ -71,7 +74,7 @@ impl<A: Address> NeighborSet<A> {
 
     /// Restores the correspondence with the links (sections 8.1 and 8.5). Whether a selector was
     /// lost.
-    pub fn follow(&mut self, links: &LinkSet<A>) -> bool {
+    pub fn follow(&mut self, now: Instant, links: &LinkSet<A>) -> bool {
         let mut linked: Vec<(A, u16)> = links
             .iter()
             .map(|link| (link.neighbor, u16::from(link.symmetric) << link.interface.0))
@@ -79,7 +82,9 @@ impl<A: Address> NeighborSet<A> {
         linked.sort_unstable();
         let selectors_before = self.iter().filter(|neighbor| neighbor.is_selector()).count();
 
-        let mut known = core::mem::take(&mut self.neighbors).into_iter().peekable();
+        let mut known = core::mem::replace(&mut self.neighbors, Vec::with_capacity(linked.len()))
+            .into_iter()
+            .peekable();
         for group in linked.chunk_by(|left, right| left.0 == right.0) {
             let address = group[0].0;
             while known.next_if(|neighbor| neighbor.address < address).is_some() {}
@@ -87,8 +92,9 @@ impl<A: Address> NeighborSet<A> {
                 known.next_if(|neighbor| neighbor.address == address).unwrap_or(Neighbor {
                     address,
                     willingness: Willingness::DEFAULT,
+                    since: now,
                     symmetric_on: 0,
-                    two_hop: ExpiringMap::default(),
+                    two_hop: Listing::default(),
                     mpr: false,
                     selector_until: None,
                 });
@@ -108,29 +114,24 @@ impl<A: Address> NeighborSet<A> {
         originator: A,
         willingness: Willingness,
         until: Instant,
-        listed: impl Iterator<Item = Listed<A>>,
+        listed: &mut Listed<A>,
     ) -> Effect {
-        let mut effect = Effect::default();
         let Ok(index) = self.find(originator) else {
-            return effect;
+            return Effect::default();
         };
         let neighbor = &mut self.neighbors[index];
-        effect.changed = core::mem::replace(&mut neighbor.willingness, willingness) != willingness;
+        let mut changed = core::mem::replace(&mut neighbor.willingness, willingness) != willingness;
         if !neighbor.is_symmetric() {
-            return effect;
+            return Effect::default();
         }
-        listed.for_each(|item| match item {
-            // Routes prefer selectors, so a new one is a change.
-            Listed::ThisNodeAsMpr => {
-                effect.changed |= neighbor.selector_until.replace(until).is_none()
-            }
-            Listed::TwoHop(address) => {
-                effect.note(neighbor.two_hop.insert(address, (), until, limits::ADVERTISED))
-            }
-            Listed::NotTwoHop(address) => effect.changed |= neighbor.two_hop.remove(address),
-        });
+        // Routes prefer selectors, so a new one is a change.
+        changed |= listed.selects_this_node && neighbor.selector_until.replace(until).is_none();
+        for address in &listed.not_symmetric {
+            changed |= neighbor.two_hop.remove(*address);
+        }
+        let effect = neighbor.two_hop.refresh(&mut listed.symmetric, until);
         self.deadline = self.deadline.min(until);
-        effect
+        Effect { changed: changed || effect.changed, ..effect }
     }
 
     pub fn deadline(&self) -> Instant {
@@ -159,25 +160,28 @@ impl<A: Address> NeighborSet<A> {
         chooser: &Chooser,
         interfaces: impl Iterator<Item = InterfaceId>,
     ) {
+        // The RFC leaves the last tie open. It goes to the neighbour that has been known longest, as
+        // going by address would make results depend on how the nodes are numbered.
+        let mut by_age: Vec<&Neighbor<A>> = self.iter().collect();
+        by_age.sort_by_key(|neighbor| neighbor.since);
         let mut chosen = Vec::new();
         for interface in interfaces {
-            let mut targets = TargetNumbers::default();
-            let is_strict = |address: &A| !self.get(*address).is_some_and(Neighbor::is_symmetric);
-            let candidates = self
+            let symmetric = self.iter().filter(|neighbor| neighbor.is_symmetric());
+            let mut targets = TargetNumbers::excluding(symmetric.map(|neighbor| neighbor.address));
+            let candidates = by_age
                 .iter()
                 .filter(|neighbor| neighbor.symmetric_on & 1 << interface.0 != 0)
                 .map(|neighbor| {
-                    let covers = neighbor
-                        .two_hop
-                        .keys()
-                        .filter(is_strict)
-                        .map(|address| targets.number(address));
-                    Candidate::new(neighbor.address.into(), neighbor.willingness, covers.collect())
+                    Candidate::new(
+                        neighbor.address.into(),
+                        neighbor.willingness,
+                        targets.numbers(neighbor.two_hop.members().iter().copied()),
+                    )
                 });
-            chosen.extend(chooser.choose(candidates.collect()));
+            chosen.extend(chooser.choose(candidates.collect()).into_iter().filter_map(A::from_ip));
         }
         for neighbor in &mut self.neighbors {
-            neighbor.mpr = chosen.contains(&neighbor.address.into());
+            neighbor.mpr = chosen.contains(&neighbor.address);
         }
     }
 

@@ -7,7 +7,7 @@ use super::associations::Associations;
 use super::config::Config;
 use super::emit::Emission;
 use super::links::LinkSet;
-use super::neighbors::NeighborSet;
+use super::neighbors::{Listed, NeighborSet};
 use super::topology::TopologySet;
 use super::wire::{PACKET_HEADER_SIZE, Packet};
 use crate::duplicates::DuplicateSet;
@@ -16,10 +16,11 @@ use crate::hysteresis::Thresholds;
 use crate::jitter::Jitter;
 use crate::mpr::Chooser;
 use crate::outbox::{Framing, Outbox};
+use crate::route_table::{RouteTable, Way};
 use crate::settings::catalog;
 use crate::{
-    Address, Counters, Instant, InterfaceId, NeighborStatus, Route, Router, SequenceNumber,
-    Settings, Transmit, Willingness,
+    Address, Counters, Instant, InterfaceId, NeighborStatus, RouteChange, Router, Routes, Settings,
+    Transmit, Willingness,
 };
 
 /// One node's OLSR.
@@ -34,14 +35,16 @@ pub(crate) struct Olsr<A> {
     pub(super) neighbors: NeighborSet<A>,
     pub(super) topology: TopologySet<A>,
     pub(super) associations: Associations<A>,
-    pub(super) duplicates: DuplicateSet<(A, SequenceNumber)>,
+    pub(super) duplicates: DuplicateSet<A>,
     pub(super) emission: Emission<A>,
     pub(super) outbox: Outbox,
     pub(super) jitter: Jitter,
     chooser: Chooser,
     mprs_are_stale: bool,
-    routes_changed_at: Option<Instant>,
-    route_count: usize,
+    pub(super) table: RouteTable<A>,
+    /// The message being read. Like the route search's queue, it is kept for its memory.
+    pub(super) listed: Listed<A>,
+    pub(super) frontier: Vec<(A, Way<A>)>,
 }
 
 impl<A: Address> Olsr<A> {
@@ -69,8 +72,13 @@ impl<A: Address> Olsr<A> {
             outbox: Outbox::new(framing, interfaces.iter().map(|_| jitter.first_sequence_number())),
             chooser: Chooser::new(settings),
             mprs_are_stale: false,
-            routes_changed_at: None,
-            route_count: 0,
+            table: RouteTable::new(interfaces.clone()),
+            listed: Listed {
+                selects_this_node: false,
+                symmetric: Vec::new(),
+                not_symmetric: Vec::new(),
+            },
+            frontier: Vec::new(),
             config,
             interfaces,
             jitter,
@@ -89,7 +97,7 @@ impl<A: Address> Olsr<A> {
 
     /// Section 8.5.
     pub(super) fn links_changed(&mut self, now: Instant) {
-        if self.neighbors.follow(&self.links) {
+        if self.neighbors.follow(now, &self.links) {
             self.trigger_tc(now);
         }
         self.neighborhood_changed(now);
@@ -97,13 +105,13 @@ impl<A: Address> Olsr<A> {
 
     pub(super) fn neighborhood_changed(&mut self, now: Instant) {
         self.mprs_are_stale = true;
-        self.routes_changed_at = Some(now);
+        self.table.invalidate(now);
     }
 
     pub(super) fn note_effect(&mut self, now: Instant, effect: Effect) {
         self.outbox.counters.refused += effect.refused;
         if effect.changed {
-            self.routes_changed_at = Some(now);
+            self.table.invalidate(now);
         }
     }
 
@@ -115,7 +123,7 @@ impl<A: Address> Olsr<A> {
             self.neighborhood_changed(now);
         }
         if self.topology.expire(now) | self.associations.expire(now) {
-            self.routes_changed_at = Some(now);
+            self.table.invalidate(now);
         }
     }
 }
@@ -168,15 +176,16 @@ impl<A: Address> Router for Olsr<A> {
         tables.into_iter().fold(self.emission.deadline().min(self.outbox.due()), Instant::min)
     }
 
-    fn routes_changed_at(&self) -> Option<Instant> {
-        self.routes_changed_at
+    fn update_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant {
+        self.calculate_routes(changes)
     }
 
-    fn routes(&mut self) -> Vec<Route> {
-        self.routes_changed_at = None;
-        let routes = self.calculate_routes(self.route_count + 8);
-        self.route_count = routes.len();
-        routes
+    fn nearby_next_hop(&self, destination: IpAddr) -> Option<IpAddr> {
+        self.way_within_two_hops(A::from_ip(destination)?).map(|way| way.next_hop.into())
+    }
+
+    fn routes(&self) -> &dyn Routes {
+        &self.table
     }
 
     fn neighbors(&mut self) -> Vec<NeighborStatus> {

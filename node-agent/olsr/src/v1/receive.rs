@@ -2,7 +2,6 @@
 
 use super::Olsr;
 use super::links::Heard;
-use super::neighbors::Listed;
 use super::wire::{
     Addresses, Header, Hello, Hna, LinkType, Message, MessageType, NeighborType, Packet, Tc,
     WireError,
@@ -103,9 +102,10 @@ impl<A: Address> Olsr<A> {
         let Arrival { now, interface, source, packet } = arrival;
         let receiving = self.interfaces[usize::from(interface.0)];
         let validity = header.validity.duration();
-        let mut about_this_link = hello
-            .links()
-            .filter(|(code, address)| *address == receiving && code.link != LinkType::Unspecified);
+        let mut about_this_link = hello.groups().filter(|(code, addresses)| {
+            code.link != LinkType::Unspecified
+                && addresses.iter().any(|address| address == receiving)
+        });
         let heard = Heard {
             interface,
             source,
@@ -121,23 +121,37 @@ impl<A: Address> Olsr<A> {
             Insertion::Refused => self.outbox.counters.refused += 1,
         }
 
-        let listed = hello.links().filter(|(_, address)| address.is_unicast()).filter_map(
-            |(code, address)| {
-                if self.interfaces.contains(&address) {
-                    return (code.neighbor == NeighborType::Mpr).then_some(Listed::ThisNodeAsMpr);
-                }
-                let main_address = self.associations.main_address(address);
-                Some(match code.neighbor {
-                    NeighborType::NotNeighbor => Listed::NotTwoHop(main_address),
-                    NeighborType::Symmetric | NeighborType::Mpr => Listed::TwoHop(main_address),
-                })
-            },
+        self.read_listed(hello);
+        let effect = self.neighbors.note_hello(
+            header.originator,
+            hello.willingness,
+            now + validity,
+            &mut self.listed,
         );
-        let effect =
-            self.neighbors.note_hello(header.originator, hello.willingness, now + validity, listed);
         self.note_effect(now, effect);
         if effect.changed {
             self.neighborhood_changed(now);
+        }
+    }
+
+    fn read_listed(&mut self, hello: Hello<'_, A>) {
+        let listed = &mut self.listed;
+        listed.selects_this_node = false;
+        listed.symmetric.clear();
+        listed.not_symmetric.clear();
+        for (code, addresses) in hello.groups() {
+            let list = if code.neighbor == NeighborType::NotNeighbor {
+                &mut listed.not_symmetric
+            } else {
+                &mut listed.symmetric
+            };
+            for address in addresses.iter() {
+                if self.interfaces.contains(&address) {
+                    listed.selects_this_node |= code.neighbor == NeighborType::Mpr;
+                } else if address.is_unicast() {
+                    list.push(self.associations.main_address(address));
+                }
+            }
         }
     }
 
@@ -156,7 +170,7 @@ impl<A: Address> Olsr<A> {
         }
         let relayable = sender == Sender::Selector && header.time_to_live > 1;
         let Some(verdict) =
-            self.duplicates.note(now, (header.originator, header.sequence), interface, relayable)
+            self.duplicates.note(now, header.originator, header.sequence, interface, relayable)
         else {
             self.outbox.counters.refused += 1;
             return Ok(());
@@ -172,7 +186,9 @@ impl<A: Address> Olsr<A> {
             self.outbox.push_everywhere(class, |out| {
                 onward.write(out, |out| out.extend_from_slice(message.body))
             });
-            self.outbox.hold_until(|| now + self.jitter.delay(self.config.max_jitter));
+            let own_message = self.emission.deadline();
+            self.outbox
+                .hold_until(|| self.jitter.relay_time(now, self.config.max_jitter, own_message));
         }
         if verdict.process {
             self.process_flooded(now, header, body);
@@ -184,7 +200,10 @@ impl<A: Address> Olsr<A> {
         let until = now + header.validity.duration();
         let effect = match body {
             Flooded::Tc(tc) => {
-                self.topology.note_tc(header.originator, tc.ansn, until, tc.advertised.iter())
+                let advertised = &mut self.listed.symmetric;
+                advertised.clear();
+                advertised.extend(tc.advertised.iter().filter(|address| address.is_unicast()));
+                self.topology.note_tc(header.originator, tc.ansn, until, advertised)
             }
             Flooded::Mid(interfaces) => {
                 self.associations.note_mid(header.originator, until, interfaces.iter())

@@ -4,135 +4,106 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::Olsr;
-use super::neighbors::Neighbor;
-use crate::{Address, HashMap, InterfaceId, Prefix, Route, Willingness};
-
-/// The way to one destination.
-#[derive(Debug, Clone, Copy)]
-struct Way<A> {
-    next_hop: A,
-    interface: InterfaceId,
-    hops: u16,
-}
-
-impl<A: Address> Way<A> {
-    fn one_further(self) -> Self {
-        Self { hops: self.hops.saturating_add(1), ..self }
-    }
-
-    fn route_to(self, destination: Prefix) -> Route {
-        Route {
-            destination,
-            next_hop: self.next_hop.into(),
-            interface: self.interface,
-            hops: self.hops,
-        }
-    }
-}
-
-/// A breadth-first search: the first way found to a destination is a shortest.
-struct Search<'a, A> {
-    own: &'a [A],
-    /// In order of discovery.
-    found: Vec<(A, Way<A>)>,
-    positions: HashMap<A, usize>,
-}
-
-impl<A: Address> Search<'_, A> {
-    fn offer(&mut self, destination: A, way: Way<A>) {
-        if !self.own.contains(&destination)
-            && self.positions.try_insert(destination, self.found.len()).is_ok()
-        {
-            self.found.push((destination, way));
-        }
-    }
-
-    fn way_to(&self, destination: A) -> Option<Way<A>> {
-        self.positions.get(&destination).map(|position| self.found[*position].1)
-    }
-}
+use super::associations::Associations;
+use super::links::LinkSet;
+use super::neighbors::{Neighbor, NeighborSet};
+use crate::route_table::{Round, Way};
+use crate::{Address, Instant, Prefix, RouteChange, Willingness};
 
 impl<A: Address> Olsr<A> {
-    /// `expected` is a guess at the number of routes.
-    pub(super) fn calculate_routes(&self, expected: usize) -> Vec<Route> {
-        let mut search = Search {
-            own: &self.interfaces,
-            found: Vec::with_capacity(expected),
-            positions: HashMap::with_capacity_and_hasher(expected, Default::default()),
+    /// A breadth-first search, so the first way that is found to a destination is a shortest.
+    pub(super) fn calculate_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant {
+        let frontier = &mut self.frontier;
+        self.table.update(changes, |round| {
+            frontier.clear();
+            search_one_hop(round, &self.links);
+            search_two_hops(round, &self.neighbors, frontier);
+            let mut next = 0;
+            while let Some(&(last_hop, way)) = frontier.get(next) {
+                for &destination in self.topology.advertised_by(last_hop) {
+                    if round.offer(destination, way.further(1)) {
+                        frontier.push((destination, way.further(1)));
+                    }
+                }
+                next += 1;
+            }
+            add_associations(round, &self.associations, &self.config.networks);
+        })
+    }
+
+    /// What the search would find, for a destination that its first two steps reach.
+    pub(super) fn way_within_two_hops(&self, destination: A) -> Option<Way<A>> {
+        let direct = |address: A| {
+            let to_interface = self.links.to(address).find(|link| link.symmetric);
+            let link = to_interface.or_else(|| {
+                self.links.iter().find(|link| link.symmetric && link.neighbor == address)
+            })?;
+            Some(Way::to_neighbor(link.remote, link.interface))
         };
-        self.search_one_hop(&mut search);
-        let mut next = search.found.len();
-        self.search_two_hops(&mut search);
-        while let Some(&(last_hop, way)) = search.found.get(next) {
-            self.topology
-                .advertised_by(last_hop)
-                .for_each(|destination| search.offer(destination, way.one_further()));
-            next += 1;
-        }
-        for (interface, main_address) in self.associations.interfaces() {
-            if let Some(way) = search.way_to(main_address) {
-                search.offer(interface, way);
-            }
-        }
-
-        let networks = self.network_routes(&search);
-        search.found.sort_unstable_by_key(|(destination, _)| *destination);
-        let mut routes: Vec<Route> = search
-            .found
-            .iter()
-            .map(|(destination, way)| way.route_to(Prefix::host((*destination).into())))
-            .collect();
-        if !networks.is_empty() {
-            routes.extend(networks);
-            routes.sort_by_key(|route| (route.destination, route.hops));
-            routes.dedup_by_key(|route| route.destination);
-        }
-        routes
+        direct(destination).or_else(|| {
+            let relays = self
+                .neighbors
+                .iter()
+                .filter(|neighbor| can_relay(neighbor) && neighbor.two_hop.contains(destination));
+            Some(direct(relays.min_by_key(|neighbor| precedence(neighbor))?.address)?.further(1))
+        })
     }
+}
 
-    /// Step 2, over symmetric links only: one that is merely heard cannot carry data.
-    fn search_one_hop(&self, search: &mut Search<'_, A>) {
-        let links = || self.links.iter().filter(|link| link.symmetric);
-        for link in links() {
-            search.offer(
-                link.remote,
-                Way { next_hop: link.remote, interface: link.interface, hops: 1 },
-            );
-        }
-        for link in links() {
-            search.offer(
-                link.neighbor,
-                Way { next_hop: link.remote, interface: link.interface, hops: 1 },
-            );
-        }
+/// Step 2, over symmetric links only: one that is merely heard cannot carry data.
+fn search_one_hop<A: Address>(round: &mut Round<'_, A>, links: &LinkSet<A>) {
+    let symmetric = || links.iter().filter(|link| link.symmetric);
+    for link in symmetric() {
+        round.offer(link.remote, Way::to_neighbor(link.remote, link.interface));
     }
+    for link in symmetric().filter(|link| link.neighbor != link.remote) {
+        round.offer(link.neighbor, Way::to_neighbor(link.remote, link.interface));
+    }
+}
 
-    /// Step 3. The order of the neighbours breaks ties as step 3.2 asks, at every distance.
-    fn search_two_hops(&self, search: &mut Search<'_, A>) {
-        let mut relays: Vec<&Neighbor<A>> = self
-            .neighbors
-            .iter()
-            .filter(|neighbor| neighbor.willingness != Willingness::NEVER)
-            .collect();
-        relays.sort_by_key(|neighbor| Reverse((neighbor.willingness, neighbor.is_selector())));
-        for relay in relays {
-            if let Some(way) = search.way_to(relay.address) {
-                relay
-                    .two_hop
-                    .keys()
-                    .for_each(|destination| search.offer(destination, way.one_further()));
+fn can_relay<A>(neighbor: &Neighbor<A>) -> bool {
+    neighbor.is_symmetric() && neighbor.willingness != Willingness::NEVER
+}
+
+/// The order that breaks ties at every distance: as step 3.2 asks, and then for the newest
+/// neighbour, as an old link among moving nodes is the likeliest to have broken unnoticed.
+fn precedence<A>(neighbor: &Neighbor<A>) -> impl Ord + use<A> {
+    Reverse((neighbor.willingness, neighbor.is_selector(), neighbor.since))
+}
+
+/// Step 3.
+fn search_two_hops<A: Address>(
+    round: &mut Round<'_, A>,
+    neighbors: &NeighborSet<A>,
+    frontier: &mut Vec<(A, Way<A>)>,
+) {
+    let mut relays: Vec<&Neighbor<A>> = Vec::with_capacity(neighbors.iter().len());
+    relays.extend(neighbors.iter().filter(|neighbor| can_relay(neighbor)));
+    relays.sort_by_key(|neighbor| precedence(neighbor));
+    for relay in relays {
+        let Some(way) = round.way_to(relay.address).map(|way| way.further(1)) else { continue };
+        for &destination in relay.two_hop.members() {
+            if round.offer(destination, way) {
+                frontier.push((destination, way));
             }
         }
     }
+}
 
-    /// A route through every reachable gateway, except to the networks attached here.
-    fn network_routes(&self, search: &Search<'_, A>) -> Vec<Route> {
-        let foreign = self
-            .associations
-            .networks()
-            .filter(|(network, _)| !self.config.networks.contains(network));
-        foreign
-            .filter_map(|(network, gateway)| Some(search.way_to(gateway)?.route_to(network)))
-            .collect()
+/// Step 4, and each network by its nearest gateway, except those that are attached here.
+fn add_associations<A: Address>(
+    round: &mut Round<'_, A>,
+    associations: &Associations<A>,
+    attached: &[Prefix],
+) {
+    for (interface, main_address) in associations.interfaces() {
+        if let Some(way) = round.way_to(main_address) {
+            round.offer(interface, way);
+        }
     }
+    let foreign = associations.networks().filter(|(network, _)| !attached.contains(network));
+    let mut ways: Vec<(Prefix, Way<A>)> =
+        foreign.filter_map(|(network, gateway)| Some((network, round.way_to(gateway)?))).collect();
+    ways.sort_by_key(|(_, way)| way.hops);
+    ways.into_iter().for_each(|(network, way)| round.offer_network(network, way));
 }

@@ -1,13 +1,16 @@
 //! The topology set (section 9.5).
 
-use crate::expiring::{Effect, ExpiringMap};
+use alloc::vec::Vec;
+
+use crate::expiring::Effect;
+use crate::listing::Listing;
 use crate::{Address, HashMap, Instant, SequenceNumber, limits};
 
 /// The topology tuples that share one last hop, and with it one ANSN.
 struct Advertisement<A> {
     ansn: SequenceNumber,
     /// Never empty.
-    destinations: ExpiringMap<A>,
+    destinations: Listing<A>,
 }
 
 pub(super) struct TopologySet<A> {
@@ -22,8 +25,8 @@ impl<A: Address> TopologySet<A> {
     }
 
     /// The nodes that `originator` says it reaches in one hop.
-    pub fn advertised_by(&self, originator: A) -> impl Iterator<Item = A> {
-        self.by_originator.get(&originator).into_iter().flat_map(|known| known.destinations.keys())
+    pub fn advertised_by(&self, originator: A) -> &[A] {
+        self.by_originator.get(&originator).map_or(&[], |known| known.destinations.members())
     }
 
     /// Takes a whole TC, or one part of a TC that was split.
@@ -32,31 +35,26 @@ impl<A: Address> TopologySet<A> {
         originator: A,
         ansn: SequenceNumber,
         until: Instant,
-        advertised: impl Iterator<Item = A>,
+        advertised: &mut Vec<A>,
     ) -> Effect {
-        let mut effect = Effect::default();
         if self.by_originator.len() >= limits::ORIGINATORS
             && !self.by_originator.contains_key(&originator)
         {
-            effect.refused = 1;
-            return effect;
+            return Effect { changed: false, refused: 1 };
         }
         let known = self
             .by_originator
             .entry(originator)
-            .or_insert(Advertisement { ansn, destinations: ExpiringMap::default() });
+            .or_insert_with(|| Advertisement { ansn, destinations: Listing::default() });
         if known.ansn.is_newer_than(ansn) {
-            return effect;
+            return Effect::default();
         }
-        if known.ansn != ansn {
-            known.ansn = ansn;
-            known.destinations.clear();
-            effect.changed = true;
-        }
-        for destination in advertised.filter(|address| address.is_unicast()) {
-            effect.note(known.destinations.insert(destination, (), until, limits::ADVERTISED));
-        }
-        if known.destinations.is_empty() {
+        let effect = if core::mem::replace(&mut known.ansn, ansn) == ansn {
+            known.destinations.refresh(advertised, until)
+        } else {
+            known.destinations.replace(advertised, until)
+        };
+        if known.destinations.members().is_empty() {
             self.by_originator.remove(&originator);
         }
         self.deadline = self.deadline.min(until);
@@ -77,7 +75,7 @@ impl<A: Address> TopologySet<A> {
         self.by_originator.retain(|_, known| {
             changed |= known.destinations.expire(now);
             self.deadline = self.deadline.min(known.destinations.next_expiry());
-            !known.destinations.is_empty()
+            !known.destinations.members().is_empty()
         });
         changed
     }

@@ -1,11 +1,12 @@
 //! Routers joined by instant links, stepped from deadline to deadline.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::time::Duration;
 
 use meshbed_olsr::{
-    Identity, Instant, InterfaceId, NeighborStatus, Prefix, Route, Router, Settings, start,
+    Identity, Instant, InterfaceId, NeighborStatus, Prefix, Route, RouteChange, Router, Settings,
+    start,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -157,12 +158,38 @@ impl Network {
         self.sent.push(Sent { at: self.now, from, packet });
     }
 
+    /// A node's table, which must be what its reported changes add up to.
+    pub fn routes(&mut self, node: usize) -> Vec<Route> {
+        let router = self.router(node);
+        let mut expected: BTreeMap<Prefix, Route> =
+            router.routes().list().into_iter().map(|route| (route.destination, route)).collect();
+        let mut changes = Vec::new();
+        router.update_routes(&mut changes);
+        for change in changes {
+            match change {
+                RouteChange::Set(route) => {
+                    assert_ne!(expected.insert(route.destination, route), Some(route))
+                }
+                RouteChange::Withdrawn(destination) => {
+                    assert!(expected.remove(&destination).is_some())
+                }
+            }
+        }
+        assert_eq!(router.routes().list(), expected.values().copied().collect::<Vec<_>>());
+        assert_eq!(router.routes().count(), expected.len());
+        expected.into_values().collect()
+    }
+
     pub fn route_to(&mut self, node: usize, destination: Prefix) -> Option<Route> {
-        self.router(node).routes().into_iter().find(|route| route.destination == destination)
+        self.routes(node).into_iter().find(|route| route.destination == destination)
     }
 
     pub fn route(&mut self, node: usize, to: usize) -> Option<Route> {
-        self.route_to(node, Prefix::host(self.address(to)))
+        let destination = self.address(to);
+        let shortcut = self.router(node).nearby_next_hop(destination);
+        let route = self.route_to(node, Prefix::host(destination));
+        assert!(shortcut.is_none() || shortcut == route.map(|route| route.next_hop));
+        route
     }
 
     /// The nodes after `from` that a packet visits. `None` at a missing route, a dead link or a loop.

@@ -92,7 +92,7 @@ fn an_announced_network_with_host_bits_is_masked_and_a_broken_netmask_blocks_no_
     ];
     network.inject(1, 0, &packet(header(MessageType::HNA, 1, 1), |out| Hna::write(out, &networks)));
     let destinations: Vec<String> =
-        network.router(0).routes().iter().map(|route| route.destination.to_string()).collect();
+        network.routes(0).iter().map(|route| route.destination.to_string()).collect();
     assert_eq!(destinations, ["10.0.0.2/32", "170.0.0.0/7"]);
 }
 
@@ -108,12 +108,12 @@ fn more_neighbours_than_fit_a_packet_cause_no_flapping() {
         1,
     );
     network.run(25.0);
-    let settled = network.router(spokes + 1).routes();
+    let settled = network.routes(spokes + 1);
     assert_eq!(settled.len(), spokes + 1, "the parts of the hub's TC add up");
     for _ in 0..300 {
         network.run(0.1);
         assert_eq!(network.symmetric(0).len(), spokes);
-        assert_eq!(network.router(spokes + 1).routes(), settled);
+        assert_eq!(network.routes(spokes + 1), settled);
     }
     assert!(network.sent.iter().all(|sent| sent.packet.len() + 28 <= 160));
 }

@@ -88,16 +88,21 @@ impl<'a, A: Address> Hello<'a, A> {
         })
     }
 
-    /// Every listed interface whose link code is valid.
-    pub fn links(self) -> impl Iterator<Item = (LinkCode, A)> {
+    /// Every link message whose link code is valid.
+    pub fn groups(self) -> impl Iterator<Item = (LinkCode, Addresses<'a, A>)> {
         let mut rest = self.link_messages;
-        core::iter::from_fn(move || {
+        let groups = core::iter::from_fn(move || {
             let (code, addresses, after) = split_link_message::<A>(rest).ok()?;
             rest = after;
             Some((code, addresses))
-        })
-        .filter_map(|(code, addresses)| Some((LinkCode::from_byte(code)?, addresses)))
-        .flat_map(|(code, addresses)| addresses.iter().map(move |address| (code, address)))
+        });
+        groups.filter_map(|(code, addresses)| Some((LinkCode::from_byte(code)?, addresses)))
+    }
+
+    /// Every interface that those list.
+    pub fn links(self) -> impl Iterator<Item = (LinkCode, A)> {
+        self.groups()
+            .flat_map(|(code, addresses)| addresses.iter().map(move |address| (code, address)))
     }
 
     /// How many of `links`, from the first, fit a body of `capacity` bytes.
