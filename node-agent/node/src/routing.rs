@@ -83,7 +83,7 @@ impl Routing {
             heard: nodes(|status| !status.symmetric),
             mprs: nodes(|status| status.mpr),
             selectors: nodes(|status| status.selector),
-            willingness: Some(router.willingness().level().into()),
+            willingness: Some(router.assessment().willingness.level().into()),
         }
     }
 

@@ -6,11 +6,11 @@
 //! - `router`: the [`Router`] trait and the values that cross it.
 //! - [`settings`]: presets and their parameters.
 //! - [`v1`]: OLSR as RFC 3626 gives it.
-//! - [`mpr`]: multipoint relay selection, apart from any wire format.
-//! - `address`, `sequence`, `time`, `willingness`: small value types.
-//! - `duplicates`, `expiring`, `hysteresis`, `jitter`, [`limits`], `listing`,
-//!   `outbox`, `route_table`: what every protocol's
-//!   tables and timers are made of.
+//! - [`v2`]: OLSRv2 as RFC 7181 gives it.
+//! - [`mpr`], [`willingness`]: parts that fit either.
+//! - `address`, `sensors`, `sequence`, `time`, `transport`: small value types.
+//! - `duplicates`, `expiring`, `hysteresis`, `jitter`, [`limits`], `listing`, `outbox`,
+//!   `route_table`: what every protocol's tables and timers are made of.
 
 #![no_std]
 
@@ -27,21 +27,26 @@ pub mod mpr;
 mod outbox;
 mod route_table;
 mod router;
+mod sensors;
 mod sequence;
 pub mod settings;
 mod start;
 mod time;
+mod transport;
 pub mod v1;
-mod willingness;
+pub mod v2;
+pub mod willingness;
 
 pub use address::{Address, Prefix, PrefixError};
 pub use router::{
     Counters, Identity, InterfaceId, NeighborStatus, Route, RouteChange, Router, Routes, Transmit,
 };
+pub use sensors::{Needs, Sensors};
 pub use sequence::SequenceNumber;
 pub use settings::Settings;
 pub use start::{StartError, start};
 pub use time::Instant;
+pub use transport::Wire;
 pub use willingness::Willingness;
 
 /// A map whose hasher needs no entropy source, which keeps runs repeatable.

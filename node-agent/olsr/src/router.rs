@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 use core::net::IpAddr;
 use core::ops::AddAssign;
 
-use crate::{Instant, Prefix, Willingness};
+use crate::willingness::Assessment;
+use crate::{Instant, Prefix, Sensors, Willingness};
 
 /// A running routing protocol.
 ///
@@ -35,6 +36,10 @@ pub trait Router: Send {
     /// Takes the link layer's word that `neighbor` did not acknowledge a frame.
     fn handle_link_failure(&mut self, now: Instant, interface: InterfaceId, neighbor: IpAddr);
 
+    /// Takes the node's latest readings. If [`crate::Settings::needs`] names any sensor, the host
+    /// calls it before each [`Self::handle_timeout`].
+    fn handle_sensors(&mut self, sensors: &Sensors);
+
     /// The next packet to broadcast.
     fn poll_transmit(&mut self) -> Option<Transmit>;
 
@@ -57,8 +62,13 @@ pub trait Router: Send {
     /// Every node that is heard, in order of address.
     fn neighbors(&mut self) -> Vec<NeighborStatus>;
 
-    /// The willingness that this node advertises.
-    fn willingness(&self) -> Willingness;
+    /// What this node last advertised of itself.
+    fn assessment(&self) -> Assessment;
+
+    /// The state that the message schedule is in, if it has states.
+    fn state(&self) -> Option<&'static str> {
+        None
+    }
 
     /// Totals since the start.
     fn counters(&self) -> Counters;
@@ -86,19 +96,34 @@ pub enum RouteChange {
 }
 
 /// What a router must know of the node that it runs on.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Identity {
     /// One address for each interface, all of one family. The first is the main address.
     pub interfaces: Vec<IpAddr>,
     /// Seeds jitter and first sequence numbers. Give each start of a node another.
     pub seed: u64,
+    /// How many nodes the network is planned to have.
+    pub node_count: Option<u32>,
+    /// The distance that the node's radio is good for.
+    pub range_m: Option<f64>,
+    /// The nodes that this one has traffic for.
+    pub sends_to: Vec<IpAddr>,
+    /// This node is the destination of some traffic.
+    pub is_destination: bool,
 }
 
 impl Identity {
     /// A node with these interface addresses.
     pub fn new(interfaces: Vec<IpAddr>, seed: u64) -> Self {
-        Self { interfaces, seed }
+        Self {
+            interfaces,
+            seed,
+            node_count: None,
+            range_m: None,
+            sends_to: Vec::new(),
+            is_destination: false,
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use core::net::IpAddr;
 
 use crate::address::{V4, V6};
 use crate::settings::SettingsError;
-use crate::{Address, Identity, Instant, Router, Settings, limits, v1};
+use crate::{Address, Identity, Instant, Router, Settings, Wire, limits, v1, v2};
 
 /// Why a protocol cannot start.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -43,5 +43,8 @@ fn start_in_family<A: Address>(
         identity.interfaces.iter().map(|address| A::from_ip(*address)).collect();
     let interfaces =
         interfaces.filter(|list| list.len() <= limits::INTERFACES).ok_or(StartError::Interfaces)?;
-    Ok(Box::new(v1::Olsr::new(settings, interfaces, identity.seed, now)))
+    match Wire::of(settings) {
+        Wire::Rfc3626 => Ok(Box::new(v1::Olsr::new(settings, identity, interfaces, now))),
+        Wire::Rfc5444 => v2::start(settings, identity, interfaces, now),
+    }
 }

@@ -59,7 +59,7 @@ pub struct Controller {
 /// What a run is played on.
 enum Stage {
     Simulator,
-    Agents(Vec<Lease>, Option<LocalFleet>),
+    Agents(Vec<Lease>, Option<Box<LocalFleet>>),
 }
 
 impl Controller {
@@ -147,7 +147,7 @@ impl Controller {
                 let (fleet, leases) =
                     LocalFleet::start(nodes, self.service(Arc::clone(&registry)), &registry)
                         .await?;
-                Ok(Stage::Agents(leases, Some(fleet)))
+                Ok(Stage::Agents(leases, Some(Box::new(fleet))))
             }
             Backend::Fleet => {
                 let names: Vec<&str> = plan.nodes.iter().map(|node| node.name.as_str()).collect();
@@ -191,7 +191,7 @@ impl Controller {
                     capture: options.capture,
                     cancel,
                 };
-                let outcome = conductor.conduct(leases, fleet.as_mut()).await;
+                let outcome = conductor.conduct(leases, fleet.as_deref_mut()).await;
                 if let Some(fleet) = fleet {
                     fleet.stop().await;
                 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use meshbed_olsr::Settings;
-use meshbed_olsr::settings::{Fallback, Kind, PRESETS, Parameter, catalog};
+use meshbed_olsr::settings::{Fallback, Kind, Parameter, catalog, presets};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -48,7 +48,7 @@ struct ParameterEntry {
 
 impl Catalog {
     pub fn new() -> Self {
-        let presets = PRESETS.iter().map(|preset| {
+        let presets = presets().map(|preset| {
             let settings = Settings::of(preset);
             let defaults = catalog::all()
                 .map(|parameter| (parameter, describe(parameter, settings.fallback(parameter))));

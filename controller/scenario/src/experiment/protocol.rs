@@ -1,7 +1,7 @@
 //! The `[protocol]` section, and a group's.
 
 use meshbed_olsr::Settings;
-use meshbed_olsr::settings::{Kind, PRESETS, Parameter, SettingsError, Value, catalog};
+use meshbed_olsr::settings::{Kind, Parameter, SettingsError, Value, catalog, presets};
 use meshbed_proto as proto;
 
 use super::Context;
@@ -25,9 +25,8 @@ pub(super) fn read(
     let keys: Vec<&str> =
         ["name"].into_iter().chain(catalog::all().map(|parameter| parameter.name)).collect();
     section.allow(&keys)?;
-    let name =
-        section.or("name", inherited.map_or(PRESETS[0].name, |protocol| &protocol.resolved.name));
-    let presets: Vec<_> = PRESETS.iter().map(|preset| (preset.name, preset)).collect();
+    let name = section.or("name", inherited.map_or("olsr", |protocol| &protocol.resolved.name));
+    let presets: Vec<_> = presets().map(|preset| (preset.name, preset)).collect();
     let mut settings = Settings::of(name.choice(&presets)?);
 
     let own: Vec<(&Parameter, Field)> = catalog::all()

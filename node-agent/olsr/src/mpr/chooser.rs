@@ -7,18 +7,18 @@ use core::net::IpAddr;
 
 use super::{Candidate, Coverage, Selector};
 use crate::settings::catalog;
-use crate::{HashMap, Settings};
+use crate::{HashMap, Identity, Settings};
 
 pub(crate) struct Chooser {
-    selector: Box<dyn Selector>,
+    pub selector: Box<dyn Selector>,
     required: usize,
     pruning: bool,
 }
 
 impl Chooser {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &Settings, identity: &Identity) -> Self {
         Self {
-            selector: (super::registration(settings).create)(settings),
+            selector: (super::registration(settings).create)(settings, identity),
             required: settings.number(&catalog::MPR_COVERAGE) as usize,
             pruning: settings.flag(&catalog::MPR_PRUNING),
         }

@@ -16,12 +16,14 @@ pub struct Candidate {
     pub willingness: Willingness,
     /// The strict two-hop neighbours that it reaches, each once, numbered from 0.
     pub covers: Vec<usize>,
+    /// How many nodes its last TC listed: those that have chosen it already.
+    pub selectors: usize,
 }
 
 impl Candidate {
     /// A neighbour that reaches the two-hop neighbours `covers`.
     pub fn new(address: IpAddr, willingness: Willingness, covers: Vec<usize>) -> Self {
-        Self { address, willingness, covers }
+        Self { address, willingness, covers, selectors: 0 }
     }
 }
 

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 
 use super::{Coverage, Registration, Selector};
+use crate::Needs;
 use crate::settings::catalog::{MPR_SELECTOR, parameters};
 use crate::settings::{Fallback, Kind, Parameter};
 
@@ -10,7 +11,9 @@ pub(super) static REGISTRATION: Registration = Registration {
     name: "greedy",
     summary: "The RFCs' heuristic: sole providers, then by willingness, reach and degree.",
     parameters: PARAMETERS,
-    create: |settings| Box::new(Greedy { by_degree: settings.flag(&DEGREE_TIE_BREAK) }),
+    needs: Needs::NOTHING,
+    check: |_| Ok(()),
+    create: |settings, _| Box::new(Greedy { by_degree: settings.flag(&DEGREE_TIE_BREAK) }),
 };
 
 parameters! { PARAMETERS:

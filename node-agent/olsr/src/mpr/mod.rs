@@ -9,34 +9,35 @@ mod greedy;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::net::IpAddr;
 
 pub(crate) use chooser::{Chooser, TargetNumbers};
 pub use coverage::{Candidate, Coverage};
 
-use crate::Settings;
-use crate::settings::{Parameter, catalog};
+use crate::settings::{Part, catalog};
+use crate::{Instant, Sensors, Settings};
 
 /// Every selector. The first is the default.
 static SELECTORS: &[&Registration] = &[&greedy::REGISTRATION];
 
+/// What experiments know of a selector.
+pub type Registration = Part<Box<dyn Selector>>;
+
 /// A way to choose relays.
 pub trait Selector: Send {
     /// Chooses candidates until `coverage` needs no more.
+    ///
+    /// It is also called whenever someone looks at the relays, so it must change nothing.
     fn select(&self, coverage: &mut Coverage);
-}
 
-/// What experiments know of a selector.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Registration {
-    /// The value of `mpr_selector`.
-    pub name: &'static str,
-    /// One line on what it does.
-    pub summary: &'static str,
-    /// Its own parameters.
-    pub parameters: &'static [&'static Parameter],
-    /// Makes one for a node.
-    pub create: fn(&Settings) -> Box<dyn Selector>,
+    /// The bytes that the next HELLO is to carry to the selectors of the symmetric `neighbors`. If
+    /// there are any, relays are chosen afresh before it is sent.
+    fn beacon(&mut self, _now: Instant, _sensors: &Sensors, _neighbors: &[IpAddr]) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// Takes the beacon of a neighbour's HELLO. It comes from the air, and may be anything.
+    fn hear(&mut self, _now: Instant, _neighbor: IpAddr, _beacon: &[u8]) {}
 }
 
 /// Every selector.
@@ -46,10 +47,6 @@ pub fn selectors() -> impl Iterator<Item = &'static Registration> {
 
 pub(crate) fn selector_names() -> Vec<&'static str> {
     selectors().map(|selector| selector.name).collect()
-}
-
-pub(crate) fn selector_parameters() -> impl Iterator<Item = &'static Parameter> {
-    selectors().flat_map(|selector| selector.parameters.iter().copied())
 }
 
 /// The selector that `settings` name.

@@ -1,13 +1,15 @@
-//! Every parameter. Defaults are those of RFC 3626 section 18 unless a preset has its own.
+//! The parameters that all protocols have, and the list of every parameter.
+//!
+//! Defaults are those of RFC 3626 section 18 unless a preset has its own.
 
 use super::{Fallback, Kind, Parameter};
-use crate::mpr;
+use crate::{mpr, v1, v2, willingness};
 
 /// The longest time that RFC 3626's eight-bit encoding holds.
-const LONGEST: f64 = 3968.0;
-const INTERVAL: Kind = Kind::Duration(0.05, LONGEST / 4.0);
-const VALIDITY: Kind = Kind::Duration(0.1, LONGEST);
-const SHARE: Kind = Kind::Number(0.0, 1.0);
+pub(crate) const LONGEST: f64 = 3968.0;
+pub(crate) const INTERVAL: Kind = Kind::Duration(0.05, LONGEST / 4.0);
+pub(crate) const VALIDITY: Kind = Kind::Duration(0.1, LONGEST);
+pub(crate) const SHARE: Kind = Kind::Number(0.0, 1.0);
 
 /// Defines documented statics, and `$list` of them all.
 macro_rules! parameters {
@@ -23,6 +25,14 @@ macro_rules! parameters {
 pub(crate) use parameters;
 
 parameters! { GENERAL:
+    WIRE = "wire", Kind::Choice(|| ["rfc3626", "rfc5444"].into()), Fallback::Text("rfc3626"),
+        "The packet format, and with it the base protocol: OLSR or OLSRv2.";
+    WILLINGNESS_SOURCE = "willingness_source", Kind::Choice(willingness::source_names), Fallback::Text("fixed"),
+        "Where a node's willingness comes from.";
+    TC_POLICY = "tc_policy", Kind::Choice(|| ["periodic", "delta", "conditional"].into()), Fallback::Text("periodic"),
+        "What TCs hold and when they go: always whole, as differences (etm), or on change (d2d).";
+    SCHEDULE = "schedule", Kind::Choice(|| ["periodic", "cycle"].into()), Fallback::Text("periodic"),
+        "When messages are sent: each by its own timer, or in the eight-state cycle (d2d).";
     MPR_SELECTOR = "mpr_selector", Kind::Choice(mpr::selector_names), Fallback::Text("greedy"),
         "How multipoint relays are chosen.";
     HELLO_INTERVAL = "hello_interval", INTERVAL, Fallback::Number(2.0),
@@ -33,24 +43,12 @@ parameters! { GENERAL:
         "Time between TC messages, less jitter.";
     TC_VALIDITY = "tc_validity", VALIDITY, Fallback::Times(3.0, &TC_INTERVAL),
         "How long a TC is believed.";
-    TRIGGERED_TC = "triggered_tc", Kind::Flag, Fallback::Flag(false),
-        "Send the next TC early when an advertised link is lost.";
     TC_MIN_INTERVAL = "tc_min_interval", Kind::Duration(0.0, LONGEST), Fallback::Times(0.25, &TC_INTERVAL),
         "Least time between a TC and a triggered one.";
-    MID_INTERVAL = "mid_interval", INTERVAL, Fallback::Times(1.0, &TC_INTERVAL),
-        "Time between MID messages of a node with several interfaces.";
-    MID_VALIDITY = "mid_validity", VALIDITY, Fallback::Times(3.0, &MID_INTERVAL),
-        "How long a MID is believed.";
-    HNA_INTERVAL = "hna_interval", INTERVAL, Fallback::Times(1.0, &TC_INTERVAL),
-        "Time between HNA messages of a node with attached networks.";
-    HNA_VALIDITY = "hna_validity", VALIDITY, Fallback::Times(3.0, &HNA_INTERVAL),
-        "How long an HNA is believed.";
     DUPLICATE_HOLD = "duplicate_hold", Kind::Duration(1.0, LONGEST), Fallback::Number(30.0),
         "How long a flooded message is remembered.";
     MAX_JITTER = "max_jitter", Kind::Duration(0.0, LONGEST), Fallback::Times(0.25, &HELLO_INTERVAL),
         "Most that an interval is shortened, or a relayed message held back.";
-    WILLINGNESS = "willingness", Kind::Integer(0, 7), Fallback::Number(3.0),
-        "Readiness to relay: 0 is never and 7 always.";
     NETWORKS = "networks", Kind::Networks, Fallback::Text(""),
         "Attached networks that the node announces.";
     MPR_COVERAGE = "mpr_coverage", Kind::Integer(1, 16), Fallback::Number(1.0),
@@ -69,13 +67,18 @@ parameters! { GENERAL:
         "Quality below which a link is dropped.", with HYSTERESIS => "true";
     HYSTERESIS_SCALING = "hysteresis_scaling", Kind::Number(0.001, 1.0), Fallback::Number(0.5),
         "Weight of the newest packet in a link's quality.", with HYSTERESIS => "true";
+    IPV6 = "ipv6", Kind::Flag, Fallback::Flag(false),
+        "Give nodes IPv6 addresses, and send all packets over IPv6.";
     MTU = "mtu", Kind::Integer(160, 1500), Fallback::Number(1500.0),
         "Largest IP packet that is sent, in bytes. Longer messages are split.";
 }
 
 /// Every parameter of every part.
 pub fn all() -> impl Iterator<Item = &'static Parameter> {
-    GENERAL.iter().copied().chain(mpr::selector_parameters())
+    let of_selectors = mpr::selectors().map(|selector| selector.parameters);
+    let of_sources = willingness::sources().map(|source| source.parameters);
+    let lists = [GENERAL, v1::settings::PARAMETERS, v2::settings::PARAMETERS];
+    lists.into_iter().chain(of_selectors).chain(of_sources).flatten().copied()
 }
 
 /// The parameter called `name`.

@@ -2,11 +2,13 @@
 //!
 //! - `parameter`: what a parameter is, and which values it takes.
 //! - [`catalog`]: every parameter.
+//! - `part`: how an exchangeable part registers.
 //! - `preset`: the named protocols.
 //! - `rules`: values that cannot work together.
 
 pub mod catalog;
 mod parameter;
+mod part;
 mod preset;
 mod rules;
 
@@ -17,9 +19,11 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 pub use parameter::{Fallback, Kind, Parameter, Value};
-pub use preset::{PRESETS, Preset};
+pub use part::Part;
+pub use preset::{Preset, presets};
+pub(crate) use rules::outlives;
 
-use crate::Prefix;
+use crate::{Needs, Prefix, mpr, willingness};
 
 /// A preset with some of its parameters set.
 #[derive(Debug, Clone)]
@@ -42,7 +46,11 @@ pub struct SettingsError {
 }
 
 impl SettingsError {
-    fn new(parameter: &str, problem: impl Into<String>, remedy: impl Into<String>) -> Self {
+    pub(crate) fn new(
+        parameter: &str,
+        problem: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
         Self { parameter: parameter.into(), problem: problem.into(), remedy: remedy.into() }
     }
 }
@@ -50,7 +58,7 @@ impl SettingsError {
 impl Settings {
     /// The defaults of the preset called `name`.
     pub fn preset(name: &str) -> Option<Self> {
-        PRESETS.iter().find(|preset| preset.name == name).map(Self::of)
+        presets().find(|preset| preset.name == name).map(Self::of)
     }
 
     /// The defaults of `preset`.
@@ -81,6 +89,11 @@ impl Settings {
     /// Checks that the values can work together.
     pub fn check(&self) -> Result<(), SettingsError> {
         rules::check(self)
+    }
+
+    /// The sensors that the chosen parts read.
+    pub fn needs(&self) -> Needs {
+        mpr::registration(self).needs | willingness::registration(self).needs
     }
 
     /// The parameters that have an effect with the parts now chosen.
@@ -164,7 +177,7 @@ mod tests {
 
     #[test]
     fn every_default_is_a_legal_value_and_survives_as_text() {
-        for preset in PRESETS {
+        for preset in presets() {
             let defaults = Settings::preset(preset.name).unwrap();
             let mut copy = defaults.clone();
             for parameter in defaults.parameters() {

@@ -1,6 +1,7 @@
 //! The named protocols.
 
 use super::{Fallback, Parameter};
+use crate::{v1, v2};
 
 /// A protocol by name: a choice of parts, with its own defaults.
 #[derive(Debug)]
@@ -10,9 +11,10 @@ pub struct Preset {
     pub name: &'static str,
     /// One line on what it is.
     pub summary: &'static str,
-    pub(super) defaults: &'static [(&'static Parameter, Fallback)],
+    pub(crate) defaults: &'static [(&'static Parameter, Fallback)],
 }
 
 /// Every protocol.
-pub static PRESETS: &[Preset] =
-    &[Preset { name: "olsr", summary: "OLSR as RFC 3626 gives it.", defaults: &[] }];
+pub fn presets() -> impl Iterator<Item = &'static Preset> {
+    v1::settings::PRESETS.iter().chain(v2::settings::PRESETS)
+}

@@ -3,25 +3,33 @@
 use alloc::format;
 
 use super::catalog::*;
-use super::{Settings, SettingsError};
+use super::{Parameter, Settings, SettingsError};
+use crate::{Wire, mpr, v1, v2, willingness};
 
 pub(super) fn check(settings: &Settings) -> Result<(), SettingsError> {
-    // RFC 3626 section 18.1: information must outlive the time until it is refreshed.
-    for (validity, interval) in [
-        (&HELLO_VALIDITY, &HELLO_INTERVAL),
-        (&TC_VALIDITY, &TC_INTERVAL),
-        (&MID_VALIDITY, &MID_INTERVAL),
-        (&HNA_VALIDITY, &HNA_INTERVAL),
+    let wire = Wire::of(settings);
+    for (part, choice, needed) in [
+        (&TC_POLICY, "delta", "rfc3626"),
+        (&TC_POLICY, "conditional", "rfc5444"),
+        (&SCHEDULE, "cycle", "rfc5444"),
     ] {
-        let interval_s = settings.number(interval);
-        if settings.applies(validity) && settings.number(validity) <= interval_s {
+        if settings.choice(part) == choice && settings.choice(&WIRE) != needed {
+            let problem = format!("cannot be {choice} with wire = {}", settings.choice(&WIRE));
             return Err(SettingsError::new(
-                validity.name,
-                format!("must be longer than `{}` ({interval_s}s)", interval.name),
-                "leave it out, and it follows the interval",
+                part.name,
+                problem,
+                format!("start from a protocol whose wire is {needed}"),
             ));
         }
     }
+    match wire {
+        Wire::Rfc3626 => v1::settings::check(settings)?,
+        Wire::Rfc5444 => v2::settings::check(settings)?,
+    }
+    (mpr::registration(settings).check)(settings)?;
+    (willingness::registration(settings).check)(settings)?;
+    outlives(settings, &HELLO_VALIDITY, &HELLO_INTERVAL)?;
+    outlives(settings, &TC_VALIDITY, &TC_INTERVAL)?;
     if settings.number(&MAX_JITTER) > settings.number(&HELLO_INTERVAL) / 2.0 {
         return Err(SettingsError::new(
             MAX_JITTER.name,
@@ -37,4 +45,18 @@ pub(super) fn check(settings: &Settings) -> Result<(), SettingsError> {
         ));
     }
     Ok(())
+}
+
+/// Information must outlive the time until it is refreshed (RFC 3626 section 18.1).
+pub(crate) fn outlives(
+    settings: &Settings,
+    validity: &Parameter,
+    interval: &Parameter,
+) -> Result<(), SettingsError> {
+    let interval_s = settings.number(interval);
+    if settings.number(validity) > interval_s {
+        return Ok(());
+    }
+    let problem = format!("must be longer than `{}` ({interval_s}s)", interval.name);
+    Err(SettingsError::new(validity.name, problem, "leave it out, and it follows the interval"))
 }

@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
+use super::settings as own;
 use super::wire::TimeCode;
 use crate::settings::{Parameter, catalog};
-use crate::{Prefix, Settings, Willingness};
+use crate::{Prefix, Settings};
 
 /// The timing of one periodic message type.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +33,6 @@ pub(super) struct Config {
     /// The least time between TCs, if a lost link brings the next one forward.
     pub triggered_tc_gap: Option<Duration>,
     pub max_jitter: Duration,
-    pub willingness: Willingness,
     pub redundancy: Redundancy,
     pub link_feedback: bool,
     pub networks: Vec<Prefix>,
@@ -48,13 +48,12 @@ impl Config {
             hello: period(&catalog::HELLO_INTERVAL, &catalog::HELLO_VALIDITY),
             hello_interval_code: TimeCode::at_least(settings.duration(&catalog::HELLO_INTERVAL)),
             tc: period(&catalog::TC_INTERVAL, &catalog::TC_VALIDITY),
-            mid: period(&catalog::MID_INTERVAL, &catalog::MID_VALIDITY),
-            hna: period(&catalog::HNA_INTERVAL, &catalog::HNA_VALIDITY),
+            mid: period(&own::MID_INTERVAL, &own::MID_VALIDITY),
+            hna: period(&own::HNA_INTERVAL, &own::HNA_VALIDITY),
             triggered_tc_gap: settings
-                .flag(&catalog::TRIGGERED_TC)
+                .flag(&own::TRIGGERED_TC)
                 .then(|| settings.duration(&catalog::TC_MIN_INTERVAL)),
             max_jitter: settings.duration(&catalog::MAX_JITTER),
-            willingness: Willingness::new(settings.number(&catalog::WILLINGNESS) as u8),
             redundancy: match settings.number(&catalog::TC_REDUNDANCY) as u8 {
                 0 => Redundancy::Selectors,
                 1 => Redundancy::SelectorsAndRelays,

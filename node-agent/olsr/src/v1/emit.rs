@@ -63,6 +63,7 @@ impl<A: Address> Olsr<A> {
                 max_jitter,
                 self.emission.next_tc,
             );
+            self.assess(now);
             self.refresh_mprs();
             self.interface_ids().for_each(|interface| self.emit_hello(now, interface));
         }
@@ -129,7 +130,8 @@ impl<A: Address> Olsr<A> {
     /// Section 6.2.
     fn emit_hello(&mut self, now: Instant, interface: InterfaceId) {
         let links = self.listed_links(now, interface);
-        let (interval, willingness) = (self.config.hello_interval_code, self.config.willingness);
+        let (interval, willingness) =
+            (self.config.hello_interval_code, self.assessment.willingness);
         let mut rest = links.as_slice();
         loop {
             let (part, after) = rest.split_at(Hello::links_that_fit(rest, self.body_capacity()));

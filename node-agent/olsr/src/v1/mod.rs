@@ -15,6 +15,7 @@ mod neighbors;
 mod olsr;
 mod receive;
 mod routing;
+pub(crate) mod settings;
 mod topology;
 pub mod wire;
 

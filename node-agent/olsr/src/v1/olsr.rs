@@ -1,5 +1,6 @@
 //! The router: its state, and the calls that drive it.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::net::IpAddr;
 
@@ -18,9 +19,10 @@ use crate::mpr::Chooser;
 use crate::outbox::{Framing, Outbox};
 use crate::route_table::{RouteTable, Way};
 use crate::settings::catalog;
+use crate::willingness::{self, Assessment, Source};
 use crate::{
-    Address, Counters, Instant, InterfaceId, NeighborStatus, RouteChange, Router, Routes, Settings,
-    Transmit, Willingness,
+    Address, Counters, Identity, Instant, InterfaceId, NeighborStatus, RouteChange, Router, Routes,
+    Sensors, Settings, Transmit, Willingness,
 };
 
 /// One node's OLSR.
@@ -40,6 +42,9 @@ pub(crate) struct Olsr<A> {
     pub(super) outbox: Outbox,
     pub(super) jitter: Jitter,
     chooser: Chooser,
+    source: Box<dyn Source>,
+    sensors: Sensors,
+    pub(super) assessment: Assessment,
     mprs_are_stale: bool,
     pub(super) table: RouteTable<A>,
     /// The message being read. Like the route search's queue, it is kept for its memory.
@@ -48,9 +53,10 @@ pub(crate) struct Olsr<A> {
 }
 
 impl<A: Address> Olsr<A> {
-    pub fn new(settings: &Settings, interfaces: Vec<A>, seed: u64, now: Instant) -> Self {
+    pub fn new(settings: &Settings, identity: &Identity, interfaces: Vec<A>, now: Instant) -> Self {
         let config = Config::new(settings);
-        let mut jitter = Jitter::new(seed);
+        let mut jitter = Jitter::new(identity.seed);
+        let mut source = (willingness::registration(settings).create)(settings, identity);
         let framing = Framing {
             transport_headers: A::TRANSPORT_HEADERS,
             header_size: PACKET_HEADER_SIZE,
@@ -70,7 +76,10 @@ impl<A: Address> Olsr<A> {
             duplicates: DuplicateSet::new(settings.duration(&catalog::DUPLICATE_HOLD)),
             emission: Emission::new(&config, interfaces.len(), &mut jitter, now),
             outbox: Outbox::new(framing, interfaces.iter().map(|_| jitter.first_sequence_number())),
-            chooser: Chooser::new(settings),
+            chooser: Chooser::new(settings, identity),
+            sensors: Sensors::default(),
+            assessment: source.assess(now, &Sensors::default(), &[]),
+            source,
             mprs_are_stale: false,
             table: RouteTable::new(interfaces.clone()),
             listed: Listed {
@@ -87,6 +96,12 @@ impl<A: Address> Olsr<A> {
 
     pub(super) fn interface_ids(&self) -> impl Iterator<Item = InterfaceId> + use<A> {
         (0..self.interfaces.len() as u8).map(InterfaceId)
+    }
+
+    pub(super) fn assess(&mut self, now: Instant) {
+        let symmetric = self.neighbors.iter().filter(|neighbor| neighbor.is_symmetric());
+        let neighbors: Vec<Willingness> = symmetric.map(|neighbor| neighbor.willingness).collect();
+        self.assessment = self.source.assess(now, &self.sensors, &neighbors);
     }
 
     pub(super) fn refresh_mprs(&mut self) {
@@ -200,8 +215,12 @@ impl<A: Address> Router for Olsr<A> {
         statuses.collect()
     }
 
-    fn willingness(&self) -> Willingness {
-        self.config.willingness
+    fn handle_sensors(&mut self, sensors: &Sensors) {
+        self.sensors = *sensors;
+    }
+
+    fn assessment(&self) -> Assessment {
+        self.assessment
     }
 
     fn counters(&self) -> Counters {

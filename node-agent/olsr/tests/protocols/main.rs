@@ -4,7 +4,9 @@
 
 mod mpr;
 mod network;
+mod papers;
 mod rfc3626;
 mod rfc3626_faults;
 mod rfc3626_wire;
 mod routes;
+mod v2;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use meshbed_olsr::Willingness;
 use meshbed_olsr::mpr::{Candidate, Coverage, selectors};
+use meshbed_olsr::{Identity, Willingness};
 use proptest::prelude::*;
 
 use crate::network::{Network, random_connected, settings, v4};
@@ -18,7 +18,7 @@ fn candidates(rows: &[(u8, BTreeSet<usize>)]) -> Vec<Candidate> {
 fn solve(selector: &str, candidates: Vec<Candidate>, required: usize) -> Coverage {
     let registration = selectors().find(|registration| registration.name == selector).unwrap();
     let mut coverage = Coverage::new(candidates, required);
-    (registration.create)(&settings("olsr", &[])).select(&mut coverage);
+    (registration.create)(&settings("olsr", &[]), &Identity::new(vec![], 0)).select(&mut coverage);
     coverage
 }
 

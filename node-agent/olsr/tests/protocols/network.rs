@@ -5,11 +5,14 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::time::Duration;
 
 use meshbed_olsr::{
-    Identity, Instant, InterfaceId, NeighborStatus, Prefix, Route, RouteChange, Router, Settings,
-    start,
+    Identity, Instant, InterfaceId, NeighborStatus, Prefix, Route, RouteChange, Router, Sensors,
+    Settings, start,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// The range that nodes are told their radios have.
+pub const RANGE_M: f64 = 250.0;
 
 /// A node and one of its interfaces.
 pub type Port = (usize, u8);
@@ -49,6 +52,10 @@ pub struct Network {
     pub loss: f64,
     pub ipv6: bool,
     pub sent: Vec<Sent>,
+    /// What each node measures. A test may change it at any time.
+    pub sensors: Vec<Sensors>,
+    /// Sources and destinations, which nodes are told of when they start.
+    pub flows: Vec<(usize, usize)>,
     random: Xoshiro256PlusPlus,
 }
 
@@ -62,6 +69,8 @@ impl Network {
             loss: 0.0,
             ipv6: false,
             sent: Vec::new(),
+            sensors: vec![Sensors::default(); nodes],
+            flows: Vec::new(),
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
         };
         links.iter().for_each(|(left, right)| network.join((*left, 0), (*right, 0)));
@@ -79,7 +88,15 @@ impl Network {
         let used = self.arcs.iter().filter(|(from, _)| from.0 == node).map(|(from, _)| from.1);
         let interfaces =
             (0..=used.max().unwrap_or(0)).map(|interface| self.port_address((node, interface)));
-        let identity = Identity::new(interfaces.collect(), self.random.random());
+        let mut identity = Identity::new(interfaces.collect(), self.random.random());
+        (identity.node_count, identity.range_m) = (Some(self.routers.len() as u32), Some(RANGE_M));
+        identity.sends_to = self
+            .flows
+            .iter()
+            .filter(|flow| flow.0 == node)
+            .map(|flow| self.address(flow.1))
+            .collect();
+        identity.is_destination = self.flows.iter().any(|flow| flow.1 == node);
         self.routers[node] = Some(start(settings, &identity, self.now).unwrap());
     }
 
@@ -138,6 +155,8 @@ impl Network {
             };
             self.now = self.now.max(due);
             let now = self.now;
+            let sensors = self.sensors[node];
+            self.router(node).handle_sensors(&sensors);
             self.router(node).handle_timeout(now);
             while let Some(transmit) = self.router(node).poll_transmit() {
                 self.broadcast((node, transmit.interface.0), transmit.packet);

@@ -1,0 +1,30 @@
+//! A willingness that never changes.
+
+use alloc::boxed::Box;
+
+use super::{Assessment, Registration, Source, Willingness};
+use crate::settings::catalog::{WILLINGNESS_SOURCE, parameters};
+use crate::settings::{Fallback, Kind, Parameter};
+use crate::{Instant, Needs, Sensors};
+
+pub(super) static REGISTRATION: Registration = Registration {
+    name: "fixed",
+    summary: "Always the value of `willingness`.",
+    parameters: PARAMETERS,
+    needs: Needs::NOTHING,
+    check: |_| Ok(()),
+    create: |settings, _| Box::new(Fixed(Willingness::new(settings.number(&WILLINGNESS) as u8))),
+};
+
+parameters! { PARAMETERS:
+    WILLINGNESS = "willingness", Kind::Integer(0, 7), Fallback::Number(3.0),
+        "Readiness to relay: 0 is never and 7 always.", with WILLINGNESS_SOURCE => "fixed";
+}
+
+struct Fixed(Willingness);
+
+impl Source for Fixed {
+    fn assess(&mut self, _: Instant, _: &Sensors, _: &[Willingness]) -> Assessment {
+        Assessment { willingness: self.0, status: None }
+    }
+}

@@ -1,0 +1,1 @@
+//! OLSRv2, and d2d on top of it.
