@@ -1,6 +1,7 @@
 //! OLSRv2.
 
 pub(crate) mod settings;
+pub mod wire;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,0 +1,173 @@
+//! Writing address blocks and their TLVs in few bytes (RFC 5444 appendix C, RFC 8245 section 6).
+
+use alloc::vec::Vec;
+
+use smallvec::SmallVec;
+
+use super::address_block::{
+    HAS_FULL_TAIL, HAS_HEAD, HAS_MULTI_PREFIX, HAS_SINGLE_PREFIX, HAS_ZERO_TAIL,
+};
+use super::tlv::write_block;
+use super::{AddressObject, AddressTlv, Tlv, TlvType};
+
+/// The format allows 255 addresses in a block, but Wireshark misreads the TLVs of more than 127.
+const BLOCK_SIZE: usize = 127;
+
+/// An address to write, with its TLVs.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Entry {
+    /// The address.
+    pub object: AddressObject,
+    attributes: SmallVec<[Attribute; 4]>,
+}
+
+/// Attributes of neighbouring addresses can share a TLV if they are in the same column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Column {
+    tlv_type: TlvType,
+    size: u8,
+    /// How many earlier attributes of the address have this type.
+    repeat: u8,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Attribute {
+    column: Column,
+    value: [u8; 2],
+}
+
+impl Entry {
+    /// An address without TLVs.
+    pub fn new(object: AddressObject) -> Self {
+        Self { object, attributes: SmallVec::new() }
+    }
+
+    /// Adds a TLV with a value of at most two octets, which is all that OLSRv2 has.
+    pub fn add<const N: usize>(&mut self, tlv_type: TlvType, value: [u8; N]) {
+        const { assert!(N <= 2) };
+        let earlier = self.attributes.iter().filter(|known| known.column.tlv_type == tlv_type);
+        let column = Column { tlv_type, size: N as u8, repeat: earlier.count() as u8 };
+        self.attributes.push(Attribute { column, value: Tlv::new(tlv_type, &value).octets() });
+    }
+
+    /// The same, for chaining.
+    #[must_use]
+    pub fn with<const N: usize>(mut self, tlv_type: TlvType, value: [u8; N]) -> Self {
+        self.add(tlv_type, value);
+        self
+    }
+
+    /// Puts addresses with the same TLVs side by side, where they can share them.
+    pub fn sort(entries: &mut [Self]) {
+        entries.sort_unstable_by(|left, right| {
+            (&left.attributes, left.object).cmp(&(&right.attributes, right.object))
+        });
+    }
+
+    fn value(&self, column: Column) -> Option<&[u8]> {
+        let attribute = self.attributes.iter().find(|attribute| attribute.column == column)?;
+        Some(&attribute.value[..usize::from(column.size)])
+    }
+}
+
+/// Appends address blocks that hold `entries` in their order, each with its TLV block. All
+/// addresses must be of the message's size.
+pub fn write_addresses(out: &mut Vec<u8>, entries: &[Entry]) {
+    for block in entries.chunks(BLOCK_SIZE) {
+        write_objects(out, block);
+        let mut columns: SmallVec<[Column; 8]> = SmallVec::new();
+        for attribute in block.iter().flat_map(|entry| &entry.attributes) {
+            if let Err(position) = columns.binary_search(&attribute.column) {
+                columns.insert(position, attribute.column);
+            }
+        }
+        write_block(out, |out| columns.iter().for_each(|column| write_column(out, block, *column)));
+    }
+}
+
+/// How many octets at each end are left out of the addresses of a block.
+#[derive(Clone, Copy)]
+struct Cut {
+    head: usize,
+    tail: usize,
+    tail_is_zero: bool,
+}
+
+impl Cut {
+    /// The cut that saves most. It leaves a mid of an octet at least, which Wireshark insists on.
+    fn best(block: &[Entry]) -> Self {
+        let model = block[0].object.octets();
+        let size = model.len();
+        let is_shared =
+            |index: &usize| block.iter().all(|entry| entry.object.octets[*index] == model[*index]);
+        let head = (0..size - 1).take_while(is_shared).count();
+        let tail = (1..size).rev().take_while(is_shared).count();
+        let zeros = model.iter().rev().take(tail).take_while(|octet| **octet == 0).count();
+        let cuts = [(0, false), (zeros, true), (tail, false)].map(|(tail, tail_is_zero)| {
+            [0, head.min(size - 1 - tail)].map(|head| Self { head, tail, tail_is_zero })
+        });
+        let bytes = |cut: &&Self| {
+            let lengths = usize::from(cut.head > 0) + usize::from(cut.tail > 0);
+            let shared = cut.head + if cut.tail_is_zero { 0 } else { cut.tail };
+            lengths + shared + block.len() * (size - cut.head - cut.tail)
+        };
+        *cuts.as_flattened().iter().min_by_key(bytes).unwrap_or(&cuts[0][0])
+    }
+}
+
+fn write_objects(out: &mut Vec<u8>, block: &[Entry]) {
+    let (model, cut) = (block[0].object, Cut::best(block));
+    let mid = cut.head..model.octets().len() - cut.tail;
+    let flags = out.len() + 1;
+    out.extend([block.len() as u8, 0]);
+    if cut.head > 0 {
+        out[flags] |= HAS_HEAD;
+        out.push(cut.head as u8);
+        out.extend_from_slice(&model.octets()[..mid.start]);
+    }
+    if cut.tail > 0 {
+        out[flags] |= if cut.tail_is_zero { HAS_ZERO_TAIL } else { HAS_FULL_TAIL };
+        out.push(cut.tail as u8);
+        if !cut.tail_is_zero {
+            out.extend_from_slice(&model.octets()[mid.end..]);
+        }
+    }
+    block.iter().for_each(|entry| out.extend_from_slice(&entry.object.octets[mid.clone()]));
+    let prefix_lengths = block.iter().map(|entry| entry.object.prefix_length);
+    if prefix_lengths.clone().any(|length| length != model.prefix_length) {
+        out[flags] |= HAS_MULTI_PREFIX;
+        out.extend(prefix_lengths);
+    } else if !model.is_host() {
+        out[flags] |= HAS_SINGLE_PREFIX;
+        out.push(model.prefix_length);
+    }
+}
+
+/// Writes each run of addresses that have the attribute as a TLV for each stretch of equal values,
+/// or as one multivalue TLV if that is shorter.
+fn write_column(out: &mut Vec<u8>, block: &[Entry], column: Column) {
+    let end = (block.len() - 1) as u8;
+    let values: SmallVec<[(u8, &[u8]); 32]> = (0..=end)
+        .zip(block)
+        .filter_map(|(index, entry)| Some((index, entry.value(column)?)))
+        .collect();
+    let write = |out: &mut Vec<u8>, run: &[(u8, &[u8])], value: &[u8], is_multivalue| {
+        let (first, last) = (run[0].0, run[run.len() - 1].0);
+        let whole = Tlv::new(column.tlv_type, value);
+        AddressTlv { whole, first, last, is_multivalue }.write(out, end);
+    };
+    for run in values.chunk_by(|left, right| left.0 + 1 == right.0) {
+        let start = out.len();
+        for stretch in run.chunk_by(|left, right| left.1 == right.1) {
+            write(out, stretch, stretch[0].1, false);
+        }
+        // Type, flags, any extension, two indexes and a length come before the values.
+        let overhead = 5 + usize::from(column.tlv_type.extension != 0);
+        if overhead + run.len() * usize::from(column.size) < out.len() - start {
+            out.truncate(start);
+            let all: SmallVec<[u8; 64]> =
+                run.iter().flat_map(|(_, value)| *value).copied().collect();
+            write(out, run, &all, true);
+        }
+    }
+}
