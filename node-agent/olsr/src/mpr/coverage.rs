@@ -16,7 +16,8 @@ pub struct Candidate {
     pub willingness: Willingness,
     /// The strict two-hop neighbours that it reaches, each once, numbered from 0.
     pub covers: Vec<usize>,
-    /// How many nodes its last TC listed: those that have chosen it already.
+    /// How many nodes have chosen it already. It may be left at 0 unless the selector
+    /// [counts selectors](super::Selector::counts_selectors).
     pub selectors: usize,
 }
 
@@ -80,6 +81,20 @@ impl Coverage {
             .map(|(candidate, _)| candidate)
     }
 
+    /// Whether a candidate is a relay so far.
+    pub fn is_chosen(&self, index: usize) -> bool {
+        self.chosen[index]
+    }
+
+    /// Treats a candidate that is not chosen yet as reaching nothing. What only it reached stays
+    /// without a relay.
+    pub fn exclude(&mut self, index: usize) {
+        if !self.chosen[index] {
+            let covers = core::mem::take(&mut self.candidates[index].covers);
+            covers.into_iter().for_each(|target| self.targets[target].providers -= 1);
+        }
+    }
+
     /// Makes a candidate a relay.
     pub fn choose(&mut self, index: usize) {
         if !core::mem::replace(&mut self.chosen[index], true) {
@@ -113,19 +128,22 @@ impl Coverage {
     /// Until all are covered, chooses the useful candidate of the highest `rank`, which is given
     /// its position and reachability. The first of equals wins.
     pub fn choose_by_rank<R: PartialOrd>(&mut self, rank: impl Fn(usize, &Candidate, usize) -> R) {
-        loop {
-            let best = (0..self.candidates.len())
-                .map(|index| (index, self.reachability(index)))
-                .filter(|(_, reachability)| *reachability > 0)
-                .map(|(index, reachability)| {
-                    (index, rank(index, &self.candidates[index], reachability))
-                })
-                .reduce(|best, other| if other.1 > best.1 { other } else { best });
-            match best {
-                Some((index, _)) => self.choose(index),
-                None => return,
-            }
-        }
+        while self.choose_best(&rank) {}
+    }
+
+    /// One step of [`Self::choose_by_rank`]. Whether any candidate was useful.
+    pub fn choose_best<R: PartialOrd>(
+        &mut self,
+        rank: impl Fn(usize, &Candidate, usize) -> R,
+    ) -> bool {
+        let best = (0..self.candidates.len())
+            .map(|index| (index, self.reachability(index)))
+            .filter(|(_, reachability)| *reachability > 0)
+            .map(|(index, reachability)| {
+                (index, rank(index, &self.candidates[index], reachability))
+            })
+            .reduce(|best, other| if other.1 > best.1 { other } else { best });
+        best.map(|(index, _)| self.choose(index)).is_some()
     }
 
     /// Goes through the relays in ascending `order` and drops each one that the rest can replace.
@@ -133,13 +151,19 @@ impl Coverage {
         let mut relays: Vec<usize> =
             (0..self.candidates.len()).filter(|index| self.chosen[*index]).collect();
         relays.sort_by_key(|index| order(&self.candidates[*index]));
-        for index in relays {
-            let candidate = &self.candidates[index];
-            let spare = |target: &usize| self.targets[*target].relays > self.required;
-            if candidate.willingness != Willingness::ALWAYS && candidate.covers.iter().all(spare) {
-                candidate.covers.iter().for_each(|target| self.targets[*target].relays -= 1);
-                self.chosen[index] = false;
-            }
+        relays.into_iter().for_each(|index| self.drop_if_redundant(index));
+    }
+
+    /// Drops a relay if the rest can replace it, unless it is always willing.
+    pub fn drop_if_redundant(&mut self, index: usize) {
+        let candidate = &self.candidates[index];
+        let spare = |target: &usize| self.targets[*target].relays > self.required;
+        if self.chosen[index]
+            && candidate.willingness != Willingness::ALWAYS
+            && candidate.covers.iter().all(spare)
+        {
+            candidate.covers.iter().for_each(|target| self.targets[*target].relays -= 1);
+            self.chosen[index] = false;
         }
     }
 }

@@ -6,6 +6,9 @@
 mod chooser;
 mod coverage;
 mod greedy;
+mod prune;
+mod sstb;
+pub mod topsis;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -18,7 +21,8 @@ use crate::settings::{Part, catalog};
 use crate::{Instant, Sensors, Settings};
 
 /// Every selector. The first is the default.
-static SELECTORS: &[&Registration] = &[&greedy::REGISTRATION];
+static SELECTORS: &[&Registration] =
+    &[&greedy::REGISTRATION, &prune::REGISTRATION, &sstb::REGISTRATION, &topsis::REGISTRATION];
 
 /// What experiments know of a selector.
 pub type Registration = Part<Box<dyn Selector>>;
@@ -29,6 +33,11 @@ pub trait Selector: Send {
     ///
     /// It is also called whenever someone looks at the relays, so it must change nothing.
     fn select(&self, coverage: &mut Coverage);
+
+    /// Whether it reads [`Candidate::selectors`]. If so, relays are chosen afresh for each HELLO.
+    fn counts_selectors(&self) -> bool {
+        false
+    }
 
     /// The bytes that the next HELLO is to carry to the selectors of the symmetric `neighbors`. If
     /// there are any, relays are chosen afresh before it is sent.

@@ -2,8 +2,10 @@
 //!
 //! A new source is one file here and one line in `SOURCES`.
 
+mod energy;
 mod fixed;
 mod level;
+mod status;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -14,7 +16,8 @@ use crate::settings::{Part, catalog};
 use crate::{Instant, Sensors, Settings};
 
 /// Every source. The first is the default.
-static SOURCES: &[&Registration] = &[&fixed::REGISTRATION];
+static SOURCES: &[&Registration] =
+    &[&fixed::REGISTRATION, &energy::REGISTRATION, &status::REGISTRATION];
 
 /// What experiments know of a source.
 pub type Registration = Part<Box<dyn Source>>;

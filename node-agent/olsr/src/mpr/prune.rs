@@ -1,0 +1,33 @@
+//! Selection by elimination (Ahmed, Warip, Ahmed and Ehkan, IJCNC 16(1), section 4.1).
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::{Coverage, Registration, Selector};
+use crate::Needs;
+
+pub(super) static REGISTRATION: Registration = Registration {
+    name: "prune",
+    summary: "Starts from all neighbours and drops the redundant, smallest reach first (etm).",
+    parameters: &[],
+    needs: Needs::NOTHING,
+    check: |_| Ok(()),
+    create: |_, _| Box::new(Prune),
+};
+
+struct Prune;
+
+impl Selector for Prune {
+    fn select(&self, coverage: &mut Coverage) {
+        // Step 1. The paper knows no willingness; here the less willing go first. Of equals the
+        // last goes first, so that the first wins as with every selector.
+        let mut order: Vec<usize> = (0..coverage.candidates().len()).rev().collect();
+        order.sort_by_key(|index| {
+            let candidate = &coverage.candidates()[*index];
+            (candidate.willingness, candidate.covers.len())
+        });
+        // Steps 2 to 5.
+        order.iter().for_each(|index| coverage.choose(*index));
+        order.iter().for_each(|index| coverage.drop_if_redundant(*index));
+    }
+}

@@ -1,0 +1,44 @@
+//! The selector set tie breaker, as Hassan, Iqbal and Asaduzzaman describe it in section 2 of "An
+//! Efficient OLSR Routing Protocol to Minimize Multipoint Relays in MANET".
+
+use alloc::boxed::Box;
+
+use super::{Coverage, Registration, Selector};
+use crate::settings::SettingsError;
+use crate::settings::catalog::TC_REDUNDANCY;
+use crate::{Needs, Settings};
+
+pub(super) static REGISTRATION: Registration = Registration {
+    name: "sstb",
+    summary: "The RFCs' heuristic, with ties going to the neighbour that most nodes have chosen.",
+    parameters: &[],
+    needs: Needs::NOTHING,
+    check,
+    create: |_, _| Box::new(SelectorSetTieBreaker),
+};
+
+fn check(settings: &Settings) -> Result<(), SettingsError> {
+    if settings.number(&TC_REDUNDANCY) == 0.0 {
+        return Ok(());
+    }
+    Err(SettingsError::new(
+        TC_REDUNDANCY.name,
+        "must be 0 with mpr_selector = sstb, which counts selectors in TCs",
+        "leave it out, or choose another selector",
+    ))
+}
+
+struct SelectorSetTieBreaker;
+
+impl Selector for SelectorSetTieBreaker {
+    fn select(&self, coverage: &mut Coverage) {
+        coverage.choose_sole_providers();
+        coverage.choose_by_rank(|_, candidate, reachability| {
+            (candidate.willingness, reachability, candidate.selectors, candidate.covers.len())
+        });
+    }
+
+    fn counts_selectors(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,140 @@
+//! What a node knows of its own and its neighbours' mobility and load (section 3.1).
+
+use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
+use core::net::IpAddr;
+
+use super::tuning::Tuning;
+use super::{Beacon, Criterion, Motion};
+use crate::{Instant, Sensors, limits};
+
+/// Distances kept for one link.
+const SAMPLES: usize = 64;
+
+/// LD, SDL, ANSCR, LL and LNS: one row of equation 12.
+pub(super) type Metrics = [f64; 5];
+
+pub(super) const CRITERIA: [Criterion; 5] =
+    [Criterion::Benefit, Criterion::Benefit, Criterion::Cost, Criterion::Cost, Criterion::Cost];
+
+struct Link {
+    beacon: Beacon,
+    heard_at: Instant,
+    /// Its length in metres at each beacon, oldest first.
+    distances: VecDeque<(Instant, f64)>,
+}
+
+impl Link {
+    /// Equation 4. One distance says nothing on how it varies.
+    fn variance(&self) -> Option<f64> {
+        let count = self.distances.len() as f64;
+        let distances = || self.distances.iter().map(|(_, distance)| distance);
+        let mean = distances().sum::<f64>() / count;
+        let squares = distances().map(|distance| (distance - mean) * (distance - mean));
+        (self.distances.len() > 1).then(|| squares.sum::<f64>() / count)
+    }
+}
+
+/// Metrics are those of the moment of the node's last beacon.
+pub(super) struct Awareness {
+    pub tuning: Tuning,
+    own: Beacon,
+    measured_at: Instant,
+    neighbors: BTreeSet<IpAddr>,
+    links: BTreeMap<IpAddr, Link>,
+}
+
+impl Awareness {
+    pub fn new(tuning: Tuning) -> Self {
+        Self {
+            tuning,
+            own: Beacon::default(),
+            measured_at: Instant::ZERO,
+            neighbors: BTreeSet::new(),
+            links: BTreeMap::new(),
+        }
+    }
+
+    pub fn measure(&mut self, now: Instant, sensors: &Sensors, neighbors: &[IpAddr]) -> Beacon {
+        self.links.retain(|_, link| now < link.heard_at + self.tuning.validity);
+        let neighbors: BTreeSet<IpAddr> = neighbors.iter().copied().collect();
+        let velocity = sensors.velocity.unwrap_or_default();
+        let load = sensors.queue_load.filter(|load| load.is_finite());
+        self.own = Beacon {
+            change_rate: self.change_rate(now, &neighbors),
+            // Equation 9.
+            load: load.unwrap_or(0.0).clamp(0.0, 1.0),
+            neighbor_load: self.mean_load(&neighbors),
+            motion: sensors.position.and_then(|position| Motion::finite(position, velocity)),
+        };
+        (self.measured_at, self.neighbors) = (now, neighbors);
+        self.own
+    }
+
+    /// Equations 7 and 8. A node that has lost all its neighbours divides by one.
+    fn change_rate(&self, now: Instant, neighbors: &BTreeSet<IpAddr>) -> f64 {
+        let interval_s = (now - self.measured_at).as_secs_f64();
+        if interval_s == 0.0 {
+            return self.own.change_rate;
+        }
+        let changes = neighbors.symmetric_difference(&self.neighbors).count();
+        let rate = changes as f64 / (neighbors.len().max(1) as f64 * interval_s);
+        self.tuning.smoothing * rate + (1.0 - self.tuning.smoothing) * self.own.change_rate
+    }
+
+    /// Equation 11, over the neighbours that tell their load.
+    fn mean_load(&self, neighbors: &BTreeSet<IpAddr>) -> f64 {
+        let links = || neighbors.iter().filter_map(|neighbor| self.links.get(neighbor));
+        links().map(|link| link.beacon.load).sum::<f64>() / links().count().max(1) as f64
+    }
+
+    pub fn hear(&mut self, now: Instant, neighbor: IpAddr, beacon: Beacon) {
+        if self.links.len() >= limits::LINKS && !self.links.contains_key(&neighbor) {
+            return;
+        }
+        let own = self.moved(self.own.motion, self.measured_at, now);
+        let link = self.links.entry(neighbor).or_insert_with(|| Link {
+            beacon,
+            heard_at: now,
+            distances: VecDeque::new(),
+        });
+        (link.beacon, link.heard_at) = (beacon, now);
+        // The parts of a HELLO that was split arrive together, and are one measurement.
+        link.distances.retain(|(at, _)| *at != now && now <= *at + self.tuning.window);
+        if link.distances.len() >= SAMPLES {
+            link.distances.pop_front();
+        }
+        let distance = own.zip(beacon.motion).map(|(own, other)| own.distance_m(other));
+        link.distances.extend(distance.map(|distance| (now, distance)));
+    }
+
+    /// Step 2 of section 3.3. A neighbour whose distance is unknown is not distant.
+    pub fn is_distant(&self, neighbor: IpAddr) -> bool {
+        let ends = self.links.get(&neighbor).and_then(|link| self.ends(link));
+        ends.zip(self.tuning.range_m)
+            .is_some_and(|((own, other), range)| own.distance_m(other) > range)
+    }
+
+    /// `None` for a neighbour that sends no beacon. What cannot be calculated is 0, the worst.
+    pub fn metrics(&self, neighbor: IpAddr) -> Option<Metrics> {
+        let (link, tuning) = (self.links.get(&neighbor)?, &self.tuning);
+        let ends = self.ends(link);
+        let duration = ends.zip(tuning.range_m).map_or(0.0, |((own, other), range)| {
+            own.link_duration_s(other, range).min(tuning.longest_duration_s)
+        });
+        // Equation 6.
+        let stability = ends.zip(link.variance()).map_or(0.0, |((own, other), variance)| {
+            tuning.step(own.distance_m(other)) / variance.max(tuning.least_variance)
+        });
+        // Equation 10.
+        let link_load = libm::exp(self.own.load + link.beacon.load);
+        Some([duration, stability, link.beacon.change_rate, link_load, link.beacon.neighbor_load])
+    }
+
+    fn ends(&self, link: &Link) -> Option<(Motion, Motion)> {
+        self.own.motion.zip(self.moved(link.beacon.motion, link.heard_at, self.measured_at))
+    }
+
+    fn moved(&self, motion: Option<Motion>, from: Instant, to: Instant) -> Option<Motion> {
+        motion.map(|motion| if self.tuning.extrapolate { motion.after(to - from) } else { motion })
+    }
+}

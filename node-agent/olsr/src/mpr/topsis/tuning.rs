@@ -1,0 +1,83 @@
+//! The selector's parameters.
+
+use core::time::Duration;
+
+use crate::settings::catalog::{
+    HELLO_INTERVAL, HELLO_VALIDITY, MPR_SELECTOR, SHARE, VALIDITY, parameters,
+};
+use crate::settings::{Fallback, Kind, Parameter, SettingsError, outlives};
+use crate::v1::settings::ascending;
+use crate::{Identity, Settings};
+
+const STEP: Kind = Kind::Number(0.0, 100.0);
+
+parameters! { PARAMETERS:
+    RANGE = "topsis_range", Kind::Number(0.0, 1e6), Fallback::Number(0.0),
+        "The communication distance R in metres. 0 takes the radio's.", with MPR_SELECTOR => "topsis";
+    KEEP_DISTANT = "topsis_keep_distant", Kind::Flag, Fallback::Flag(false),
+        "Rank neighbours beyond R last, instead of dropping them.", with MPR_SELECTOR => "topsis";
+    EXTRAPOLATE = "topsis_extrapolate", Kind::Flag, Fallback::Flag(true),
+        "Move a position along its velocity for the time since it was read.", with MPR_SELECTOR => "topsis";
+    LONGEST_DURATION = "topsis_longest_duration", VALIDITY, Fallback::Number(300.0),
+        "Cap on a link's predicted duration, which is infinite if its ends move alike.", with MPR_SELECTOR => "topsis";
+    WINDOW = "topsis_window", VALIDITY, Fallback::Times(5.0, &HELLO_INTERVAL),
+        "Time over which the variance of a link's length is taken.", with MPR_SELECTOR => "topsis";
+    LEAST_VARIANCE = "topsis_least_variance", Kind::Number(1e-6, 1e6), Fallback::Number(1.0),
+        "Floor under that variance, in square metres.", with MPR_SELECTOR => "topsis";
+    NEAR = "topsis_near", SHARE, Fallback::Number(0.5),
+        "Share of R up to which a link is near.", with MPR_SELECTOR => "topsis";
+    FAR = "topsis_far", SHARE, Fallback::Number(0.75),
+        "Share of R beyond which a link is far.", with MPR_SELECTOR => "topsis";
+    NEAR_STEP = "topsis_near_step", STEP, Fallback::Number(1.5),
+        "Factor on the stability of a near link.", with MPR_SELECTOR => "topsis";
+    MIDDLE_STEP = "topsis_middle_step", STEP, Fallback::Number(1.2),
+        "Factor on the stability of a link that is neither near nor far.", with MPR_SELECTOR => "topsis";
+    FAR_STEP = "topsis_far_step", STEP, Fallback::Number(1.0),
+        "Factor on the stability of a far link.", with MPR_SELECTOR => "topsis";
+    SMOOTHING = "topsis_smoothing", Kind::Number(0.001, 1.0), Fallback::Number(0.5),
+        "Weight of the newest interval in the neighbour set's change rate.", with MPR_SELECTOR => "topsis";
+}
+
+pub(super) fn check(settings: &Settings) -> Result<(), SettingsError> {
+    outlives(settings, &WINDOW, &HELLO_INTERVAL)?;
+    ascending(settings, &[&NEAR, &FAR])
+}
+
+pub(super) struct Tuning {
+    /// `None` if neither the settings nor the radio give one.
+    pub range_m: Option<f64>,
+    pub keep_distant: bool,
+    pub extrapolate: bool,
+    pub longest_duration_s: f64,
+    pub window: Duration,
+    /// How long a beacon is believed.
+    pub validity: Duration,
+    pub least_variance: f64,
+    pub smoothing: f64,
+    bounds: [f64; 2],
+    steps: [f64; 3],
+}
+
+impl Tuning {
+    pub fn new(settings: &Settings, identity: &Identity) -> Self {
+        let ranges = [Some(settings.number(&RANGE)), identity.range_m];
+        Self {
+            range_m: ranges.into_iter().flatten().find(|range| *range > 0.0 && range.is_finite()),
+            keep_distant: settings.flag(&KEEP_DISTANT),
+            extrapolate: settings.flag(&EXTRAPOLATE),
+            longest_duration_s: settings.number(&LONGEST_DURATION),
+            window: settings.duration(&WINDOW),
+            validity: settings.duration(&HELLO_VALIDITY),
+            least_variance: settings.number(&LEAST_VARIANCE),
+            smoothing: settings.number(&SMOOTHING),
+            bounds: [&NEAR, &FAR].map(|bound| settings.number(bound)),
+            steps: [&NEAR_STEP, &MIDDLE_STEP, &FAR_STEP].map(|step| settings.number(step)),
+        }
+    }
+
+    /// The step function of equation 5. Without a range, every link is near.
+    pub fn step(&self, distance_m: f64) -> f64 {
+        let share = self.range_m.map_or(0.0, |range| distance_m / range);
+        self.steps[self.bounds.iter().filter(|bound| share > **bound).count()]
+    }
+}

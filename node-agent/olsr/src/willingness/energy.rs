@@ -1,0 +1,84 @@
+//! Willingness from residual energy (Laqtib et al., "EEM-OLSR", section 3.1).
+//!
+//! The paper lowers its threshold "gradually" and gives no rule. Here it falls at a steady rate
+//! while the neighbours are drained too, which their willingness shows.
+
+use alloc::boxed::Box;
+
+use super::{Assessment, Registration, Source, Willingness};
+use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
+use crate::settings::{Fallback, Parameter};
+use crate::v1::settings::ascending;
+use crate::{Instant, Needs, Sensors, Settings};
+
+pub(super) static REGISTRATION: Registration = Registration {
+    name: "energy",
+    summary: "From the battery's charge, with a threshold that falls as the network drains (eem).",
+    parameters: PARAMETERS,
+    needs: Needs { battery: true, ..Needs::NOTHING },
+    check: |settings| ascending(settings, &[&FLOOR, &THRESHOLD, &LOW, &DEFAULT]),
+    create: |settings, _| Box::new(Energy::new(settings)),
+};
+
+parameters! { PARAMETERS:
+    THRESHOLD = "energy_threshold", SHARE, Fallback::Number(0.1),
+        "Charge up to which a node never relays, before the threshold falls.", with WILLINGNESS_SOURCE => "energy";
+    LOW = "energy_low", SHARE, Fallback::Number(0.3),
+        "Charge up to which willingness is low.", with WILLINGNESS_SOURCE => "energy";
+    DEFAULT = "energy_default", SHARE, Fallback::Number(0.6),
+        "Charge up to which willingness is the default. Above it, it is high.", with WILLINGNESS_SOURCE => "energy";
+    FALL = "energy_threshold_fall", SHARE, Fallback::Number(0.002),
+        "What the threshold loses each second while the neighbours are drained.", with WILLINGNESS_SOURCE => "energy";
+    FLOOR = "energy_threshold_floor", SHARE, Fallback::Number(0.0),
+        "Where the threshold stops falling.", with WILLINGNESS_SOURCE => "energy";
+    DRAINED_SHARE = "energy_drained_share", SHARE, Fallback::Number(0.5),
+        "Share of neighbours with low or no willingness from which the threshold falls.", with WILLINGNESS_SOURCE => "energy";
+}
+
+struct Energy {
+    threshold: f64,
+    low: f64,
+    default: f64,
+    fall_per_second: f64,
+    floor: f64,
+    drained_share: f64,
+    assessed_at: Option<Instant>,
+}
+
+impl Energy {
+    fn new(settings: &Settings) -> Self {
+        Self {
+            threshold: settings.number(&THRESHOLD),
+            low: settings.number(&LOW),
+            default: settings.number(&DEFAULT),
+            fall_per_second: settings.number(&FALL),
+            floor: settings.number(&FLOOR),
+            drained_share: settings.number(&DRAINED_SHARE),
+            assessed_at: None,
+        }
+    }
+
+    /// Neighbours of low willingness count as drained. If they did not, the fall would stop as soon
+    /// as it had won back some relays, and those would drop out again with the next joule.
+    fn lower_threshold(&mut self, now: Instant, neighbors: &[Willingness]) {
+        let elapsed = now - self.assessed_at.replace(now).unwrap_or(now);
+        let drained = neighbors.iter().filter(|level| **level <= Willingness::LOW).count();
+        if !neighbors.is_empty() && drained as f64 >= self.drained_share * neighbors.len() as f64 {
+            let fall = self.fall_per_second * elapsed.as_secs_f64();
+            self.threshold = (self.threshold - fall).max(self.floor);
+        }
+    }
+}
+
+impl Source for Energy {
+    fn assess(&mut self, now: Instant, sensors: &Sensors, neighbors: &[Willingness]) -> Assessment {
+        self.lower_threshold(now, neighbors);
+        let willingness = match sensors.charge {
+            Some(charge) if charge <= self.threshold => Willingness::NEVER,
+            Some(charge) if charge <= self.low => Willingness::LOW,
+            Some(charge) if charge > self.default => Willingness::HIGH,
+            Some(_) | None => Willingness::DEFAULT,
+        };
+        Assessment { willingness, status: None }
+    }
+}

@@ -1,0 +1,133 @@
+//! The node status of Bunu, Alani and Saraee, Future Internet 16(9):347, section 4.5.
+//!
+//! The classes are those of its Table 1. It does not give the weights or the thresholds.
+
+use alloc::boxed::Box;
+
+use super::{Assessment, Registration, Source, Willingness};
+use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
+use crate::settings::{Fallback, Kind, Parameter, SettingsError};
+use crate::v1::settings::ascending;
+use crate::{Identity, Instant, Needs, Sensors, Settings};
+
+pub(super) static REGISTRATION: Registration = Registration {
+    name: "status",
+    summary: "From a status that weighs battery, speed, degree and base station (d2d).",
+    parameters: PARAMETERS,
+    needs: Needs { position: true, battery: true, queue: false },
+    check,
+    create: |settings, identity| Box::new(Status::new(settings, identity)),
+};
+
+const SPEED: Kind = Kind::Number(0.0, 1000.0);
+
+parameters! { PARAMETERS:
+    BATTERY_WEIGHT = "status_battery_weight", SHARE, Fallback::Number(0.7),
+        "Weight of the battery's class in the score.", with WILLINGNESS_SOURCE => "status";
+    SPEED_WEIGHT = "status_speed_weight", SHARE, Fallback::Number(0.1),
+        "Weight of the speed's class in the score.", with WILLINGNESS_SOURCE => "status";
+    DEGREE_WEIGHT = "status_degree_weight", SHARE, Fallback::Number(0.1),
+        "Weight of the degree's class in the score.", with WILLINGNESS_SOURCE => "status";
+    BASE_STATION_WEIGHT = "status_base_station_weight", SHARE, Fallback::Number(0.1),
+        "Weight of a connection to a base station in the score.", with WILLINGNESS_SOURCE => "status";
+    GOOD = "status_good", SHARE, Fallback::Number(0.22),
+        "Least score of status 2. A node below it never relays.", with WILLINGNESS_SOURCE => "status";
+    BETTER = "status_better", SHARE, Fallback::Number(0.55),
+        "Least score of status 3.", with WILLINGNESS_SOURCE => "status";
+    BEST = "status_best", SHARE, Fallback::Number(0.85),
+        "Least score of status 4.", with WILLINGNESS_SOURCE => "status";
+    BATTERY_2 = "status_battery_2", SHARE, Fallback::Number(0.25),
+        "Charge at which the second battery class starts.", with WILLINGNESS_SOURCE => "status";
+    BATTERY_3 = "status_battery_3", SHARE, Fallback::Number(0.5),
+        "Charge at which the third battery class starts.", with WILLINGNESS_SOURCE => "status";
+    BATTERY_4 = "status_battery_4", SHARE, Fallback::Number(0.75),
+        "Charge at which the fullest battery class starts.", with WILLINGNESS_SOURCE => "status";
+    SPEED_2 = "status_speed_2", SPEED, Fallback::Number(2.0),
+        "Metres a second at which the second speed class starts.", with WILLINGNESS_SOURCE => "status";
+    SPEED_3 = "status_speed_3", SPEED, Fallback::Number(4.0),
+        "Metres a second at which the third speed class starts.", with WILLINGNESS_SOURCE => "status";
+    SPEED_4 = "status_speed_4", SPEED, Fallback::Number(6.0),
+        "Metres a second at which the fastest speed class starts.", with WILLINGNESS_SOURCE => "status";
+    DEGREE_2 = "status_degree_2", SHARE, Fallback::Number(0.15),
+        "Neighbours, as a share of all nodes, at which the second degree class starts.", with WILLINGNESS_SOURCE => "status";
+    DEGREE_3 = "status_degree_3", SHARE, Fallback::Number(0.25),
+        "The share at which the third degree class starts.", with WILLINGNESS_SOURCE => "status";
+    DEGREE_4 = "status_degree_4", SHARE, Fallback::Number(0.39),
+        "The share at which the highest degree class starts.", with WILLINGNESS_SOURCE => "status";
+}
+
+static WEIGHTS: [&Parameter; 4] =
+    [&BATTERY_WEIGHT, &SPEED_WEIGHT, &DEGREE_WEIGHT, &BASE_STATION_WEIGHT];
+static STATUSES: [&Parameter; 3] = [&GOOD, &BETTER, &BEST];
+static BATTERIES: [&Parameter; 3] = [&BATTERY_2, &BATTERY_3, &BATTERY_4];
+static SPEEDS: [&Parameter; 3] = [&SPEED_2, &SPEED_3, &SPEED_4];
+static DEGREES: [&Parameter; 3] = [&DEGREE_2, &DEGREE_3, &DEGREE_4];
+
+fn check(settings: &Settings) -> Result<(), SettingsError> {
+    if WEIGHTS.iter().all(|weight| settings.number(weight) == 0.0) {
+        return Err(SettingsError::new(
+            BATTERY_WEIGHT.name,
+            "cannot be 0 when the other three weights are",
+            "give one of them a weight",
+        ));
+    }
+    [STATUSES, BATTERIES, SPEEDS, DEGREES].iter().try_for_each(|starts| ascending(settings, starts))
+}
+
+/// Four classes, by where the upper three start.
+struct Classes([f64; 3]);
+
+impl Classes {
+    /// From 0 to 3.
+    fn of(&self, value: f64) -> usize {
+        self.0.iter().filter(|start| value >= **start).count()
+    }
+
+    /// From 0 to 1.
+    fn score(&self, value: f64) -> f64 {
+        self.of(value) as f64 / 3.0
+    }
+}
+
+struct Status {
+    weights: [f64; 4],
+    statuses: Classes,
+    batteries: Classes,
+    speeds: Classes,
+    degrees: Classes,
+    node_count: Option<u32>,
+}
+
+impl Status {
+    fn new(settings: &Settings, identity: &Identity) -> Self {
+        let classes = |starts: [&Parameter; 3]| Classes(starts.map(|start| settings.number(start)));
+        Self {
+            weights: WEIGHTS.map(|weight| settings.number(weight)),
+            statuses: classes(STATUSES),
+            batteries: classes(BATTERIES),
+            speeds: classes(SPEEDS),
+            degrees: classes(DEGREES),
+            node_count: identity.node_count.filter(|count| *count > 0),
+        }
+    }
+}
+
+impl Source for Status {
+    /// Without a reading, a node counts as fully charged, at rest, and of the lowest degree.
+    fn assess(&mut self, _: Instant, sensors: &Sensors, neighbors: &[Willingness]) -> Assessment {
+        let speed = sensors.velocity.map_or(0.0, |[x, y, z]| libm::sqrt(x * x + y * y + z * z));
+        let degree = self.node_count.map_or(0.0, |count| neighbors.len() as f64 / f64::from(count));
+        let scores = [
+            self.batteries.score(sensors.charge.unwrap_or(1.0)),
+            1.0 - self.speeds.score(speed),
+            self.degrees.score(degree),
+            f64::from(u8::from(sensors.base_station)),
+        ];
+        let sum: f64 = scores.iter().zip(self.weights).map(|(score, weight)| score * weight).sum();
+        let class = self.statuses.of(sum / self.weights.iter().sum::<f64>());
+        // Algorithm 6.
+        let levels =
+            [Willingness::NEVER, Willingness::LOW, Willingness::DEFAULT, Willingness::HIGH];
+        Assessment { willingness: levels[class], status: Some(class as u8 + 1) }
+    }
+}
