@@ -4,6 +4,7 @@
 //! one file here and one line in `SELECTORS`.
 
 mod chooser;
+pub(crate) mod cost;
 mod coverage;
 mod greedy;
 mod prune;
@@ -21,8 +22,13 @@ use crate::settings::{Part, catalog};
 use crate::{Instant, Sensors, Settings};
 
 /// Every selector. The first is the default.
-static SELECTORS: &[&Registration] =
-    &[&greedy::REGISTRATION, &prune::REGISTRATION, &sstb::REGISTRATION, &topsis::REGISTRATION];
+static SELECTORS: &[&Registration] = &[
+    &greedy::REGISTRATION,
+    &prune::REGISTRATION,
+    &sstb::REGISTRATION,
+    &topsis::REGISTRATION,
+    &cost::REGISTRATION,
+];
 
 /// What experiments know of a selector.
 pub type Registration = Part<Box<dyn Selector>>;

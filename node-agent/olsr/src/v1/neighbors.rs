@@ -20,7 +20,13 @@ pub(super) struct Neighbor<A> {
     symmetric_on: u16,
     pub two_hop: Listing<A>,
     pub mpr: bool,
+    /// The last HELLO listed it as an MPR.
+    pub announced_as_mpr: bool,
     selector_until: Option<Instant>,
+    /// When its last plain HELLO runs out. Only a router that extends its own keeps track.
+    plain_until: Instant,
+    /// The same for its last extended HELLO.
+    extended_until: Instant,
 }
 
 impl<A> Neighbor<A> {
@@ -30,6 +36,11 @@ impl<A> Neighbor<A> {
 
     pub fn is_selector(&self) -> bool {
         self.selector_until.is_some()
+    }
+
+    /// Whether it sends plain HELLOs and no others, and so may read no others.
+    pub fn is_plain(&self, now: Instant) -> bool {
+        self.extended_until <= now && now < self.plain_until
     }
 
     /// How a HELLO lists it (section 6.2).
@@ -96,12 +107,16 @@ impl<A: Address> NeighborSet<A> {
                     symmetric_on: 0,
                     two_hop: Listing::default(),
                     mpr: false,
+                    announced_as_mpr: false,
                     selector_until: None,
+                    plain_until: Instant::ZERO,
+                    extended_until: Instant::ZERO,
                 });
             neighbor.symmetric_on = group.iter().fold(0, |bits, (_, bit)| bits | bit);
             if !neighbor.is_symmetric() {
                 neighbor.two_hop.clear();
                 neighbor.selector_until = None;
+                neighbor.announced_as_mpr = false;
             }
             self.neighbors.push(neighbor);
         }
@@ -134,6 +149,15 @@ impl<A: Address> NeighborSet<A> {
         Effect { changed: changed || effect.changed, ..effect }
     }
 
+    /// Notes which kind of HELLO a neighbour has sent.
+    pub fn note_format(&mut self, originator: A, is_plain: bool, until: Instant) {
+        if let Ok(index) = self.find(originator) {
+            let neighbor = &mut self.neighbors[index];
+            *if is_plain { &mut neighbor.plain_until } else { &mut neighbor.extended_until } =
+                until;
+        }
+    }
+
     pub fn deadline(&self) -> Instant {
         self.deadline
     }
@@ -159,6 +183,7 @@ impl<A: Address> NeighborSet<A> {
         &mut self,
         chooser: &Chooser,
         interfaces: impl Iterator<Item = InterfaceId>,
+        selectors: impl Fn(&Neighbor<A>) -> usize,
     ) {
         // The RFC leaves the last tie open. It goes to the neighbour that has been known longest, as
         // going by address would make results depend on how the nodes are numbered.
@@ -171,8 +196,9 @@ impl<A: Address> NeighborSet<A> {
             let candidates = by_age
                 .iter()
                 .filter(|neighbor| neighbor.symmetric_on & 1 << interface.0 != 0)
-                .map(|neighbor| {
-                    Candidate::new(
+                .map(|neighbor| Candidate {
+                    selectors: selectors(neighbor),
+                    ..Candidate::new(
                         neighbor.address.into(),
                         neighbor.willingness,
                         targets.numbers(neighbor.two_hop.members().iter().copied()),
@@ -180,9 +206,16 @@ impl<A: Address> NeighborSet<A> {
                 });
             chosen.extend(chooser.choose(candidates.collect()).into_iter().filter_map(A::from_ip));
         }
-        for neighbor in &mut self.neighbors {
-            neighbor.mpr = chosen.contains(&neighbor.address);
-        }
+        self.set_mprs(|neighbor| chosen.contains(&neighbor));
+    }
+
+    pub fn set_mprs(&mut self, is_chosen: impl Fn(A) -> bool) {
+        self.neighbors.iter_mut().for_each(|neighbor| neighbor.mpr = is_chosen(neighbor.address));
+    }
+
+    /// Notes that a HELLO tells the present choice.
+    pub fn announce_mprs(&mut self) {
+        self.neighbors.iter_mut().for_each(|neighbor| neighbor.announced_as_mpr = neighbor.mpr);
     }
 
     fn find(&self, address: A) -> Result<usize, usize> {

@@ -6,7 +6,9 @@ use core::net::IpAddr;
 
 use super::associations::Associations;
 use super::config::Config;
+use super::delta::{Delta, Newcomer};
 use super::emit::Emission;
+use super::geo::{Geo, Revision};
 use super::links::LinkSet;
 use super::neighbors::{Listed, NeighborSet};
 use super::topology::TopologySet;
@@ -41,11 +43,16 @@ pub(crate) struct Olsr<A> {
     pub(super) emission: Emission<A>,
     pub(super) outbox: Outbox,
     pub(super) jitter: Jitter,
-    chooser: Chooser,
+    pub(super) chooser: Chooser,
+    /// Its HELLOs carry an extension, so it reads those of others.
+    pub(super) speaks_extended: bool,
+    pub(super) delta: Option<Delta>,
+    pub(super) newcomer: Option<Newcomer<A>>,
+    pub(super) geo: Option<Geo<A>>,
     source: Box<dyn Source>,
-    sensors: Sensors,
+    pub(super) sensors: Sensors,
     pub(super) assessment: Assessment,
-    mprs_are_stale: bool,
+    pub(super) mprs_are_stale: bool,
     pub(super) table: RouteTable<A>,
     /// The message being read. Like the route search's queue, it is kept for its memory.
     pub(super) listed: Listed<A>,
@@ -57,6 +64,9 @@ impl<A: Address> Olsr<A> {
         let config = Config::new(settings);
         let mut jitter = Jitter::new(identity.seed);
         let mut source = (willingness::registration(settings).create)(settings, identity);
+        let mut chooser = Chooser::new(settings, identity);
+        let has_beacon = !chooser.selector.beacon(now, &Sensors::default(), &[]).is_empty();
+        let geo = Geo::new(settings, identity);
         let framing = Framing {
             transport_headers: A::TRANSPORT_HEADERS,
             header_size: PACKET_HEADER_SIZE,
@@ -76,7 +86,11 @@ impl<A: Address> Olsr<A> {
             duplicates: DuplicateSet::new(settings.duration(&catalog::DUPLICATE_HOLD)),
             emission: Emission::new(&config, interfaces.len(), &mut jitter, now),
             outbox: Outbox::new(framing, interfaces.iter().map(|_| jitter.first_sequence_number())),
-            chooser: Chooser::new(settings, identity),
+            chooser,
+            speaks_extended: has_beacon || geo.is_some(),
+            delta: Delta::new(settings),
+            newcomer: Newcomer::new(settings, identity, now),
+            geo,
             sensors: Sensors::default(),
             assessment: source.assess(now, &Sensors::default(), &[]),
             source,
@@ -104,23 +118,19 @@ impl<A: Address> Olsr<A> {
         self.assessment = self.source.assess(now, &self.sensors, &neighbors);
     }
 
-    pub(super) fn refresh_mprs(&mut self) {
-        if core::mem::take(&mut self.mprs_are_stale) {
-            self.neighbors.choose_mprs(&self.chooser, self.interface_ids());
-        }
-    }
-
     /// Section 8.5.
     pub(super) fn links_changed(&mut self, now: Instant) {
         if self.neighbors.follow(now, &self.links) {
             self.trigger_tc(now);
         }
+        self.revise_costs(now, Revision::Repair);
         self.neighborhood_changed(now);
     }
 
     pub(super) fn neighborhood_changed(&mut self, now: Instant) {
         self.mprs_are_stale = true;
         self.table.invalidate(now);
+        self.hasten_tc(now);
     }
 
     pub(super) fn note_effect(&mut self, now: Instant, effect: Effect) {

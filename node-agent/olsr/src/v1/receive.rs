@@ -1,22 +1,20 @@
 //! Processing and relaying of what arrives (section 3.4).
 
 use super::Olsr;
-use super::links::Heard;
+use super::geo::Revision;
 use super::wire::{
-    Addresses, Header, Hello, Hna, LinkType, Message, MessageType, NeighborType, Packet, Tc,
-    WireError,
+    Addresses, DeltaTc, GeoTc, Header, Hna, Message, MessageType, Packet, Tc, WireError,
 };
-use crate::expiring::Insertion;
 use crate::outbox::Class;
 use crate::{Address, Instant, InterfaceId, SequenceNumber};
 
 /// The packet that a message came in.
 #[derive(Clone, Copy)]
-struct Arrival<A> {
-    now: Instant,
-    interface: InterfaceId,
-    source: A,
-    packet: SequenceNumber,
+pub(super) struct Arrival<A> {
+    pub now: Instant,
+    pub interface: InterfaceId,
+    pub source: A,
+    pub packet: SequenceNumber,
 }
 
 /// What the node that sent a packet is to this one.
@@ -30,20 +28,11 @@ enum Sender {
 /// The checked body of a flooded message.
 enum Flooded<'a, A> {
     Tc(Tc<'a, A>),
+    Delta(DeltaTc<'a, A>),
+    Geo(GeoTc<'a, A>),
     Mid(Addresses<'a, A>),
     Hna(Hna<'a, A>),
     Unknown,
-}
-
-impl<'a, A: Address> Flooded<'a, A> {
-    fn parse(message: &Message<'a, A>) -> Result<Self, WireError> {
-        match message.header.message_type {
-            MessageType::TC => Tc::parse(message.body).map(Self::Tc),
-            MessageType::MID => Addresses::parse(message.body).map(Self::Mid),
-            MessageType::HNA => Hna::parse(message.body).map(Self::Hna),
-            _ => Ok(Self::Unknown),
-        }
-    }
 }
 
 impl<A: Address> Olsr<A> {
@@ -72,10 +61,10 @@ impl<A: Address> Olsr<A> {
                 {
                     return Ok(());
                 }
-                if message_type != MessageType::HELLO {
+                if !self.is_hello(message_type) {
                     return self.receive_flooded(arrival, sender, &message);
                 }
-                self.receive_hello(arrival, &message.header, Hello::parse(message.body)?);
+                self.receive_hello(arrival, &message)?;
                 sender = self.classify(source);
                 Ok(())
             });
@@ -96,62 +85,18 @@ impl<A: Address> Olsr<A> {
         of_neighbor.unwrap_or_else(|| self.associations.main_address(interface))
     }
 
-    /// Sections 7.1.1, 8.1.1, 8.2.1 and 8.4.1. Each acts only on the addresses that are listed, so
-    /// the parts of a HELLO that was split do not undo one another.
-    fn receive_hello(&mut self, arrival: Arrival<A>, header: &Header<A>, hello: Hello<'_, A>) {
-        let Arrival { now, interface, source, packet } = arrival;
-        let receiving = self.interfaces[usize::from(interface.0)];
-        let validity = header.validity.duration();
-        let mut about_this_link = hello.groups().filter(|(code, addresses)| {
-            code.link != LinkType::Unspecified
-                && addresses.iter().any(|address| address == receiving)
-        });
-        let heard = Heard {
-            interface,
-            source,
-            originator: header.originator,
-            packet,
-            validity,
-            interval: hello.interval.duration(),
-            listed_as: about_this_link.next().map(|(code, _)| code.link),
-        };
-        match self.links.note_hello(now, &heard) {
-            Insertion::Changed => self.links_changed(now),
-            Insertion::Refreshed => {}
-            Insertion::Refused => self.outbox.counters.refused += 1,
-        }
-
-        self.read_listed(hello);
-        let effect = self.neighbors.note_hello(
-            header.originator,
-            hello.willingness,
-            now + validity,
-            &mut self.listed,
-        );
-        self.note_effect(now, effect);
-        if effect.changed {
-            self.neighborhood_changed(now);
-        }
-    }
-
-    fn read_listed(&mut self, hello: Hello<'_, A>) {
-        let listed = &mut self.listed;
-        listed.selects_this_node = false;
-        listed.symmetric.clear();
-        listed.not_symmetric.clear();
-        for (code, addresses) in hello.groups() {
-            let list = if code.neighbor == NeighborType::NotNeighbor {
-                &mut listed.not_symmetric
-            } else {
-                &mut listed.symmetric
-            };
-            for address in addresses.iter() {
-                if self.interfaces.contains(&address) {
-                    listed.selects_this_node |= code.neighbor == NeighborType::Mpr;
-                } else if address.is_unicast() {
-                    list.push(self.associations.main_address(address));
-                }
+    /// The TCs of a variant that this router does not run are of an unknown type to it.
+    fn parse_flooded<'a>(&self, message: &Message<'a, A>) -> Result<Flooded<'a, A>, WireError> {
+        let body = message.body;
+        match message.header.message_type {
+            MessageType::TC => Tc::parse(body).map(Flooded::Tc),
+            MessageType::MID => Addresses::parse(body).map(Flooded::Mid),
+            MessageType::HNA => Hna::parse(body).map(Flooded::Hna),
+            MessageType::DELTA_TC if self.delta.is_some() => {
+                DeltaTc::parse(body).map(Flooded::Delta)
             }
+            MessageType::GEO_TC if self.geo.is_some() => GeoTc::parse(body).map(Flooded::Geo),
+            _ => Ok(Flooded::Unknown),
         }
     }
 
@@ -164,7 +109,7 @@ impl<A: Address> Olsr<A> {
     ) -> Result<(), WireError> {
         let Arrival { now, interface, .. } = arrival;
         let header = &message.header;
-        let body = Flooded::parse(message)?;
+        let body = self.parse_flooded(message)?;
         if sender == Sender::Stranger {
             return Ok(());
         }
@@ -176,8 +121,7 @@ impl<A: Address> Olsr<A> {
             return Ok(());
         };
         if verdict.relay {
-            let class =
-                if matches!(body, Flooded::Tc(_)) { Class::TcForwarded } else { Class::Other };
+            let class = if header.message_type.is_tc() { Class::TcForwarded } else { Class::Other };
             let onward = Header {
                 time_to_live: header.time_to_live - 1,
                 hop_count: header.hop_count.saturating_add(1),
@@ -205,6 +149,8 @@ impl<A: Address> Olsr<A> {
                 advertised.extend(tc.advertised.iter().filter(|address| address.is_unicast()));
                 self.topology.note_tc(header.originator, tc.ansn, until, advertised)
             }
+            Flooded::Delta(delta) => self.topology.note_delta(header.originator, until, delta),
+            Flooded::Geo(tc) => return self.process_chain(now, header.originator, until, tc),
             Flooded::Mid(interfaces) => {
                 self.associations.note_mid(header.originator, until, interfaces.iter())
             }
@@ -214,5 +160,18 @@ impl<A: Address> Olsr<A> {
             Flooded::Unknown => return,
         };
         self.note_effect(now, effect);
+    }
+
+    /// Only a neighbour can choose this node, so a TC from further away is just relayed.
+    fn process_chain(&mut self, now: Instant, originator: A, until: Instant, tc: GeoTc<'_, A>) {
+        if self.neighbors.get(originator).is_some_and(|neighbor| neighbor.is_symmetric())
+            && let Some(geo) = &mut self.geo
+        {
+            let effect = geo.selections.note_tc(self.interfaces[0], originator, until, tc);
+            self.note_effect(now, effect);
+            if effect.changed {
+                self.revise_costs(now, Revision::Repair);
+            }
+        }
     }
 }

@@ -5,10 +5,15 @@ use core::cmp::Reverse;
 
 use super::Olsr;
 use super::associations::Associations;
+use super::delta::Newcomer;
+use super::geo::Geo;
 use super::links::LinkSet;
 use super::neighbors::{Neighbor, NeighborSet};
 use crate::route_table::{Round, Way};
 use crate::{Address, Instant, Prefix, RouteChange, Willingness};
+
+/// The hop count of a route whose length is not known: the least that it can be.
+const BEYOND_TWO_HOPS: u16 = 3;
 
 impl<A: Address> Olsr<A> {
     /// A breadth-first search, so the first way that is found to a destination is a shortest.
@@ -17,7 +22,15 @@ impl<A: Address> Olsr<A> {
         self.table.update(changes, |round| {
             frontier.clear();
             search_one_hop(round, &self.links);
+            if let Some(geo) = &self.geo {
+                follow_costs(round, geo, &self.neighbors);
+            }
             search_two_hops(round, &self.neighbors, frontier);
+            // TCs that follow chains give each node another part of the topology, and shortest
+            // paths through different parts could loop.
+            if self.geo.is_some() {
+                frontier.clear();
+            }
             let mut next = 0;
             while let Some(&(last_hop, way)) = frontier.get(next) {
                 for &destination in self.topology.advertised_by(last_hop) {
@@ -28,6 +41,9 @@ impl<A: Address> Olsr<A> {
                 next += 1;
             }
             add_associations(round, &self.associations, &self.config.networks);
+            if let Some(newcomer) = &self.newcomer {
+                send_through_relay(round, newcomer, &self.neighbors);
+            }
         })
     }
 
@@ -41,6 +57,9 @@ impl<A: Address> Olsr<A> {
             Some(Way::to_neighbor(link.remote, link.interface))
         };
         direct(destination).or_else(|| {
+            if self.geo.is_some() {
+                return None;
+            }
             let relays = self
                 .neighbors
                 .iter()
@@ -58,6 +77,30 @@ fn search_one_hop<A: Address>(round: &mut Round<'_, A>, links: &LinkSet<A>) {
     }
     for link in symmetric().filter(|link| link.neighbor != link.remote) {
         round.offer(link.neighbor, Way::to_neighbor(link.remote, link.interface));
+    }
+}
+
+/// The cost table goes before all routes but those to neighbours.
+fn follow_costs<A: Address>(round: &mut Round<'_, A>, geo: &Geo<A>, neighbors: &NeighborSet<A>) {
+    for (destination, next) in geo.next_hops() {
+        let is_last = neighbors.get(next).is_some_and(|relay| relay.two_hop.contains(destination));
+        if let Some(way) = round.way_to(next) {
+            round
+                .offer(destination, Way { hops: if is_last { 2 } else { BEYOND_TWO_HOPS }, ..way });
+        }
+    }
+}
+
+/// A newcomer's relay comes after all other routes.
+fn send_through_relay<A: Address>(
+    round: &mut Round<'_, A>,
+    newcomer: &Newcomer<A>,
+    neighbors: &NeighborSet<A>,
+) {
+    if let Some(way) = newcomer.relay(neighbors).and_then(|relay| round.way_to(relay)) {
+        for destination in &newcomer.sends_to {
+            round.offer(*destination, Way { hops: BEYOND_TWO_HOPS, ..way });
+        }
     }
 }
 

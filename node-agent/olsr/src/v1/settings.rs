@@ -3,7 +3,8 @@
 use alloc::format;
 
 use crate::settings::catalog::{
-    INTERVAL, MPR_SELECTOR, TC_INTERVAL, VALIDITY, WILLINGNESS_SOURCE, WIRE, parameters,
+    INTERVAL, LONGEST, MPR_SELECTOR, TC_INTERVAL, TC_POLICY, TC_VALIDITY, VALIDITY,
+    WILLINGNESS_SOURCE, WIRE, parameters,
 };
 use crate::settings::{Fallback, Kind, Parameter, Preset, Settings, SettingsError, outlives};
 
@@ -18,10 +19,42 @@ parameters! { PARAMETERS:
         "Time between HNA messages of a node with attached networks.", with WIRE => "rfc3626";
     HNA_VALIDITY = "hna_validity", VALIDITY, Fallback::Times(3.0, &HNA_INTERVAL),
         "How long an HNA is believed.", with WIRE => "rfc3626";
+    TC_SHORTEST = "delta_shortest_interval", INTERVAL, Fallback::Times(0.6, &TC_INTERVAL),
+        "Time between TCs after two or more cycles with changes.", with TC_POLICY => "delta";
+    TC_SHORT = "delta_short_interval", INTERVAL, Fallback::Times(0.8, &TC_INTERVAL),
+        "The level below `tc_interval`.", with TC_POLICY => "delta";
+    TC_LONG = "delta_long_interval", INTERVAL, Fallback::Times(1.2, &TC_INTERVAL),
+        "The level above `tc_interval`.", with TC_POLICY => "delta";
+    TC_LONGEST = "delta_longest_interval", INTERVAL, Fallback::Times(1.4, &TC_INTERVAL),
+        "Time between TCs while nothing changes.", with TC_POLICY => "delta";
+    FULL_TC_EVERY = "delta_full_every", Kind::Integer(1, 1000), Fallback::Number(5.0),
+        "One of this many TCs in a row is whole.", with TC_POLICY => "delta";
+    NEWCOMER_TIME = "delta_newcomer_time", Kind::Duration(0.0, LONGEST), Fallback::Times(6.0, &TC_LONGEST),
+        "How long after its start a node without a route sends through an MPR.", with TC_POLICY => "delta";
+    NEWCOMER_ANY_MPR = "delta_newcomer_any_mpr", Kind::Flag, Fallback::Flag(false),
+        "Let it use an MPR even if that one might send the data back.", with TC_POLICY => "delta";
 }
+
+/// The five intervals of delta TCs, shortest first.
+pub(super) static TC_LEVELS: [&Parameter; 5] =
+    [&TC_SHORTEST, &TC_SHORT, &TC_INTERVAL, &TC_LONG, &TC_LONGEST];
 
 pub(crate) static PRESETS: &[Preset] = &[
     Preset { name: "olsr", summary: "OLSR as RFC 3626 gives it.", defaults: &[] },
+    Preset {
+        name: "geo-cost",
+        summary: "OLSR whose only relays are the cheapest steps towards each destination.",
+        defaults: &[(&MPR_SELECTOR, Fallback::Text("cost"))],
+    },
+    Preset {
+        name: "etm",
+        summary: "ETM-OLSR: pruned relay sets, and TCs that tell only changes, at five intervals.",
+        defaults: &[
+            (&MPR_SELECTOR, Fallback::Text("prune")),
+            (&TC_POLICY, Fallback::Text("delta")),
+            (&TC_VALIDITY, Fallback::Times(3.0, &TC_LONGEST)),
+        ],
+    },
     Preset {
         name: "cel",
         summary: "CEL-OLSR: relays ranked by TOPSIS over five metrics of mobility and load.",
@@ -41,6 +74,10 @@ pub(crate) static PRESETS: &[Preset] = &[
 
 /// Called only for settings that choose this wire format.
 pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
+    if settings.applies(&TC_LONGEST) {
+        ascending(settings, &TC_LEVELS)?;
+        outlives(settings, &TC_VALIDITY, &TC_LONGEST)?;
+    }
     outlives(settings, &MID_VALIDITY, &MID_INTERVAL)?;
     outlives(settings, &HNA_VALIDITY, &HNA_INTERVAL)
 }

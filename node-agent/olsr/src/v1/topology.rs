@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::wire::DeltaTc;
 use crate::expiring::Effect;
 use crate::listing::Listing;
 use crate::{Address, HashMap, Instant, SequenceNumber, limits};
@@ -59,6 +60,20 @@ impl<A: Address> TopologySet<A> {
         }
         self.deadline = self.deadline.min(until);
         effect
+    }
+
+    /// Takes a TC_DEL or a TC_KEEP, but only if the set that it builds on is the one held here.
+    /// Otherwise that set is left to run out, or to be replaced by the next whole TC.
+    pub fn note_delta(&mut self, originator: A, until: Instant, delta: DeltaTc<'_, A>) -> Effect {
+        let Some(known) =
+            self.by_originator.get(&originator).filter(|known| known.ansn == delta.base())
+        else {
+            return Effect::default();
+        };
+        let mut advertised = known.destinations.members().to_vec();
+        advertised.retain(|member| delta.deleted.iter().all(|deleted| deleted != *member));
+        advertised.extend(delta.added.iter().filter(|address| address.is_unicast()));
+        self.note_tc(originator, delta.ansn, until, &mut advertised)
     }
 
     pub fn deadline(&self) -> Instant {

@@ -42,9 +42,24 @@ fn the_greedy_choice_keeps_a_redundant_relay_until_the_optional_step() {
 }
 
 #[test]
+fn pruning_finds_the_three_relays_of_the_worked_example() {
+    assert_eq!(chosen(&solve("prune", worked_example(), 1)), [1, 3, 5]);
+}
+
+#[test]
+fn the_selector_count_breaks_ties_and_nothing_else() {
+    let mut three = candidates(&[(3, [0, 1].into()), (3, [0, 1].into()), (3, [0].into())]);
+    (three[1].selectors, three[2].selectors) = (1, 9);
+    assert_eq!(chosen(&solve("greedy", three.clone(), 1)), [0]);
+    assert_eq!(chosen(&solve("sstb", three, 1)), [1]);
+}
+
+#[test]
 fn willingness_outranks_reach() {
     let rows = [(3, [0, 1].into()), (6, [0].into()), (6, [1].into())];
-    assert_eq!(chosen(&solve("greedy", candidates(&rows), 1)), [1, 2]);
+    for selector in ["greedy", "prune", "sstb", "topsis"] {
+        assert_eq!(chosen(&solve(selector, candidates(&rows), 1)), [1, 2], "{selector}");
+    }
 }
 
 fn problems() -> impl Strategy<Value = Vec<(u8, BTreeSet<usize>)>> {
@@ -54,7 +69,8 @@ fn problems() -> impl Strategy<Value = Vec<(u8, BTreeSet<usize>)>> {
 proptest! {
     #[test]
     fn every_selector_covers_every_two_hop_neighbour(rows in problems(), required in 1usize..4, prune: bool) {
-        for registration in selectors() {
+        // `cost` gives coverage up by design.
+        for registration in selectors().filter(|registration| registration.name != "cost") {
             let mut coverage = solve(registration.name, candidates(&rows), required);
             if prune {
                 coverage.prune_by(|candidate| candidate.willingness);

@@ -1,4 +1,7 @@
 //! The HELLO body (RFC 3626 section 6.1).
+//!
+//! An extended HELLO has an extension between the first word and the link messages. The reserved
+//! field gives its length, and zeros fill it up to a whole word.
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -74,18 +77,32 @@ pub struct Hello<'a, A> {
 impl<'a, A: Address> Hello<'a, A> {
     /// Checks a message's body, down to every link message.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
-        let (&[_, _, interval, willingness], link_messages) =
+        Self::parse_around(body, 0).map(|(hello, _)| hello)
+    }
+
+    /// Checks an extended HELLO's body, and splits off the extension.
+    pub fn parse_extended(body: &'a [u8]) -> Result<(Self, &'a [u8]), WireError> {
+        let length = body.first_chunk().ok_or(WireError::Truncated)?;
+        Self::parse_around(body, u16::from_be_bytes(*length).into())
+    }
+
+    fn parse_around(body: &'a [u8], extension_size: usize) -> Result<(Self, &'a [u8]), WireError> {
+        let (&[_, _, interval, willingness], rest) =
             body.split_first_chunk().ok_or(WireError::Truncated)?;
+        let (padded, link_messages) = rest
+            .split_at_checked(extension_size.next_multiple_of(WORD))
+            .ok_or(WireError::Length)?;
         let mut rest = link_messages;
         while !rest.is_empty() {
             (_, _, rest) = split_link_message::<A>(rest)?;
         }
-        Ok(Self {
+        let hello = Self {
             interval: TimeCode(interval),
             willingness: Willingness::new(willingness),
             link_messages,
             family: PhantomData,
-        })
+        };
+        Ok((hello, &padded[..extension_size]))
     }
 
     /// Every link message whose link code is valid.
@@ -123,7 +140,26 @@ impl<'a, A: Address> Hello<'a, A> {
         willingness: Willingness,
         links: &[(LinkCode, A)],
     ) {
-        out.extend_from_slice(&[0, 0, interval.0, willingness.level()]);
+        Self::write_extended(out, interval, willingness, &[], links);
+    }
+
+    /// The longest extension that leaves room for one link in a body of `capacity` bytes.
+    pub fn room_for_extension(capacity: usize) -> usize {
+        capacity.saturating_sub(2 * WORD + A::SIZE) / WORD * WORD
+    }
+
+    /// Appends a body with an `extension`. With an empty one, it is a plain HELLO's.
+    pub fn write_extended(
+        out: &mut Vec<u8>,
+        interval: TimeCode,
+        willingness: Willingness,
+        extension: &[u8],
+        links: &[(LinkCode, A)],
+    ) {
+        out.extend_from_slice(&(extension.len() as u16).to_be_bytes());
+        out.extend_from_slice(&[interval.0, willingness.level()]);
+        out.extend_from_slice(extension);
+        out.resize(out.len() + extension.len().next_multiple_of(WORD) - extension.len(), 0);
         for group in links.chunk_by(|left, right| left.0 == right.0) {
             out.extend_from_slice(&[group[0].0.to_byte(), 0]);
             out.extend_from_slice(&((WORD + group.len() * A::SIZE) as u16).to_be_bytes());

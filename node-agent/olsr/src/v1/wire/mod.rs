@@ -6,15 +6,24 @@
 //! - `packet`: packet and message headers (section 3.3).
 //! - `hello`: the HELLO body (section 6.1).
 //! - `lists`: the TC, MID and HNA bodies (sections 9.1, 5.1 and 12.1).
+//! - `beacon`, `delta`, `geo`, `location`: the messages that the variants add.
 //! - `time_code`: the eight-bit times (section 18.3).
 
+mod beacon;
+mod delta;
+mod geo;
 mod hello;
 mod lists;
+mod location;
 mod packet;
 mod time_code;
 
+pub use beacon::BeaconHello;
+pub use delta::{DeltaKind, DeltaTc};
+pub use geo::{ChainLink, Destination, GeoHello, GeoSender, GeoTc};
 pub use hello::{Hello, LinkCode, LinkType, NeighborType};
 pub use lists::{Addresses, Hna, Tc};
+pub use location::Location;
 pub use packet::{Header, Message, MessageType, PACKET_HEADER_SIZE, Packet};
 pub use time_code::TimeCode;
 
@@ -31,4 +40,7 @@ pub enum WireError {
     /// A length field is shorter than its own header, or longer than the bytes.
     #[error("a length field does not match the bytes")]
     Length,
+    /// A field holds a value that has no meaning.
+    #[error("a field has an unknown value")]
+    Value,
 }

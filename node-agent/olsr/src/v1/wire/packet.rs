@@ -66,6 +66,24 @@ impl MessageType {
     pub const MID: Self = Self(3);
     /// Host and network association.
     pub const HNA: Self = Self(4);
+    /// A [`BeaconHello`](super::BeaconHello). This type and those below are from the private range.
+    pub const BEACON_HELLO: Self = Self(220);
+    /// A [`DeltaTc`](super::DeltaTc).
+    pub const DELTA_TC: Self = Self(221);
+    /// A [`GeoHello`](super::GeoHello).
+    pub const GEO_HELLO: Self = Self(222);
+    /// A [`GeoTc`](super::GeoTc).
+    pub const GEO_TC: Self = Self(223);
+
+    /// Whether it is a HELLO, plain or extended.
+    pub fn is_hello(self) -> bool {
+        matches!(self, Self::HELLO | Self::BEACON_HELLO | Self::GEO_HELLO)
+    }
+
+    /// Whether it is a TC of any kind.
+    pub fn is_tc(self) -> bool {
+        matches!(self, Self::TC | Self::DELTA_TC | Self::GEO_TC)
+    }
 }
 
 /// What every message starts with.

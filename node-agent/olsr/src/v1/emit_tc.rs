@@ -1,0 +1,115 @@
+//! Generation of TCs (sections 9.2, 9.3 and 15.1): whole, as differences, or with a chain.
+
+use alloc::vec::Vec;
+
+use super::Olsr;
+use super::config::Redundancy;
+use super::geo::Revision;
+use super::neighbors::Neighbor;
+use super::wire::{ChainLink, DeltaTc, GeoTc, MessageType, Tc};
+use crate::outbox::Class;
+use crate::{Address, Instant};
+
+impl<A: Address> Olsr<A> {
+    /// Section 9.3: a selector lost to a link failure brings the next TC forward.
+    pub(super) fn trigger_tc(&mut self, now: Instant) {
+        if let Some(gap) = self.config.triggered_tc_gap {
+            let early =
+                now.max(self.emission.last_tc + gap) + self.jitter.delay(self.config.max_jitter);
+            self.emission.next_tc = self.emission.next_tc.min(early);
+        }
+    }
+
+    /// With delta TCs, a change of the advertised set shortens the cycle that it happens in.
+    pub(super) fn hasten_tc(&mut self, now: Instant) {
+        if self.delta.as_ref().is_some_and(|delta| !delta.pace.has_changed())
+            && self.advertised() != self.emission.advertised
+            && let Some(delta) = &mut self.delta
+        {
+            let interval = delta.pace.note_change();
+            let early = self.jitter.next_period(now, interval, self.config.max_jitter);
+            self.emission.next_tc = self.emission.next_tc.min(early);
+        }
+    }
+
+    /// Ends a TC cycle, with a TC if there is anything to say.
+    pub(super) fn emit_tc(&mut self, now: Instant) {
+        let interval =
+            self.delta.as_mut().map_or(self.config.tc.interval, |delta| delta.pace.end_cycle());
+        self.emission.next_tc = self.jitter.next_period(now, interval, self.config.max_jitter);
+        self.revise_costs(now, Revision::Afresh);
+
+        let advertised = self.advertised();
+        if !advertised.is_empty() || self.geo.as_ref().is_some_and(|geo| !geo.selections.is_empty())
+        {
+            self.emission.advertised_until = now + self.config.tc.validity.duration();
+        } else if now >= self.emission.advertised_until {
+            return;
+        }
+        let choices_changed = self.geo.as_mut().is_some_and(|geo| {
+            let choices = geo.choices();
+            core::mem::replace(&mut geo.announced, choices) != geo.announced
+        });
+        if choices_changed || advertised != self.emission.advertised {
+            self.emission.ansn.advance();
+        }
+        match self.geo.as_ref().map(|geo| geo.chain(self.interfaces[0])) {
+            Some(chain) => self.flood_chain(&advertised, &chain),
+            None => self.flood_advertised(&advertised),
+        }
+        self.emission.advertised = advertised;
+        self.emission.last_tc = now;
+    }
+
+    /// In order of address.
+    fn advertised(&mut self) -> Vec<A> {
+        if self.config.redundancy == Redundancy::SelectorsAndRelays {
+            self.refresh_mprs_to_send();
+        }
+        let is_advertised = |neighbor: &&Neighbor<A>| match self.config.redundancy {
+            Redundancy::Selectors => neighbor.is_selector(),
+            Redundancy::SelectorsAndRelays => neighbor.is_selector() || neighbor.mpr,
+            Redundancy::AllNeighbors => neighbor.is_symmetric(),
+        };
+        self.neighbors.iter().filter(is_advertised).map(|neighbor| neighbor.address).collect()
+    }
+
+    fn flood_advertised(&mut self, advertised: &[A]) {
+        let (ansn, last) = (self.emission.ansn, &self.emission.advertised);
+        let per_message = self.tc_capacity() / A::SIZE;
+        let difference =
+            self.delta.as_mut().and_then(|delta| delta.difference(last, advertised, per_message));
+        if let Some(difference) = difference {
+            return self.flood_tc(MessageType::DELTA_TC, |out| {
+                DeltaTc::write(out, ansn, &difference.deleted, &difference.added)
+            });
+        }
+        let nothing: Option<&[A]> = advertised.is_empty().then_some(&[]);
+        for part in advertised.chunks(per_message).chain(nothing) {
+            self.flood_tc(MessageType::TC, |out| Tc::write(out, ansn, part));
+        }
+    }
+
+    fn flood_chain(&mut self, mut advertised: &[A], mut chain: &[ChainLink<A>]) {
+        let (ansn, capacity) = (self.emission.ansn, self.tc_capacity());
+        loop {
+            let (addresses, links);
+            (addresses, advertised) = advertised.split_at(advertised.len().min(capacity / A::SIZE));
+            let room = (capacity - addresses.len() * A::SIZE) / ChainLink::<A>::SIZE;
+            (links, chain) = chain.split_at(chain.len().min(room));
+            self.flood_tc(MessageType::GEO_TC, |out| GeoTc::write(out, ansn, addresses, links));
+            if advertised.is_empty() && chain.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Bytes that a TC of any kind has for its lists.
+    fn tc_capacity(&self) -> usize {
+        self.body_capacity() - Tc::<A>::FIXED_SIZE
+    }
+
+    fn flood_tc(&mut self, message_type: MessageType, write_body: impl Fn(&mut Vec<u8>)) {
+        self.flood(message_type, self.config.tc, Class::TcOriginated, write_body);
+    }
+}

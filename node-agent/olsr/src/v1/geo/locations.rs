@@ -1,0 +1,89 @@
+//! Where this node, its neighbours and the destinations are (sections 4.1 and 4.2.1).
+
+use alloc::vec::Vec;
+use core::time::Duration;
+
+use crate::expiring::{Effect, ExpiringMap};
+use crate::v1::wire::{Destination, GeoHello, Location};
+use crate::{Address, Instant, Sensors, limits};
+
+pub(in crate::v1) struct Locations<A> {
+    /// As the last HELLO gave it, so that this node and its neighbours compare the same distances.
+    pub own: Option<Location>,
+    neighbors: ExpiringMap<A, Location>,
+    /// The destination table, with the time at which each row runs out. Of two rows, the one that
+    /// runs out later is the newer.
+    destinations: ExpiringMap<A, (Location, Instant)>,
+    destination_validity: Duration,
+}
+
+impl<A: Address> Locations<A> {
+    pub fn new(destination_validity: Duration) -> Self {
+        Self {
+            own: None,
+            neighbors: ExpiringMap::default(),
+            destinations: ExpiringMap::default(),
+            destination_validity,
+        }
+    }
+
+    pub fn measure(&mut self, sensors: &Sensors) {
+        self.own = sensors.position.and_then(|[x, y, _]| Location::from_metres([x, y]));
+    }
+
+    pub fn of_neighbor(&self, neighbor: A) -> Option<Location> {
+        self.neighbors.get(neighbor)
+    }
+
+    /// In order of address.
+    pub fn destinations(&self) -> impl Iterator<Item = (A, Location)> {
+        self.destinations.iter().map(|(address, (location, _))| (address, location))
+    }
+
+    /// The destination table as a HELLO passes it on.
+    pub fn rows(&self, now: Instant) -> Vec<Destination<A>> {
+        let row = |(address, (location, until))| Destination {
+            address,
+            location,
+            age: self.destination_validity.saturating_sub(until - now),
+        };
+        self.destinations.iter().map(row).collect()
+    }
+
+    /// Takes a HELLO that is valid for `validity`. Rows on the `own` addresses are passed over. The
+    /// result counts what a full table refused.
+    pub fn note_hello(
+        &mut self,
+        now: Instant,
+        originator: A,
+        validity: Duration,
+        hello: GeoHello<'_, A>,
+        own: &[A],
+    ) -> u64 {
+        let mut effect = Effect::default();
+        let location = hello.sender.location;
+        effect.note(self.neighbors.insert(originator, location, now + validity, limits::LINKS));
+        let sender = Destination { address: originator, location, age: Duration::ZERO };
+        let rows =
+            hello.sender.is_destination.then_some(sender).into_iter().chain(hello.destinations());
+        for row in rows.filter(|row| row.address.is_unicast() && !own.contains(&row.address)) {
+            let until = now + self.destination_validity.saturating_sub(row.age);
+            let known_until = self.destinations.get(row.address).map_or(now, |(_, until)| until);
+            if until > known_until.max(now) {
+                let value = (row.location, until);
+                effect.note(self.destinations.insert(
+                    row.address,
+                    value,
+                    until,
+                    limits::ADVERTISED,
+                ));
+            }
+        }
+        effect.refused
+    }
+
+    pub fn expire(&mut self, now: Instant) {
+        self.neighbors.expire(now);
+        self.destinations.expire(now);
+    }
+}

@@ -1,0 +1,173 @@
+//! `geo-cost`: chains of relays from each source towards its destination.
+//!
+//! Sections, algorithms and equations here are those of Hassan, Iqbal and Asaduzzaman, "An
+//! Efficient OLSR Routing Protocol to Minimize Multipoint Relays in MANET".
+//!
+//! - `locations`: the destination table, and the neighbours' positions.
+//! - `selections`: the MPR table.
+//! - This file: the cost table, which follows from those two.
+
+mod locations;
+mod selections;
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use locations::Locations;
+use selections::Selections;
+
+use super::neighbors::{Neighbor, NeighborSet};
+use super::wire::{ChainLink, GeoSender, Location};
+use crate::mpr::cost::{self, CostFunction};
+use crate::settings::catalog;
+use crate::{Address, Identity, Instant, Settings, Willingness};
+
+/// Which rows of the cost table are calculated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Revision {
+    /// All, as before each TC (section 4.3.4).
+    Afresh,
+    /// Only those that are missing, or whose next hop may no longer be used.
+    Repair,
+}
+
+/// A row of the cost table (section 4.2.3).
+#[derive(Debug, Clone, Copy)]
+struct Step<A> {
+    next: A,
+    link_cost: f64,
+    cost: f64,
+    /// From the source to this node. `None` off the chain, where the row serves data only.
+    cost_so_far: Option<u16>,
+}
+
+pub(super) struct Geo<A> {
+    pub locations: Locations<A>,
+    pub selections: Selections<A>,
+    /// The cost table, by destination.
+    steps: BTreeMap<A, Step<A>>,
+    function: CostFunction,
+    off_chain: bool,
+    is_destination: bool,
+    /// The destinations and next hops of the last TC.
+    pub announced: Vec<(A, A)>,
+}
+
+impl<A: Address> Geo<A> {
+    /// `None` unless `settings` choose it.
+    pub fn new(settings: &Settings, identity: &Identity) -> Option<Self> {
+        (settings.choice(&catalog::MPR_SELECTOR) == cost::REGISTRATION.name).then(|| Self {
+            locations: Locations::new(settings.duration(&cost::DESTINATION_VALIDITY)),
+            selections: Selections::new(
+                identity.sends_to.iter().copied().filter_map(A::from_ip).collect(),
+            ),
+            steps: BTreeMap::new(),
+            function: CostFunction::new(settings),
+            off_chain: settings.flag(&cost::OFF_CHAIN),
+            is_destination: identity.is_destination,
+            announced: Vec::new(),
+        })
+    }
+
+    /// Each destination that data is forwarded to, with its next hop.
+    pub fn next_hops(&self) -> impl Iterator<Item = (A, A)> {
+        self.steps.iter().map(|(destination, step)| (*destination, step.next))
+    }
+
+    /// The same, for the chains that this node is on.
+    pub fn choices(&self) -> Vec<(A, A)> {
+        self.on_chain().map(|(destination, step, _)| (destination, step.next)).collect()
+    }
+
+    /// A chain's last step goes to its destination, which relays nothing.
+    pub fn is_relay(&self, neighbor: A) -> bool {
+        self.on_chain()
+            .any(|(destination, step, _)| step.next == neighbor && destination != neighbor)
+    }
+
+    /// Algorithm 2. Costs are compared as real numbers, so their saturation decides nothing.
+    pub fn chain(&self, this_node: A) -> Vec<ChainLink<A>> {
+        let link = |(destination, step, so_far): (A, &Step<A>, u16)| ChainLink {
+            relay: step.next,
+            selector: this_node,
+            destination,
+            node_cost: so_far.saturating_add(field(step.link_cost)),
+            cost: field(step.cost),
+        };
+        self.on_chain().map(link).collect()
+    }
+
+    /// What a HELLO says of this node, if it knows where it is.
+    pub fn sender(&self) -> Option<GeoSender> {
+        let node_cost = self.on_chain().map(|(_, step, _)| field(step.link_cost)).min();
+        Some(GeoSender {
+            location: self.locations.own?,
+            node_cost: node_cost.unwrap_or(0),
+            is_destination: self.is_destination,
+        })
+    }
+
+    /// Algorithm 4, after dropping what has run out.
+    pub fn revise(&mut self, now: Instant, neighbors: &NeighborSet<A>, revision: Revision) {
+        self.locations.expire(now);
+        self.selections
+            .expire(now, |selector| neighbors.get(selector).is_some_and(Neighbor::is_symmetric));
+        let steps = self.locations.destinations().filter_map(|(destination, target)| {
+            let cost_so_far = self.selections.node_cost(destination);
+            if cost_so_far.is_none() && !self.off_chain {
+                return None;
+            }
+            let by =
+                |neighbor: &Neighbor<A>| self.step_by(neighbor, destination, target, cost_so_far);
+            let direct = || by(neighbors.get(destination)?);
+            let kept = || {
+                let step = self.steps.get(&destination).filter(|_| revision == Revision::Repair)?;
+                by(neighbors.get(step.next)?)
+            };
+            // Equation 6.
+            let cheapest = || {
+                neighbors
+                    .iter()
+                    .filter_map(by)
+                    .min_by(|left, right| left.cost.total_cmp(&right.cost))
+            };
+            Some((destination, direct().or_else(kept).or_else(cheapest)?))
+        });
+        self.steps = steps.collect();
+    }
+
+    /// Equation 1, for a neighbour that may be the next hop.
+    ///
+    /// A relay must be nearer to the destination than this node, so that no chain can return to
+    /// where it has been. While nodes disagree on the positions, not choosing one's own selector
+    /// still rules out the loops of two.
+    fn step_by(
+        &self,
+        neighbor: &Neighbor<A>,
+        destination: A,
+        target: Location,
+        cost_so_far: Option<u16>,
+    ) -> Option<Step<A>> {
+        let (here, there) = (self.locations.own?, self.locations.of_neighbor(neighbor.address)?);
+        let remaining_m = there.distance_m(target);
+        let may_relay = neighbor.willingness != Willingness::NEVER
+            && remaining_m < here.distance_m(target)
+            && !self.selections.is_selector(neighbor.address, destination);
+        (neighbor.is_symmetric() && (may_relay || neighbor.address == destination)).then(|| {
+            let link_cost = self.function.node_cost(here.distance_m(there), neighbor.willingness);
+            let cost = link_cost + self.function.residual_cost(remaining_m);
+            Step { next: neighbor.address, link_cost, cost, cost_so_far }
+        })
+    }
+
+    fn on_chain(&self) -> impl Iterator<Item = (A, &Step<A>, u16)> {
+        self.steps
+            .iter()
+            .filter_map(|(destination, step)| Some((*destination, step, step.cost_so_far?)))
+    }
+}
+
+/// A cost as 16 bits hold it. The cast saturates.
+fn field(cost: f64) -> u16 {
+    libm::round(cost) as u16
+}

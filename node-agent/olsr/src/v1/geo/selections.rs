@@ -1,0 +1,80 @@
+//! The MPR table (section 4.2.2): for which destinations this node is a source or a relay.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use crate::expiring::Effect;
+use crate::v1::wire::GeoTc;
+use crate::{Address, Instant, SequenceNumber, limits};
+
+/// A neighbour's choice of this node for one destination.
+struct Selection {
+    ansn: SequenceNumber,
+    /// From the source to this node.
+    node_cost: u16,
+    until: Instant,
+}
+
+pub(in crate::v1) struct Selections<A> {
+    /// The rows whose selector the paper gives as 0.0.0.0.
+    sends_to: Vec<A>,
+    /// By destination, and then by selector.
+    by_destination: BTreeMap<(A, A), Selection>,
+}
+
+impl<A: Address> Selections<A> {
+    pub fn new(sends_to: Vec<A>) -> Self {
+        Self { sends_to, by_destination: BTreeMap::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.sends_to.is_empty() && self.by_destination.is_empty()
+    }
+
+    /// The least cost from a source to this node. `None` if it is on no chain to `destination`.
+    pub fn node_cost(&self, destination: A) -> Option<u16> {
+        let rows = self.by_destination.range((destination, A::from_number(0))..);
+        let relayed =
+            rows.take_while(|((to, _), _)| *to == destination).map(|(_, row)| row.node_cost);
+        relayed.chain(self.sends_to.contains(&destination).then_some(0)).min()
+    }
+
+    pub fn is_selector(&self, neighbor: A, destination: A) -> bool {
+        self.by_destination.contains_key(&(destination, neighbor))
+    }
+
+    /// Algorithm 3, for every row that names `this_node` and not only the first. A newer ANSN
+    /// withdraws the `selector`'s earlier choices.
+    pub fn note_tc(
+        &mut self,
+        this_node: A,
+        selector: A,
+        until: Instant,
+        tc: GeoTc<'_, A>,
+    ) -> Effect {
+        let before = self.by_destination.len();
+        self.by_destination
+            .retain(|(_, from), row| *from != selector || !tc.ansn.is_newer_than(row.ansn));
+        let mut effect = Effect { changed: self.by_destination.len() != before, refused: 0 };
+        let relayed = tc.chain().filter(|link| {
+            (link.relay, link.selector) == (this_node, selector) && link.destination != this_node
+        });
+        for link in relayed {
+            let key = (link.destination, selector);
+            if self.by_destination.len() >= limits::ASSOCIATIONS
+                && !self.by_destination.contains_key(&key)
+            {
+                effect.refused += 1;
+                continue;
+            }
+            let row = Selection { ansn: tc.ansn, node_cost: link.node_cost, until };
+            effect.changed |= self.by_destination.insert(key, row).is_none();
+        }
+        effect
+    }
+
+    /// Drops the rows that have run out, and those of selectors that are gone.
+    pub fn expire(&mut self, now: Instant, is_neighbor: impl Fn(A) -> bool) {
+        self.by_destination.retain(|(_, selector), row| row.until > now && is_neighbor(*selector));
+    }
+}

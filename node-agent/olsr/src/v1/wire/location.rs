@@ -1,0 +1,46 @@
+//! A point on the plane, as `geo-cost` sends it.
+
+use alloc::vec::Vec;
+
+const STEPS_PER_METRE: f64 = 10.0;
+/// The largest coordinate that 24 bits hold.
+const MOST_STEPS: i32 = (1 << 23) - 1;
+
+/// x and y in decimetres, within 838 km of the origin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Location([i32; 2]);
+
+impl Location {
+    /// Bytes on the wire.
+    pub const SIZE: usize = 6;
+
+    /// The nearest location. `None` if the point is too far out, or not a number.
+    pub fn from_metres(point: [f64; 2]) -> Option<Self> {
+        let steps = point.map(|metres| libm::round(metres * STEPS_PER_METRE));
+        let fits = steps.iter().all(|steps| steps.abs() <= f64::from(MOST_STEPS));
+        fits.then(|| Self(steps.map(|steps| steps as i32)))
+    }
+
+    /// x and y in metres.
+    pub fn metres(self) -> [f64; 2] {
+        self.0.map(|steps| f64::from(steps) / STEPS_PER_METRE)
+    }
+
+    /// The Euclidean distance.
+    pub fn distance_m(self, other: Self) -> f64 {
+        let ([x, y], [other_x, other_y]) = (self.metres(), other.metres());
+        libm::hypot(x - other_x, y - other_y)
+    }
+
+    pub(super) fn read(bytes: &[u8]) -> Option<(Self, &[u8])> {
+        let (x, rest) = bytes.split_first_chunk()?;
+        let (y, rest) = rest.split_first_chunk()?;
+        let signed =
+            |&[high, middle, low]: &[u8; 3]| i32::from_be_bytes([high, middle, low, 0]) >> 8;
+        Some((Self([x, y].map(signed)), rest))
+    }
+
+    pub(super) fn write(self, out: &mut Vec<u8>) {
+        self.0.iter().for_each(|steps| out.extend_from_slice(&steps.to_be_bytes()[1..]));
+    }
+}
