@@ -87,6 +87,17 @@ impl<K: Hash + Eq> DuplicateSet<K> {
         self.count += messages.len();
         has_room.then_some(Verdict { process: true, relay: relayable })
     }
+
+    /// Takes back the [`Self::note`] of a message that turned out to be invalid.
+    pub fn forget(&mut self, originator: &K, sequence: SequenceNumber) {
+        let Some(messages) = self.seen.get_mut(originator) else { return };
+        self.count -= messages.len();
+        messages.retain(|seen| seen.sequence != sequence);
+        self.count += messages.len();
+        if messages.is_empty() {
+            self.seen.remove(originator);
+        }
+    }
 }
 
 fn tick(time: Instant) -> u32 {

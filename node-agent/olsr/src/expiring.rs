@@ -61,6 +61,15 @@ impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
         self.find(key).ok().map(|index| self.entries[index].1)
     }
 
+    /// Whether `key` was held.
+    pub fn remove(&mut self, key: K) -> bool {
+        self.find(key).map(|index| self.entries.remove(index)).is_ok()
+    }
+
+    pub fn clear(&mut self) {
+        self.entries.clear();
+    }
+
     /// Removes what has run out. Whether anything had.
     pub fn expire(&mut self, now: Instant) -> bool {
         let before = self.entries.len();

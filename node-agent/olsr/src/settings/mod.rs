@@ -129,6 +129,11 @@ impl Settings {
         }
     }
 
+    /// Whether `parameter` has the value that it has in the bare preset.
+    pub(crate) fn is_default(&self, parameter: &Parameter) -> bool {
+        self.value(parameter) == Self::of(self.preset).value(parameter)
+    }
+
     /// The value of a numeric parameter. Durations are in seconds.
     pub fn number(&self, parameter: &Parameter) -> f64 {
         match self.value(parameter) {

@@ -1,0 +1,185 @@
+//! Generation of HELLOs and HIs (RFC 6130 section 11.1, and section 15.1).
+
+use alloc::vec::Vec;
+use core::net::IpAddr;
+
+use super::neighbor::Neighbor;
+use super::router::Olsrv2;
+use super::willing::Willing;
+use super::wire::{
+    AddressObject, Entry, Header, LinkMetric, MessageType, Tlv, TlvType, value, write_addresses,
+    write_tlvs,
+};
+use super::{Metric, split};
+use crate::outbox::Class;
+use crate::{Address, Instant, InterfaceId, Willingness};
+
+/// A longer beacon could overflow the message's 16-bit size.
+const LONGEST_BEACON: usize = 1 << 15;
+
+/// What neighbours were last told.
+pub(super) struct Announced<A> {
+    /// No link has changed its status since.
+    pub links_are_current: bool,
+    relays: Vec<(A, u8)>,
+}
+
+impl<A> Announced<A> {
+    pub fn new() -> Self {
+        Self { links_are_current: true, relays: Vec::new() }
+    }
+}
+
+impl<A: Address> Olsrv2<A> {
+    /// Whether links or relays differ from those of the last HELLO.
+    pub(super) fn has_news_for_neighbors(&mut self) -> bool {
+        !self.announced.links_are_current || {
+            self.refresh_relays();
+            !self.relays().eq(self.announced.relays.iter().copied())
+        }
+    }
+
+    /// Queues a HELLO or a HI on every interface.
+    pub(super) fn emit_hello(&mut self, now: Instant, message_type: MessageType) {
+        let willingness: Vec<Willingness> =
+            self.neighborhood.symmetric().map(|neighbor| neighbor.willing.routing).collect();
+        self.assessment = self.source.assess(now, &self.sensors, &willingness);
+        let neighbors: Vec<IpAddr> =
+            self.neighborhood.symmetric().map(|neighbor| neighbor.originator.into()).collect();
+        let mut beacon = self.chooser.selector.beacon(now, &self.sensors, &neighbors);
+        self.relays_are_stale |= !beacon.is_empty();
+        if beacon.len() > LONGEST_BEACON {
+            self.outbox.counters.refused += 1;
+            beacon.clear();
+        }
+        self.refresh_relays();
+        self.announced = Announced { links_are_current: true, relays: self.relays().collect() };
+        for interface in self.interface_ids() {
+            self.emit_hello_on(interface, message_type, &beacon);
+        }
+        self.schedule.note_hello_sent(now, &mut self.jitter);
+    }
+
+    fn relays(&self) -> impl Iterator<Item = (A, u8)> {
+        let relays = self.neighborhood.symmetric().filter(|neighbor| neighbor.mpr != 0);
+        relays.map(|neighbor| (neighbor.originator, neighbor.mpr))
+    }
+
+    /// Each part of a split HELLO has all the node's own addresses. The first has the beacon.
+    fn emit_hello_on(
+        &mut self,
+        interface: InterfaceId,
+        message_type: MessageType,
+        mut beacon: &[u8],
+    ) {
+        let originator = AddressObject::host(self.interfaces[0]);
+        let header = Header {
+            message_type,
+            address_size: A::SIZE as u8,
+            originator: Some(originator.octets()),
+            hop_limit: None,
+            hop_count: None,
+            sequence: None,
+        };
+        let class = if message_type == MessageType::HELLO { Class::Hello } else { Class::Other };
+        let (own, listed) = (self.own_entries(interface), self.neighbor_entries(interface));
+        let (interval, validity) = ([self.config.hello_interval.0], [self.config.hello_validity.0]);
+        let willing = [Willing::octet(self.assessment.willingness)];
+        let status = self.assessment.status.map(|status| [status]);
+        let mut rest = listed.as_slice();
+        loop {
+            let tlvs = [
+                Some(Tlv::new(TlvType::INTERVAL_TIME, &interval)),
+                Some(Tlv::new(TlvType::VALIDITY_TIME, &validity)),
+                Some(Tlv::new(TlvType::MPR_WILLING, &willing)),
+                status.as_ref().map(|status| Tlv::new(TlvType::NODE_STATUS, status)),
+                (!beacon.is_empty()).then_some(Tlv::new(TlvType::BEACON, beacon)),
+            ];
+            let message = split::next_part(&mut rest, self.outbox.capacity(), |out, part| {
+                header.write(out, |out| {
+                    write_tlvs(out, tlvs.into_iter().flatten());
+                    write_addresses(out, &[&own, part].concat());
+                })
+            });
+            self.outbox.push(interface, class, |out| out.extend_from_slice(&message));
+            beacon = &[];
+            if rest.is_empty() {
+                return;
+            }
+        }
+    }
+
+    fn own_entries(&self, sending: InterfaceId) -> Vec<Entry> {
+        let entries = self.interface_ids().zip(&self.interfaces).map(|(interface, address)| {
+            let place = if interface == sending { value::THIS_IF } else { value::OTHER_IF };
+            Entry::new(AddressObject::host(*address)).with(TlvType::LOCAL_IF, [place])
+        });
+        entries.collect()
+    }
+
+    fn neighbor_entries(&self, interface: InterfaceId) -> Vec<Entry> {
+        let mut entries = Vec::with_capacity(self.neighborhood.all().len());
+        for neighbor in self.neighborhood.all() {
+            let addresses = neighbor.addresses.iter();
+            entries
+                .extend(addresses.filter_map(|address| self.entry(interface, neighbor, *address)));
+        }
+        let listed = entries.len();
+        for object in self.neighborhood.lost().map(AddressObject::host) {
+            if entries[..listed].iter().all(|entry| entry.object != object) {
+                entries.push(Entry::new(object).with(TlvType::OTHER_NEIGHB, [value::LOST]));
+            }
+        }
+        Entry::sort(&mut entries);
+        entries
+    }
+
+    /// What a HELLO on `interface` says of one `address` of a neighbour, if anything.
+    fn entry(&self, interface: InterfaceId, neighbor: &Neighbor<A>, address: A) -> Option<Entry> {
+        let mut links = neighbor.links.iter();
+        let link =
+            links.find(|link| link.interface == interface && link.addresses.contains(&address));
+        let status = link.and_then(|link| link.status_value());
+        let is_linked = status == Some(value::SYMMETRIC);
+        if status.is_none() && !neighbor.is_symmetric() {
+            return None;
+        }
+        let mut entry = Entry::new(AddressObject::host(address));
+        if let Some(status) = status {
+            entry.add(TlvType::LINK_STATUS, [status]);
+        }
+        if neighbor.is_symmetric() && !is_linked {
+            entry.add(TlvType::OTHER_NEIGHB, [value::SYMMETRIC]);
+        }
+        let incoming = self.config.link_metric;
+        add_metrics(
+            &mut entry,
+            [
+                (
+                    LinkMetric::LINK_IN,
+                    (is_linked || status == Some(value::HEARD)).then_some(incoming),
+                ),
+                (LinkMetric::LINK_OUT, link.filter(|_| is_linked).and_then(|link| link.out_metric)),
+                (LinkMetric::NEIGHBOR_IN, neighbor.is_symmetric().then_some(incoming)),
+                (LinkMetric::NEIGHBOR_OUT, neighbor.out_metric()),
+            ],
+        );
+        if is_linked && neighbor.mpr != 0 {
+            entry.add(TlvType::MPR, [neighbor.mpr]);
+        }
+        Some(entry)
+    }
+}
+
+/// Adds one TLV for each different metric, with all the kinds that have it.
+fn add_metrics(entry: &mut Entry, metrics: [(u16, Option<Metric>); 4]) {
+    let mut written = 0;
+    for (kind, metric) in metrics {
+        if let Some(metric) = metric.filter(|_| written & kind == 0) {
+            let equal = metrics.iter().filter(|(_, other)| *other == Some(metric));
+            let kinds = equal.fold(0, |kinds, (kind, _)| kinds | kind);
+            entry.add(TlvType::LINK_METRIC, LinkMetric::at_least(metric, kinds).0.to_be_bytes());
+            written |= kinds;
+        }
+    }
+}

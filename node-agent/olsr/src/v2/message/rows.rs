@@ -1,0 +1,166 @@
+//! Everything that a message says of each address, however it was spread over blocks and TLVs.
+
+use alloc::vec::Vec;
+
+use super::Rejection;
+use crate::v2::Metric;
+use crate::v2::wire::{Body, LinkMetric, MessageType, Tlv, TlvType, value};
+use crate::{Address, limits};
+
+/// Leaves room for a full table's addresses to be repeated, or to be listed as lost.
+const MOST_ROWS: usize = 4 * limits::ADVERTISED;
+
+/// One address and its attributes. Values that are not defined leave no trace (RFC 7188 section 4.3).
+#[derive(Debug, Clone, Copy)]
+pub(in crate::v2) struct Row<A> {
+    pub address: A,
+    pub prefix_length: u8,
+    pub local_if: Option<u8>,
+    pub link_status: Option<u8>,
+    pub other_neighbor: Option<u8>,
+    pub mpr: u8,
+    pub address_type: u8,
+    pub gateway: Option<u8>,
+    pub link_in: Option<Metric>,
+    link_out: Option<Metric>,
+    pub neighbor_in: Option<Metric>,
+    pub neighbor_out: Option<Metric>,
+    /// An attribute was given two different values.
+    pub(super) contradicts: bool,
+}
+
+impl<A: Address> Row<A> {
+    fn new(address: A, prefix_length: u8) -> Self {
+        Self {
+            address,
+            prefix_length,
+            local_if: None,
+            link_status: None,
+            other_neighbor: None,
+            mpr: 0,
+            address_type: 0,
+            gateway: None,
+            link_in: None,
+            link_out: None,
+            neighbor_in: None,
+            neighbor_out: None,
+            contradicts: false,
+        }
+    }
+
+    pub fn is_host(&self) -> bool {
+        usize::from(self.prefix_length) == 8 * A::SIZE
+    }
+
+    /// Whether a HELLO lists it as a link or a neighbour, present or lost.
+    pub fn is_neighbor(&self) -> bool {
+        self.link_status.is_some() || self.other_neighbor.is_some()
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        [self.link_status, self.other_neighbor].contains(&Some(value::SYMMETRIC))
+    }
+
+    /// Whether a TC lists it as a neighbour or a network.
+    pub fn is_advertised(&self) -> bool {
+        self.address_type != 0 || self.gateway.is_some()
+    }
+
+    fn note_hello_tlv(&mut self, tlv: Tlv<'_>) {
+        let [octet] = tlv.octets();
+        let up_to = |highest: u8| (octet <= highest).then_some(octet);
+        self.contradicts |= match tlv.tlv_type {
+            TlvType::LOCAL_IF => clashes(&mut self.local_if, up_to(value::OTHER_IF)),
+            TlvType::LINK_STATUS => clashes(&mut self.link_status, up_to(value::HEARD)),
+            TlvType::OTHER_NEIGHB => clashes(&mut self.other_neighbor, up_to(value::SYMMETRIC)),
+            TlvType::LINK_METRIC => {
+                clashes(&mut self.link_in, metric(tlv, LinkMetric::LINK_IN))
+                    | clashes(&mut self.link_out, metric(tlv, LinkMetric::LINK_OUT))
+                    | clashes(&mut self.neighbor_in, metric(tlv, LinkMetric::NEIGHBOR_IN))
+                    | clashes(&mut self.neighbor_out, metric(tlv, LinkMetric::NEIGHBOR_OUT))
+            }
+            TlvType::MPR => {
+                self.mpr |= octet & (value::FLOODING | value::ROUTING);
+                false
+            }
+            _ => false,
+        };
+    }
+
+    fn note_tc_tlv(&mut self, tlv: Tlv<'_>) {
+        let [octet] = tlv.octets();
+        self.contradicts |= match tlv.tlv_type {
+            TlvType::GATEWAY => clashes(&mut self.gateway, Some(octet)),
+            TlvType::LINK_METRIC => {
+                clashes(&mut self.neighbor_out, metric(tlv, LinkMetric::NEIGHBOR_OUT))
+            }
+            TlvType::NBR_ADDR_TYPE => {
+                self.address_type |= octet & (value::ORIGINATOR | value::ROUTABLE);
+                false
+            }
+            _ => false,
+        };
+    }
+
+    /// Takes in another copy of the same address.
+    fn absorb(&mut self, copy: &Self) {
+        self.mpr |= copy.mpr;
+        self.address_type |= copy.address_type;
+        self.contradicts |= copy.contradicts
+            | clashes(&mut self.local_if, copy.local_if)
+            | clashes(&mut self.link_status, copy.link_status)
+            | clashes(&mut self.other_neighbor, copy.other_neighbor)
+            | clashes(&mut self.gateway, copy.gateway)
+            | clashes(&mut self.link_in, copy.link_in)
+            | clashes(&mut self.link_out, copy.link_out)
+            | clashes(&mut self.neighbor_in, copy.neighbor_in)
+            | clashes(&mut self.neighbor_out, copy.neighbor_out);
+    }
+}
+
+/// Puts `new` in an empty `slot`. Whether the slot held something else.
+fn clashes<T: Copy + PartialEq>(slot: &mut Option<T>, new: Option<T>) -> bool {
+    new.is_some_and(|new| *slot.get_or_insert(new) != new)
+}
+
+fn metric(tlv: Tlv<'_>, kind: u16) -> Option<Metric> {
+    let value = LinkMetric(u16::from_be_bytes(tlv.octets()));
+    value.is(kind).then(|| value.metric())
+}
+
+/// Fills `rows` with each address of `body` once, in order. In a HELLO, an address stands for
+/// itself whatever its prefix length.
+pub(super) fn read<A: Address>(
+    body: &Body<'_>,
+    message_type: MessageType,
+    rows: &mut Vec<Row<A>>,
+) -> Result<(), Rejection> {
+    let is_tc = message_type == MessageType::TC;
+    rows.clear();
+    for block in body.address_blocks() {
+        let start = rows.len();
+        if start + block.addresses().len() > MOST_ROWS {
+            return Err(Rejection::TooLarge);
+        }
+        for object in block.addresses() {
+            let (address, _) = A::read(object.octets()).ok_or(Rejection::Invalid)?;
+            let prefix_length = if is_tc { object.prefix_length() } else { 8 * A::SIZE as u8 };
+            rows.push(Row::new(address, prefix_length));
+        }
+        for run in block.tlvs() {
+            for (index, tlv) in run.indexes().filter_map(|index| Some((index, run.at(index)?))) {
+                let row = &mut rows[start + index];
+                if is_tc { row.note_tc_tlv(tlv) } else { row.note_hello_tlv(tlv) }
+            }
+        }
+    }
+    rows.sort_unstable_by_key(|row| (row.address, row.prefix_length));
+    rows.dedup_by(|copy, kept| {
+        let is_same = (copy.address, copy.prefix_length) == (kept.address, kept.prefix_length);
+        if is_same {
+            kept.absorb(copy);
+        }
+        is_same
+    });
+    Ok(())
+}

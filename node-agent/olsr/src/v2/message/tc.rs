@@ -1,0 +1,59 @@
+//! A received TC (section 16.3.1).
+
+use alloc::vec::Vec;
+use core::time::Duration;
+
+use super::{Rejection, Row, at_most_one, require, rows, time};
+use crate::v2::scope::is_routable;
+use crate::v2::wire::{Message, MessageType, TlvType, value};
+use crate::{Address, SequenceNumber};
+
+/// A valid TC.
+pub(in crate::v2) struct Tc<'a, A> {
+    pub originator: A,
+    pub validity: Duration,
+    /// `None` only if it advertises nothing.
+    pub ansn: Option<SequenceNumber>,
+    /// It lists all that its originator advertises.
+    pub is_complete: bool,
+    pub requests_topology: bool,
+    /// The advertised neighbours and networks, in order.
+    pub rows: &'a [Row<A>],
+}
+
+impl<'a, A: Address> Tc<'a, A> {
+    pub fn read(
+        message: &Message<'_>,
+        originator: A,
+        rows: &'a mut Vec<Row<A>>,
+    ) -> Result<Self, Rejection> {
+        let (hop_count, body) = (message.header.hop_count, message.body()?);
+        let validity = time(&body, TlvType::VALIDITY_TIME, hop_count)?.ok_or(Rejection::Invalid)?;
+        time(&body, TlvType::INTERVAL_TIME, hop_count)?;
+        let content =
+            at_most_one(&body, &[TlvType::CONT_SEQ_NUM, TlvType::CONT_SEQ_NUM_INCOMPLETE])?;
+        rows::read(&body, MessageType::TC, rows)?;
+        rows.retain(Row::is_advertised);
+        // RFC 7188 section 4.2 makes the ANSN the one value that may not be short.
+        require(content.map_or(rows.is_empty(), |tlv| tlv.value.len() >= 2))?;
+        require(originator.is_unicast() && rows.iter().all(|row| is_consistent(row, originator)))?;
+        Ok(Self {
+            originator,
+            validity: validity.duration(),
+            ansn: content.map(|tlv| SequenceNumber(u16::from_be_bytes(tlv.octets()))),
+            is_complete: content.is_some_and(|tlv| tlv.tlv_type == TlvType::CONT_SEQ_NUM),
+            requests_topology: body.tlvs().any(|tlv| tlv.tlv_type == TlvType::TOPOLOGY_REQUEST),
+            rows,
+        })
+    }
+}
+
+fn is_consistent<A: Address>(row: &Row<A>, originator: A) -> bool {
+    let is = |address_type: u8| row.address_type & address_type != 0;
+    let is_invalid = row.contradicts
+        || (row.address == originator && row.is_host())
+        || (is(value::ORIGINATOR) && !row.is_host())
+        || (is(value::ROUTABLE) && !is_routable(row.address))
+        || (row.address_type != 0 && row.gateway.is_some());
+    !is_invalid
+}

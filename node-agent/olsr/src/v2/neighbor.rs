@@ -1,0 +1,68 @@
+//! One neighbouring router and the links with it (RFC 6130 section 8.1, and section 9).
+
+use smallvec::SmallVec;
+
+use super::Metric;
+use super::link::{Addresses, Link, Status, TwoHop};
+use super::willing::Willing;
+use crate::{Address, Instant};
+
+pub(super) struct Neighbor<A> {
+    pub originator: A,
+    pub addresses: Addresses<A>,
+    pub links: SmallVec<[Link<A>; 1]>,
+    pub willing: Willing,
+    /// When it became symmetric, if it is.
+    pub symmetric_since: Option<Instant>,
+    /// It wants its link advertised.
+    pub routing_selector: bool,
+    /// The kinds of relay that it was last chosen as, in the bits of the `MPR` TLV.
+    pub mpr: u8,
+}
+
+impl<A: Address> Neighbor<A> {
+    pub fn new(originator: A) -> Self {
+        Self {
+            originator,
+            addresses: Addresses::new(),
+            links: SmallVec::new(),
+            willing: Willing::NEVER,
+            symmetric_since: None,
+            routing_selector: false,
+            mpr: 0,
+        }
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric_since.is_some()
+    }
+
+    /// A neighbour that is not heard stays only so that its links are announced as lost.
+    pub fn is_heard(&self) -> bool {
+        self.links.iter().any(|link| matches!(link.status, Status::Heard | Status::Symmetric))
+    }
+
+    pub fn has(&self, address: A) -> bool {
+        self.originator == address || self.addresses.binary_search(&address).is_ok()
+    }
+
+    pub fn symmetric_links(&self) -> impl Iterator<Item = &Link<A>> {
+        self.links.iter().filter(|link| link.is_symmetric())
+    }
+
+    /// The cheapest link, and `N_out_metric`. Of equals, one that ends at `destination` is taken
+    /// (section 19.1).
+    pub fn best_link(&self, destination: A) -> Option<(&Link<A>, Metric)> {
+        let usable = self.symmetric_links().filter_map(|link| Some((link, link.out_metric?)));
+        usable.min_by_key(|(link, metric)| (*metric, !link.addresses.contains(&destination)))
+    }
+
+    pub fn out_metric(&self) -> Option<Metric> {
+        self.symmetric_links().filter_map(|link| link.out_metric).min()
+    }
+
+    /// Its symmetric neighbours, once for each link that tells of them.
+    pub fn two_hop(&self) -> impl Iterator<Item = (A, TwoHop)> {
+        self.symmetric_links().flat_map(|link| link.two_hop.iter())
+    }
+}

@@ -1,0 +1,292 @@
+//! All that HELLOs teach: links, neighbours and lost neighbours (RFC 6130 sections 12 and 13, and
+//! section 15.3.2).
+
+use alloc::vec::Vec;
+use core::time::Duration;
+
+use super::link::Link;
+use super::message::Hello;
+use super::neighbor::Neighbor;
+use super::willing::Willing;
+use super::wire::value;
+use crate::expiring::{ExpiringMap, Insertion};
+use crate::hysteresis::{Quality, Thresholds};
+use crate::{Address, Instant, InterfaceId, SequenceNumber, limits};
+
+/// What has happened since the router last looked.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Changes {
+    /// The status of a link, which HELLOs announce.
+    pub links: bool,
+    /// Anything that relays and routes are calculated from.
+    pub graph: bool,
+    /// Who has chosen this node as a routing MPR.
+    pub selectors: bool,
+    pub refused: u64,
+}
+
+/// Where a packet came from.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Arrival<A> {
+    pub interface: InterfaceId,
+    pub source: A,
+}
+
+pub(super) struct Neighborhood<A> {
+    /// In order of originator address. No two share an address.
+    neighbors: Vec<Neighbor<A>>,
+    lost: ExpiringMap<A>,
+    /// `L_HOLD_TIME` and `N_HOLD_TIME`.
+    hold: Duration,
+    thresholds: Option<Thresholds>,
+    /// Nothing expires before this.
+    deadline: Instant,
+    changes: Changes,
+}
+
+impl<A: Address> Neighborhood<A> {
+    pub fn new(hold: Duration, thresholds: Option<Thresholds>) -> Self {
+        Self {
+            neighbors: Vec::new(),
+            lost: ExpiringMap::default(),
+            hold,
+            thresholds,
+            deadline: Instant::NEVER,
+            changes: Changes::default(),
+        }
+    }
+
+    pub fn all(&self) -> &[Neighbor<A>] {
+        &self.neighbors
+    }
+
+    pub fn symmetric(&self) -> impl Iterator<Item = &Neighbor<A>> + Clone {
+        self.neighbors.iter().filter(|neighbor| neighbor.is_symmetric())
+    }
+
+    pub fn get(&self, originator: A) -> Option<&Neighbor<A>> {
+        self.neighbors.get(self.position(originator).ok()?)
+    }
+
+    /// The link that a packet came over.
+    pub fn link(&self, arrival: Arrival<A>) -> Option<&Link<A>> {
+        self.find_link(arrival).map(|(index, link)| &self.neighbors[index].links[link])
+    }
+
+    /// The addresses of routers that were symmetric neighbours until lately.
+    pub fn lost(&self) -> impl Iterator<Item = A> {
+        self.lost.keys()
+    }
+
+    /// Whether some symmetric neighbour reaches a router that is not one itself.
+    pub fn has_two_hop_neighbors(&self) -> bool {
+        let mut two_hop = self.symmetric().flat_map(Neighbor::two_hop);
+        two_hop.any(|(address, _)| !self.symmetric().any(|neighbor| neighbor.has(address)))
+    }
+
+    /// Whether another neighbour has a symmetric link with `neighbor`.
+    pub fn is_vouched_for(&self, neighbor: &Neighbor<A>) -> bool {
+        self.symmetric().flat_map(Neighbor::two_hop).any(|(address, _)| neighbor.has(address))
+    }
+
+    /// Records, in the bits of the `MPR` TLV, what each neighbour is chosen as.
+    pub fn set_relays(&mut self, kinds: impl Fn(A) -> u8) {
+        self.neighbors.iter_mut().for_each(|neighbor| neighbor.mpr = kinds(neighbor.originator));
+    }
+
+    pub fn take_changes(&mut self) -> Changes {
+        core::mem::take(&mut self.changes)
+    }
+
+    pub fn deadline(&self) -> Instant {
+        self.deadline
+    }
+
+    /// Counts a packet towards the quality of its link. It comes before the packet's HELLO
+    /// (RFC 6130 section 14.3).
+    pub fn note_packet(
+        &mut self,
+        now: Instant,
+        arrival: Arrival<A>,
+        number: Option<SequenceNumber>,
+    ) {
+        if let Some((index, link)) = self.thresholds.and_then(|_| self.find_link(arrival))
+            && let Some(quality) = &mut self.neighbors[index].links[link].quality
+        {
+            quality.note_packet(now, number);
+            self.settle(now, index);
+        }
+    }
+
+    /// Takes a HELLO from the packet numbered `number`, at a router with the addresses `own`.
+    /// Whether it made its sender a symmetric neighbour.
+    pub fn note_hello(
+        &mut self,
+        now: Instant,
+        arrival: Arrival<A>,
+        number: Option<SequenceNumber>,
+        hello: &Hello<'_, A>,
+        own: &[A],
+    ) -> bool {
+        let Some((index, link)) = self.admit(now, arrival, number, hello) else {
+            self.changes.refused += 1;
+            return false;
+        };
+        let neighbor = &mut self.neighbors[index];
+        let was_symmetric = neighbor.is_symmetric();
+        let effect = neighbor.links[link].note_hello(now, arrival.source, hello, own, self.hold);
+        let willing = hello.willing.unwrap_or(Willing::NEVER);
+        let is_changed =
+            effect.changed | (core::mem::replace(&mut neighbor.willing, willing) != willing);
+        self.changes.graph |= is_changed && was_symmetric;
+        self.changes.refused += effect.refused;
+        self.deadline = self.deadline.min(now + hello.validity);
+        self.settle(now, index);
+
+        let neighbor = &mut self.neighbors[index];
+        if neighbor.is_symmetric()
+            && let Some(selects) = hello.selects(own, value::ROUTING)
+        {
+            self.changes.selectors |= neighbor.routing_selector != selects;
+            neighbor.routing_selector = selects;
+        }
+        neighbor.is_symmetric() && !was_symmetric
+    }
+
+    /// Takes the link layer's word that a link is broken.
+    pub fn note_failure(&mut self, now: Instant, arrival: Arrival<A>) {
+        if let Some((index, link)) = self.find_link(arrival) {
+            self.neighbors[index].links[link].fail();
+            self.settle(now, index);
+        }
+    }
+
+    pub fn expire(&mut self, now: Instant) {
+        if now < self.deadline {
+            return;
+        }
+        self.deadline = Instant::NEVER;
+        for index in 0..self.neighbors.len() {
+            self.settle(now, index);
+            for link in &mut self.neighbors[index].links {
+                self.changes.graph |= link.two_hop.expire(now);
+                self.deadline = self.deadline.min(link.two_hop.next_expiry());
+            }
+        }
+        self.neighbors.retain(|neighbor| !neighbor.links.is_empty());
+        self.lost.expire(now);
+        self.deadline = self.deadline.min(self.lost.next_expiry());
+    }
+
+    fn position(&self, originator: A) -> Result<usize, usize> {
+        self.neighbors.binary_search_by_key(&originator, |neighbor| neighbor.originator)
+    }
+
+    /// The positions of a neighbour and of its link. Most packets come from an originator address.
+    fn find_link(&self, Arrival { interface, source }: Arrival<A>) -> Option<(usize, usize)> {
+        self.position(source).into_iter().chain(0..self.neighbors.len()).find_map(|index| {
+            let mut links = self.neighbors[index].links.iter();
+            Some((index, links.position(|link| link.is_with(interface, source))?))
+        })
+    }
+
+    /// Finds or makes the neighbour and the link that `hello` is from, if there is room.
+    fn admit(
+        &mut self,
+        now: Instant,
+        arrival: Arrival<A>,
+        number: Option<SequenceNumber>,
+        hello: &Hello<'_, A>,
+    ) -> Option<(usize, usize)> {
+        if self.get(hello.originator).is_none_or(|known| known.addresses != hello.addresses) {
+            self.reassign_addresses(now, hello);
+        }
+        let is_match = |link: &Link<A>| {
+            link.interface == arrival.interface
+                && link.addresses.iter().any(|address| hello.sending.contains(address))
+        };
+        if let Ok(index) = self.position(hello.originator) {
+            let links = &mut self.neighbors[index].links;
+            match links.iter().filter(|link| is_match(link)).count() {
+                0 => {}
+                1 => return Some((index, links.iter().position(is_match)?)),
+                // Interfaces that were apart have become one (RFC 6130 section 12.5).
+                _ => {
+                    links.retain(|link| !is_match(link));
+                    self.changes.graph = true;
+                    self.settle(now, index);
+                }
+            }
+        }
+        let link_count: usize = self.neighbors.iter().map(|neighbor| neighbor.links.len()).sum();
+        if link_count >= limits::LINKS {
+            return None;
+        }
+        let index = self.position(hello.originator).unwrap_or_else(|index| {
+            self.neighbors.insert(index, Neighbor::new(hello.originator));
+            index
+        });
+        let neighbor = &mut self.neighbors[index];
+        let quality = self.thresholds.map(|thresholds| Quality::new(thresholds, number));
+        neighbor.addresses.clone_from(&hello.addresses);
+        neighbor.links.push(Link::new(arrival.interface, arrival.source, quality));
+        Some((index, neighbor.links.len() - 1))
+    }
+
+    /// Makes the addresses of `hello` its originator's, and nobody else's (RFC 6130 section 12.3).
+    fn reassign_addresses(&mut self, now: Instant, hello: &Hello<'_, A>) {
+        let is_claimed = |address: &A| hello.addresses.binary_search(address).is_ok();
+        for index in 0..self.neighbors.len() {
+            let neighbor = &mut self.neighbors[index];
+            if neighbor.originator == hello.originator {
+                let mut removed =
+                    core::mem::replace(&mut neighbor.addresses, hello.addresses.clone());
+                for link in &mut neighbor.links {
+                    link.addresses.retain(|address| is_claimed(address));
+                }
+                removed.retain(|address| neighbor.is_symmetric() && !is_claimed(address));
+                self.announce_loss(now, &removed);
+            } else if neighbor.has(hello.originator)
+                || neighbor.addresses.iter().chain([&neighbor.originator]).any(is_claimed)
+            {
+                neighbor.links.clear();
+            } else {
+                continue;
+            }
+            (self.changes.links, self.changes.graph) = (true, true);
+            self.settle(now, index);
+        }
+        self.neighbors.retain(|neighbor| !neighbor.links.is_empty());
+    }
+
+    /// Brings the status of a neighbour and its links up to date (RFC 6130 section 13).
+    fn settle(&mut self, now: Instant, index: usize) {
+        let neighbor = &mut self.neighbors[index];
+        neighbor.links.retain(|link| {
+            let was_symmetric = link.is_symmetric();
+            self.changes.links |= link.settle(now);
+            let is_kept = !link.is_over(now);
+            self.changes.graph |= was_symmetric != (is_kept && link.is_symmetric());
+            self.deadline = self.deadline.min(link.deadline(now));
+            is_kept
+        });
+        let is_symmetric = neighbor.symmetric_links().next().is_some();
+        if is_symmetric && !neighbor.is_symmetric() {
+            neighbor.symmetric_since = Some(now);
+            neighbor.addresses.iter().for_each(|address| _ = self.lost.remove(*address));
+        } else if !is_symmetric && neighbor.is_symmetric() {
+            (neighbor.symmetric_since, neighbor.routing_selector) = (None, false);
+            self.changes.links = true;
+            let addresses = neighbor.addresses.clone();
+            self.announce_loss(now, &addresses);
+        }
+    }
+
+    fn announce_loss(&mut self, now: Instant, addresses: &[A]) {
+        for address in addresses {
+            let insertion = self.lost.insert(*address, (), now + self.hold, limits::LINKS);
+            self.changes.refused += u64::from(insertion == Insertion::Refused);
+            self.deadline = self.deadline.min(now + self.hold);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! What a router does with a packet (sections 14, 15.3 and 16.3).
+
+use super::message::{Hello, Rejection, Tc};
+use super::neighborhood::Arrival;
+use super::router::Olsrv2;
+use super::wire::{Message, MessageType, Packet};
+use crate::outbox::Class;
+use crate::{Address, Instant, SequenceNumber};
+
+impl<A: Address> Olsrv2<A> {
+    pub(super) fn receive(&mut self, now: Instant, arrival: Arrival<A>, bytes: &[u8]) {
+        let Ok(packet) = Packet::parse(bytes) else {
+            self.outbox.counters.malformed += 1;
+            return;
+        };
+        self.neighborhood.note_packet(now, arrival, packet.sequence);
+        for message in packet.messages() {
+            let outcome = message
+                .map_err(Rejection::from)
+                .and_then(|message| self.receive_message(now, arrival, packet.sequence, &message));
+            match outcome {
+                Ok(()) => {}
+                Err(Rejection::Invalid) => self.outbox.counters.malformed += 1,
+                Err(Rejection::TooLarge) => self.outbox.counters.refused += 1,
+            }
+        }
+        self.follow_neighborhood(now);
+    }
+
+    /// Messages of the other family, and of types that no part in use owns, are skipped.
+    fn receive_message(
+        &mut self,
+        now: Instant,
+        arrival: Arrival<A>,
+        number: Option<SequenceNumber>,
+        message: &Message<'_>,
+    ) -> Result<(), Rejection> {
+        if usize::from(message.header.address_size) != A::SIZE {
+            return Ok(());
+        }
+        match message.header.message_type {
+            MessageType::HELLO => self.receive_hello(now, arrival, number, message)?,
+            MessageType::HI if self.schedule.cycle().is_some() => {
+                self.receive_hello(now, arrival, number, message)?
+            }
+            MessageType::TC => self.receive_tc(now, arrival, message)?,
+            _ => return Ok(()),
+        }
+        if let Some(cycle) = self.schedule.cycle_mut() {
+            cycle.note_heard(now, message.header.message_type);
+        }
+        Ok(())
+    }
+
+    fn receive_hello(
+        &mut self,
+        now: Instant,
+        arrival: Arrival<A>,
+        number: Option<SequenceNumber>,
+        message: &Message<'_>,
+    ) -> Result<(), Rejection> {
+        let hello = Hello::read(message, arrival.source, &self.interfaces, &mut self.rows)?;
+        let is_new = self.neighborhood.note_hello(now, arrival, number, &hello, &self.interfaces);
+        let Some(neighbor) = self.neighborhood.get(hello.originator) else { return Ok(()) };
+        if let Some(beacon) = hello.beacon {
+            self.chooser.selector.hear(now, hello.originator.into(), beacon);
+            self.relays_are_stale = true;
+        }
+        if is_new && self.tc_policy.may_request() && !self.neighborhood.is_vouched_for(neighbor) {
+            self.tc_policy.request_topology();
+        }
+        Ok(())
+    }
+
+    /// Only a symmetric neighbour's TCs are taken, which section 14.2 leaves open.
+    fn receive_tc(
+        &mut self,
+        now: Instant,
+        arrival: Arrival<A>,
+        message: &Message<'_>,
+    ) -> Result<(), Rejection> {
+        let header = &message.header;
+        let ((originator, _), sequence) =
+            header.originator.and_then(A::read).zip(header.sequence).ok_or(Rejection::Invalid)?;
+        let link = self.neighborhood.link(arrival).filter(|link| link.is_symmetric());
+        let Some(link) = link.filter(|_| !self.interfaces.contains(&originator)) else {
+            return Ok(());
+        };
+        let has_hops_left = header.hop_limit > Some(1) && header.hop_count != Some(u8::MAX);
+        let relayable = link.flooding_selector && has_hops_left;
+        let verdict = self.duplicates.note(now, originator, sequence, arrival.interface, relayable);
+        let verdict = verdict.ok_or(Rejection::TooLarge)?;
+        if !verdict.process && !verdict.relay {
+            return Ok(());
+        }
+        let tc = Tc::read(message, originator, &mut self.rows).inspect_err(|_| {
+            if verdict.process {
+                // A damaged copy must not shut out a sound one.
+                self.duplicates.forget(&originator, sequence);
+            }
+        })?;
+        if verdict.process {
+            let effect = self.topology.note_tc(now, &tc);
+            self.outbox.counters.refused += effect.refused;
+            if effect.changed {
+                self.table.invalidate(now);
+                self.relays_are_stale |= self.chooser.selector.counts_selectors()
+                    && self.neighborhood.get(originator).is_some();
+            }
+            if tc.requests_topology {
+                self.tc_policy.note_request();
+            }
+        }
+        if verdict.relay {
+            self.outbox.push_everywhere(Class::TcForwarded, |out| message.write_relayed(out));
+            let own_message = self.schedule.next_message();
+            self.outbox
+                .hold_until(|| self.jitter.relay_time(now, self.config.max_jitter, own_message));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+//! The choice of flooding and routing MPRs (section 18).
+
+use alloc::vec::Vec;
+use core::net::IpAddr;
+
+use super::Metric;
+use super::link::TwoHop;
+use super::neighbor::Neighbor;
+use super::router::Olsrv2;
+use super::wire::value;
+use crate::mpr::{Candidate, TargetNumbers};
+use crate::{Address, HashMap, InterfaceId, Willingness};
+
+impl<A: Address> Olsrv2<A> {
+    /// Chooses relays afresh if anything that they depend on has changed.
+    pub(super) fn refresh_relays(&mut self) {
+        if !core::mem::take(&mut self.relays_are_stale) {
+            return;
+        }
+        let flooding: Vec<IpAddr> = self
+            .interface_ids()
+            .flat_map(|interface| self.chooser.choose(self.flooding_candidates(interface)))
+            .collect();
+        let routing =
+            (!self.has_one_graph()).then(|| self.chooser.choose(self.routing_candidates()));
+        let routing = routing.as_ref().unwrap_or(&flooding);
+        self.neighborhood.set_relays(|originator| {
+            let bit =
+                |chosen: &[IpAddr], bit| if chosen.contains(&originator.into()) { bit } else { 0 };
+            bit(&flooding, value::FLOODING) | bit(routing, value::ROUTING)
+        });
+    }
+
+    /// Whether both kinds of relay would be chosen from the same graph, as they are among equal
+    /// nodes with one interface.
+    fn has_one_graph(&self) -> bool {
+        let is_ordinary = |metrics: TwoHop| {
+            metrics.incoming == Some(self.config.link_metric) && metrics.outgoing.is_some()
+        };
+        self.interfaces.len() == 1
+            && self.neighborhood.symmetric().all(|neighbor| {
+                neighbor.willing.flooding == neighbor.willing.routing
+                    && neighbor.two_hop().all(|(_, metrics)| is_ordinary(metrics))
+            })
+    }
+
+    /// Section 18.4, without metrics.
+    fn flooding_candidates(&self, interface: InterfaceId) -> Vec<Candidate> {
+        let reachable = self
+            .neighborhood
+            .symmetric()
+            .filter(|neighbor| neighbor.symmetric_links().any(|link| link.interface == interface));
+        self.candidates(reachable, |neighbor| {
+            let links = neighbor.symmetric_links().filter(|link| link.interface == interface);
+            let two_hop = links.flat_map(|link| link.two_hop.iter());
+            let covered =
+                two_hop.filter_map(|(address, metrics)| metrics.outgoing.and(Some(address)));
+            (neighbor.willing.flooding, covered)
+        })
+    }
+
+    /// Section 18.5. A neighbour covers only those whose cheapest way here it lies on.
+    ///
+    /// All links towards this node cost the same. So the far link alone decides, and no path of
+    /// two hops beats a direct link. The far link's metric is the incoming one, as in section 17.6,
+    /// because routing MPRs carry traffic to their selector.
+    fn routing_candidates(&self) -> Vec<Candidate> {
+        let mut cheapest: HashMap<A, Metric> = HashMap::default();
+        let willing = |neighbor: &&Neighbor<A>| neighbor.willing.routing != Willingness::NEVER;
+        for (address, metrics) in
+            self.neighborhood.symmetric().filter(willing).flat_map(Neighbor::two_hop)
+        {
+            if let Some(metric) = metrics.incoming {
+                let least = cheapest.entry(address).or_insert(metric);
+                *least = metric.min(*least);
+            }
+        }
+        self.candidates(self.neighborhood.symmetric(), |neighbor| {
+            let covered = neighbor.two_hop().filter_map(|(address, metrics)| {
+                (metrics.incoming? == *cheapest.get(&address)?).then_some(address)
+            });
+            (neighbor.willing.routing, covered)
+        })
+    }
+
+    /// `offer` gives a neighbour's willingness, and the addresses that it would cover.
+    fn candidates<'a, C: Iterator<Item = A>>(
+        &self,
+        neighbors: impl Iterator<Item = &'a Neighbor<A>> + Clone,
+        offer: impl Fn(&'a Neighbor<A>) -> (Willingness, C),
+    ) -> Vec<Candidate> {
+        let one_hop = neighbors.clone().flat_map(|neighbor| neighbor.addresses.iter().copied());
+        let mut targets = TargetNumbers::excluding(one_hop);
+        let candidates = neighbors.map(|neighbor| {
+            let (willingness, covered) = offer(neighbor);
+            let mut covers = targets.numbers(covered);
+            if neighbor.links.len() > 1 {
+                covers.sort_unstable();
+                covers.dedup();
+            }
+            let mut candidate = Candidate::new(neighbor.originator.into(), willingness, covers);
+            candidate.selectors = self.topology.advertised_count(neighbor.originator);
+            candidate
+        });
+        candidates.collect()
+    }
+}

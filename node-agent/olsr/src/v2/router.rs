@@ -1,0 +1,245 @@
+//! The router: its state, and the calls that drive it.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::net::IpAddr;
+
+use super::config::Config;
+use super::emit_hello::Announced;
+use super::emit_tc::Advertised;
+use super::message::Row;
+use super::neighborhood::{Arrival, Neighborhood};
+use super::routing::Search;
+use super::schedule::{Backlog, Due, Schedule};
+use super::settings::LINK_HOLD_FACTOR;
+use super::tc_policy::TcPolicy;
+use super::topology::Topology;
+use super::wire::{MessageType, PACKET_HEADER_SIZE, Packet};
+use crate::duplicates::DuplicateSet;
+use crate::hysteresis::Thresholds;
+use crate::jitter::Jitter;
+use crate::mpr::Chooser;
+use crate::outbox::{Framing, Outbox};
+use crate::route_table::RouteTable;
+use crate::settings::catalog;
+use crate::willingness::{self, Assessment, Source};
+use crate::{
+    Address, Counters, Identity, Instant, InterfaceId, NeighborStatus, RouteChange, Router, Routes,
+    Sensors, Settings, Transmit,
+};
+
+/// One node's OLSRv2. Relays and routes are calculated when they are needed, not at each change.
+pub(super) struct Olsrv2<A> {
+    pub config: Config,
+    /// Never empty. The first is the originator address.
+    pub interfaces: Vec<A>,
+    pub neighborhood: Neighborhood<A>,
+    pub topology: Topology<A>,
+    pub duplicates: DuplicateSet<A>,
+    pub chooser: Chooser,
+    pub relays_are_stale: bool,
+    pub table: RouteTable<A>,
+    pub search: Search<A>,
+    pub source: Box<dyn Source>,
+    pub sensors: Sensors,
+    pub assessment: Assessment,
+    pub schedule: Schedule,
+    pub tc_policy: TcPolicy,
+    pub announced: Announced<A>,
+    pub advertised: Advertised,
+    pub outbox: Outbox,
+    pub jitter: Jitter,
+    /// The addresses of the message being read, kept for their memory.
+    pub rows: Vec<Row<A>>,
+    backlog: Backlog<A>,
+}
+
+impl<A: Address> Olsrv2<A> {
+    pub fn new(settings: &Settings, identity: &Identity, interfaces: Vec<A>, now: Instant) -> Self {
+        let mut jitter = Jitter::new(identity.seed);
+        let schedule = Schedule::new(settings, now, &mut jitter);
+        let (timing, tc_policy) = (schedule.timing(settings), TcPolicy::new(settings));
+        let link_hold = timing.hello_validity.mul_f64(settings.number(&LINK_HOLD_FACTOR));
+        let mut source = (willingness::registration(settings).create)(settings, identity);
+        let headers = A::TRANSPORT_HEADERS + PACKET_HEADER_SIZE;
+        let framing = Framing {
+            transport_headers: A::TRANSPORT_HEADERS,
+            header_size: PACKET_HEADER_SIZE,
+            write_header: |out, sequence, _| Packet::write_header(out, sequence),
+            capacity: settings.number(&catalog::MTU) as usize - headers,
+        };
+        Self {
+            config: Config::new(settings, &timing, tc_policy.extension()),
+            neighborhood: Neighborhood::new(link_hold, Thresholds::from_settings(settings)),
+            // A restarted node may count from a lower ANSN, and must not have to outwait an
+            // extended lifetime.
+            topology: Topology::new(tc_policy.is_conditional().then_some(timing.tc_interval)),
+            duplicates: DuplicateSet::new(timing.duplicate_hold),
+            chooser: Chooser::new(settings, identity),
+            relays_are_stale: false,
+            table: RouteTable::new(interfaces.clone()),
+            search: Search::new(),
+            assessment: source.assess(now, &Sensors::default(), &[]),
+            source,
+            sensors: Sensors::default(),
+            schedule,
+            tc_policy,
+            announced: Announced::new(),
+            advertised: Advertised::new(&mut jitter),
+            outbox: Outbox::new(framing, interfaces.iter().map(|_| jitter.first_sequence_number())),
+            jitter,
+            rows: Vec::new(),
+            backlog: Backlog::new(settings),
+            interfaces,
+        }
+    }
+
+    pub fn interface_ids(&self) -> impl Iterator<Item = InterfaceId> + use<A> {
+        (0..self.interfaces.len() as u8).map(InterfaceId)
+    }
+
+    /// Draws the consequences of what has changed in the neighbourhood (sections 17.6 and 17.7).
+    pub fn follow_neighborhood(&mut self, now: Instant) {
+        let changes = self.neighborhood.take_changes();
+        self.outbox.counters.refused += changes.refused;
+        self.announced.links_are_current &= !changes.links;
+        if changes.graph {
+            self.relays_are_stale = true;
+            self.table.invalidate(now);
+        }
+        if changes.graph || changes.links {
+            self.schedule.trigger_hello(now, &mut self.jitter);
+        }
+        if changes.graph || changes.selectors {
+            self.schedule.trigger_tc(now, &mut self.jitter);
+        }
+    }
+
+    fn expire(&mut self, now: Instant) {
+        self.neighborhood.expire(now);
+        self.follow_neighborhood(now);
+        if self.topology.expire(now) {
+            self.relays_are_stale |= self.chooser.selector.counts_selectors();
+            self.table.invalidate(now);
+        }
+    }
+
+    /// `None` for an interface that the node lacks, or an address that no neighbour could have.
+    fn arrival(&self, interface: InterfaceId, source: IpAddr) -> Option<Arrival<A>> {
+        self.interfaces.get(usize::from(interface.0))?;
+        let source = A::from_ip(source)?;
+        (source.is_unicast() && !self.interfaces.contains(&source))
+            .then_some(Arrival { interface, source })
+    }
+
+    fn is_at_chore(&self, now: Instant) -> bool {
+        self.schedule.cycle().is_some_and(|cycle| cycle.is_at_chore(now))
+    }
+
+    /// Whether a message was queued.
+    fn emit(&mut self, now: Instant, due: Due) -> bool {
+        match due {
+            Due::HelloIfChanged if !self.has_news_for_neighbors() => return false,
+            Due::Hello | Due::HelloIfChanged => self.emit_hello(now, MessageType::HELLO),
+            Due::Hi => self.emit_hello(now, MessageType::HI),
+            Due::Tc | Due::TcIfChanged => return self.consider_tc(now, due == Due::Tc),
+        }
+        true
+    }
+}
+
+impl<A: Address> Router for Olsrv2<A> {
+    fn handle_packet(
+        &mut self,
+        now: Instant,
+        interface: InterfaceId,
+        source: IpAddr,
+        packet: &[u8],
+    ) {
+        let Some(arrival) = self.arrival(interface, source) else { return };
+        if !self.is_at_chore(now) {
+            self.expire(now);
+            self.receive(now, arrival, packet);
+        } else if !self.backlog.offer(arrival, packet) {
+            self.outbox.counters.refused += 1;
+        }
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.expire(now);
+        let mut has_spoken = false;
+        while now >= self.schedule.deadline() {
+            if let Some(due) = self.schedule.advance(now, &mut self.jitter) {
+                has_spoken |= self.emit(now, due);
+            }
+            if !self.is_at_chore(now) {
+                for (arrival, packet) in self.backlog.take() {
+                    self.receive(now, arrival, &packet);
+                }
+            }
+        }
+        if has_spoken || now >= self.outbox.due() {
+            self.outbox.flush();
+        }
+    }
+
+    fn handle_link_failure(&mut self, now: Instant, interface: InterfaceId, neighbor: IpAddr) {
+        if let Some(arrival) =
+            self.arrival(interface, neighbor).filter(|_| self.config.link_feedback)
+        {
+            self.neighborhood.note_failure(now, arrival);
+            self.follow_neighborhood(now);
+        }
+    }
+
+    fn handle_sensors(&mut self, sensors: &Sensors) {
+        self.sensors = *sensors;
+    }
+
+    fn poll_transmit(&mut self) -> Option<Transmit> {
+        self.outbox.pop()
+    }
+
+    fn poll_timeout(&self) -> Instant {
+        let tables = self.neighborhood.deadline().min(self.topology.deadline());
+        tables.min(self.schedule.deadline()).min(self.outbox.due())
+    }
+
+    fn update_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant {
+        self.calculate_routes(changes)
+    }
+
+    fn routes(&self) -> &dyn Routes {
+        &self.table
+    }
+
+    fn nearby_next_hop(&self, destination: IpAddr) -> Option<IpAddr> {
+        self.way_to_neighbor(A::from_ip(destination)?).map(|way| way.next_hop.into())
+    }
+
+    fn neighbors(&mut self) -> Vec<NeighborStatus> {
+        self.refresh_relays();
+        let heard = self.neighborhood.all().iter().filter(|neighbor| neighbor.is_heard());
+        let statuses = heard.map(|neighbor| NeighborStatus {
+            address: neighbor.originator.into(),
+            symmetric: neighbor.is_symmetric(),
+            mpr: neighbor.mpr != 0,
+            selector: neighbor.routing_selector
+                || neighbor.links.iter().any(|link| link.flooding_selector),
+            willingness: neighbor.willing.routing,
+        });
+        statuses.collect()
+    }
+
+    fn assessment(&self) -> Assessment {
+        self.assessment
+    }
+
+    fn state(&self) -> Option<&'static str> {
+        self.schedule.cycle().map(|cycle| cycle.state_name())
+    }
+
+    fn counters(&self) -> Counters {
+        self.outbox.counters
+    }
+}

@@ -1,0 +1,197 @@
+//! d2d's message sequence (sections 4.2 and 4.4 of the paper, and its Algorithms 1 to 5).
+
+use core::time::Duration;
+
+use super::Due;
+use crate::jitter::Jitter;
+use crate::settings::catalog;
+use crate::v2::settings as own;
+use crate::v2::wire::MessageType;
+use crate::{Instant, Settings};
+
+/// A state that is named for a message lasts for that message's jitter, and ends by sending it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum State {
+    DbSelf,
+    Listen,
+    Hello,
+    DbNeighborsRcvd,
+    Hi,
+    DbNeighborsBoth,
+    Tc,
+    DbRoutes,
+}
+
+/// The paper's `EMERGENCY_HELLO`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Emergency {
+    /// -1: no HELLO was sent in this round, and none is owed.
+    Idle,
+    /// 0: this node sent a HELLO in this round.
+    Sent,
+    /// 1: this node had no turn, and goes first in the next round.
+    Owed,
+}
+
+struct Intervals {
+    db_self: Duration,
+    listen_min: Duration,
+    listen: Duration,
+    listen_max: Duration,
+    neighbors_rcvd: Duration,
+    neighbors_both: Duration,
+    neighbors_both_window: Duration,
+    routes: Duration,
+    routes_window: Duration,
+    max_jitter: Duration,
+}
+
+pub(in crate::v2) struct Cycle {
+    intervals: Intervals,
+    /// Messages a second.
+    light_traffic: f64,
+    heavy_traffic: f64,
+    has_emergency_hello: bool,
+    state: State,
+    entered: Instant,
+    deadline: Instant,
+    emergency: Emergency,
+    /// The length of the next LISTEN.
+    listen: Duration,
+    round_start: Instant,
+    /// HIs and TCs since then.
+    heard: u32,
+}
+
+impl Cycle {
+    pub fn new(settings: &Settings, now: Instant) -> Self {
+        let intervals = Intervals {
+            db_self: settings.duration(&own::DB_SELF_INTERVAL),
+            listen_min: settings.duration(&own::LISTEN_MIN_INTERVAL),
+            listen: settings.duration(&own::LISTEN_INTERVAL),
+            listen_max: settings.duration(&own::LISTEN_MAX_INTERVAL),
+            neighbors_rcvd: settings.duration(&own::DB_NEIGHBORS_RCVD_INTERVAL),
+            neighbors_both: settings.duration(&own::DB_NEIGHBORS_BOTH_INTERVAL),
+            neighbors_both_window: settings.duration(&own::DB_NEIGHBORS_BOTH_WINDOW),
+            routes: settings.duration(&own::DB_ROUTES_INTERVAL),
+            routes_window: settings.duration(&own::DB_ROUTES_WINDOW),
+            max_jitter: settings.duration(&catalog::MAX_JITTER),
+        };
+        Self {
+            light_traffic: settings.number(&own::LIGHT_TRAFFIC),
+            heavy_traffic: settings.number(&own::HEAVY_TRAFFIC),
+            has_emergency_hello: settings.flag(&own::EMERGENCY_HELLO),
+            state: State::DbSelf,
+            entered: now,
+            deadline: now + intervals.db_self,
+            emergency: Emergency::Idle,
+            listen: intervals.listen,
+            round_start: now,
+            heard: 0,
+            intervals,
+        }
+    }
+
+    /// The most that one round can take.
+    pub fn longest(&self) -> Duration {
+        let Intervals { db_self, listen_max, neighbors_rcvd, neighbors_both, routes, .. } =
+            self.intervals;
+        db_self
+            + listen_max
+            + neighbors_rcvd
+            + neighbors_both
+            + routes
+            + 3 * self.intervals.max_jitter
+    }
+
+    pub fn deadline(&self) -> Instant {
+        self.deadline
+    }
+
+    pub fn state_name(&self) -> &'static str {
+        match self.state {
+            State::DbSelf => "DB_SELF",
+            State::Listen => "LISTEN",
+            State::Hello => "HELLO",
+            State::DbNeighborsRcvd => "DB_NEIGHBORS_RCVD",
+            State::Hi => "HI",
+            State::DbNeighborsBoth => "DB_NEIGHBORS_BOTH",
+            State::Tc => "TC",
+            State::DbRoutes => "DB_ROUTES",
+        }
+    }
+
+    /// Whether the node is writing its tables, and reads no packet. Every chore lasts to the end
+    /// of its state.
+    pub fn is_at_chore(&self, now: Instant) -> bool {
+        match self.state {
+            State::DbSelf => true,
+            // The sender of a HELLO is waiting for the answers (section 4.2.3).
+            State::DbNeighborsRcvd => self.emergency != Emergency::Sent,
+            State::DbNeighborsBoth => now >= self.entered + self.intervals.neighbors_both_window,
+            State::DbRoutes => now >= self.entered + self.intervals.routes_window,
+            State::Listen | State::Hello | State::Hi | State::Tc => false,
+        }
+    }
+
+    /// Takes note of a neighbour's message.
+    pub fn note_heard(&mut self, now: Instant, message_type: MessageType) {
+        if message_type != MessageType::HELLO {
+            self.heard = self.heard.saturating_add(1);
+            return;
+        }
+        let yields = self.state == State::Hello && self.emergency != Emergency::Owed;
+        if self.state == State::Listen || yields {
+            self.enter(now, State::DbNeighborsRcvd, self.intervals.neighbors_rcvd);
+        }
+    }
+
+    /// Leaves the state whose time is up.
+    pub fn advance(&mut self, now: Instant, jitter: &mut Jitter) -> Option<Due> {
+        let mut delay = || jitter.delay(self.intervals.max_jitter);
+        let (next, span, due) = match self.state {
+            State::DbSelf if self.emergency == Emergency::Owed => (State::Hello, delay(), None),
+            State::DbSelf => (State::Listen, self.listen, None),
+            State::Listen => (State::Hello, delay(), None),
+            State::Hello => {
+                self.emergency = Emergency::Sent;
+                (State::DbNeighborsRcvd, self.intervals.neighbors_rcvd, Some(Due::Hello))
+            }
+            State::DbNeighborsRcvd => (State::Hi, delay(), None),
+            State::Hi => {
+                if self.has_emergency_hello && self.emergency == Emergency::Idle {
+                    self.emergency = Emergency::Owed;
+                }
+                (State::DbNeighborsBoth, self.intervals.neighbors_both, Some(Due::Hi))
+            }
+            State::DbNeighborsBoth => (State::Tc, delay(), None),
+            State::Tc => (State::DbRoutes, self.intervals.routes, Some(Due::Tc)),
+            State::DbRoutes => {
+                self.close_round(now);
+                (State::DbSelf, self.intervals.db_self, None)
+            }
+        };
+        self.enter(now, next, span);
+        due
+    }
+
+    fn enter(&mut self, now: Instant, state: State, span: Duration) {
+        (self.state, self.entered, self.deadline) = (state, now, now + span);
+    }
+
+    /// Sets the next LISTEN by this round's traffic (section 4.2.2).
+    fn close_round(&mut self, now: Instant) {
+        let rate = f64::from(self.heard) / (now - self.round_start).as_secs_f64();
+        self.listen = if rate > self.heavy_traffic {
+            self.intervals.listen_max
+        } else if rate < self.light_traffic {
+            self.intervals.listen_min
+        } else {
+            self.intervals.listen
+        };
+        (self.round_start, self.heard) = (now, 0);
+        if self.emergency == Emergency::Sent {
+            self.emergency = Emergency::Idle;
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! All that TCs teach (sections 10 and 16.3).
+
+use alloc::vec::Vec;
+use core::time::Duration;
+
+use super::Metric;
+use super::message::{Row, Tc};
+use super::wire::value;
+use crate::expiring::Effect;
+use crate::{Address, HashMap, Instant, SequenceNumber, limits};
+
+/// What lies at the end of an [`Edge`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    /// A router, by its originator address. Paths may go on from there.
+    Router,
+    /// Another address of a router.
+    Interface,
+    /// An attached network, this many hops from its gateway.
+    Network(u8),
+}
+
+/// A Router Topology, Routable Address Topology or Attached Network Tuple.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Edge<A> {
+    pub address: A,
+    pub prefix_length: u8,
+    pub target: Target,
+    pub metric: Metric,
+    ansn: SequenceNumber,
+    until: Instant,
+}
+
+/// An Advertising Remote Router Tuple, and the edges from that router.
+struct Advertisement<A> {
+    ansn: SequenceNumber,
+    received: Instant,
+    until: Instant,
+    /// In order of address and prefix length.
+    edges: Vec<Edge<A>>,
+}
+
+pub(super) struct Topology<A> {
+    by_originator: HashMap<A, Advertisement<A>>,
+    /// How many edges do not lead to a router.
+    associations: usize,
+    /// For how long an ANSN shuts out lower ones, if not for as long as its TC is valid.
+    ansn_hold: Option<Duration>,
+    /// Nothing expires before this.
+    deadline: Instant,
+}
+
+impl<A: Address> Topology<A> {
+    pub fn new(ansn_hold: Option<Duration>) -> Self {
+        Self {
+            by_originator: HashMap::default(),
+            associations: 0,
+            ansn_hold,
+            deadline: Instant::NEVER,
+        }
+    }
+
+    pub fn edges_from(&self, originator: A) -> &[Edge<A>] {
+        self.by_originator.get(&originator).map_or(&[], |known| &known.edges)
+    }
+
+    /// How many routers `originator` advertises.
+    pub fn advertised_count(&self, originator: A) -> usize {
+        self.edges_from(originator).iter().filter(|edge| edge.target == Target::Router).count()
+    }
+
+    /// Sections 16.3.3 and 16.3.4.
+    pub fn note_tc(&mut self, now: Instant, tc: &Tc<'_, A>) -> Effect {
+        let Some(ansn) = tc.ansn else { return Effect::default() };
+        if self.by_originator.len() >= limits::ORIGINATORS
+            && !self.by_originator.contains_key(&tc.originator)
+        {
+            return Effect { changed: false, refused: 1 };
+        }
+        let until = now + tc.validity;
+        let first = || Advertisement { ansn, received: now, until, edges: Vec::new() };
+        let known = self.by_originator.entry(tc.originator).or_insert_with(first);
+        let is_held = self.ansn_hold.is_none_or(|hold| now < known.received + hold);
+        if is_held && known.ansn.is_newer_than(ansn) {
+            return Effect::default();
+        }
+        (known.ansn, known.received, known.until) = (ansn, now, until);
+        self.deadline = self.deadline.min(until);
+
+        let mut effect = Effect::default();
+        self.associations -= known.associations();
+        if tc.is_complete {
+            // Purging comes first, so that a full table has room for what replaces its entries.
+            let is_listed =
+                |edge: &Edge<A>| tc.rows.binary_search_by_key(&key(edge), row_key).is_ok();
+            effect.changed = known.retain(|edge| edge.ansn == ansn || is_listed(edge));
+        }
+        let mut room =
+            limits::ASSOCIATIONS.saturating_sub(self.associations + known.associations());
+        tc.rows.iter().for_each(|row| known.note_row(row, &mut room, &mut effect));
+        self.associations += known.associations();
+        effect
+    }
+
+    pub fn deadline(&self) -> Instant {
+        self.deadline
+    }
+
+    /// Whether any edge went (section 17.5).
+    pub fn expire(&mut self, now: Instant) -> bool {
+        if now < self.deadline {
+            return false;
+        }
+        let mut changed = false;
+        (self.deadline, self.associations) = (Instant::NEVER, 0);
+        self.by_originator.retain(|_, known| {
+            let is_live = known.until > now;
+            changed |= known.retain(|edge| is_live && edge.until > now);
+            if is_live {
+                let times = known.edges.iter().map(|edge| edge.until);
+                self.deadline = times.fold(self.deadline.min(known.until), Instant::min);
+                self.associations += known.associations();
+            }
+            is_live
+        });
+        changed
+    }
+}
+
+impl<A: Address> Advertisement<A> {
+    fn associations(&self) -> usize {
+        self.edges.iter().filter(|edge| edge.target != Target::Router).count()
+    }
+
+    /// Whether any edge went.
+    fn retain(&mut self, keep: impl Fn(&Edge<A>) -> bool) -> bool {
+        let before = self.edges.len();
+        self.edges.retain(keep);
+        self.edges.len() != before
+    }
+
+    /// `room` is how many more edges may lead to anything but a router.
+    fn note_row(&mut self, row: &Row<A>, room: &mut usize, effect: &mut Effect) {
+        let position = self.edges.binary_search_by_key(&row_key(row), key);
+        let Some(metric) = row.neighbor_out else {
+            effect.changed |= position.map(|index| self.edges.remove(index)).is_ok();
+            return;
+        };
+        let target = match row.gateway {
+            Some(hops) => Target::Network(hops),
+            None if row.address_type & value::ORIGINATOR != 0 => Target::Router,
+            None => Target::Interface,
+        };
+        let (address, prefix_length) = row_key(row);
+        let edge =
+            Edge { address, prefix_length, target, metric, ansn: self.ansn, until: self.until };
+        let needs_room = target != Target::Router
+            && !position.is_ok_and(|index| self.edges[index].target != Target::Router);
+        if (needs_room && *room == 0)
+            || (position.is_err() && self.edges.len() >= limits::ADVERTISED)
+        {
+            effect.refused += 1;
+            return;
+        }
+        *room -= usize::from(needs_room);
+        match position {
+            Ok(index) => {
+                let old = core::mem::replace(&mut self.edges[index], edge);
+                effect.changed |= (old.target, old.metric) != (target, metric);
+            }
+            Err(index) => {
+                self.edges.insert(index, edge);
+                effect.changed = true;
+            }
+        }
+    }
+}
+
+fn key<A: Copy>(edge: &Edge<A>) -> (A, u8) {
+    (edge.address, edge.prefix_length)
+}
+
+fn row_key<A: Copy>(row: &Row<A>) -> (A, u8) {
+    (row.address, row.prefix_length)
+}
