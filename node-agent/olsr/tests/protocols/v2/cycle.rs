@@ -1,0 +1,150 @@
+//! d2d's eight states, HI, the Emergency HELLO and node status.
+
+use meshbed_olsr::Willingness;
+use meshbed_olsr::v2::wire::{MessageType, TimeCode, TlvType};
+
+use super::packets::{Draft, originated, seconds, tlv_value};
+use crate::network::{Network, line, settings};
+
+fn alone(values: &[(&str, &str)]) -> Network {
+    Network::new(&settings("d2d", values), 1, &[], 1)
+}
+
+fn state(network: &mut Network) -> &'static str {
+    network.router(0).state().unwrap()
+}
+
+/// Runs until node 0 leaves its state. Gives that state, and the seconds until it did.
+fn leave_state(network: &mut Network) -> (&'static str, f64) {
+    let (before, start) = (state(network), seconds(network.now));
+    while state(network) == before {
+        let wait = network.router(0).poll_timeout() - network.now;
+        network.run(wait.as_secs_f64() + 1e-7);
+    }
+    (before, seconds(network.now) - start)
+}
+
+fn run_to(network: &mut Network, wanted: &str) {
+    while state(network) != wanted {
+        leave_state(network);
+    }
+}
+
+#[test]
+fn a_node_passes_through_the_eight_states_in_the_papers_times() {
+    let mut network = alone(&[]);
+    for (name, least, most) in [
+        ("DB_SELF", 2.0, 2.0),
+        ("LISTEN", 3.0, 3.0),
+        ("HELLO", 0.0, 0.5),
+        ("DB_NEIGHBORS_RCVD", 5.0, 5.0),
+        ("HI", 0.0, 0.5),
+        ("DB_NEIGHBORS_BOTH", 5.0, 5.0),
+        ("TC", 0.0, 0.5),
+        ("DB_ROUTES", 10.0, 10.0),
+        ("DB_SELF", 2.0, 2.0),
+    ] {
+        let (left, span) = leave_state(&mut network);
+        assert!(left == name && (least - 1e-4..most + 1e-4).contains(&span), "{left} {span}");
+    }
+    let counters = network.router(0).counters();
+    assert_eq!((counters.hello, counters.other, counters.tc_originated), (1, 1, 0));
+    let (_, hi) = originated(&network, 0, MessageType::HI)[0];
+    let validity = TimeCode(tlv_value(&hi, TlvType::VALIDITY_TIME).unwrap()[0]);
+    assert_eq!(validity.duration().as_secs(), 96);
+}
+
+#[test]
+fn a_hello_ends_listen_and_the_node_that_had_no_turn_goes_first_next_time() {
+    for (emergency, after_db_self) in [("true", "HELLO"), ("false", "LISTEN")] {
+        let mut network = alone(&[("emergency_hello", emergency)]);
+        network.run(2.5);
+        network.inject(1, 0, &Draft::hello(1).packet());
+        assert_eq!(state(&mut network), "DB_NEIGHBORS_RCVD");
+        run_to(&mut network, "DB_SELF");
+        let counters = network.router(0).counters();
+        assert_eq!((counters.hello, counters.other), (0, 1));
+        leave_state(&mut network);
+        assert_eq!(state(&mut network), after_db_self);
+
+        run_to(&mut network, "DB_SELF");
+        leave_state(&mut network);
+        assert_eq!((network.router(0).counters().hello, state(&mut network)), (1, "LISTEN"));
+    }
+}
+
+#[test]
+fn listen_follows_the_traffic_of_the_last_cycle_and_no_hi_ends_it_or_is_relayed() {
+    let mut hi = Draft::hello(1);
+    hi.header.message_type = MessageType::HI;
+    for (messages, expected) in [(0, 2.0), (20, 3.0), (200, 6.0)] {
+        let mut network = alone(&[]);
+        run_to(&mut network, "LISTEN");
+        (0..messages).for_each(|_| network.inject(1, 0, &hi.packet()));
+        assert_eq!(leave_state(&mut network), ("LISTEN", 3.0));
+        run_to(&mut network, "LISTEN");
+        assert!((leave_state(&mut network).1 - expected).abs() < 1e-4);
+        assert_eq!(network.router(0).counters().other, 1);
+    }
+}
+
+#[test]
+fn packets_that_arrive_during_a_chore_are_deferred_or_discarded() {
+    for (choice, later) in [("defer", 1), ("discard", 0)] {
+        for (chore, into) in [("DB_SELF", 1.0), ("DB_NEIGHBORS_BOTH", 3.1), ("DB_ROUTES", 4.1)] {
+            let mut network = alone(&[("during_chores", choice)]);
+            run_to(&mut network, chore);
+            network.run(into);
+            network.inject(1, 0, &Draft::hello(1).packet());
+            assert_eq!(network.symmetric(0), []);
+            network.run(10.0);
+            assert_eq!(network.symmetric(0).len(), later, "{choice} in {chore}");
+        }
+    }
+}
+
+#[test]
+fn with_discard_two_nodes_in_step_still_become_neighbors() {
+    let mut network =
+        Network::new(&settings("d2d", &[("during_chores", "discard")]), 2, &line(2), 1);
+    network.run(80.0);
+    network.assert_shortest_routes();
+}
+
+#[test]
+fn relaying_moves_off_a_drained_node_and_its_status_is_on_the_air() {
+    let links = [(0, 1), (0, 2), (1, 3), (2, 3), (3, 4)];
+    let mut network = Network::new(&settings("d2d", &[]), 5, &links, 1);
+    network.run(150.0);
+    let relay = network.mprs(0)[0];
+    let other = 3 - relay;
+    let status = network.router(relay).assessment().status.unwrap();
+    for message_type in [MessageType::HELLO, MessageType::HI, MessageType::TC] {
+        let (_, last) = originated(&network, relay, message_type).pop().unwrap();
+        assert_eq!(tlv_value(&last, TlvType::NODE_STATUS), Some(&[status][..]));
+    }
+
+    network.sensors[relay].charge = Some(0.05);
+    network.run(150.0);
+    let drained = network.router(relay).assessment();
+    assert_eq!((drained.status, drained.willingness), (Some(1), Willingness::NEVER));
+    assert_eq!(network.mprs(0), [other]);
+    assert_eq!(network.path(0, 4), Some(vec![other, 3, 4]));
+    assert_eq!(network.path(4, 0), Some(vec![3, other, 0]));
+}
+
+#[test]
+fn timers_that_the_cycle_replaces_and_intervals_out_of_order_are_refused() {
+    for (preset, name, text) in [
+        ("d2d", "hello_interval", "1"),
+        ("d2d", "tc_validity", "100"),
+        ("d2d", "responsive_tc", "false"),
+        ("d2d", "listen_min_interval", "4"),
+        ("d2d", "db_routes_window", "11"),
+        ("olsrv2", "hello_min_interval", "3"),
+        ("olsrv2", "tc_policy", "delta"),
+    ] {
+        assert_eq!(settings(preset, &[(name, text)]).check().unwrap_err().parameter, name);
+    }
+    settings("d2d", &[("hello_interval", "2")]).check().unwrap();
+}
