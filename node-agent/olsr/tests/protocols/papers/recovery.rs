@@ -1,0 +1,113 @@
+//! Every variant routes its flows, and does so again after each kind of trouble.
+
+use meshbed_olsr::Settings;
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use super::field::{Point, WIDTH_M, idle, random_field, row, running, totals, variants};
+use crate::network::Network;
+
+const NODES: usize = 18;
+/// Enough for etm, the slowest: an old ANSN holds for 21 s, and a whole TC may then be 35 s away.
+const RECOVERY_S: f64 = 70.0;
+
+/// Lets `trouble` run each variant on each field, from before its nodes start.
+fn flows_return_after(trouble: impl Fn(&mut Network, &Settings, &[Point])) {
+    for seed in 0..4 {
+        let (places, flows) = random_field(NODES, seed);
+        for (variant, settings) in variants().iter().enumerate() {
+            let mut network = idle(&places, &flows, seed);
+            trouble(&mut network, settings, &places);
+            network.run(RECOVERY_S);
+            for (from, to) in flows {
+                assert!(
+                    network.path(from, to).is_some(),
+                    "variant {variant}, seed {seed}, from {from}"
+                );
+            }
+            if settings.name() != "geo-cost" {
+                network.assert_shortest_routes();
+            }
+            assert_eq!((totals(&network).malformed, totals(&network).refused), (0, 0));
+        }
+    }
+}
+
+fn start_all(network: &mut Network, settings: &Settings) {
+    (0..NODES).for_each(|node| network.start(node, settings));
+}
+
+#[test]
+fn flows_get_routes_from_a_cold_start() {
+    flows_return_after(|network, settings, _| start_all(network, settings));
+}
+
+#[test]
+fn routes_return_after_a_fifth_of_the_frames_were_lost() {
+    flows_return_after(|network, settings, _| {
+        start_all(network, settings);
+        network.loss = 0.2;
+        network.run(60.0);
+        network.loss = 0.0;
+    });
+}
+
+#[test]
+fn a_source_and_a_relay_that_join_late_get_routes() {
+    flows_return_after(|network, settings, _| {
+        let (late, early): (Vec<usize>, Vec<usize>) =
+            (0..NODES).partition(|node| node % (NODES / 2) == 0);
+        early.into_iter().for_each(|node| network.start(node, settings));
+        network.run(50.0);
+        late.into_iter().for_each(|node| network.start(node, settings));
+    });
+}
+
+#[test]
+fn routes_return_after_a_destination_and_its_relays_restart() {
+    flows_return_after(|network, settings, _| {
+        start_all(network, settings);
+        network.run(60.0);
+        for node in network.path(0, NODES - 1).unwrap() {
+            network.start(node, settings);
+        }
+    });
+}
+
+#[test]
+fn routes_go_with_a_partition_and_return_when_it_heals() {
+    flows_return_after(|network, settings, places| {
+        start_all(network, settings);
+        network.run(40.0);
+        let whole = network.arcs.clone();
+        let is_west = |node: usize| places[node][0] < WIDTH_M / 2.0;
+        network.arcs.retain(|(from, to)| is_west(from.0) == is_west(to.0));
+        network.run(75.0);
+        assert_eq!(network.route(0, NODES - 1), None, "{}", settings.name());
+        network.arcs = whole;
+    });
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(24))]
+
+    #[test]
+    fn every_variant_outlives_damaged_packets(damage in prop::collection::vec(any::<(Index, Index, u8, bool)>(), 1..80), seed: u64) {
+        for settings in variants() {
+            let mut network = running(&settings, &row(5), &[(0, 4), (4, 0)], seed);
+            network.run(30.0);
+            for (which, position, byte, shorten) in &damage {
+                let sent = which.get(&network.sent);
+                let (from, mut packet) = (sent.from.0, sent.packet.clone());
+                let position = position.index(packet.len());
+                packet[position] = *byte;
+                packet.truncate(if *shorten { position } else { usize::MAX });
+                network.inject(from, 1, &packet);
+                network.routes(1);
+                network.run(0.1);
+            }
+            network.run(10.0);
+            prop_assert!(network.symmetric(3).contains(&4));
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! The selector set tie breaker in running networks.
+
+use super::field::{relay_count, settled};
+
+#[test]
+fn it_needs_fewer_relays_than_plain_olsr_and_never_more() {
+    let counts = |preset| [0, 1, 2, 3, 4, 5].map(|seed| relay_count(&mut settled(preset, seed)));
+    let (plain, sstb) = (counts("olsr"), counts("sstb"));
+    assert!(sstb.iter().zip(plain).all(|(sstb, plain)| *sstb <= plain), "{sstb:?} {plain:?}");
+    assert_ne!(sstb, plain);
+}
+
+#[test]
+fn choices_come_to_rest() {
+    for seed in 0..6 {
+        let mut network = settled("sstb", seed);
+        let at_rest: Vec<Vec<usize>> = (0..30).map(|node| network.mprs(node)).collect();
+        for _ in 0..20 {
+            network.run(2.0);
+            assert!((0..30).all(|node| network.mprs(node) == at_rest[node]), "seed {seed}");
+        }
+    }
+}
