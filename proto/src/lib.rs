@@ -5,10 +5,12 @@
 //! - `testbed.proto`: the gRPC service that carries both. Its client and server need the feature
 //!   `grpc`; without that, this crate is `no_std`.
 //! - `flow`: when a flow's packets are due, which nodes and metrics must agree on.
+//! - `protocol`: reading a plan's protocol.
 
 #![cfg_attr(not(feature = "grpc"), no_std)]
 
 mod flow;
+mod protocol;
 
 #[allow(missing_docs, clippy::all, clippy::unwrap_used)]
 mod generated {

@@ -1,5 +1,6 @@
 //! Reading a file that a user has named.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -8,19 +9,27 @@ use crate::{InputError, MAX_FILE_BYTES, suggest};
 /// Entries of a folder that are searched for a near miss.
 const MAX_NEIGHBORS: usize = 10_000;
 
+/// The file, ready to be read.
+pub fn open_named_file(path: &Path) -> Result<File, InputError> {
+    File::open(path).map_err(|error| unreadable(path, &error))
+}
+
 /// The file's bytes. It stops one byte past [`MAX_FILE_BYTES`], for the decoder to refuse.
 pub fn read_named_file(path: &Path) -> Result<Vec<u8>, InputError> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map_err(|error| {
-        InputError::new(
-            &path.display().to_string(),
-            format!("cannot be read: {error}"),
-            remedy_for(path),
-        )
-    })?;
+    open_named_file(path)?
+        .take(MAX_FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(path, &error))?;
     Ok(bytes)
+}
+
+fn unreadable(path: &Path, error: &std::io::Error) -> InputError {
+    InputError::new(
+        &path.display().to_string(),
+        format!("cannot be read: {error}"),
+        remedy_for(path),
+    )
 }
 
 fn remedy_for(path: &Path) -> String {

@@ -11,6 +11,6 @@ mod suggestion;
 mod text;
 
 pub use error::{InputError, Place};
-pub use file::read_named_file;
+pub use file::{open_named_file, read_named_file};
 pub use suggestion::suggest;
 pub use text::{MAX_FILE_BYTES, decode_text};

@@ -1,6 +1,5 @@
 //! Nodes, the link schedule and the medium, joined in virtual time.
 
-use meshbed_node::address::virtual_hardware_address;
 use meshbed_node::{Frame, Instant, Node, PlanError, Stack};
 use meshbed_proto::record::Body;
 use meshbed_proto::{LossCause, PacketId, Telemetry};
@@ -165,16 +164,7 @@ impl Nodes {
 impl Listener for Nodes {
     fn sent(&mut self, node: u32, frame: &Frame) {
         if self.capture {
-            let destination = frame.receiver.map_or([0xff; 6], virtual_hardware_address);
-            let ether_type: [u8; 2] = if frame.bytes.first().is_some_and(|first| first >> 4 == 6) {
-                [0x86, 0xdd]
-            } else {
-                [0x08, 0x00]
-            };
-            let ethernet =
-                [&destination[..], &virtual_hardware_address(node), &ether_type, &frame.bytes]
-                    .concat();
-            self.stacks[node as usize].node.record(self.now, Body::Frame(ethernet));
+            self.stacks[node as usize].node.record(self.now, Body::Frame(frame.to_ethernet(node)));
         }
     }
 

@@ -27,7 +27,7 @@ pub struct NodeDetails {
     pub name: String,
     /// Its group.
     pub group: Option<String>,
-    /// Its routing protocol.
+    /// Its routing protocol, or the name of its daemon.
     pub protocol: String,
     /// Its address in the mesh.
     pub address: String,

@@ -123,7 +123,7 @@ impl Writer<'_> {
             (neighborhood.as_ref(), control.and_then(|control| control.messages));
         self.execute(
             "INSERT OR IGNORE INTO samples VALUES
-             (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+             (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
                 run,
                 at_us,
@@ -137,7 +137,9 @@ impl Writer<'_> {
                 neighborhood.map(|sets| nodes_json(&sets.mprs)),
                 neighborhood.map(|sets| nodes_json(&sets.selectors)),
                 neighborhood.and_then(|sets| sets.willingness),
-                sample.routes,
+neighborhood.and_then(|sets| sets.status),
+neighborhood.and_then(|sets| sets.state.as_deref()),
+sample.routes,
                 control.map(|control| integer(control.packets)),
                 control.map(|control| integer(control.bytes)),
                 messages.map(|messages| integer(messages.hello)),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use meshbed_node::address::address_of;
+use meshbed_node::address::Family;
 use meshbed_scenario::Plan;
 use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
@@ -186,8 +186,8 @@ fn insert_inputs(connection: &Connection, run: RunId, plan: &Plan) -> Result<()>
             number,
             node.name,
             node.group,
-            node.protocol.name,
-            address_of(number).to_string()
+            node.protocol.daemon().unwrap_or(&node.protocol.name),
+            Family::of(&node.protocol).address_of(number).to_string()
         ])?;
     }
     Ok(())

@@ -99,6 +99,8 @@ CREATE TABLE samples (
     mprs                 TEXT,
     selectors            TEXT,
     willingness          INTEGER,
+    status               INTEGER,
+    state                TEXT,
     routes               INTEGER NOT NULL,
     control_packets      INTEGER,
     control_bytes        INTEGER,
@@ -133,7 +135,7 @@ SELECT run, t_us, node,
        CASE WHEN json_type(value, '$[0]') = 'integer' THEN json_extract(value, '$[0]') END AS destination,
        CASE WHEN json_type(value, '$[0]') = 'text' THEN json_extract(value, '$[0]') END AS network,
        json_extract(value, '$[1]') AS next_hop,
-       nullif(json_extract(value, '$[2]'), 0) AS hops
+       json_extract(value, '$[2]') AS hops
 FROM route_updates, json_each(changes);
 
 CREATE TABLE link_schedule (

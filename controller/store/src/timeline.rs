@@ -41,6 +41,10 @@ pub struct NodeState {
     pub selectors: Option<Vec<u32>>,
     /// The willingness that it advertises.
     pub willingness: Option<u32>,
+    /// Its node status, from 1 (bad) to 4 (best), if its protocol has one.
+    pub status: Option<u32>,
+    /// The state of its message schedule, if that has states.
+    pub state: Option<String>,
     /// How many routes it has.
     pub routes: u32,
     /// The share of its battery that is left.
@@ -104,6 +108,8 @@ impl Store {
                         mprs: json_column(row, "mprs")?,
                         selectors: json_column(row, "selectors")?,
                         willingness: row.get("willingness")?,
+                        status: row.get("status")?,
+                        state: row.get("state")?,
                         routes: row.get("routes")?,
                         charge: row.get("charge")?,
                     })
@@ -165,7 +171,9 @@ fn add_traffic(span: Span<'_>, step_us: u64, last_us: u64, series: &mut Series) 
 }
 
 fn add_control(span: Span<'_>, ends_us: &[u64], series: &mut Series) -> Result<()> {
-    let mut select = span.connection.prepare_cached("SELECT sum(control_bytes), sum(hello_bytes), sum(tc_bytes) FROM samples WHERE run = ? AND t_us = ?")?;
+    let mut select = span.connection.prepare_cached("SELECT sum(control_bytes), CASE WHEN count(hello_bytes) = count(*) THEN sum(hello_bytes) END,
+                CASE WHEN count(tc_bytes) = count(*) THEN sum(tc_bytes) END
+         FROM samples WHERE run = ? AND t_us = ?")?;
     let (mut start_us, mut before) = (0, [Some(0.0); 3]);
     for &end_us in ends_us {
         let totals: [Option<f64>; 3] = select

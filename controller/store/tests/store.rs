@@ -70,7 +70,7 @@ impl Fixture {
     }
 
     fn route(&mut self, node: u32, at_us: u64, destination: u32, next_hop: u32) {
-        let nodes = vec![RouteChange { destination, next_hop: Some(next_hop), hops: 1 }];
+        let nodes = vec![RouteChange { destination, next_hop: Some(next_hop), hops: Some(1) }];
         self.send(node, vec![(at_us, Body::RouteUpdate(RouteUpdate { nodes, networks: vec![] }))]);
     }
 }

@@ -1,5 +1,6 @@
 //! The life of an agent process.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -15,7 +16,7 @@ use crate::connection::{self, StreamEvent};
 use crate::kernel::{self, Interface};
 use crate::run::{Command, Report, RunHandle};
 use crate::spool::Spool;
-use crate::{identity, monotonic_us};
+use crate::{Configuration, identity, monotonic_us};
 
 /// The largest encoded plan that is accepted.
 const MAX_PLAN_BYTES: usize = 256 << 20;
@@ -35,20 +36,27 @@ pub struct Options {
     /// The name that the controller knows this agent by [default: the host name]
     #[arg(long)]
     name: Option<String>,
+    /// A file that defines routing daemons, for the protocol `external`
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
 }
 
 /// Runs an agent until SIGINT or SIGTERM, and leaves the system as it found it.
 pub fn run_agent(options: &Options) -> Result<()> {
+    let configuration = Configuration::load(options.config.as_deref())?;
     let interface = Interface::find(&options.interface)?;
     kernel::remove_leftovers(&interface)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(async {
         let name = options.name.clone().unwrap_or_else(identity::host_name);
-        let stream_events =
-            connection::dial(options.controller.clone(), identity::hello(&name, &interface));
+        let stream_events = connection::dial(
+            options.controller.clone(),
+            identity::hello(&name, &interface, &configuration),
+        );
         let (reporter, reports) = mpsc::unbounded_channel();
         let agent = Agent {
             interface: options.interface.clone(),
+            configuration,
             stream: None,
             spool: Spool::default(),
             partial_plan: Vec::new(),
@@ -61,6 +69,7 @@ pub fn run_agent(options: &Options) -> Result<()> {
 
 struct Agent {
     interface: String,
+    configuration: Configuration,
     stream: Option<UnboundedSender<AgentMessage>>,
     spool: Spool,
     partial_plan: Vec<u8>,
@@ -158,7 +167,12 @@ impl Agent {
                 .context("cannot read the plan")?;
             // The controller gives an agent to one run at a time, so an older one is an orphan.
             self.run = None;
-            self.run = Some(RunHandle::spawn(plan, self.interface.clone(), self.reporter.clone())?);
+            self.run = Some(RunHandle::spawn(
+                plan,
+                self.interface.clone(),
+                self.configuration.clone(),
+                self.reporter.clone(),
+            )?);
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::os::unix::fs::MetadataExt;
 
 use meshbed_proto::Hello;
 
+use crate::Configuration;
 use crate::kernel::Interface;
 
 /// A text that is equal for all processes under one running kernel, or empty if it is unknown.
@@ -17,13 +18,14 @@ pub(crate) fn host_name() -> String {
         .unwrap_or_default()
 }
 
-pub(crate) fn hello(name: &str, interface: &Interface) -> Hello {
+pub(crate) fn hello(name: &str, interface: &Interface, configuration: &Configuration) -> Hello {
     Hello {
         name: name.to_owned(),
         version: env!("CARGO_PKG_VERSION").to_owned(),
         hardware: hardware(),
         hardware_address: interface.hardware_address.clone(),
         boot_id: boot_id(),
+        daemons: configuration.daemon_names(),
         process_id: std::process::id(),
         network_namespace: std::fs::metadata("/proc/self/ns/net")
             .map_or(0, |metadata| metadata.ino()),

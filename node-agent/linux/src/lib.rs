@@ -2,6 +2,7 @@
 //! interface.
 //!
 //! - `agent`: the life of the process, from one run to the next.
+//! - `configuration`: the routing daemons that this node can run.
 //! - `connection`, `spool`: the gRPC stream, and the records that wait for its acknowledgement.
 //! - `run`: one run, on a thread of its own, so that nothing on the stream can delay it.
 //! - `sockets`, `capture`, `meters`: what a run sends with, records and measures.
@@ -12,6 +13,7 @@
 mod agent;
 mod capture;
 mod clock;
+mod configuration;
 mod connection;
 mod identity;
 mod kernel;
@@ -24,5 +26,6 @@ mod spool;
 
 pub use agent::{Options, run_agent};
 pub use clock::monotonic_us;
+pub use configuration::Configuration;
 pub use identity::boot_id;
 pub use logging::start_logging;

@@ -12,8 +12,6 @@ use nix::unistd::{SysconfVar, sysconf};
 
 use crate::kernel::{Admitted, Count, GateTable, Interface, Statistics};
 
-const IP_AND_UDP_HEADER_BYTES: u64 = 20 + 8;
-
 pub(crate) struct MeterReader {
     interface: Interface,
     netlink: NetlinkSocket,
@@ -21,11 +19,11 @@ pub(crate) struct MeterReader {
     broadcast: Rate,
     at_start: Statistics,
     cpu_at_start_us: Option<u64>,
-    broadcasts_sent: Count,
+    reads_queue: bool,
 }
 
 impl MeterReader {
-    pub fn new(interface: Interface, radio: &Radio) -> Result<Self> {
+    pub fn new(interface: Interface, radio: &Radio, reads_queue: bool) -> Result<Self> {
         let rate = |kbps: u32| {
             Rate::from_kbps(kbps).with_context(|| format!("802.11 has no rate of {kbps} kb/s"))
         };
@@ -35,23 +33,28 @@ impl MeterReader {
             broadcast: rate(radio.broadcast_kbps)?,
             at_start: interface.statistics(&mut netlink)?,
             cpu_at_start_us: cpu_us(),
-            broadcasts_sent: Count::default(),
+            reads_queue,
             interface,
             netlink,
         })
     }
 
-    /// Counts a routing packet, as the interface's statistics do not tell broadcasts apart.
-    pub fn note_broadcast(&mut self, payload_bytes: usize) {
-        self.broadcasts_sent.packets += 1;
-        self.broadcasts_sent.bytes += payload_bytes as u64 + IP_AND_UDP_HEADER_BYTES;
-    }
-
-    pub fn read(&mut self, gate: &mut GateTable, socket_drops: u64) -> Result<Meters> {
+    /// `broadcasts_sent` are the routing packets, which the interface's statistics do not tell apart.
+    pub fn read(
+        &mut self,
+        gate: &mut GateTable,
+        broadcasts_sent: Count,
+        socket_drops: u64,
+    ) -> Result<Meters> {
         let statistics = self.interface.statistics(&mut self.netlink)?;
-        let unicasts_sent = statistics.sent - self.at_start.sent - self.broadcasts_sent;
+        let unicasts_sent = statistics.sent - self.at_start.sent - broadcasts_sent;
         let mut meters = Meters::default();
-        meters.airtime = self.airtime(unicasts_sent, gate.admitted()?);
+        meters.airtime = self.airtime(broadcasts_sent, unicasts_sent, gate.admitted()?);
+        meters.queued_frames = self
+            .reads_queue
+            .then(|| self.interface.queued_packets(&mut self.netlink))
+            .transpose()?;
+        meters.queue_capacity = Some(statistics.queue_capacity);
         meters.host = Some(HostUsage {
             cpu_us: cpu_us().zip(self.cpu_at_start_us).map(|(now_us, start_us)| now_us - start_us),
             rss_bytes: resident_bytes(),
@@ -61,13 +64,13 @@ impl MeterReader {
     }
 
     /// What the counted frames would take on an idle channel, each unicast with one acknowledgement.
-    fn airtime(&self, unicasts_sent: Count, admitted: Admitted) -> Airtime {
+    fn airtime(&self, broadcasts_sent: Count, unicasts_sent: Count, admitted: Admitted) -> Airtime {
         let frames_us = |rate: Rate, count: Count| {
             count.packets * rate.data_us(count.bytes.checked_div(count.packets).unwrap_or(0))
         };
         let acknowledgements_us = |count: Count| count.packets * self.unicast.acknowledgement_us();
         Airtime {
-            transmit_us: frames_us(self.broadcast, self.broadcasts_sent)
+            transmit_us: frames_us(self.broadcast, broadcasts_sent)
                 + frames_us(self.unicast, unicasts_sent)
                 + acknowledgements_us(admitted.for_this_node),
             receive_us: frames_us(self.broadcast, admitted.broadcast)

@@ -2,7 +2,8 @@
 //! drive this same code.
 //!
 //! - `node`: [`Node`], which follows a plan and says what to send and what to report.
-//! - `stack`: [`Stack`], the IP layer that a host without a kernel puts around a node.
+//! - `host`: the values that pass between a node and its host.
+//! - `stack`, with `datagram`: [`Stack`], the IP layer for a host without a kernel.
 //! - `gate`: [`Gate`], the schedule of which peers' frames get in.
 //! - [`address`]: the address plan.
 //! - [`airtime`]: how long 802.11 frames take.
@@ -15,7 +16,9 @@ extern crate alloc;
 pub mod address;
 pub mod airtime;
 mod battery;
+mod datagram;
 mod gate;
+mod host;
 mod node;
 mod routing;
 mod stack;
@@ -23,7 +26,8 @@ mod track;
 mod traffic;
 
 pub use gate::{Gate, Passage};
+pub use host::{Meters, Output, PlanError};
 pub use meshbed_olsr::Instant;
-pub use node::{Meters, Node, Output, PlanError};
+pub use node::Node;
 pub use stack::{Frame, Stack};
 pub use traffic::{DATA_PORT, MAX_PAYLOAD_BYTES, MIN_PAYLOAD_BYTES, TIME_TO_LIVE};

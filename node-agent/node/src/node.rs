@@ -8,14 +8,15 @@ use alloc::vec::Vec;
 use core::net::IpAddr;
 use core::time::Duration;
 
-use meshbed_olsr::{Instant, InterfaceId, Route, Router, Routes, Settings, StartError};
+use meshbed_olsr::{Instant, InterfaceId, Needs, Prefix, Route, Router, Routes, Sensors, Wire};
 use meshbed_proto::node_event::Action;
 use meshbed_proto::record::Body;
 use meshbed_proto::{self as proto, EventKind, LossCause, NodePlan, PacketId, Record};
 
-use crate::address::{self, address_of};
+use crate::address::{self, Family};
 use crate::airtime::Airtime;
 use crate::battery::Battery;
+use crate::host::{Meters, Output, PlanError};
 use crate::routing::Routing;
 use crate::track::Track;
 use crate::traffic::{MAX_PAYLOAD_BYTES, MIN_PAYLOAD_BYTES, TIME_TO_LIVE, Traffic};
@@ -40,6 +41,10 @@ const MESH: InterfaceId = InterfaceId(0);
 /// [`take_records`]: Self::take_records
 pub struct Node {
     number: u32,
+    node_count: u32,
+    family: Family,
+    base_station: bool,
+    up: bool,
     routing: Routing,
     traffic: Traffic,
     battery: Battery,
@@ -55,50 +60,6 @@ pub struct Node {
     records: Vec<Record>,
 }
 
-/// Something for the host to send.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Output {
-    /// A routing packet to broadcast.
-    Control(Vec<u8>),
-    /// A packet of a flow, to route like any other UDP datagram.
-    Data {
-        /// Which packet it is, for [`Node::handle_loss`].
-        packet: PacketId,
-        /// The node that it is for.
-        destination: u32,
-        /// The UDP payload.
-        payload: Vec<u8>,
-    },
-}
-
-/// What only the host can measure.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Meters {
-    /// How long the radio has been busy.
-    pub airtime: Airtime,
-    /// Frames that wait for the radio.
-    pub queued_frames: Option<u32>,
-    /// CPU, memory and drops.
-    pub host: Option<proto::HostUsage>,
-}
-
-/// Why a plan cannot be followed.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum PlanError {
-    /// This build does not have the protocol.
-    #[error("the protocol `{0}` is not known here: upgrade this node's meshbed")]
-    UnknownProtocol(String),
-    /// The protocol refuses its settings.
-    #[error(transparent)]
-    Protocol(#[from] StartError),
-    /// The plan contradicts itself.
-    #[error("the plan is damaged: {0}")]
-    Damaged(&'static str),
-}
-
 impl Node {
     /// A node at experiment time 0. The plan's gate and hardware addresses are the host's concern.
     pub fn new(plan: NodePlan) -> Result<Self, PlanError> {
@@ -109,17 +70,15 @@ impl Node {
         if !plan.flows.iter().all(|flow| payload_sizes.contains(&flow.payload_bytes)) {
             return Err(PlanError::Damaged("a payload size is out of range"));
         }
-        let protocol = plan.protocol.unwrap_or_default();
-        let mut settings =
-            Settings::preset(&protocol.name).ok_or(PlanError::UnknownProtocol(protocol.name))?;
-        for setting in &protocol.settings {
-            settings.set_text(&setting.name, &setting.value).map_err(StartError::from)?;
-        }
-        let mut routing =
-            Routing::new(settings, address_of(plan.node).into(), plan.seed, plan.node_count);
+        let protocol = plan.protocol.clone().unwrap_or_default();
+        let mut routing = Routing::new(&plan, &protocol)?;
         routing.start(Instant::ZERO)?;
         Ok(Self {
             number: plan.node,
+            node_count: plan.node_count,
+            family: Family::of(&protocol),
+            base_station: plan.base_station,
+            up: true,
             routing,
             traffic: Traffic::new(plan.run, plan.node, plan.flows),
             battery: Battery::new(plan.battery.unwrap_or_default()),
@@ -141,9 +100,24 @@ impl Node {
         self.number
     }
 
+    /// Its address in the mesh.
+    pub fn address(&self) -> IpAddr {
+        self.family.address_of(self.number)
+    }
+
+    /// The format of its routing packets. `None` if a daemon routes for it.
+    pub fn wire(&self) -> Option<Wire> {
+        self.routing.wire
+    }
+
+    /// The sensors that its protocol reads.
+    pub fn needs(&self) -> Needs {
+        self.routing.needs
+    }
+
     /// Whether it is switched on and has charge. If not, its radio must be silent and deaf.
     pub fn is_up(&self) -> bool {
-        self.routing.router.is_some()
+        self.up
     }
 
     /// Whether it has written its last record.
@@ -191,11 +165,15 @@ impl Node {
                 self.finish(due, None);
             }
         }
-        self.with_router(|router| {
-            if router.poll_timeout() <= now {
+        if self.routing.router.as_ref().is_some_and(|router| router.poll_timeout() <= now) {
+            let needs = self.needs();
+            let queue = needs.queue.then(|| meters.unwrap_or_else(read_meters));
+            let sensors = (needs != Needs::NOTHING).then(|| self.read_sensors(now, queue));
+            self.with_router(|router| {
+                sensors.inspect(|sensors| router.handle_sensors(sensors));
                 router.handle_timeout(now);
-            }
-        });
+            });
+        }
     }
 
     /// Takes the UDP payload of a packet to the routing protocol's port.
@@ -239,9 +217,20 @@ impl Node {
 
     /// Takes the radio's word that `neighbor` did not acknowledge a frame.
     pub fn handle_link_failure(&mut self, now: Instant, neighbor: u32) {
-        self.with_router(|router| {
-            router.handle_link_failure(now, MESH, address_of(neighbor).into())
-        });
+        let neighbor = self.family.address_of(neighbor);
+        self.with_router(|router| router.handle_link_failure(now, MESH, neighbor));
+    }
+
+    /// Takes the routes that a daemon has changed: each destination, with its next hop unless it is
+    /// withdrawn.
+    pub fn handle_daemon_routes(&mut self, now: Instant, changes: &[(Prefix, Option<IpAddr>)]) {
+        let mut update = proto::RouteUpdate::default();
+        for (destination, next_hop) in changes {
+            Routing::report(self.node_count, &mut update, *destination, *next_hop, None);
+        }
+        if !changes.is_empty() {
+            self.record_routes(now, update);
+        }
     }
 
     /// The next thing to send.
@@ -302,6 +291,23 @@ impl Node {
         }
     }
 
+    /// A node whose battery has no capacity runs on the mains, and so is always full.
+    fn read_sensors(&self, now: Instant, queue: Option<Meters>) -> Sensors {
+        let mut sensors = Sensors::default();
+        sensors.position =
+            self.track.position_at(now).map(|position| [position.x, position.y, position.z]);
+        sensors.velocity = self.track.leg_at(now).map(|(_, velocity)| velocity);
+        sensors.charge = Some(self.battery.charge().unwrap_or(1.0));
+        sensors.queue_load = queue.and_then(|queue| {
+            Some(
+                (f64::from(queue.queued_frames?) / f64::from(queue.queue_capacity?.max(1)))
+                    .min(1.0),
+            )
+        });
+        sensors.base_station = self.base_station;
+        sensors
+    }
+
     /// The next time at which the node may go up or down, or must report.
     fn next_change(&self) -> Instant {
         let event =
@@ -320,7 +326,11 @@ impl Node {
         if self.is_up() {
             self.record(now, Body::PacketSent(packet));
             let payload = self.traffic.payload(packet, &flow);
-            self.outputs.push_back(Output::Data { packet, destination: flow.destination, payload });
+            self.outputs.push_back(Output::Data {
+                packet,
+                destination: self.family.address_of(flow.destination),
+                payload,
+            });
         } else {
             self.handle_loss(now, packet, LossCause::DeadNode);
         }
@@ -353,7 +363,7 @@ impl Node {
         }
 
         let should_be_up = self.switched_on && !self.battery.is_empty();
-        if should_be_up && !self.is_up() {
+        if !core::mem::replace(&mut self.up, should_be_up) && should_be_up {
             if let Err(error) = self.routing.start(due) {
                 self.abort(due, &error.to_string());
             }
@@ -375,9 +385,9 @@ impl Node {
         let sample = proto::Sample {
             up: self.is_up(),
             position: self.track.position_at(due),
-            neighborhood: Some(self.routing.neighborhood()),
-            routes: self.routing.table().map_or(0, Routes::count) as u32,
-            control: Some(self.routing.counters()),
+            neighborhood: self.routing.neighborhood(),
+            routes: self.routing.table().map_or(meters.daemon_routes, |table| table.count() as u32),
+            control: self.routing.counters().or(meters.daemon_control),
             energy: Some(self.battery.report()),
             host: meters.host,
             queued_frames: meters.queued_frames,

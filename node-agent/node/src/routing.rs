@@ -7,14 +7,19 @@ use alloc::vec::Vec;
 use core::net::IpAddr;
 
 use meshbed_olsr::{
-    Counters, Identity, Instant, NeighborStatus, RouteChange, Router, Routes, Settings, StartError,
+    Counters, Identity, Instant, Needs, NeighborStatus, Prefix, RouteChange, Router, Routes,
+    Settings, StartError, Wire,
 };
-use meshbed_proto as proto;
+use meshbed_proto::{self as proto, NodePlan};
 
-use crate::address::node_at;
+use crate::PlanError;
+use crate::address::{Family, node_at};
 
 pub(crate) struct Routing {
-    settings: Settings,
+    /// `None` if a daemon routes for the node.
+    settings: Option<Settings>,
+    pub wire: Option<Wire>,
+    pub needs: Needs,
     identity: Identity,
     node_count: u32,
     /// `None` while the node is down.
@@ -26,21 +31,40 @@ pub(crate) struct Routing {
 }
 
 impl Routing {
-    pub fn new(settings: Settings, address: IpAddr, seed: u64, node_count: u32) -> Self {
-        let identity = Identity::new(vec![address], seed);
-        Self {
+    pub fn new(plan: &NodePlan, protocol: &proto::Protocol) -> Result<Self, PlanError> {
+        let settings = protocol.daemon().is_none().then(|| read_settings(protocol)).transpose()?;
+        let family = Family::of(protocol);
+        let mut identity = Identity::new(vec![family.address_of(plan.node)], plan.seed);
+        identity.node_count = Some(plan.node_count);
+        identity.range_m = plan.radio.and_then(|radio| radio.range_m);
+        identity.is_destination = plan.flows.iter().any(|flow| flow.destination == plan.node);
+        identity.sends_to = plan
+            .flows
+            .iter()
+            .filter(|flow| flow.source == plan.node)
+            .map(|flow| family.address_of(flow.destination))
+            .collect();
+        identity.sends_to.sort_unstable();
+        identity.sends_to.dedup();
+        Ok(Self {
+            wire: settings.as_ref().map(Wire::of),
+            needs: settings.as_ref().map(Settings::needs).unwrap_or_default(),
             settings,
             identity,
-            node_count,
+            node_count: plan.node_count,
             router: None,
             earlier: Counters::default(),
             changes: Vec::new(),
-        }
+        })
     }
 
     /// Starts a router that remembers nothing, as after a reboot.
     pub fn start(&mut self, now: Instant) -> Result<(), StartError> {
-        self.router = Some(meshbed_olsr::start(&self.settings, &self.identity, now)?);
+        self.router = self
+            .settings
+            .as_ref()
+            .map(|settings| meshbed_olsr::start(settings, &self.identity, now))
+            .transpose()?;
         self.identity.seed = self.identity.seed.wrapping_add(1);
         Ok(())
     }
@@ -66,28 +90,34 @@ impl Routing {
         self.router.as_ref().map(|router| router.routes())
     }
 
-    pub fn neighborhood(&mut self) -> proto::Neighborhood {
+    pub fn neighborhood(&mut self) -> Option<proto::Neighborhood> {
         let Some(router) = &mut self.router else {
-            return proto::Neighborhood::default();
+            return self.settings.as_ref().map(|_| proto::Neighborhood::default());
         };
-        let statuses = router.neighbors();
+        let (statuses, assessment) = (router.neighbors(), router.assessment());
         let nodes = |wanted: fn(&&NeighborStatus) -> bool| {
-            statuses
-                .iter()
-                .filter(wanted)
-                .filter_map(|status| node_at(status.address, self.node_count))
-                .collect()
+            let mut nodes = Vec::with_capacity(statuses.iter().filter(wanted).count());
+            nodes.extend(
+                statuses
+                    .iter()
+                    .filter(wanted)
+                    .filter_map(|status| node_at(status.address, self.node_count)),
+            );
+            nodes
         };
-        proto::Neighborhood {
+        Some(proto::Neighborhood {
             neighbors: nodes(|status| status.symmetric),
             heard: nodes(|status| !status.symmetric),
             mprs: nodes(|status| status.mpr),
             selectors: nodes(|status| status.selector),
-            willingness: Some(router.assessment().willingness.level().into()),
-        }
+            willingness: Some(assessment.willingness.level().into()),
+            status: assessment.status.map(Into::into),
+            state: router.state().map(Into::into),
+        })
     }
 
-    pub fn counters(&self) -> proto::ControlCounters {
+    pub fn counters(&self) -> Option<proto::ControlCounters> {
+        self.settings.as_ref()?;
         let mut total = self.earlier;
         total += self.router.as_ref().map(|router| router.counters()).unwrap_or_default();
         let Counters {
@@ -113,7 +143,28 @@ impl Routing {
             malformed,
             refused,
         };
-        proto::ControlCounters { packets, bytes, messages: Some(messages) }
+        Some(proto::ControlCounters { packets, bytes, messages: Some(messages) })
+    }
+
+    /// Adds one route to a report. With neither a next hop nor hops, it is withdrawn.
+    pub fn report(
+        node_count: u32,
+        update: &mut proto::RouteUpdate,
+        destination: Prefix,
+        next_hop: Option<IpAddr>,
+        hops: Option<u32>,
+    ) {
+        let next_hop = next_hop.and_then(|next_hop| node_at(next_hop, node_count));
+        match node_at(destination.address(), node_count).filter(|_| destination.is_host()) {
+            Some(destination) => {
+                update.nodes.push(proto::RouteChange { destination, next_hop, hops })
+            }
+            None => update.networks.push(proto::NetworkRouteChange {
+                destination: destination.to_string(),
+                next_hop,
+                hops,
+            }),
+        }
     }
 
     /// `None` if there are none.
@@ -125,25 +176,30 @@ impl Routing {
             nodes: Vec::with_capacity(self.changes.len()),
             networks: Vec::new(),
         };
-        for change in self.changes.drain(..) {
-            let (destination, next_hop, hops) = match change {
-                RouteChange::Set(route) => {
-                    (route.destination, node_at(route.next_hop, self.node_count), route.hops.into())
+        for change in &self.changes {
+            match change {
+                RouteChange::Set(route) => Self::report(
+                    self.node_count,
+                    &mut update,
+                    route.destination,
+                    Some(route.next_hop),
+                    Some(route.hops.into()),
+                ),
+                RouteChange::Withdrawn(destination) => {
+                    Self::report(self.node_count, &mut update, *destination, None, None)
                 }
-                RouteChange::Withdrawn(destination) => (destination, None, 0),
-            };
-            match node_at(destination.address(), self.node_count).filter(|_| destination.is_host())
-            {
-                Some(destination) => {
-                    update.nodes.push(proto::RouteChange { destination, next_hop, hops })
-                }
-                None => update.networks.push(proto::NetworkRouteChange {
-                    destination: destination.to_string(),
-                    next_hop,
-                    hops,
-                }),
             }
         }
+        self.changes.clear();
         Some(update)
     }
+}
+
+fn read_settings(protocol: &proto::Protocol) -> Result<Settings, PlanError> {
+    let mut settings = Settings::preset(&protocol.name)
+        .ok_or_else(|| PlanError::UnknownProtocol(protocol.name.clone()))?;
+    for setting in &protocol.settings {
+        settings.set_text(&setting.name, &setting.value).map_err(StartError::from)?;
+    }
+    Ok(settings)
 }

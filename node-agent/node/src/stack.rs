@@ -2,16 +2,13 @@
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
-use core::net::Ipv4Addr;
 
-use etherparse::{IpNumber, Ipv4Header, Ipv4HeaderSlice, UdpHeader, UdpSlice};
 use meshbed_olsr::Instant;
 use meshbed_proto::{LossCause, PacketId};
 
-use crate::address::{BROADCAST, CAPACITY, address_of, node_at};
+use crate::address::{BROADCAST, CAPACITY, node_at, virtual_hardware_address};
+use crate::datagram::Datagram;
 use crate::{DATA_PORT, Meters, Node, Output, TIME_TO_LIVE};
-
-const CONTROL_PORT: u16 = meshbed_olsr::v1::wire::PORT;
 
 /// An IP packet for the radio to send.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,6 +20,26 @@ pub struct Frame {
     pub bytes: Vec<u8>,
     /// The flow's packet that it carries, for [`Node::handle_loss`].
     pub packet: Option<PacketId>,
+}
+
+impl Frame {
+    /// The frame as a capture on Linux would show it, had `sender` sent it there.
+    pub fn to_ethernet(&self, sender: u32) -> Vec<u8> {
+        let (group, ether_type): ([u8; 6], [u8; 2]) =
+            match Datagram::parse(&self.bytes).map(|datagram| datagram.destination) {
+                Some(core::net::IpAddr::V6(address)) => {
+                    let [.., first, second, third, fourth] = address.octets();
+                    ([0x33, 0x33, first, second, third, fourth], [0x86, 0xdd])
+                }
+                Some(core::net::IpAddr::V4(address)) if address.is_multicast() => {
+                    let [_, second, third, fourth] = address.octets();
+                    ([0x01, 0x00, 0x5e, second & 0x7f, third, fourth], [0x08, 0x00])
+                }
+                _ => ([0xff; 6], [0x08, 0x00]),
+            };
+        let destination = self.receiver.map_or(group, virtual_hardware_address);
+        [&destination[..], &virtual_hardware_address(sender), &ether_type, &self.bytes].concat()
+    }
 }
 
 /// A [`Node`] that wraps what it sends in IP and UDP, and forwards other nodes' packets.
@@ -49,33 +66,19 @@ impl Stack {
 
     /// Takes an IP packet that was broadcast, or sent to this node. Anything but UDP is ignored.
     pub fn handle_frame(&mut self, now: Instant, bytes: &[u8]) {
-        let Ok(header) = Ipv4HeaderSlice::from_slice(bytes) else {
+        let Some(datagram) = Datagram::parse(bytes) else {
             return;
         };
-        let segment = &bytes[header.slice().len()..];
-        let Some(udp) =
-            UdpSlice::from_slice(segment).ok().filter(|_| header.protocol() == IpNumber::UDP)
-        else {
-            return;
-        };
-        let destination = header.destination_addr();
-        if udp.destination_port() == CONTROL_PORT {
-            self.node.handle_control(now, header.source_addr().into(), udp.payload());
+        if self.node.wire().is_some_and(|wire| wire.port() == datagram.port) {
+            self.node.handle_control(now, datagram.source, datagram.payload);
             self.wrap_outputs(now);
-        } else if destination == address_of(self.node.number()) {
-            self.node.handle_data(now, udp.payload(), Some(header.ttl()));
-        } else if let Some(packet) = self.node.identify(udp.payload()) {
-            if header.ttl() <= 1 {
-                return self.node.handle_loss(now, packet, LossCause::Ttl);
+        } else if datagram.destination == self.node.address() {
+            self.node.handle_data(now, datagram.payload, Some(datagram.time_to_live));
+        } else if let Some(packet) = self.node.identify(datagram.payload) {
+            match datagram.time_to_live {
+                0 | 1 => self.node.handle_loss(now, packet, LossCause::Ttl),
+                left => self.route(now, packet, Datagram { time_to_live: left - 1, ..datagram }),
             }
-            let bytes = datagram(
-                header.source_addr(),
-                destination,
-                header.ttl() - 1,
-                DATA_PORT,
-                udp.payload(),
-            );
-            self.route(now, packet, destination, bytes);
         }
     }
 
@@ -85,61 +88,56 @@ impl Stack {
     }
 
     fn wrap_outputs(&mut self, now: Instant) {
-        let own = address_of(self.node.number());
         while let Some(output) = self.node.poll_output() {
-            match output {
-                Output::Control(payload) => {
-                    let bytes = datagram(own, BROADCAST, TIME_TO_LIVE, CONTROL_PORT, &payload);
-                    self.frames.push_back(Frame { receiver: None, bytes, packet: None });
+            let source = self.node.address();
+            match (output, self.node.wire()) {
+                (Output::Control(payload), Some(wire)) => {
+                    let (destination, time_to_live) = wire
+                        .group(source)
+                        .map_or((BROADCAST.into(), TIME_TO_LIVE), |group| (group, 1));
+                    let datagram = Datagram {
+                        source,
+                        destination,
+                        time_to_live,
+                        port: wire.port(),
+                        payload: &payload,
+                    };
+                    self.frames.push_back(Frame {
+                        receiver: None,
+                        bytes: datagram.to_bytes(),
+                        packet: None,
+                    });
                 }
-                Output::Data { packet, destination, payload } => {
-                    let destination = address_of(destination);
+                (Output::Control(_), None) => {}
+                (Output::Data { packet, destination, payload }, _) => {
                     self.route(
                         now,
                         packet,
-                        destination,
-                        datagram(own, destination, TIME_TO_LIVE, DATA_PORT, &payload),
+                        Datagram {
+                            source,
+                            destination,
+                            time_to_live: TIME_TO_LIVE,
+                            port: DATA_PORT,
+                            payload: &payload,
+                        },
                     );
                 }
             }
         }
     }
 
-    fn route(&mut self, now: Instant, packet: PacketId, destination: Ipv4Addr, bytes: Vec<u8>) {
+    fn route(&mut self, now: Instant, packet: PacketId, datagram: Datagram<'_>) {
         match self
             .node
-            .next_hop(destination.into())
+            .next_hop(datagram.destination)
             .and_then(|next_hop| node_at(next_hop, CAPACITY))
         {
             Some(receiver) => self.frames.push_back(Frame {
                 receiver: Some(receiver),
-                bytes,
+                bytes: datagram.to_bytes(),
                 packet: Some(packet),
             }),
             None => self.node.handle_loss(now, packet, LossCause::NoRoute),
         }
     }
-}
-
-/// An IPv4 packet with a UDP datagram between two equal ports.
-fn datagram(
-    source: Ipv4Addr,
-    destination: Ipv4Addr,
-    time_to_live: u8,
-    port: u16,
-    payload: &[u8],
-) -> Vec<u8> {
-    let length = (UdpHeader::LEN + payload.len()) as u16;
-    let mut header = Ipv4Header {
-        total_len: length.saturating_add(Ipv4Header::MIN_LEN as u16),
-        time_to_live,
-        protocol: IpNumber::UDP,
-        source: source.octets(),
-        destination: destination.octets(),
-        ..Ipv4Header::default()
-    };
-    header.header_checksum = header.calc_header_checksum();
-    let mut udp = UdpHeader { source_port: port, destination_port: port, length, checksum: 0 };
-    udp.checksum = udp.calc_checksum_ipv4(&header, payload).unwrap_or(0);
-    [&header.to_bytes()[..], &udp.to_bytes(), payload].concat()
 }

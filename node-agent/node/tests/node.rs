@@ -114,7 +114,7 @@ fn a_node_that_is_down_loses_its_packets_and_routes_but_keeps_its_counts() {
         .1;
     assert_eq!(
         withdrawal.nodes.iter().map(|change| (change.destination, change.hops)).collect::<Vec<_>>(),
-        [(1, 0), (2, 0)]
+        [(1, None), (2, None)]
     );
     let samples = of_kind!(source, Sample);
     assert_eq!(samples.iter().filter(|(_, sample)| !sample.up).count(), 2);

@@ -39,7 +39,7 @@ impl Demo {
                 }
                 bound => bound?,
             };
-            let controller = Controller::open(&self.db)?;
+            let controller = Controller::open(&self.db, None)?;
             writeln!(std::io::stdout(), "Dashboard: http://{}", listener.local_addr()?)?;
             tokio::select! {
                 outcome = serve_http(listener, &controller) => outcome,

@@ -1,6 +1,7 @@
 //! `meshbed local-hub`, which a controller starts for each local run. It is not for users.
 
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::Result;
@@ -10,6 +11,7 @@ use meshbed_agent::namespaces::{INTERFACE, run_hub};
 pub(super) struct LocalHub {
     nodes: u32,
     controller: String,
+    configuration: Option<PathBuf>,
 }
 
 /// The name under which a local node's agent joins.
@@ -29,6 +31,9 @@ impl LocalHub {
                 INTERFACE,
             ]);
             agent.args(["--name", &local_agent_name(node)]);
+            if let Some(path) = &self.configuration {
+                agent.arg("--config").arg(path);
+            }
             // What an agent has to say of a run is in that run's log.
             if std::env::var_os("MESHBED_LOG").is_none() {
                 agent.env("MESHBED_LOG", "error");

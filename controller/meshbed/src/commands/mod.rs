@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output, and progress and warnings to standard error.
 
 mod check;
+mod decode;
 mod demo;
 mod exec;
 mod export;
@@ -58,6 +59,8 @@ enum Command {
     Exec(exec::Exec),
     /// Say what a mobility or topology file holds
     Trace(trace::Trace),
+    /// Print the OLSR and OLSRv2 messages in a capture, one a line
+    Decode(decode::Decode),
     /// List the protocols, their parts and their parameters
     Protocols(Output),
     /// Join a controller as a node: the same as meshbed-agent
@@ -80,6 +83,7 @@ impl Arguments {
             Command::Export(command) => command.execute(),
             Command::Exec(command) => command.execute(),
             Command::Trace(command) => command.execute(),
+            Command::Decode(command) => command.execute(),
             Command::Protocols(output) => {
                 output.print(&Catalog::new(), |catalog| Ok(catalog.to_string()))
             }

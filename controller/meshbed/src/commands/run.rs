@@ -1,5 +1,6 @@
 //! `meshbed run`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -29,6 +30,9 @@ pub(super) struct Run {
     /// Slow a simulation to real time, to watch it in the dashboard
     #[arg(long)]
     real_time: bool,
+    /// A file that defines routing daemons for local nodes, for the protocol `external`
+    #[arg(long, value_name = "FILE", conflicts_with = "controller")]
+    config: Option<PathBuf>,
     #[command(flatten)]
     location: Location,
     #[command(flatten)]
@@ -62,7 +66,7 @@ impl Run {
 
     async fn run_here(&self, plan: Plan, options: RunOptions) -> Result<Summary> {
         let mut signals = Signals::catch()?;
-        let controller = Controller::open(&self.location.db)?;
+        let controller = Controller::open(&self.location.db, self.config.as_deref())?;
         let (name, duration_us) = (plan.name.clone(), plan.duration_us);
         let run = controller.start(plan, options).await?;
         tokio::select! {

@@ -26,6 +26,9 @@ pub(super) struct Serve {
     /// The database
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
     db: PathBuf,
+    /// A file that defines routing daemons for local nodes, for the protocol `external`
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
 }
 
 impl Serve {
@@ -34,7 +37,7 @@ impl Serve {
             let mut signals = Signals::catch()?;
             let http = bind(self.listen, "--listen").await?;
             let (grpc, grpc_address) = self.grpc.bind().await?;
-            let controller = Controller::open(&self.db)?;
+            let controller = Controller::open(&self.db, self.config.as_deref())?;
             let announcement =
                 format!("Dashboard: http://{}\nAgents join at: {grpc_address}", http.local_addr()?);
             writeln!(std::io::stdout(), "{announcement}")?;

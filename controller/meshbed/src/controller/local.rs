@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
 use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
@@ -33,6 +34,7 @@ impl LocalFleet {
     /// Returns once every agent has joined `registry`, with the agents in order of node.
     pub async fn start(
         nodes: usize,
+        configuration: Option<&Path>,
         service: Service,
         registry: &Arc<Registry>,
     ) -> Result<(Self, Vec<Lease>)> {
@@ -51,6 +53,7 @@ impl LocalFleet {
                 &nodes.to_string(),
                 &format!("unix:/proc/self/fd/{}", socket.as_raw_fd()),
             ])
+            .args(configuration)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             // Ctrl-C is for the controller, which stops the agents in good order.

@@ -17,7 +17,7 @@ mod registry;
 mod simulate;
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use anyhow::Result;
@@ -47,6 +47,7 @@ pub struct RunOptions {
 
 pub struct Controller {
     pub database: Database,
+    configuration: Option<PathBuf>,
     /// Started for the first agent.
     ingest: OnceLock<Ingest>,
     fleet: Arc<Registry>,
@@ -63,9 +64,12 @@ enum Stage {
 }
 
 impl Controller {
-    pub fn open(path: &Path) -> Result<Arc<Self>> {
+    /// `configuration` is the file that local agents are to be given.
+    pub fn open(path: &Path, configuration: Option<&Path>) -> Result<Arc<Self>> {
+        meshbed_agent::Configuration::load(configuration)?;
         Ok(Arc::new(Self {
             database: Database::open(path)?,
+            configuration: configuration.map(Path::to_owned),
             ingest: OnceLock::new(),
             fleet: Arc::default(),
             active: Mutex::default(),
@@ -115,6 +119,7 @@ impl Controller {
 
     async fn launch(self: Arc<Self>, plan: Arc<Plan>, options: RunOptions) -> Result<RunId> {
         let stage = self.set_stage(&plan, options.backend).await?;
+        check_daemons(&plan, &stage)?;
         let run = {
             let plan = Arc::clone(&plan);
             self.database.call(move |store| store.create_run(&plan, options.backend)).await?
@@ -144,9 +149,13 @@ impl Controller {
             Backend::Sim => Ok(Stage::Simulator),
             Backend::Local => {
                 let registry = Arc::<Registry>::default();
-                let (fleet, leases) =
-                    LocalFleet::start(nodes, self.service(Arc::clone(&registry)), &registry)
-                        .await?;
+                let (fleet, leases) = LocalFleet::start(
+                    nodes,
+                    self.configuration.as_deref(),
+                    self.service(Arc::clone(&registry)),
+                    &registry,
+                )
+                .await?;
                 Ok(Stage::Agents(leases, Some(Box::new(fleet))))
             }
             Backend::Fleet => {
@@ -199,6 +208,30 @@ impl Controller {
             }
         }
     }
+}
+
+/// Refuses a plan that names a daemon which its node cannot run.
+fn check_daemons(plan: &Plan, stage: &Stage) -> Result<(), BadRequest> {
+    for (number, node) in plan.nodes.iter().enumerate() {
+        let Some(daemon) = node.protocol.daemon() else { continue };
+        let Stage::Agents(leases, _) = stage else {
+            return Err(BadRequest::new(
+                format!(
+                    "the simulator cannot run `external` protocols: {daemon} is a program that needs a kernel"
+                ),
+                "run it with --on local",
+            ));
+        };
+        let known = &leases[number].hello.daemons;
+        if !known.iter().any(|name| name == daemon) {
+            let suggestion = meshbed_input::suggest(daemon, known.iter().map(String::as_str));
+            return Err(BadRequest::new(
+                format!("node {} has no daemon `{daemon}`", node.name),
+                format!("define it in a file for --config, or {suggestion}"),
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// No lock here guards a state that a panic could leave half changed.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use meshbed_olsr::Settings;
-use meshbed_olsr::settings::{Fallback, Kind, Parameter, catalog, presets};
+use meshbed_olsr::settings::{Fallback, Kind, Parameter, Part, catalog, presets};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -14,7 +14,8 @@ use super::table;
 #[derive(Serialize, ToSchema)]
 pub struct Catalog {
     presets: Vec<PresetEntry>,
-    mpr_selectors: Vec<SelectorEntry>,
+    mpr_selectors: Vec<PartEntry>,
+    willingness_sources: Vec<PartEntry>,
     parameters: Vec<ParameterEntry>,
 }
 
@@ -27,9 +28,9 @@ struct PresetEntry {
     defaults: BTreeMap<&'static str, String>,
 }
 
-/// A value of `protocol.mpr_selector`.
+/// A value of `protocol.mpr_selector` or `protocol.willingness_source`.
 #[derive(Serialize, ToSchema)]
-struct SelectorEntry {
+struct PartEntry {
     name: &'static str,
     summary: &'static str,
 }
@@ -69,13 +70,23 @@ impl Catalog {
                 .only_with
                 .map(|(part, choice)| format!("{} = {choice}", part.name)),
         });
-        let selectors = meshbed_olsr::mpr::selectors()
-            .map(|selector| SelectorEntry { name: selector.name, summary: selector.summary });
+        let external = PresetEntry {
+            name: meshbed_proto::Protocol::EXTERNAL,
+            summary: "A routing daemon, picked with `daemon`: babeld, or one that the node's configuration defines.",
+            defaults: BTreeMap::new(),
+        };
         Self {
-            presets: presets.collect(),
-            mpr_selectors: selectors.collect(),
+            presets: presets.chain([external]).collect(),
+            mpr_selectors: meshbed_olsr::mpr::selectors().map(PartEntry::of).collect(),
+            willingness_sources: meshbed_olsr::willingness::sources().map(PartEntry::of).collect(),
             parameters: parameters.collect(),
         }
+    }
+}
+
+impl PartEntry {
+    fn of<T>(part: &Part<T>) -> Self {
+        Self { name: part.name, summary: part.summary }
     }
 }
 
@@ -107,12 +118,13 @@ impl fmt::Display for Catalog {
             );
         }
         writeln!(formatter, "Protocols (protocol.name)\n{}", table(&presets))?;
-        let selectors: Vec<_> = self
-            .mpr_selectors
-            .iter()
-            .map(|selector| row(&[selector.name, selector.summary]))
-            .collect();
-        writeln!(formatter, "MPR selectors (protocol.mpr_selector)\n{}", table(&selectors))?;
+        for (heading, parts) in [
+            ("MPR selectors (protocol.mpr_selector)", &self.mpr_selectors),
+            ("Willingness sources (protocol.willingness_source)", &self.willingness_sources),
+        ] {
+            let rows: Vec<_> = parts.iter().map(|part| row(&[part.name, part.summary])).collect();
+            writeln!(formatter, "{heading}\n{}", table(&rows))?;
+        }
 
         let mut conditions: Vec<&Option<String>> = Vec::new();
         for parameter in &self.parameters {

@@ -1,6 +1,10 @@
 //! Our packets, as Wireshark's dissectors see them.
 
-use crate::bench::{Bench, LINE, number, stdout_of};
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use crate::bench::{Bench, LINE, number, reference, stdout_of};
 
 /// Anything malformed or suspect, and any UDP datagram on a routing port that is not dissected.
 const BAD_PACKET: &str = "_ws.malformed || _ws.expert.severity>=warning || (udp && !olsr && !packetbb && udp.port != 9770)";
@@ -12,38 +16,81 @@ pub fn tshark(bench: &Bench, capture: &str, filter: &str, field: &str) -> Vec<St
     fields.split([',', '\n']).filter(|value| !value.is_empty()).map(str::to_owned).collect()
 }
 
+/// How often each message type occurs, by tshark's count and by `decode`'s.
+fn message_counts(bench: &Bench, capture: &str) -> [BTreeMap<String, usize>; 2] {
+    let theirs = [
+        tshark(bench, capture, "olsr", "olsr.message_type"),
+        tshark(bench, capture, "packetbb", "packetbb.msg.type"),
+    ]
+    .concat();
+    let lines = bench.text(&format!("decode {capture} --json"));
+    let ours =
+        lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).map(|message| {
+            assert!(
+                message["name"].is_string()
+                    && message["originator"].is_string()
+                    && message.get("error").is_none(),
+                "{message}"
+            );
+            message["type"].to_string()
+        });
+    [theirs, ours.collect()].map(|types| {
+        let mut counts = BTreeMap::new();
+        types.into_iter().for_each(|message_type| *counts.entry(message_type).or_default() += 1);
+        counts
+    })
+}
+
 #[test]
 #[ignore = "needs tshark"]
-fn tshark_finds_nothing_wrong_and_counts_what_the_run_counts() {
+pub fn tshark_finds_nothing_wrong_and_counts_what_the_run_and_decode_count() {
     let bench = Bench::new(&format!(
         "{LINE}group = [{{ nodes = [4], protocol.networks = [\"192.168.5.0/24\"] }}]"
     ));
-    for backend in ["sim", "local"] {
-        let run = bench.json(&format!("run x.toml --pcap --on {backend}"));
+    let on_ipv6 = "--set protocol.ipv6=true --set group.0.protocol.networks=fd00:5::/48";
+    for flags in [
+        "--on local",
+        "--on local --set protocol.name=olsrv2",
+        &format!("--on local --set protocol.name=olsrv2 {on_ipv6}"),
+        "--on sim",
+        on_ipv6,
+        "--set protocol.name=eem",
+        "--set protocol.name=olsrv2",
+        &format!("--set protocol.name=olsrv2 {on_ipv6}"),
+        "--set protocol={name=\"d2d\"} --set duration=200",
+        "--set protocol.name=olsrv2 --set nodes.count=40 --set mobility.spacing=20 --set protocol.mtu=200",
+    ] {
+        let run = bench.json(&format!("run x.toml --pcap {flags}"));
         bench.text(&format!("export {} --format pcapng --out x.pcapng", run["run"]));
         let values = |filter: &str, field: &str| tshark(&bench, "x.pcapng", filter, field);
-        assert_eq!(values(BAD_PACKET, "frame.number"), [""; 0], "{backend}");
+        assert_eq!(values(BAD_PACKET, "frame.number"), [""; 0], "{flags}");
 
         let control = |name: &str| number(&run["control"][name]) as usize;
-        let lengths: Vec<usize> =
-            values("olsr", "ip.len").iter().map(|length| length.parse().unwrap()).collect();
+        let lengths: Vec<usize> = values("olsr || packetbb", "frame.len")
+            .iter()
+            .map(|length| length.parse::<usize>().unwrap() - 14)
+            .collect();
         assert_eq!(
             (lengths.len(), lengths.iter().sum()),
             (control("packets"), control("bytes")),
-            "{backend}"
+            "{flags}"
         );
-        let types = values("olsr", "olsr.message_type");
-        let counts =
-            ["1", "2", "4"].map(|wanted| types.iter().filter(|found| *found == wanted).count());
+        let [theirs, ours] = message_counts(&bench, "x.pcapng");
+        assert_eq!(theirs, ours, "{flags}");
         assert_eq!(
-            counts,
-            [
-                control("hello"),
-                control("tc_originated") + control("tc_forwarded"),
-                control("other")
-            ],
-            "{backend}"
+            ours.values().sum::<usize>(),
+            ["hello", "tc_originated", "tc_forwarded", "other"].map(control).iter().sum::<usize>(),
+            "{flags}"
         );
-        assert_eq!(values("udp.port == 9770", "frame.number").len(), 4 * 60, "{backend}");
+    }
+}
+
+#[test]
+#[ignore = "needs tshark and the reference folder"]
+fn captures_of_olsrd_and_olsrd2_decode_with_tsharks_message_counts() {
+    for capture in ["olsrd-lq", "olsrd-rfc-hna", "olsrd2-dual-lan", "olsrd2-ipv4"] {
+        let [theirs, ours] =
+            message_counts(&Bench::new(""), &reference(&format!("captures/{capture}.pcap")));
+        assert!(theirs == ours && ours.len() >= 2, "{capture}: {theirs:?} {ours:?}");
     }
 }

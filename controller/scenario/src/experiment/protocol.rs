@@ -1,17 +1,29 @@
 //! The `[protocol]` section, and a group's.
 
-use meshbed_olsr::Settings;
+use meshbed_node::address::Family;
 use meshbed_olsr::settings::{Kind, Parameter, SettingsError, Value, catalog, presets};
+use meshbed_olsr::{Settings, Wire};
 use meshbed_proto as proto;
 
 use super::Context;
-use crate::Result;
 use crate::document::{Field, Section, format_seconds};
+use crate::{PlannedNode, Result};
+
+/// The parameters that a daemon's definition can be given.
+static DAEMON_PARAMETERS: [&Parameter; 4] = [
+    &catalog::HELLO_INTERVAL,
+    &catalog::HELLO_VALIDITY,
+    &catalog::TC_INTERVAL,
+    &catalog::TC_VALIDITY,
+];
 
 /// A protocol as an experiment gives it.
 #[derive(Clone)]
 pub(super) struct Protocol {
     pub resolved: proto::Protocol,
+    /// `None` for a daemon.
+    settings: Option<Settings>,
+    name: Field,
     /// What was written, for a group to start from.
     written: Vec<(&'static Parameter, Field)>,
 }
@@ -22,12 +34,22 @@ pub(super) fn read(
     inherited: Option<&Protocol>,
     context: &mut Context<'_>,
 ) -> Result<Protocol> {
-    let keys: Vec<&str> =
-        ["name"].into_iter().chain(catalog::all().map(|parameter| parameter.name)).collect();
+    let keys: Vec<&str> = ["name", "daemon"]
+        .into_iter()
+        .chain(catalog::all().map(|parameter| parameter.name))
+        .collect();
     section.allow(&keys)?;
     let name = section.or("name", inherited.map_or("olsr", |protocol| &protocol.resolved.name));
-    let presets: Vec<_> = presets().map(|preset| (preset.name, preset)).collect();
-    let mut settings = Settings::of(name.choice(&presets)?);
+    let choices: Vec<(&str, bool)> = presets()
+        .map(|preset| (preset.name, false))
+        .chain([(proto::Protocol::EXTERNAL, true)])
+        .collect();
+    let is_external = name.choice(&choices)?;
+    let mut resolved = proto::Protocol { name: name.text()?, settings: Vec::new() };
+    // A daemon's timers have the same defaults as the first preset's.
+    let mut settings = Settings::preset(&resolved.name)
+        .or_else(|| presets().next().map(Settings::of))
+        .ok_or_else(|| name.expected("another protocol"))?;
 
     let own: Vec<(&Parameter, Field)> = catalog::all()
         .filter_map(|parameter| Some((parameter, section.get(parameter.name)?)))
@@ -45,23 +67,75 @@ pub(super) fn read(
         settings.set(parameter, value_of(parameter, field)?).map_err(place)?;
     }
     settings.check().map_err(place)?;
-    for (_, field) in own.iter().filter(|(parameter, _)| !settings.applies(parameter)) {
+
+    let in_use: Vec<&Parameter> =
+        if is_external { DAEMON_PARAMETERS.to_vec() } else { settings.parameters().collect() };
+    let idle = own
+        .into_iter()
+        .filter(|(parameter, _)| in_use.iter().all(|used| used.name != parameter.name))
+        .map(|(_, field)| field);
+    for field in idle.chain(section.get("daemon").filter(|_| !is_external)) {
         context.warnings.push(format!(
             "`{}` has no effect on `{}` with the parts that are chosen",
             field.name(),
-            settings.name()
+            resolved.name
         ));
     }
-
-    let mut resolved = proto::Protocol { name: settings.name().to_owned(), settings: Vec::new() };
-    for parameter in settings.parameters() {
+    if is_external {
+        let daemon = section.or(
+            "daemon",
+            inherited.and_then(|protocol| protocol.resolved.daemon()).unwrap_or("babeld"),
+        );
+        resolved
+            .settings
+            .push(proto::Setting { name: "daemon".to_owned(), value: daemon.label()? });
+    }
+    for parameter in in_use {
         let value = settings.value(parameter);
         resolved
             .settings
             .push(proto::Setting { name: parameter.name.to_owned(), value: value.to_string() });
         section.or(parameter.name, as_toml(parameter, value));
     }
-    Ok(Protocol { resolved, written })
+    Ok(Protocol { resolved, settings: (!is_external).then_some(settings), name, written })
+}
+
+impl Protocol {
+    /// Refuses a protocol that cannot understand the `other`. What a daemon speaks is not known.
+    pub fn check_beside(&self, other: &Self) -> Result<()> {
+        let wires = self
+            .settings
+            .as_ref()
+            .zip(other.settings.as_ref())
+            .map(|(own, other)| (Wire::of(own), Wire::of(other)));
+        let problem = if wires.is_some_and(|(own, other)| own != other) {
+            "another packet format"
+        } else if Family::of(&self.resolved) != Family::of(&other.resolved) {
+            "another version of IP"
+        } else {
+            return Ok(());
+        };
+        Err(self.name.error(
+            format!("uses {problem} than `{}`, so their nodes could not talk", other.resolved.name),
+            "give all nodes the same `wire` and `ipv6`",
+        ))
+    }
+
+    /// Says so if `node` lacks a sensor that the protocol reads.
+    pub fn check_sensors(&self, node: &PlannedNode, context: &mut Context<'_>) -> Result<()> {
+        let needs = self.settings.as_ref().map(Settings::needs).unwrap_or_default();
+        if needs.position && node.track.is_empty() {
+            let problem = format!(
+                "is {}, which needs each node's position, but node {} has none",
+                self.resolved.name, node.name
+            );
+            return Err(self.name.error(problem, "use a mobility model or a graph with positions"));
+        }
+        if needs.battery && node.battery.capacity_j.is_none() {
+            context.warnings.push(format!("`{}` reads the battery, but nodes without a `battery.capacity` always read as full", self.resolved.name));
+        }
+        Ok(())
+    }
 }
 
 fn value_of(parameter: &Parameter, field: &Field) -> Result<Value> {

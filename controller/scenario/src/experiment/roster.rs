@@ -146,6 +146,15 @@ pub(super) fn read(root: &mut Section<'_>, context: &mut Context<'_>) -> Result<
             mobility.place_in_order(&moved_by(Some(index)), &mut nodes, context)
         })?;
     }
+    let protocol_of = |node: usize| {
+        group_of[node].map_or(&common.protocol, |group| &groups[group].equipment.protocol)
+    };
+    let built_in =
+        (0..total).map(protocol_of).find(|protocol| protocol.resolved.daemon().is_none());
+    for (number, node) in nodes.iter().enumerate() {
+        protocol_of(number).check_sensors(node, context)?;
+        built_in.into_iter().try_for_each(|other| protocol_of(number).check_beside(other))?;
+    }
     Ok(Roster {
         nodes,
         names,

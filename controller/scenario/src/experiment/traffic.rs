@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use meshbed_node::address::Family;
 use meshbed_node::{MAX_PAYLOAD_BYTES, MIN_PAYLOAD_BYTES};
 use meshbed_proto::Flow;
 use rand::RngExt;
@@ -27,7 +28,9 @@ pub(super) fn read(
             Some(count) => draw_pairs(&entry, &count, roster, &mut random)?,
             None => vec![named_pair(&entry, roster)?],
         };
-        let Some(pattern) = read_pattern(&mut entry, context)? else {
+        let Some(pattern) =
+            read_pattern(&mut entry, Family::of(&roster.nodes[0].protocol), context)?
+        else {
             entry.discard();
             continue;
         };
@@ -61,9 +64,14 @@ pub(super) fn read(
 }
 
 /// A flow without its ends. `None` if it would start after the run.
-fn read_pattern(entry: &mut Section<'_>, context: &mut Context<'_>) -> Result<Option<Flow>> {
+fn read_pattern(
+    entry: &mut Section<'_>,
+    family: Family,
+    context: &mut Context<'_>,
+) -> Result<Option<Flow>> {
     let packets_per_second = entry.or("rate", 4).number(0.000_01..=100_000.0)?;
-    let payload_bytes = entry.or("size", 512).whole(MIN_PAYLOAD_BYTES..=MAX_PAYLOAD_BYTES)?;
+    let largest = MAX_PAYLOAD_BYTES + Family::V4.header_bytes() - family.header_bytes();
+    let payload_bytes = entry.or("size", 512).whole(MIN_PAYLOAD_BYTES..=largest)?;
     let Some(start_s) = context.time_in_run(&entry.or("start", "0s"))? else {
         return Ok(None);
     };

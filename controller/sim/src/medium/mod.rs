@@ -66,6 +66,7 @@ impl Medium {
         let mut meters = Meters::default();
         meters.airtime = station.airtime(self.now_us);
         meters.queued_frames = Some(station.queue.len() as u32);
+        meters.queue_capacity = Some(self.radio.queue_frames);
         meters
     }
 

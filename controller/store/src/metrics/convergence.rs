@@ -139,7 +139,7 @@ impl Network {
         }
     }
 
-    fn set_routes(&mut self, node: u32, changes: Vec<(Destination, Option<u32>, u32)>) {
+    fn set_routes(&mut self, node: u32, changes: Vec<(Destination, Option<u32>, Option<u32>)>) {
         for (Destination(destination), next_hop, _) in changes {
             if let Some(entry) = destination
                 .and_then(|destination| self.next_hops.get_mut(node as usize)?.get_mut(destination))

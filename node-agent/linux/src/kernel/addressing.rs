@@ -3,13 +3,13 @@
 use std::net::IpAddr;
 
 use anyhow::{Context, Result};
-use meshbed_node::address::{self, address_of, node_at};
+use meshbed_node::address::{self, Family, node_at};
 use netlink_bindings::{rt_addr, rt_neigh};
 use netlink_socket2::NetlinkSocket;
 use nix::libc;
 
 use super::routes::PROTOCOL;
-use super::{HardwareAddress, Interface, execute};
+use super::{HardwareAddress, Interface, execute, family_of};
 
 pub(crate) struct Addressing {
     interface: Interface,
@@ -20,32 +20,40 @@ impl Addressing {
     ///
     /// Peers get permanent neighbour entries. ARP then neither adds traffic nor fails on one-way
     /// links, and a large fleet on one machine does not overflow the kernel's shared ARP table.
-    pub fn assign(interface: &Interface, node: u32, peers: &[HardwareAddress]) -> Result<Self> {
+    pub fn assign(
+        interface: &Interface,
+        family: Family,
+        node: u32,
+        peers: &[HardwareAddress],
+    ) -> Result<Self> {
         let mut netlink = NetlinkSocket::new();
         let addressing = Self { interface: interface.clone() };
-        let own = address_of(node);
+        let own = family.address_of(node);
         let mut request = rt_addr::Request::new()
             .set_create()
             .set_replace()
-            .op_newaddr_do(&address_header(interface));
-        request
-            .encode()
-            .push_local(own.into())
-            .push_broadcast(address::BROADCAST)
-            .push_flags(libc::IFA_F_NOPREFIXROUTE);
+            .op_newaddr_do(&address_header(interface, own));
+        match family {
+            Family::V4 => request
+                .encode()
+                .push_local(own)
+                .push_broadcast(address::BROADCAST)
+                .push_flags(libc::IFA_F_NOPREFIXROUTE),
+            Family::V6 => request
+                .encode()
+                .push_local(own)
+                .push_flags(libc::IFA_F_NOPREFIXROUTE | libc::IFA_F_NODAD),
+        };
         execute(&mut netlink, &request)
             .with_context(|| format!("cannot give {} the address {own}", interface.name))?;
 
         for (peer, hardware_address) in (0..).zip(peers).filter(|(peer, _)| *peer != node) {
+            let peer = family.address_of(peer);
             let mut request = rt_neigh::Request::new()
                 .set_create()
                 .set_replace()
-                .op_newneigh_do(&neighbor_header(interface));
-            request
-                .encode()
-                .push_dst(address_of(peer).into())
-                .push_lladdr(hardware_address)
-                .push_protocol(PROTOCOL);
+                .op_newneigh_do(&neighbor_header(interface, peer));
+            request.encode().push_dst(peer).push_lladdr(hardware_address).push_protocol(PROTOCOL);
             execute(&mut netlink, &request).context("cannot add a neighbour entry")?;
         }
         Ok(addressing)
@@ -66,12 +74,13 @@ impl Drop for Addressing {
 /// Removes every address and neighbour entry that any agent put on `interface`.
 pub(super) fn remove_all(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<()> {
     for peer in own_neighbors(netlink, interface)? {
-        let mut request = rt_neigh::Request::new().op_delneigh_do(&neighbor_header(interface));
+        let mut request =
+            rt_neigh::Request::new().op_delneigh_do(&neighbor_header(interface, peer));
         request.encode().push_dst(peer);
         execute(netlink, &request)?;
     }
     for own in own_addresses(netlink, interface)? {
-        let mut request = rt_addr::Request::new().op_deladdr_do(&address_header(interface));
+        let mut request = rt_addr::Request::new().op_deladdr_do(&address_header(interface, own));
         request.encode().push_local(own);
         execute(netlink, &request)?;
     }
@@ -106,18 +115,18 @@ fn own_addresses(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<V
     Ok(found)
 }
 
-fn address_header(interface: &Interface) -> rt_addr::Ifaddrmsg {
+fn address_header(interface: &Interface, own: IpAddr) -> rt_addr::Ifaddrmsg {
     rt_addr::Ifaddrmsg {
-        ifa_family: libc::AF_INET as u8,
-        ifa_prefixlen: address::PREFIX_LENGTH,
+        ifa_family: family_of(own),
+        ifa_prefixlen: if own.is_ipv4() { Family::V4 } else { Family::V6 }.network().1,
         ifa_index: interface.index,
         ..rt_addr::Ifaddrmsg::new()
     }
 }
 
-fn neighbor_header(interface: &Interface) -> rt_neigh::Ndmsg {
+fn neighbor_header(interface: &Interface, peer: IpAddr) -> rt_neigh::Ndmsg {
     rt_neigh::Ndmsg {
-        ndm_family: libc::AF_INET as u8,
+        ndm_family: family_of(peer),
         ndm_ifindex: interface.index as i32,
         ndm_state: libc::NUD_PERMANENT,
         ..rt_neigh::Ndmsg::new()

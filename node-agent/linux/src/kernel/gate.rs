@@ -15,7 +15,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use meshbed_node::Passage;
 use nix::libc;
 
-use super::nftables::{BATCH_MESSAGES, Step, Table, Verdict};
+use super::nftables::{BATCH_MESSAGES, Hook, Step, Table, Verdict};
 use super::{Count, HardwareAddress, Interface};
 
 const PEERS: &str = "peers";
@@ -42,7 +42,7 @@ pub(crate) struct GateTable {
 impl GateTable {
     /// Takes the table of `interface`, empty, so that no other agent can.
     pub(super) fn claim(interface: &Interface) -> Result<Table> {
-        Table::create(format!("meshbed-{}", interface.name)).map_err(|error| match error.kind() {
+        Table::create(libc::NFPROTO_NETDEV, format!("meshbed-{}", interface.name)).map_err(|error| match error.kind() {
             ErrorKind::PermissionDenied | ErrorKind::AlreadyExists => anyhow!(
                 "cannot take over {}: run the agent as root or with CAP_NET_ADMIN, and only one on an interface ({error})",
                 interface.name
@@ -56,10 +56,10 @@ impl GateTable {
         let mut table = Self::claim(interface)?;
         let mut batch = table.batch();
         batch.add_map(PEERS);
-        batch.add_chain(GATE, Some((&interface.name, PRIORITY)));
+        batch.add_chain(GATE, Some(Hook::Ingress(&interface.name, PRIORITY)));
         batch.add_rule(GATE, &[Step::LookUpSender(PEERS)]);
         batch.add_rule(GATE, &[Step::Decide(Verdict::Drop)]);
-        batch.add_chain(ADMITTED, Some((&interface.name, PRIORITY + 1)));
+        batch.add_chain(ADMITTED, Some(Hook::Ingress(&interface.name, PRIORITY + 1)));
         batch.add_rule(ADMITTED, &[Step::PacketType(libc::PACKET_HOST), Step::Count]);
         batch.add_rule(ADMITTED, &[Step::PacketType(libc::PACKET_OTHERHOST), Step::Count]);
         batch.add_rule(ADMITTED, &[Step::ToGroup, Step::Count]);

@@ -2,11 +2,14 @@
 
 use anyhow::{Context, Result, anyhow};
 use netlink_bindings::rt_link::{Ifinfomsg, Request};
+use netlink_bindings::tc;
 use netlink_socket2::NetlinkSocket;
 
 use super::Count;
 
 const ETHERNET_HEADER_BYTES: u64 = 14;
+/// TC_H_ROOT.
+const ROOT_DISCIPLINE: u32 = u32::MAX;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Interface {
@@ -21,6 +24,8 @@ pub(crate) struct Statistics {
     pub sent: Count,
     /// Frames that the host had no room for, in either direction.
     pub dropped: u64,
+    /// How many packets its queue can hold.
+    pub queue_capacity: u32,
 }
 
 impl Interface {
@@ -43,6 +48,19 @@ impl Interface {
         ))
     }
 
+    /// Packets that wait in its queueing discipline. An interface without one has none waiting.
+    pub fn queued_packets(&self, netlink: &mut NetlinkSocket) -> Result<u32> {
+        let request = tc::Request::new().op_getqdisc_dump(&tc::Tcmsg::new());
+        let mut replies = netlink.request(&request)?;
+        let mut queued = 0;
+        while let Some((header, attributes)) = replies.recv().transpose()? {
+            if header.ifindex as u32 == self.index && header.parent == ROOT_DISCIPLINE {
+                queued = attributes.get_stats()?.qlen;
+            }
+        }
+        Ok(queued)
+    }
+
     pub fn statistics(&self, netlink: &mut NetlinkSocket) -> Result<Statistics> {
         let request = Request::new()
             .op_getlink_do(&Ifinfomsg { ifi_index: self.index as i32, ..Ifinfomsg::new() });
@@ -54,6 +72,7 @@ impl Interface {
         Ok(Statistics {
             sent: Count { packets: totals.tx_packets, bytes },
             dropped: totals.rx_dropped + totals.tx_dropped,
+            queue_capacity: attributes.get_txqlen()?,
         })
     }
 }

@@ -6,14 +6,17 @@
 //! - `routes`: kernel routes under meshbed's protocol number.
 //! - `sysctl`: forwarding, redirects and reverse-path filtering.
 //! - `gate`, with `nftables`: the link gate.
+//! - `observe`: a routing daemon's routes and traffic.
 
 mod addressing;
 mod gate;
 mod interface;
 mod nftables;
+mod observe;
 mod routes;
 mod sysctl;
 
+use std::net::IpAddr;
 use std::ops::Sub;
 
 use anyhow::{Context, Result};
@@ -23,6 +26,7 @@ use netlink_socket2::{NetlinkSocket, ReplyError};
 pub(crate) use addressing::Addressing;
 pub(crate) use gate::{Admitted, GateTable};
 pub(crate) use interface::{Interface, Statistics};
+pub(crate) use observe::{PortCounter, RouteWatch};
 pub(crate) use routes::KernelRoutes;
 pub(crate) use sysctl::Sysctls;
 
@@ -45,6 +49,11 @@ impl Sub for Count {
             bytes: self.bytes.saturating_sub(part.bytes),
         }
     }
+}
+
+/// The kernel's number for the family of `address`.
+fn family_of(address: IpAddr) -> u8 {
+    (if address.is_ipv4() { nix::libc::AF_INET } else { nix::libc::AF_INET6 }) as u8
 }
 
 /// Sends a request that changes something, and waits for the kernel's verdict.

@@ -1,4 +1,4 @@
-//! Just enough nftables for the link gate: one table of the netdev family, changed in batches.
+//! Just enough nftables for the link gate and for counting packets: one table, changed in batches.
 
 use std::io;
 
@@ -46,13 +46,25 @@ pub(super) enum Step<'a> {
     Chance(f32),
     /// Takes the verdict that the named map has for the sender's MAC address, if any.
     LookUpSender(&'a str),
+    /// Tests for the index of the outgoing interface.
+    LeavesBy(u32),
+    ToUdpPort(u16),
     Count,
     Decide(Verdict),
+}
+
+/// Where a chain sees packets.
+pub(super) enum Hook<'a> {
+    /// As they come in on this interface, unless a chain of a lower priority has dropped them.
+    Ingress(&'a str, i32),
+    /// As this host sends them.
+    Output,
 }
 
 /// A table that belongs to its socket. The kernel removes it when the process ends in any way.
 pub(super) struct Table {
     netlink: NetlinkSocket,
+    family: u8,
     name: String,
 }
 
@@ -63,11 +75,12 @@ pub(super) struct Batch<'a> {
 }
 
 impl Table {
-    pub fn create(name: String) -> io::Result<Self> {
-        let mut table = Self { netlink: NetlinkSocket::new(), name };
+    /// `family` is one of the kernel's `NFPROTO_*`.
+    pub fn create(family: i32, name: String) -> io::Result<Self> {
+        let mut table = Self { netlink: NetlinkSocket::new(), family: family as u8, name };
         let mut batch = table.batch();
         let mut request =
-            batch.messages.request().set_create().set_excl().op_newtable_do(&header());
+            batch.messages.request().set_create().set_excl().op_newtable_do(&batch.table.header());
         request
             .encode()
             .push_name_bytes(batch.table.name.as_bytes())
@@ -83,9 +96,13 @@ impl Table {
         Batch { table: self, messages }
     }
 
+    fn header(&self) -> Nfgenmsg {
+        Nfgenmsg { nfgen_family: self.family, ..Nfgenmsg::new() }
+    }
+
     /// The counters of a chain's rules, in order.
     pub fn counters(&mut self, chain: &str) -> Result<Vec<Count>> {
-        let mut request = Request::new().op_getrule_dump(&header());
+        let mut request = Request::new().op_getrule_dump(&self.header());
         request.encode().push_table_bytes(self.name.as_bytes()).push_chain_bytes(chain.as_bytes());
         let mut replies = self.netlink.request(&request)?;
         let mut counts = Vec::new();
@@ -104,27 +121,27 @@ impl Table {
 }
 
 impl Batch<'_> {
-    /// Adds a chain that rules can go to or, with an interface and a priority, one that sees every
-    /// frame which comes in there and which no chain of a lower priority has dropped.
-    pub fn add_chain(&mut self, chain: &str, ingress: Option<(&str, i32)>) {
-        let mut request = self.messages.request().set_create().op_newchain_do(&header());
+    /// Adds a chain. Without a hook, it sees only what other rules send to it.
+    pub fn add_chain(&mut self, chain: &str, hook: Option<Hook<'_>>) {
+        let mut request = self.messages.request().set_create().op_newchain_do(&self.table.header());
         let attributes = request
             .encode()
             .push_table_bytes(self.table.name.as_bytes())
             .push_name_bytes(chain.as_bytes());
-        if let Some((interface, priority)) = ingress {
-            attributes
-                .push_type(c"filter")
-                .nested_hook()
+        let Some(hook) = hook else { return };
+        let attributes = attributes.push_type(c"filter").nested_hook();
+        match hook {
+            Hook::Ingress(interface, priority) => attributes
                 .push_num(libc::NF_NETDEV_INGRESS as u32)
                 .push_priority(priority)
-                .push_dev_bytes(interface.as_bytes());
-        }
+                .push_dev_bytes(interface.as_bytes()),
+            Hook::Output => attributes.push_num(libc::NF_INET_LOCAL_OUT as u32).push_priority(0),
+        };
     }
 
     pub fn add_rule(&mut self, chain: &str, steps: &[Step<'_>]) {
         let mut request =
-            self.messages.request().set_create().set_append().op_newrule_do(&header());
+            self.messages.request().set_create().set_append().op_newrule_do(&self.table.header());
         let rule = request
             .encode()
             .push_table_bytes(self.table.name.as_bytes())
@@ -137,7 +154,7 @@ impl Batch<'_> {
         self.messages
             .request()
             .set_create()
-            .op_newset_do(&header())
+            .op_newset_do(&self.table.header())
             .encode()
             .push_table_bytes(self.table.name.as_bytes())
             .push_name_bytes(map.as_bytes())
@@ -149,7 +166,8 @@ impl Batch<'_> {
     }
 
     pub fn add_element(&mut self, map: &str, key: &HardwareAddress, verdict: &Verdict) {
-        let mut request = self.messages.request().set_create().op_newsetelem_do(&header());
+        let mut request =
+            self.messages.request().set_create().op_newsetelem_do(&self.table.header());
         let list = request
             .encode()
             .push_table_bytes(self.table.name.as_bytes())
@@ -160,7 +178,7 @@ impl Batch<'_> {
     }
 
     pub fn delete_element(&mut self, map: &str, key: &HardwareAddress) {
-        let mut request = self.messages.request().op_delsetelem_do(&header());
+        let mut request = self.messages.request().op_delsetelem_do(&self.table.header());
         let list = request
             .encode()
             .push_table_bytes(self.table.name.as_bytes())
@@ -179,14 +197,16 @@ impl Batch<'_> {
 fn push_step<P: Pusher>(list: PushExprListAttrs<P>, step: &Step<'_>) -> PushExprListAttrs<P> {
     match step {
         Step::PacketType(packet_type) => {
-            let meta = list
-                .nested_elem()
-                .nested_data_meta()
-                .push_key(MetaKeys::Pkttype as u32)
-                .push_dreg(SCRATCH);
-            push_comparison(meta.end_nested().end_nested(), &[*packet_type])
+            push_property_test(list, MetaKeys::Pkttype, &[*packet_type])
         }
-        Step::ToGroup => push_bit_test(push_load(list, 0, 1), &[1]),
+        Step::LeavesBy(interface) => {
+            push_property_test(list, MetaKeys::Oif, &interface.to_ne_bytes())
+        }
+        Step::ToUdpPort(port) => {
+            let udp = push_property_test(list, MetaKeys::L4Proto, &[libc::IPPROTO_UDP as u8]);
+            push_comparison(push_load(udp, PayloadBase::TransportHeader, 2, 2), &port.to_be_bytes())
+        }
+        Step::ToGroup => push_bit_test(push_load(list, PayloadBase::LinkLayerHeader, 0, 1), &[1]),
         Step::Chance(share) => {
             // Registers compare as bytes, not as numbers. A draw plus the share carries into the
             // next bit exactly that often, and one bit can be tested in any byte order.
@@ -198,7 +218,7 @@ fn push_step<P: Pusher>(list: PushExprListAttrs<P>, step: &Step<'_>) -> PushExpr
             push_bit_test(draw.end_nested().end_nested(), &CHANCE_STEPS.to_ne_bytes())
         }
         Step::LookUpSender(map) => {
-            let mut lookup = push_load(list, 6, 6)
+            let mut lookup = push_load(list, PayloadBase::LinkLayerHeader, 6, 6)
                 .nested_elem()
                 .nested_data_lookup()
                 .push_set_bytes(map.as_bytes());
@@ -224,14 +244,23 @@ fn push_register(expression: &mut impl Pusher, attribute: u16, register: u32) {
     expression.as_vec_mut().extend(register.to_be_bytes());
 }
 
-/// Loads bytes of the Ethernet header.
+fn push_property_test<P: Pusher>(
+    list: PushExprListAttrs<P>,
+    key: MetaKeys,
+    value: &[u8],
+) -> PushExprListAttrs<P> {
+    let property = list.nested_elem().nested_data_meta().push_key(key as u32).push_dreg(SCRATCH);
+    push_comparison(property.end_nested().end_nested(), value)
+}
+
+/// Loads bytes of a header.
 fn push_load<P: Pusher>(
     list: PushExprListAttrs<P>,
+    base: PayloadBase,
     offset: u32,
     length: u32,
 ) -> PushExprListAttrs<P> {
-    let payload =
-        list.nested_elem().nested_data_payload().push_base(PayloadBase::LinkLayerHeader as u32);
+    let payload = list.nested_elem().nested_data_payload().push_base(base as u32);
     payload.push_offset(offset).push_len(length).push_dreg(SCRATCH).end_nested().end_nested()
 }
 
@@ -267,10 +296,6 @@ fn push_verdict<P: Pusher>(attributes: PushVerdictAttrs<P>, verdict: &Verdict) -
         }
     }
     .end_nested()
-}
-
-fn header() -> Nfgenmsg {
-    Nfgenmsg { nfgen_family: libc::NFPROTO_NETDEV as u8, ..Nfgenmsg::new() }
 }
 
 fn batch_header() -> Nfgenmsg {

@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use anyhow::{Context, Result};
-use meshbed_node::address;
+use meshbed_node::address::Family;
 use meshbed_olsr::Prefix;
 use netlink_bindings::rt_route::{Request, Rtmsg};
 use netlink_socket2::NetlinkSocket;
 use nix::libc;
 
-use super::{Interface, execute};
+use super::{Interface, execute, family_of};
 
 /// `ip route show proto 77` lists the agent's routes.
 pub(super) const PROTOCOL: u8 = 77;
@@ -29,7 +29,9 @@ type NextHop = Option<IpAddr>;
 pub(crate) struct KernelRoutes {
     netlink: NetlinkSocket,
     interface: Interface,
-    source: Ipv4Addr,
+    source: IpAddr,
+    /// The network of all nodes.
+    mesh: Option<Prefix>,
     installed: BTreeMap<Prefix, NextHop>,
     /// Routes that the kernel refused since the last audit. They are not tried again before the next.
     refused: BTreeSet<Prefix>,
@@ -37,11 +39,13 @@ pub(crate) struct KernelRoutes {
 }
 
 impl KernelRoutes {
-    pub fn claim(interface: &Interface, source: Ipv4Addr) -> Result<Self> {
+    pub fn claim(interface: &Interface, family: Family, source: IpAddr) -> Result<Self> {
+        let (network, length) = family.network();
         let mut routes = Self {
             netlink: NetlinkSocket::new(),
             interface: interface.clone(),
             source,
+            mesh: Prefix::new(network, length),
             installed: BTreeMap::new(),
             refused: BTreeSet::new(),
             warned_of: BTreeSet::new(),
@@ -70,9 +74,7 @@ impl KernelRoutes {
             .map(|(destination, next_hop)| (destination, Some(next_hop)))
             .collect();
         // Without this, a packet for a node with no route would leave by the default route.
-        wanted.extend(
-            Prefix::new(address::NETWORK.into(), address::PREFIX_LENGTH).map(|mesh| (mesh, None)),
-        );
+        wanted.extend(self.mesh.map(|mesh| (mesh, None)));
 
         let mut failures = Vec::new();
         for (destination, next_hop) in &wanted {
@@ -88,7 +90,7 @@ impl KernelRoutes {
             self.installed.extract_if(.., |destination, _| !wanted.contains_key(destination))
         {
             // If it is still there, the next audit finds it.
-            let _ = delete(&mut self.netlink, destination);
+            let _ = delete(&mut self.netlink, destination, PROTOCOL);
         }
         failures
             .into_iter()
@@ -128,7 +130,7 @@ impl KernelRoutes {
                 .encode()
                 .push_gateway(next_hop)
                 .push_oif(self.interface.index)
-                .push_prefsrc(self.source.into());
+                .push_prefsrc(self.source);
         }
         execute(&mut self.netlink, &request)?;
         self.installed.insert(destination, next_hop);
@@ -147,43 +149,69 @@ impl Drop for KernelRoutes {
 /// Removes every route that any agent made for `interface`.
 pub(super) fn remove_all(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<()> {
     for destination in list(netlink, interface)?.into_keys() {
-        delete(netlink, destination)?;
+        delete(netlink, destination, PROTOCOL)?;
     }
     Ok(())
 }
 
 fn list(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<BTreeMap<Prefix, NextHop>> {
-    let request =
-        Request::new().op_getroute_dump(&Rtmsg { rtm_family: libc::AF_INET as u8, ..Rtmsg::new() });
+    let is_here =
+        |route: &KernelRoute| route.is_unreachable || route.interface == Some(interface.index);
+    let ours =
+        dump(netlink)?.into_iter().filter(|route| route.protocol == PROTOCOL && is_here(route));
+    Ok(ours.map(|route| (route.destination, route.gateway)).collect())
+}
+
+/// A route of the main table.
+pub(super) struct KernelRoute {
+    pub destination: Prefix,
+    pub gateway: Option<IpAddr>,
+    pub interface: Option<u32>,
+    pub protocol: u8,
+    pub metric: u32,
+    is_unreachable: bool,
+}
+
+/// The main tables of IPv4 and IPv6.
+pub(super) fn dump(netlink: &mut NetlinkSocket) -> Result<Vec<KernelRoute>> {
+    let request = Request::new().op_getroute_dump(&Rtmsg::new());
     let mut replies = netlink.request(&request)?;
-    let mut routes = BTreeMap::new();
+    let mut routes = Vec::new();
     while let Some((header, attributes)) = replies.recv().transpose()? {
-        let is_ours = header.rtm_protocol == PROTOCOL && header.rtm_table == libc::RT_TABLE_MAIN;
-        let is_here = header.rtm_type == libc::RTN_UNREACHABLE
-            || attributes.get_oif().ok() == Some(interface.index);
-        if is_ours && is_here {
-            let destination = Prefix::new(
-                attributes.get_dst().unwrap_or(Ipv4Addr::UNSPECIFIED.into()),
-                header.rtm_dst_len,
-            );
-            routes.extend(
-                destination.map(|destination| (destination, attributes.get_gateway().ok())),
-            );
-        }
+        let everywhere: IpAddr = match (i32::from(header.rtm_family), header.rtm_table) {
+            (libc::AF_INET, libc::RT_TABLE_MAIN) => Ipv4Addr::UNSPECIFIED.into(),
+            (libc::AF_INET6, libc::RT_TABLE_MAIN) => Ipv6Addr::UNSPECIFIED.into(),
+            _ => continue,
+        };
+        let destination =
+            Prefix::new(attributes.get_dst().unwrap_or(everywhere), header.rtm_dst_len);
+        routes.extend(destination.map(|destination| KernelRoute {
+            destination,
+            gateway: attributes.get_gateway().ok(),
+            interface: attributes.get_oif().ok(),
+            protocol: header.rtm_protocol,
+            metric: attributes.get_priority().unwrap_or(0),
+            is_unreachable: header.rtm_type == libc::RTN_UNREACHABLE,
+        }));
     }
     Ok(routes)
 }
 
-fn delete(netlink: &mut NetlinkSocket, destination: Prefix) -> io::Result<()> {
-    let mut request = Request::new()
-        .op_delroute_do(&Rtmsg { rtm_scope: libc::RT_SCOPE_NOWHERE, ..header(destination) });
+pub(super) fn delete(
+    netlink: &mut NetlinkSocket,
+    destination: Prefix,
+    protocol: u8,
+) -> io::Result<()> {
+    let header =
+        Rtmsg { rtm_scope: libc::RT_SCOPE_NOWHERE, rtm_protocol: protocol, ..header(destination) };
+    let mut request = Request::new().op_delroute_do(&header);
     request.encode().push_dst(destination.address());
     execute(netlink, &request)
 }
 
 fn header(destination: Prefix) -> Rtmsg {
     Rtmsg {
-        rtm_family: libc::AF_INET as u8,
+        rtm_family: family_of(destination.address()),
         rtm_dst_len: destination.length(),
         rtm_table: libc::RT_TABLE_MAIN,
         rtm_protocol: PROTOCOL,

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use super::Interface;
 
 const IPV4: &str = "/proc/sys/net/ipv4/conf";
+const IPV6: &str = "/proc/sys/net/ipv6/conf";
 
 /// Settings that were changed, with their old values.
 pub(crate) struct Sysctls {
@@ -37,6 +38,32 @@ impl Sysctls {
             sysctls.set(mesh.join(name), 0)?;
         }
         Ok(sysctls)
+    }
+
+    /// Gives the interface a link-local address that can be used at once.
+    pub fn enable_ipv6(&mut self, interface: &Interface) -> Result<()> {
+        let mesh = Path::new(IPV6).join(&interface.name);
+        [("accept_dad", 0), ("accept_ra", 0), ("accept_redirects", 0), ("disable_ipv6", 0)]
+            .into_iter()
+            .try_for_each(|(name, value)| self.set(mesh.join(name), value))
+    }
+
+    pub fn route_ipv6(&mut self, interface: &Interface) -> Result<()> {
+        // The kernel sends redirects only from a link-local address, and has no other switch for them.
+        self.set(Path::new(IPV6).join(&interface.name).join("addr_gen_mode"), 1)?;
+        self.enable_ipv6(interface)?;
+        // IPv6 has one switch for forwarding, which overwrites each interface's role as host or router.
+        let all = Path::new(IPV6).join("all/forwarding");
+        let mut roles = Vec::new();
+        for entry in fs::read_dir(IPV6)? {
+            let path = entry?.path().join("forwarding");
+            roles.extend(
+                (path != all).then(|| read(&path).map(|role| (path.clone(), role))).transpose()?,
+            );
+        }
+        self.changed.extend(roles.iter().cloned());
+        self.set(all, 1)?;
+        roles.into_iter().try_for_each(|(path, role)| self.set(path, role))
     }
 
     fn set(&mut self, path: PathBuf, value: i32) -> Result<()> {

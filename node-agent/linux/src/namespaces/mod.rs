@@ -16,6 +16,7 @@ mod hub;
 mod privilege;
 mod wiring;
 
+pub(crate) use hub::die_with_parent;
 pub use hub::{HubNews, run_hub};
 pub use privilege::enter_node;
 

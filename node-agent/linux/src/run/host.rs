@@ -4,16 +4,19 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use meshbed_node::address::address_of;
-use meshbed_node::{DATA_PORT, Gate, Instant, Node, Output};
-use meshbed_olsr::v1::wire::PORT;
+use meshbed_node::address::Family;
+use meshbed_node::{DATA_PORT, Gate, Instant, Meters, Node, Output};
 use meshbed_proto::record::Body;
-use meshbed_proto::{EventKind, GateApplied, LossCause, NodePlan};
+use meshbed_proto::{ControlCounters, EventKind, GateApplied, LossCause, NodePlan};
 use nix::errno::Errno;
 
+use super::daemon::Daemon;
+use crate::Configuration;
 use crate::capture::Capture;
 use crate::clock::RunClock;
-use crate::kernel::{Addressing, GateTable, HardwareAddress, Interface, KernelRoutes, Sysctls};
+use crate::kernel::{
+    Addressing, Count, GateTable, HardwareAddress, Interface, KernelRoutes, Sysctls,
+};
 use crate::meters::MeterReader;
 use crate::sockets::Udp;
 
@@ -21,6 +24,13 @@ use crate::sockets::Udp;
 const AUDIT_INTERVAL: Duration = Duration::from_secs(2);
 /// Packets that are read from one socket before timers get their turn.
 const RECEIVE_BURST: usize = 64;
+
+/// Who speaks the routing protocol.
+enum Speaker {
+    /// The node, through this socket.
+    Node(Udp),
+    Daemon(Box<Daemon>),
+}
 
 /// Fields that change the system are in the order in which they are undone.
 pub(super) struct Host {
@@ -34,7 +44,7 @@ pub(super) struct Host {
     control_failed: bool,
     buffer: Vec<u8>,
     meters: MeterReader,
-    control: Udp,
+    speaker: Speaker,
     data: Udp,
     capture: Option<Capture>,
     routes: KernelRoutes,
@@ -44,7 +54,11 @@ pub(super) struct Host {
 }
 
 impl Host {
-    pub fn prepare(mut plan: NodePlan, interface: &str) -> Result<Self> {
+    pub fn prepare(
+        mut plan: NodePlan,
+        interface: &str,
+        configuration: &Configuration,
+    ) -> Result<Self> {
         let interface = Interface::find(interface)?;
         let peers: Option<Vec<HardwareAddress>> = plan
             .hardware_addresses
@@ -54,31 +68,61 @@ impl Host {
         let peers = peers.context("a node's mesh interface has no MAC address")?;
         let mut gate = Gate::new(std::mem::take(&mut plan.gate));
         gate.advance(Instant::ZERO);
-        let (number, capture, radio) = (plan.node, plan.capture, plan.radio.unwrap_or_default());
-        let node = Node::new(plan)?;
+        let (capture, radio, protocol) = (
+            plan.capture,
+            plan.radio.unwrap_or_default(),
+            plan.protocol.clone().unwrap_or_default(),
+        );
+        let definition = protocol.daemon().map(|name| {
+            configuration
+                .daemon(name)
+                .map(|definition| (name, definition))
+                .with_context(|| format!("the daemon `{name}` is not in this node's configuration"))
+        });
+        let (definition, family, node) =
+            (definition.transpose()?, Family::of(&protocol), Node::new(plan)?);
 
-        // The ports come first: if another daemon has them, nothing has been changed yet.
-        let control = Udp::for_control(&interface, PORT)?;
-        let data = Udp::for_data(DATA_PORT)?;
+        let gate_table = GateTable::create(&interface)?;
+        let mut sysctls = Sysctls::for_routing(&interface)?;
+        if family == Family::V6 {
+            sysctls.route_ipv6(&interface)?;
+        } else if definition.is_some_and(|(_, definition)| definition.link_local) {
+            sysctls.enable_ipv6(&interface)?;
+        }
+        let addressing = Addressing::assign(&interface, family, node.number(), &peers)?;
+        let speaker = match (definition, node.wire()) {
+            (Some((name, definition)), _) => Speaker::Daemon(Box::new(Daemon::prepare(
+                name,
+                definition,
+                &protocol,
+                &interface,
+                node.address(),
+            )?)),
+            (None, wire) => Speaker::Node(Udp::for_control(
+                &interface,
+                node.address(),
+                wire.context("the plan has no protocol")?,
+            )?),
+        };
         let mut host = Self {
-            gate_table: GateTable::create(&interface)?,
-            _sysctls: Sysctls::for_routing(&interface)?,
-            _addressing: Addressing::assign(&interface, number, &peers)?,
-            routes: KernelRoutes::claim(&interface, address_of(number))?,
+            data: Udp::for_data(node.address(), DATA_PORT)?,
+            routes: KernelRoutes::claim(&interface, family, node.address())?,
             capture: capture.then(|| Capture::open(&interface)).transpose()?,
-            meters: MeterReader::new(interface, &radio)?,
+            meters: MeterReader::new(interface, &radio, node.needs().queue)?,
             gate_is_for_up: true,
             routes_revision: 0,
             next_audit: Instant::ZERO
                 + AUDIT_INTERVAL
-                + Duration::from_millis(250 + u64::from(number % 100) * 5),
+                + Duration::from_millis(250 + u64::from(node.number() % 100) * 5),
             control_failed: false,
             buffer: vec![0; 1 << 16],
+            _addressing: addressing,
+            _sysctls: sysctls,
+            gate_table,
+            speaker,
             node,
             gate,
             peers,
-            control,
-            data,
         };
         host.enforce_gate()?;
         Ok(host)
@@ -86,9 +130,11 @@ impl Host {
 
     /// The sockets to watch, in the order that [`Self::step`] expects.
     pub fn descriptors(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
-        [self.control.as_fd(), self.data.as_fd()]
-            .into_iter()
-            .chain(self.capture.as_ref().map(AsFd::as_fd))
+        let routing = match &self.speaker {
+            Speaker::Node(socket) => socket.as_fd(),
+            Speaker::Daemon(daemon) => daemon.descriptor(),
+        };
+        [routing, self.data.as_fd()].into_iter().chain(self.capture.as_ref().map(AsFd::as_fd))
     }
 
     pub fn poll_timeout(&self) -> Instant {
@@ -103,15 +149,18 @@ impl Host {
 
         let mut failure = None;
         self.node.handle_timeout(clock.now(), || {
-            let dropped = self.control.dropped() + self.data.dropped();
-            self.meters.read(&mut self.gate_table, dropped).unwrap_or_else(|error| {
-                failure = Some(error);
-                Default::default()
-            })
+            read_meters(&mut self.meters, &mut self.gate_table, &mut self.speaker, &self.data)
+                .unwrap_or_else(|error| {
+                    failure = Some(error);
+                    Meters::default()
+                })
         });
         failure.map_or(Ok(()), Err)?;
         if self.node.is_up() != self.gate_is_for_up {
             self.enforce_gate()?;
+        }
+        if let Speaker::Daemon(daemon) = &mut self.speaker {
+            daemon.follow(&mut self.node, clock, readable[0])?;
         }
         self.install_routes(clock.now())?;
         self.send(clock);
@@ -155,7 +204,8 @@ impl Host {
             );
         }
         for _ in (0..RECEIVE_BURST).take_while(|_| control) {
-            let Some(datagram) = self.control.receive(&mut self.buffer)? else { break };
+            let Speaker::Node(socket) = &mut self.speaker else { break };
+            let Some(datagram) = socket.receive(&mut self.buffer)? else { break };
             self.node.handle_control(clock.now(), datagram.source, &self.buffer[..datagram.length]);
         }
         Ok(())
@@ -194,16 +244,16 @@ impl Host {
 
     fn send(&mut self, clock: RunClock) {
         while let Some(output) = self.node.poll_output() {
-            match output {
-                Output::Control(packet) => match self.control.broadcast(&packet) {
-                    Ok(()) => self.meters.note_broadcast(packet.len()),
-                    Err(error) if !std::mem::replace(&mut self.control_failed, true) => {
+            match (output, &mut self.speaker) {
+                (Output::Control(packet), Speaker::Node(socket)) => {
+                    if let Err(error) = socket.send_to_neighbors(&packet)
+                        && !std::mem::replace(&mut self.control_failed, true)
+                    {
                         self.warn(clock.now(), format!("cannot send a routing packet: {error}"));
                     }
-                    Err(_) => {}
-                },
-                Output::Data { packet, destination, payload } => {
-                    match self.data.send_to(&payload, address_of(destination)) {
+                }
+                (Output::Data { packet, destination, payload }, _) => {
+                    match self.data.send_to(&payload, destination) {
                         Ok(()) => {}
                         Err(Errno::EHOSTUNREACH | Errno::ENETUNREACH) => {
                             self.node.handle_loss(clock.now(), packet, LossCause::NoRoute)
@@ -219,5 +269,25 @@ impl Host {
     fn warn(&mut self, now: Instant, warning: String) {
         tracing::warn!(node = self.node.number(), "{warning}");
         self.node.log(now, EventKind::Warning, warning);
+    }
+}
+
+fn read_meters(
+    reader: &mut MeterReader,
+    gate: &mut GateTable,
+    speaker: &mut Speaker,
+    data: &Udp,
+) -> Result<Meters> {
+    match speaker {
+        Speaker::Node(socket) => {
+            reader.read(gate, socket.sent(), socket.dropped() + data.dropped())
+        }
+        Speaker::Daemon(daemon) => {
+            let (sent @ Count { packets, bytes }, routes) = daemon.totals()?;
+            let mut meters = reader.read(gate, sent, data.dropped())?;
+            (meters.daemon_control, meters.daemon_routes) =
+                (Some(ControlCounters { packets, bytes, messages: None }), routes);
+            Ok(meters)
+        }
     }
 }

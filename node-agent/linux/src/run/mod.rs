@@ -2,7 +2,9 @@
 //!
 //! - this file: the thread, and the messages to and from it.
 //! - `host`: the node, wired to the kernel.
+//! - `daemon`: another program that routes for the node.
 
+mod daemon;
 mod host;
 
 use std::os::fd::AsFd;
@@ -19,6 +21,7 @@ use nix::sys::eventfd::{EfdFlags, EventFd};
 use tokio::sync::mpsc::UnboundedSender;
 
 use self::host::Host;
+use crate::Configuration;
 use crate::clock::RunClock;
 
 const REPORT_INTERVAL: Duration = Duration::from_secs(1);
@@ -49,6 +52,7 @@ impl RunHandle {
     pub fn spawn(
         plan: NodePlan,
         interface: String,
+        configuration: Configuration,
         reporter: UnboundedSender<Report>,
     ) -> Result<Self> {
         let (commands, inbox) = mpsc::channel();
@@ -57,7 +61,7 @@ impl RunHandle {
         let runner = Runner { run, node: plan.node, inbox, wake: Arc::clone(&wake), reporter };
         let thread = std::thread::Builder::new()
             .name("run".into())
-            .spawn(move || runner.run(plan, &interface))?;
+            .spawn(move || runner.run(plan, &interface, &configuration))?;
         Ok(Self { run, started: false, commands, wake, thread: Some(thread) })
     }
 
@@ -86,8 +90,8 @@ struct Runner {
 }
 
 impl Runner {
-    fn run(self, plan: NodePlan, interface: &str) {
-        let host = Host::prepare(plan, interface);
+    fn run(self, plan: NodePlan, interface: &str, configuration: &Configuration) {
+        let host = Host::prepare(plan, interface, configuration);
         let error = host.as_ref().err().map(|error| format!("{error:#}"));
         let _ = self.reporter.send(Report::Prepared(Prepared { run: self.run, error }));
         let Ok(mut host) = host else { return };

@@ -1,0 +1,179 @@
+//! Messages in the format of RFC 3626: its own, the variants' and olsrd's.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use meshbed_olsr::Address;
+use meshbed_olsr::v1::wire::{
+    self, Addresses, BeaconHello, DeltaKind, DeltaTc, GeoHello, GeoTc, Hello, Hna, LinkCode,
+    LinkType, MessageType, NeighborType, Packet, Tc, TimeCode, WireError,
+};
+use serde_json::{Value, json};
+
+use crate::{Message, hexadecimal};
+
+/// What olsrd sends in place of HELLO and TC, unless link quality is switched off.
+const LQ_HELLO: MessageType = MessageType(201);
+const LQ_TC: MessageType = MessageType(202);
+
+/// The packet's addresses are of the family that it was sent in (RFC 3626 section 17).
+pub(crate) fn messages(source: IpAddr, payload: &[u8]) -> Vec<Message> {
+    match Packet::parse(payload) {
+        Ok(packet) if source.is_ipv4() => packet.messages::<Ipv4Addr>().map(describe).collect(),
+        Ok(packet) => packet.messages::<Ipv6Addr>().map(describe).collect(),
+        Err(error) => vec![Message::unreadable(error)],
+    }
+}
+
+fn describe<A: Address>(message: Result<wire::Message<'_, A>, WireError>) -> Message {
+    let wire::Message { header, body } = match message {
+        Ok(message) => message,
+        Err(error) => return Message::unreadable(error),
+    };
+    let (name, body) = match header.message_type {
+        MessageType::HELLO => (Some("HELLO"), Hello::<A>::parse(body).map(hello)),
+        MessageType::TC => (
+            Some("TC"),
+            Tc::<A>::parse(body)
+                .map(|tc| json!({ "ansn": tc.ansn.0, "advertised": list(tc.advertised) })),
+        ),
+        MessageType::MID => (
+            Some("MID"),
+            Addresses::<A>::parse(body).map(|interfaces| json!({ "interfaces": list(interfaces) })),
+        ),
+        MessageType::HNA => (Some("HNA"), Hna::<A>::parse(body).map(hna)),
+        MessageType::BEACON_HELLO => {
+            (Some("BEACON_HELLO"), BeaconHello::<A>::parse(body).map(beacon_hello))
+        }
+        MessageType::DELTA_TC => (Some("DELTA_TC"), DeltaTc::<A>::parse(body).map(delta_tc)),
+        MessageType::GEO_HELLO => (Some("GEO_HELLO"), GeoHello::<A>::parse(body).map(geo_hello)),
+        MessageType::GEO_TC => (Some("GEO_TC"), GeoTc::<A>::parse(body).map(geo_tc)),
+        LQ_HELLO => (Some("LQ_HELLO"), quality_hello::<A>(body)),
+        LQ_TC => (Some("LQ_TC"), quality_tc::<A>(body)),
+        _ => (None, Ok(json!({ "bytes": hexadecimal(body) }))),
+    };
+    let mut message = Message {
+        message_type: Some(header.message_type.0),
+        name,
+        originator: Some(text(header.originator)),
+        sequence: Some(header.sequence.0),
+        hop_limit: Some(header.time_to_live),
+        hop_count: Some(header.hop_count),
+        ..Message::default()
+    }
+    .with_body(body);
+    message.body.shift_insert(0, "validity_s".to_owned(), seconds(header.validity).into());
+    message
+}
+
+fn hello<A: Address>(hello: Hello<'_, A>) -> Value {
+    let links: Vec<Value> = hello.links().map(|(code, address)| link(code, address)).collect();
+    json!({ "interval_s": seconds(hello.interval), "willingness": hello.willingness.level(), "links": links })
+}
+
+fn link<A: Address>(code: LinkCode, address: A) -> Value {
+    let link = match code.link {
+        LinkType::Unspecified => "unspecified",
+        LinkType::Asymmetric => "asymmetric",
+        LinkType::Symmetric => "symmetric",
+        LinkType::Lost => "lost",
+    };
+    let neighbor = match code.neighbor {
+        NeighborType::NotNeighbor => "none",
+        NeighborType::Symmetric => "symmetric",
+        NeighborType::Mpr => "mpr",
+    };
+    json!({ "address": text(address), "link": link, "neighbor": neighbor })
+}
+
+fn hna<A: Address>(hna: Hna<'_, A>) -> Value {
+    json!({ "networks": hna.networks().map(|(address, netmask)| json!({ "address": text(address), "netmask": text(netmask) })).collect::<Vec<_>>() })
+}
+
+fn beacon_hello<A: Address>(message: BeaconHello<'_, A>) -> Value {
+    let mut body = hello(message.hello);
+    body["beacon"] = hexadecimal(message.beacon).into();
+    body
+}
+
+fn delta_tc<A: Address>(tc: DeltaTc<'_, A>) -> Value {
+    let kind = if tc.kind == DeltaKind::Keep { "TC_KEEP" } else { "TC_DEL" };
+    json!({ "ansn": tc.ansn.0, "kind": kind, "deleted": list(tc.deleted), "added": list(tc.added) })
+}
+
+fn geo_hello<A: Address>(message: GeoHello<'_, A>) -> Value {
+    let destinations = message.destinations().map(|destination| {
+        json!({ "address": text(destination.address), "location": destination.location.metres(), "age_s": destination.age.as_secs_f64() })
+    });
+    let mut body = hello(message.hello);
+    body["location"] = json!(message.sender.location.metres());
+    body["node_cost"] = message.sender.node_cost.into();
+    body["is_destination"] = message.sender.is_destination.into();
+    body["destinations"] = destinations.collect();
+    body
+}
+
+fn geo_tc<A: Address>(tc: GeoTc<'_, A>) -> Value {
+    let chain = tc.chain().map(|link| {
+        json!({ "relay": text(link.relay), "selector": text(link.selector), "destination": text(link.destination), "node_cost": link.node_cost, "cost": link.cost })
+    });
+    json!({ "ansn": tc.ansn.0, "advertised": list(tc.advertised), "chain": chain.collect::<Vec<_>>() })
+}
+
+/// A HELLO in which a word of link quality follows each address.
+fn quality_hello<A: Address>(body: &[u8]) -> Result<Value, WireError> {
+    let (&[_, _, interval, willingness], mut rest) =
+        body.split_first_chunk().ok_or(WireError::Truncated)?;
+    let mut links = Vec::new();
+    while let Some((&[code, _, size_high, size_low], after)) = rest.split_first_chunk() {
+        let size = usize::from(u16::from_be_bytes([size_high, size_low]));
+        let (entries, after) = size
+            .checked_sub(4)
+            .and_then(|size| after.split_at_checked(size))
+            .ok_or(WireError::Length)?;
+        let code = LinkCode::from_byte(code);
+        links.extend(with_quality::<A>(entries, |address| {
+            code.map_or_else(|| json!({ "address": text(address) }), |code| link(code, address))
+        })?);
+        rest = after;
+    }
+    Ok(
+        json!({ "interval_s": seconds(TimeCode(interval)), "willingness": willingness, "links": links }),
+    )
+}
+
+fn quality_tc<A: Address>(body: &[u8]) -> Result<Value, WireError> {
+    let (&[ansn_high, ansn_low, _, _], entries) =
+        body.split_first_chunk().ok_or(WireError::Truncated)?;
+    let advertised = with_quality::<A>(entries, |address| json!({ "address": text(address) }))?;
+    Ok(json!({ "ansn": u16::from_be_bytes([ansn_high, ansn_low]), "advertised": advertised }))
+}
+
+/// The qualities are out of 255, as olsrd's default metric writes them.
+fn with_quality<A: Address>(
+    mut entries: &[u8],
+    describe: impl Fn(A) -> Value,
+) -> Result<Vec<Value>, WireError> {
+    let mut described = Vec::new();
+    while !entries.is_empty() {
+        let (address, rest) = A::read(entries).ok_or(WireError::Truncated)?;
+        let (&[own, neighbors, _, _], rest) =
+            rest.split_first_chunk().ok_or(WireError::Truncated)?;
+        let mut entry = describe(address);
+        (entry["lq"], entry["nlq"]) = (own.into(), neighbors.into());
+        described.push(entry);
+        entries = rest;
+    }
+    Ok(described)
+}
+
+fn list<A: Address>(addresses: Addresses<'_, A>) -> Vec<String> {
+    addresses.iter().map(text).collect()
+}
+
+fn text<A: Address>(address: A) -> String {
+    Into::<IpAddr>::into(address).to_string()
+}
+
+fn seconds(code: TimeCode) -> f64 {
+    code.duration().as_secs_f64()
+}

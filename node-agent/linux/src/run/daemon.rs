@@ -1,0 +1,190 @@
+//! A routing daemon that the agent starts, stops and watches for a node.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Write;
+use std::net::IpAddr;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use meshbed_node::Node;
+use meshbed_olsr::Prefix;
+use meshbed_proto::Protocol;
+use nix::sys::memfd::{MFdFlags, memfd_create};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use crate::clock::RunClock;
+use crate::configuration::Definition;
+use crate::kernel::{Count, Interface, PortCounter, RouteWatch};
+use crate::namespaces::die_with_parent;
+
+/// How long a daemon has to undo its own changes at the end of a run.
+const FAREWELL: Duration = Duration::from_secs(1);
+/// Where distributions put daemons, which is often not on a user's PATH.
+const SYSTEM_FOLDERS: [&str; 3] = ["/usr/local/sbin", "/usr/sbin", "/sbin"];
+
+pub(super) struct Daemon {
+    name: String,
+    program: PathBuf,
+    arguments: Vec<String>,
+    /// `{config}` and `{scratch}`. Like the log they are in memory only, so nothing is left behind.
+    _files: [File; 2],
+    log: File,
+    process: Option<Child>,
+    counter: PortCounter,
+    watch: RouteWatch,
+    routes: BTreeMap<Prefix, IpAddr>,
+}
+
+impl Daemon {
+    /// Gets ready to start it.
+    pub fn prepare(
+        name: &str,
+        definition: &Definition,
+        protocol: &Protocol,
+        interface: &Interface,
+        address: IpAddr,
+    ) -> Result<Self> {
+        let in_memory = |label: &str| memfd_create(label, MFdFlags::empty()).map(File::from);
+        let (mut config, scratch) = (in_memory("config")?, in_memory("scratch")?);
+        let mut values = vec![
+            ("interface", interface.name.clone()),
+            ("address", address.to_string()),
+            ("config", path_of(&config)),
+            ("scratch", path_of(&scratch)),
+        ];
+        // Only numbers from the experiment reach the daemon.
+        let timers = protocol.settings.iter().filter_map(|setting| {
+            Some((setting.name.as_str(), setting.value.parse::<f64>().ok()?))
+        });
+        values.extend(timers.map(|(name, seconds)| (name, format!("{seconds:?}"))));
+        let fill = |text: &String| {
+            values.iter().fold(text.clone(), |text, (name, value)| {
+                text.replace(&format!("{{{name}}}"), value)
+            })
+        };
+        config.write_all(fill(&definition.config).as_bytes())?;
+
+        let (program, arguments) =
+            definition.command.split_first().context("the daemon has no command")?;
+        Ok(Self {
+            name: name.to_owned(),
+            program: find_program(program).with_context(|| format!("there is no program {program}: install it, or correct [daemon.{name}] in the node's configuration"))?,
+            arguments: arguments.iter().map(fill).collect(),
+            _files: [config, scratch],
+            log: in_memory("log")?,
+            process: None,
+            counter: PortCounter::create(interface, definition.port)?,
+            watch: RouteWatch::open(interface)?,
+            routes: BTreeMap::new(),
+        })
+    }
+
+    /// Readable when the kernel's routes have changed.
+    pub fn descriptor(&self) -> BorrowedFd<'_> {
+        self.watch.as_fd()
+    }
+
+    /// What it has sent, and how many routes it has.
+    pub fn totals(&mut self) -> Result<(Count, u32)> {
+        Ok((self.counter.read()?, self.routes.len() as u32))
+    }
+
+    /// Has it running exactly while `node` is up, and tells the node of its routes.
+    pub fn follow(&mut self, node: &mut Node, clock: RunClock, routes_changed: bool) -> Result<()> {
+        match (&mut self.process, node.is_up()) {
+            (None, true) => self.start()?,
+            (Some(_), false) => self.kill()?,
+            (Some(process), true) => {
+                if let Some(status) = process.try_wait()? {
+                    bail!(
+                        "{} ended ({status}); it must stay in the foreground. Its last words: {}",
+                        self.name,
+                        self.last_words()
+                    );
+                }
+            }
+            (None, false) => {}
+        }
+        if routes_changed {
+            let routes = self.watch.read()?;
+            let set = routes
+                .iter()
+                .filter(|(destination, next_hop)| self.routes.get(destination) != Some(next_hop));
+            let withdrawn =
+                self.routes.keys().filter(|destination| !routes.contains_key(destination));
+            let changes: Vec<_> = set
+                .map(|(destination, next_hop)| (*destination, Some(*next_hop)))
+                .chain(withdrawn.map(|destination| (*destination, None)))
+                .collect();
+            node.handle_daemon_routes(clock.now(), &changes);
+            self.routes = routes;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self) -> Result<()> {
+        let mut command = Command::new(&self.program);
+        command
+            .args(&self.arguments)
+            .stdin(Stdio::null())
+            .stdout(self.log.try_clone()?)
+            .stderr(self.log.try_clone()?);
+        self.process = Some(
+            die_with_parent(&mut command)
+                .spawn()
+                .with_context(|| format!("cannot start {}", self.program.display()))?,
+        );
+        Ok(())
+    }
+
+    /// As when the power goes: it says no goodbye, and its routes go with it.
+    fn kill(&mut self) -> Result<()> {
+        if let Some(mut process) = self.process.take() {
+            process.kill()?;
+            process.wait()?;
+        }
+        self.watch.flush()
+    }
+
+    fn last_words(&self) -> String {
+        let log = std::fs::read(path_of(&self.log)).unwrap_or_default();
+        let log = String::from_utf8_lossy(&log[log.len().saturating_sub(400)..]);
+        log.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+}
+
+impl Drop for Daemon {
+    fn drop(&mut self) {
+        if let Some(process) = &mut self.process
+            && matches!(process.try_wait(), Ok(None))
+            && kill(Pid::from_raw(process.id() as i32), Signal::SIGTERM).is_ok()
+        {
+            let deadline = std::time::Instant::now() + FAREWELL;
+            while matches!(process.try_wait(), Ok(None)) && std::time::Instant::now() < deadline {
+                std::thread::sleep(FAREWELL / 50);
+            }
+        }
+        if let Err(error) = self.kill() {
+            tracing::warn!("cannot clear up after {}: {error:#}", self.name);
+        }
+    }
+}
+
+/// A path that works in this process and, as the descriptor is inherited, in its children.
+fn path_of(file: &File) -> String {
+    format!("/proc/self/fd/{}", file.as_raw_fd())
+}
+
+fn find_program(program: &str) -> Option<PathBuf> {
+    if program.contains('/') {
+        return Path::new(program).is_file().then(|| program.into());
+    }
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let folders = std::env::split_paths(&path).chain(SYSTEM_FOLDERS.map(PathBuf::from));
+    folders.map(|folder| folder.join(program)).find(|candidate| candidate.is_file())
+}
