@@ -8,6 +8,8 @@
 pub const LINKS: usize = 1024;
 /// Addresses that one neighbour or originator may advertise.
 pub const ADVERTISED: usize = 1024;
+/// Interface addresses of one OLSRv2 neighbour. Each is repeated in HELLOs and TCs.
+pub const NEIGHBOR_ADDRESSES: usize = 64;
 /// Originators whose topology is kept.
 pub const ORIGINATORS: usize = 16_384;
 /// Interface addresses, and attached networks, of all other nodes together.

@@ -6,8 +6,11 @@ use core::time::Duration;
 use super::{Rejection, Row, at_most_one, require, rows, time};
 use crate::v2::link::Addresses;
 use crate::v2::willing::Willing;
-use crate::v2::wire::{Message, MessageType, TimeCode, TlvType, value};
+use crate::v2::wire::{Message, MessageType, TlvType, value};
 use crate::{Address, limits};
+
+/// Hysteresis wakes the router once in each silent interval, so the air must not set that freely.
+const SHORTEST_INTERVAL: Duration = Duration::from_millis(50);
 
 /// A valid HELLO.
 pub(in crate::v2) struct Hello<'a, A> {
@@ -44,7 +47,7 @@ impl<'a, A: Address> Hello<'a, A> {
         let this_interface = local().filter(|row| row.local_if == Some(value::THIS_IF));
         let mut sending: Addresses<A> = this_interface.map(|row| row.address).collect();
         let mut addresses: Addresses<A> = local().map(|row| row.address).collect();
-        if addresses.len() > limits::ADVERTISED {
+        if addresses.len() > limits::NEIGHBOR_ADDRESSES {
             return Err(Rejection::TooLarge);
         }
         if sending.is_empty() {
@@ -62,7 +65,7 @@ impl<'a, A: Address> Hello<'a, A> {
         Ok(Self {
             originator,
             validity: validity.duration(),
-            interval: interval.map(TimeCode::duration),
+            interval: interval.map(|code| code.duration().max(SHORTEST_INTERVAL)),
             willing: willing.map(|tlv| Willing::from_octet(tlv.octets::<1>()[0])),
             beacon: body.tlvs().find(|tlv| tlv.tlv_type == TlvType::BEACON).map(|tlv| tlv.value),
             sending,

@@ -192,6 +192,20 @@ fn full_tables_refuse_newcomers() {
 }
 
 #[test]
+fn a_neighbor_with_too_many_addresses_and_a_flood_during_a_chore_are_refused() {
+    let mut hello = Draft::hello(1);
+    let other_interface = |node| entry(100 + node).with(TlvType::LOCAL_IF, [value::OTHER_IF]);
+    hello.entries.extend((0..limits::NEIGHBOR_ADDRESSES).map(other_interface));
+    let mut network = listener(&[]);
+    network.inject(1, 0, &hello.packet());
+    assert_eq!((reached(&mut network), network.router(0).counters().refused), (vec![], 1));
+
+    let mut network = listener(&[("schedule", "cycle")]);
+    (0..3).for_each(|_| network.inject(1, 0, &vec![0; limits::QUEUED_BYTES / 3]));
+    assert_eq!(network.router(0).counters().refused, 1);
+}
+
+#[test]
 fn damaged_packets_cause_no_panic_and_no_damaged_output() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
     for (preset, warm_up) in [("olsrv2", 15.0), ("d2d", 150.0)] {
