@@ -86,6 +86,7 @@ impl<A: Address> Olsr<A> {
     }
 
     /// The TCs of a variant that this router does not run are of an unknown type to it.
+    #[inline(always)]
     fn parse_flooded<'a>(&self, message: &Message<'a, A>) -> Result<Flooded<'a, A>, WireError> {
         let body = message.body;
         match message.header.message_type {
