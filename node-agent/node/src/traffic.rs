@@ -11,7 +11,7 @@ use meshbed_proto::{Flow, PacketId};
 pub const DATA_PORT: u16 = 9770;
 /// The time to live that measured packets start with.
 pub const TIME_TO_LIVE: u8 = 64;
-/// Room for the numbers of the run, the flow and the packet.
+/// Room for the numbers of the flow, the packet and the run.
 pub const MIN_PAYLOAD_BYTES: u32 = 12;
 /// What fits a 1500-byte IPv4 packet.
 pub const MAX_PAYLOAD_BYTES: u32 = 1472;
@@ -51,8 +51,9 @@ impl Traffic {
 
     pub fn payload(&self, packet: PacketId, flow: &Flow) -> Vec<u8> {
         let mut payload = Vec::with_capacity(flow.payload_bytes as usize);
+        // The run's number may be random. At the front, Wireshark would take it for other protocols.
         payload.extend(
-            [self.run, packet.flow, packet.sequence].into_iter().flat_map(u32::to_be_bytes),
+            [packet.flow, packet.sequence, self.run].into_iter().flat_map(u32::to_be_bytes),
         );
         payload.resize(flow.payload_bytes as usize, 0);
         payload
@@ -60,7 +61,7 @@ impl Traffic {
 
     /// The packet that `payload` is, if it belongs to this run.
     pub fn identify(&self, payload: &[u8]) -> Option<PacketId> {
-        let [run, flow, sequence] = payload.as_chunks().0.first_chunk()?.map(u32::from_be_bytes);
+        let [flow, sequence, run] = payload.as_chunks().0.first_chunk()?.map(u32::from_be_bytes);
         (run == self.run).then_some(PacketId { flow, sequence })
     }
 

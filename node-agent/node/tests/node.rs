@@ -211,7 +211,7 @@ fn packets_of_another_run_or_flow_are_not_counted() {
     for (run, flow, sequence) in [(7u32, 0u32, 3u32), (6, 0, 3), (7, 1, 3), (7, 0, 40)] {
         node.handle_data(
             Instant::ZERO,
-            &[run, flow, sequence].map(u32::to_be_bytes).concat(),
+            &[flow, sequence, run].map(u32::to_be_bytes).concat(),
             None,
         );
     }

@@ -76,7 +76,7 @@ fn babeld_runs_under_the_same_schedule_and_what_cannot_be_known_is_null() {
 }
 
 /// Runs a line in which the daemon that `variable` names alternates with `protocol`, both ways round.
-fn alternate(variable: &str, daemon: &str, usual_name: &str, protocol: &str) {
+fn alternate(variable: &str, daemon: &str, usual_name: &str, protocol: &str, flags: &str) {
     let program = std::env::var(variable)
         .unwrap_or_else(|_| panic!("{variable} must name the {daemon} program"));
     let bench = Bench::new(LINE);
@@ -87,7 +87,7 @@ fn alternate(variable: &str, daemon: &str, usual_name: &str, protocol: &str) {
     );
     let start = |ours: &str| {
         let group = format!("group=[{{nodes={ours},protocol.name=\"{protocol}\"}}]");
-        bench.spawn(&format!("run x.toml --on local --json --config node.toml --set protocol.daemon={daemon} --set {group}"))
+        bench.spawn(&format!("run x.toml --on local --json --config node.toml --set protocol.daemon={daemon} --set {group} {flags}"))
     };
     for running in ["[0,2,4]", "[1,3]"].map(start) {
         let run: Value = serde_json::from_slice(&running.finish().stdout).unwrap();
@@ -107,11 +107,15 @@ fn alternate(variable: &str, daemon: &str, usual_name: &str, protocol: &str) {
 #[test]
 #[ignore = "needs MESHBED_OLSRD2"]
 fn interoperates_with_olsrd2() {
-    alternate("MESHBED_OLSRD2", "olsrd2", "olsrd2_static", "olsrv2");
+    alternate("MESHBED_OLSRD2", "olsrd2", "olsrd2_static", "olsrv2", "");
 }
 
 #[test]
 #[ignore = "needs MESHBED_OLSRD"]
 fn interoperates_with_olsrd() {
-    alternate("MESHBED_OLSRD", "olsrd", "olsrd", "olsr");
+    // olsrd uses only links that both ends advertise. It also drops a change that comes within a
+    // second of the last, as at a cold start, so a sixth node joins late to make it compute again.
+    let flags = "--set group.0.protocol.tc_redundancy=2 --set nodes.count=6 --set \
+        event=[{at=0,action=\"node-down\",nodes=[5]},{at=15,action=\"node-up\",nodes=[5]}]";
+    alternate("MESHBED_OLSRD", "olsrd", "olsrd", "olsr", flags);
 }

@@ -8,7 +8,14 @@ const BUILT_IN: [&str; 8] = ["olsr", "olsrv2", "d2d", "geo-cost", "etm", "cel", 
 
 /// Timers that let a protocol settle within the four seconds before the flow of `LINE` starts.
 fn quickly(protocol: &str) -> String {
-    format!("--set protocol.name={protocol} --set battery.capacity=1000")
+    let mut flags = format!("--set protocol.name={protocol} --set battery.capacity=1000");
+    if protocol == "d2d" {
+        for state in ["db_self", "listen", "db_neighbors_rcvd", "db_neighbors_both", "db_routes"] {
+            flags += &format!(" --set protocol.{state}_interval=50ms");
+        }
+        flags += " --set protocol.max_jitter=10ms --set protocol.validity_cycles=6";
+    }
+    flags
 }
 
 #[test]

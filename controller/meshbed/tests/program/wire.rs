@@ -53,7 +53,8 @@ pub fn tshark_finds_nothing_wrong_and_counts_what_the_run_and_decode_count() {
         "--on local --set protocol.name=olsrv2",
         &format!("--on local --set protocol.name=olsrv2 {on_ipv6}"),
         "--on sim",
-        on_ipv6,
+        // tshark 4.0 fails on any HNA over IPv6: it reads the address with a length of 4.
+        "--set protocol.ipv6=true --set group=[]",
         "--set protocol.name=eem",
         "--set protocol.name=olsrv2",
         &format!("--set protocol.name=olsrv2 {on_ipv6}"),

@@ -210,9 +210,10 @@ export interface components {
         Backend: "sim" | "local" | "fleet";
         /** @description All that `[protocol]` can say. */
         Catalog: {
-            mpr_selectors: components["schemas"]["SelectorEntry"][];
+            mpr_selectors: components["schemas"]["PartEntry"][];
             parameters: components["schemas"]["ParameterEntry"][];
             presets: components["schemas"]["PresetEntry"][];
+            willingness_sources: components["schemas"]["PartEntry"][];
         };
         /** @description Totals over all nodes. */
         Control: {
@@ -477,7 +478,7 @@ export interface components {
              * @description That agent's process on its machine.
              */
             process_id?: number | null;
-            /** @description Its routing protocol. */
+            /** @description Its routing protocol, or the name of its daemon. */
             protocol: string;
         };
         /** @description One node at one sample. Lists of nodes are null if the protocol's state cannot be seen. */
@@ -507,6 +508,13 @@ export interface components {
             routes: number;
             /** @description The nodes that have chosen it. */
             selectors?: number[] | null;
+            /** @description The state of its message schedule, if that has states. */
+            state?: string | null;
+            /**
+             * Format: int32
+             * @description Its node status, from 1 (bad) to 4 (best), if its protocol has one.
+             */
+            status?: number | null;
             /** @description It is switched on and has charge. */
             up: boolean;
             /**
@@ -524,6 +532,11 @@ export interface components {
             only_with?: string | null;
             /** @description The values that it takes, in words. */
             values: string;
+        };
+        /** @description A value of `protocol.mpr_selector` or `protocol.willingness_source`. */
+        PartEntry: {
+            name: string;
+            summary: string;
         };
         /** @description A value of `protocol.name`. */
         PresetEntry: {
@@ -574,11 +587,6 @@ export interface components {
              * @description The sending node.
              */
             sender: number;
-        };
-        /** @description A value of `protocol.mpr_selector`. */
-        SelectorEntry: {
-            name: string;
-            summary: string;
         };
         /** @description Figures for consecutive intervals. Every list has one entry for each. */
         Series: {

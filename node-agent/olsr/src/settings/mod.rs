@@ -23,6 +23,7 @@ pub use part::Part;
 pub use preset::{Preset, presets};
 pub(crate) use rules::outlives;
 
+use crate::v2::settings::is_replaced;
 use crate::{Needs, Prefix, mpr, willingness};
 
 /// A preset with some of its parameters set.
@@ -103,9 +104,10 @@ impl Settings {
 
     /// Whether the part that `parameter` tunes is in use.
     pub fn applies(&self, parameter: &Parameter) -> bool {
-        parameter.only_with.is_none_or(|(part, choice)| {
-            self.applies(part) && self.value(part).to_string() == choice
-        })
+        !is_replaced(self, parameter)
+            && parameter.only_with.is_none_or(|(part, choice)| {
+                self.applies(part) && self.value(part).to_string() == choice
+            })
     }
 
     /// What `parameter` is unless it is set.
@@ -116,7 +118,10 @@ impl Settings {
 
     /// The value in force.
     pub fn value(&self, parameter: &Parameter) -> Value {
-        if let Some(value) = self.values.get(parameter.name) {
+        // Other defaults follow a replaced timer, which must not act through them.
+        if let Some(value) = self.values.get(parameter.name)
+            && !is_replaced(self, parameter)
+        {
             return value.clone();
         }
         match self.fallback(parameter) {
@@ -127,11 +132,6 @@ impl Settings {
                 Value::Number(parameter.clamp(factor * self.number(other)))
             }
         }
-    }
-
-    /// Whether `parameter` has the value that it has in the bare preset.
-    pub(crate) fn is_default(&self, parameter: &Parameter) -> bool {
-        self.value(parameter) == Self::of(self.preset).value(parameter)
     }
 
     /// The value of a numeric parameter. Durations are in seconds.

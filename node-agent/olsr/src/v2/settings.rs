@@ -102,19 +102,18 @@ static PERIODIC_ONLY: [&Parameter; 9] = [
     &TRIGGER_JITTER,
 ];
 
+/// Whether `parameter` is a timer whose place the cycle has taken.
+pub(crate) fn is_replaced(settings: &Settings, parameter: &Parameter) -> bool {
+    PERIODIC_ONLY.iter().any(|timer| timer.name == parameter.name)
+        && settings.choice(&SCHEDULE) == "cycle"
+}
+
 /// Called only for settings that choose this wire format.
 pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
     if settings.choice(&SCHEDULE) != "cycle" {
         // RFC 6130 section 5.3.1, and section 5.4.3.
         at_most(settings, &HELLO_MIN_INTERVAL, &HELLO_INTERVAL)?;
         return at_most(settings, &TC_MIN_INTERVAL, &TC_INTERVAL);
-    }
-    if let Some(unused) = PERIODIC_ONLY.iter().find(|parameter| !settings.is_default(parameter)) {
-        return Err(SettingsError::new(
-            unused.name,
-            "has no effect with schedule = cycle",
-            "leave it out, and set the cycle's intervals or `validity_cycles`",
-        ));
     }
     at_most(settings, &LISTEN_MIN_INTERVAL, &LISTEN_INTERVAL)?;
     at_most(settings, &LISTEN_INTERVAL, &LISTEN_MAX_INTERVAL)?;

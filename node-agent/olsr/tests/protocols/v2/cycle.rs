@@ -134,11 +134,8 @@ fn relaying_moves_off_a_drained_node_and_its_status_is_on_the_air() {
 }
 
 #[test]
-fn timers_that_the_cycle_replaces_and_intervals_out_of_order_are_refused() {
+fn intervals_out_of_order_are_refused() {
     for (preset, name, text) in [
-        ("d2d", "hello_interval", "1"),
-        ("d2d", "tc_validity", "100"),
-        ("d2d", "responsive_tc", "false"),
         ("d2d", "listen_min_interval", "4"),
         ("d2d", "db_routes_window", "11"),
         ("olsrv2", "hello_min_interval", "3"),
@@ -146,5 +143,15 @@ fn timers_that_the_cycle_replaces_and_intervals_out_of_order_are_refused() {
     ] {
         assert_eq!(settings(preset, &[(name, text)]).check().unwrap_err().parameter, name);
     }
-    settings("d2d", &[("hello_interval", "2")]).check().unwrap();
+}
+
+#[test]
+fn timers_that_the_cycle_replaces_change_nothing() {
+    let in_force = |changes: &[(&str, &str)]| {
+        let settings = settings("d2d", changes);
+        settings.check().unwrap();
+        settings.parameters().map(|each| (each.name, settings.value(each))).collect::<Vec<_>>()
+    };
+    let changes = [("hello_interval", "10"), ("tc_validity", "100"), ("responsive_tc", "false")];
+    assert_eq!(in_force(&changes), in_force(&[]));
 }
