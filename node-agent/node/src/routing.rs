@@ -183,7 +183,7 @@ impl Routing {
                     &mut update,
                     route.destination,
                     Some(route.next_hop),
-                    Some(route.hops.into()),
+                    route.hops.map(u32::from),
                 ),
                 RouteChange::Withdrawn(destination) => {
                     Self::report(self.node_count, &mut update, *destination, None, None)

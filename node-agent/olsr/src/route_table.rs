@@ -6,6 +6,9 @@ use core::net::IpAddr;
 
 use crate::{Address, HashMap, Instant, InterfaceId, Prefix, Route, RouteChange, Routes};
 
+/// The length of a way that only the next hop is known of. It stays so when it is lengthened.
+pub(crate) const UNKNOWN_HOPS: u16 = u16::MAX;
+
 /// The way to one destination.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Way<A> {
@@ -28,7 +31,7 @@ impl<A: Address> Way<A> {
             destination,
             next_hop: self.next_hop.into(),
             interface: self.interface,
-            hops: self.hops,
+            hops: (self.hops != UNKNOWN_HOPS).then_some(self.hops),
         }
     }
 }

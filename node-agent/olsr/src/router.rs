@@ -151,8 +151,8 @@ pub struct Route {
     pub next_hop: IpAddr,
     /// The local interface on which that neighbour is heard.
     pub interface: InterfaceId,
-    /// The distance to the node, or to the network's gateway.
-    pub hops: u16,
+    /// The distance to the node, or to the network's gateway, if the protocol knows it.
+    pub hops: Option<u16>,
 }
 
 /// What a router believes of a node that it hears.

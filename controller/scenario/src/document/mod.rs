@@ -84,12 +84,23 @@ pub(crate) struct Document {
     origin: Origin,
 }
 
+fn line_at(text: &str, offset: usize) -> Option<&str> {
+    text.lines().nth(text.get(..offset)?.matches('\n').count())
+}
+
 impl Document {
     pub fn parse(file: &str, text: &str) -> Result<Self> {
         let origin = Origin::File(Rc::new((file.to_owned(), text.to_owned())), None);
         let table = DeTable::parse(text).map_err(|error| {
             let place = error.span().map_or(origin.clone(), |span| origin.within(span));
-            let remedy = "write TOML: one `key = value` a line, with text and durations in straight quotes, such as \"2s\"";
+            let line = error.span().and_then(|span| line_at(text, span.start)).unwrap_or_default();
+            let remedy = if line.contains(char::REPLACEMENT_CHARACTER) {
+                "save the file as UTF-8"
+            } else if line.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) {
+                "the line has a no-break or other special space: type plain spaces"
+            } else {
+                "write TOML: one `key = value` a line, with text and durations in straight quotes, such as \"2s\""
+            };
             place.error(error.message().to_owned(), remedy.to_owned())
         })?;
         Ok(Self { entries: convert_table(table.into_inner(), &origin)?, origin })

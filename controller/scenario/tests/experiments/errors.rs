@@ -35,6 +35,8 @@ fn each_fault_is_reported_at_its_line_with_a_remedy() {
         ("\"olsr\"", "\"oslr\"", 5, "did you mean `olsr`?"),
         ("\"2s\"", "\"2 parsecs\"", 6, "such as \"500ms\""),
         ("\"2s\"", "2s", 6, "in straight quotes"),
+        ("range = 250", "range =\u{a0}250", 8, "no-break"),
+        ("\"olsr\"", "\"\u{fffd}\\\u{fffd}\"", 5, "as UTF-8"),
         ("\"2s\"", "\"0s\"", 6, "from 0.05s"),
         ("hello_interval", "hello_validity", 6, "follows the interval"),
         ("hello_interval = \"2s\"", "willingness = 9", 6, "from 0 to 7"),

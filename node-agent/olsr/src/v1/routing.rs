@@ -9,11 +9,8 @@ use super::delta::Newcomer;
 use super::geo::Geo;
 use super::links::LinkSet;
 use super::neighbors::{Neighbor, NeighborSet};
-use crate::route_table::{Round, Way};
+use crate::route_table::{Round, UNKNOWN_HOPS, Way};
 use crate::{Address, Instant, Prefix, RouteChange, Willingness};
-
-/// The hop count of a route whose length is not known: the least that it can be.
-const BEYOND_TWO_HOPS: u16 = 3;
 
 impl<A: Address> Olsr<A> {
     /// A breadth-first search, so the first way that is found to a destination is a shortest.
@@ -85,8 +82,7 @@ fn follow_costs<A: Address>(round: &mut Round<'_, A>, geo: &Geo<A>, neighbors: &
     for (destination, next) in geo.next_hops() {
         let is_last = neighbors.get(next).is_some_and(|relay| relay.two_hop.contains(destination));
         if let Some(way) = round.way_to(next) {
-            round
-                .offer(destination, Way { hops: if is_last { 2 } else { BEYOND_TWO_HOPS }, ..way });
+            round.offer(destination, Way { hops: if is_last { 2 } else { UNKNOWN_HOPS }, ..way });
         }
     }
 }
@@ -99,7 +95,7 @@ fn send_through_relay<A: Address>(
 ) {
     if let Some(way) = newcomer.relay(neighbors).and_then(|relay| round.way_to(relay)) {
         for destination in &newcomer.sends_to {
-            round.offer(*destination, Way { hops: BEYOND_TWO_HOPS, ..way });
+            round.offer(*destination, Way { hops: UNKNOWN_HOPS, ..way });
         }
     }
 }

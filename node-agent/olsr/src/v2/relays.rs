@@ -99,7 +99,9 @@ impl<A: Address> Olsrv2<A> {
                 covers.dedup();
             }
             let mut candidate = Candidate::new(neighbor.originator.into(), willingness, covers);
-            candidate.selectors = self.topology.advertised_count(neighbor.originator);
+            // TCs echo this node's own choice late, so its present choice counts in their place.
+            let others = self.topology.advertised_count(neighbor.originator, self.interfaces[0]);
+            candidate.selectors = others + usize::from(neighbor.mpr & value::ROUTING != 0);
             candidate
         });
         candidates.collect()

@@ -64,9 +64,10 @@ impl<A: Address> Topology<A> {
         self.by_originator.get(&originator).map_or(&[], |known| &known.edges)
     }
 
-    /// How many routers `originator` advertises.
-    pub fn advertised_count(&self, originator: A) -> usize {
-        self.edges_from(originator).iter().filter(|edge| edge.target == Target::Router).count()
+    /// How many routers `originator` advertises, other than `except`.
+    pub fn advertised_count(&self, originator: A, except: A) -> usize {
+        let edges = self.edges_from(originator).iter();
+        edges.filter(|edge| edge.target == Target::Router && edge.address != except).count()
     }
 
     /// Sections 16.3.3 and 16.3.4.

@@ -277,7 +277,7 @@ impl Network {
                 self.distances(from).into_iter().enumerate().filter(|(to, _)| *to != from)
             {
                 assert_eq!(
-                    self.route(from, to).map(|route| route.hops),
+                    self.route(from, to).and_then(|route| route.hops),
                     distance,
                     "route from {from} to {to}"
                 );

@@ -148,7 +148,7 @@ fn a_tc_from_a_stranger_is_neither_believed_nor_remembered() {
     network.inject(8, 0, &tc);
     assert_eq!(network.route(0, 9), None);
     network.inject(1, 0, &tc);
-    assert_eq!(network.route(0, 9).map(|route| route.hops), Some(4));
+    assert_eq!(network.route(0, 9).and_then(|route| route.hops), Some(4));
 }
 
 #[test]
@@ -175,7 +175,7 @@ fn nodes_with_two_interfaces_join_separate_segments() {
     network.run(35.0);
     network.assert_shortest_routes();
     let second_interface = Prefix::host(network.port_address((3, 1)));
-    assert_eq!(network.route_to(0, second_interface).map(|route| route.hops), Some(3));
+    assert_eq!(network.route_to(0, second_interface).and_then(|route| route.hops), Some(3));
     let route = network.route(1, 4).unwrap();
     assert_eq!((route.interface, route.next_hop), (InterfaceId(1), network.port_address((2, 1))));
     assert!(originated(&network, 0, MessageType::MID).is_empty());
@@ -190,14 +190,14 @@ fn an_attached_network_is_reached_through_the_nearest_gateway_while_it_is_announ
     network.start(5, &gateway);
     network.run(30.0);
     assert_eq!(
-        network.route_to(2, prefix).map(|route| (route.next_hop, route.hops)),
+        network.route_to(2, prefix).map(|route| (route.next_hop, route.hops.unwrap())),
         Some((v4(1).into(), 2))
     );
     assert_eq!(network.route_to(0, prefix), None);
     network.start(0, &settings("olsr", &[]));
     network.run(20.0);
     assert_eq!(
-        network.route_to(2, prefix).map(|route| (route.next_hop, route.hops)),
+        network.route_to(2, prefix).map(|route| (route.next_hop, route.hops.unwrap())),
         Some((v4(3).into(), 3))
     );
 }

@@ -60,6 +60,15 @@ fn one_tc_makes_a_neighbour_the_relay_for_several_destinations() {
 }
 
 #[test]
+fn the_length_of_a_chain_is_unknown_beyond_two_hops() {
+    let mut network = geo(&row(5), &[(0, 4)], &[]);
+    assert_eq!(
+        [0, 1, 2, 3].map(|node| network.route(node, 4).unwrap().hops),
+        [None, None, Some(2), Some(1)]
+    );
+}
+
+#[test]
 fn it_picks_fewer_relays_and_sends_fewer_tcs_than_plain_olsr() {
     for seed in 0..3 {
         let (mut geo, mut plain) = (settled("geo-cost", seed), settled("olsr", seed));

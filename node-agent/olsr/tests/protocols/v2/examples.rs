@@ -135,8 +135,10 @@ fn the_tc_of_rfc_7181_gives_routes_to_three_routers_and_a_network() {
     let mut network = listener_with_neighbor();
     assert_eq!(reached(&mut network), [1]);
     network.inject(1, 0, &packet.concat());
-    let routes =
-        network.routes(0).into_iter().map(|route| format!("{} {}", route.destination, route.hops));
+    let routes = network
+        .routes(0)
+        .into_iter()
+        .map(|route| format!("{} {}", route.destination, route.hops.unwrap()));
     let expected =
         ["10.0.0.2/32 1", "10.0.0.3/32 2", "10.0.0.4/32 2", "10.0.0.5/32 2", "192.168.0.0/16 1"];
     assert_eq!(routes.collect::<Vec<_>>(), expected);

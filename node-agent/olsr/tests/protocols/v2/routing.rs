@@ -94,12 +94,12 @@ fn a_network_is_reached_by_its_cheapest_gateway_while_that_lasts() {
     network.run(15.0);
     for destination in ["192.168.5.0/24", "0.0.0.0/0"].map(|text| text.parse().unwrap()) {
         let route = network.route_to(1, destination).unwrap();
-        assert_eq!((route.next_hop, route.hops), (network.address(2), 3));
+        assert_eq!((route.next_hop, route.hops.unwrap()), (network.address(2), 3));
         assert_eq!(network.route_to(0, destination), None);
     }
     network.routers[4] = None;
     network.run(20.0);
-    assert_eq!(network.route_to(3, "0.0.0.0/0".parse().unwrap()).unwrap().hops, 3);
+    assert_eq!(network.route_to(3, "0.0.0.0/0".parse().unwrap()).unwrap().hops, Some(3));
 }
 
 #[test]
