@@ -50,9 +50,12 @@ fn main() -> Result<()> {
             (0..REPEATS).map(|_| meshbed(trace)).collect::<Result<_>>()?;
         runs.sort_by(|left, right| left.0.total_cmp(&right.0));
         let (our_s, ours) = &runs[REPEATS / 2];
+        // ns-3 cuts a path at its first space.
+        std::fs::copy(trace, folder.path().join("trace"))?;
         let (their_s, theirs) = timed(
             Command::new(&ns3)
-                .arg(format!("--trace={}", trace.display()))
+                .current_dir(folder.path())
+                .arg("--trace=trace")
                 .arg(format!("--nodes={}", ours["nodes"])),
         )?;
         let gap = |own: &Value, field: &str| 100.0 * (number(own) / number(&theirs[field]) - 1.0);
