@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 
-import { DASH } from "../format";
+import { DASH, percent } from "../format";
 import type { MapNode, Network } from "./network";
 import { CHOICE_COLORS } from "./symbols";
 
@@ -9,7 +9,7 @@ interface Props {
   node: MapNode | null;
 }
 
-/** Who chose whom, in words. It is also the key to the arrows. */
+/** Who chose whom, and what else the node reports. It is also the key to the arrows. */
 export function NodeFacts({ network, node }: Props): JSX.Element {
   if (node === null) {
     return <p class="node-facts">Point at a node, or choose one, to see who chose whom as MPR.</p>;
@@ -18,6 +18,13 @@ export function NodeFacts({ network, node }: Props): JSX.Element {
     numbers == null
       ? DASH
       : numbers.map((number) => network.nodes.get(number)?.name ?? number).join(", ") || "none";
+  const { willingness, status, state, charge } = node.state;
+  const readings = {
+    Willingness: willingness,
+    Status: status == null ? null : `${String(status)} of 4`,
+    State: state,
+    Battery: charge == null ? null : percent(charge),
+  };
   return (
     <dl class="node-facts" aria-label="Node in focus" tabIndex={0}>
       <div>
@@ -40,6 +47,14 @@ export function NodeFacts({ network, node }: Props): JSX.Element {
         <dt>Neighbours</dt>
         <dd>{names(node.state.neighbors)}</dd>
       </div>
+      {Object.entries(readings)
+        .filter(([, value]) => value != null)
+        .map(([name, value]) => (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
     </dl>
   );
 }

@@ -103,6 +103,7 @@ test("pointing at a node shows who chose it", async () => {
   await canvas.hover();
   const facts = page.getByLabel("Node in focus");
   await expect.poll(() => facts.innerText(), PATIENCE).toMatch(/Chosen by\s*west, east/);
+  expect(await facts.innerText()).toMatch(/Willingness\s*3$/);
   await expect.poll(() => pixelsOf(canvas, "orange"), PATIENCE).toBeGreaterThan(100);
   await page.mouse.move(0, 0);
 });
