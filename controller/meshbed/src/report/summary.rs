@@ -143,10 +143,11 @@ fn routing(summary: &Summary) -> [(&'static str, String); 4] {
         (
             "Messages",
             format!(
-                "{} HELLO, {} TC originated, {} TC forwarded",
+                "{} HELLO, {} TC originated, {} TC forwarded, {} other",
                 count(control.hello),
                 count(control.tc_originated),
-                count(control.tc_forwarded)
+                count(control.tc_forwarded),
+                count(control.other)
             ),
         ),
         (
