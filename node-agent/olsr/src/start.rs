@@ -27,6 +27,7 @@ pub fn start(
     now: Instant,
 ) -> Result<Box<dyn Router>, StartError> {
     settings.check()?;
+    settings.check_networks(identity.interfaces.iter().any(IpAddr::is_ipv6))?;
     match identity.interfaces.first() {
         Some(IpAddr::V4(_)) => start_in_family::<V4>(settings, identity, now),
         Some(IpAddr::V6(_)) => start_in_family::<V6>(settings, identity, now),
@@ -45,6 +46,6 @@ fn start_in_family<A: Address>(
         interfaces.filter(|list| list.len() <= limits::INTERFACES).ok_or(StartError::Interfaces)?;
     match Wire::of(settings) {
         Wire::Rfc3626 => Ok(Box::new(v1::Olsr::new(settings, identity, interfaces, now))),
-        Wire::Rfc5444 => v2::start(settings, identity, interfaces, now),
+        Wire::Rfc5444 => Ok(v2::start(settings, identity, interfaces, now)),
     }
 }

@@ -67,6 +67,7 @@ pub(super) fn read(
         settings.set(parameter, value_of(parameter, field)?).map_err(place)?;
     }
     settings.check().map_err(place)?;
+    settings.check_networks(settings.flag(&catalog::IPV6)).map_err(place)?;
 
     let in_use: Vec<&Parameter> =
         if is_external { DAEMON_PARAMETERS.to_vec() } else { settings.parameters().collect() };

@@ -41,6 +41,7 @@ fn each_fault_is_reported_at_its_line_with_a_remedy() {
         ("hello_interval", "hello_validity", 6, "follows the interval"),
         ("hello_interval = \"2s\"", "willingness = 9", 6, "from 0 to 7"),
         ("hello_interval = \"2s\"", "networks = [\"171.159.48.121/7\"]", 6, "170.0.0.0/7"),
+        ("hello_interval = \"2s\"", "networks = [\"fd00:5::/48\"]", 6, "change `ipv6`"),
         ("count = 5", "count = 0", 3, "from 1 to 10000"),
         ("count = 5", "", 2, "count = 10"),
         ("range = 250", "range = nan", 8, "a number from"),

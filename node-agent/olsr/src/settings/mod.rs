@@ -92,6 +92,22 @@ impl Settings {
         rules::check(self)
     }
 
+    /// Checks that a node on IPv6, or else IPv4, can announce its networks. A message has addresses
+    /// of one length.
+    pub fn check_networks(&self, is_ipv6: bool) -> Result<(), SettingsError> {
+        let networks = self.networks(&catalog::NETWORKS);
+        match networks.iter().find(|network| network.address().is_ipv6() != is_ipv6) {
+            None => Ok(()),
+            Some(network) => Err(SettingsError::new(
+                catalog::NETWORKS.name,
+                format!(
+                    "cannot hold {network}, as the node's addresses are of the other IP family"
+                ),
+                "leave that network out, or change `ipv6`",
+            )),
+        }
+    }
+
     /// The sensors that the chosen parts read.
     pub fn needs(&self) -> Needs {
         mpr::registration(self).needs | willingness::registration(self).needs

@@ -35,7 +35,7 @@ pub mod wire;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::{Address, Identity, Instant, Router, Settings, StartError};
+use crate::{Address, Identity, Instant, Router, Settings};
 
 /// The cost of a link or a path, uncompressed (section 6.1).
 type Metric = u32;
@@ -45,7 +45,6 @@ pub(crate) fn start<A: Address>(
     identity: &Identity,
     interfaces: Vec<A>,
     now: Instant,
-) -> Result<Box<dyn Router>, StartError> {
-    settings::check_family::<A>(settings)?;
-    Ok(Box::new(router::Olsrv2::new(settings, identity, interfaces, now)))
+) -> Box<dyn Router> {
+    Box::new(router::Olsrv2::new(settings, identity, interfaces, now))
 }

@@ -3,9 +3,8 @@
 use alloc::format;
 
 use super::wire::LinkMetric;
-use crate::Address;
 use crate::settings::catalog::{
-    HELLO_INTERVAL, HELLO_VALIDITY, INTERVAL, LONGEST, MAX_JITTER, NETWORKS, SCHEDULE, TC_INTERVAL,
+    HELLO_INTERVAL, HELLO_VALIDITY, INTERVAL, LONGEST, MAX_JITTER, SCHEDULE, TC_INTERVAL,
     TC_MIN_INTERVAL, TC_POLICY, TC_VALIDITY, WILLINGNESS_SOURCE, WIRE, parameters,
 };
 use crate::settings::{Fallback, Kind, Parameter, Preset, Settings, SettingsError};
@@ -120,19 +119,6 @@ pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
     at_most(settings, &LIGHT_TRAFFIC, &HEAVY_TRAFFIC)?;
     at_most(settings, &DB_NEIGHBORS_BOTH_WINDOW, &DB_NEIGHBORS_BOTH_INTERVAL)?;
     at_most(settings, &DB_ROUTES_WINDOW, &DB_ROUTES_INTERVAL)
-}
-
-/// A message has addresses of one length, so a node cannot announce networks of the other family.
-pub(super) fn check_family<A: Address>(settings: &Settings) -> Result<(), SettingsError> {
-    let networks = settings.networks(&NETWORKS);
-    match networks.iter().find(|network| A::from_ip(network.address()).is_none()) {
-        None => Ok(()),
-        Some(network) => Err(SettingsError::new(
-            NETWORKS.name,
-            format!("cannot hold {network}, as the node's addresses are of the other IP family"),
-            "leave that network out, or change `ipv6`",
-        )),
-    }
 }
 
 fn at_most(settings: &Settings, lower: &Parameter, upper: &Parameter) -> Result<(), SettingsError> {
