@@ -21,7 +21,7 @@ use core::time::Duration;
 pub use parameter::{Fallback, Kind, Parameter, Value};
 pub use part::Part;
 pub use preset::{Preset, presets};
-pub(crate) use rules::outlives;
+pub(crate) use rules::{ascending, outlives};
 
 use crate::v2::settings::is_replaced;
 use crate::{Needs, Prefix, mpr, willingness};

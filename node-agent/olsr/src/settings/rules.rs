@@ -37,14 +37,7 @@ pub(super) fn check(settings: &Settings) -> Result<(), SettingsError> {
             "leave it out, and it is a quarter",
         ));
     }
-    if settings.number(&HYSTERESIS_LOW) > settings.number(&HYSTERESIS_HIGH) {
-        return Err(SettingsError::new(
-            HYSTERESIS_LOW.name,
-            "must not be above `hysteresis_high`",
-            "lower it, or raise the other",
-        ));
-    }
-    Ok(())
+    ascending(settings, &[&HYSTERESIS_LOW, &HYSTERESIS_HIGH])
 }
 
 /// Information must outlive the time until it is refreshed (RFC 3626 section 18.1).
@@ -59,4 +52,20 @@ pub(crate) fn outlives(
     }
     let problem = format!("must be longer than `{}` ({interval_s}s)", interval.name);
     Err(SettingsError::new(validity.name, problem, "leave it out, and it follows the interval"))
+}
+
+/// Refuses a value of `parameters` that is above the next one's.
+pub(crate) fn ascending(
+    settings: &Settings,
+    parameters: &[&Parameter],
+) -> Result<(), SettingsError> {
+    let mut pairs = parameters.iter().zip(parameters.iter().skip(1));
+    match pairs.find(|(lower, upper)| settings.number(lower) > settings.number(upper)) {
+        Some((lower, upper)) => Err(SettingsError::new(
+            lower.name,
+            format!("must not be above `{}` ({})", upper.name, settings.number(upper)),
+            "lower it, or raise the other",
+        )),
+        None => Ok(()),
+    }
 }

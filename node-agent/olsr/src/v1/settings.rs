@@ -1,12 +1,12 @@
 //! The parameters and presets of the protocols on this wire format.
 
-use alloc::format;
-
 use crate::settings::catalog::{
     INTERVAL, LONGEST, MPR_SELECTOR, TC_INTERVAL, TC_POLICY, TC_VALIDITY, VALIDITY,
     WILLINGNESS_SOURCE, WIRE, parameters,
 };
-use crate::settings::{Fallback, Kind, Parameter, Preset, Settings, SettingsError, outlives};
+use crate::settings::{
+    Fallback, Kind, Parameter, Preset, Settings, SettingsError, ascending, outlives,
+};
 
 parameters! { PARAMETERS:
     TRIGGERED_TC = "triggered_tc", Kind::Flag, Fallback::Flag(false),
@@ -80,20 +80,4 @@ pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
     }
     outlives(settings, &MID_VALIDITY, &MID_INTERVAL)?;
     outlives(settings, &HNA_VALIDITY, &HNA_INTERVAL)
-}
-
-/// Refuses a value of `parameters` that is above the next one's.
-pub(crate) fn ascending(
-    settings: &Settings,
-    parameters: &[&Parameter],
-) -> Result<(), SettingsError> {
-    let mut pairs = parameters.iter().zip(parameters.iter().skip(1));
-    match pairs.find(|(lower, upper)| settings.number(lower) > settings.number(upper)) {
-        Some((lower, upper)) => Err(SettingsError::new(
-            lower.name,
-            format!("must not be above `{}` ({})", upper.name, settings.number(upper)),
-            "lower it, or raise the other",
-        )),
-        None => Ok(()),
-    }
 }

@@ -1,13 +1,11 @@
 //! The parameters and presets of the protocols on this wire format.
 
-use alloc::format;
-
 use super::wire::LinkMetric;
 use crate::settings::catalog::{
     HELLO_INTERVAL, HELLO_VALIDITY, INTERVAL, LONGEST, MAX_JITTER, SCHEDULE, TC_INTERVAL,
     TC_MIN_INTERVAL, TC_POLICY, TC_VALIDITY, WILLINGNESS_SOURCE, WIRE, parameters,
 };
-use crate::settings::{Fallback, Kind, Parameter, Preset, Settings, SettingsError};
+use crate::settings::{Fallback, Kind, Parameter, Preset, Settings, SettingsError, ascending};
 
 const METRIC: Kind = Kind::Integer(1, LinkMetric::MAXIMUM);
 const SPAN: Kind = Kind::Duration(0.0, LONGEST);
@@ -111,20 +109,12 @@ pub(crate) fn is_replaced(settings: &Settings, parameter: &Parameter) -> bool {
 pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
     if settings.choice(&SCHEDULE) != "cycle" {
         // RFC 6130 section 5.3.1, and section 5.4.3.
-        at_most(settings, &HELLO_MIN_INTERVAL, &HELLO_INTERVAL)?;
-        return at_most(settings, &TC_MIN_INTERVAL, &TC_INTERVAL);
+        ascending(settings, &[&HELLO_MIN_INTERVAL, &HELLO_INTERVAL])?;
+        return ascending(settings, &[&TC_MIN_INTERVAL, &TC_INTERVAL]);
     }
-    at_most(settings, &LISTEN_MIN_INTERVAL, &LISTEN_INTERVAL)?;
-    at_most(settings, &LISTEN_INTERVAL, &LISTEN_MAX_INTERVAL)?;
-    at_most(settings, &LIGHT_TRAFFIC, &HEAVY_TRAFFIC)?;
-    at_most(settings, &DB_NEIGHBORS_BOTH_WINDOW, &DB_NEIGHBORS_BOTH_INTERVAL)?;
-    at_most(settings, &DB_ROUTES_WINDOW, &DB_ROUTES_INTERVAL)
-}
-
-fn at_most(settings: &Settings, lower: &Parameter, upper: &Parameter) -> Result<(), SettingsError> {
-    if settings.number(lower) <= settings.number(upper) {
-        return Ok(());
-    }
-    let problem = format!("must not be above `{}`", upper.name);
-    Err(SettingsError::new(lower.name, problem, "lower it, or raise the other"))
+    ascending(settings, &[&LISTEN_MIN_INTERVAL, &LISTEN_INTERVAL])?;
+    ascending(settings, &[&LISTEN_INTERVAL, &LISTEN_MAX_INTERVAL])?;
+    ascending(settings, &[&LIGHT_TRAFFIC, &HEAVY_TRAFFIC])?;
+    ascending(settings, &[&DB_NEIGHBORS_BOTH_WINDOW, &DB_NEIGHBORS_BOTH_INTERVAL])?;
+    ascending(settings, &[&DB_ROUTES_WINDOW, &DB_ROUTES_INTERVAL])
 }

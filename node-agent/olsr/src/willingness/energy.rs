@@ -7,8 +7,7 @@ use alloc::boxed::Box;
 
 use super::{Assessment, Registration, Source, Willingness};
 use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
-use crate::settings::{Fallback, Parameter};
-use crate::v1::settings::ascending;
+use crate::settings::{Fallback, Parameter, ascending};
 use crate::{Instant, Needs, Sensors, Settings};
 
 pub(super) static REGISTRATION: Registration = Registration {

@@ -6,8 +6,7 @@ use alloc::boxed::Box;
 
 use super::{Assessment, Registration, Source, Willingness};
 use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
-use crate::settings::{Fallback, Kind, Parameter, SettingsError};
-use crate::v1::settings::ascending;
+use crate::settings::{Fallback, Kind, Parameter, SettingsError, ascending};
 use crate::{Identity, Instant, Needs, Sensors, Settings};
 
 pub(super) static REGISTRATION: Registration = Registration {

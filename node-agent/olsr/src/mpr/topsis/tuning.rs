@@ -5,8 +5,7 @@ use core::time::Duration;
 use crate::settings::catalog::{
     HELLO_INTERVAL, HELLO_VALIDITY, MPR_SELECTOR, SHARE, VALIDITY, parameters,
 };
-use crate::settings::{Fallback, Kind, Parameter, SettingsError, outlives};
-use crate::v1::settings::ascending;
+use crate::settings::{Fallback, Kind, Parameter, SettingsError, ascending, outlives};
 use crate::{Identity, Settings};
 
 const STEP: Kind = Kind::Number(0.0, 100.0);
