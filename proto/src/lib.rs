@@ -2,13 +2,16 @@
 //!
 //! - `plan.proto`: what a node is to do in a run.
 //! - `telemetry.proto`: what it reports.
-//! - `testbed.proto`: the gRPC service that carries both. Its client and server need the feature
+//! - `device.proto`: what a device is, and how it checks itself and its links.
+//! - `testbed.proto`: the gRPC service that carries them. Its client and server need the feature
 //!   `grpc`; without that, this crate is `no_std`.
 //! - `flow`: when a flow's packets are due, which nodes and metrics must agree on.
+//! - `datum`: latitude and longitude as local metres.
 //! - `protocol`: reading a plan's protocol.
 
 #![cfg_attr(not(feature = "grpc"), no_std)]
 
+mod datum;
 mod flow;
 mod protocol;
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use meshbed_store::{Details, RunId, Store, Summary};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use ureq::Body;
 use ureq::http::{Response, StatusCode};
@@ -96,9 +97,13 @@ impl Remote {
     }
 
     pub fn start(&self, request: &RunRequest) -> Result<Summary> {
+        self.post("/runs", request)
+    }
+
+    pub fn post<T: DeserializeOwned>(&self, path: &str, request: &impl Serialize) -> Result<T> {
         self.read(
             self.agent
-                .post(self.route("/runs"))
+                .post(self.route(path))
                 .content_type("application/json")
                 .send(serde_json::to_vec(request)?),
         )
@@ -129,7 +134,7 @@ impl Remote {
         format!("{}/api/v1{path}", self.url)
     }
 
-    fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
+    pub fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
         self.read(self.agent.get(self.route(path)).call())
     }
 

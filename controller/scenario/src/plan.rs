@@ -134,6 +134,7 @@ impl Plan {
             unicast_kbps: self.radio.unicast.kbps(),
             broadcast_kbps: self.radio.broadcast.kbps(),
             range_m: self.radio.range_m,
+            tx_power_dbm: None,
         };
         let share = |(number, node): (u32, &PlannedNode)| NodePlan {
             run,

@@ -255,5 +255,9 @@ fn event_name(kind: EventKind) -> &'static str {
         EventKind::NodeUp => "node-up",
         EventKind::BatterySet => "battery",
         EventKind::BatteryEmpty => "battery-empty",
+        EventKind::SensorLost => "sensor-lost",
+        EventKind::SensorBack => "sensor-back",
+        EventKind::Outage => "outage",
+        EventKind::Resumed => "resumed",
     }
 }

@@ -1,13 +1,15 @@
 //! The SQLite database. All of meshbed's SQL is in this crate.
 //!
-//! - `database`, with `schema.sql`: opening a file, and its tables.
+//! - `database`, with `migrations/`: opening a file, and its tables.
 //! - `runs`: a run from its creation to its end. `owner` notices one whose process has died.
 //! - `ingest`: nodes' records, stored exactly once.
 //! - `metrics`, `summary`: the figures of a run, calculated from the tables alone.
 //! - `details`, `timeline`: a run's nodes and log, and its state over time.
 //! - `export`: CSV, JSON Lines, NetJSON and pcapng.
+//! - [`campaigns`]: campaigns, the runs that belong to them, and merging databases.
 //! - `graph`: paths through the link schedule.
 
+pub mod campaigns;
 mod database;
 mod details;
 mod error;

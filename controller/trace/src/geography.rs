@@ -1,15 +1,10 @@
 //! Longitude and latitude, projected to local metres.
 
 use meshbed_input::InputError;
+use meshbed_proto::Datum;
 
 use crate::samples::Samples;
 use crate::source::{Field, Source, quoted};
-
-/// The equatorial radius of the WGS 84 ellipsoid.
-const EQUATOR_RADIUS_M: f64 = 6_378_137.0;
-
-/// The square of the WGS 84 ellipsoid's eccentricity.
-const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 
 /// How far from the origin a point may lie. There the plane shortens distances by 0.3 %.
 const MAX_REACH_M: f64 = 500e3;
@@ -60,12 +55,10 @@ pub(crate) fn project(source: Source<'_>, samples: &mut Samples<'_>) -> Result<(
     let Some(origin) = samples.earliest().map(|sample| sample.ground) else {
         return Ok(());
     };
-    let [origin_outward, _, origin_polar] = geocentric(0.0, origin[1]);
-    let (sine, cosine) = origin[1].to_radians().sin_cos();
+    let datum = Datum { latitude: origin[1], longitude: origin[0], altitude_m: 0.0 };
     for sample in samples.all_mut() {
-        let [outward, east, polar] = geocentric(sample.ground[0] - origin[0], sample.ground[1]);
-        let (outward, polar) = (outward - origin_outward, polar - origin_polar);
-        let distance = outward.hypot(east).hypot(polar);
+        let [longitude, latitude] = sample.ground;
+        let distance = datum.distance_m(latitude, longitude);
         if distance > MAX_REACH_M {
             return Err(source.error_at(
                 sample.place,
@@ -78,16 +71,7 @@ pub(crate) fn project(source: Source<'_>, samples: &mut Samples<'_>) -> Result<(
                 format!("remove false fixes, and keep to {} km around it", MAX_REACH_M / 1e3),
             ));
         }
-        sample.ground = [east, cosine * polar - sine * outward];
+        sample.ground = datum.east_and_north(latitude, longitude);
     }
     Ok(())
-}
-
-/// Metres from the Earth's centre: towards longitude 0, towards 90 east, and towards the pole.
-fn geocentric(longitude: f64, latitude: f64) -> [f64; 3] {
-    let (sine, cosine) = latitude.to_radians().sin_cos();
-    let radius = EQUATOR_RADIUS_M / (1.0 - ECCENTRICITY_SQUARED * sine * sine).sqrt();
-    let (east, outward) = longitude.to_radians().sin_cos();
-    let polar = radius * (1.0 - ECCENTRICITY_SQUARED) * sine;
-    [radius * cosine * outward, radius * cosine * east, polar]
 }

@@ -3,13 +3,7 @@
 use std::time::Duration;
 
 use meshbed_node::Instant;
-use nix::time::ClockId;
-
-/// Microseconds on the kernel's monotonic clock.
-pub fn monotonic_us() -> u64 {
-    // Linux has this clock always, so the call cannot fail.
-    ClockId::CLOCK_MONOTONIC.now().map_or(0, |time| Duration::from(time).as_micros() as u64)
-}
+use meshbed_uplink::monotonic_us;
 
 /// Experiment time.
 #[derive(Debug, Clone, Copy)]

@@ -26,6 +26,7 @@ pub(crate) fn hello(name: &str, interface: &Interface, configuration: &Configura
         hardware_address: interface.hardware_address.clone(),
         boot_id: boot_id(),
         daemons: configuration.daemon_names(),
+        device: None,
         process_id: std::process::id(),
         network_namespace: std::fs::metadata("/proc/self/ns/net")
             .map_or(0, |metadata| metadata.ino()),

@@ -3,7 +3,6 @@
 //!
 //! - `agent`: the life of the process, from one run to the next.
 //! - `configuration`: the routing daemons that this node can run.
-//! - `connection`, `spool`: the gRPC stream, and the records that wait for its acknowledgement.
 //! - `run`: one run, on a thread of its own, so that nothing on the stream can delay it.
 //! - `sockets`, `capture`, `meters`: what a run sends with, records and measures.
 //! - `kernel`: addresses, routes, settings and the link gate, each undone when dropped.
@@ -14,7 +13,6 @@ mod agent;
 mod capture;
 mod clock;
 mod configuration;
-mod connection;
 mod identity;
 mod kernel;
 mod logging;
@@ -22,10 +20,9 @@ mod meters;
 pub mod namespaces;
 mod run;
 mod sockets;
-mod spool;
 
 pub use agent::{Options, run_agent};
-pub use clock::monotonic_us;
 pub use configuration::Configuration;
 pub use identity::boot_id;
 pub use logging::start_logging;
+pub use meshbed_uplink::monotonic_us;

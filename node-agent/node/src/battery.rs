@@ -1,4 +1,4 @@
-//! A linear battery, drained by the radio's airtime.
+//! A linear battery, drained by the radio's airtime or by what a power sensor measures.
 
 use core::time::Duration;
 
@@ -6,11 +6,16 @@ use meshbed_olsr::Instant;
 use meshbed_proto as proto;
 
 use crate::airtime::Airtime;
+use crate::metering::Metering;
 
 /// The battery is looked at no more often than this, which bounds the error in a time of death.
 const RESOLUTION: Duration = Duration::from_millis(1);
+/// The same with a sensor, which is read ten times a second.
+const MEASURED_RESOLUTION: Duration = Duration::from_millis(50);
 
 pub(crate) struct Battery {
+    /// `None` if the node has no power sensor.
+    pub metering: Option<Metering>,
     model: proto::Battery,
     /// `None` if it never runs out.
     remaining_j: Option<f64>,
@@ -23,6 +28,7 @@ pub(crate) struct Battery {
 impl Battery {
     pub fn new(model: proto::Battery) -> Self {
         Self {
+            metering: None,
             model,
             remaining_j: model.capacity_j.map(|capacity_j| capacity_j * model.charge),
             total_j: 0.0,
@@ -47,21 +53,48 @@ impl Battery {
         } else {
             (sleep_w, 0.0)
         };
-        let wanted_j = resting_w * elapsed_s + above_idle_j;
+        let measured_j = self.metering.as_mut().map(Metering::take_used_j);
+        let (wanted_j, above_idle_j) = match measured_j.filter(|_| !self.model.always_modelled) {
+            Some(measured_j) => (measured_j, 0.0),
+            None => (resting_w * elapsed_s + above_idle_j, above_idle_j),
+        };
         let given_j = self.remaining_j.map_or(wanted_j, |remaining_j| wanted_j.min(remaining_j));
-        if given_j > 0.0 {
+        // A sensor can measure a charge going in, which fills the battery no more than full.
+        if given_j > 0.0 || self.sensor().is_some() && given_j < 0.0 {
             self.total_j += given_j;
             self.above_idle_j += above_idle_j * given_j / wanted_j;
-            self.remaining_j = self.remaining_j.map(|remaining_j| remaining_j - given_j);
+            self.remaining_j = (self.remaining_j.zip(self.model.capacity_j))
+                .map(|(remaining_j, capacity_j)| (remaining_j - given_j).min(capacity_j));
         }
+    }
+
+    /// Goes on from the sample made at `sampled`. The model takes the node to have slept since.
+    pub fn carry_on(&mut self, sampled: Instant, sample: &proto::Sample, now: Instant) {
+        let energy = sample.energy.unwrap_or_default();
+        (self.total_j, self.above_idle_j) = (energy.total_j, energy.above_idle_j);
+        energy.charge.into_iter().for_each(|charge| self.set_charge(charge));
+        if let Some(totals) = sample.power {
+            let outage_us = (now - sampled).as_micros() as u64;
+            self.metering.get_or_insert_default().carry_on(totals, outage_us);
+        }
+        self.drawn_until = sampled;
+    }
+
+    /// The sensor, if the battery goes by it.
+    fn sensor(&self) -> Option<&Metering> {
+        self.metering.as_ref().filter(|_| !self.model.always_modelled)
     }
 
     pub fn set_charge(&mut self, charge: f64) {
         self.remaining_j = self.model.capacity_j.map(|capacity_j| capacity_j * charge);
     }
 
+    /// That of the planned battery if there is one, else that of the real one.
     pub fn charge(&self) -> Option<f64> {
-        Some(self.remaining_j? / self.model.capacity_j?)
+        let planned = self.remaining_j.zip(self.model.capacity_j);
+        planned
+            .map(|(remaining_j, capacity_j)| remaining_j / capacity_j)
+            .or_else(|| self.sensor()?.charge())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -71,12 +104,16 @@ impl Battery {
     /// The soonest that it could run out. Drawing at each such time closes in on the true one.
     pub fn deadline(&self) -> Instant {
         let proto::Battery { transmit_w, receive_w, idle_w, sleep_w, .. } = self.model;
-        let peak_w = transmit_w.max(receive_w).max(idle_w).max(sleep_w);
+        let (peak_w, resolution) = match self.sensor() {
+            // A draw beyond this is caught by the next sample.
+            Some(sensor) => (4.0 * sensor.mean_w().unwrap_or(0.0), MEASURED_RESOLUTION),
+            None => (transmit_w.max(receive_w).max(idle_w).max(sleep_w), RESOLUTION),
+        };
         let lasts = self
             .remaining_j
             .filter(|remaining_j| *remaining_j > 0.0)
             .and_then(|remaining_j| Duration::try_from_secs_f64(remaining_j / peak_w).ok());
-        lasts.map_or(Instant::NEVER, |lasts| self.drawn_until + lasts.max(RESOLUTION))
+        lasts.map_or(Instant::NEVER, |lasts| self.drawn_until + lasts.max(resolution))
     }
 
     pub fn report(&self) -> proto::Energy {
@@ -84,6 +121,7 @@ impl Battery {
             total_j: self.total_j,
             above_idle_j: self.above_idle_j,
             charge: self.charge(),
+            measured: self.sensor().is_some(),
         }
     }
 }

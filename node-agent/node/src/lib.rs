@@ -7,7 +7,7 @@
 //! - `gate`: [`Gate`], the schedule of which peers' frames get in.
 //! - [`address`]: the address plan.
 //! - [`airtime`]: how long 802.11 frames take.
-//! - `battery`, `routing`, `track`, `traffic`: the parts of a node.
+//! - `battery`, `metering`, `links`, `place`, `track`, `routing`, `traffic`: the parts of a node.
 
 #![no_std]
 
@@ -19,7 +19,10 @@ mod battery;
 mod datagram;
 mod gate;
 mod host;
+mod links;
+mod metering;
 mod node;
+mod place;
 mod routing;
 mod stack;
 mod track;

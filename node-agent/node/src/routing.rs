@@ -79,6 +79,22 @@ impl Routing {
         self.take_changes()
     }
 
+    /// Counts on from what the node had reported before its device reset.
+    pub fn carry_on(&mut self, reported: proto::ControlCounters) {
+        let (earlier, messages) = (&mut self.earlier, reported.messages.unwrap_or_default());
+        (earlier.packets, earlier.bytes) = (reported.packets, reported.bytes);
+        (earlier.hello, earlier.hello_bytes) = (messages.hello, messages.hello_bytes);
+        (earlier.tc_originated, earlier.tc_forwarded) =
+            (messages.tc_originated, messages.tc_forwarded);
+        (earlier.tc_bytes, earlier.other) = (messages.tc_bytes, messages.other);
+        (earlier.malformed, earlier.refused) = (messages.malformed, messages.refused);
+    }
+
+    /// Makes the next router's sequence numbers differ from those of any before `now`.
+    pub fn reseed(&mut self, now: Instant) {
+        self.identity.seed ^= now.as_micros() << 16;
+    }
+
     /// Calculates the table if it may have changed. Gives the changes, and since when they hold.
     pub fn refresh(&mut self) -> Option<(Instant, proto::RouteUpdate)> {
         let since = self.router.as_mut()?.update_routes(&mut self.changes);
@@ -116,8 +132,26 @@ impl Routing {
         })
     }
 
-    pub fn counters(&self) -> Option<proto::ControlCounters> {
-        self.settings.as_ref()?;
+    /// Each neighbour, with the willingness that it advertises.
+    pub fn willingness_heard(&mut self) -> impl Iterator<Item = (u32, u8)> {
+        let statuses = self.router.as_mut().map(|router| router.neighbors()).unwrap_or_default();
+        statuses.into_iter().filter_map(|status| {
+            Some((node_at(status.address, self.node_count)?, status.willingness.level()))
+        })
+    }
+
+    /// `daemon` is what a routing daemon has sent, if one routes for the node.
+    pub fn counters(
+        &self,
+        daemon: Option<proto::ControlCounters>,
+    ) -> Option<proto::ControlCounters> {
+        if self.settings.is_none() {
+            return daemon.map(|sent| proto::ControlCounters {
+                packets: sent.packets + self.earlier.packets,
+                bytes: sent.bytes + self.earlier.bytes,
+                ..sent
+            });
+        }
         let mut total = self.earlier;
         total += self.router.as_ref().map(|router| router.counters()).unwrap_or_default();
         let Counters {

@@ -34,6 +34,16 @@ impl Traffic {
         Self { run: run as u32, node, flows, upcoming }
     }
 
+    /// Leaves out the packets that are due before `time`.
+    pub fn skip_to(&mut self, time: Instant) {
+        let skip = |Reverse((_, index, _)): Reverse<(u64, usize, u32)>| {
+            let flow: Flow = self.flows[index];
+            let next = Flow { stop_us: flow.stop_us.min(time.as_micros()), ..flow }.packet_count();
+            Some(Reverse((flow.due_us(next)?, index, next)))
+        };
+        self.upcoming = core::mem::take(&mut self.upcoming).into_iter().filter_map(skip).collect();
+    }
+
     pub fn deadline(&self) -> Instant {
         self.upcoming
             .peek()

@@ -149,6 +149,7 @@ fn a_starved_host_changes_no_position_and_skips_no_packet() {
 #[test]
 fn a_battery_empties_when_its_energy_is_spent_and_a_new_charge_revives_the_node() {
     let battery = Battery {
+        always_modelled: false,
         capacity_j: Some(20.0),
         charge: 0.5,
         transmit_w: 3.0,

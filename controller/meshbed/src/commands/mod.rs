@@ -5,6 +5,7 @@ mod decode;
 mod demo;
 mod exec;
 mod export;
+mod fleet;
 mod local_hub;
 mod progress;
 mod results;
@@ -63,6 +64,9 @@ enum Command {
     Decode(decode::Decode),
     /// List the protocols, their parts and their parameters
     Protocols(Output),
+    /// Set up, check and measure real devices
+    #[command(subcommand)]
+    Fleet(fleet::Fleet),
     /// Join a controller as a node: the same as meshbed-agent
     Agent(Box<meshbed_agent::Options>),
     #[command(hide = true)]
@@ -74,6 +78,7 @@ impl Arguments {
     pub fn execute(self) -> Result<ExitCode> {
         match self.command {
             Command::Run(command) => return command.execute(),
+            Command::Fleet(command) => return command.execute(),
             Command::Demo(command) => command.execute(),
             Command::Serve(command) => command.execute(),
             Command::Check(command) => command.execute(),

@@ -68,7 +68,7 @@ impl Service {
                     self.registry.deliver(&name, Reply::Prepared(prepared))
                 }
                 Some(Body::Telemetry(batch)) => self.ingest.submit(batch, outbound.clone()).await,
-                Some(Body::Hello(_)) | None => {}
+                _ => {}
             }
         }
         self.registry.disconnect(&name, &outbound);

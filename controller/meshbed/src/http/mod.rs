@@ -1,12 +1,13 @@
 //! The HTTP API under `/api/v1`, and the dashboard.
 //!
-//! - `runs`, `export`, `catalog`: the handlers.
+//! - `runs`, `export`, `fleet`, `catalog`: the handlers.
 //! - `error`: failures as JSON.
 //! - `guard`: keeps other sites' pages out.
 
 mod catalog;
 mod error;
 mod export;
+mod fleet;
 mod guard;
 mod runs;
 
@@ -23,6 +24,7 @@ use utoipa_axum::routes;
 
 pub use self::error::ErrorBody;
 pub use self::export::{ExportRequest, Format};
+pub use self::fleet::FleetRequest;
 pub use self::runs::RunRequest;
 use crate::controller::Controller;
 
@@ -48,7 +50,7 @@ pub fn router(controller: Arc<Controller>) -> Router {
         .routes(routes!(runs::get_series))
         .routes(routes!(runs::get_convergence))
         .routes(routes!(export::export_run))
-        .routes(routes!(catalog::list_agents))
+        .merge(fleet::routes())
         .routes(routes!(catalog::list_protocols));
     let (router, description) =
         OpenApiRouter::with_openapi(Description::openapi()).nest("/api/v1", api).split_for_parts();

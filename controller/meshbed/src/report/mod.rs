@@ -1,5 +1,6 @@
 //! Results as text for people, and the JSON of the commands that have no stored result.
 
+pub mod fleet;
 pub mod message;
 pub mod plan;
 pub mod protocols;

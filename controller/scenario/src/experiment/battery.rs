@@ -40,6 +40,7 @@ impl Batteries {
             receive_w,
             idle_w,
             sleep_w,
+            always_modelled: false,
         }
     }
 }

@@ -93,7 +93,8 @@ impl Runner {
     fn run(self, plan: NodePlan, interface: &str, configuration: &Configuration) {
         let host = Host::prepare(plan, interface, configuration);
         let error = host.as_ref().err().map(|error| format!("{error:#}"));
-        let _ = self.reporter.send(Report::Prepared(Prepared { run: self.run, error }));
+        let _ =
+            self.reporter.send(Report::Prepared(Prepared { run: self.run, error, radio: None }));
         let Ok(mut host) = host else { return };
         let Ok(Command::Start { clock_us }) = self.inbox.recv() else { return };
 

@@ -1,4 +1,8 @@
 //! A node that follows its plan.
+//!
+//! - `device`: what a real device adds: sensors, and taking a run up again after a reset.
+
+mod device;
 
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
@@ -17,6 +21,9 @@ use crate::address::{self, Family};
 use crate::airtime::Airtime;
 use crate::battery::Battery;
 use crate::host::{Meters, Output, PlanError};
+use crate::links::LinkLog;
+use crate::metering::Metering;
+use crate::place::Place;
 use crate::routing::Routing;
 use crate::track::Track;
 use crate::traffic::{MAX_PAYLOAD_BYTES, MIN_PAYLOAD_BYTES, TIME_TO_LIVE, Traffic};
@@ -48,7 +55,9 @@ pub struct Node {
     routing: Routing,
     traffic: Traffic,
     battery: Battery,
-    track: Track,
+    place: Place,
+    /// `None` unless the plan asks for link reports.
+    links: Option<LinkLog>,
     events: VecDeque<proto::NodeEvent>,
     switched_on: bool,
     routes_revision: u64,
@@ -79,10 +88,14 @@ impl Node {
             family: Family::of(&protocol),
             base_station: plan.base_station,
             up: true,
+            links: plan.report_links.then(|| LinkLog::new(routing.wire.is_some())),
             routing,
             traffic: Traffic::new(plan.run, plan.node, plan.flows),
             battery: Battery::new(plan.battery.unwrap_or_default()),
-            track: Track(plan.track),
+            place: match plan.datum {
+                Some(datum) => Place::Sensed { datum, fix: None },
+                None => Place::Planned(Track(plan.track)),
+            },
             events: plan.events.into(),
             switched_on: true,
             routes_revision: 0,
@@ -178,6 +191,12 @@ impl Node {
 
     /// Takes the UDP payload of a packet to the routing protocol's port.
     pub fn handle_control(&mut self, now: Instant, source: IpAddr, packet: &[u8]) {
+        if let Some(links) = self.links.as_mut().filter(|_| self.up)
+            && let Some(peer) = address::node_at(source, self.node_count)
+            && peer != self.number
+        {
+            links.count_packet(peer);
+        }
         self.with_router(|router| router.handle_packet(now, MESH, source, packet));
     }
 
@@ -291,12 +310,12 @@ impl Node {
         }
     }
 
-    /// A node whose battery has no capacity runs on the mains, and so is always full.
+    /// A node with neither a planned nor a measured battery runs on the mains, and so is always full.
     fn read_sensors(&self, now: Instant, queue: Option<Meters>) -> Sensors {
         let mut sensors = Sensors::default();
         sensors.position =
-            self.track.position_at(now).map(|position| [position.x, position.y, position.z]);
-        sensors.velocity = self.track.leg_at(now).map(|(_, velocity)| velocity);
+            self.place.position_at(now).map(|position| [position.x, position.y, position.z]);
+        sensors.velocity = self.place.velocity_at(now);
         sensors.charge = Some(self.battery.charge().unwrap_or(1.0));
         sensors.queue_load = queue.and_then(|queue| {
             Some(
@@ -384,13 +403,16 @@ impl Node {
         self.refresh_routes();
         let sample = proto::Sample {
             up: self.is_up(),
-            position: self.track.position_at(due),
+            position: self.place.position_at(due),
             neighborhood: self.routing.neighborhood(),
             routes: self.routing.table().map_or(meters.daemon_routes, |table| table.count() as u32),
-            control: self.routing.counters().or(meters.daemon_control),
+            control: self.routing.counters(meters.daemon_control),
             energy: Some(self.battery.report()),
             host: meters.host,
             queued_frames: meters.queued_frames,
+            power: self.battery.metering.as_mut().map(Metering::sample),
+            fix: self.place.fix(),
+            links: self.report_links(),
         };
         self.record(due, Body::Sample(Box::new(sample)));
     }

@@ -80,6 +80,14 @@ impl Spool {
         self.runs.iter_mut().for_each(|backlog| backlog.in_flight = 0);
     }
 
+    pub fn records(&self) -> u64 {
+        self.runs
+            .iter()
+            .flat_map(|backlog| &backlog.batches)
+            .map(|batch| batch.records.len() as u64)
+            .sum()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.runs.iter().all(|backlog| backlog.batches.is_empty())
     }

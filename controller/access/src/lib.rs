@@ -1,0 +1,1 @@
+//! Who may join or use a meshbed controller.

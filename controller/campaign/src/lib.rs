@@ -1,0 +1,1 @@
+//! Campaigns of meshbed experiments, and their statistics.

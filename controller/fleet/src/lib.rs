@@ -1,0 +1,1 @@
+//! Fleet files, and installing meshbed's agent on their devices.

@@ -1,0 +1,3 @@
+//! What an agent costs its device.
+
+fn main() {}

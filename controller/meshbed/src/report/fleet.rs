@@ -1,0 +1,1 @@
+//! Devices, their checks and their links.

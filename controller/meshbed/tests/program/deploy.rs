@@ -1,0 +1,1 @@
+//! Installing agents on devices.

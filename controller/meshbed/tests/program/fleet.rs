@@ -1,0 +1,1 @@
+//! Runs on devices that have joined, and the checks before them.

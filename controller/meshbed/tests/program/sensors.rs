@@ -1,0 +1,1 @@
+//! Agents with power and position sensors.

@@ -1,0 +1,1 @@
+//! The logic of meshbed's firmware, without the chip.

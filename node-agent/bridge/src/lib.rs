@@ -1,0 +1,1 @@
+//! Joins boards on serial ports to a meshbed controller.

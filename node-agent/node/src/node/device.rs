@@ -1,0 +1,101 @@
+//! What a real device adds to a node: sensors, and taking a run up again after a reset.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use meshbed_olsr::Instant;
+use meshbed_proto::node_event::Action;
+use meshbed_proto::{EventKind, Fix, LinkReport, Power, Resumption, RouteChange, RouteUpdate};
+
+use super::{Node, SAMPLE_INTERVAL};
+use crate::place::Place;
+
+impl Node {
+    /// Takes a power sensor's totals since it started. They should come ten times a second, also
+    /// while the sensor is lost, and first just before the first [`Self::handle_timeout`].
+    pub fn handle_power(&mut self, now: Instant, totals: Power) {
+        let metering = self.battery.metering.get_or_insert_default();
+        let was_lost = metering.is_lost();
+        metering.update(totals);
+        match (was_lost, metering.is_lost()) {
+            (false, true) => self.log(now, EventKind::SensorLost, "power".into()),
+            (true, false) => self.log(now, EventKind::SensorBack, "power".into()),
+            _ => {}
+        }
+    }
+
+    /// Takes a position sensor's fix, or its word that it has no fresh one. A node that has a
+    /// planned track ignores it.
+    pub fn handle_fix(&mut self, now: Instant, fresh: Option<Fix>) {
+        let Place::Sensed { fix, .. } = &mut self.place else { return };
+        let had_fix = core::mem::replace(fix, fresh).is_some();
+        match (had_fix, fresh.is_some()) {
+            (true, false) => self.log(now, EventKind::SensorLost, "position".into()),
+            (false, true) if self.next_sample != Instant::ZERO => {
+                self.log(now, EventKind::SensorBack, "position".into())
+            }
+            _ => {}
+        }
+    }
+
+    /// Takes what the radio knows of a peer, for the next sample: the signal and the rate, and the
+    /// retries and failures since the last call.
+    pub fn handle_radio_link(&mut self, news: LinkReport) {
+        if let Some(links) = self.links.as_mut().filter(|_| news.peer < self.node_count) {
+            links.add_radio(news);
+        }
+    }
+
+    /// When the next sample is due, so that a host can ask its radio just before.
+    pub fn next_sample(&self) -> Instant {
+        self.next_sample.min(self.end)
+    }
+
+    /// Makes a new node take up its run at `now`, after its device has reset. Call it before
+    /// anything else.
+    ///
+    /// The protocol starts with empty tables, totals count on from the last sample, and the packets
+    /// that were due meanwhile are never sent. If the run has ended meanwhile, the node finishes.
+    pub fn resume(&mut self, now: Instant, resumption: &Resumption) {
+        let now = now.min(self.end);
+        let reported = Instant::from_micros(resumption.reported_us).min(now);
+        let interval_us = SAMPLE_INTERVAL.as_micros() as u64;
+        let sampled = Instant::from_micros(reported.as_micros() / interval_us * interval_us);
+        self.log(reported, EventKind::Outage, resumption.cause.clone());
+        let withdraw = |destination| RouteChange { destination, next_hop: None, hops: None };
+        let nodes =
+            (0..self.node_count).filter(|node| *node != self.number).map(withdraw).collect();
+        self.record_routes(reported, RouteUpdate { nodes, networks: Vec::new() });
+
+        if let Some(sample) = &resumption.sample {
+            self.routing.carry_on(sample.control.unwrap_or_default());
+            self.battery.carry_on(sampled, sample, now);
+            // The sample holds the effect of these on the battery.
+            while let Some(event) =
+                self.events.pop_front_if(|event| event.at_us <= sampled.as_micros())
+            {
+                if let Some(Action::SwitchedOn(on)) = event.action {
+                    self.switched_on = on;
+                }
+            }
+            self.next_sample = sampled + SAMPLE_INTERVAL;
+        }
+        self.traffic.skip_to(now.max(reported + core::time::Duration::from_micros(1)));
+        self.routing.stop();
+        self.routing.reseed(now);
+        self.up = false;
+        self.update_power(now, Default::default());
+        self.next_sample = self
+            .next_sample
+            .max(Instant::from_micros(now.as_micros().next_multiple_of(interval_us)));
+        self.log(now, EventKind::Resumed, String::new());
+    }
+
+    pub(super) fn report_links(&mut self) -> Vec<LinkReport> {
+        let Some(links) = &mut self.links else { return Vec::new() };
+        for (peer, willingness) in self.routing.willingness_heard() {
+            links.set_willingness(peer, willingness);
+        }
+        links.take()
+    }
+}

@@ -1,0 +1,50 @@
+//! Where a node is: on its planned track, or where its sensor says.
+
+use meshbed_olsr::Instant;
+use meshbed_proto::{Datum, Fix, Position};
+
+use crate::track::Track;
+
+pub(crate) enum Place {
+    Planned(Track),
+    Sensed {
+        datum: Datum,
+        /// `None` while the sensor has no fresh one.
+        fix: Option<Fix>,
+    },
+}
+
+impl Place {
+    /// `None` if it is not known.
+    pub fn position_at(&self, time: Instant) -> Option<Position> {
+        match self {
+            Self::Planned(track) => track.position_at(time),
+            Self::Sensed { datum, fix } => {
+                let fix = fix.as_ref()?;
+                let [x, y] = datum.east_and_north(fix.latitude, fix.longitude);
+                let z = fix.altitude_m.map_or(0.0, |altitude_m| altitude_m - datum.altitude_m);
+                Some(Position { x, y, z })
+            }
+        }
+    }
+
+    /// Metres a second. Receivers give no course at a standstill.
+    pub fn velocity_at(&self, time: Instant) -> Option<[f64; 3]> {
+        match self {
+            Self::Planned(track) => track.leg_at(time).map(|(_, velocity)| velocity),
+            Self::Sensed { fix, .. } => {
+                let fix = fix.as_ref()?;
+                let (speed_mps, course) = fix.speed_mps.zip(fix.course).unwrap_or_default();
+                let (east, north) = libm::sincos(course.to_radians());
+                Some([speed_mps * east, speed_mps * north, 0.0])
+            }
+        }
+    }
+
+    pub fn fix(&self) -> Option<Fix> {
+        match self {
+            Self::Planned(_) => None,
+            Self::Sensed { fix, .. } => *fix,
+        }
+    }
+}

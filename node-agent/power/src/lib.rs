@@ -1,0 +1,1 @@
+//! INA219 power sensing and battery gauging, without I/O.

@@ -1,0 +1,17 @@
+//! A node's stream to its controller. The Linux agent has one, and the bridge has one for each board.
+//!
+//! - `uplink`: [`Uplink`], which takes in orders and sees that every record gets stored.
+//! - `destination`: where the controller is, from the command line.
+//! - `connection`: the gRPC stream, dialled again whenever it breaks.
+//! - `spool`: the records that wait for the controller's acknowledgement.
+//! - `clock`: the clock that the controller measures.
+
+mod clock;
+mod connection;
+mod destination;
+mod spool;
+mod uplink;
+
+pub use clock::monotonic_us;
+pub use destination::{Destination, Options};
+pub use uplink::{Event, Uplink};
