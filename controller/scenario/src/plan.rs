@@ -30,6 +30,9 @@ pub struct Plan {
     pub links: Vec<LinkChange>,
     /// The experiment's link events, which `links` already takes into account.
     pub link_events: Vec<LinkEvent>,
+    /// Where the positions of nodes that sense them count from. If the experiment does not say, a
+    /// run takes the first fix.
+    pub datum: Option<proto::Datum>,
     /// The experiment as TOML, with overrides applied and every default written out.
     pub resolved: String,
     /// The files that it names.
@@ -56,6 +59,10 @@ pub struct PlannedNode {
     pub events: Vec<proto::NodeEvent>,
     /// It has a connection to a base station.
     pub base_station: bool,
+    /// Its position comes from its device's sensor.
+    pub live_position: bool,
+    /// Its energy must come from its device's sensor.
+    pub measured_energy: bool,
 }
 
 /// The radio of a plan.
@@ -70,6 +77,10 @@ pub struct Radio {
     pub queue_frames: u32,
     /// The disk's radius, or where half the frames are lost without shadowing. `None` for a graph.
     pub range_m: Option<f64>,
+    /// Physics decides the links. The plan's links are only those that its events do not cut.
+    pub real: bool,
+    /// What real radios are set to.
+    pub tx_power_dbm: Option<f64>,
 }
 
 /// From this time on, `receiver` hears `sender` over this link, or not at all.
@@ -134,7 +145,7 @@ impl Plan {
             unicast_kbps: self.radio.unicast.kbps(),
             broadcast_kbps: self.radio.broadcast.kbps(),
             range_m: self.radio.range_m,
-            tx_power_dbm: None,
+            tx_power_dbm: self.radio.tx_power_dbm,
         };
         let share = |(number, node): (u32, &PlannedNode)| NodePlan {
             run,
@@ -148,6 +159,7 @@ impl Plan {
             battery: Some(node.battery),
             radio: Some(radio),
             base_station: node.base_station,
+            datum: self.datum.filter(|_| node.live_position),
             ..NodePlan::default()
         };
         let mut plans: Vec<NodePlan> = (0..).zip(&self.nodes).map(share).collect();

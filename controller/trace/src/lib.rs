@@ -9,6 +9,7 @@
 //! - `options`: [`ReadOptions`], what a file may leave open.
 //! - `trace`: [`Trace`], what a file holds.
 //! - `track`: [`Track`], one node's position as a function of time.
+//! - `table::links`: [`read_links`], for the links that a run on real radios observed.
 //!
 //! The formats: `ns2`, `bonnmotion`, `fcd` (SUMO), `gpx`, `table` (CSV), `graph` (NetJSON and
 //! meshnet-lab) and `positions` (bare `x y` rows).
@@ -41,5 +42,6 @@ mod xml;
 
 pub use options::ReadOptions;
 pub use read::read_trace;
+pub use table::links::{RecordedLink, read_links};
 pub use trace::{Format, Trace, TraceNode};
 pub use track::{Position, Track, Waypoint};

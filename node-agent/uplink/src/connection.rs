@@ -2,12 +2,15 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, anyhow};
 use meshbed_proto::testbed_client::TestbedClient;
 use meshbed_proto::{AgentMessage, Hello, agent_message, controller_message};
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::Status;
 use tonic::transport::Endpoint;
+
+use crate::{Destination, pinning};
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const LONGEST_RETRY: Duration = Duration::from_secs(2);
@@ -36,14 +39,14 @@ pub(crate) fn parse_endpoint(address: &str) -> Result<Endpoint, String> {
 }
 
 /// Keeps a stream open for as long as the receiver lives.
-pub(crate) fn dial(endpoint: Endpoint, hello: Hello) -> UnboundedReceiver<StreamEvent> {
+pub(crate) fn dial(destination: Destination, hello: Hello) -> UnboundedReceiver<StreamEvent> {
     let (events, receiver) = mpsc::unbounded_channel();
     tokio::spawn(async move {
         let mut retry = FIRST_RETRY;
         let mut last_complaint = String::new();
         while !events.is_closed() {
             let opened_at = tokio::time::Instant::now();
-            let complaint = match hold_stream(&endpoint, &hello, &events).await {
+            let complaint = match hold_stream(&destination, &hello, &events).await {
                 Ok(()) => "the controller closed the stream".to_owned(),
                 Err(error) => format!("{error:#}"),
             };
@@ -64,18 +67,35 @@ pub(crate) fn dial(endpoint: Endpoint, hello: Hello) -> UnboundedReceiver<Stream
 }
 
 async fn hold_stream(
-    endpoint: &Endpoint,
+    Destination { endpoint, join_line, .. }: &Destination,
     hello: &Hello,
     events: &UnboundedSender<StreamEvent>,
 ) -> Result<()> {
-    let channel = endpoint.connect().await.context("cannot reach the controller")?;
+    let channel = match join_line.clone() {
+        Some(line) => {
+            let connector = tower::service_fn(move |_| pinning::connect(line.clone()));
+            endpoint.connect_with_connector(connector).await
+        }
+        None => endpoint.connect().await,
+    };
+    // The transport's layers each repeat the cause.
+    let channel = channel.map_err(|error| {
+        anyhow!("cannot reach the controller: {}", anyhow::Error::from(error).root_cause())
+    })?;
     let (outbound, queued) = mpsc::unbounded_channel();
     outbound.send(AgentMessage { body: Some(agent_message::Body::Hello(hello.clone())) })?;
-    let joined = TestbedClient::new(channel).join(UnboundedReceiverStream::new(queued)).await;
-    let mut inbound = joined.context("the controller refused this agent")?.into_inner();
+    let mut request = tonic::Request::new(UnboundedReceiverStream::new(queued));
+    if let Some(line) = join_line {
+        request.metadata_mut().insert("authorization", format!("Bearer {}", line.token).parse()?);
+    }
+    let refused =
+        |status: Status| anyhow!("the controller refused this agent: {}", status.message());
+    let lost = |status: Status| anyhow!("lost the controller: {}", status.message());
+    let mut inbound =
+        TestbedClient::new(channel).join(request).await.map_err(refused)?.into_inner();
     tracing::info!(agent = hello.name, "joined the controller");
     let _ = events.send(StreamEvent::Opened(outbound));
-    while let Some(message) = inbound.message().await.context("lost the controller")? {
+    while let Some(message) = inbound.message().await.map_err(lost)? {
         if let Some(body) = message.body {
             let _ = events.send(StreamEvent::Received(body));
         }

@@ -1,37 +1,85 @@
-//! Where the controller is.
+//! Where the controller is, and where records wait for it.
+
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use meshbed_input::{InputError, decode_text, read_named_file};
 use tonic::transport::Endpoint;
 
-use crate::connection;
+use crate::{JoinLine, connection};
 
 /// The flags that tell an agent how to reach its controller.
 #[derive(Debug, Clone, clap::Args)]
 #[group(id = "uplink")]
 #[non_exhaustive]
 pub struct Options {
-    /// The controller's gRPC address: HOST:PORT or unix:PATH
-    #[arg(long, value_name = "ADDRESS", value_parser = connection::parse_endpoint)]
-    controller: Endpoint,
+    /// The gRPC address of a controller on this machine: HOST:PORT or unix:PATH
+    #[arg(long, value_name = "ADDRESS", value_parser = connection::parse_endpoint, required_unless_present = "join_file")]
+    controller: Option<Endpoint>,
+    /// A file with the line from `meshbed fleet join-line`, for a controller on another machine
+    #[arg(long, value_name = "FILE", conflicts_with = "controller")]
+    join_file: Option<PathBuf>,
+    /// A folder in which records outlast a crash or a power cut [default: they wait in memory]
+    #[arg(long, value_name = "FOLDER")]
+    spool: Option<PathBuf>,
 }
 
 /// A controller to dial. Any number of uplinks can share it.
 #[derive(Debug, Clone)]
 pub struct Destination {
     pub(crate) endpoint: Endpoint,
+    /// Present if the connection is to use TLS.
+    pub(crate) join_line: Option<JoinLine>,
+    pub(crate) spool: Option<PathBuf>,
 }
 
 impl Options {
     /// Reads the files that the flags name.
     pub fn destination(&self) -> Result<Destination> {
-        Ok(Destination { endpoint: self.controller.clone() })
+        let destination = match (&self.controller, &self.join_file) {
+            (_, Some(path)) => Destination::joining(read_join_file(path)?)?,
+            (Some(endpoint), None) => {
+                Destination { endpoint: endpoint.clone(), join_line: None, spool: None }
+            }
+            (None, None) => anyhow::bail!("give --controller or --join-file"),
+        };
+        Ok(Destination { spool: self.spool.clone(), ..destination })
     }
 }
 
 impl Destination {
+    /// A controller on this machine, at HOST:PORT or unix:PATH.
+    pub fn local(address: &str) -> Result<Self> {
+        let endpoint = connection::parse_endpoint(address).map_err(anyhow::Error::msg)?;
+        Ok(Self { endpoint, join_line: None, spool: None })
+    }
+
+    /// The controller of a join line.
+    pub fn joining(line: JoinLine) -> Result<Self> {
+        let plain = Self::local(&line.address)?;
+        Ok(Self { join_line: Some(line), ..plain })
+    }
+
+    /// Lets records wait in `folder`, and not in memory.
+    #[must_use]
+    pub fn with_spool(self, folder: &Path) -> Self {
+        Self { spool: Some(folder.to_owned()), ..self }
+    }
+
     /// The controller's host and port. `None` if it is behind a Unix socket.
     pub fn host_and_port(&self) -> Option<(&str, u16)> {
         let uri = self.endpoint.uri();
         Some((uri.host()?.trim_matches(['[', ']']), uri.port_u16()?))
     }
+}
+
+fn read_join_file(path: &Path) -> Result<JoinLine, InputError> {
+    let file = path.display().to_string();
+    let remedy =
+        "copy into it the whole line that `meshbed fleet join-line` prints on the controller";
+    // No error shows a place in the file, which would quote the secret.
+    let text = decode_text(&file, &read_named_file(path)?)
+        .map_err(|_| InputError::new(&file, "this is not text", remedy))?;
+    text.parse()
+        .map_err(|fault| InputError::new(&file, format!("this is no join line: {fault}"), remedy))
 }

@@ -3,15 +3,20 @@
 //! - `uplink`: [`Uplink`], which takes in orders and sees that every record gets stored.
 //! - `destination`: where the controller is, from the command line.
 //! - `connection`: the gRPC stream, dialled again whenever it breaks.
+//! - `join`, `pinning`: the line that lets a device join over a network, and the TLS that it leads to.
 //! - `spool`: the records that wait for the controller's acknowledgement.
 //! - `clock`: the clock that the controller measures.
 
 mod clock;
 mod connection;
 mod destination;
+mod join;
+mod pinning;
 mod spool;
 mod uplink;
 
 pub use clock::monotonic_us;
 pub use destination::{Destination, Options};
+pub use join::JoinLine;
+pub use pinning::cryptography;
 pub use uplink::{Event, Uplink};

@@ -44,7 +44,7 @@ impl Uplink {
     /// Starts to dial. It must be called within a Tokio runtime.
     pub fn open(destination: &Destination, hello: Hello) -> Result<Self> {
         Ok(Self {
-            events: connection::dial(destination.endpoint.clone(), hello),
+            events: connection::dial(destination.clone(), hello),
             stream: None,
             spool: Spool::default(),
             partial_plan: Vec::new(),

@@ -31,6 +31,10 @@ pub(crate) struct Context<'a> {
     pub warnings: Vec<String>,
     /// Waypoints that models may still generate.
     pub waypoint_budget: usize,
+    /// The radio model is `real`, so a node needs no position.
+    pub real_radio: bool,
+    /// From a mobility model that is `live`.
+    pub datum: Option<meshbed_proto::Datum>,
     duration_is_override: bool,
 }
 
@@ -65,12 +69,14 @@ pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_
         loader,
         warnings: Vec::new(),
         waypoint_budget: limits::WAYPOINTS,
+        real_radio: radio::is_real(&root.section("radio")?),
+        datum: None,
         duration_is_override: duration.is_override(),
     };
 
     let mut roster = roster::read(&mut root, &mut context)?;
     let (radio, propagation, injected_loss) =
-        radio::read(root.section("radio")?, roster.graph.take(), &mut context)?;
+        radio::read(root.section("radio")?, &mut roster, &mut context)?;
     let flows = traffic::read(root.sections("traffic")?, &roster, &mut context)?;
     let orders = events::read(root.sections("event")?, &mut roster, &mut context)?;
     root.drop_discarded("traffic");
@@ -102,6 +108,7 @@ pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_
         flows,
         radio,
         links,
+        datum: context.datum,
         resolved: document.to_toml(),
         files: context.loader.loaded,
         warnings: context.warnings,

@@ -125,15 +125,18 @@ impl Protocol {
     /// Says so if `node` lacks a sensor that the protocol reads.
     pub fn check_sensors(&self, node: &PlannedNode, context: &mut Context<'_>) -> Result<()> {
         let needs = self.settings.as_ref().map(Settings::needs).unwrap_or_default();
-        if needs.position && node.track.is_empty() {
+        if needs.position && node.track.is_empty() && !node.live_position {
             let problem = format!(
                 "is {}, which needs each node's position, but node {} has none",
                 self.resolved.name, node.name
             );
-            return Err(self.name.error(problem, "use a mobility model or a graph with positions"));
+            return Err(self.name.error(
+                problem,
+                "use a mobility model or a graph with positions, or on devices with GPS, `live`",
+            ));
         }
-        if needs.battery && node.battery.capacity_j.is_none() {
-            context.warnings.push(format!("`{}` reads the battery, but nodes without a `battery.capacity` always read as full", self.resolved.name));
+        if needs.battery && node.battery.capacity_j.is_none() && !node.measured_energy {
+            context.warnings.push(format!("`{}` reads the battery, but nodes without a `battery.capacity` always read as full, unless their device measures its charge", self.resolved.name));
         }
         Ok(())
     }

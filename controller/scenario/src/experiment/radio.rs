@@ -1,8 +1,10 @@
 //! The `[radio]` section: which nodes hear each other, and how well.
 
 use meshbed_node::airtime::Rate;
+use meshbed_trace::{RecordedLink, read_links};
 
 use super::Context;
+use super::roster::Roster;
 use crate::document::{Field, Section, Unit};
 use crate::random::{Stream, normal};
 use crate::{Radio, Result, limits};
@@ -26,13 +28,25 @@ enum Model {
     Disk,
     FreeSpace,
     LogDistance,
+    Real,
+    Recorded,
 }
+
+const MODELS: [(&str, Model); 5] = [
+    ("disk", Model::Disk),
+    ("free-space", Model::FreeSpace),
+    ("log-distance", Model::LogDistance),
+    ("real", Model::Real),
+    ("recorded", Model::Recorded),
+];
 
 /// Where links come from.
 pub(crate) enum Propagation {
     /// These pairs are linked, wherever they are.
     Graph(Vec<(usize, usize)>),
     Distance(Rings),
+    /// In order of time.
+    Recorded(Vec<RecordedLink>),
 }
 
 /// Frame loss as a step function of distance.
@@ -63,53 +77,84 @@ impl Rings {
     }
 }
 
+pub(super) fn is_real(section: &Section<'_>) -> bool {
+    section.get("model").is_some_and(|model| model.choice(&MODELS) == Ok(Model::Real))
+}
+
 /// Returns the radio, where links come from, and the loss that is injected on every link.
 pub(super) fn read(
     mut section: Section<'_>,
-    graph: Option<Vec<(usize, usize)>>,
+    roster: &mut Roster,
     context: &mut Context<'_>,
 ) -> Result<(Radio, Propagation, f32)> {
-    section.allow(&[&SHARED_KEYS[..], &POWER_KEYS, &["exponent"]].concat())?;
+    section.allow(&[&SHARED_KEYS[..], &POWER_KEYS, &["exponent", "file"]].concat())?;
     let selector = section.or("model", "disk");
-    let model = selector.choice(&[
-        ("disk", Model::Disk),
-        ("free-space", Model::FreeSpace),
-        ("log-distance", Model::LogDistance),
-    ])?;
+    let model = selector.choice(&MODELS)?;
     let own_keys = match model {
         Model::Disk => Vec::new(),
         Model::FreeSpace => POWER_KEYS.to_vec(),
         Model::LogDistance => [&POWER_KEYS[..], &["exponent"]].concat(),
+        Model::Real => vec!["tx_power"],
+        Model::Recorded => vec!["file"],
     };
     section.allow_for(&selector, &[&SHARED_KEYS[..], &own_keys].concat(), &mut context.warnings)?;
 
-    let (range_m, rings) = match model {
+    // Without a model of distance, a range is only what protocols such as cel are told.
+    let told_range =
+        |section: &Section<'_>| section.get("range").as_ref().map(distance).transpose();
+    let by_distance = |(range_m, rings)| (Some(range_m), Propagation::Distance(rings));
+    let (range_m, propagation) = match model {
         Model::Disk => {
             let range_m = distance(&section.or("range", 250))?;
-            (range_m, Rings { steps: vec![(range_m, 0.0)], spread: 0.0, seed: context.seed })
+            by_distance((
+                range_m,
+                Rings { steps: vec![(range_m, 0.0)], spread: 0.0, seed: context.seed },
+            ))
         }
-        Model::FreeSpace => path_loss(&mut section, 2.0, context.seed)?,
+        Model::FreeSpace => by_distance(path_loss(&mut section, 2.0, context.seed)?),
         Model::LogDistance => {
             let exponent = section.or("exponent", 3.0).number(1.0..=10.0)?;
-            path_loss(&mut section, exponent, context.seed)?
+            by_distance(path_loss(&mut section, exponent, context.seed)?)
+        }
+        Model::Real => (told_range(&section)?, every_pair(&selector, roster.nodes.len())?),
+        Model::Recorded => {
+            let (shown, bytes) = context.loader.load(&section.require("file", "\"links.csv\"")?)?;
+            let links = read_links(&shown, &bytes, |name| roster.find_name(name))?;
+            (told_range(&section)?, Propagation::Recorded(links))
         }
     };
-    if graph.is_some() && model != Model::Disk {
-        return Err(selector.error(
-            "has no effect on a graph, whose links are given",
-            "remove it, and use `radio.loss` for lossy links",
-        ));
-    }
+    let (range_m, propagation) = match roster.graph.take() {
+        Some(links) if model == Model::Disk => (None, Propagation::Graph(links)),
+        Some(_) => {
+            return Err(selector.error(
+                "has no effect on a graph, whose links are given",
+                "remove it, and use `radio.loss` for lossy links",
+            ));
+        }
+        None => (range_m, propagation),
+    };
 
     let unicast = rate(&section.or("rate", "11Mbps"))?;
+    let real_power = section.get("tx_power").filter(|_| model == Model::Real);
     let radio = Radio {
         unicast,
         broadcast: rate(&section.or("broadcast_rate", rate_name(unicast.kbps())))?,
         queue_frames: section.or("queue", 100).whole(1..=100_000)?,
-        range_m: graph.is_none().then_some(range_m),
+        range_m,
+        real: model == Model::Real,
+        tx_power_dbm: real_power.map(|power| power.quantity(&DBM, 0.0..=36.0)).transpose()?,
     };
-    let injected_loss = section.or("loss", 0.0).share()? as f32;
-    Ok((radio, graph.map_or(Propagation::Distance(rings), Propagation::Graph), injected_loss))
+    Ok((radio, propagation, section.or("loss", 0.0).share()? as f32))
+}
+
+/// The gate lets in every node of the run, and so still keeps out the devices of other runs.
+fn every_pair(selector: &Field, nodes: usize) -> Result<Propagation> {
+    if nodes * (nodes - 1) > limits::LINK_CHANGES {
+        let most = limits::LINK_CHANGES.isqrt();
+        return Err(selector.error(format!("is for at most {most} nodes"), "use fewer"));
+    }
+    let pairs = (0..nodes).flat_map(|higher| (0..higher).map(move |lower| (lower, higher)));
+    Ok(Propagation::Graph(pairs.collect()))
 }
 
 /// Friis's loss up to one metre, and `10 × exponent` dB for each tenfold distance beyond.

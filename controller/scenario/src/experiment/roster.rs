@@ -27,6 +27,11 @@ impl Roster {
         self.names.find(field)
     }
 
+    /// The number of the node of that name, or else a remedy.
+    pub fn find_name(&self, name: &str) -> std::result::Result<u32, String> {
+        self.names.find_name(name)
+    }
+
     pub fn find_all(&self, field: &Field) -> Result<Vec<u32>> {
         self.names.find_all(field)
     }
@@ -48,13 +53,13 @@ impl Names {
 
     fn find(&self, field: &Field) -> Result<u32> {
         let name = field.label()?;
-        let unknown = || {
-            field.error(
-                format!("names the unknown node `{name}`"),
-                suggest(&name, self.ordered.iter().map(String::as_str)),
-            )
-        };
-        self.numbers.get(&name).copied().ok_or_else(unknown)
+        self.find_name(&name)
+            .map_err(|remedy| field.error(format!("names the unknown node `{name}`"), remedy))
+    }
+
+    fn find_name(&self, name: &str) -> std::result::Result<u32, String> {
+        let known = || self.ordered.iter().map(String::as_str);
+        self.numbers.get(name).copied().ok_or_else(|| suggest(name, known()))
     }
 
     /// At least one node, and each only once.
@@ -129,6 +134,8 @@ pub(super) fn read(root: &mut Section<'_>, context: &mut Context<'_>) -> Result<
             protocol: equipment.protocol.resolved.clone(),
             battery: equipment.batteries.of_node(context.seed, number),
             base_station: equipment.base_station,
+            measured_energy: equipment.batteries.must_be_measured(),
+            live_position: false,
             track: Vec::new(),
             events: Vec::new(),
         });

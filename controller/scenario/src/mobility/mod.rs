@@ -1,11 +1,12 @@
 //! The `[mobility]` section: a track for each node.
 //!
 //! A model either generates tracks for any number of nodes (`placement`, `random_waypoint`,
-//! `gauss_markov`) or lists its own nodes (`listed`, `imported`).
+//! `gauss_markov`) or lists its own nodes (`listed`, `imported`). `live` leaves it to the devices.
 
 mod gauss_markov;
 mod imported;
 mod listed;
+mod live;
 mod placement;
 mod random_waypoint;
 
@@ -24,7 +25,7 @@ use crate::{PlannedNode, Result, limits};
 type Reader = fn(&mut Section<'_>, &mut Context<'_>) -> Result<Model>;
 
 /// Each model with its keys.
-const MODELS: [(&str, (Reader, &[&str])); 8] = [
+const MODELS: [(&str, (Reader, &[&str])); 9] = [
     ("static", (placement::read_static, &["area", "positions"])),
     ("line", (placement::read_line, &["spacing"])),
     ("grid", (placement::read_grid, &["spacing", "columns"])),
@@ -33,6 +34,7 @@ const MODELS: [(&str, (Reader, &[&str])); 8] = [
     ("waypoints", (listed::read_waypoints, &["tracks"])),
     ("trace", (imported::read_movement, &["file", "nodes", "offset", "step", "dimensions"])),
     ("graph", (imported::read_graph, &["file", "nodes"])),
+    (live::NAME, (live::read, &["datum"])),
 ];
 
 /// One of the nodes that a generator is asked to move.
@@ -157,6 +159,7 @@ impl Mobility {
                     listed.track.clone()
                 }
             };
+            nodes[node].live_position = self.name == live::NAME;
             nodes[node].track =
                 track.map(|track| self.crop(&track, context.duration_s)).unwrap_or_default();
         }

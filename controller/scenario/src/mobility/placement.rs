@@ -13,8 +13,14 @@ fn standing(place: impl Fn(&mut Walker) -> Position + 'static) -> Model {
     }))
 }
 
-/// At the given positions, or scattered over an area, or else all in one spot.
-pub(super) fn read_static(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Model> {
+/// Any number of nodes, with no planned position.
+pub(super) fn nowhere() -> Model {
+    Model::Generated(Box::new(|_| Box::new(std::iter::empty())))
+}
+
+/// At the given positions, or scattered over an area, or else all in one spot. Real radios
+/// are wherever their owner has put them, which is then not known.
+pub(super) fn read_static(section: &mut Section<'_>, context: &mut Context<'_>) -> Result<Model> {
     match (section.get("positions"), section.has("area")) {
         (Some(positions), true) => {
             Err(positions.error("and `area` both say where the nodes are", "keep one of them"))
@@ -24,6 +30,7 @@ pub(super) fn read_static(section: &mut Section<'_>, _: &mut Context<'_>) -> Res
             let area = area(section)?;
             Ok(standing(move |walker| somewhere_in(area, &mut walker.random)))
         }
+        (None, false) if context.real_radio => Ok(nowhere()),
         (None, false) => Ok(standing(|_| [0.0; 3])),
     }
 }

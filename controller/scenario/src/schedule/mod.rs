@@ -10,6 +10,7 @@ use std::collections::{BTreeSet, HashMap};
 use meshbed_proto::node_event::Action;
 
 use crate::experiment::{LinkAction, LinkOrder, Propagation};
+use crate::plan::micros;
 use crate::{Link, LinkChange, PlannedNode, limits};
 
 /// From this time on, the radio model gives two nodes this frame loss, or no link.
@@ -22,6 +23,8 @@ struct Contact {
 
 enum Cause {
     Radio([u32; 2], Option<f32>),
+    /// The same from the first node to the second alone.
+    Recording([u32; 2], Option<f32>),
     Order(LinkOrder),
     Switch(u32, bool),
 }
@@ -53,21 +56,24 @@ pub(crate) fn build(
     orders: &[LinkOrder],
     duration_us: u64,
 ) -> Option<Vec<LinkChange>> {
-    let contacts = match propagation {
-        Propagation::Distance(rings) => proximity::contacts(nodes, rings, duration_us)?,
+    let mut causes: Vec<(u64, Cause)> = match propagation {
+        Propagation::Distance(rings) => proximity::contacts(nodes, rings, duration_us)?
+            .into_iter()
+            .map(|contact| (contact.at_us, Cause::Radio(contact.nodes, contact.frame_loss)))
+            .collect(),
         Propagation::Graph(links) => links
             .iter()
-            .map(|(first, second)| Contact {
-                at_us: 0,
-                nodes: [*first as u32, *second as u32],
-                frame_loss: Some(0.0),
+            .map(|(first, second)| (0, Cause::Radio([*first as u32, *second as u32], Some(0.0))))
+            .collect(),
+        Propagation::Recorded(links) => links
+            .iter()
+            .map(|link| {
+                let frame_loss = (link.delivery > 0.0).then_some((1.0 - link.delivery) as f32);
+                (micros(link.time_s), Cause::Recording([link.sender, link.receiver], frame_loss))
             })
+            .take_while(|(at_us, _)| *at_us < duration_us)
             .collect(),
     };
-    let mut causes: Vec<(u64, Cause)> = contacts
-        .into_iter()
-        .map(|contact| (contact.at_us, Cause::Radio(contact.nodes, contact.frame_loss)))
-        .collect();
     causes.extend(orders.iter().map(|order| (order.at_us, Cause::Order(*order))));
     for (number, node) in (0..).zip(nodes) {
         causes.extend(node.events.iter().filter_map(|event| match event.action? {
@@ -101,6 +107,9 @@ impl Overlay {
             Cause::Radio([first, second], frame_loss) => {
                 self.touch(first, second).frame_loss = frame_loss;
                 self.touch(second, first).frame_loss = frame_loss;
+            }
+            Cause::Recording([sender, receiver], frame_loss) => {
+                self.touch(sender, receiver).frame_loss = frame_loss;
             }
             Cause::Order(order) => {
                 for (sender, receiver) in order.directions() {

@@ -29,7 +29,7 @@ struct Likelihood {
 pub(crate) struct Table<'a> {
     pub(super) header: Row<'a>,
     pub(super) separator: u8,
-    body: &'a str,
+    pub(super) body: &'a str,
 }
 
 impl<'a> Table<'a> {

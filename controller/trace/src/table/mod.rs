@@ -3,6 +3,7 @@
 mod columns;
 mod decimals;
 mod header;
+pub(crate) mod links;
 mod rows;
 mod times;
 
