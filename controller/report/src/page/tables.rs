@@ -1,0 +1,162 @@
+//! The figures behind the charts.
+
+use maud::{Markup, html};
+use meshbed_campaign::{Difference, Metric, Point, Results, Verdict};
+
+use crate::charts::{Charts, why_unknown};
+use crate::pooled::{Runs, rivals};
+use crate::unit::Unit;
+
+/// A longer table starts folded.
+const MOST_OPEN_ROWS: usize = 40;
+/// Beyond this, a table of every metric would be most of the file.
+const MOST_POINTS_IN_FULL: usize = 200;
+
+/// Each point's estimate, and its difference from the baseline.
+pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
+    let (results, unit) = (charts.results, charts.unit(metric));
+    let has_baseline = results.points.iter().any(|point| point.baseline.is_some());
+    let table = html! {
+        thead { tr {
+            (axis_headings(results))
+            th.number { "Mean (" (unit.name) ")" }
+            th.number { "Runs" }
+            @if has_baseline {
+                th.number { "Difference (" (unit.of_differences().name) ")" }
+                th.number { "Relative (%)" }
+                th { "Against " (charts.baseline()) }
+            }
+            th { "Left out" }
+        } }
+        @for point in &results.points {
+            @let estimate = point.estimates.get(&metric.key).copied().unwrap_or_default();
+            tr {
+                (axis_cells(results, point))
+                (mean_cell(point, metric, &unit))
+                td.number { (estimate.n) }
+                @if let Some(difference) = point.differences.get(&metric.key) {
+                    (difference_cells(difference, &unit, ""))
+                } @else if has_baseline {
+                    td {} td {} td.remark { @if point.baseline.is_none() { "baseline" } }
+                }
+                td { (left_out(point, estimate.nulls)) }
+            }
+        }
+    };
+    folded("Table", results.points.len(), table)
+}
+
+pub fn of_all_metrics(charts: &Charts<'_>) -> Markup {
+    let results = charts.results;
+    if results.points.len() > MOST_POINTS_IN_FULL {
+        return html! {
+            p { "There are too many points for a table. " code { "meshbed report --csv" } " has every metric of every run." }
+        };
+    }
+    let units: Vec<Unit> = results.metrics.iter().map(|metric| charts.unit(metric)).collect();
+    let table = html! {
+        thead { tr {
+            (axis_headings(results))
+            @for (metric, unit) in results.metrics.iter().zip(&units) {
+                th.number { (metric.label) " (" (unit.name) ")" }
+            }
+        } }
+        @for point in &results.points { tr {
+            (axis_cells(results, point))
+            @for (metric, unit) in results.metrics.iter().zip(&units) { (mean_cell(point, metric, unit)) }
+        } }
+    };
+    html! { details { summary { "Table" } div.scrolls { table { (table) } } } }
+}
+
+/// Nothing unless the charts have lines to compare.
+pub fn pooled(charts: &Charts<'_>) -> Markup {
+    let (results, facets) = (charts.results, &charts.layout.facets);
+    let Some(along) = charts.layout.along else { return html! {} };
+    let pairs = facets
+        .iter()
+        .flat_map(|facet| rivals(results, facet).into_iter().map(move |pair| (facet, pair)));
+    let pairs: Vec<_> = pairs.collect();
+    if pairs.is_empty() {
+        return html! {};
+    }
+    let runs = Runs::new(results);
+    let units: Vec<Unit> = charts.featured.iter().map(|metric| charts.unit(metric)).collect();
+    let table = html! {
+        thead { tr {
+            th { "Metric" } th.number { "First" } th.number { "Second" } th.number { "Seeds" }
+            th.number { "Difference" } th.number { "Relative (%)" } th { "The first is" }
+        } }
+        @for (facet, (own, other)) in &pairs {
+            tr.group { th colspan="7" {
+                (own.label) " against " (other.label)
+                @if !facet.title.is_empty() { " (" (facet.title) ")" }
+            } }
+            @for (metric, unit) in charts.featured.iter().zip(&units) {
+                @let pooled = runs.pool(&results.seeds, metric, own, other);
+                tr {
+                    td { (metric.label) " (" (unit.name) ")" }
+                    td.number { (unit.write(pooled.own.mean, pooled.own.ci95)) }
+                    td.number { (unit.write(pooled.other.mean, pooled.other.ci95)) }
+                    td.number { (pooled.difference.n) }
+                    (difference_cells(&pooled.difference, unit, if metric.is_share() { " points" } else { "" }))
+                }
+            }
+        }
+    };
+    html! {
+        h2 { "Averages over " (along.label) }
+        p.remark {
+            "Each seed's runs are averaged first, over the steps at which both sides have a value. \
+             The intervals are over the seeds."
+        }
+        (folded("Table", pairs.len() * charts.featured.len(), table))
+    }
+}
+
+fn folded(name: &str, rows: usize, table: Markup) -> Markup {
+    html! {
+        details open[rows <= MOST_OPEN_ROWS] { summary { (name) } div.scrolls { table { (table) } } }
+    }
+}
+
+fn axis_headings(results: &Results) -> Markup {
+    html! { @for axis in &results.axes { th { (axis.label) } } }
+}
+
+fn axis_cells(results: &Results, point: &Point) -> Markup {
+    html! { @for label in results.labels(point) { td { (label) } } }
+}
+
+fn mean_cell(point: &Point, metric: &Metric, unit: &Unit) -> Markup {
+    let estimate = point.estimates.get(&metric.key).filter(|estimate| estimate.mean.is_some());
+    html! {
+        @match estimate {
+            Some(estimate) => td.number { (unit.write(estimate.mean, estimate.ci95)) },
+            None => td.number.remark { (why_unknown(point)) },
+        }
+    }
+}
+
+fn difference_cells(difference: &Difference, unit: &Unit, suffix: &str) -> Markup {
+    let class = match difference.verdict {
+        Verdict::Better => "better",
+        Verdict::Worse => "worse",
+        Verdict::Higher | Verdict::Lower => "clear",
+        _ => "remark",
+    };
+    html! {
+        td.number {
+            (unit.write_signed(difference.mean, difference.ci95))
+            @if difference.mean.is_some() { (suffix) }
+        }
+        td.number { (Unit::percent().write_signed(difference.relative, difference.relative_ci95)) }
+        td class=(class) { (difference.verdict) }
+    }
+}
+
+fn left_out(point: &Point, nulls: u32) -> String {
+    let counts = [(nulls, "without a value"), (point.failed, "failed"), (point.missing, "not run")];
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    counts.map(|(count, why)| format!("{count} {why}")).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,81 @@
+//! Text in a drawing, where nothing wraps and no font is at hand to measure.
+
+use maud::{Markup, html};
+use unicode_width::UnicodeWidthChar;
+
+use super::Pixels;
+
+pub const SIZE: f64 = 12.0;
+
+/// How a piece of text is set.
+#[derive(Debug, Clone, Copy)]
+pub struct Type {
+    pub size: f64,
+    pub anchor: Option<&'static str>,
+    pub colour: Option<&'static str>,
+    pub is_bold: bool,
+}
+
+pub const PLAIN: Type = Type { size: SIZE, anchor: None, colour: None, is_bold: false };
+pub const CENTRED: Type = Type { anchor: Some("middle"), ..PLAIN };
+pub const ENDING: Type = Type { anchor: Some("end"), ..PLAIN };
+pub const REMARK: Type = Type { size: 11.0, colour: Some("#555"), ..PLAIN };
+
+impl Type {
+    /// An estimate for Helvetica, on the wide side.
+    pub fn width(self, text: &str) -> f64 {
+        text.chars().map(|letter| self.advance(letter)).sum()
+    }
+
+    fn advance(self, letter: char) -> f64 {
+        let ems = match letter {
+            ' ' | '.' | ',' | ':' | 'i' | 'j' | 'l' | 'f' | 't' | 'r' | '(' | ')' | '-' | '/' => {
+                0.33
+            }
+            'm' | 'w' | 'M' | 'W' | '%' | '@' | '…' => 0.95,
+            'A'..='Z' => 0.74,
+            _ => 0.57 * letter.width().unwrap_or(1) as f64,
+        };
+        ems * self.size * if self.is_bold { 1.08 } else { 1.0 }
+    }
+
+    /// `text` on the baseline `y`, shortened to `room` and then whole in its tooltip.
+    pub fn write(self, x: f64, y: f64, room: f64, text: &str) -> Markup {
+        let (whole, shown) = (legible(text), legible(&self.shortened(text, room)));
+        html! {
+            text x=(Pixels(x)) y=(Pixels(y)) text-anchor=[self.anchor] fill=[self.colour]
+                font-size=[(self.size != SIZE).then_some(self.size)]
+                font-weight=[self.is_bold.then_some("bold")]
+            {
+                (shown)
+                @if shown != whole { title { (whole) } }
+            }
+        }
+    }
+
+    /// The middle goes, because names in a sweep tend to differ at their ends.
+    fn shortened(self, text: &str, room: f64) -> String {
+        if self.width(text) <= room + 0.01 {
+            return text.to_owned();
+        }
+        let half = (room - self.advance('…')) / 2.0;
+        let fitting = |letters: &mut dyn Iterator<Item = char>| -> Vec<char> {
+            let mut used = 0.0;
+            let fits = |letter: &char| {
+                used += self.advance(*letter);
+                used <= half
+            };
+            letters.take_while(fits).collect()
+        };
+        let (start, end) = (fitting(&mut text.chars()), fitting(&mut text.chars().rev()));
+        start.into_iter().chain(['…']).chain(end.into_iter().rev()).collect()
+    }
+}
+
+/// Without the characters that XML cannot hold even when escaped.
+pub fn legible(text: &str) -> String {
+    text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
+}
