@@ -35,6 +35,7 @@ pub(super) struct Config {
     pub max_jitter: Duration,
     pub redundancy: Redundancy,
     pub link_feedback: bool,
+    pub prefer_mprs: bool,
     pub networks: Vec<Prefix>,
 }
 
@@ -60,6 +61,7 @@ impl Config {
                 _ => Redundancy::AllNeighbors,
             },
             link_feedback: settings.flag(&catalog::LINK_FEEDBACK),
+            prefer_mprs: settings.flag(&own::PREFER_MPRS),
             networks: settings.networks(&catalog::NETWORKS),
         }
     }

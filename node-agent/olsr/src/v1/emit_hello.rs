@@ -29,6 +29,9 @@ impl<A: Address> Olsr<A> {
         self.speaks_extended |= extension.is_some();
         self.refresh_mprs_to_send();
         self.neighbors.announce_mprs();
+        if self.config.prefer_mprs {
+            self.table.invalidate(now);
+        }
         if let Some(newcomer) = &self.newcomer {
             self.table.invalidate(now);
             if now >= newcomer.until {

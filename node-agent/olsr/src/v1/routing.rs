@@ -22,7 +22,7 @@ impl<A: Address> Olsr<A> {
             if let Some(geo) = &self.geo {
                 follow_costs(round, geo, &self.neighbors);
             }
-            search_two_hops(round, &self.neighbors, frontier);
+            search_two_hops(round, &self.neighbors, self.config.prefer_mprs, frontier);
             // TCs that follow chains give each node another part of the topology, and shortest
             // paths through different parts could loop.
             if self.geo.is_some() {
@@ -61,7 +61,8 @@ impl<A: Address> Olsr<A> {
                 .neighbors
                 .iter()
                 .filter(|neighbor| can_relay(neighbor) && neighbor.two_hop.contains(destination));
-            Some(direct(relays.min_by_key(|neighbor| precedence(neighbor))?.address)?.further(1))
+            let relay = relays.min_by_key(|relay| precedence(relay, self.config.prefer_mprs))?;
+            Some(direct(relay.address)?.further(1))
         })
     }
 }
@@ -106,19 +107,23 @@ fn can_relay<A>(neighbor: &Neighbor<A>) -> bool {
 
 /// The order that breaks ties at every distance: as step 3.2 asks, and then for the newest
 /// neighbour, as an old link among moving nodes is the likeliest to have broken unnoticed.
-fn precedence<A>(neighbor: &Neighbor<A>) -> impl Ord + use<A> {
-    Reverse((neighbor.willingness, neighbor.is_selector(), neighbor.since))
+///
+/// `prefer_mprs` puts the relays of the last HELLO first, so that the selector steers data too.
+fn precedence<A>(neighbor: &Neighbor<A>, prefer_mprs: bool) -> impl Ord + use<A> {
+    let is_preferred = prefer_mprs && neighbor.announced_as_mpr;
+    Reverse((is_preferred, neighbor.willingness, neighbor.is_selector(), neighbor.since))
 }
 
 /// Step 3.
 fn search_two_hops<A: Address>(
     round: &mut Round<'_, A>,
     neighbors: &NeighborSet<A>,
+    prefer_mprs: bool,
     frontier: &mut Vec<(A, Way<A>)>,
 ) {
     let mut relays: Vec<&Neighbor<A>> = Vec::with_capacity(neighbors.iter().len());
     relays.extend(neighbors.iter().filter(|neighbor| can_relay(neighbor)));
-    relays.sort_by_key(|neighbor| precedence(neighbor));
+    relays.sort_by_key(|neighbor| precedence(neighbor, prefer_mprs));
     for relay in relays {
         let Some(way) = round.way_to(relay.address).map(|way| way.further(1)) else { continue };
         for &destination in relay.two_hop.members() {

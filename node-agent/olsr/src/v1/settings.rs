@@ -11,6 +11,8 @@ use crate::settings::{
 parameters! { PARAMETERS:
     TRIGGERED_TC = "triggered_tc", Kind::Flag, Fallback::Flag(false),
         "Send the next TC early when an advertised link is lost.", with WIRE => "rfc3626";
+    PREFER_MPRS = "prefer_mprs", Kind::Flag, Fallback::Flag(false),
+        "Of routes of equal length, take one whose first hop is an MPR of this node.", with WIRE => "rfc3626";
     MID_INTERVAL = "mid_interval", INTERVAL, Fallback::Times(1.0, &TC_INTERVAL),
         "Time between MID messages of a node with several interfaces.", with WIRE => "rfc3626";
     MID_VALIDITY = "mid_validity", VALIDITY, Fallback::Times(3.0, &MID_INTERVAL),

@@ -64,7 +64,7 @@ parameters! { PARAMETERS:
         "A node that had no turn to send a HELLO sends one straight after DB_SELF.", with SCHEDULE => "cycle";
     DURING_CHORES = "during_chores", Kind::Choice(|| ["defer", "discard"].into()), Fallback::Text("defer"),
         "What becomes of a routing packet that arrives during a database chore.", with SCHEDULE => "cycle";
-    VALIDITY_CYCLES = "validity_cycles", Kind::Number(1.5, 16.0), Fallback::Number(3.0),
+    VALIDITY_CYCLES = "validity_cycles", Kind::Number(1.5, 16.0), Fallback::Number(2.0),
         "For how many of the longest cycles a message is believed.", with SCHEDULE => "cycle";
 }
 

@@ -82,6 +82,28 @@ fn the_less_loaded_neighbour_is_preferred() {
 }
 
 #[test]
+fn data_follows_the_choice_of_relay_only_if_that_is_asked_for() {
+    let first_hops = |prefer_mprs| {
+        [1, 2].map(|loaded| {
+            let settings = settings("cel", &[("prefer_mprs", prefer_mprs)]);
+            let mut network = running(&settings, &DIAMOND, &[], 1);
+            // These choose no relay, so neither wins the tie by being a selector of node 0.
+            for middle in [1, 2] {
+                network.start(middle, &crate::network::settings("cel", &[("topsis_range", "1")]));
+            }
+            network.run(20.0);
+            network.sensors[loaded].queue_load = Some(0.7);
+            network.run(20.0);
+            assert_eq!(network.mprs(0), [3 - loaded]);
+            network.path(0, 3).unwrap()[0]
+        })
+    };
+    assert_eq!(first_hops("true"), [2, 1]);
+    let [one, other] = first_hops("false");
+    assert_eq!(one, other);
+}
+
+#[test]
 fn a_sole_provider_beyond_the_range_is_dropped_unless_it_is_to_be_kept() {
     for (keep, relays) in [("false", vec![]), ("true", vec![1])] {
         let values = [("topsis_range", "150"), ("topsis_keep_distant", keep)];

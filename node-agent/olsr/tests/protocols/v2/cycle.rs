@@ -51,7 +51,32 @@ fn a_node_passes_through_the_eight_states_in_the_papers_times() {
     assert_eq!((counters.hello, counters.other, counters.tc_originated), (1, 1, 0));
     let (_, hi) = originated(&network, 0, MessageType::HI)[0];
     let validity = TimeCode(tlv_value(&hi, TlvType::VALIDITY_TIME).unwrap()[0]);
-    assert_eq!(validity.duration().as_secs(), 96);
+    assert_eq!(validity.duration().as_secs(), 60);
+}
+
+#[test]
+fn a_link_outlives_two_lost_messages_and_a_dead_one_goes_within_two_rounds() {
+    for seed in 0..8 {
+        let mut network = Network::new(&settings("d2d", &[]), 2, &line(2), seed);
+        network.run(100.0 + 7.0 * seed as f64);
+        let spoken = |network: &mut Network| {
+            let counters = network.router(1).counters();
+            counters.hello + counters.other
+        };
+        let resumes_at = spoken(&mut network) + 2;
+        network.arcs.retain(|(from, _)| from.0 != 1);
+        for second in 0..150 {
+            if spoken(&mut network) == resumes_at {
+                network.join((0, 0), (1, 0));
+            }
+            network.run(1.0);
+            assert_eq!(network.symmetric(0), [1], "seed {seed}, second {second}");
+        }
+        // A message can wait out a chore of 8 s before its 60 s begin.
+        network.cut(0, 1);
+        network.run(68.0);
+        assert_eq!(network.symmetric(0), [], "seed {seed}");
+    }
 }
 
 #[test]
