@@ -5,6 +5,7 @@
 //! - `device.proto`: what a device is, and how it checks itself and its links.
 //! - `testbed.proto`: the gRPC service that carries them. Its client and server need the feature
 //!   `grpc`; without that, this crate is `no_std`.
+//! - `serial.proto`: how they reach a board over a serial line.
 //! - `flow`: when a flow's packets are due, which nodes and metrics must agree on.
 //! - `datum`: latitude and longitude as local metres.
 //! - `protocol`: reading a plan's protocol.

@@ -1,0 +1,141 @@
+//! One clock for a board, through its resets.
+//!
+//! The controller's probes go all the way to the board, so its bound covers the serial line and the
+//! board's drift. A reset puts the board's clock back to 0. The bridge then adds a shift to it, which
+//! takes it on from where it was.
+
+use std::time::Duration;
+
+/// Two crystals differ by less than one part in this many.
+const DRIFT: u64 = 10_000;
+
+#[derive(Default)]
+pub(crate) struct BoardClock {
+    /// Of the present session.
+    bounds: Option<Bounds>,
+    /// Of the last session that had a shift, with that shift.
+    earlier: Option<Bounds>,
+    /// `None` until the session's clock is known.
+    shift_us: Option<i64>,
+    /// How far the shifts may have moved the clock.
+    slack_us: u64,
+}
+
+/// The board's clock minus the bridge's, at `at_us` on the bridge's.
+#[derive(Clone, Copy)]
+struct Bounds {
+    low_us: i64,
+    high_us: i64,
+    at_us: u64,
+}
+
+impl Bounds {
+    fn middle_us(self) -> i64 {
+        self.low_us.midpoint(self.high_us)
+    }
+
+    fn error_us(self) -> u64 {
+        self.low_us.abs_diff(self.high_us).div_ceil(2)
+    }
+}
+
+impl BoardClock {
+    /// The board read `board_us` between the bridge's `sent_us` and `returned_us`.
+    pub fn observe(&mut self, sent_us: u64, board_us: u64, returned_us: u64) {
+        let [low_us, high_us] = [returned_us, sent_us].map(|us| board_us.wrapping_sub(us) as i64);
+        let fresh = Bounds { low_us, high_us, at_us: returned_us };
+        let narrowed = self.bounds.map(|old| {
+            let drift_us = returned_us.saturating_sub(old.at_us).div_ceil(DRIFT) as i64;
+            Bounds {
+                low_us: low_us.max(old.low_us.saturating_sub(drift_us)),
+                high_us: high_us.min(old.high_us.saturating_add(drift_us)),
+                ..fresh
+            }
+        });
+        self.bounds = Some(narrowed.filter(|it| it.low_us <= it.high_us).unwrap_or(fresh));
+    }
+
+    /// The board has reset.
+    pub fn restart(&mut self) {
+        if let (Some(bounds), Some(shift_us)) = (self.bounds.take(), self.shift_us.take()) {
+            let [low_us, high_us] =
+                [bounds.low_us, bounds.high_us].map(|us| us.saturating_add(shift_us));
+            self.earlier = Some(Bounds { low_us, high_us, ..bounds });
+        }
+    }
+
+    /// Fixes the session's shift by what has been observed.
+    pub fn settle(&mut self) {
+        self.shift_us = Some(self.earlier.zip(self.bounds).map_or(0, |(earlier, bounds)| {
+            let error_us = earlier.error_us().saturating_add(bounds.error_us());
+            self.slack_us = self.slack_us.saturating_add(error_us);
+            earlier.middle_us().wrapping_sub(bounds.middle_us())
+        }));
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.shift_us.is_some()
+    }
+
+    /// What the controller is told for a time of the board's.
+    pub fn to_controller(&self, board_us: u64) -> u64 {
+        board_us.wrapping_add_signed(self.shift_us.unwrap_or(0))
+    }
+
+    /// The reverse. A time from before the reset wraps round, and the board reads it as negative.
+    pub fn to_board(&self, told_us: u64) -> u64 {
+        told_us.wrapping_add_signed(self.shift_us.unwrap_or(0).wrapping_neg())
+    }
+
+    /// The controller measures at a run's start and end, and a shift's error could hide the drift in
+    /// between. A probe that is held this long each way widens its bound by that error.
+    pub fn slack(&self) -> Duration {
+        Duration::from_micros(self.slack_us).min(Duration::from_secs(1))
+    }
+
+    /// The controller is about to measure afresh.
+    pub fn forget_slack(&mut self) {
+        self.slack_us = 0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A board that started at `boot_us` on the bridge's clock.
+    fn probe(clock: &mut BoardClock, boot_us: u64, sent_us: u64, out_us: u64, back_us: u64) {
+        clock.observe(sent_us, sent_us + out_us - boot_us, sent_us + out_us + back_us);
+    }
+
+    #[test]
+    fn the_clock_goes_on_through_resets_to_within_its_slack() {
+        let mut clock = BoardClock::default();
+        for (boot_us, out_us, back_us) in
+            [(1_000_000, 900, 100), (9_000_000, 50, 2000), (60_000_000, 400, 400)]
+        {
+            clock.restart();
+            assert!(!clock.is_settled());
+            probe(&mut clock, boot_us, boot_us + 300_000, out_us, back_us);
+            probe(&mut clock, boot_us, boot_us + 320_000, 30_000, 30_000);
+            clock.settle();
+            let (told_us, true_us) = (clock.to_controller(500_000), boot_us + 500_000 - 1_000_000);
+            assert!(u128::from(told_us.abs_diff(true_us)) <= clock.slack().as_micros());
+            assert_eq!(clock.to_board(told_us), 500_000);
+        }
+        assert!(clock.slack() < Duration::from_millis(4));
+        assert!(clock.to_board(2_000_000).cast_signed() < -56_000_000);
+    }
+
+    #[test]
+    fn the_estimate_follows_a_drifting_board() {
+        let mut clock = BoardClock::default();
+        clock.observe(0, 0, 2);
+        for second in 1..=3600 {
+            let sent_us = second * 1_000_000;
+            clock.observe(sent_us, sent_us + 500 + second * 40, sent_us + 1000);
+        }
+        let bounds = clock.bounds.unwrap();
+        assert!((bounds.low_us..=bounds.high_us).contains(&144_000) && bounds.error_us() <= 500);
+    }
+}
