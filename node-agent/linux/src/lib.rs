@@ -20,9 +20,11 @@ mod meters;
 pub mod namespaces;
 mod run;
 mod sockets;
+mod wifi;
 
 pub use agent::{Options, run_agent};
 pub use configuration::Configuration;
 pub use identity::boot_id;
 pub use logging::start_logging;
 pub use meshbed_uplink::monotonic_us;
+pub use wifi::WifiSettings;

@@ -16,6 +16,7 @@ mod observe;
 mod routes;
 mod sysctl;
 
+use std::fmt;
 use std::net::IpAddr;
 use std::ops::Sub;
 
@@ -32,6 +33,16 @@ pub(crate) use sysctl::Sysctls;
 
 /// A MAC address.
 pub(crate) type HardwareAddress = [u8; 6];
+
+/// Shows a MAC address in the usual way.
+pub(crate) struct Hexadecimal<'a>(pub &'a [u8]);
+
+impl fmt::Display for Hexadecimal<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let pairs: Vec<String> = self.0.iter().map(|byte| format!("{byte:02x}")).collect();
+        formatter.write_str(&pairs.join(":"))
+    }
+}
 
 /// A number of IP packets, and their bytes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

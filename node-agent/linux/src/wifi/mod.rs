@@ -1,0 +1,5 @@
+//! Wi-Fi.
+
+mod settings;
+
+pub use settings::WifiSettings;
