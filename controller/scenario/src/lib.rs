@@ -22,6 +22,6 @@ mod source;
 
 pub use meshbed_input::InputError;
 pub use plan::{Link, LinkChange, LinkEvent, Plan, PlannedNode, Radio};
-pub use source::{InputFile, Source};
+pub use source::{InputFile, Source, bundle_path};
 
 type Result<T> = std::result::Result<T, InputError>;

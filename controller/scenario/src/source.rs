@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use meshbed_input::{InputError, decode_text, read_named_file};
 
@@ -31,6 +32,23 @@ pub struct InputFile {
 enum Files {
     Folder(PathBuf),
     Given(BTreeMap<String, Vec<u8>>),
+    /// The experiment's own path in the bundle, and the bundle.
+    Bundle(String, Arc<BTreeMap<String, Vec<u8>>>),
+}
+
+/// What a bundle calls the file that `from` names as `path`: the two joined, without `.` and `..`.
+pub fn bundle_path(from: &str, path: &str) -> String {
+    let folder = from.rfind('/').filter(|_| !path.starts_with('/')).map_or("", |end| &from[..=end]);
+    let joined = format!("{folder}{path}");
+    let mut parts: Vec<&str> = Vec::new();
+    for part in joined.split('/').filter(|part| !matches!(*part, "" | ".")) {
+        if part == ".." && parts.last().is_some_and(|last| *last != "..") {
+            parts.pop();
+        } else {
+            parts.push(part);
+        }
+    }
+    format!("{}{}", if joined.starts_with('/') { "/" } else { "" }, parts.join("/"))
 }
 
 impl Source {
@@ -54,6 +72,24 @@ impl Source {
             text: decode_text(file, text.as_bytes())?,
             overrides: Vec::new(),
             files: Files::Given(files),
+        })
+    }
+
+    /// The experiment at `path` among `files`, which are keyed by [`bundle_path`]. It can name only
+    /// those, and nothing on this machine.
+    pub fn from_bundle(path: &str, files: &Arc<BTreeMap<String, Vec<u8>>>) -> Result<Self> {
+        let not_sent = || {
+            InputError::new(
+                path,
+                "was not sent with the campaign",
+                "add it to the request's `files`",
+            )
+        };
+        Ok(Self {
+            file: path.to_owned(),
+            text: decode_text(path, files.get(path).ok_or_else(not_sent)?)?,
+            overrides: Vec::new(),
+            files: Files::Bundle(path.to_owned(), Arc::clone(files)),
         })
     }
 
@@ -116,19 +152,27 @@ impl Loader<'_> {
                 };
                 (full.display().to_string(), read_named_file(&full).map_err(cannot_read)?)
             }
-            Files::Given(given) => {
-                let not_sent = || {
-                    field.error(
-                        format!("names `{path}`, which was not sent with the experiment"),
-                        "add it to the request's `files`",
-                    )
-                };
-                (path.clone(), given.get(&path).ok_or_else(not_sent)?.clone())
-            }
+            Files::Given(given) => take(given, path.clone(), field)?,
+            Files::Bundle(own, bundle) => take(bundle, bundle_path(own, &path), field)?,
         };
         if self.loaded.iter().all(|file| file.path != path) {
             self.loaded.push(InputFile { path, content: content.clone() });
         }
         Ok((shown, content))
     }
+}
+
+fn take(
+    files: &BTreeMap<String, Vec<u8>>,
+    path: String,
+    field: &Field,
+) -> Result<(String, Vec<u8>)> {
+    let not_sent = || {
+        field.error(
+            format!("names `{path}`, which was not sent with the experiment"),
+            "add it to the request's `files`",
+        )
+    };
+    let content = files.get(&path).ok_or_else(not_sent)?.clone();
+    Ok((path, content))
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use rusqlite::backup::{Backup, StepResult};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Params, Row, TransactionBehavior};
 
 use crate::{Result, StoreError};
@@ -17,6 +18,8 @@ const MIGRATIONS: [&str; 3] = [
 ];
 /// How long to wait for another process's write.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(120);
+/// Kibibytes of a scratch database that stay in memory.
+const SCRATCH_CACHE_KIB: i32 = 32 << 10;
 
 /// One connection to a database. Threads and processes each open their own.
 pub struct Store {
@@ -37,6 +40,37 @@ impl Store {
         Self::open_with(path, OpenFlags::empty())
     }
 
+    /// An empty database that nobody else can see or wait for. What outgrows its cache goes to a
+    /// temporary file, which has no name and so does not outlive even a killed process.
+    pub fn scratch() -> Result<Self> {
+        let mut store = Self { connection: scratch_connection()? };
+        store.migrate(Path::new("scratch"))?;
+        Ok(store)
+    }
+
+    /// Opens a database without changing it. One of an earlier version is read through a scratch
+    /// copy that has been brought up to date. Errors call it `name`.
+    pub(crate) fn open_untouched(path: &Path, name: &Path) -> Result<Self> {
+        if !path.exists() {
+            return Err(StoreError::Missing(name.to_owned()));
+        }
+        let opened =
+            read_only_connection(path).and_then(|connection| match version(&connection, name)? {
+                0 => Err(StoreError::Foreign(name.to_owned())),
+                version if version == MIGRATIONS.len() => Ok(Self { connection }),
+                _ => {
+                    let mut store = Self { connection: scratch_connection()? };
+                    let backup = Backup::new(&connection, &mut store.connection)?;
+                    while backup.step(-1)? != StepResult::Done {
+                        std::thread::sleep(Duration::from_millis(5));
+                    }
+                    drop(backup);
+                    store.migrate(name).map(|()| store)
+                }
+            });
+        opened.map_err(|error| blame_file(error, name))
+    }
+
     /// Lets commits return before the disk has them. A power cut can then lose the last ones, but
     /// never damages the file. It is for runs that can simply be repeated.
     pub fn relax_durability(&self) -> Result<()> {
@@ -52,17 +86,7 @@ impl Store {
                 let mut store = Self { connection };
                 store.prepare(path).map(|()| store)
             });
-        opened.map_err(|error| match error {
-            StoreError::Sqlite(cause)
-                if cause.sqlite_error_code() == Some(ErrorCode::NotADatabase) =>
-            {
-                StoreError::Foreign(path.to_owned())
-            }
-            StoreError::Sqlite(cause) => {
-                StoreError::Inaccessible { path: path.to_owned(), cause: cause.to_string() }
-            }
-            other => other,
-        })
+        opened.map_err(|error| blame_file(error, path))
     }
 
     fn prepare(&mut self, path: &Path) -> Result<()> {
@@ -70,17 +94,20 @@ impl Store {
         self.connection.set_prepared_statement_cache_capacity(64);
         if version(&self.connection, path)? < MIGRATIONS.len() {
             self.use_write_ahead_log()?;
-            let transaction =
-                self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            // Another process may have got there first.
-            for migration in &MIGRATIONS[version(&transaction, path)?..] {
-                transaction.execute_batch(migration)?;
-            }
-            transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
-            transaction.pragma_update(None, "user_version", MIGRATIONS.len())?;
-            transaction.commit()?;
+            self.migrate(path)?;
         }
         Ok(self.connection.pragma_update(None, "synchronous", "FULL")?)
+    }
+
+    fn migrate(&mut self, path: &Path) -> Result<()> {
+        self.write(|connection| {
+            // Another process may have got there first.
+            for migration in &MIGRATIONS[version(connection, path)?..] {
+                connection.execute_batch(migration)?;
+            }
+            connection.pragma_update(None, "application_id", APPLICATION_ID)?;
+            Ok(connection.pragma_update(None, "user_version", MIGRATIONS.len())?)
+        })
     }
 
     /// SQLite does not wait for the lock that this switch needs, so the waiting is done here.
@@ -111,6 +138,49 @@ impl Store {
     /// Makes several reads that all see the same moment, while a run is being written.
     pub(crate) fn read<T>(&self, queries: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         queries(&*self.connection.unchecked_transaction()?)
+    }
+}
+
+fn scratch_connection() -> Result<Connection> {
+    let connection = Connection::open("")?;
+    connection.set_prepared_statement_cache_capacity(64);
+    connection.pragma_update(None, "journal_mode", "MEMORY")?;
+    connection.pragma_update(None, "cache_size", -SCRATCH_CACHE_KIB)?;
+    Ok(connection)
+}
+
+fn read_only_connection(path: &Path) -> Result<Connection> {
+    let path = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
+    let mut log = path.clone().into_os_string();
+    log.push("-wal");
+    let has_log = Path::new(&log).exists();
+    // A writer would fold a log into the file as it closes. A mere reader would make an empty log
+    // and leave it behind.
+    let access =
+        if has_log { OpenFlags::SQLITE_OPEN_READ_ONLY } else { OpenFlags::SQLITE_OPEN_READ_WRITE };
+    let connection = Connection::open_with_flags(&path, access)?;
+    connection.busy_timeout(BUSY_TIMEOUT)?;
+    connection.pragma_update(None, "query_only", true)?;
+    let probe = connection.query_row("SELECT count(*) FROM sqlite_master", [], |_| Ok(()));
+    let code = probe.as_ref().err().and_then(rusqlite::Error::sqlite_error_code);
+    if has_log || !matches!(code, Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen)) {
+        return Ok(probe.map(|()| connection)?);
+    }
+    // No log can be made in a read-only folder, so there is none to heed.
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let escaped: String = bytes.iter().map(|byte| format!("%{byte:02x}")).collect();
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+    Ok(Connection::open_with_flags(format!("file:{escaped}?immutable=1"), flags)?)
+}
+
+/// Makes a failure of SQLite to open a file into one that names the file.
+fn blame_file(error: StoreError, path: &Path) -> StoreError {
+    let StoreError::Sqlite(cause) = &error else { return error };
+    let path = path.to_owned();
+    match cause.sqlite_error_code() {
+        Some(ErrorCode::NotADatabase) => StoreError::Foreign(path),
+        Some(ErrorCode::DatabaseCorrupt) => StoreError::Damaged { path, cause: cause.to_string() },
+        _ => StoreError::Inaccessible { path, cause: cause.to_string() },
     }
 }
 

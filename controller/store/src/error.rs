@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::RunId;
+use crate::campaigns::{CampaignId, TelemetryLevel};
 
 /// A fault of the database, or of what was asked of it.
 #[derive(Debug, thiserror::Error)]
@@ -29,6 +30,31 @@ pub enum StoreError {
         path: PathBuf,
         /// Its schema version.
         version: u32,
+    },
+    /// The file is ours, but not whole. It has not been touched.
+    #[error("{}: this database is damaged: {cause}\n  help: copy it again, with its -wal file if it has one", path.display())]
+    Damaged {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// No campaign has that id.
+    #[error(
+        "there is no campaign {0}\n  help: `meshbed campaigns` lists the campaigns of a database"
+    )]
+    NoSuchCampaign(CampaignId),
+    /// The run's campaign did not keep what was asked for.
+    #[error(
+        "this detail of run {run} was not kept: its campaign has the telemetry level `{kept}`\n  help: run the campaign again with --telemetry {needed}"
+    )]
+    NotKept {
+        /// The run.
+        run: RunId,
+        /// Its level.
+        kept: TelemetryLevel,
+        /// The lowest level that would do.
+        needed: TelemetryLevel,
     },
     /// No run has that id.
     #[error("there is no run {0}\n  help: `meshbed runs` lists the runs of a database")]

@@ -1,0 +1,164 @@
+//! Taking in the runs and campaigns of another database.
+
+use std::path::{Path, PathBuf};
+
+use rusqlite::backup::Progress;
+use rusqlite::{Connection, OptionalExtension};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::record::campaign_with;
+use super::transfer::{Family, renumber_summaries};
+use super::{CampaignId, TelemetryLevel};
+use crate::database::{collect_rows, for_each_row, json_column};
+use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary, owner};
+
+/// A database to merge from. It has been checked, and is only read.
+pub struct Original {
+    store: Store,
+}
+
+/// What a merge did.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Merged {
+    /// Runs that were new.
+    pub added: u32,
+    /// Runs that were there, but have come further since.
+    pub updated: u32,
+    /// Runs that were there already.
+    pub present: u32,
+    /// Runs that were left out, because they are still going on.
+    pub running: u32,
+    /// The ids that its campaigns have here.
+    pub campaigns: Vec<u32>,
+}
+
+/// A run as one database has it.
+struct Holding {
+    run: RunId,
+    /// What it is known by in every database.
+    token: i64,
+    records: u64,
+    is_closed: bool,
+    is_running: bool,
+}
+
+impl Original {
+    /// Opens a database of this version or an earlier one. Errors call it `name`.
+    pub fn open(path: &Path, name: &Path) -> Result<Self> {
+        let store = Store::open_untouched(path, name)?;
+        let damaged = |cause: String| StoreError::Damaged { path: PathBuf::from(name), cause };
+        match fault(&store.connection) {
+            Ok(None) => Ok(Self { store }),
+            Ok(Some(cause)) => Err(damaged(cause)),
+            Err(error) => Err(damaged(error.to_string())),
+        }
+    }
+
+    /// Writes it as one file, with what its write-ahead log holds.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        Ok(self.store.connection.backup(rusqlite::MAIN_DB, path, None::<fn(Progress)>)?)
+    }
+}
+
+impl Store {
+    /// Adds the runs and campaigns that this database lacks, under new ids. Each is one
+    /// transaction, so a merge that is cut short can simply be repeated.
+    pub fn merge(&mut self, original: &Original) -> Result<Merged> {
+        original.store.read(|source| {
+            let mut merged = Merged::default();
+            let tables = Family::of_runs(&self.connection)?;
+            let sql = "SELECT run FROM runs ORDER BY run";
+            for run in collect_rows(source, sql, [], |row| Ok(row.get::<_, i64>(0)?))? {
+                let Some(theirs) = Holding::find(source, "run", run)? else { continue };
+                self.write(|target| merge_run(source, &theirs, target, &tables, &mut merged))?;
+            }
+            let tables = Family::of_campaigns(&self.connection)?;
+            let sql = "SELECT campaign, fingerprint FROM campaigns ORDER BY campaign";
+            for_each_row(source, sql, [], |row| {
+                let (campaign, fingerprint): (CampaignId, String) = row.try_into()?;
+                merged.campaigns.push(self.write(|target| {
+                    campaign_with(target, &fingerprint)?
+                        .map_or_else(|| tables.copy(source, campaign, target, None), Ok)
+                })?);
+                Ok(())
+            })?;
+            Ok(merged)
+        })
+    }
+}
+
+fn merge_run(
+    source: &Connection,
+    theirs: &Holding,
+    target: &Connection,
+    tables: &Family,
+    merged: &mut Merged,
+) -> Result<()> {
+    let ours = Holding::find(target, "token", theirs.token)?;
+    match &ours {
+        _ if theirs.is_running => {
+            merged.running += 1;
+            return Ok(());
+        }
+        Some(ours)
+            if ours.is_running
+                || (ours.records, ours.is_closed) >= (theirs.records, theirs.is_closed) =>
+        {
+            merged.present += 1;
+            return Ok(());
+        }
+        Some(ours) => {
+            tables.delete(target, ours.run)?;
+            merged.updated += 1;
+        }
+        None => merged.added += 1,
+    }
+    let run = tables.copy(source, theirs.run, target, ours.map(|ours| ours.run))?;
+    renumber_summaries(target, run)
+}
+
+impl Holding {
+    fn find(connection: &Connection, column: &str, value: i64) -> Result<Option<Self>> {
+        let mut select = connection.prepare_cached(&format!(
+            "SELECT run, token, status, owner, (SELECT coalesce(sum(records), 0) FROM nodes WHERE run = runs.run)
+             FROM runs WHERE {column} = ?"
+        ))?;
+        let found: Option<(RunId, i64, String, String, u64)> =
+            select.query_row([value], |row| row.try_into()).optional()?;
+        Ok(found.map(|(run, token, status, process, records)| Self {
+            run,
+            token,
+            records,
+            is_closed: !matches!(status.as_str(), "running" | "interrupted"),
+            is_running: status == "running" && !owner::has_ended(&process),
+        }))
+    }
+}
+
+/// What is wrong with a database, that would spoil the one that it is merged into.
+fn fault(connection: &Connection) -> Result<Option<String>> {
+    let verdict: String = connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
+    if verdict != "ok" {
+        return Ok(Some(verdict.replace('\n', " ")));
+    }
+    let sound = Store::scratch()?.connection;
+    for read in [Family::of_runs, Family::of_campaigns] {
+        // A user's own tables do no harm.
+        let (expected, mut found) = (read(&sound)?, read(connection)?);
+        found.members.retain(|table| expected.members.contains(table));
+        if found != expected {
+            return Ok(Some("its tables are not those of its version".to_owned()));
+        }
+    }
+    let sql = "SELECT json_quote(status), json_quote(backend), json_quote(telemetry), warnings, final_summary FROM runs";
+    for_each_row(connection, sql, [], |row| {
+        json_column::<Status>(row, 0)?;
+        json_column::<Backend>(row, 1)?;
+        json_column::<TelemetryLevel>(row, 2)?;
+        json_column::<Vec<String>>(row, 3)?;
+        json_column::<Summary>(row, 4).map(drop)
+    })?;
+    Ok(None)
+}

@@ -1,0 +1,211 @@
+//! Each start of a campaign, and how far it has come.
+//!
+//! It is all in the database, so any process can follow a campaign that another is running.
+
+use std::fmt;
+
+use rusqlite::Connection;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::CampaignId;
+use crate::database::{collect_rows, json_column};
+use crate::{Backend, Result, Status, Store, StoreError, owner};
+
+/// A start's number in its database.
+pub type StartId = u32;
+
+/// How far a campaign has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum CampaignStatus {
+    /// Runs are being made.
+    Running,
+    /// Every run completed.
+    Completed,
+    /// Every run was tried, and some failed.
+    Failed,
+    /// A user stopped it.
+    Cancelled,
+    /// Its controller died, or could not go on.
+    Interrupted,
+    /// It lacks the runs of other shards.
+    Partial,
+}
+
+impl fmt::Display for CampaignStatus {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+/// A campaign in brief.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct CampaignProgress {
+    /// Its id.
+    pub campaign: u32,
+    /// Its name.
+    pub name: String,
+    /// How far it has come.
+    pub status: CampaignStatus,
+    /// Where it runs.
+    pub backend: Backend,
+    /// When it was first started, in UTC.
+    pub created_at: String,
+    /// Its points times its seeds.
+    pub total: u32,
+    /// How many of those have a run that completed.
+    pub completed: u32,
+    /// How many have only runs that failed.
+    pub failed: u32,
+    /// The last time that it was started. Null if it came here by a merge.
+    pub start: Option<Start>,
+}
+
+/// One process's work on a campaign, or on a shard of it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Start {
+    /// Its id.
+    #[schema(value_type = u32)]
+    pub id: StartId,
+    /// `K/N`, or null for the whole campaign.
+    pub shard: Option<String>,
+    /// `completed` once it has tried every run, even if some failed.
+    pub status: Status,
+    /// Why it could not go on.
+    pub error: Option<String>,
+    /// Runs that it needed and did not have to make.
+    pub reused: u32,
+    /// Runs that it set out to make.
+    pub planned: u32,
+    /// Those that it has made, well or not.
+    pub executed: u32,
+    /// Those that failed.
+    pub failed: u32,
+    /// An estimate of the time that the rest will take, while it is running.
+    pub time_left_s: Option<f64>,
+}
+
+impl Store {
+    /// Notes that this process sets out to make `planned` runs. `None` if one is at it already.
+    pub fn open_start(
+        &mut self,
+        campaign: CampaignId,
+        shard: Option<&str>,
+        reused: usize,
+        planned: usize,
+    ) -> Result<Option<StartId>> {
+        self.write(|connection| {
+            let overlaps = |start: &Start| {
+                start.shard.as_deref().zip(shard).is_none_or(|(theirs, ours)| theirs == ours)
+            };
+            let starts = starts(connection, "campaign", campaign)?;
+            if starts.iter().any(|start| start.status == Status::Running && overlaps(start)) {
+                return Ok(None);
+            }
+            Ok(connection.query_row(
+                "INSERT INTO campaign_starts (campaign, shard, owner, status, reused, planned)
+                 VALUES (?, ?, ?, 'running', ?, ?) RETURNING start",
+                (campaign, shard, owner::this_process(), reused, planned),
+                |row| row.get(0),
+            )?)
+        })
+    }
+
+    /// Notes how many runs a start has made, and how long the rest should take.
+    pub fn advance_start(
+        &self,
+        start: StartId,
+        executed: usize,
+        failed: usize,
+        time_left_s: Option<f64>,
+    ) -> Result<()> {
+        let sql = "UPDATE campaign_starts SET executed = ?2, failed = ?3, ends_unix_s = unixepoch('subsec') + ?4
+                   WHERE start = ?1 AND executed <= ?2";
+        self.connection.prepare_cached(sql)?.execute((start, executed, failed, time_left_s))?;
+        Ok(())
+    }
+
+    /// Ends a start.
+    pub fn close_start(&self, start: StartId, status: Status, error: Option<&str>) -> Result<()> {
+        let sql = "UPDATE campaign_starts SET status = ?2, error = ?3 WHERE start = ?1";
+        self.connection.execute(sql, (start, status.to_string(), error))?;
+        Ok(())
+    }
+
+    /// One start. It is much quicker than [`Self::campaign_progress`].
+    pub fn start(&self, start: StartId) -> Result<Option<Start>> {
+        Ok(starts(&self.connection, "start", start)?.pop())
+    }
+
+    /// Every campaign, oldest first.
+    pub fn campaigns(&self) -> Result<Vec<CampaignProgress>> {
+        let sql = "SELECT campaign FROM campaigns ORDER BY campaign";
+        let campaigns = collect_rows(&self.connection, sql, [], |row| Ok(row.get(0)?))?;
+        campaigns.into_iter().map(|campaign| self.campaign_progress(campaign)).collect()
+    }
+
+    /// A campaign in brief.
+    pub fn campaign_progress(&self, campaign: CampaignId) -> Result<CampaignProgress> {
+        self.read(|connection| {
+            let sql = "SELECT count(*), count(*) FILTER (WHERE status = 'completed'), count(*) FILTER (WHERE status = 'failed')
+                       FROM campaign_runs LEFT JOIN runs USING (run) WHERE campaign = ?";
+            let (total, completed, failed): (u32, u32, u32) =
+                connection.query_row(sql, [campaign], |row| row.try_into())?;
+            let starts = starts(connection, "campaign", campaign)?;
+            let running = starts.iter().rfind(|start| start.status == Status::Running);
+            let start = running.or(starts.last());
+            let status = match start.map(|start| start.status) {
+                Some(Status::Running) => CampaignStatus::Running,
+                _ if completed == total => CampaignStatus::Completed,
+                _ if completed + failed == total => CampaignStatus::Failed,
+                Some(Status::Cancelled) => CampaignStatus::Cancelled,
+                Some(Status::Interrupted | Status::Failed) => CampaignStatus::Interrupted,
+                Some(Status::Completed) | None => CampaignStatus::Partial,
+            };
+            let sql = "SELECT name, json_quote(backend), created_at FROM campaigns WHERE campaign = ?";
+            let mut found = collect_rows(connection, sql, [campaign], |row| {
+                Ok(CampaignProgress {
+                    campaign,
+                    name: row.get(0)?,
+                    status,
+                    backend: json_column(row, 1)?.unwrap_or_default(),
+                    created_at: row.get(2)?,
+                    total,
+                    completed,
+                    failed,
+                    start: start.cloned(),
+                })
+            })?;
+            found.pop().ok_or(StoreError::NoSuchCampaign(campaign))
+        })
+    }
+}
+
+/// The starts that have `id` in `column`, oldest first.
+fn starts(connection: &Connection, column: &str, id: u32) -> Result<Vec<Start>> {
+    let sql = format!(
+        "SELECT *, json_quote(status) AS quoted_status, max(0, ends_unix_s - unixepoch('subsec')) AS left_s
+         FROM campaign_starts WHERE {column} = ? ORDER BY start"
+    );
+    collect_rows(connection, &sql, [id], |row| {
+        let mut status = json_column(row, "quoted_status")?.unwrap_or(Status::Interrupted);
+        if status == Status::Running && owner::has_ended(&row.get::<_, String>("owner")?) {
+            status = Status::Interrupted;
+        }
+        Ok(Start {
+            id: row.get("start")?,
+            shard: row.get("shard")?,
+            status,
+            error: row.get("error")?,
+            reused: row.get("reused")?,
+            planned: row.get("planned")?,
+            executed: row.get("executed")?,
+            failed: row.get("failed")?,
+            time_left_s: row.get::<_, Option<f64>>("left_s")?.filter(|_| status == Status::Running),
+        })
+    })
+}

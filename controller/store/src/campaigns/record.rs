@@ -1,0 +1,171 @@
+//! Storing a campaign, and reading it back with its runs.
+
+use std::collections::{BTreeMap, HashSet};
+
+use rusqlite::{Connection, OptionalExtension, params};
+
+use super::{CampaignId, TelemetryLevel};
+use crate::database::{collect_rows, json_column};
+use crate::{Backend, Result, RunId, Store, StoreError, Summary};
+
+/// All that is known of a campaign before it starts.
+#[derive(Debug, Clone, Copy)]
+pub struct CampaignRecord<'a> {
+    /// Equal for two campaigns only if they are the same in every way.
+    pub fingerprint: &'a str,
+    /// Its name.
+    pub name: &'a str,
+    /// Where it runs.
+    pub backend: Backend,
+    /// How much of each run it needs.
+    pub telemetry: TelemetryLevel,
+    /// Its axes, baseline and choice of metrics, as JSON.
+    pub design: &'a str,
+    /// Each point's values as JSON, and the fingerprint of its runs.
+    pub points: &'a [(String, &'a str)],
+    /// Each point is run with each of these.
+    pub seeds: &'a [u64],
+    /// Its own file and all that it names, by path.
+    pub files: &'a BTreeMap<String, Vec<u8>>,
+}
+
+/// A campaign as it was stored.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct StoredCampaign {
+    /// The version of meshbed that ran it.
+    pub version: String,
+    /// How much of each run it needs.
+    pub telemetry: TelemetryLevel,
+    /// As in [`CampaignRecord`].
+    pub design: String,
+    /// As in [`CampaignRecord`].
+    pub files: BTreeMap<String, Vec<u8>>,
+    /// Each kind of machine that had a part in its runs.
+    pub hardware: Vec<String>,
+}
+
+/// One point with one seed.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Slot {
+    /// The point's position.
+    pub point: usize,
+    /// The seed.
+    pub seed: u64,
+    /// The run that stands for it.
+    pub attempt: Option<Attempt>,
+    /// Other runs of it that failed.
+    pub failed_attempts: u32,
+}
+
+/// A run, with what its summary does not say.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// Its figures.
+    pub summary: Summary,
+    /// The payload of the packets that arrived.
+    pub delivered_bytes: u64,
+}
+
+impl Store {
+    /// Stores a campaign, unless it is there already.
+    pub fn add_campaign(&mut self, record: &CampaignRecord<'_>) -> Result<CampaignId> {
+        self.write(|connection| {
+            if let Some(campaign) = campaign_with(connection, record.fingerprint)? {
+                return Ok(campaign);
+            }
+            let campaign = connection.query_row(
+                "INSERT INTO campaigns (fingerprint, name, backend, telemetry, version, design)
+                 VALUES (?, ?, ?, ?, ?, ?) RETURNING campaign",
+                params![
+                    record.fingerprint,
+                    record.name,
+                    record.backend.to_string(),
+                    record.telemetry.to_string(),
+                    env!("CARGO_PKG_VERSION"),
+                    record.design
+                ],
+                |row| row.get(0),
+            )?;
+            let mut insert =
+                connection.prepare("INSERT INTO campaign_points VALUES (?, ?, ?, ?)")?;
+            for (point, (values, fingerprint)) in record.points.iter().enumerate() {
+                insert.execute((campaign, point, values, fingerprint))?;
+            }
+            let mut insert = connection.prepare("INSERT INTO campaign_seeds VALUES (?, ?)")?;
+            for seed in record.seeds {
+                insert.execute((campaign, seed))?;
+            }
+            let mut insert = connection.prepare("INSERT INTO campaign_files VALUES (?, ?, ?)")?;
+            for (path, content) in record.files {
+                insert.execute((campaign, path, content))?;
+            }
+            Ok(campaign)
+        })
+    }
+
+    /// A campaign as it was stored.
+    pub fn campaign(&self, campaign: CampaignId) -> Result<StoredCampaign> {
+        let connection = &self.connection;
+        let sql = "SELECT path, content FROM campaign_files WHERE campaign = ?";
+        let files = collect_rows(connection, sql, [campaign], |row| Ok(row.try_into()?))?;
+        let sql = "WITH own AS (SELECT run FROM campaign_runs WHERE campaign = ?)
+                   SELECT host FROM runs WHERE run IN own AND host IS NOT NULL
+                   UNION SELECT hardware FROM nodes WHERE run IN own AND hardware IS NOT NULL
+                   ORDER BY 1";
+        let hardware = collect_rows(connection, sql, [campaign], |row| Ok(row.get(0)?))?;
+        let sql = "SELECT version, json_quote(telemetry), design FROM campaigns WHERE campaign = ?";
+        let mut found = collect_rows(connection, sql, [campaign], |row| {
+            Ok((row.get(0)?, json_column(row, 1)?.unwrap_or_default(), row.get(2)?))
+        })?;
+        let (version, telemetry, design) =
+            found.pop().ok_or(StoreError::NoSuchCampaign(campaign))?;
+        let files = files.into_iter().collect();
+        Ok(StoredCampaign { version, telemetry, design, files, hardware })
+    }
+
+    /// The points and seeds that need no run, as they have one that completed.
+    pub fn completed_slots(&self, campaign: CampaignId) -> Result<HashSet<(usize, u64)>> {
+        let sql = "SELECT point, campaign_runs.seed FROM campaign_runs JOIN runs USING (run)
+                   WHERE campaign = ? AND status = 'completed'";
+        let slots = collect_rows(&self.connection, sql, [campaign], |row| Ok(row.try_into()?))?;
+        Ok(slots.into_iter().collect())
+    }
+
+    /// Hands over each point and seed of a campaign, by point and then by seed.
+    pub fn visit_slots(&self, campaign: CampaignId, mut visit: impl FnMut(Slot)) -> Result<()> {
+        let sql = "SELECT point, seed, run,
+                          (SELECT count(*) FROM runs
+                           WHERE fingerprint = slot.fingerprint AND seed = slot.seed
+                             AND run IS NOT slot.run AND +status = 'failed')
+                   FROM campaign_runs AS slot WHERE campaign = ? ORDER BY point, seed";
+        let slots: Vec<(usize, u64, Option<RunId>, u32)> =
+            collect_rows(&self.connection, sql, [campaign], |row| Ok(row.try_into()?))?;
+        for (point, seed, run, failed_attempts) in slots {
+            let attempt = run.map(|run| self.attempt(run)).transpose()?;
+            visit(Slot { point, seed, attempt, failed_attempts });
+        }
+        Ok(())
+    }
+
+    /// A run's figures, whether or not it belongs to a campaign.
+    pub fn attempt(&self, run: RunId) -> Result<Attempt> {
+        let summary = self.final_summary(run)?.map_or_else(|| self.summary(run), Ok)?;
+        let sql = "SELECT coalesce(
+                     (SELECT sum(delivered * payload_bytes) FROM flows JOIN flow_totals USING (run, flow) WHERE run = ?1),
+                     (SELECT sum(payload_bytes) FROM packets WHERE run = ?1 AND received_us IS NOT NULL),
+                     0)";
+        let mut select = self.connection.prepare_cached(sql)?;
+        Ok(Attempt { summary, delivered_bytes: select.query_row([run], |row| row.get(0))? })
+    }
+}
+
+pub(super) fn campaign_with(
+    connection: &Connection,
+    fingerprint: &str,
+) -> Result<Option<CampaignId>> {
+    let sql = "SELECT campaign FROM campaigns WHERE fingerprint = ?";
+    Ok(connection.query_row(sql, [fingerprint], |row| row.get(0)).optional()?)
+}
