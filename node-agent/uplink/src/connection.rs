@@ -44,9 +44,13 @@ pub(crate) fn dial(destination: Destination, hello: Hello) -> UnboundedReceiver<
     tokio::spawn(async move {
         let mut retry = FIRST_RETRY;
         let mut last_complaint = String::new();
-        while !events.is_closed() {
+        loop {
             let opened_at = tokio::time::Instant::now();
-            let complaint = match hold_stream(&destination, &hello, &events).await {
+            let outcome = tokio::select! {
+                () = events.closed() => return,
+                outcome = hold_stream(&destination, &hello, &events) => outcome,
+            };
+            let complaint = match outcome {
                 Ok(()) => "the controller closed the stream".to_owned(),
                 Err(error) => format!("{error:#}"),
             };

@@ -4,7 +4,7 @@
 //! - `destination`: where the controller is, from the command line.
 //! - `connection`: the gRPC stream, dialled again whenever it breaks.
 //! - `join`, `pinning`: the line that lets a device join over a network, and the TLS that it leads to.
-//! - `spool`: the records that wait for the controller's acknowledgement.
+//! - `spool`: the records that wait for the controller's acknowledgement, and [`SpoolReader`] for their files.
 //! - `clock`: the clock that the controller measures.
 
 mod clock;
@@ -15,8 +15,9 @@ mod pinning;
 mod spool;
 mod uplink;
 
-pub use clock::monotonic_us;
+pub use clock::{boot_id, monotonic_us};
 pub use destination::{Destination, Options};
 pub use join::JoinLine;
 pub use pinning::cryptography;
+pub use spool::{Ending, SpoolReader};
 pub use uplink::{Event, Uplink};

@@ -62,7 +62,7 @@ impl Conductor<'_> {
             lease.send(Body::Start(Start {
                 run: self.run.token,
                 clock_us: start_us.saturating_add_signed(offset.offset_us),
-                resumption: None,
+                ..Start::default()
             }));
         }
 

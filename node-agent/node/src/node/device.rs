@@ -70,15 +70,19 @@ impl Node {
         if let Some(sample) = &resumption.sample {
             self.routing.carry_on(sample.control.unwrap_or_default());
             self.battery.carry_on(sampled, sample, now);
-            // The sample holds the effect of these on the battery.
+            self.next_sample = sampled + SAMPLE_INTERVAL;
+            // These are in the log already, and the sample holds the effect of the earlier ones.
             while let Some(event) =
-                self.events.pop_front_if(|event| event.at_us <= sampled.as_micros())
+                self.events.pop_front_if(|event| event.at_us <= reported.as_micros())
             {
-                if let Some(Action::SwitchedOn(on)) = event.action {
-                    self.switched_on = on;
+                match event.action {
+                    Some(Action::SwitchedOn(on)) => self.switched_on = on,
+                    Some(Action::Charge(charge)) if event.at_us > sampled.as_micros() => {
+                        self.battery.set_charge(charge)
+                    }
+                    Some(Action::Charge(_)) | None => {}
                 }
             }
-            self.next_sample = sampled + SAMPLE_INTERVAL;
         }
         self.traffic.skip_to(now.max(reported + core::time::Duration::from_micros(1)));
         self.routing.stop();

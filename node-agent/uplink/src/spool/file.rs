@@ -1,0 +1,263 @@
+//! One node's run in one file, which a crash can cut short but not spoil. docs/faults.md has the format.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use meshbed_input::InputError;
+use meshbed_proto::{NodePlan, Telemetry};
+use prost::Message;
+
+const MAGIC: &[u8] = b"meshbed spool ";
+const HEADER: &[u8] = b"meshbed spool 1\n";
+/// Its length and its checksum.
+const ENTRY_HEAD_BYTES: usize = 8;
+
+/// One step of a run. An entry of a kind that is not known is passed over.
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct Entry {
+    #[prost(message, optional, boxed, tag = "1")]
+    pub plan: Option<Box<NodePlan>>,
+    #[prost(message, optional, tag = "2")]
+    pub started: Option<Started>,
+    #[prost(message, optional, tag = "3")]
+    pub records: Option<Telemetry>,
+}
+
+/// At `clock_us` of the boot `boot_id`, the run was `elapsed_us` old.
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct Started {
+    #[prost(string, tag = "1")]
+    pub boot_id: String,
+    #[prost(uint64, tag = "2")]
+    pub clock_us: u64,
+    #[prost(uint64, tag = "3")]
+    pub elapsed_us: u64,
+}
+
+/// Where an entry's message lies in its file.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Extent {
+    offset: u64,
+    pub bytes: usize,
+}
+
+pub(crate) struct SpoolFile {
+    file: File,
+    pub path: PathBuf,
+    length: u64,
+}
+
+impl SpoolFile {
+    /// The file is on the disk, name and all, when this returns.
+    pub fn create(path: PathBuf, first: &Entry) -> io::Result<Self> {
+        let file = File::options().read(true).write(true).create_new(true).open(&path)?;
+        let mut spool = Self { file, path, length: HEADER.len() as u64 };
+        let written = spool.file.write_all(HEADER).and_then(|()| {
+            spool.append(&first.encode_to_vec())?;
+            spool.sync()?;
+            File::open(spool.path.with_file_name("."))?.sync_all()
+        });
+        match written {
+            Ok(()) => Ok(spool),
+            Err(error) => {
+                spool.remove();
+                Err(error)
+            }
+        }
+    }
+
+    /// Opens a file whose first `length` bytes are whole entries.
+    pub fn open(path: PathBuf, length: u64) -> io::Result<Self> {
+        Ok(Self { file: File::options().read(true).write(true).open(&path)?, path, length })
+    }
+
+    /// Drops what follows the whole entries.
+    pub fn trim(&self) -> io::Result<()> {
+        self.file.set_len(self.length)
+    }
+
+    pub fn append(&mut self, message: &[u8]) -> io::Result<Extent> {
+        let length = u32::try_from(message.len()).map_err(io::Error::other)?.to_le_bytes();
+        let framed = [&length, &checksum(length, message).to_le_bytes(), message].concat();
+        self.file.write_all_at(&framed, self.length)?;
+        let extent = Extent { offset: self.length + ENTRY_HEAD_BYTES as u64, bytes: message.len() };
+        self.length += framed.len() as u64;
+        Ok(extent)
+    }
+
+    pub fn sync(&self) -> io::Result<()> {
+        self.file.sync_data()
+    }
+
+    pub fn read(&self, extent: Extent) -> io::Result<Vec<u8>> {
+        let mut message = vec![0; extent.bytes];
+        self.file.read_exact_at(&mut message, extent.offset).map(|()| message)
+    }
+
+    pub fn rename(&mut self, extension: &str) -> io::Result<()> {
+        let path = self.path.with_extension(extension);
+        std::fs::rename(&self.path, &path).map(|()| self.path = path)
+    }
+
+    pub fn remove(&self) {
+        if let Err(error) = std::fs::remove_file(&self.path) {
+            tracing::warn!("cannot remove {}: {error}", self.path.display());
+        }
+    }
+}
+
+/// It covers the length, so that a stretch of zeros is no entry.
+fn checksum(length: [u8; 4], message: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(&length);
+    hasher.update(message);
+    hasher.finalize()
+}
+
+/// What follows a spool's last whole entry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Nothing.
+    Clean,
+    /// The start of one that was being written, which was never sent.
+    Torn,
+    /// A damaged entry, and more after it.
+    Damaged,
+}
+
+/// Reads a spool file as far as it is whole.
+pub struct SpoolReader<R> {
+    name: String,
+    source: BufReader<R>,
+    whole_bytes: u64,
+    ending: Option<Ending>,
+}
+
+impl<R: Read> SpoolReader<R> {
+    /// `name` is what errors call the file.
+    pub fn new(name: &str, source: R) -> Result<Self, InputError> {
+        let mut reader = Self {
+            name: name.to_owned(),
+            source: BufReader::new(source),
+            whole_bytes: 0,
+            ending: None,
+        };
+        let header = reader.read_up_to(HEADER.len() as u64)?;
+        if header == HEADER {
+            reader.whole_bytes = HEADER.len() as u64;
+            return Ok(reader);
+        }
+        Err(if header.starts_with(MAGIC) && header.len() == HEADER.len() {
+            InputError::new(
+                name,
+                "this spool has a format that is newer than this meshbed",
+                "upgrade meshbed",
+            )
+        } else {
+            InputError::new(
+                name,
+                "this is not a meshbed spool",
+                "name a file from below an agent's --spool folder",
+            )
+        })
+    }
+
+    /// The next records, or `None` at the end.
+    pub fn next_records(&mut self) -> Result<Option<Telemetry>, InputError> {
+        while let Some((entry, _)) = self.next_entry()? {
+            if entry.records.is_some() {
+                return Ok(entry.records);
+            }
+        }
+        Ok(None)
+    }
+
+    /// How the file ends, once the end has been reached.
+    pub fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+
+    /// How much of the file has been read and found whole.
+    pub fn whole_bytes(&self) -> u64 {
+        self.whole_bytes
+    }
+
+    pub(crate) fn next_entry(&mut self) -> Result<Option<(Entry, Extent)>, InputError> {
+        if self.ending.is_some() {
+            return Ok(None);
+        }
+        let head = self.read_up_to(ENTRY_HEAD_BYTES as u64)?;
+        let &[length, sum] = head.as_chunks().0 else {
+            self.ending = Some(if head.is_empty() { Ending::Clean } else { Ending::Torn });
+            return Ok(None);
+        };
+        let message = self.read_up_to(u32::from_le_bytes(length).into())?;
+        let is_whole = checksum(length, &message) == u32::from_le_bytes(sum);
+        let Some(entry) = Entry::decode(&message[..]).ok().filter(|_| is_whole) else {
+            let is_last = self.only_zeros_follow()? && !holds_an_entry(&message);
+            self.ending = Some(if is_last { Ending::Torn } else { Ending::Damaged });
+            return Ok(None);
+        };
+        let extent =
+            Extent { offset: self.whole_bytes + ENTRY_HEAD_BYTES as u64, bytes: message.len() };
+        self.whole_bytes = extent.offset + message.len() as u64;
+        Ok(Some((entry, extent)))
+    }
+
+    /// It takes no more memory than the file has bytes, whatever a length claims.
+    fn read_up_to(&mut self, bytes: u64) -> Result<Vec<u8>, InputError> {
+        let mut read = Vec::new();
+        let outcome = self.source.by_ref().take(bytes).read_to_end(&mut read);
+        outcome.map(|_| read).map_err(|error| self.unreadable(&error))
+    }
+
+    /// After a power cut, a file can be longer than what reached the disk.
+    fn only_zeros_follow(&mut self) -> Result<bool, InputError> {
+        let skipped = loop {
+            match self.source.fill_buf() {
+                Ok([]) => break Ok(true),
+                Ok(bytes) if bytes.iter().any(|byte| *byte != 0) => break Ok(false),
+                Ok(bytes) => {
+                    let length = bytes.len();
+                    self.source.consume(length);
+                }
+                Err(error) => break Err(error),
+            }
+        };
+        skipped.map_err(|error| self.unreadable(&error))
+    }
+
+    fn unreadable(&self, error: &io::Error) -> InputError {
+        InputError::new(
+            &self.name,
+            format!("cannot be read: {error}"),
+            "check the path and the disk",
+        )
+    }
+}
+
+/// Whether `rest` ends with a whole entry, as it does when a damaged length has swallowed the
+/// remainder of a file.
+fn holds_an_entry(rest: &[u8]) -> bool {
+    let heads = rest.array_windows::<ENTRY_HEAD_BYTES>().enumerate();
+    let mut fitting = heads.filter_map(|(offset, head)| {
+        let (&[length, sum], message) = (head.as_chunks().0, &rest[offset + ENTRY_HEAD_BYTES..])
+        else {
+            return None;
+        };
+        (u32::from_le_bytes(length) as usize == message.len()).then_some((length, sum, message))
+    });
+    // Each try costs a pass over the rest, and by chance hardly two lengths fit.
+    fitting
+        .by_ref()
+        .take(8)
+        .any(|(length, sum, message)| checksum(length, message) == u32::from_le_bytes(sum))
+}
+
+/// Whether `path` has one of `extensions`.
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    extensions.iter().any(|extension| path.extension().is_some_and(|own| own == *extension))
+}
