@@ -1,6 +1,6 @@
 //! The figures that campaigns and comparisons take from a run.
 
-use meshbed_store::Summary;
+use meshbed_store::campaigns::Attempt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -40,7 +40,7 @@ pub enum Better {
 }
 
 /// Key, label, unit and direction.
-const FIGURES: [(&str, &str, &str, Better); 28] = [
+const FIGURES: [(&str, &str, &str, Better); 29] = [
     ("pdr", "Delivery ratio", SHARE, Higher),
     ("reachable", "Reachable", SHARE, Neither),
     ("pdr_of_reachable", "Delivery over reachable", SHARE, Higher),
@@ -60,7 +60,8 @@ const FIGURES: [(&str, &str, &str, Better); 28] = [
     ("control.tc_forwarded", "TCs forwarded", "messages", Lower),
     ("control.hello_bytes", "HELLO traffic", "bytes", Lower),
     ("control.tc_bytes", "TC traffic", "bytes", Lower),
-    ("overhead_share", "Overhead share", SHARE, Lower),
+    ("control.share", "Control share of packets", SHARE, Lower),
+    ("overhead_share", "Control share of bytes", SHARE, Lower),
     ("routing_load", "Routing load", "control packets per delivery", Lower),
     ("mprs_mean", "MPRs", "nodes", Lower),
     ("links.observed_mean", "Two-way links", "links", Neither),
@@ -119,14 +120,14 @@ pub(crate) struct Figures {
 }
 
 impl Figures {
-    /// `delivered_bytes` is the payload of the packets that arrived.
-    pub fn new(summary: &Summary, delivered_bytes: u64) -> Self {
-        Self { summary: serde_json::to_value(summary).unwrap_or_default(), delivered_bytes }
+    pub fn of(attempt: &Attempt) -> Self {
+        let summary = serde_json::to_value(&attempt.summary).unwrap_or_default();
+        Self { summary, delivered_bytes: attempt.delivered_bytes }
     }
 
     pub fn get(&self, key: &str) -> Option<f64> {
         let ratio = |part: f64, whole: f64| (whole > 0.0).then(|| part / whole);
-        let sum = |keys: &[&str]| keys.iter().map(|key| self.get(key)).sum();
+        let sum = |keys: &[&str]| keys.iter().map(|key| self.get(key)).sum::<Option<f64>>();
         if let Some(cause) = key.strip_prefix("loss_share.") {
             return ratio(self.get(&format!("losses.{cause}"))?, self.get("offered")?);
         }
@@ -134,6 +135,9 @@ impl Figures {
             "pdr_of_reachable" => ratio(self.get("pdr")?, self.get("reachable")?),
             "control.tc" => sum(&["control.tc_originated", "control.tc_forwarded"]),
             "control.messages" => sum(&["control.hello", "control.tc", "control.other"]),
+            "control.share" => {
+                ratio(self.get("control.packets")?, sum(&["control.packets", "offered"])?)
+            }
             "routing_load" => ratio(self.get("control.packets")?, self.get("delivered")?),
             "overhead_share" => {
                 let control = self.get("control.bytes")?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use meshbed_store::campaigns::TelemetryLevel;
+use meshbed_store::campaigns::{CampaignStatus, TelemetryLevel};
 use meshbed_store::{Backend, RunId, Status};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -21,7 +21,7 @@ pub struct Results {
     /// What its file says that it is for.
     pub description: Option<String>,
     /// How far it has come.
-    pub status: Status,
+    pub status: CampaignStatus,
     /// Runs that were made, well or not, since it was last started.
     pub executed: u32,
     /// Runs that were there already when it was last started.
@@ -43,7 +43,8 @@ pub struct Results {
     pub featured: Vec<String>,
     /// Every combination of the axes' values. The last axis changes fastest.
     pub points: Vec<Point>,
-    /// One for each point and seed, by point and then by seed.
+    /// One for each point and seed, by point and then by seed. Absent unless asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rows: Vec<Row>,
     /// What is needed to repeat it.
     pub provenance: Provenance,

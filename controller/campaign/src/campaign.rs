@@ -1,0 +1,265 @@
+//! A campaign whose every point has been checked.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use meshbed_input::InputError;
+use meshbed_scenario::{Plan, Source, bundle_path};
+use meshbed_store::campaigns::{CampaignId, CampaignRecord, TelemetryLevel};
+use meshbed_store::{Backend, Store, StoreError};
+
+use crate::definition::Definition;
+use crate::design::Design;
+use crate::fingerprint::Fingerprint;
+use crate::point::{self, Recipe};
+use crate::source::keep;
+use crate::{Bundle, CampaignSource, Options, Result, Role};
+
+/// Different warnings that a campaign keeps.
+const MAX_WARNINGS: usize = 50;
+
+/// What a campaign's results depend on, beyond its files and options.
+#[derive(Clone, Copy)]
+pub struct Platform<'a> {
+    /// Changes with the code that decides results.
+    pub build: &'a str,
+    /// The definitions of the routing daemons that local nodes can run.
+    pub daemons: &'a [u8],
+    /// Says why the backend cannot run a plan, and what to do.
+    pub objection: &'a (dyn Fn(&Plan) -> Option<(String, String)> + Sync),
+    /// How many points to check at once.
+    pub threads: usize,
+}
+
+/// A checked campaign. It holds its files, so that editing them cannot change its later runs.
+pub struct Campaign {
+    definition: Definition,
+    pub(crate) design: Design,
+    backend: Backend,
+    files: Arc<Bundle>,
+    points: Vec<CheckedPoint>,
+}
+
+/// What is kept of a point's plan.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct CheckedPoint {
+    /// With a seed, it names a run: two that share both are the same run.
+    pub fingerprint: String,
+    /// The experiment's name.
+    pub name: String,
+    /// The protocol's name.
+    pub protocol: String,
+    /// The length of each run.
+    pub duration_s: f64,
+    experiment: String,
+    warnings: Vec<String>,
+}
+
+impl Campaign {
+    /// Checks every point, by planning it with the first seed. The plans are not kept.
+    pub fn check(
+        source: &CampaignSource,
+        options: &Options,
+        platform: Platform<'_>,
+    ) -> Result<Self> {
+        let definition = Definition::read(&source.file, &source.text()?, options)?;
+        let design = Design {
+            description: definition.description.clone(),
+            axes: definition.dimensions.iter().map(|dimension| dimension.axis.clone()).collect(),
+            baseline: definition.baseline.clone(),
+            seeds: definition.seeds.clone(),
+            featured: definition.featured.clone(),
+            command: options.command(&source.name),
+            build: platform.build.to_owned(),
+            roles: BTreeMap::from([(source.name.clone(), Role::Campaign)]),
+            warnings: definition.warnings.clone(),
+        };
+        let mut campaign = Self {
+            definition,
+            design,
+            backend: options.backend,
+            files: Arc::default(),
+            points: Vec::new(),
+        };
+        let mut files = Mutex::new(Bundle::new());
+        campaign.points = in_parallel(campaign.design.points(), platform.threads, |point| {
+            campaign.check_point(point, source, platform, &files)
+        })?;
+        let files = files.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if files.insert(source.name.clone(), source.content.clone()).is_some() {
+            let message = "has the same name as a file that it names";
+            return Err(InputError::new(&source.file, message, "rename one of them"));
+        }
+        campaign.files = Arc::new(std::mem::take(files));
+        campaign.gather_notes();
+        if campaign.backend != Backend::Sim {
+            campaign.keep_runs_apart();
+        }
+        Ok(campaign)
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.definition.name
+    }
+
+    /// Where it runs.
+    pub fn backend(&self) -> Backend {
+        self.backend
+    }
+
+    /// How much of each run it keeps. Unless it says, that is all of a run that cannot be repeated.
+    pub fn telemetry(&self) -> TelemetryLevel {
+        let is_repeatable = self.backend == Backend::Sim;
+        let default = if is_repeatable { TelemetryLevel::Summary } else { TelemetryLevel::Full };
+        self.definition.telemetry.unwrap_or(default)
+    }
+
+    /// In order of position.
+    pub fn points(&self) -> &[CheckedPoint] {
+        &self.points
+    }
+
+    /// In ascending order.
+    pub fn seeds(&self) -> &[u64] {
+        &self.design.seeds
+    }
+
+    /// Its own file and all that it names.
+    pub fn files(&self) -> &Bundle {
+        &self.files
+    }
+
+    /// What the user should know, though it does not stop the campaign.
+    pub fn warnings(&self) -> &[String] {
+        &self.design.warnings
+    }
+
+    /// The plan of one run.
+    pub fn plan(&self, point: usize, seed: u64) -> Result<Plan> {
+        let recipe = Recipe::of(&self.definition, &self.design.coordinates(point))?;
+        let source = Source::from_bundle(&self.points[point].experiment, &self.files)?;
+        source.with_overrides(recipe.overrides(seed)).plan().map_err(|error| recipe.place(error))
+    }
+
+    /// Stores it, unless the very same campaign is there already.
+    pub fn store(&self, store: &mut Store) -> std::result::Result<CampaignId, StoreError> {
+        let points: Vec<(String, &str)> = (0..)
+            .zip(&self.points)
+            .map(|(position, point)| {
+                let params = serde_json::Value::Object(self.design.params(position));
+                (params.to_string(), point.fingerprint.as_str())
+            })
+            .collect();
+        let fingerprint = Fingerprint::default()
+            .with(&self.design.command)
+            .with_all(self.files.iter().flat_map(|(path, content)| [path.as_bytes(), content]))
+            .with_all(points.iter().map(|(_, fingerprint)| fingerprint));
+        store.add_campaign(&CampaignRecord {
+            fingerprint: &fingerprint.finish(),
+            name: self.name(),
+            backend: self.backend,
+            telemetry: self.telemetry(),
+            design: &serde_json::to_string(&self.design)?,
+            points: &points,
+            seeds: self.seeds(),
+            files: &self.files,
+        })
+    }
+
+    fn check_point(
+        &self,
+        point: usize,
+        source: &CampaignSource,
+        platform: Platform<'_>,
+        files: &Mutex<Bundle>,
+    ) -> Result<CheckedPoint> {
+        let recipe = Recipe::of(&self.definition, &self.design.coordinates(point))?;
+        let (path, origin) = recipe.experiment;
+        let (experiment, content) = source.experiment(path).map_err(|error| match error.place {
+            Some(_) => error,
+            None => origin.error(format!("{} {}", error.file, error.message), error.remedy),
+        })?;
+        let name_point = |mut error: InputError| {
+            if !self.design.axes.is_empty() {
+                error.message = format!("{} (with {})", error.message, self.design.describe(point));
+            }
+            error
+        };
+        let experiment = experiment.with_overrides(recipe.overrides(self.seeds()[0]));
+        let plan = experiment.plan().map_err(|error| name_point(recipe.place(error)))?;
+        if let Some((message, remedy)) = (platform.objection)(&plan) {
+            return Err(name_point(self.definition.origin.error(message, remedy)));
+        }
+
+        let has_daemons = plan.nodes.iter().any(|node| node.protocol.daemon().is_some());
+        let base = Fingerprint::default()
+            .with(platform.build)
+            .with(self.backend.to_string())
+            .with(if has_daemons { platform.daemons } else { &[] });
+        let fingerprint = point::fingerprint(&plan, base);
+        let experiment = bundle_path("", path);
+        let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
+        keep(&mut files, experiment.clone(), content)?;
+        for file in plan.files {
+            keep(&mut files, bundle_path(&experiment, &file.path), file.content)?;
+        }
+        Ok(CheckedPoint {
+            fingerprint,
+            name: plan.name,
+            protocol: plan.protocol,
+            duration_s: plan.duration_us as f64 / 1e6,
+            experiment,
+            warnings: plan.warnings,
+        })
+    }
+
+    fn gather_notes(&mut self) {
+        let Design { roles, warnings, .. } = &mut self.design;
+        for point in &mut self.points {
+            roles.insert(point.experiment.clone(), Role::Experiment);
+            for warning in std::mem::take(&mut point.warnings) {
+                if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
+        }
+    }
+
+    /// Runs in real time are comparable only with those that they were interleaved with, so they
+    /// are reused only by a campaign with the same name and points.
+    fn keep_runs_apart(&mut self) {
+        let company = Fingerprint::default()
+            .with(self.name())
+            .with_all(self.points.iter().map(|point| &point.fingerprint));
+        for point in &mut self.points {
+            point.fingerprint = company.clone().with(&point.fingerprint).finish();
+        }
+    }
+}
+
+/// What `work` makes of each number below `count`, or its error for the lowest that has one.
+fn in_parallel<T: Send>(
+    count: usize,
+    threads: usize,
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let (next, outcomes) = (AtomicUsize::new(0), Mutex::new(BTreeMap::new()));
+    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|number| *number < count);
+    std::thread::scope(|scope| {
+        for _ in 0..threads.clamp(1, count) {
+            scope.spawn(|| {
+                while let Some(number) = take() {
+                    let outcome = work(number);
+                    if outcome.is_err() {
+                        next.store(count, Ordering::Relaxed);
+                    }
+                    outcomes.lock().unwrap_or_else(PoisonError::into_inner).insert(number, outcome);
+                }
+            });
+        }
+    });
+    outcomes.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().collect()
+}

@@ -1,0 +1,109 @@
+//! Runs side by side, from any backends.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use meshbed_store::{RunId, Status, Store, StoreError, Summary};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::Metric;
+use crate::metrics::Figures;
+
+/// Runs side by side. Every list has one entry for each run, and the first run is the reference.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// In the order asked for.
+    pub runs: Vec<Summary>,
+    /// Every metric.
+    pub metrics: Vec<ComparedMetric>,
+    /// The keys in which their experiments differ, with each one's value as TOML.
+    pub settings: BTreeMap<String, Vec<Option<String>>>,
+    /// What should be known before the figures are used.
+    pub warnings: Vec<String>,
+}
+
+/// One metric of several runs.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ComparedMetric {
+    /// Which.
+    #[serde(flatten)]
+    pub metric: Metric,
+    /// Each run's value.
+    pub values: Vec<Option<f64>>,
+    /// Each run's value minus the first's.
+    pub differences: Vec<Option<f64>>,
+    /// That over the first's value: 0.1 is 10 % more.
+    pub relative: Vec<Option<f64>>,
+}
+
+impl Comparison {
+    /// Compares stored runs with the first of them.
+    pub fn of(store: &Store, runs: &[RunId]) -> Result<Self, StoreError> {
+        let attempts = runs.iter().map(|run| store.attempt(*run)).collect::<Result<Vec<_>, _>>()?;
+        let figures: Vec<Figures> = attempts.iter().map(Figures::of).collect();
+        let compare = |metric: Metric| {
+            let values: Vec<_> = figures.iter().map(|figures| figures.get(&metric.key)).collect();
+            let first = values.first().copied().flatten();
+            let differences: Vec<_> = values.iter().map(|value| Some((*value)? - first?)).collect();
+            let divisor = first.filter(|first| *first != 0.0);
+            let relative = differences.iter().map(|change| Some((*change)? / divisor?)).collect();
+            ComparedMetric { metric, values, differences, relative }
+        };
+        let summaries: Vec<Summary> = attempts.into_iter().map(|attempt| attempt.summary).collect();
+        Ok(Self {
+            metrics: Metric::all().into_iter().map(compare).collect(),
+            settings: differing_settings(store, runs)?,
+            warnings: warnings(&summaries),
+            runs: summaries,
+        })
+    }
+}
+
+fn differing_settings(
+    store: &Store,
+    runs: &[RunId],
+) -> Result<BTreeMap<String, Vec<Option<String>>>, StoreError> {
+    let mut settings: BTreeMap<String, Vec<Option<String>>> = BTreeMap::new();
+    for (position, run) in runs.iter().enumerate() {
+        let experiment: toml::Table = store.details(*run)?.experiment.parse().unwrap_or_default();
+        let mut set = |key: &str, value: String| {
+            settings.entry(key.to_owned()).or_insert_with(|| vec![None; runs.len()])[position] =
+                Some(value);
+        };
+        experiment.iter().for_each(|(key, value)| flatten(key, value, &mut set));
+    }
+    settings.retain(|_, values| values.windows(2).any(|pair| pair[0] != pair[1]));
+    Ok(settings)
+}
+
+fn flatten(path: &str, value: &toml::Value, visit: &mut dyn FnMut(&str, String)) {
+    match value {
+        toml::Value::Table(table) => {
+            table.iter().for_each(|(key, value)| flatten(&format!("{path}.{key}"), value, visit))
+        }
+        toml::Value::Array(items) if items.iter().all(toml::Value::is_table) => (0..)
+            .zip(items)
+            .for_each(|(index, item)| flatten(&format!("{path}.{index}"), item, visit)),
+        other => visit(path, other.to_string()),
+    }
+}
+
+fn warnings(summaries: &[Summary]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for Summary { run, status, elapsed_s, duration_s, warnings: own, .. } in summaries {
+        if *status != Status::Completed {
+            warnings.push(format!("run {run} is {status}, after {elapsed_s} of {duration_s} s"));
+        }
+        warnings.extend(own.iter().map(|warning| format!("run {run}: {warning}")));
+    }
+    if summaries.windows(2).any(|pair| pair[0].duration_s != pair[1].duration_s) {
+        warnings.push("the runs differ in length, so their totals do too".to_owned());
+    }
+    let sources: BTreeSet<_> = summaries.iter().flat_map(|run| &run.energy_source).collect();
+    if sources.len() > 1 {
+        warnings.push("the runs' energy is of different kinds".to_owned());
+    }
+    warnings
+}

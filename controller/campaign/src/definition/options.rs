@@ -1,0 +1,117 @@
+//! What the command line, or a request, changes in a campaign.
+
+use meshbed_input::suggest;
+use meshbed_store::Backend;
+use meshbed_store::campaigns::TelemetryLevel;
+
+use super::{Definition, Dimension, Origin, counted_seeds};
+use crate::Result;
+
+/// The choices that are made outside a campaign's file. Each makes it another campaign.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Where it runs.
+    pub backend: Backend,
+    /// `KEY=VALUE` settings for every point. One for an axis narrows the axis to that value.
+    pub set: Vec<String>,
+    /// `KEY=[VALUE, ...]`: other values for an axis, or a new axis.
+    pub sweep: Vec<String>,
+    /// How many seeds, in place of the file's.
+    pub seeds: Option<u64>,
+    /// How much of each run to keep, in place of the file's level.
+    pub telemetry: Option<TelemetryLevel>,
+}
+
+impl Options {
+    pub(super) fn apply(&self, definition: &mut Definition) -> Result<()> {
+        if let Some(count) = self.seeds {
+            definition.seeds = counted_seeds(count, &Origin::Flag(format!("--seeds {count}")))?;
+        }
+        definition.telemetry = self.telemetry.or(definition.telemetry);
+        for argument in &self.sweep {
+            let (origin, key, value) = parse("--sweep", argument)?;
+            let toml::Value::Array(values) = value else {
+                let remedy = "write it like 'nodes.count=[10, 20]', with text in double quotes";
+                return Err(origin.error("the values must be a list", remedy));
+            };
+            replace_axis(definition, key, values, origin)?;
+        }
+        for argument in &self.set {
+            let (origin, key, value) = parse("--set", argument)?;
+            if definition.dimensions.iter().any(|dimension| dimension.axis.key == key) {
+                replace_axis(definition, key, vec![value], origin)?;
+            } else {
+                definition.last.add(key, &origin, value, origin.clone())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The command that gives these options to the campaign in `file`.
+    pub(crate) fn command(&self, file: &str) -> String {
+        let quote = |word: &str| {
+            let is_plain = |letter: char| letter.is_alphanumeric() || "=._-/".contains(letter);
+            if word.chars().all(is_plain) {
+                word.to_owned()
+            } else {
+                format!("'{}'", word.replace('\'', r"'\''"))
+            }
+        };
+        let mut words = vec![format!("meshbed campaign {} --on {}", quote(file), self.backend)];
+        words.extend(self.seeds.map(|count| format!("--seeds {count}")));
+        words.extend(self.telemetry.map(|level| format!("--telemetry {level}")));
+        words.extend(self.sweep.iter().map(|values| format!("--sweep {}", quote(values))));
+        words.extend(self.set.iter().map(|setting| format!("--set {}", quote(setting))));
+        words.join(" ")
+    }
+}
+
+/// A value that is not TOML is text.
+fn parse<'a>(flag: &str, argument: &'a str) -> Result<(Origin, &'a str, toml::Value)> {
+    let origin = Origin::Flag(format!("{flag} {argument}"));
+    let Some((key, text)) = argument.split_once('=') else {
+        return Err(origin.error("there is no `=`", "write it as KEY=VALUE"));
+    };
+    let value = text.trim().parse().unwrap_or_else(|_| text.trim().into());
+    Ok((origin, key.trim(), value))
+}
+
+fn replace_axis(
+    definition: &mut Definition,
+    key: &str,
+    values: Vec<toml::Value>,
+    origin: Origin,
+) -> Result<()> {
+    let placed = values.iter().map(|value| (value.clone(), origin.clone())).collect();
+    let mut fresh = Dimension::of_values(key, origin.clone(), placed)?;
+    let Some(old) = definition.dimensions.iter_mut().find(|old| old.axis.key == key) else {
+        definition.dimensions.push(fresh);
+        return Ok(());
+    };
+    let kept: Vec<Option<usize>> = values.iter().map(|value| old.position(value)).collect();
+    if old.has_cases {
+        let names = || old.axis.values.iter().map(|value| value.label.as_str());
+        for ((step, value), kept) in fresh.steps.iter_mut().zip(&mut fresh.axis.values).zip(&kept) {
+            let name = &value.label;
+            let position = kept.ok_or_else(|| {
+                origin.error(format!("`{key}` has no case `{name}`"), suggest(name, names()))
+            })?;
+            (*step, *value) = (old.steps[position].clone(), old.axis.values[position].clone());
+        }
+    }
+    (old.steps, old.axis.values) = (fresh.steps, fresh.axis.values);
+
+    if let Some(before) = definition.baseline.remove(key) {
+        match kept.iter().position(|kept| *kept == Some(before)) {
+            Some(position) => drop(definition.baseline.insert(key.to_owned(), position)),
+            None => {
+                definition.baseline.clear();
+                definition.warnings.push(format!(
+                    "the baseline is not among the chosen values of `{key}`, so nothing is compared"
+                ));
+            }
+        }
+    }
+    Ok(())
+}

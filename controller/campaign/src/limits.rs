@@ -1,0 +1,12 @@
+//! The largest campaign. Past a limit, it is refused before any point is planned.
+
+/// Bytes of the campaign file itself.
+pub const FILE_BYTES: usize = 1 << 20;
+/// Axes.
+pub const AXES: usize = 16;
+/// Combinations of the axes' values.
+pub const POINTS: usize = 10_000;
+/// Points times seeds.
+pub const RUNS: usize = 100_000;
+/// Bytes of all its experiments and the files that they name.
+pub const INPUT_BYTES: usize = 512 << 20;
