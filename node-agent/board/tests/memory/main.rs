@@ -1,0 +1,62 @@
+//! Holds a board's limits to the memory that it really uses.
+//!
+//! Pointers are twice as wide here as on the chip, so this errs on the safe side. `.ci/cross` runs more
+//! of the same workloads on the chip's instruction set.
+
+#![allow(unsafe_code)]
+
+extern crate alloc;
+
+mod arenas;
+#[path = "../board/desk.rs"]
+mod desk;
+mod workloads;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+use arenas::Arenas;
+use workloads::{TOPOLOGIES, allowed_bytes, workloads};
+
+thread_local! {
+    static ARENAS: Arenas = const { Arenas::new() };
+}
+
+struct Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+// SAFETY: each block goes back to where it came from. A board's blocks never leave its thread.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are passed on.
+        ARENAS
+            .with(|arenas| arenas.allocate(layout))
+            .unwrap_or_else(|| unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the same.
+        unsafe {
+            if !ARENAS.with(|arenas| arenas.free(block, layout)) {
+                System.dealloc(block, layout);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_node_limit_leaves_room_for_every_protocol_and_wastes_little() {
+    ARENAS.with(Arenas::open);
+    for nodes in [3, 12] {
+        for workload in workloads(nodes, &TOPOLOGIES, true) {
+            workload.run(|board| ARENAS.with(|arenas| arenas.current.set(board)));
+        }
+        let (used, allowed) = (ARENAS.with(|arenas| arenas.reach.take()), allowed_bytes(nodes));
+        println!("{nodes} nodes: {used} bytes of {allowed}");
+        assert!(
+            (allowed * 2 / 3..=allowed).contains(&used),
+            "{nodes} nodes: {used} bytes of {allowed}"
+        );
+    }
+}

@@ -1,0 +1,107 @@
+//! Runs the workloads of meshbed-board's test `memory` with 32-bit pointers, on QEMU's `virt` board.
+//!
+//! It prints the most heap that any board needed, and fails if that is more than the limits allow.
+
+#![no_std]
+#![no_main]
+
+extern crate alloc;
+
+#[path = "../../../board/tests/memory/arenas.rs"]
+mod arenas;
+#[path = "../../../board/tests/board/desk.rs"]
+mod desk;
+#[path = "../../../board/tests/memory/workloads.rs"]
+mod workloads;
+
+use core::alloc::{GlobalAlloc, Layout};
+use core::cell::RefCell;
+use core::fmt::Write;
+use core::ptr::{NonNull, null_mut};
+
+use arenas::Arenas;
+use linked_list_allocator::Heap;
+use workloads::{TOPOLOGIES, allowed_bytes, workloads};
+
+const NODES: [u32; 3] = [3, 12, 24];
+/// The RAM above the program and its stack.
+const HEAP_START: *mut u8 = 0x8100_0000 as *mut u8;
+const HEAP_BYTES: usize = 96 << 20;
+const UART: *mut u8 = 0x1000_0000 as *mut u8;
+/// Ends QEMU, with the exit code that is written above 0x3333, or with 0 for 0x5555.
+const FINISHER: *mut u32 = 0x10_0000 as *mut u32;
+
+core::arch::global_asm!(".section .text.start", ".globl _start", "_start: la sp, _stack_top", "j main");
+
+struct Allocator {
+    arenas: Arenas,
+    others: RefCell<Heap>,
+}
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator { arenas: Arenas::new(), others: RefCell::new(Heap::empty()) };
+
+// SAFETY: there is one core, and no interrupt.
+unsafe impl Sync for Allocator {}
+
+// SAFETY: each block goes back to the heap that it came from.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        self.arenas.allocate(layout).unwrap_or_else(|| {
+            self.others.borrow_mut().allocate_first_fit(layout).map_or(null_mut(), NonNull::as_ptr)
+        })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promises are passed on.
+        unsafe {
+            if !self.arenas.free(block, layout) {
+                self.others.borrow_mut().deallocate(NonNull::new_unchecked(block), layout);
+            }
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn main() -> ! {
+    // SAFETY: nothing else uses this RAM.
+    unsafe { ALLOCATOR.others.borrow_mut().init(HEAP_START, HEAP_BYTES) };
+    ALLOCATOR.arenas.open();
+    let mut all_fit = true;
+    for nodes in NODES {
+        let all = [false, true].into_iter().flat_map(|is_ipv6| workloads(nodes, &TOPOLOGIES, is_ipv6));
+        let measured = all.map(|workload| {
+            workload.run(|board| ALLOCATOR.arenas.current.set(board));
+            let _ = writeln!(Console, "DEBUG {} {workload:?}", ALLOCATOR.arenas.reach.get());
+            (ALLOCATOR.arenas.reach.take(), workload)
+        });
+        let (used, worst) = measured.max_by_key(|(used, _)| *used).expect("there are protocols");
+        let allowed = allowed_bytes(nodes);
+        let _ = writeln!(Console, "{used} bytes of {allowed} for {worst:?}");
+        all_fit &= used <= allowed;
+    }
+    exit(all_fit)
+}
+
+#[panic_handler]
+fn panic(panic: &core::panic::PanicInfo) -> ! {
+    let _ = writeln!(Console, "{panic}");
+    exit(false)
+}
+
+fn exit(has_passed: bool) -> ! {
+    loop {
+        // SAFETY: the board has this register.
+        unsafe { FINISHER.write_volatile(if has_passed { 0x5555 } else { 0x1_3333 }) };
+    }
+}
+
+struct Console;
+
+impl Write for Console {
+    fn write_str(&mut self, text: &str) -> core::fmt::Result {
+        // SAFETY: the board has this register, and QEMU takes bytes at any pace.
+        text.bytes().for_each(|byte| unsafe { UART.write_volatile(byte) });
+        Ok(())
+    }
+}
