@@ -66,7 +66,9 @@ impl Unit {
 
 /// How many decimals show `digits` digits of `value`.
 fn decimals(value: f64, digits: i32) -> usize {
-    let magnitude = if value == 0.0 { digits } else { value.abs().log10().floor() as i32 };
+    // 9.999 rounds to 10.0, which has a digit more before the point.
+    let carried = value.abs() * (1.0 + 0.5 * 0.1_f64.powi(digits));
+    let magnitude = if value == 0.0 { digits } else { carried.log10().floor() as i32 };
     (digits - 1 - magnitude).clamp(0, 9) as usize
 }
 
