@@ -83,3 +83,14 @@ impl Trouble {
         }
     }
 }
+
+/// The patience is for a busy machine, and is not a target.
+#[cfg(test)]
+#[track_caller]
+pub(crate) fn wait_until(mut condition: impl FnMut() -> bool) {
+    let started = std::time::Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < Duration::from_secs(60), "gave up waiting");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}

@@ -1,1 +1,107 @@
-//! Installing agents on devices.
+//! `meshbed fleet deploy`, `flash` and `bridge`.
+
+mod over_ssh;
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::bench::Bench;
+
+/// An ELF file's class and machine.
+const AARCH64: (u8, u8) = (2, 183);
+const RISCV: (u8, u8) = (1, 243);
+const DESK: &str = include_str!("../../../../testbeds/fleets/esp32-desk.toml");
+const PIS: &str = include_str!("../../../../testbeds/fleets/pi-bench.toml");
+
+/// A header, and nothing that could run.
+fn write_elf(bench: &Bench, name: &str, (class, machine): (u8, u8)) {
+    let header = [&b"\x7FELF"[..], &[class, 1, 1], &[0; 9], &[2, 0, machine, 0]].concat();
+    std::fs::write(bench.path(name), header).unwrap();
+}
+
+fn write_script(path: &Path, script: &str) {
+    std::fs::write(path, format!("#!/bin/sh\n{script}\n")).unwrap();
+    std::fs::set_permissions(path, PermissionsExt::from_mode(0o755)).unwrap();
+}
+
+/// The exit code, and what became of each device or board.
+#[track_caller]
+fn outcomes(command: &mut Command) -> (i32, Vec<Value>) {
+    let output = command.arg("--json").output().unwrap();
+    let outcomes = serde_json::from_slice(&output.stdout);
+    (output.status.code().unwrap(), outcomes.unwrap_or_else(|_| panic!("{output:?}")))
+}
+
+fn bench() -> Bench {
+    let bench = Bench::new("");
+    bench.write("desk.toml", DESK);
+    bench.write("pis.toml", PIS);
+    write_elf(&bench, "firmware", RISCV);
+    write_elf(&bench, "agent", AARCH64);
+    bench
+}
+
+/// With only the folder's own scripts on PATH, nothing reaches a real device.
+fn alone(bench: &Bench, line: &str) -> Command {
+    let mut command = bench.command(line);
+    command.env("PATH", bench.path(""));
+    command
+}
+
+#[test]
+fn flashing_calls_espflash_for_each_board_and_goes_on_after_a_failure() {
+    let bench = bench();
+    let flash = |flags| {
+        outcomes(&mut alone(&bench, &format!("fleet flash desk.toml --image firmware {flags}")))
+    };
+    assert!(flash("").1[0]["remedy"].to_string().contains("cargo install espflash"));
+
+    let espflash =
+        "echo espflash \"$@\" >>calls; case $* in *ACM1*) echo 'Port busy' >&2; exit 1; esac";
+    write_script(&bench.path("espflash"), espflash);
+    let (code, planned) = flash("--dry-run --only esp-3");
+    assert!(code == 0 && planned.len() == 1 && !bench.path("calls").exists());
+    let (code, done) = flash("");
+    let statuses: Vec<&Value> = done.iter().map(|outcome| &outcome["status"]).collect();
+    assert_eq!(statuses, ["done", "failed", "done"]);
+    assert_eq!((code, done[1]["error"].as_str()), (1, Some("Port busy")));
+    assert_eq!(bench.read("calls").lines().last(), planned[0]["command"].as_str());
+}
+
+#[test]
+fn a_dry_run_shows_each_device_its_own_files_and_makes_no_secret() {
+    let bench = bench();
+    let header = "7f 45 4c 46 02 01 01 00 00 00 00 00 00 00 00 00 03 00 b7 00";
+    write_script(&bench.path("ssh"), &format!("echo Welcome; echo meshbed elf {header}"));
+    let line =
+        "fleet deploy pis.toml --agent firmware --agent agent --dry-run --only pi-2 --only pi-1";
+    let text = crate::bench::stdout_of(&mut alone(&bench, line));
+    let (first, second) = text.split_once("pi-2: aarch64").unwrap();
+    assert!(
+        first.contains("meshbed-agent, from agent") && first.contains("| shunt_ohms = 0.1"),
+        "{text}"
+    );
+    assert!(second.contains("| MESHBED_NAME=pi-2") && !second.contains("shunt_ohms"), "{text}");
+    assert!(!text.contains("pi-3") && !bench.path("meshbed.secrets").exists());
+}
+
+#[test]
+fn bad_input_is_refused_before_anything_is_touched() {
+    let bench = bench();
+    for (line, complaint) in [
+        ("deploy pis.toml --agent agent --only pi_2", "did you mean `pi-2`?"),
+        ("deploy pis.toml --agent pis.toml", "is not an ELF file"),
+        ("deploy pis.toml --agent nowhere", "cannot be read"),
+        ("deploy desk.toml", "has no [[device]]"),
+        ("flash pis.toml --image firmware", "has no [[board]]"),
+        ("flash desk.toml --image agent", "is for aarch64, and not for an ESP32-C3"),
+        ("bridge pis.toml", "has no board on this machine"),
+    ] {
+        let output = alone(&bench, &format!("fleet {line}")).output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{output:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(complaint), "{output:?}");
+    }
+}
