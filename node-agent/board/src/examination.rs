@@ -50,7 +50,7 @@ pub(crate) fn of_memory(heap_bytes: u32) -> Finding {
 pub(crate) fn of_reset(cause: &ResetCause) -> Finding {
     let remedy = match cause {
         ResetCause::PowerOn | ResetCause::Host => "",
-        ResetCause::Brownout => "use a powered hub or a shorter cable, or a lower `tx_power`",
+        ResetCause::Brownout => "use a powered hub or a shorter cable, or a lower `tx_power_dbm`",
         _ => "report this with the experiment that was running; the reset button clears it",
     };
     let verdict = if remedy.is_empty() { Verdict::Passed } else { Verdict::Warning };

@@ -1,8 +1,9 @@
 //! One clock for a board, through its resets.
 //!
 //! The controller's probes go all the way to the board, so its bound covers the serial line and the
-//! board's drift. A reset puts the board's clock back to 0. The bridge then adds a shift to it, which
-//! takes it on from where it was.
+//! board's drift. The bridge only adds a shift. Before a run, the shift makes the clock agree with this
+//! machine's, so that a start in the spool still means something to the next bridge. After a reset, it
+//! takes the clock on from where it was.
 
 use std::time::Duration;
 
@@ -66,11 +67,29 @@ impl BoardClock {
 
     /// Fixes the session's shift by what has been observed.
     pub fn settle(&mut self) {
-        self.shift_us = Some(self.earlier.zip(self.bounds).map_or(0, |(earlier, bounds)| {
+        let Some(bounds) = self.bounds else { return };
+        let target_us = self.earlier.map_or(0, |earlier| {
             let error_us = earlier.error_us().saturating_add(bounds.error_us());
             self.slack_us = self.slack_us.saturating_add(error_us);
-            earlier.middle_us().wrapping_sub(bounds.middle_us())
-        }));
+            earlier.middle_us()
+        });
+        self.shift_us = Some(target_us.wrapping_sub(bounds.middle_us()));
+    }
+
+    /// Makes the clock agree with this machine's again, before the controller measures it afresh.
+    pub fn anchor(&mut self) {
+        (self.earlier, self.slack_us) = (None, 0);
+        if self.is_settled() {
+            self.settle();
+        }
+    }
+
+    /// Allows for what an earlier bridge knew of a run that began at `start_us`: its shift, and the
+    /// board's drift since.
+    pub fn inherit(&mut self, start_us: u64, now_us: u64) {
+        let error_us = self.bounds.map_or(0, Bounds::error_us).saturating_mul(2);
+        let elapsed_us = now_us.wrapping_sub(start_us).cast_signed().unsigned_abs();
+        self.slack_us = error_us.saturating_add(elapsed_us / DRIFT);
     }
 
     pub fn is_settled(&self) -> bool {
@@ -92,11 +111,6 @@ impl BoardClock {
     pub fn slack(&self) -> Duration {
         Duration::from_micros(self.slack_us).min(Duration::from_secs(1))
     }
-
-    /// The controller is about to measure afresh.
-    pub fn forget_slack(&mut self) {
-        self.slack_us = 0;
-    }
 }
 
 #[cfg(test)]
@@ -112,19 +126,21 @@ mod tests {
     fn the_clock_goes_on_through_resets_to_within_its_slack() {
         let mut clock = BoardClock::default();
         for (boot_us, out_us, back_us) in
-            [(1_000_000, 900, 100), (9_000_000, 50, 2000), (60_000_000, 400, 400)]
+            [(1_000_000, 500, 500), (9_000_000, 50, 2000), (60_000_000, 400, 400)]
         {
             clock.restart();
             assert!(!clock.is_settled());
             probe(&mut clock, boot_us, boot_us + 300_000, out_us, back_us);
             probe(&mut clock, boot_us, boot_us + 320_000, 30_000, 30_000);
             clock.settle();
-            let (told_us, true_us) = (clock.to_controller(500_000), boot_us + 500_000 - 1_000_000);
+            let (told_us, true_us) = (clock.to_controller(500_000), boot_us + 500_000);
             assert!(u128::from(told_us.abs_diff(true_us)) <= clock.slack().as_micros());
             assert_eq!(clock.to_board(told_us), 500_000);
         }
         assert!(clock.slack() < Duration::from_millis(4));
-        assert!(clock.to_board(2_000_000).cast_signed() < -56_000_000);
+        assert!(clock.to_board(2_000_000).cast_signed() < -57_000_000);
+        clock.anchor();
+        assert_eq!((clock.to_controller(0), clock.slack()), (60_000_000, Duration::ZERO));
     }
 
     #[test]

@@ -2,6 +2,7 @@
 //!
 //! - `options`, `settings`: the command line and the file.
 //! - `member`: one board as a member of the fleet.
+//! - `membership`: its stream to the controller, which is open only while the board is there.
 //! - `run`: its run, which is put back on the board after a reset.
 //! - `device`: the board on one port, as far as it can be reached.
 //! - `clock`: one clock for a board, through its resets.
@@ -12,6 +13,7 @@
 mod clock;
 mod device;
 mod member;
+mod membership;
 mod options;
 mod port;
 mod run;

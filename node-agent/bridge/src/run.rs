@@ -11,12 +11,12 @@ use meshbed_proto::{
     BoardHello, Event, EventKind, Finished, NodePlan, Prepared, Record, Resumption, Sample, Start,
     Stop,
 };
-use meshbed_uplink::Uplink;
+use meshbed_uplink::{Uplink, monotonic_us};
 
 use crate::device::Device;
 
-/// Records come one by one, and go on in batches of about this long.
-const BATCH_INTERVAL: Duration = Duration::from_millis(500);
+/// Records come one by one, and go on in batches of about this long. Each may wait for the disk.
+const BATCH_INTERVAL: Duration = Duration::from_secs(1);
 
 /// How much of the run the board has.
 #[derive(PartialEq, Eq)]
@@ -46,7 +46,8 @@ pub(crate) struct Run {
 
 pub(crate) enum Outage {
     Reset,
-    Halt(String),
+    /// With its cause.
+    Other(String),
 }
 
 impl Run {
@@ -77,8 +78,17 @@ impl Run {
         self.stage == Stage::Over
     }
 
-    pub fn start(&mut self, clock_us: u64) {
-        self.start_us.get_or_insert(clock_us);
+    /// A start with a resumption comes from the spool of a bridge that was killed.
+    pub fn start(&mut self, start: Start, device: &mut Device) {
+        if self.is_started() {
+            return;
+        }
+        let start_us = *self.start_us.insert(start.clock_us.wrapping_sub(start.elapsed_us));
+        if let Some(Resumption { sample, reported_us, cause }) = start.resumption {
+            device.clock.inherit(start_us, monotonic_us());
+            (self.last_sample, self.reported_us) = (sample.as_ref().map(totals), reported_us);
+            (self.outage, self.is_announced) = (Some(Outage::Other(cause)), true);
+        }
     }
 
     pub fn stop(&mut self, at_us: u64, device: &mut Device) {
@@ -123,12 +133,7 @@ impl Run {
         }
         self.reported_us = self.reported_us.max(record.at_us);
         match &record.body {
-            // Only the totals go back to the board.
-            Some(Body::Sample(sample)) => {
-                let Sample { up, control, energy, host, power, .. } = **sample;
-                self.last_sample =
-                    Some(Sample { up, control, energy, host, power, ..Sample::default() });
-            }
+            Some(Body::Sample(sample)) => self.last_sample = Some(totals(sample)),
             Some(Body::Finished(_)) => self.stage = Stage::Over,
             _ => {}
         }
@@ -185,13 +190,13 @@ impl Run {
         let resumption = self.outage.take().map(|outage| {
             let cause = match outage {
                 Outage::Reset => format!("the board reset because {}", board.reset_cause),
-                Outage::Halt(cause) => cause,
+                Outage::Other(cause) => cause,
             };
             tracing::warn!(board = device.name, "{cause}; it takes up its run again");
             Resumption { sample: self.last_sample.clone(), reported_us: self.reported_us, cause }
         });
         let (run, clock_us) = (self.id(), device.clock.to_board(start_us));
-        device.order(Order::Start(Start { run, clock_us, resumption }));
+        device.order(Order::Start(Start { run, clock_us, resumption, ..Start::default() }));
         if let Some(at_us) = self.stop_us {
             device.order(Order::Stop(Stop { run, at_us }));
         }
@@ -204,4 +209,10 @@ impl Run {
             self.batch_due = Instant::now() + BATCH_INTERVAL;
         }
     }
+}
+
+/// What a board needs of a sample to count on from it.
+fn totals(sample: &Sample) -> Sample {
+    let Sample { up, control, energy, host, power, .. } = *sample;
+    Sample { up, control, energy, host, power, ..Sample::default() }
 }

@@ -15,8 +15,8 @@ use serde::{Deserialize, Deserializer};
 pub struct Settings {
     #[serde(deserialize_with = "channel")]
     channel: u8,
-    #[serde(deserialize_with = "tx_power")]
-    tx_power: f64,
+    #[serde(deserialize_with = "tx_power_dbm")]
+    tx_power_dbm: f64,
     ina219: Option<meshbed_power::Settings>,
     #[serde(rename = "board", deserialize_with = "boards")]
     pub(crate) boards: Vec<BoardSettings>,
@@ -45,7 +45,7 @@ struct BoardTable {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { channel: 1, tx_power: 11.0, ina219: None, boards: Vec::new() }
+        Self { channel: 1, tx_power_dbm: 11.0, ina219: None, boards: Vec::new() }
     }
 }
 
@@ -68,13 +68,13 @@ impl Settings {
     pub(crate) fn setup_of(&self, board: &BoardSettings) -> BoardSetup {
         BoardSetup {
             channel: self.channel.into(),
-            tx_power_dbm: self.tx_power,
+            tx_power_dbm: self.tx_power_dbm,
             ina219: board.ina219.as_ref().or(self.ina219.as_ref()).map(Message::encode_to_vec),
         }
     }
 
     fn parse(file: &str, text: &str) -> Result<Self, InputError> {
-        let remedy = "the file may have channel = 1, tx_power = 11, a table [ina219], \
+        let remedy = "the file may have channel = 1, tx_power_dbm = 11, a table [ina219], \
                       and for each board a table [[board]] with name = \"...\" and port = \"...\"";
         toml::from_str(text).map_err(|error| {
             InputError::new(file, error.message(), remedy)
@@ -124,9 +124,9 @@ fn channel<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u8, D::Error> {
     channel.ok_or_else(|| Error::custom("`channel` must be a whole number from 1 to 13"))
 }
 
-fn tx_power<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+fn tx_power_dbm<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
     let dbm = f64::deserialize(deserializer).ok().filter(|it| TX_POWER_DBM.contains(it));
-    dbm.ok_or_else(|| Error::custom("`tx_power` must be a number of dBm from 2 to 20"))
+    dbm.ok_or_else(|| Error::custom("`tx_power_dbm` must be a number from 2 to 20"))
 }
 
 fn boards<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<BoardSettings>, D::Error> {
@@ -160,7 +160,7 @@ mod tests {
     fn each_fault_is_named_with_its_line() {
         for (text, expected) in [
             ("\nchannel = 14", "f:2:11: `channel` must be a whole number from 1 to 13"),
-            ("tx_power = nan", "f:1:12: `tx_power` must be a number of dBm from 2 to 20"),
+            ("tx_power_dbm = nan", "f:1:16: `tx_power_dbm` must be a number from 2 to 20"),
             ("chanel = 1", "f:1:1: unknown field `chanel`"),
             ("[[board]]\nname = \"a\"", "f:1:1: missing field `port`"),
             ("[[board]]\nname = \"\"\nport = \"p\"", "a board needs a `name`"),

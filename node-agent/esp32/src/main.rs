@@ -38,7 +38,7 @@ async fn main(_spawner: embassy_executor::Spawner) -> ! {
     let peripherals = esp_hal::init(esp_hal::Config::default().with_cpu_clock(clock));
     // The radio starts first, and so mostly fills the first region. The stack has what these leave.
     esp_alloc::heap_allocator!(#[esp_hal::ram(reclaimed)] size: 64 * 1024);
-    esp_alloc::heap_allocator!(size: 192 * 1024);
+    esp_alloc::heap_allocator!(size: 208 * 1024);
     esp_rtos::start(TimerGroup::new(peripherals.TIMG0).timer0, peripherals.FROM_CPU_INTR0);
 
     let mut watchdog = Rtc::new(peripherals.RTC_TIMER).rwdt;

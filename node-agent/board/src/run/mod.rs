@@ -87,7 +87,7 @@ impl Run {
         if self.is_started() {
             return;
         }
-        self.start_us = Some(start.clock_us.cast_signed());
+        self.start_us = Some(start.clock_us.wrapping_sub(start.elapsed_us).cast_signed());
         if let Some(warning) = self.warning.take().filter(|_| start.resumption.is_none()) {
             self.stack.node.log(Instant::ZERO, EventKind::Warning, warning);
         }

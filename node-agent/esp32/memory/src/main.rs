@@ -1,4 +1,4 @@
-//! Runs the workloads of meshbed-board's test `memory` with 32-bit pointers, on QEMU's `virt` board.
+//! Runs the workloads of meshbed-board's test `memory` with 32-bit pointers, under qemu-user.
 //!
 //! It prints the most heap that any board needed, and fails if that is more than the limits allow.
 
@@ -15,6 +15,7 @@ mod desk;
 mod workloads;
 
 use core::alloc::{GlobalAlloc, Layout};
+use core::arch::asm;
 use core::cell::RefCell;
 use core::fmt::Write;
 use core::ptr::{NonNull, null_mut};
@@ -24,14 +25,12 @@ use linked_list_allocator::Heap;
 use workloads::{TOPOLOGIES, allowed_bytes, workloads};
 
 const NODES: [u32; 3] = [3, 12, 24];
-/// The RAM above the program and its stack.
-const HEAP_START: *mut u8 = 0x8100_0000 as *mut u8;
-const HEAP_BYTES: usize = 96 << 20;
-const UART: *mut u8 = 0x1000_0000 as *mut u8;
-/// Ends QEMU, with the exit code that is written above 0x3333, or with 0 for 0x5555.
-const FINISHER: *mut u32 = 0x10_0000 as *mut u32;
+const HEAP_BYTES: usize = 128 << 20;
+// Linux's system calls.
+const WRITE: usize = 64;
+const EXIT: usize = 93;
 
-core::arch::global_asm!(".section .text.start", ".globl _start", "_start: la sp, _stack_top", "j main");
+static mut HEAP: [u8; HEAP_BYTES] = [0; HEAP_BYTES];
 
 struct Allocator {
     arenas: Arenas,
@@ -39,9 +38,10 @@ struct Allocator {
 }
 
 #[global_allocator]
-static ALLOCATOR: Allocator = Allocator { arenas: Arenas::new(), others: RefCell::new(Heap::empty()) };
+static ALLOCATOR: Allocator =
+    Allocator { arenas: Arenas::new(), others: RefCell::new(Heap::empty()) };
 
-// SAFETY: there is one core, and no interrupt.
+// SAFETY: there is one thread.
 unsafe impl Sync for Allocator {}
 
 // SAFETY: each block goes back to the heap that it came from.
@@ -63,13 +63,14 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn main() -> ! {
-    // SAFETY: nothing else uses this RAM.
-    unsafe { ALLOCATOR.others.borrow_mut().init(HEAP_START, HEAP_BYTES) };
+extern "C" fn _start() -> ! {
+    // SAFETY: nothing else uses this memory.
+    unsafe { ALLOCATOR.others.borrow_mut().init((&raw mut HEAP).cast(), HEAP_BYTES) };
     ALLOCATOR.arenas.open();
     let mut all_fit = true;
     for nodes in NODES {
-        let all = [false, true].into_iter().flat_map(|is_ipv6| workloads(nodes, &TOPOLOGIES, is_ipv6));
+        let all =
+            [false, true].into_iter().flat_map(|is_ipv6| workloads(nodes, &TOPOLOGIES, is_ipv6));
         let measured = all.map(|workload| {
             workload.run(|board| ALLOCATOR.arenas.current.set(board));
             let _ = writeln!(Console, "DEBUG {} {workload:?}", ALLOCATOR.arenas.reach.get());
@@ -90,18 +91,19 @@ fn panic(panic: &core::panic::PanicInfo) -> ! {
 }
 
 fn exit(has_passed: bool) -> ! {
-    loop {
-        // SAFETY: the board has this register.
-        unsafe { FINISHER.write_volatile(if has_passed { 0x5555 } else { 0x1_3333 }) };
-    }
+    // SAFETY: it touches no memory, and does not return.
+    unsafe { asm!("ecall", in("a7") EXIT, in("a0") usize::from(!has_passed), options(noreturn)) }
 }
 
 struct Console;
 
 impl Write for Console {
     fn write_str(&mut self, text: &str) -> core::fmt::Result {
-        // SAFETY: the board has this register, and QEMU takes bytes at any pace.
-        text.bytes().for_each(|byte| unsafe { UART.write_volatile(byte) });
+        let (standard_output, start) = (1usize, text.as_ptr());
+        // SAFETY: it only reads the text.
+        unsafe {
+            asm!("ecall", in("a7") WRITE, inout("a0") standard_output => _, in("a1") start, in("a2") text.len());
+        }
         Ok(())
     }
 }
