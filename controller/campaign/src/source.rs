@@ -47,6 +47,16 @@ impl CampaignSource {
         Self { file: file.to_owned(), name: name.to_string_lossy().into(), content, shelf }
     }
 
+    /// Its file's name, without the folder.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its text, with the very same bytes if they are UTF-8, so that it stays the same campaign.
+    pub fn text_to_send(&self) -> Result<String> {
+        String::from_utf8(self.content.clone()).or_else(|_| self.text())
+    }
+
     pub(crate) fn text(&self) -> Result<String> {
         decode_text(&self.file, &self.content)
     }

@@ -1,6 +1,11 @@
 //! Where commands find runs: in a database file, or behind a controller's URL.
+//!
+//! `campaigns` has the same for campaigns.
 
-use std::io::Write;
+mod campaigns;
+
+use std::fs::File;
+use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,8 +13,8 @@ use anyhow::{Result, anyhow};
 use meshbed_store::{Details, RunId, Store, Summary};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use ureq::Body;
 use ureq::http::{Response, StatusCode};
+use ureq::{AsSendBody, Body};
 
 use crate::failure::BadRequest;
 use crate::http::{ErrorBody, ExportRequest, RunRequest};
@@ -32,11 +37,34 @@ impl Location {
         self.controller.as_deref().map(Remote::new)
     }
 
+    /// `None` before the first run, when there is no database. Listing makes none.
+    pub fn open_for_listing(&self) -> Result<Option<Results>> {
+        if self.controller.is_none() && !self.db.exists() {
+            eprintln!("There is no database {} yet.", self.db.display());
+            return Ok(None);
+        }
+        self.open().map(Some)
+    }
+
     pub fn open(&self) -> Result<Results> {
         Ok(match self.remote() {
             Some(remote) => Results::Remote(remote),
             None => Results::File(Store::open_existing(&self.db)?),
         })
+    }
+}
+
+/// The flag of a command that needs no controller, but can have one do its work.
+#[derive(Debug, clap::Args)]
+pub struct Delegate {
+    /// Have a running `meshbed serve` do it
+    #[arg(long, value_name = "URL")]
+    controller: Option<String>,
+}
+
+impl Delegate {
+    pub fn remote(&self) -> Option<Remote> {
+        self.controller.as_deref().map(Remote::new)
     }
 }
 
@@ -118,16 +146,28 @@ impl Remote {
     }
 
     fn export(&self, run: RunId, request: &ExportRequest, out: &mut impl Write) -> Result<()> {
-        let fields: serde_json::Map<String, serde_json::Value> =
-            serde_json::from_value(serde_json::to_value(request)?)?;
-        let given = fields.iter().filter(|(_, value)| !value.is_null());
-        let query = given.map(|(name, value)| {
-            (name, value.as_str().map_or_else(|| value.to_string(), str::to_owned))
-        });
-        let response =
-            self.agent.get(self.route(&format!("/runs/{run}/export"))).query_pairs(query).call();
+        self.download(&format!("/runs/{run}/export"), request, out)
+    }
+
+    fn download(&self, path: &str, query: &impl Serialize, out: &mut dyn Write) -> Result<()> {
+        let response = self.agent.get(self.route(path)).query_pairs(query_pairs(query)?).call();
         std::io::copy(&mut self.body(response)?.into_reader(), out)?;
         Ok(())
+    }
+
+    pub fn upload<T: DeserializeOwned>(&self, path: &str, file: File) -> Result<T> {
+        self.parse(self.exchange(path, &(), file)?)
+    }
+
+    /// Posts a file, and gives the reply to read.
+    pub fn exchange(
+        &self,
+        path: &str,
+        query: &impl Serialize,
+        file: impl AsSendBody,
+    ) -> Result<impl Read> {
+        let request = self.agent.post(self.route(path)).query_pairs(query_pairs(query)?);
+        Ok(self.body(request.content_type("application/octet-stream").send(file))?.into_reader())
     }
 
     fn route(&self, path: &str) -> String {
@@ -142,7 +182,11 @@ impl Remote {
         &self,
         response: Result<Response<Body>, ureq::Error>,
     ) -> Result<T> {
-        serde_json::from_reader(std::io::BufReader::new(self.body(response)?.into_reader()))
+        self.parse(self.body(response)?.into_reader())
+    }
+
+    pub fn parse<T: DeserializeOwned>(&self, reply: impl Read) -> Result<T> {
+        serde_json::from_reader(std::io::BufReader::new(reply))
             .map_err(|error| self.not_a_controller(error))
     }
 
@@ -152,7 +196,7 @@ impl Remote {
         if head.status.is_success() {
             return Ok(body);
         }
-        let ErrorBody { error } = serde_json::from_reader(body.into_reader())
+        let ErrorBody { error, .. } = serde_json::from_reader(body.into_reader())
             .map_err(|_| self.not_a_controller(head.status))?;
         let is_bad_input = head.status.is_client_error() && head.status != StatusCode::CONFLICT;
         Err(if is_bad_input { BadRequest(error).into() } else { anyhow!(error) })
@@ -164,4 +208,14 @@ impl Remote {
             self.url
         )
     }
+}
+
+/// The fields of `query` that are not null.
+fn query_pairs(query: &impl Serialize) -> Result<Vec<(String, String)>> {
+    let fields: Option<serde_json::Map<String, serde_json::Value>> =
+        serde_json::from_value(serde_json::to_value(query)?)?;
+    let given = fields.into_iter().flatten().filter(|(_, value)| !value.is_null());
+    let as_text =
+        |value: serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    Ok(given.map(|(name, value)| (name, as_text(value))).collect())
 }

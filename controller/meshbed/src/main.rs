@@ -4,9 +4,11 @@
 //! - `report`: results as text for people.
 //! - `client`: one interface to a controller, in this process or behind a URL.
 //! - `controller`: runs, and the agents that play them.
+//! - `campaigns`: making the runs of a campaign.
 //! - `http`: the API and the dashboard.
 //! - `failure`: errors and exit codes.
 
+mod campaigns;
 mod client;
 mod commands;
 mod controller;

@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::{Experiment, Output};
-use crate::report::plan::Description;
+use crate::client::Delegate;
+use crate::http::{CheckRequest, Checked};
 
 #[derive(clap::Args)]
 pub(super) struct Check {
@@ -16,14 +17,20 @@ pub(super) struct Check {
     #[arg(long, value_name = "FILE", hide = true)]
     db: Option<std::path::PathBuf>,
     #[command(flatten)]
+    delegate: Delegate,
+    #[command(flatten)]
     output: Output,
 }
 
 impl Check {
     pub fn execute(self) -> Result<()> {
-        let (_, plan) = self.experiment.plan()?;
-        self.output.print(&Description::of(&plan), |description| {
-            Ok(if self.resolved { plan.resolved.clone() } else { description.to_string() })
+        let (source, plan) = self.experiment.plan()?;
+        let Checked { description, resolved, .. } = match self.delegate.remote() {
+            Some(remote) => remote.post("/check", &CheckRequest::new(&source, &plan))?,
+            None => Checked::of(plan, None),
+        };
+        self.output.print(&description, |description| {
+            Ok(if self.resolved { resolved } else { description.to_string() })
         })
     }
 }

@@ -1,13 +1,18 @@
 //! The command line. Results go to standard output, and progress and warnings to standard error.
 
+mod campaign;
 mod check;
 mod decode;
 mod demo;
 mod exec;
 mod export;
+mod file;
 mod fleet;
+mod import;
 mod local_hub;
+mod merge;
 mod progress;
+mod report;
 mod results;
 mod run;
 mod serve;
@@ -48,14 +53,26 @@ enum Command {
     Check(check::Check),
     /// Run an experiment
     Run(run::Run),
+    /// Sweep an experiment over values and seeds, or resume doing so
+    Campaign(Box<campaign::Campaign>),
+    /// List the campaigns
+    Campaigns(report::Campaigns),
+    /// Show a campaign's results, or write them as HTML, SVG and CSV
+    Report(report::Report),
+    /// Add the runs and campaigns of other databases
+    Merge(merge::Merge),
     /// List the runs
     Runs(results::Runs),
     /// Show one run's results
     Show(results::Show),
-    /// End a run of a `meshbed serve` early
+    /// Set runs side by side, also across backends
+    Compare(results::Compare),
+    /// End a run or a campaign of a `meshbed serve` early
     Cancel(results::Cancel),
     /// Write a run as CSV, JSON Lines, NetJSON or pcapng
     Export(export::Export),
+    /// Store the records of a node's spool file
+    Import(import::Import),
     /// Run a program, such as ping, inside a node of a local run
     Exec(exec::Exec),
     /// Say what a mobility or topology file holds
@@ -79,6 +96,11 @@ impl Arguments {
         match self.command {
             Command::Run(command) => return command.execute(),
             Command::Fleet(command) => return command.execute(),
+            Command::Campaign(command) => command.execute(),
+            Command::Campaigns(command) => command.execute(),
+            Command::Report(command) => command.execute(),
+            Command::Merge(command) => command.execute(),
+            Command::Compare(command) => command.execute(),
             Command::Demo(command) => command.execute(),
             Command::Serve(command) => command.execute(),
             Command::Check(command) => command.execute(),
@@ -86,6 +108,7 @@ impl Arguments {
             Command::Show(command) => command.execute(),
             Command::Cancel(command) => command.execute(),
             Command::Export(command) => command.execute(),
+            Command::Import(command) => command.execute(),
             Command::Exec(command) => command.execute(),
             Command::Trace(command) => command.execute(),
             Command::Decode(command) => command.execute(),

@@ -1,11 +1,13 @@
-//! `meshbed runs`, `show` and `cancel`.
+//! `meshbed runs`, `show`, `compare` and `cancel`.
 
 use anyhow::Result;
+use meshbed_store::campaigns::{CampaignId, CampaignStatus};
 use meshbed_store::{RunId, Status};
 
 use super::{Output, progress};
 use crate::client::{Location, Remote};
-use crate::report::summary;
+use crate::http::MAX_COMPARED;
+use crate::report::{campaign, comparison, summary};
 
 #[derive(clap::Args)]
 pub(super) struct Runs {
@@ -17,12 +19,8 @@ pub(super) struct Runs {
 
 impl Runs {
     pub fn execute(self) -> Result<()> {
-        // Before the first run there is no database, and listing makes none.
-        let is_absent = self.location.remote().is_none() && !self.location.db.exists();
-        if is_absent {
-            eprintln!("There is no database {} yet.", self.location.db.display());
-        }
-        let summaries = if is_absent { Vec::new() } else { self.location.open()?.summaries()? };
+        let stored = self.location.open_for_listing()?;
+        let summaries = stored.map_or(Ok(Vec::new()), |stored| stored.summaries())?;
         self.output.print(&summaries, |summaries| Ok(summary::list(summaries)))
     }
 }
@@ -50,9 +48,33 @@ impl Show {
 }
 
 #[derive(clap::Args)]
+pub(super) struct Compare {
+    /// The runs' ids. The others are measured against the first
+    #[arg(required = true, num_args = 2..=MAX_COMPARED, value_name = "RUN")]
+    runs: Vec<RunId>,
+    #[command(flatten)]
+    location: Location,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Compare {
+    pub fn execute(self) -> Result<()> {
+        let compared = self.location.open()?.compare(&self.runs)?;
+        self.output.print(&compared, |compared| Ok(comparison::describe(compared)))?;
+        super::warn(&compared.warnings);
+        Ok(())
+    }
+}
+
+#[derive(clap::Args)]
 pub(super) struct Cancel {
     /// The run's id
-    run: RunId,
+    #[arg(value_name = "RUN")]
+    id: u32,
+    /// The id is a campaign's
+    #[arg(long)]
+    campaign: bool,
     /// The running `meshbed serve`
     #[arg(long, value_name = "URL", default_value = super::serve::DEFAULT_LISTEN)]
     controller: String,
@@ -63,13 +85,25 @@ pub(super) struct Cancel {
 impl Cancel {
     pub fn execute(self) -> Result<()> {
         let remote = Remote::new(&self.controller);
-        let mut summary = remote.cancel(self.run)?;
+        if self.campaign {
+            return self.cancel_campaign(&remote, self.id);
+        }
+        let mut summary = remote.cancel(self.id)?;
         while summary.status == Status::Running {
             std::thread::sleep(progress::INTERVAL);
-            summary = remote.summary(self.run)?;
+            summary = remote.summary(self.id)?;
         }
         self.output.print(&summary, |summary| {
             Ok(format!("Run {} is {}, after {} s.", summary.run, summary.status, summary.elapsed_s))
         })
+    }
+
+    fn cancel_campaign(&self, remote: &Remote, id: CampaignId) -> Result<()> {
+        let mut state = remote.cancel_campaign(id)?;
+        while state.status == CampaignStatus::Running {
+            std::thread::sleep(progress::INTERVAL);
+            state = remote.get(&format!("/campaigns/{id}"))?;
+        }
+        self.output.print(&state, |state| Ok(campaign::list(std::slice::from_ref(state))))
     }
 }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use meshbed_trace::{ReadOptions, read_trace};
 
 use super::{Output, parse_seconds};
-use crate::report::trace::Contents;
+use crate::client::Delegate;
+use crate::http::TraceRequest;
 
 #[derive(clap::Args)]
 pub(super) struct Trace {
@@ -22,19 +22,25 @@ pub(super) struct Trace {
     #[arg(long, value_name = "2|3", value_parser = clap::value_parser!(u8).range(2..=3))]
     dimensions: Option<u8>,
     #[command(flatten)]
+    delegate: Delegate,
+    #[command(flatten)]
     output: Output,
 }
 
 impl Trace {
     pub fn execute(self) -> Result<()> {
-        let mut options = ReadOptions::default();
-        (options.step_s, options.dimensions) = (self.step, self.dimensions);
-        let trace = read_trace(
-            &self.file.display().to_string(),
-            &meshbed_input::read_named_file(&self.file)?,
-            &options,
-        )?;
-        super::warn(&trace.warnings);
-        self.output.print(&Contents::of(&trace, self.at), |contents| Ok(contents.to_string()))
+        let bytes = meshbed_input::read_named_file(&self.file)?;
+        let request = TraceRequest {
+            file_name: Some(self.file.display().to_string()),
+            at: Some(self.at),
+            step: self.step,
+            dimensions: self.dimensions,
+        };
+        let contents = match self.delegate.remote() {
+            Some(remote) => remote.parse(remote.exchange("/trace", &request, bytes)?)?,
+            None => request.read(&bytes)?,
+        };
+        super::warn(&contents.warnings);
+        self.output.print(&contents, |contents| Ok(contents.to_string()))
     }
 }

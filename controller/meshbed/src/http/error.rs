@@ -3,6 +3,7 @@
 use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use meshbed_input::InputError;
 use meshbed_store::StoreError;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -17,7 +18,41 @@ const MAX_MESSAGE_BYTES: usize = 1 << 16;
 pub struct ErrorBody {
     /// What is wrong, where, and what to do.
     pub error: String,
+    /// The same in parts, if a file or a setting is at fault.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fault: Option<Fault>,
 }
+
+/// A fault in something that the user wrote.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+struct Fault {
+    /// The file, or `--set` and the setting.
+    file: String,
+    /// Counted from 1. Null for a fault of the whole.
+    line: Option<usize>,
+    /// In characters, counted from 1.
+    column: Option<usize>,
+    /// What is wrong.
+    message: String,
+    /// What to do about it.
+    remedy: String,
+}
+
+impl ErrorBody {
+    pub fn new(error: impl Into<String>) -> Self {
+        Self { error: error.into(), fault: None }
+    }
+}
+
+impl From<&InputError> for Fault {
+    fn from(error: &InputError) -> Self {
+        let (line, column) = error.place.as_ref().map(|place| (place.line, place.column)).unzip();
+        let InputError { file, message, remedy, .. } = error.clone();
+        Self { file, line, column, message, remedy }
+    }
+}
+
+pub(super) type Reply<T> = Result<Json<T>, ApiError>;
 
 pub(super) struct ApiError(anyhow::Error);
 
@@ -30,7 +65,10 @@ impl<E: Into<anyhow::Error>> From<E> for ApiError {
 impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
         let Self(error) = self;
-        let status = if matches!(error.downcast_ref(), Some(StoreError::NoSuchRun(_))) {
+        let status = if matches!(
+            error.downcast_ref(),
+            Some(StoreError::NoSuchRun(_) | StoreError::NoSuchCampaign(_))
+        ) {
             StatusCode::NOT_FOUND
         } else if is_bad_input(&error) {
             StatusCode::BAD_REQUEST
@@ -40,7 +78,8 @@ impl IntoResponse for ApiError {
             tracing::error!("a request failed: {error:#}");
             StatusCode::INTERNAL_SERVER_ERROR
         };
-        (status, Json(ErrorBody { error: format!("{error:#}") })).into_response()
+        let fault = error.downcast_ref::<InputError>().map(Fault::from);
+        (status, Json(ErrorBody { error: format!("{error:#}"), fault })).into_response()
     }
 }
 
@@ -61,5 +100,5 @@ pub(super) async fn as_json(response: Response) -> Response {
     } else {
         String::from_utf8_lossy(&text).into_owned()
     };
-    (status, Json(ErrorBody { error })).into_response()
+    (status, Json(ErrorBody::new(error))).into_response()
 }

@@ -14,7 +14,7 @@ use super::ErrorBody;
 pub(super) async fn same_site_only(request: Request, next: Next) -> Response {
     match objection(request.headers()) {
         Some(error) => {
-            (StatusCode::FORBIDDEN, Json(ErrorBody { error: error.to_owned() })).into_response()
+            (StatusCode::FORBIDDEN, Json(ErrorBody::new(error))).into_response()
         }
         None => next.run(request).await,
     }

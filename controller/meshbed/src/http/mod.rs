@@ -1,14 +1,19 @@
 //! The HTTP API under `/api/v1`, and the dashboard.
 //!
-//! - `runs`, `export`, `fleet`, `catalog`: the handlers.
+//! - `runs`, `export`, `fleet`, `catalog`, `campaigns`, `results`, `inspect`: the handlers.
+//! - `files`: uploads and downloads.
 //! - `error`: failures as JSON.
 //! - `guard`: keeps other sites' pages out.
 
+mod campaigns;
 mod catalog;
 mod error;
 mod export;
+mod files;
 mod fleet;
 mod guard;
+mod inspect;
+mod results;
 mod runs;
 
 use std::sync::Arc;
@@ -22,9 +27,12 @@ use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+pub use self::campaigns::CampaignRequest;
 pub use self::error::ErrorBody;
 pub use self::export::{ExportRequest, Format};
 pub use self::fleet::FleetRequest;
+pub use self::inspect::{CheckRequest, Checked, DecodeRequest, TraceRequest};
+pub use self::results::{Chart, MAX_COMPARED};
 pub use self::runs::RunRequest;
 use crate::controller::Controller;
 
@@ -51,6 +59,9 @@ pub fn router(controller: Arc<Controller>) -> Router {
         .routes(routes!(runs::get_convergence))
         .routes(routes!(export::export_run))
         .merge(fleet::routes())
+        .merge(campaigns::routes(&controller))
+        .merge(results::routes())
+        .merge(inspect::routes())
         .routes(routes!(catalog::list_protocols));
     let (router, description) =
         OpenApiRouter::with_openapi(Description::openapi()).nest("/api/v1", api).split_for_parts();

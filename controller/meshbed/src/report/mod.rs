@@ -1,8 +1,11 @@
 //! Results as text for people, and the JSON of the commands that have no stored result.
 
+pub mod campaign;
+pub mod comparison;
 pub mod fleet;
 pub mod message;
 pub mod plan;
+pub mod preview;
 pub mod protocols;
 pub mod summary;
 pub mod trace;
@@ -41,6 +44,15 @@ fn facts(lines: impl IntoIterator<Item = (&'static str, String)>) -> String {
 
 fn decimal(value: Option<f64>, places: usize) -> String {
     value.map_or(UNKNOWN.to_owned(), |value| format!("{value:.places$}"))
+}
+
+/// To four digits, or to the nearest whole number if that has more.
+fn significant(value: Option<f64>) -> String {
+    let fractional = value.filter(|value| value.fract() != 0.0);
+    decimal(
+        value,
+        fractional.map_or(0.0, |value| 3.0 - value.abs().log10().floor()).min(6.0) as usize,
+    )
 }
 
 /// A whole number with its thousands set apart.

@@ -4,14 +4,17 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use meshbed_scenario::Plan;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::{count, decimal, facts};
 
 /// Node names that the text lists.
 const MAX_NAMES_LISTED: usize = 8;
 
-#[derive(Serialize)]
+/// An experiment in figures.
+#[derive(Serialize, Deserialize, ToSchema)]
+#[schema(as = ExperimentDescription)]
 pub struct Description {
     name: String,
     duration_s: f64,
@@ -23,6 +26,8 @@ pub struct Description {
     protocols: BTreeSet<String>,
     mobility: String,
     range_m: Option<f64>,
+    /// Real radios decide the links, so the schedule holds only those that are not gated off.
+    real_radios: bool,
     /// Pairs that are linked in either direction at time 0.
     links_at_start: usize,
     /// After time 0, counting each direction.
@@ -57,11 +62,12 @@ impl Description {
             protocols: plan.nodes.iter().map(|node| node.protocol.name.clone()).collect(),
             mobility: plan.mobility.clone(),
             range_m: plan.radio.range_m,
+            real_radios: plan.radio.real,
             links_at_start: pairs.len(),
             link_changes: later.len(),
             flows: plan.flows.len(),
             offered,
-            reachable: (offered > 0).then(|| reachable as f64 / offered as f64),
+            reachable: (offered > 0 && !plan.radio.real).then(|| reachable as f64 / offered as f64),
             warnings: plan.warnings.clone(),
         }
     }
@@ -77,19 +83,19 @@ impl fmt::Display for Description {
         };
         let range =
             self.range_m.map(|range_m| format!(", range {range_m:.1} m")).unwrap_or_default();
+        let links = if self.real_radios {
+            "left to the radios".to_owned()
+        } else {
+            let [at_start, changes] =
+                [self.links_at_start, self.link_changes].map(|links| count(links as u64));
+            format!("{at_start} at the start, then {changes} changes of one direction")
+        };
         let lines = facts([
             ("Length", format!("{} s, seed {}", self.duration_s, self.seed)),
             ("Nodes", format!("{} ({names})", self.nodes)),
             ("Protocol", self.protocols.iter().cloned().collect::<Vec<_>>().join(", ")),
             ("Mobility", format!("{}{range}", self.mobility)),
-            (
-                "Links",
-                format!(
-                    "{} at the start, then {} changes of one direction",
-                    count(self.links_at_start as u64),
-                    count(self.link_changes as u64)
-                ),
-            ),
+            ("Links", links),
             (
                 "Traffic",
                 format!(

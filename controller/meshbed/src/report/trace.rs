@@ -2,65 +2,67 @@
 
 use std::fmt;
 
-use meshbed_trace::{Position, Trace};
-use serde::{Serialize, Serializer};
+use meshbed_trace::Trace;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
 
-use super::{facts, table};
+use super::{decimal, facts, table};
 
 /// Positions that the text lists.
 const MAX_LISTED: usize = 50;
 
-#[derive(Serialize)]
-pub struct Contents<'a> {
-    format: &'static str,
+/// A trace or a graph in figures.
+#[derive(Serialize, Deserialize, ToSchema)]
+#[schema(as = TraceContents)]
+pub struct Contents {
+    format: String,
     nodes: usize,
     duration_s: f64,
     at_s: f64,
-    /// Of the nodes that have one and are there at that time.
-    #[serde(serialize_with = "as_object")]
-    positions: Vec<(&'a str, Position)>,
+    /// Of the nodes that have one and are there at that time, in the file's order.
+    #[schema(value_type = BTreeMap<String, Vec<f64>>)]
+    positions: Map<String, Value>,
     /// How many distinct links a graph has.
     #[serde(skip_serializing_if = "Option::is_none")]
     links: Option<usize>,
     /// Those links, by the ids of their ends.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pairs: Option<Vec<[&'a str; 2]>>,
-    ids: Vec<&'a str>,
-    warnings: &'a [String],
+    pairs: Option<Vec<[String; 2]>>,
+    ids: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
-impl<'a> Contents<'a> {
-    pub fn of(trace: &'a Trace, at_s: f64) -> Self {
-        let ids: Vec<&str> = trace.nodes.iter().map(|node| node.id.as_str()).collect();
+impl Contents {
+    pub fn of(trace: &Trace, at_s: f64) -> Self {
+        let ids: Vec<String> = trace.nodes.iter().map(|node| node.id.clone()).collect();
         let present = trace.nodes.iter().filter(|node| {
             node.presence.as_ref().is_none_or(|spans| spans.iter().any(|span| span.contains(&at_s)))
         });
         Self {
-            format: trace.format.name(),
+            format: trace.format.name().to_owned(),
             nodes: ids.len(),
             duration_s: trace.duration_s,
             at_s,
             positions: present
-                .filter_map(|node| Some((node.id.as_str(), node.track.as_ref()?.position_at(at_s))))
+                .filter_map(|node| {
+                    Some((node.id.clone(), json!(node.track.as_ref()?.position_at(at_s))))
+                })
                 .collect(),
             links: trace.links.as_ref().map(Vec::len),
             pairs: trace.links.as_ref().map(|links| {
-                links.iter().map(|(first, second)| [ids[*first], ids[*second]]).collect()
+                links
+                    .iter()
+                    .map(|(first, second)| [*first, *second].map(|end| ids[end].clone()))
+                    .collect()
             }),
             ids,
-            warnings: &trace.warnings,
+            warnings: trace.warnings.clone(),
         }
     }
 }
 
-fn as_object<S: Serializer>(
-    positions: &[(&str, Position)],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(positions.iter().copied())
-}
-
-impl fmt::Display for Contents<'_> {
+impl fmt::Display for Contents {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let extent = self.links.map_or(("Duration", format!("{} s", self.duration_s)), |links| {
             ("Links", links.to_string())
@@ -75,9 +77,9 @@ impl fmt::Display for Contents<'_> {
         }
         let header = ["", "NODE", "X", "Y", "Z"].map(str::to_owned).to_vec();
         let rows = self.positions.iter().take(MAX_LISTED).map(|(id, position)| {
-            [String::new(), (*id).to_owned()]
+            [String::new(), id.clone()]
                 .into_iter()
-                .chain(position.map(|metres| format!("{metres:.2}")))
+                .chain((0..3).map(|axis| decimal(position[axis].as_f64(), 2)))
                 .collect()
         });
         write!(

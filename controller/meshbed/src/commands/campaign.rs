@@ -1,0 +1,178 @@
+//! `meshbed campaign`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use meshbed_campaign::{CampaignSource, Options, Shard};
+use meshbed_store::campaigns::{CampaignId, CampaignProgress, Start, TelemetryLevel};
+use meshbed_store::{Backend, Status};
+use tokio::task::block_in_place;
+
+use super::fleet::Devices;
+use super::progress::{self, RunCounter};
+use super::report::Documents;
+use super::run::backend_parser;
+use super::signals::Signals;
+use super::{Output, block_on};
+use crate::campaigns::{self, Campaigns, Manner, Started};
+use crate::client::{Location, Remote};
+use crate::controller::Controller;
+use crate::failure::Unavailable;
+use crate::http::CampaignRequest;
+use crate::report::campaign::{self as text, Outline};
+
+#[derive(clap::Args)]
+pub(super) struct Campaign {
+    /// The campaign file
+    campaign: PathBuf,
+    /// Where to run it
+    #[arg(long, value_name = "BACKEND", default_value = "sim", value_parser = backend_parser())]
+    on: Backend,
+    /// Simulations at once [default: one for each core]. Other backends make one run at a time
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Make only share K of N, for `meshbed merge` to put together
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// Use the seeds 1 to N in place of the file's
+    #[arg(long, value_name = "N")]
+    seeds: Option<u64>,
+    /// Replace a value at every point, or narrow an axis to one value
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Give an axis other values, or add one, such as 'nodes.count=[10, 20]'
+    #[arg(long, value_name = "KEY=LIST")]
+    sweep: Vec<String>,
+    /// How much of each run to keep [default: the file's, or summary on sim and otherwise full]
+    #[arg(long, value_name = "LEVEL", value_parser = level_parser())]
+    telemetry: Option<TelemetryLevel>,
+    /// Only validate every point
+    #[arg(long, conflicts_with = "report")]
+    check: bool,
+    /// At the end, write the HTML report here, and its charts beside it
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// A file that defines routing daemons for local nodes, for the protocol `external`
+    #[arg(long, value_name = "FILE", conflicts_with = "controller")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    devices: Devices,
+    /// Start fleet runs even if `fleet doctor` finds a fault. Their results then name the fault
+    #[arg(long)]
+    ignore_doctor: bool,
+    #[command(flatten)]
+    location: Location,
+    #[command(flatten)]
+    output: Output,
+}
+
+fn level_parser() -> impl TypedValueParser<Value = TelemetryLevel> {
+    PossibleValuesParser::new(TelemetryLevel::NAMES.map(|(name, _)| name))
+        .try_map(|name| serde_json::from_value(name.into()))
+}
+
+impl Campaign {
+    pub fn execute(self) -> Result<()> {
+        let documents = Documents::html(self.report.clone(), "--report");
+        documents.check(&[&self.location.db, &self.campaign])?;
+        let mut options = Options::default();
+        (options.backend, options.seeds, options.telemetry) = (self.on, self.seeds, self.telemetry);
+        (options.set, options.sweep) = (self.set.clone(), self.sweep.clone());
+        let manner = Manner {
+            shard: self.shard,
+            jobs: self.jobs,
+            devices: self.devices.names()?,
+            ignore_doctor: self.ignore_doctor,
+        };
+        let source = CampaignSource::open(&self.campaign)?;
+        let campaign = campaigns::check(&source, &options, &manner, self.config.as_deref())?;
+        super::warn(campaign.warnings());
+        if self.check {
+            return self.output.print(&Outline::of(&campaign), |outline| Ok(outline.to_string()));
+        }
+
+        let warned = campaign.warnings().len();
+        let (id, start) = match self.location.remote() {
+            Some(remote) => {
+                let request = CampaignRequest::new(&source, &campaign, options, manner)?;
+                block_on(run_remotely(&remote, &request))?
+            }
+            None => block_on(self.run_here(campaign, manner))?,
+        };
+        let stored = self.location.open()?;
+        let mut results = stored.campaign_results(id, false)?;
+        // Another shard may have been started on the same database since.
+        (results.executed, results.reused) = (start.executed, start.reused);
+        documents.write(&stored, id)?;
+        self.output.print(&results, |results| Ok(text::describe(results)))?;
+        super::warn(results.warnings.get(warned..).unwrap_or_default());
+        match (start.status, start.failed) {
+            (Status::Completed, 0) => Ok(()),
+            (Status::Completed, failed) => bail!(
+                "{failed} of {} runs failed\n  help: the same command tries those again",
+                start.executed
+            ),
+            _ => bail!(
+                "campaign {id} stopped after {} of {} runs{}\n  help: the same command makes the rest",
+                start.executed,
+                start.planned,
+                start.error.map(|error| format!(": {error}")).unwrap_or_default()
+            ),
+        }
+    }
+
+    async fn run_here(
+        &self,
+        campaign: meshbed_campaign::Campaign,
+        manner: Manner,
+    ) -> Result<(CampaignId, Start)> {
+        if self.on == Backend::Fleet {
+            bail!(Unavailable(
+                "devices join a running controller\n  help: run `meshbed serve`, and give this command --controller".to_owned()
+            ));
+        }
+        let mut signals = Signals::catch()?;
+        let controller = Controller::open(&self.location.db, self.config.as_deref())?;
+        let campaigns = Campaigns::new(controller);
+        let name = campaign.name().to_owned();
+        let Started { campaign: id, start, mut ending } = campaigns.start(campaign, manner).await?;
+        let read = async || {
+            let found = campaigns.controller.database.call(move |store| store.start(start)).await?;
+            found.ok_or_else(|| anyhow!("campaign {id} has gone from the database"))
+        };
+        let mut counter = RunCounter::new(format!("campaign {id}: {name}"));
+        loop {
+            tokio::select! {
+                outcome = &mut ending => break outcome?,
+                () = signals.next() => {
+                    campaigns.cancel(id);
+                    break signals.unless_repeated(ending).await??;
+                }
+                () = tokio::time::sleep(progress::INTERVAL) => counter.show(&read().await?),
+            }
+        }
+        Ok((id, read().await?))
+    }
+}
+
+async fn run_remotely(remote: &Remote, request: &CampaignRequest) -> Result<(CampaignId, Start)> {
+    let mut signals = Signals::catch()?;
+    let CampaignProgress { campaign: id, name, start, .. } =
+        block_in_place(|| remote.post("/campaigns", request))?;
+    let mut start = start.ok_or_else(|| anyhow!("the controller did not start campaign {id}"))?;
+    let mut counter = RunCounter::new(format!("campaign {id}: {name}"));
+    let mut cancelled = false;
+    while start.status == Status::Running {
+        counter.show(&start);
+        if tokio::time::timeout(progress::INTERVAL, signals.next()).await.is_ok() {
+            if std::mem::replace(&mut cancelled, true) {
+                bail!("ended without waiting for campaign {id}");
+            }
+            block_in_place(|| remote.cancel_campaign(id))?;
+        }
+        start = block_in_place(|| remote.get(&format!("/campaign-starts/{}", start.id)))?;
+    }
+    Ok((id, start))
+}

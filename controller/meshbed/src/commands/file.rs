@@ -1,0 +1,77 @@
+//! Writing a file that a flag names.
+
+use std::fs::{File, Permissions};
+use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use crate::failure::BadRequest;
+
+/// Where a command's result goes.
+#[derive(Clone, Copy)]
+pub(super) struct Destination<'a> {
+    /// `-` is standard output.
+    pub path: &'a Path,
+    /// The flag that gave it.
+    pub flag: &'a str,
+}
+
+impl Destination<'_> {
+    /// Refuses, before any work is done, a path that cannot be written or is one of the `inputs`.
+    pub fn check(self, inputs: &[&Path]) -> Result<()> {
+        let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+        if inputs.iter().any(|input| real(input) == real(self.path)) {
+            let message = format!("{} is what this command reads", self.path.display());
+            bail!(BadRequest::new(message, format!("give {} another path", self.flag)));
+        }
+        if self.path.is_dir() {
+            bail!(self.unwritable(&std::io::ErrorKind::IsADirectory.into()));
+        }
+        if self.path != Path::new("-") && !self.is_special() {
+            self.draft(self.path)?;
+        }
+        Ok(())
+    }
+
+    /// A file that is there already is replaced only by a whole new one.
+    pub fn write(self, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        if self.path == Path::new("-") {
+            return content(&mut std::io::stdout().lock());
+        }
+        if self.is_special() {
+            return content(&mut File::create(self.path).map_err(|error| self.unwritable(&error))?);
+        }
+        let path = self.path.canonicalize().unwrap_or_else(|_| self.path.to_owned());
+        let mut draft = self.draft(&path)?;
+        content(&mut draft)?;
+        draft.persist(&path).map_err(|error| self.unwritable(&error.error))?;
+        Ok(())
+    }
+
+    /// Makes the path a folder, if it is not one yet.
+    pub fn make_folder(self) -> Result<()> {
+        Ok(std::fs::create_dir_all(self.path).map_err(|error| self.unwritable(&error))?)
+    }
+
+    /// A pipe or a device cannot be replaced, only written to.
+    fn is_special(self) -> bool {
+        self.path.exists() && !self.path.is_file()
+    }
+
+    fn draft(self, path: &Path) -> Result<tempfile::NamedTempFile, BadRequest> {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let mut builder = tempfile::Builder::new();
+        builder.permissions(Permissions::from_mode(0o666));
+        let draft = builder.tempfile_in(folder.unwrap_or(Path::new(".")));
+        draft.map_err(|error| self.unwritable(&error.kind().into()))
+    }
+
+    fn unwritable(self, error: &std::io::Error) -> BadRequest {
+        BadRequest::new(
+            format!("cannot write {}: {error}", self.path.display()),
+            format!("give {} a path in a folder that exists and is writable", self.flag),
+        )
+    }
+}

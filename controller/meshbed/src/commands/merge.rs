@@ -1,0 +1,89 @@
+//! `meshbed merge`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use meshbed_store::Store;
+use meshbed_store::campaigns::{CampaignProgress, Merged, Original};
+use serde::Serialize;
+
+use super::Output;
+use crate::client::{Location, Results};
+use crate::report::campaign;
+
+#[derive(clap::Args)]
+pub(super) struct Merge {
+    /// The databases to take runs and campaigns from. They are not changed
+    #[arg(required = true, value_name = "DB")]
+    sources: Vec<PathBuf>,
+    #[command(flatten)]
+    location: Location,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Serialize)]
+struct Outcome {
+    sources: Vec<SourceOutcome>,
+    /// Those of the sources, as they now stand.
+    campaigns: Vec<CampaignProgress>,
+}
+
+#[derive(Serialize)]
+struct SourceOutcome {
+    file: String,
+    #[serde(flatten)]
+    merged: Merged,
+}
+
+impl Merge {
+    pub fn execute(self) -> Result<()> {
+        let open = |path: &Path| Original::open(path, path);
+        // If one is at fault, none is merged. There may be more than can be open at once.
+        self.sources.iter().try_for_each(|path| open(path).map(drop))?;
+        let mut target = match self.location.remote() {
+            Some(remote) => Results::Remote(remote),
+            None => Results::File(Store::open(&self.location.db)?),
+        };
+        let mut sources = Vec::new();
+        for path in &self.sources {
+            let merged = target.merge(&open(path)?)?;
+            sources.push(SourceOutcome { file: path.display().to_string(), merged });
+        }
+        let mut campaigns = target.campaigns()?;
+        campaigns.retain(|own| {
+            sources.iter().any(|source| source.merged.campaigns.contains(&own.campaign))
+        });
+        let outcome = Outcome { sources, campaigns };
+        self.output.print(&outcome, |outcome| Ok(describe(outcome)))?;
+
+        let is_split = |pair: &[CampaignProgress]| {
+            pair[0].name == pair[1].name && pair.iter().all(|own| own.completed < own.total)
+        };
+        if let Some(pair) = outcome.campaigns.windows(2).find(|pair| is_split(pair)) {
+            super::warn(&[format!(
+                "campaigns {} and {} are both called {}, but differ in their files, their options or the build of meshbed",
+                pair[0].campaign, pair[1].campaign, pair[0].name
+            )]);
+        }
+        Ok(())
+    }
+}
+
+fn describe(outcome: &Outcome) -> String {
+    let line = |SourceOutcome { file, merged }: &SourceOutcome| {
+        let others = [
+            (merged.updated, "brought up to date"),
+            (merged.present, "there already"),
+            (merged.running, "left out as still running"),
+        ];
+        let others = others.into_iter().filter(|(count, _)| *count > 0);
+        let others: String = others.map(|(count, what)| format!(", {count} {what}")).collect();
+        format!("{file}: {} runs added{others}\n", merged.added)
+    };
+    let lines: String = outcome.sources.iter().map(line).collect();
+    match &outcome.campaigns[..] {
+        [] => lines,
+        campaigns => format!("{lines}\n{}", campaign::list(campaigns)),
+    }
+}

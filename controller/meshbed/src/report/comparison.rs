@@ -1,0 +1,63 @@
+//! Runs side by side, as text.
+
+use meshbed_campaign::{ComparedMetric, Comparison};
+use meshbed_store::Summary;
+
+use super::{UNKNOWN, significant, table};
+
+/// With more differences in the experiments than this, only JSON has them all.
+const MAX_SETTINGS_LISTED: usize = 20;
+/// Characters of a setting's value.
+const MAX_VALUE_LENGTH: usize = 24;
+
+pub fn describe(comparison: &Comparison) -> String {
+    let fact = |label: &str, cell: fn(&Summary) -> String| {
+        labelled(label, comparison.runs.iter().map(cell))
+    };
+    let mut rows = vec![
+        fact("", |run| format!("run {}", run.run)),
+        fact("Experiment", |run| run.name.clone()),
+        fact("Backend", |run| run.backend.to_string()),
+        fact("Protocol", |run| run.protocol.clone()),
+        fact("Status", |run| run.status.to_string()),
+        fact("Energy is", |run| run.energy_source.clone().unwrap_or(UNKNOWN.to_owned())),
+        Vec::new(),
+    ];
+    rows.extend(comparison.metrics.iter().filter(|metric| is_telling(metric)).map(metric_row));
+    if !comparison.settings.is_empty() {
+        rows.extend([Vec::new(), vec!["The experiments differ in".to_owned()]]);
+    }
+    rows.extend(comparison.settings.iter().take(MAX_SETTINGS_LISTED).map(|(key, values)| {
+        let cut = |value: &Option<String>| {
+            value.as_deref().unwrap_or(UNKNOWN).chars().take(MAX_VALUE_LENGTH).collect()
+        };
+        labelled(&format!("  {key}"), values.iter().map(cut))
+    }));
+    if let Some(more @ 1..) = comparison.settings.len().checked_sub(MAX_SETTINGS_LISTED) {
+        rows.push(vec![format!("  and {more} more, which --json lists")]);
+    }
+    table(&rows)
+}
+
+/// Losses are given in packets alone, and only for the causes that occur.
+fn is_telling(compared: &ComparedMetric) -> bool {
+    let mut known = compared.values.iter().flatten();
+    match compared.metric.key.split_once('.') {
+        Some(("loss_share", _)) => false,
+        Some(("losses", _)) => known.any(|lost| *lost > 0.0),
+        _ => known.next().is_some(),
+    }
+}
+
+fn metric_row(compared: &ComparedMetric) -> Vec<String> {
+    let cells = compared.values.iter().zip(&compared.relative).map(|(value, relative)| {
+        let change = relative.filter(|share| *share != 0.0);
+        let change = change.map(|share| format!(" ({:+.1} %)", share * 100.0));
+        format!("{}{}", significant(*value), change.unwrap_or_default())
+    });
+    labelled(&format!("{} ({})", compared.metric.label, compared.metric.unit), cells)
+}
+
+fn labelled(label: &str, cells: impl Iterator<Item = String>) -> Vec<String> {
+    std::iter::once(label.to_owned()).chain(cells).collect()
+}
