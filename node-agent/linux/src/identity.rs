@@ -3,14 +3,10 @@
 use std::os::unix::fs::MetadataExt;
 
 use meshbed_proto::Hello;
+use meshbed_uplink::boot_id;
 
-use crate::Configuration;
+use crate::device::Device;
 use crate::kernel::Interface;
-
-/// A text that is equal for all processes under one running kernel, or empty if it is unknown.
-pub fn boot_id() -> String {
-    std::fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default().trim().to_owned()
-}
 
 pub(crate) fn host_name() -> String {
     nix::sys::utsname::uname()
@@ -18,18 +14,19 @@ pub(crate) fn host_name() -> String {
         .unwrap_or_default()
 }
 
-pub(crate) fn hello(name: &str, interface: &Interface, configuration: &Configuration) -> Hello {
+pub(crate) fn hello(name: &str, interface: &Interface, device: &Device) -> Hello {
     Hello {
         name: name.to_owned(),
         version: env!("CARGO_PKG_VERSION").to_owned(),
         hardware: hardware(),
         hardware_address: interface.hardware_address.clone(),
         boot_id: boot_id(),
-        daemons: configuration.daemon_names(),
-        device: None,
+        daemons: device.configuration.daemon_names(),
+        device: Some(device.description()),
         process_id: std::process::id(),
         network_namespace: std::fs::metadata("/proc/self/ns/net")
             .map_or(0, |metadata| metadata.ino()),
+        ..Hello::default()
     }
 }
 

@@ -51,6 +51,18 @@ impl GateTable {
         })
     }
 
+    /// Tries what a gate needs of the kernel, in a table that sees no frames.
+    pub fn rehearse() -> std::io::Result<()> {
+        let name = format!("meshbed-rehearsal-{}", nix::unistd::gettid());
+        let mut table = Table::create(libc::NFPROTO_NETDEV, name)?;
+        let mut batch = table.batch();
+        batch.add_map(PEERS);
+        batch.add_chain(GATE, None);
+        batch.add_rule(GATE, &[Step::LookUpSender(PEERS)]);
+        batch.add_rule(GATE, &[Step::Chance(0.5), Step::Count]);
+        batch.commit()
+    }
+
     /// A gate that is closed to everyone.
     pub fn create(interface: &Interface) -> Result<Self> {
         let mut table = Self::claim(interface)?;

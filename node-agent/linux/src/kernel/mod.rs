@@ -28,7 +28,7 @@ pub(crate) use addressing::Addressing;
 pub(crate) use gate::{Admitted, GateTable};
 pub(crate) use interface::{Interface, Statistics};
 pub(crate) use observe::{PortCounter, RouteWatch};
-pub(crate) use routes::KernelRoutes;
+pub(crate) use routes::{KernelRoutes, interface_towards};
 pub(crate) use sysctl::Sysctls;
 
 /// A MAC address.
@@ -76,7 +76,7 @@ pub(crate) fn execute(
 }
 
 /// Keeps both the kind of error and the kernel's own words on it.
-fn kernel_error(error: ReplyError) -> std::io::Error {
+pub(crate) fn kernel_error(error: ReplyError) -> std::io::Error {
     std::io::Error::new(error.as_io_error().kind(), error.to_string())
 }
 

@@ -162,6 +162,17 @@ fn list(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<BTreeMap<P
     Ok(ours.map(|route| (route.destination, route.gateway)).collect())
 }
 
+/// The index of the interface by which a packet to `address` would leave. `None` without a route.
+pub(crate) fn interface_towards(address: IpAddr) -> Option<u32> {
+    let rtm_dst_len = if address.is_ipv4() { 32 } else { 128 };
+    let header = Rtmsg { rtm_family: family_of(address), rtm_dst_len, ..Rtmsg::new() };
+    let mut request = Request::new().op_getroute_do(&header);
+    request.encode().push_dst(address);
+    let mut netlink = NetlinkSocket::new();
+    let mut replies = netlink.request(&request).ok()?;
+    replies.recv_one().ok()?.1.get_oif().ok()
+}
+
 /// A route of the main table.
 pub(super) struct KernelRoute {
     pub destination: Prefix,

@@ -1,24 +1,30 @@
 //! A node, wired to the kernel.
 
 use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use meshbed_node::address::Family;
 use meshbed_node::{DATA_PORT, Gate, Instant, Meters, Node, Output};
 use meshbed_proto::record::Body;
-use meshbed_proto::{ControlCounters, EventKind, GateApplied, LossCause, NodePlan};
+use meshbed_proto::{
+    ControlCounters, EventKind, GateApplied, LossCause, NodePlan, RadioState, Resumption, Verdict,
+};
 use nix::errno::Errno;
 
 use super::daemon::Daemon;
-use crate::Configuration;
+use super::instruments::Instruments;
 use crate::capture::Capture;
 use crate::clock::RunClock;
+use crate::device::Device;
 use crate::kernel::{
     Addressing, Count, GateTable, HardwareAddress, Interface, KernelRoutes, Sysctls,
 };
+use crate::lifeline::Lifeline;
 use crate::meters::MeterReader;
 use crate::sockets::Udp;
+use crate::wifi::{self, Radio, RunPower};
 
 /// How often the kernel's routes are compared with the node's.
 const AUDIT_INTERVAL: Duration = Duration::from_secs(2);
@@ -35,6 +41,9 @@ enum Speaker {
 /// Fields that change the system are in the order in which they are undone.
 pub(super) struct Host {
     pub node: Node,
+    /// The radio as it is for this run.
+    pub radio_state: Option<RadioState>,
+    instruments: Instruments,
     gate: Gate,
     peers: Vec<HardwareAddress>,
     /// Whether the gate was last set for a node that is up.
@@ -50,22 +59,22 @@ pub(super) struct Host {
     routes: KernelRoutes,
     _addressing: Addressing,
     _sysctls: Sysctls,
+    _power: Option<RunPower<Radio>>,
     gate_table: GateTable,
 }
 
 impl Host {
-    pub fn prepare(
-        mut plan: NodePlan,
-        interface: &str,
-        configuration: &Configuration,
-    ) -> Result<Self> {
-        let interface = Interface::find(interface)?;
+    pub fn prepare(mut plan: NodePlan, device: &Arc<Device>, lifeline: &Lifeline) -> Result<Self> {
+        let (interface, configuration) =
+            (Interface::find(&device.interface)?, &device.configuration);
+        lifeline.check(&interface)?;
         let peers: Option<Vec<HardwareAddress>> = plan
             .hardware_addresses
             .iter()
             .map(|address| address.as_slice().try_into().ok())
             .collect();
         let peers = peers.context("a node's mesh interface has no MAC address")?;
+        let reporting_radio = Radio::find(&interface)?.filter(|_| plan.report_links);
         let mut gate = Gate::new(std::mem::take(&mut plan.gate));
         gate.advance(Instant::ZERO);
         let (capture, radio, protocol) = (
@@ -83,6 +92,10 @@ impl Host {
             (definition.transpose()?, Family::of(&protocol), Node::new(plan)?);
 
         let gate_table = GateTable::create(&interface)?;
+        let power = Radio::find(&interface)?
+            .zip(radio.tx_power_dbm)
+            .map(|(driver, dbm)| RunPower::set(driver, dbm, configuration.wifi.as_ref()))
+            .transpose()?;
         let mut sysctls = Sysctls::for_routing(&interface)?;
         if family == Family::V6 {
             sysctls.route_ipv6(&interface)?;
@@ -105,6 +118,8 @@ impl Host {
             )?),
         };
         let mut host = Self {
+            radio_state: device.radio_state(),
+            instruments: Instruments::new(Arc::clone(device), reporting_radio, &peers),
             data: Udp::for_data(node.address(), DATA_PORT)?,
             routes: KernelRoutes::claim(&interface, family, node.address())?,
             capture: capture.then(|| Capture::open(&interface)).transpose()?,
@@ -118,6 +133,7 @@ impl Host {
             buffer: vec![0; 1 << 16],
             _addressing: addressing,
             _sysctls: sysctls,
+            _power: power,
             gate_table,
             speaker,
             node,
@@ -125,7 +141,21 @@ impl Host {
             peers,
         };
         host.enforce_gate()?;
+        let powers = host.radio_state.as_ref().zip(radio.tx_power_dbm);
+        let power = powers.map(|(state, asked_dbm)| wifi::checks::transmit_power(state, asked_dbm));
+        if let Some(clamped) = power.filter(|finding| finding.verdict() != Verdict::Passed) {
+            host.warn(Instant::ZERO, clamped.detail);
+        }
         Ok(host)
+    }
+
+    /// Takes up a run that is under way. Link changes that were missed are not recorded, as they
+    /// would count as lateness.
+    pub fn resume(&mut self, now: Instant, resumption: &Resumption) -> Result<()> {
+        self.node.resume(now, resumption);
+        self.gate.advance(now);
+        self.next_audit = self.next_audit.max(now);
+        self.enforce_gate()
     }
 
     /// The sockets to watch, in the order that [`Self::step`] expects.
@@ -138,7 +168,8 @@ impl Host {
     }
 
     pub fn poll_timeout(&self) -> Instant {
-        self.node.poll_timeout().min(self.gate.poll_timeout()).min(self.next_audit)
+        let own = self.next_audit.min(self.instruments.poll_timeout());
+        self.node.poll_timeout().min(self.gate.poll_timeout()).min(own)
     }
 
     /// Does what is due, and reads the sockets that are `readable`.
@@ -147,8 +178,9 @@ impl Host {
         self.receive(clock, readable[0], readable[1])?;
         self.record_frames(clock)?;
 
-        let mut failure = None;
-        self.node.handle_timeout(clock.now(), || {
+        let (now, mut failure) = (clock.now(), None);
+        self.instruments.feed(&mut self.node, now);
+        self.node.handle_timeout(now, || {
             read_meters(&mut self.meters, &mut self.gate_table, &mut self.speaker, &self.data)
                 .unwrap_or_else(|error| {
                     failure = Some(error);

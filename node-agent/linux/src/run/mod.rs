@@ -2,10 +2,12 @@
 //!
 //! - this file: the thread, and the messages to and from it.
 //! - `host`: the node, wired to the kernel.
+//! - `instruments`: the device's sensors and radio, wired to the node.
 //! - `daemon`: another program that routes for the node.
 
 mod daemon;
 mod host;
+mod instruments;
 
 use std::os::fd::AsFd;
 use std::sync::{Arc, mpsc};
@@ -14,21 +16,22 @@ use std::time::Duration;
 
 use anyhow::Result;
 use meshbed_node::Instant;
-use meshbed_proto::{NodePlan, Prepared, Record};
+use meshbed_proto::{NodePlan, Prepared, Record, Start};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 use tokio::sync::mpsc::UnboundedSender;
 
 use self::host::Host;
-use crate::Configuration;
 use crate::clock::RunClock;
+use crate::device::Device;
+use crate::lifeline::Lifeline;
 
 const REPORT_INTERVAL: Duration = Duration::from_secs(1);
 
 /// An order to a run.
 pub(crate) enum Command {
-    Start { clock_us: u64 },
+    Start(Box<Start>),
     Stop { at_us: u64 },
     Abort,
 }
@@ -51,8 +54,8 @@ pub(crate) struct RunHandle {
 impl RunHandle {
     pub fn spawn(
         plan: NodePlan,
-        interface: String,
-        configuration: Configuration,
+        device: Arc<Device>,
+        lifeline: Arc<Lifeline>,
         reporter: UnboundedSender<Report>,
     ) -> Result<Self> {
         let (commands, inbox) = mpsc::channel();
@@ -61,13 +64,13 @@ impl RunHandle {
         let runner = Runner { run, node: plan.node, inbox, wake: Arc::clone(&wake), reporter };
         let thread = std::thread::Builder::new()
             .name("run".into())
-            .spawn(move || runner.run(plan, &interface, &configuration))?;
+            .spawn(move || runner.run(plan, &device, &lifeline))?;
         Ok(Self { run, started: false, commands, wake, thread: Some(thread) })
     }
 
     /// A run that has ended ignores it.
     pub fn send(&mut self, command: Command) {
-        self.started |= matches!(command, Command::Start { .. });
+        self.started |= matches!(command, Command::Start(_));
         if self.commands.send(command).is_ok() {
             let _ = self.wake.write(1);
         }
@@ -90,16 +93,19 @@ struct Runner {
 }
 
 impl Runner {
-    fn run(self, plan: NodePlan, interface: &str, configuration: &Configuration) {
-        let host = Host::prepare(plan, interface, configuration);
+    fn run(self, plan: NodePlan, device: &Arc<Device>, lifeline: &Lifeline) {
+        let host = Host::prepare(plan, device, lifeline);
         let error = host.as_ref().err().map(|error| format!("{error:#}"));
-        let _ =
-            self.reporter.send(Report::Prepared(Prepared { run: self.run, error, radio: None }));
+        // After a crash, nobody may be listening for the answer.
+        error.iter().for_each(|error| tracing::warn!(run = self.run, "cannot take part: {error}"));
+        let radio = host.as_ref().ok().and_then(|host| host.radio_state.clone());
+        let _ = self.reporter.send(Report::Prepared(Prepared { run: self.run, error, radio }));
         let Ok(mut host) = host else { return };
-        let Ok(Command::Start { clock_us }) = self.inbox.recv() else { return };
+        let Ok(Command::Start(start)) = self.inbox.recv() else { return };
 
-        let clock = RunClock { start_us: clock_us };
-        if let Err(error) = self.follow_plan(&mut host, clock) {
+        let clock = RunClock::new(&start);
+        let resumed = start.resumption.iter().try_for_each(|last| host.resume(clock.now(), last));
+        if let Err(error) = resumed.and_then(|()| self.follow_plan(&mut host, clock)) {
             host.node.abort(clock.now(), &format!("{error:#}"));
         }
         // The last record frees the agent for another run, so the system is restored first.
@@ -111,8 +117,8 @@ impl Runner {
     fn follow_plan(&self, host: &mut Host, clock: RunClock) -> Result<()> {
         // Reports come just after each sample, spread out so that a fleet on one machine does not
         // wake the controller all at once.
-        let mut next_report =
-            Instant::ZERO + Duration::from_millis(30 + u64::from(self.node % 32) * 5);
+        let second = Instant::from_micros(clock.now().as_micros() / 1_000_000 * 1_000_000);
+        let mut next_report = second + Duration::from_millis(30 + u64::from(self.node % 32) * 5);
         while !host.node.is_finished() {
             let sockets = host.descriptors();
             let mut watched: Vec<PollFd<'_>> = [self.wake.as_fd()]
@@ -138,7 +144,7 @@ impl Runner {
                             host.node.stop_at(clock.now(), Instant::from_micros(at_us))
                         }
                         Command::Abort => anyhow::bail!("the agent was told to end"),
-                        Command::Start { .. } => {}
+                        Command::Start(_) => {}
                     }
                 }
             }

@@ -190,7 +190,9 @@ pub(crate) fn whole_dbm(dbm: f64) -> Result<u8, String> {
     if dbm.fract() == 0.0 && (0.0..=MAX_POWER_DBM.into()).contains(&dbm) {
         Ok(dbm as u8)
     } else {
-        Err(format!("a radio cannot be set to {dbm} dBm: give a whole number from 0 to {MAX_POWER_DBM}"))
+        Err(format!(
+            "a radio cannot be set to {dbm} dBm: give a whole number from 0 to {MAX_POWER_DBM}"
+        ))
     }
 }
 

@@ -1,0 +1,82 @@
+//! `meshbed-agent doctor`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use meshbed_proto::{Finding, Verdict};
+use serde_json::json;
+
+use crate::Configuration;
+use crate::device::Device;
+use crate::kernel::Interface;
+use crate::presence::Presence;
+
+#[derive(Debug, Clone, clap::Args)]
+pub(crate) struct Doctor {
+    /// The mesh interface
+    #[arg(long, value_name = "NAME", default_value = "wlan0")]
+    interface: String,
+    /// The agent's configuration. Without it, neither the cell nor the sensors are known
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Doctor {
+    pub fn execute(&self) -> Result<()> {
+        let device = Device::new(&self.interface, Configuration::load(self.config.as_deref())?);
+        let mut findings = super::examine(&device);
+        if Interface::find(&self.interface).is_ok_and(|interface| Presence::exists(&interface)) {
+            findings.iter_mut().for_each(allow_for_running_agent);
+        }
+        let text = if self.json { as_json(&findings) } else { as_text(&findings) };
+        writeln!(std::io::stdout(), "{text}")?;
+
+        findings.retain(|finding| finding.verdict() == Verdict::Failed);
+        let failed: Vec<String> = findings.into_iter().map(|finding| finding.check).collect();
+        ensure!(failed.is_empty(), "these checks failed: {}", failed.join(", "));
+        Ok(())
+    }
+}
+
+/// A serial port can have only one reader.
+fn allow_for_running_agent(finding: &mut Finding) {
+    if finding.check == "position" && finding.verdict() == Verdict::Failed {
+        finding.set_verdict(Verdict::Warning);
+        finding.remedy = "the running agent may have the receiver: ask it with `meshbed fleet doctor`, or stop it".to_owned();
+    }
+}
+
+fn name(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Passed => "passed",
+        Verdict::Warning => "warning",
+        Verdict::Failed => "failed",
+    }
+}
+
+fn as_json(findings: &[Finding]) -> String {
+    let findings = findings.iter().map(|finding| {
+        json!({
+            "check": finding.check,
+            "verdict": name(finding.verdict()),
+            "detail": finding.detail,
+            "remedy": Some(&finding.remedy).filter(|remedy| !remedy.is_empty()),
+        })
+    });
+    format!("{:#}", json!({ "findings": findings.collect::<Vec<_>>() }))
+}
+
+fn as_text(findings: &[Finding]) -> String {
+    let mut lines = Vec::new();
+    for finding @ Finding { check, detail, remedy, .. } in findings {
+        lines.push(format!("{:<9}{check:<12}{detail}", name(finding.verdict())));
+        if !remedy.is_empty() {
+            lines.push(format!("{:21}help: {remedy}", ""));
+        }
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,56 @@
+//! What a device's sensors and radio tell its node in a run.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use meshbed_node::{Instant, Node};
+
+use crate::device::Device;
+use crate::kernel::HardwareAddress;
+use crate::wifi::{LinkWatch, Radio};
+
+const SENSOR_INTERVAL: Duration = Duration::from_millis(100);
+
+pub(super) struct Instruments {
+    device: Arc<Device>,
+    /// Never, on a device without sensors.
+    next_reading: Instant,
+    /// Present if there is a radio, and the plan asks for its reports.
+    links: Option<(Radio, LinkWatch)>,
+}
+
+impl Instruments {
+    pub fn new(device: Arc<Device>, radio: Option<Radio>, peers: &[HardwareAddress]) -> Self {
+        let has_sensors = device.power.is_some() || device.gps.is_some();
+        Self {
+            device,
+            next_reading: if has_sensors { Instant::ZERO } else { Instant::NEVER },
+            links: radio.map(|radio| (radio, LinkWatch::new(peers))),
+        }
+    }
+
+    pub fn poll_timeout(&self) -> Instant {
+        self.next_reading
+    }
+
+    /// Call it just before the node's `handle_timeout`, with the same `now`.
+    pub fn feed(&mut self, node: &mut Node, now: Instant) {
+        let samples = node.next_sample() <= now;
+        if self.next_reading != Instant::NEVER && (samples || self.next_reading <= now) {
+            self.next_reading = now + SENSOR_INTERVAL;
+            if let Some(sensor) = &self.device.power {
+                node.handle_power(now, sensor.totals());
+            }
+            if let Some(sensor) = &self.device.gps {
+                node.handle_fix(now, sensor.fix());
+            }
+        }
+        if samples && let Some((radio, watch)) = &mut self.links {
+            let reports = watch.report(&radio.stations());
+            // The radio of a node that is down still hears beacons, but the node does not.
+            if node.is_up() {
+                reports.into_iter().for_each(|report| node.handle_radio_link(report));
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Other programs that manage a Wi-Fi interface. They are found without talking to them.
+
+use std::fmt;
+use std::fs;
+use std::path::Path;
+
+use crate::kernel::Interface;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Holder {
+    NetworkManager,
+    WpaSupplicant,
+    Hostapd,
+}
+
+/// What shows who holds an interface.
+#[derive(Default)]
+struct Traces {
+    /// The words of each process's command line.
+    commands: Vec<Vec<String>>,
+    /// The kernel's list of this network namespace's Unix sockets.
+    sockets: String,
+    /// NetworkManager's notes on the interface.
+    device_state: String,
+}
+
+pub(super) fn find(interface: &Interface) -> Vec<Holder> {
+    let text =
+        |path: &Path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned();
+    let words = |line: String| line.split_terminator('\0').map(String::from).collect();
+    let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let traces = Traces {
+        commands: processes.map(|process| words(text(&process.path().join("cmdline")))).collect(),
+        sockets: text(Path::new("/proc/net/unix")),
+        device_state: text(Path::new(&format!("/run/NetworkManager/devices/{}", interface.index))),
+    };
+    traces.holders_of(&interface.name)
+}
+
+impl Traces {
+    fn holders_of(&self, interface: &str) -> Vec<Holder> {
+        let is_managed = self.device_state.lines().any(|line| line == "managed=true");
+        let is_named = |words: &[String]| {
+            words.contains(&format!("-i{interface}"))
+                || words.windows(2).any(|pair| pair[0] == "-i" && pair[1] == interface)
+        };
+        let serves = |program| {
+            let socket = format!("/{program}/{interface}");
+            self.sockets.lines().any(|line| line.ends_with(&socket))
+                || self.running(program).any(is_named)
+        };
+        [
+            (Holder::NetworkManager, is_managed && self.running("NetworkManager").count() > 0),
+            (Holder::WpaSupplicant, serves("wpa_supplicant")),
+            (Holder::Hostapd, serves("hostapd")),
+        ]
+        .into_iter()
+        .filter_map(|(holder, holds)| holds.then_some(holder))
+        .collect()
+    }
+
+    fn running(&self, program: &str) -> impl Iterator<Item = &[String]> {
+        let is_program = move |words: &&[String]| {
+            words.first().is_some_and(|first| Path::new(first).ends_with(program))
+        };
+        self.commands.iter().map(Vec::as_slice).filter(is_program)
+    }
+}
+
+impl Holder {
+    /// How to make it let go of `interface`, and of no other.
+    pub fn remedy(self, interface: &str) -> String {
+        match self {
+            Self::NetworkManager => format!(
+                "run `sudo nmcli device set {interface} managed no`; to make that last, put `unmanaged-devices=interface-name:{interface}` under [keyfile] in /etc/NetworkManager/conf.d/meshbed.conf"
+            ),
+            Self::WpaSupplicant => format!(
+                "stop the wpa_supplicant of {interface} (`sudo wpa_cli -i {interface} terminate`), and keep it from starting: disable its service, or put `denyinterfaces {interface}` in /etc/dhcpcd.conf"
+            ),
+            Self::Hostapd => format!("take {interface} out of hostapd's configuration, or stop it"),
+        }
+    }
+}
+
+impl fmt::Display for Holder {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::NetworkManager => "NetworkManager",
+            Self::WpaSupplicant => "wpa_supplicant",
+            Self::Hostapd => "hostapd",
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn traces(commands: &[&str]) -> Traces {
+        let words = |line: &&str| line.split(' ').map(String::from).collect();
+        Traces { commands: commands.iter().map(words).collect(), ..Traces::default() }
+    }
+
+    #[test]
+    fn a_supplicant_holds_only_the_interfaces_that_it_serves() {
+        let mut traces = traces(&["/sbin/wpa_supplicant -B -iwlan1", "tcpdump -i wlan0"]);
+        assert_eq!(traces.holders_of("wlan1"), [Holder::WpaSupplicant]);
+        assert_eq!(traces.holders_of("wlan0"), []);
+        traces.sockets = "0000: 02 00 00 0002 01 19733 /run/wpa_supplicant/wlan0\n".into();
+        assert_eq!(traces.holders_of("wlan0"), [Holder::WpaSupplicant]);
+        assert_eq!(traces.holders_of("wlan"), []);
+    }
+
+    #[test]
+    fn network_manager_holds_what_it_manages_while_it_runs() {
+        let holders = |commands: &[&str], state: &str| {
+            Traces { device_state: state.into(), ..traces(commands) }.holders_of("wlan0")
+        };
+        let running = ["/usr/sbin/NetworkManager --no-daemon"];
+        assert_eq!(holders(&running, "[device]\nmanaged=true\n"), [Holder::NetworkManager]);
+        assert_eq!(holders(&running, "[device]\nmanaged=false\n"), []);
+        assert_eq!(holders(&[], "[device]\nmanaged=true\n"), []);
+    }
+}

@@ -1,0 +1,45 @@
+//! A transmit power for one run.
+
+use anyhow::{Context, Result};
+
+use super::driver::{Change, Driver};
+use super::settings::{WifiSettings, whole_dbm};
+
+/// Dropping it gives the radio its usual power again.
+pub(crate) struct RunPower<D: Driver> {
+    driver: D,
+    configured_dbm: Option<u8>,
+    found_dbm: Option<f64>,
+}
+
+impl<D: Driver> RunPower<D> {
+    pub fn set(mut driver: D, dbm: f64, settings: Option<&WifiSettings>) -> Result<Self> {
+        let dbm = whole_dbm(dbm).map_err(anyhow::Error::msg)?;
+        let found_dbm = driver.facts()?.state.tx_power_dbm;
+        driver
+            .change(Change::Power(Some(dbm)))
+            .with_context(|| format!("the radio cannot be set to {dbm} dBm"))?;
+        let configured_dbm = settings.and_then(|settings| settings.tx_power_dbm);
+        Ok(Self { driver, configured_dbm, found_dbm })
+    }
+
+    fn restore(&mut self) -> std::io::Result<()> {
+        self.driver.change(Change::Power(self.configured_dbm))?;
+        // A driver does not tell whether somebody had fixed its power, but this shows it.
+        if self.configured_dbm.is_none()
+            && self.driver.facts()?.state.tx_power_dbm != self.found_dbm
+            && let Some(Ok(dbm)) = self.found_dbm.map(whole_dbm)
+        {
+            self.driver.change(Change::Power(Some(dbm)))?;
+        }
+        Ok(())
+    }
+}
+
+impl<D: Driver> Drop for RunPower<D> {
+    fn drop(&mut self) {
+        if let Err(error) = self.restore() {
+            tracing::warn!("cannot set the radio's power back: {error}");
+        }
+    }
+}
