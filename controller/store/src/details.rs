@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::database::{collect_rows, for_each_row};
+use crate::database::{collect_rows, for_each_row, json_column};
 use crate::metrics::Span;
-use crate::{Result, RunId, Store, seconds};
+use crate::{Radio, Result, RunId, Store, seconds};
 
 /// What a run is made of.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -20,7 +20,7 @@ pub struct Details {
 }
 
 /// One node of a run. The fields on its agent are null in virtual time.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct NodeDetails {
     /// What the experiment calls it.
@@ -43,6 +43,10 @@ pub struct NodeDetails {
     pub clock_offset_us: Option<i64>,
     /// The most by which that offset can be wrong.
     pub clock_error_us: Option<u64>,
+    /// How many parts in a million its clock ran fast, if that was enough to measure.
+    pub clock_drift_ppm: Option<f64>,
+    /// Its radio, as read back for this run. Null if it has none.
+    pub radio: Option<Radio>,
     /// Its last record is stored.
     pub finished: bool,
 }
@@ -73,7 +77,8 @@ pub struct Event {
     pub time_s: f64,
     /// The node that it happened to.
     pub node: Option<u32>,
-    /// An action of the experiment file, `battery-empty` or `warning`.
+    /// An action of the experiment file, `battery-empty`, `sensor-lost`, `sensor-back`, `outage`,
+    /// `resumed` or `warning`.
     pub kind: String,
     /// More on it. It may be empty.
     pub detail: String,
@@ -110,11 +115,14 @@ impl Store {
                     network_namespace: row.get::<_, Option<i64>>("network_namespace")?.map(|inode| inode as u64),
                     clock_offset_us: row.get("clock_offset_us")?,
                     clock_error_us: row.get("clock_error_us")?,
+                    clock_drift_ppm: row.get("clock_drift_ppm")?,
+                    radio: json_column(row, "radio")?,
                     finished: row.get("finished")?,
                 })
             })?;
-            let sql = "SELECT source, destination, packets_per_second, payload_bytes, count(sequence), count(received_us)
-                       FROM flows LEFT JOIN planned_packets AS packet
+            let sql = "SELECT source, destination, packets_per_second, payload_bytes,
+                              coalesce(offered, count(sequence)), coalesce(delivered, count(received_us))
+                       FROM flows LEFT JOIN flow_totals USING (run, flow) LEFT JOIN planned_packets AS packet
                          ON packet.run = flows.run AND packet.flow = flows.flow
                         AND due_us < (SELECT end_us FROM runs WHERE run = ?1)
                        WHERE flows.run = ?1 GROUP BY flows.flow ORDER BY flows.flow";

@@ -65,6 +65,14 @@ pub enum StoreError {
     /// The run's frames were not recorded.
     #[error("run {0} has no captured frames\n  help: run the experiment again with --pcap")]
     NoFrames(RunId),
+    /// The run has nothing that a replay could take its links from.
+    #[error(
+        "run {0} has no observed links\n  help: a replay needs a fleet run of a built-in protocol, in which nodes heard each other"
+    )]
+    NoObservedLinks(RunId),
+    /// A replay has no part of that name.
+    #[error("a replay has no part `{0}`\n  help: use experiment, tracks or links")]
+    NoSuchPart(String),
     /// SQLite failed.
     #[error("the database failed: {0}")]
     Sqlite(rusqlite::Error),

@@ -8,9 +8,9 @@ use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::database::collect_rows;
+use crate::database::{collect_rows, json_column};
 use crate::graph::Graph;
-use crate::{Result, Store, owner};
+use crate::{Result, Store, StoreError, owner};
 
 /// A run's number in its database, counted from 1.
 pub type RunId = u32;
@@ -84,11 +84,13 @@ impl Store {
     /// Stores all that is known of a run before it starts. It belongs to this process until it is closed.
     pub fn create_run(&mut self, plan: &Plan, backend: Backend) -> Result<NewRun> {
         let reachable = reachability(plan);
+        let datum = plan.datum.map(|datum| [datum.latitude, datum.longitude, datum.altitude_m]);
+        let datum = datum.as_ref().map(serde_json::to_string).transpose()?;
         self.write(|connection| {
             let (id, token) = connection.query_row(
                 "INSERT INTO runs (name, status, backend, protocol, node_count, seed, duration_us, version,
-                                   token, owner, warnings, experiment)
-                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?)
+                                   token, owner, warnings, experiment, real_links, datum)
+                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?)
                  RETURNING run, token",
                 params![
                     plan.name,
@@ -101,6 +103,8 @@ impl Store {
                     owner::this_process(),
                     serde_json::to_string(&plan.warnings)?,
                     plan.resolved,
+                    plan.radio.real,
+                    datum,
                 ],
                 |row| row.try_into(),
             )?;
@@ -147,7 +151,14 @@ impl Store {
              WHERE run = ?1",
             params![run, status.to_string(), error],
         )?;
-        Ok(())
+        complete_if_whole(&self.connection, run)
+    }
+
+    /// How far a run has come. It is much quicker than a summary.
+    pub fn status(&self, run: RunId) -> Result<Status> {
+        let sql = "SELECT json_quote(status) FROM runs WHERE run = ?";
+        let mut statuses = collect_rows(&self.connection, sql, [run], |row| json_column(row, 0))?;
+        statuses.pop().flatten().ok_or(StoreError::NoSuchRun(run))
     }
 
     /// The run that agents know by `token`.
@@ -172,6 +183,17 @@ impl Store {
         }
         Ok(())
     }
+}
+
+/// A run that was given up for want of records is complete once they have all come.
+pub(crate) fn complete_if_whole(connection: &Connection, run: RunId) -> Result<()> {
+    let sql = "UPDATE runs SET status = 'completed', error = NULL, summary = NULL,
+                               finished_at = strftime('%Y-%m-%dT%H:%M:%fZ')
+               WHERE run = ?1 AND status IN ('failed', 'interrupted') AND backend = 'fleet'
+                 AND started_at IS NOT NULL AND end_us = duration_us
+                 AND NOT EXISTS (SELECT 1 FROM nodes WHERE run = ?1 AND (NOT finished OR error IS NOT NULL))";
+    connection.prepare_cached(sql)?.execute([run])?;
+    Ok(())
 }
 
 fn insert_inputs(connection: &Connection, run: RunId, plan: &Plan) -> Result<()> {
@@ -231,7 +253,8 @@ fn insert_schedule(connection: &Connection, run: RunId, plan: &Plan) -> Result<(
     let tidy = |share: f32| (f64::from(share) * 1e6).round() / 1e6;
     let mut insert =
         connection.prepare_cached("INSERT INTO link_schedule VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-    for change in &plan.links {
+    // Of real links, the plan knows only which the gate lets through.
+    for change in plan.links.iter().filter(|_| !plan.radio.real) {
         let (frame_loss, injected_loss) =
             change.link.map(|link| (tidy(link.frame_loss), tidy(link.injected_loss))).unzip();
         insert.execute(params![

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::campaigns::TelemetryLevel;
 use crate::{Backend, RunId, Status};
 
 /// What a run was and how it went.
@@ -62,7 +63,7 @@ pub struct Summary {
     pub energy_j: Option<f64>,
     /// The part of it that sending and receiving cost beyond idling.
     pub energy_above_idle_j: Option<f64>,
-    /// Where the energy figures come from: `modelled`.
+    /// Where the energy figures come from: `modelled`, `measured` or `mixed`.
     pub energy_source: Option<String>,
     /// Nodes whose battery ran out.
     pub dead_nodes: u32,
@@ -70,6 +71,15 @@ pub struct Summary {
     pub first_death_s: Option<f64>,
     /// How well real agents kept to their plans. Null in virtual time.
     pub testbed: Option<Testbed>,
+    /// Physics decided the links, so what needs a schedule is null.
+    #[serde(default)]
+    pub real_links: bool,
+    /// Once the run has ended: the nodes whose last records have not come.
+    #[serde(default)]
+    pub missing_nodes: Vec<String>,
+    /// How much of the run's detail was kept.
+    #[serde(default)]
+    pub telemetry: TelemetryLevel,
     /// What should be known before the figures are used.
     pub warnings: Vec<String>,
 }
@@ -162,6 +172,14 @@ pub struct Testbed {
     pub cpu_s: Option<f64>,
     /// The most memory that one agent had resident at the end.
     pub rss_bytes: Option<u64>,
+    /// Times that a node dropped out and came back: its agent was killed, or its device reset.
+    #[serde(default)]
+    pub outages: u32,
+    /// Their length together.
+    #[serde(default)]
+    pub outage_s: f64,
+    /// The time that power sensors missed, all together. Null if there are none.
+    pub sensor_gap_s: Option<f64>,
 }
 
 /// Milliseconds.

@@ -73,7 +73,7 @@ pub struct Series {
     pub offered: Vec<u64>,
     /// Those of them that arrived.
     pub delivered: Vec<u64>,
-    /// Those of them for which the schedule held a path.
+    /// Those of them for which the schedule held a path. Empty if physics decided the links.
     pub reachable: Vec<u64>,
     /// The mean delay of those that arrived.
     pub delay_ms: Vec<Option<f64>>,
@@ -88,6 +88,7 @@ pub struct Series {
 impl Store {
     /// The network at the last sample up to `at_s`, or else at the last that all nodes have reported.
     pub fn snapshot(&self, run: RunId, at_s: Option<f64>) -> Result<Snapshot> {
+        self.require_table(run, "samples")?;
         self.read(|connection| {
             let end_us = Span::of(connection, run)?.end_us;
             let at_us = at_s.map_or(end_us, |at_s| ((at_s * 1e6).round() as u64).min(end_us));
@@ -125,6 +126,7 @@ impl Store {
 
     /// A run's figures over time, in at most `max_points` intervals of whole seconds.
     pub fn series(&self, run: RunId, max_points: u32) -> Result<Series> {
+        self.require_table(run, "samples")?;
         self.read(|connection| {
             let span = Span::of(connection, run)?;
             let step_us =
@@ -138,6 +140,9 @@ impl Store {
             };
             add_traffic(span, step_us, last_us, &mut series)?;
             add_control(span, &ends_us, &mut series)?;
+            if span.real_links {
+                series.reachable.clear();
+            }
             Ok(series)
         })
     }
@@ -160,7 +165,7 @@ fn add_traffic(span: Span<'_>, step_us: u64, last_us: u64, series: &mut Series) 
     let count = series.time_s.len();
     (series.offered, series.delivered, series.reachable, series.delay_ms) =
         (vec![0; count], vec![0; count], vec![0; count], vec![None; count]);
-    let sql = "SELECT due_us / ?2, count(*), count(received_us), sum(reachable), avg(received_us - sent_us) / 1000
+    let sql = "SELECT due_us / ?2, count(*), count(received_us), sum(reachable), avg(received_us - sent_us - coalesce(drift_us, 0)) / 1000
                FROM planned_packets WHERE run = ?1 AND due_us BETWEEN 0 AND ?3 - 1 GROUP BY 1";
     for_each_row(span.connection, sql, (span.run, step_us, last_us), |row| {
         let interval: usize = row.get(0)?;
@@ -171,13 +176,16 @@ fn add_traffic(span: Span<'_>, step_us: u64, last_us: u64, series: &mut Series) 
 }
 
 fn add_control(span: Span<'_>, ends_us: &[u64], series: &mut Series) -> Result<()> {
-    let mut select = span.connection.prepare_cached("SELECT sum(control_bytes), CASE WHEN count(hello_bytes) = count(*) THEN sum(hello_bytes) END,
-                CASE WHEN count(tc_bytes) = count(*) THEN sum(tc_bytes) END
-         FROM samples WHERE run = ? AND t_us = ?")?;
+    // A total is known only if every node knows its part, which one in an outage does not.
+    let totals = ["control_bytes", "hello_bytes", "tc_bytes"]
+        .map(|column| format!("CASE WHEN count({column}) = ?3 THEN sum({column}) END"));
+    let sql = format!("SELECT {} FROM samples WHERE run = ?1 AND t_us = ?2", totals.join(", "));
+    let mut select = span.connection.prepare_cached(&sql)?;
     let (mut start_us, mut before) = (0, [Some(0.0); 3]);
     for &end_us in ends_us {
-        let totals: [Option<f64>; 3] = select
-            .query_row((span.run, end_us), |row| Ok([row.get(0)?, row.get(1)?, row.get(2)?]))?;
+        let totals: [Option<f64>; 3] = select.query_row((span.run, end_us, span.nodes), |row| {
+            Ok([row.get(0)?, row.get(1)?, row.get(2)?])
+        })?;
         let rate =
             |which: usize| Some((totals[which]? - before[which]?) / seconds(end_us - start_us));
         series.control_bytes_per_s.push(rate(0));

@@ -52,18 +52,19 @@ impl Demo {
 
 /// Runs the experiment with one seed after another. After a cancelled run, only the dashboard goes on.
 async fn repeat(controller: &Arc<Controller>) -> Result<()> {
-    let mut options = RunOptions { backend: Backend::Local, capture: false, real_time: true };
+    let mut options =
+        RunOptions { backend: Backend::Local, real_time: true, ..RunOptions::default() };
     for seed in 1.. {
         let plan = Source::from_text("demo.toml", EXPERIMENT, BTreeMap::new())?
             .with_overrides([format!("seed={seed}")])
             .plan()?;
-        let run = match controller.start(plan.clone(), options).await {
+        let run = match controller.start(plan.clone(), options.clone()).await {
             Err(error) if error.is::<Unavailable>() => {
                 let reason = error.to_string();
                 eprintln!("No real agents: {}.", reason.lines().next().unwrap_or_default());
                 eprintln!("The demo runs in the simulator instead, paced in real time.");
                 options.backend = Backend::Sim;
-                controller.start(plan.clone(), options).await?
+                controller.start(plan.clone(), options.clone()).await?
             }
             started => started?,
         };

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use meshbed_store::{Links, RunId, TABLES};
+use meshbed_store::campaigns::TelemetryLevel;
+use meshbed_store::{Links, REPLAY_FILES, RunId, TABLES};
 
 use super::parse_seconds;
 use crate::client::{Location, Results};
@@ -20,7 +21,7 @@ pub(super) struct Export {
     #[arg(long)]
     format: Format,
     /// The file to write, or - for standard output. For CSV without --table, a path that does not
-    /// end in .csv is a folder, which gets a file for each table
+    /// end in .csv is a folder, which gets a file for each table. A replay is always a folder
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
     /// Only this table [default for one CSV file: packets]
@@ -39,13 +40,25 @@ pub(super) struct Export {
 impl Export {
     pub fn execute(self) -> Result<()> {
         let results = self.location.open()?;
-        self.check(results.summary(self.run)?.elapsed_s)?;
+        let summary = results.summary(self.run)?;
+        self.check(summary.elapsed_s)?;
         let request = ExportRequest {
             format: self.format,
             table: self.table.clone(),
             at: self.at,
             links: self.links,
         };
+        if self.format == Format::Replay {
+            let files = REPLAY_FILES.map(|(part, file)| (part, file.to_owned()));
+            return self.write_folder(&results, &request, files);
+        }
+        let is_kept = |table: &&str| TelemetryLevel::keeping(table) <= summary.telemetry;
+        if self.table.is_none() && !TABLES.iter().all(is_kept) {
+            eprintln!(
+                "warning: only the tables of the telemetry level `{}` were kept",
+                summary.telemetry
+            );
+        }
         if self.out == Path::new("-") {
             return results.export(self.run, &request, &mut std::io::stdout().lock());
         }
@@ -55,11 +68,25 @@ impl Export {
         if self.format != Format::Csv || self.table.is_some() || names_a_file {
             return self.write(&results, &request, &self.out);
         }
+        let files = TABLES.into_iter().filter(is_kept).map(|table| (table, format!("{table}.csv")));
+        self.write_folder(&results, &request, files)
+    }
+
+    /// `files` are tables, each with the name of its file.
+    fn write_folder<'a>(
+        &self,
+        results: &Results,
+        request: &ExportRequest,
+        files: impl IntoIterator<Item = (&'a str, String)>,
+    ) -> Result<()> {
+        let is_new = !self.out.exists();
         std::fs::create_dir_all(&self.out).map_err(|error| unwritable(&self.out, &error))?;
-        TABLES.iter().try_for_each(|table| {
-            let request = ExportRequest { table: Some((*table).to_owned()), ..request.clone() };
-            self.write(&results, &request, &self.out.join(format!("{table}.csv")))
-        })
+        let written = files.into_iter().try_for_each(|(table, file)| {
+            let request = ExportRequest { table: Some(table.to_owned()), ..request.clone() };
+            self.write(results, &request, &self.out.join(file))
+        });
+        // It goes only if it is empty.
+        written.inspect_err(|_| drop(is_new.then(|| std::fs::remove_dir(&self.out))))
     }
 
     fn check(&self, elapsed_s: f64) -> Result<()> {
@@ -69,8 +96,13 @@ impl Export {
                 "leave them out, or use --format netjson"
             ));
         }
-        if matches!(self.format, Format::Netjson | Format::Pcapng) && self.table.is_some() {
+        if matches!(self.format, Format::Netjson | Format::Pcapng | Format::Replay)
+            && self.table.is_some()
+        {
             bail!(BadRequest::new("this format has no tables", "leave out --table"));
+        }
+        if self.format == Format::Replay && self.out == Path::new("-") {
+            bail!(BadRequest::new("a replay is three files", "give --out a folder"));
         }
         if self.at.is_some_and(|at_s| at_s > elapsed_s) {
             bail!(BadRequest::new(

@@ -9,6 +9,7 @@ use meshbed_scenario::{Plan, Source};
 use meshbed_store::{Backend, RunId, Status, Summary};
 use tokio::task::block_in_place;
 
+use super::fleet::Devices;
 use super::progress::{self, Progress};
 use super::signals::Signals;
 use super::{Experiment, Output, block_on};
@@ -34,6 +35,11 @@ pub(super) struct Run {
     #[arg(long, value_name = "FILE", conflicts_with = "controller")]
     config: Option<PathBuf>,
     #[command(flatten)]
+    devices: Devices,
+    /// Start a fleet run even if `fleet doctor` finds a fault. Its results then name the fault
+    #[arg(long)]
+    ignore_doctor: bool,
+    #[command(flatten)]
     location: Location,
     #[command(flatten)]
     output: Output,
@@ -47,8 +53,13 @@ pub(super) fn backend_parser() -> impl TypedValueParser<Value = Backend> {
 impl Run {
     pub fn execute(self) -> Result<ExitCode> {
         let (source, plan) = self.experiment.plan()?;
-        let options =
-            RunOptions { backend: self.on, capture: self.pcap, real_time: self.real_time };
+        let options = RunOptions {
+            backend: self.on,
+            capture: self.pcap,
+            real_time: self.real_time,
+            devices: self.devices.names()?,
+            ignore_doctor: self.ignore_doctor,
+        };
         let warned = plan.warnings.len();
         let summary = match self.location.remote() {
             Some(remote) => block_on(run_remotely(&remote, &source, &plan, options))?,

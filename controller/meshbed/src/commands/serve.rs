@@ -3,15 +3,17 @@
 use std::io::{ErrorKind, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::os::unix::fs::FileTypeExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+use meshbed_access::Doorway;
 use tokio::net::{TcpListener, UnixListener, UnixStream};
 
 use super::block_on;
 use super::signals::Signals;
-use crate::controller::{AgentListener, Controller};
+use crate::controller::{AgentListener, Controller, USUAL_GRACE};
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8077";
 
@@ -20,7 +22,8 @@ pub(super) struct Serve {
     /// Where the dashboard and the HTTP API listen
     #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_LISTEN, value_parser = parse_loopback)]
     listen: SocketAddr,
-    /// Where agents join. unix:PATH serves agents in namespaces or containers of this machine
+    /// Where agents join. Off loopback they need TLS and a token, which `fleet deploy` gives them.
+    /// unix:PATH serves agents in namespaces or containers of this machine
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7077", value_parser = AgentAddress::parse)]
     grpc: AgentAddress,
     /// The database
@@ -29,6 +32,9 @@ pub(super) struct Serve {
     /// A file that defines routing daemons for local nodes, for the protocol `external`
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// How long a run waits after its end for nodes that are away. It completes itself if they come later
+    #[arg(long, value_name = "SECONDS", default_value_t = USUAL_GRACE.as_secs(), value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    grace: u64,
 }
 
 impl Serve {
@@ -36,8 +42,12 @@ impl Serve {
         block_on(async {
             let mut signals = Signals::catch()?;
             let http = bind(self.listen, "--listen").await?;
-            let (grpc, grpc_address) = self.grpc.bind().await?;
+            let (grpc, grpc_address) = self.grpc.bind(&self.db).await?;
             let controller = Controller::open(&self.db, self.config.as_deref())?;
+            controller.set_grace(Duration::from_secs(self.grace));
+            for run in controller.adopt_orphans().await? {
+                eprintln!("Run {run} went on without a controller, and is taken up again.");
+            }
             let announcement =
                 format!("Dashboard: http://{}\nAgents join at: {grpc_address}", http.local_addr()?);
             writeln!(std::io::stdout(), "{announcement}")?;
@@ -64,16 +74,16 @@ enum AgentAddress {
 impl AgentAddress {
     fn parse(text: &str) -> Result<Self, String> {
         text.strip_prefix("unix:")
-            .map_or_else(|| parse_loopback(text).map(Self::Tcp), |path| Ok(Self::Unix(path.into())))
+            .map_or_else(|| parse_address(text).map(Self::Tcp), |path| Ok(Self::Unix(path.into())))
     }
 
     /// The listener, and its address as agents are to be given it.
-    async fn bind(&self) -> Result<(AgentListener, String)> {
+    async fn bind(&self, database: &Path) -> Result<(AgentListener, String)> {
         match self {
             Self::Tcp(address) => {
                 let listener = bind(*address, "--grpc").await?;
                 let bound = listener.local_addr()?.to_string();
-                Ok((AgentListener::Tcp(listener), bound))
+                Ok((AgentListener::Tcp(Doorway::new(listener, database)?), bound))
             }
             Self::Unix(path) => {
                 let is_socket =
@@ -111,13 +121,14 @@ pub(super) async fn bind(address: SocketAddr, flag: &str) -> Result<TcpListener>
     })
 }
 
-/// Neither listener checks who is calling, and agents obey with network privileges.
+fn parse_address(text: &str) -> Result<SocketAddr, String> {
+    let address = text.to_socket_addrs().ok().and_then(Iterator::min);
+    address.ok_or("write it as HOST:PORT, such as 127.0.0.1:8077".to_owned())
+}
+
+/// The HTTP listener does not check who is calling, and agents obey with network privileges.
 pub(super) fn parse_loopback(text: &str) -> Result<SocketAddr, String> {
-    let address = text
-        .to_socket_addrs()
-        .ok()
-        .and_then(Iterator::min)
-        .ok_or("write it as HOST:PORT, such as 127.0.0.1:8077")?;
+    let address = parse_address(text)?;
     if !address.ip().is_loopback() {
         return Err("the controller does not authenticate callers, so it listens on loopback only; reach it from elsewhere through an ssh tunnel".to_owned());
     }

@@ -13,6 +13,11 @@ use meshbed_proto::controller_message::Body;
 use super::registry::{Lease, Reply};
 
 const PROBES: usize = 8;
+const PATIENCE: Duration = Duration::from_secs(5);
+/// No crystal is further off, nor does NTP slew faster. A clock that seems to be has restarted.
+const MAX_DRIFT_PPM: f64 = 500.0;
+/// The longest that a run starts after its clocks were measured, in which time they drift too.
+const LEAD_S: f64 = 5.0;
 
 /// The agent's clock minus the controller's is at least `low_us` and at most `high_us`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,15 +52,33 @@ impl Bounds {
         })
     }
 
+    /// The error bound of a run that started by `offset` and is `elapsed_us` old, and the drift
+    /// in parts a million if it stands out from the errors. The bound is then what remains once a
+    /// steady drift has been taken out.
+    pub fn review(self, offset: Offset, elapsed_us: u64) -> (u64, Option<f64>) {
+        let now = self.estimate(false);
+        let drift_us = now.offset_us.saturating_sub(offset.offset_us);
+        let drift_ppm = drift_us as f64 / elapsed_us as f64 * 1e6;
+        if drift_us.unsigned_abs() > offset.error_us.saturating_add(now.error_us)
+            && drift_ppm.abs() <= MAX_DRIFT_PPM
+        {
+            return (
+                offset.error_us.max(now.error_us) + (drift_ppm.abs() * LEAD_S) as u64,
+                Some(drift_ppm),
+            );
+        }
+        (self.check(offset).error_us, None)
+    }
+
     /// Widens the error of an earlier estimate to cover these bounds, which takes in any drift.
-    pub fn check(self, offset: Offset) -> Offset {
+    fn check(self, offset: Offset) -> Offset {
         let furthest_us =
             self.low_us.abs_diff(offset.offset_us).max(self.high_us.abs_diff(offset.offset_us));
         Offset { error_us: offset.error_us.max(furthest_us), ..offset }
     }
 }
 
-pub(super) async fn measure(lease: &mut Lease, patience: Duration) -> Result<Bounds> {
+pub(super) async fn measure(lease: &mut Lease) -> Result<Bounds> {
     let mut bounds = Bounds::UNKNOWN;
     for _ in 0..PROBES {
         let sent_us = monotonic_us();
@@ -70,9 +93,10 @@ pub(super) async fn measure(lease: &mut Lease, patience: Duration) -> Result<Bou
             }
             _ => None,
         };
-        let (agent_us, returned_us) = lease.expect(patience, answer).await?;
+        let (agent_us, returned_us) = lease.expect(PATIENCE, answer).await?;
         bounds = bounds.narrow(sent_us, agent_us, returned_us);
     }
+    lease.update(|agent| agent.clock_error_us = Some(bounds.estimate(false).error_us));
     Ok(bounds)
 }
 
@@ -110,11 +134,13 @@ mod tests {
     }
 
     #[test]
-    fn drift_during_a_run_widens_the_error() {
+    fn a_drift_that_stands_out_is_measured_and_any_other_change_widens_the_error() {
         let at_start = probe(Bounds::UNKNOWN, 1000, 500, 50, 50).estimate(false);
-        assert_eq!(
-            probe(Bounds::UNKNOWN, 9000, 6500, 50, 50).check(at_start),
-            Offset { offset_us: 500, error_us: 6050 }
-        );
+        let after = |offset_us, elapsed_us| {
+            probe(Bounds::UNKNOWN, 9000, offset_us, 50, 50).review(at_start, elapsed_us)
+        };
+        assert_eq!(after(6500, 300_000_000), (50 + 100, Some(20.0)));
+        assert_eq!(after(580, 300_000_000), (130, None));
+        assert_eq!(after(6500, 8000), (6050, None));
     }
 }

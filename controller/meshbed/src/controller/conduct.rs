@@ -1,38 +1,33 @@
-//! A run on agents: prepare, start together, collect, finish. Local and fleet runs both come here.
+//! Starting a run on agents: prepare them, and start them together. Local and fleet runs both come here.
 
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 use meshbed_agent::{boot_id, monotonic_us};
 use meshbed_proto::controller_message::Body;
-use meshbed_proto::{Hello, PlanChunk, Start, Stop};
+use meshbed_proto::{Hello, PlanChunk, Prepared, RadioState, Start, Stop};
 use meshbed_scenario::Plan;
-use meshbed_store::{AgentDetails, NewRun, Status};
+use meshbed_store::{AgentDetails, Backend, NewRun, StartTime, Status};
 use prost::Message;
-use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
-use super::Database;
 use super::clock::{self, Offset};
 use super::local::LocalFleet;
 use super::registry::{Lease, Reply};
+use super::vigil::{NOTICE, StartClock, Vigil};
+use super::{Database, RunOptions};
 
 const PLAN_CHUNK_BYTES: usize = 512 * 1024;
 const PREPARE_PATIENCE: Duration = Duration::from_secs(60);
-const CLOCK_PATIENCE: Duration = Duration::from_secs(5);
-/// How far ahead a start or a stop is set, so that the order reaches every agent in time.
-const NOTICE: Duration = Duration::from_millis(300);
-/// How long after the end, or after the last sign of progress, missing records are waited for.
-const COLLECT_PATIENCE: Duration = Duration::from_secs(30);
-/// The same after a run has failed, or has been cancelled.
-const STOP_PATIENCE: Duration = Duration::from_secs(3);
-const POLL_INTERVAL: Duration = Duration::from_millis(100);
+/// The most by which a slow network lengthens the notice of the start.
+const MAX_EXTRA_NOTICE: Duration = Duration::from_secs(5);
 
 pub(super) struct Conductor<'a> {
     pub database: &'a Database,
     pub run: NewRun,
     pub plan: &'a Plan,
-    pub capture: bool,
+    pub options: &'a RunOptions,
+    pub grace: Duration,
     pub cancel: CancellationToken,
 }
 
@@ -48,16 +43,17 @@ impl Conductor<'_> {
             error = self.watch(&mut fleet) => Err(error),
             () = self.cancel.cancelled() => Ok(None),
         };
-        let Ok(Some(mut offsets)) = prepared else {
-            self.stop(&leases, 0);
+        let Ok(Some(offsets)) = prepared else {
+            for lease in &leases {
+                lease.send(Body::Stop(Stop { run: self.run.token, at_us: 0 }));
+            }
             return prepared.map(|_| Status::Cancelled);
         };
 
         let worst_error_us = offsets.iter().map(|offset| offset.error_us).max().unwrap_or(0);
         let notice =
-            NOTICE + Duration::from_micros(worst_error_us.saturating_mul(4)).min(CLOCK_PATIENCE);
-        let (start, start_us) =
-            (Instant::now() + notice, monotonic_us() + notice.as_micros() as u64);
+            NOTICE + Duration::from_micros(worst_error_us.saturating_mul(4)).min(MAX_EXTRA_NOTICE);
+        let start_us = monotonic_us() + notice.as_micros() as u64;
         for (lease, offset) in leases.iter().zip(&offsets) {
             lease.send(Body::Start(Start {
                 run: self.run.token,
@@ -65,37 +61,63 @@ impl Conductor<'_> {
                 ..Start::default()
             }));
         }
-
-        let end = start + Duration::from_micros(self.plan.duration_us);
-        let outcome = tokio::select! {
-            collected = self.collect(end) => collected.map(|()| Status::Completed),
-            error = self.watch(&mut fleet) => Err(error),
-            () = self.cancel.cancelled() => Ok(Status::Cancelled),
-        };
-        if matches!(outcome, Ok(Status::Completed)) {
-            for (lease, offset) in leases.iter_mut().zip(&mut offsets) {
-                // An agent that has left since its last record keeps the bound that it had.
-                *offset = clock::measure(lease, CLOCK_PATIENCE)
-                    .await
-                    .map_or(*offset, |bounds| bounds.check(*offset));
-            }
-            self.record_agents(&leases, &offsets).await?;
-        } else {
-            self.stop(&leases, (Instant::now() + NOTICE - start).as_micros() as u64);
-            self.collect_after_stop().await?;
+        // The nodes go on whether or not this is stored, so the run must too.
+        let (run, start) = (self.run.id, StartTime { clock_us: start_us, boot_id: boot_id() });
+        let noted =
+            self.database.call(move |store| store.set_start(run, &start, notice.as_secs_f64()));
+        if let Err(error) = noted.await {
+            tracing::error!(run, "cannot store the start: {error:#}");
         }
-        outcome
+
+        let vigil = Vigil {
+            database: self.database.clone(),
+            run: self.run,
+            leases,
+            offsets: offsets.into_iter().map(Some).collect(),
+            start: StartClock { at_us: start_us as i64, error_us: 0 },
+            duration_us: self.plan.duration_us,
+            grace: self.grace,
+        };
+        vigil.keep(&self.cancel, self.watch(&mut fleet)).await
     }
 
     /// Hands out the plans, waits until every agent is ready, and measures their clocks.
     async fn prepare(&self, leases: &mut [Lease]) -> Result<Vec<Offset>> {
+        self.send_plans(leases);
+        let mut radios = Vec::new();
+        for (lease, node) in leases.iter_mut().zip(&self.plan.nodes) {
+            let verdict = |reply| match reply {
+                Reply::Prepared(prepared) if prepared.run == self.run.token => Some(prepared),
+                _ => None,
+            };
+            match lease.expect(PREPARE_PATIENCE, verdict).await? {
+                Prepared { error: Some(error), .. } => {
+                    bail!("node {} cannot prepare: {error}", node.name)
+                }
+                Prepared { radio, .. } => radios.push(radio),
+            }
+        }
+
+        // One at a time, so that the probes do not delay each other.
+        let own_kernel = boot_id();
+        let mut offsets = Vec::new();
+        for lease in leases.iter_mut() {
+            let same_kernel = !own_kernel.is_empty() && lease.hello.boot_id == own_kernel;
+            offsets.push(clock::measure(lease).await?.estimate(same_kernel));
+        }
+        self.record_agents(leases, &offsets, radios).await?;
+        Ok(offsets)
+    }
+
+    fn send_plans(&self, leases: &[Lease]) {
         let hardware_addresses: Vec<Vec<u8>> =
             leases.iter().map(|lease| lease.hello.hardware_address.clone()).collect();
         for ((mut plan, gate), lease) in
-            self.plan.node_plans(self.run.token).into_iter().zip(self.plan.gates()).zip(&*leases)
+            self.plan.node_plans(self.run.token).into_iter().zip(self.plan.gates()).zip(leases)
         {
-            (plan.gate, plan.hardware_addresses, plan.capture) =
-                (gate, hardware_addresses.clone(), self.capture);
+            (plan.gate, plan.hardware_addresses) = (gate, hardware_addresses.clone());
+            (plan.capture, plan.report_links) =
+                (self.options.capture, self.options.backend == Backend::Fleet);
             let encoded = plan.encode_to_vec();
             for (index, bytes) in encoded.chunks(PLAN_CHUNK_BYTES).enumerate() {
                 let offset = index * PLAN_CHUNK_BYTES;
@@ -108,28 +130,14 @@ impl Conductor<'_> {
                 }));
             }
         }
-        for (lease, node) in leases.iter_mut().zip(&self.plan.nodes) {
-            let verdict = |reply| match reply {
-                Reply::Prepared(prepared) if prepared.run == self.run.token => Some(prepared.error),
-                _ => None,
-            };
-            if let Some(error) = lease.expect(PREPARE_PATIENCE, verdict).await? {
-                bail!("node {} cannot prepare: {error}", node.name);
-            }
-        }
-
-        // One at a time, so that the probes do not delay each other.
-        let own_kernel = boot_id();
-        let mut offsets = Vec::new();
-        for lease in leases.iter_mut() {
-            let same_kernel = !own_kernel.is_empty() && lease.hello.boot_id == own_kernel;
-            offsets.push(clock::measure(lease, CLOCK_PATIENCE).await?.estimate(same_kernel));
-        }
-        self.record_agents(leases, &offsets).await?;
-        Ok(offsets)
     }
 
-    async fn record_agents(&self, leases: &[Lease], offsets: &[Offset]) -> Result<()> {
+    async fn record_agents(
+        &self,
+        leases: &[Lease],
+        offsets: &[Offset],
+        radios: Vec<Option<RadioState>>,
+    ) -> Result<()> {
         let agents: Vec<(Hello, Offset)> =
             leases.iter().map(|lease| lease.hello.clone()).zip(offsets.iter().copied()).collect();
         let run = self.run.id;
@@ -139,51 +147,10 @@ impl Conductor<'_> {
                 clock_offset_us: offset.offset_us,
                 clock_error_us: offset.error_us,
             });
-            store.set_agents(run, &details.collect::<Vec<_>>())
+            store.set_agents(run, &details.collect::<Vec<_>>())?;
+            store.set_radios(run, &radios)
         };
         self.database.call(record).await
-    }
-
-    /// Returns when every node's last record is stored.
-    async fn collect(&self, end: Instant) -> Result<()> {
-        let (mut deadline, mut records) = (end + COLLECT_PATIENCE, 0);
-        loop {
-            let progress = self.progress().await?;
-            if let Some((node, error)) = progress.failure {
-                bail!("node {node} broke off: {error}");
-            }
-            if progress.unfinished.is_empty() {
-                return Ok(());
-            }
-            if std::mem::replace(&mut records, progress.records) != progress.records {
-                deadline = deadline.max(Instant::now() + COLLECT_PATIENCE);
-            }
-            if Instant::now() > deadline {
-                bail!(
-                    "the last records of these nodes never came: {}",
-                    progress.unfinished.join(", ")
-                );
-            }
-        }
-    }
-
-    /// Takes what still comes in a short while. A node that is gone does not hold up the rest.
-    async fn collect_after_stop(&self) -> Result<()> {
-        let deadline = Instant::now() + STOP_PATIENCE;
-        while Instant::now() < deadline && !self.progress().await?.unfinished.is_empty() {}
-        Ok(())
-    }
-
-    async fn progress(&self) -> Result<meshbed_store::Progress> {
-        tokio::time::sleep(POLL_INTERVAL).await;
-        let run = self.run.id;
-        self.database.call(move |store| store.progress(run)).await
-    }
-
-    fn stop(&self, leases: &[Lease], at_us: u64) {
-        for lease in leases {
-            lease.send(Body::Stop(Stop { run: self.run.token, at_us }));
-        }
     }
 
     /// Returns if a process of the local fleet ends.

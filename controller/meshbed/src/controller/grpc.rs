@@ -4,16 +4,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use meshbed_access::{Doorway, Origin};
 use meshbed_agent::monotonic_us;
 use meshbed_proto::agent_message::Body;
 use meshbed_proto::testbed_server::{Testbed, TestbedServer};
-use meshbed_proto::{AgentMessage, ControllerMessage};
-use tokio::net::{TcpListener, UnixListener};
+use meshbed_proto::{AgentMessage, ControllerMessage, Rejoin, Stop, controller_message};
+use meshbed_store::Store;
+use tokio::net::UnixListener;
 use tokio::sync::mpsc;
+use tokio::time::Instant;
 use tokio_stream::wrappers::{UnboundedReceiverStream, UnixListenerStream};
-use tonic::transport::server::{Server, TcpIncoming};
+use tonic::transport::Server;
 use tonic::{Request, Response, Status, Streaming};
 
+use super::Database;
 use super::ingest::Ingest;
 use super::registry::{Outbound, Registry, Reply};
 
@@ -22,34 +26,26 @@ const KEEP_ALIVE: Duration = Duration::from_secs(10);
 
 /// Where agents join.
 pub enum AgentListener {
-    Tcp(TcpListener),
+    Tcp(Doorway),
     Unix(UnixListener),
 }
 
 #[derive(Clone)]
 pub(super) struct Service {
-    registry: Arc<Registry>,
-    ingest: Ingest,
+    pub registry: Arc<Registry>,
+    pub ingest: Ingest,
+    pub database: Database,
 }
 
 impl Service {
-    pub fn new(registry: Arc<Registry>, ingest: Ingest) -> Self {
-        Self { registry, ingest }
-    }
-
     pub async fn serve(self, listener: AgentListener) -> Result<()> {
         let server = Server::builder()
             .http2_keepalive_interval(Some(KEEP_ALIVE))
             .http2_keepalive_timeout(Some(KEEP_ALIVE));
         let service = TestbedServer::new(self);
         match listener {
-            AgentListener::Tcp(listener) => {
-                server
-                    .serve_with_incoming(
-                        service,
-                        TcpIncoming::from(listener).with_nodelay(Some(true)),
-                    )
-                    .await?
+            AgentListener::Tcp(doorway) => {
+                server.serve_with_incoming(service, doorway.connections()).await?
             }
             AgentListener::Unix(listener) => {
                 server.serve_with_incoming(service, UnixListenerStream::new(listener)).await?
@@ -60,19 +56,36 @@ impl Service {
 
     async fn listen(self, name: String, mut inbound: Streaming<AgentMessage>, outbound: Outbound) {
         while let Ok(Some(message)) = inbound.message().await {
+            let arrived_us = monotonic_us();
+            self.registry.update(&name, |agent| agent.last_contact = Some(Instant::now()));
+            let deliver = |reply| self.registry.deliver(&name, reply);
             match message.body {
-                Some(Body::ClockReply(reply)) => {
-                    self.registry.deliver(&name, Reply::Clock(reply, monotonic_us()))
+                Some(Body::ClockReply(reply)) => deliver(Reply::Clock(reply, arrived_us)),
+                Some(Body::Prepared(prepared)) => deliver(Reply::Prepared(prepared)),
+                Some(Body::Examined(examined)) => deliver(Reply::Examined(examined)),
+                Some(Body::Surveyed(surveyed)) => deliver(Reply::Surveyed(surveyed)),
+                Some(Body::Rejoin(Rejoin { run })) if self.is_over(run).await => {
+                    outbound.send(controller_message::Body::Stop(Stop { run, at_us: 0 }))
                 }
-                Some(Body::Prepared(prepared)) => {
-                    self.registry.deliver(&name, Reply::Prepared(prepared))
+                Some(Body::Rejoin(rejoin)) => deliver(Reply::Rejoin(rejoin)),
+                Some(Body::Status(status)) => {
+                    self.registry.update(&name, |agent| agent.status = Some(status))
                 }
                 Some(Body::Telemetry(batch)) => self.ingest.submit(batch, outbound.clone()).await,
-                _ => {}
+                Some(Body::Hello(_)) | None => {}
             }
         }
         self.registry.disconnect(&name, &outbound);
         tracing::info!(agent = name, "an agent has left");
+    }
+
+    /// A run that this database does not have may be going on in another.
+    async fn is_over(&self, token: u64) -> bool {
+        let status = move |store: &mut Store| {
+            store.run_with_token(token)?.map(|run| store.status(run)).transpose()
+        };
+        let status = self.database.call(status).await.ok().flatten();
+        status.is_some_and(|status| status != meshbed_store::Status::Running)
     }
 }
 
@@ -84,6 +97,14 @@ impl Testbed for Service {
         &self,
         request: Request<Streaming<AgentMessage>>,
     ) -> Result<Response<Self::JoinStream>, Status> {
+        // A Unix socket has none: who may use it is up to its file's permissions.
+        if let Some(origin) = request.extensions().get::<Origin>() {
+            let token = request
+                .metadata()
+                .get("authorization")
+                .and_then(|value| value.to_str().ok()?.strip_prefix("Bearer "));
+            origin.admit(token).map_err(Status::unauthenticated)?;
+        }
         let mut inbound = request.into_inner();
         let hello = match inbound.message().await?.and_then(|message| message.body) {
             Some(Body::Hello(hello)) if !hello.name.is_empty() => hello,

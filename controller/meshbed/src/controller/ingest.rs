@@ -1,8 +1,8 @@
 //! The one thread that stores agents' records, and acknowledges them once they are committed.
 
 use meshbed_proto::controller_message::Body;
-use meshbed_proto::{Acknowledgement, Telemetry};
-use meshbed_store::{Store, StoreError};
+use meshbed_proto::{Acknowledgement, Stop, Telemetry};
+use meshbed_store::{Status, Store, StoreError};
 use tokio::sync::mpsc;
 
 use super::Database;
@@ -58,6 +58,10 @@ fn commit(store: &mut Store, group: Vec<(Telemetry, Outbound)>) -> Result<(), St
     for (batch, stream) in group {
         match store.run_with_token(batch.run)? {
             Some(run) => {
+                // The order to stop did not reach an agent that was away.
+                if store.status(run)? == Status::Cancelled {
+                    stream.send(Body::Stop(Stop { run: batch.run, at_us: 0 }));
+                }
                 batches.push((run, batch));
                 streams.push(stream);
             }

@@ -17,7 +17,7 @@ use tokio::process::{Child, ChildStdout, Command};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::grpc::{AgentListener, Service};
-use super::registry::{Lease, Registry};
+use super::registry::{Agent, Lease, Registry};
 use crate::failure::{BadRequest, Unavailable};
 
 const JOIN_PATIENCE: Duration = Duration::from_secs(60);
@@ -101,9 +101,12 @@ impl LocalFleet {
             _ => bail!("the process that holds the namespaces ended at once"),
         }
         let names: Vec<String> = (0..nodes as u32).map(crate::commands::local_agent_name).collect();
-        let names: Vec<&str> = names.iter().map(String::as_str).collect();
         loop {
-            if let Ok(leases) = registry.lease(&names) {
+            if let Ok(leases) = registry.lease(|agents| {
+                let have_joined =
+                    names.iter().all(|name| agents.get(name).is_some_and(Agent::is_free));
+                have_joined.then(|| names.clone()).ok_or(())
+            }) {
                 return Ok(leases);
             }
             if let Ok(death) = tokio::time::timeout(JOIN_POLL_INTERVAL, self.next_death()).await {

@@ -1,24 +1,33 @@
 //! Runs, and the agents that play them.
 //!
 //! - this file: starting, cancelling and closing runs.
+//! - `admission`: which plans a backend cannot play.
 //! - `simulate`: a run in virtual time.
-//! - `conduct`: a run on agents, from preparing them to collecting their last records.
+//! - `conduct`, `vigil`: a run on agents, up to its start and from then on.
 //! - `local`: agents in namespaces of this machine.
+//! - [`fleet`]: devices, and their checks.
+//! - `adoption`, `import`: fleet runs that outlived their controller, and records that come by hand.
 //! - `registry`, `grpc`, `clock`: who has joined, their streams and their clocks.
 //! - `database`, `ingest`: connections for queries, and the one that stores records.
 
+mod admission;
+mod adoption;
 mod clock;
 mod conduct;
 mod database;
+pub mod fleet;
 mod grpc;
+mod import;
 mod ingest;
 mod local;
 mod registry;
 mod simulate;
+mod vigil;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use anyhow::Result;
 use meshbed_scenario::Plan;
@@ -26,23 +35,33 @@ use meshbed_store::{Backend, NewRun, RunId, Status};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
+pub use self::admission::admit;
 pub use self::database::Database;
 pub use self::grpc::AgentListener;
 use self::grpc::Service;
+pub use self::import::{Import, import_spool};
 use self::ingest::Ingest;
 use self::local::LocalFleet;
-pub use self::registry::AgentStatus;
 use self::registry::{Lease, Registry};
-use crate::failure::{BadRequest, Unavailable};
+use crate::failure::BadRequest;
+
+/// How long after a run's end, or after the last sign of progress, missing records are waited for.
+pub const USUAL_GRACE: Duration = Duration::from_secs(30);
+/// The pause between attempts to close a run, while the database cannot be written.
+const CLOSE_RETRY: Duration = Duration::from_secs(1);
 
 /// How a plan is to be run.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct RunOptions {
     pub backend: Backend,
     /// Record every frame.
     pub capture: bool,
     /// Slow a simulation to the pace of a clock on the wall.
     pub real_time: bool,
+    /// The devices that a fleet run may take. Empty for any.
+    pub devices: Vec<String>,
+    /// Start a fleet run even if a check of its devices fails.
+    pub ignore_doctor: bool,
 }
 
 pub struct Controller {
@@ -51,10 +70,17 @@ pub struct Controller {
     /// Started for the first agent.
     ingest: OnceLock<Ingest>,
     fleet: Arc<Registry>,
+    last_survey: Mutex<Option<fleet::LinkSurvey>>,
+    grace: OnceLock<Duration>,
     /// The runs of this process that are not closed yet.
-    active: Mutex<HashMap<RunId, CancellationToken>>,
+    active: Mutex<HashMap<RunId, Active>>,
     tasks: TaskTracker,
     stopping: CancellationToken,
+}
+
+struct Active {
+    cancel: CancellationToken,
+    closed: CancellationToken,
 }
 
 /// What a run is played on.
@@ -72,6 +98,8 @@ impl Controller {
             configuration: configuration.map(Path::to_owned),
             ingest: OnceLock::new(),
             fleet: Arc::default(),
+            last_survey: Mutex::default(),
+            grace: OnceLock::new(),
             active: Mutex::default(),
             tasks: TaskTracker::new(),
             stopping: CancellationToken::new(),
@@ -83,19 +111,33 @@ impl Controller {
         self.service(Arc::clone(&self.fleet)).serve(listener).await
     }
 
-    pub fn agents(&self) -> Vec<AgentStatus> {
-        self.fleet.statuses()
+    /// The file that local agents are given.
+    pub fn configuration(&self) -> Option<&Path> {
+        self.configuration.as_deref()
+    }
+
+    /// Replaces [`USUAL_GRACE`]. Only the first call counts.
+    pub fn set_grace(&self, grace: Duration) {
+        let _ = self.grace.set(grace);
     }
 
     /// Gets hold of the backend, creates the run, and lets it go on in the background.
     pub async fn start(self: &Arc<Self>, plan: Plan, options: RunOptions) -> Result<RunId> {
         // A caller that goes away must not leave a run that is created but never played.
-        self.tasks.spawn(Arc::clone(self).launch(Arc::new(plan), options)).await?
+        self.tasks.spawn(Arc::clone(self).launch(plan, options)).await?
     }
 
     /// Asks a run to end early. Whether it is one that this controller is running.
     pub fn cancel(&self, run: RunId) -> bool {
-        lock(&self.active).get(&run).map(CancellationToken::cancel).is_some()
+        lock(&self.active).get(&run).map(|active| active.cancel.cancel()).is_some()
+    }
+
+    /// Returns when a run is closed, or at once if this controller is not running it.
+    pub async fn finished(&self, run: RunId) {
+        let closed = lock(&self.active).get(&run).map(|active| active.closed.clone());
+        if let Some(closed) = closed {
+            closed.cancelled().await;
+        }
     }
 
     /// Returns when no run is going on.
@@ -110,42 +152,77 @@ impl Controller {
         self.idle().await;
     }
 
-    fn service(&self, registry: Arc<Registry>) -> Service {
-        Service::new(
-            registry,
-            self.ingest.get_or_init(|| Ingest::start(self.database.clone())).clone(),
-        )
+    fn grace(&self) -> Duration {
+        self.grace.get().copied().unwrap_or(USUAL_GRACE)
     }
 
-    async fn launch(self: Arc<Self>, plan: Arc<Plan>, options: RunOptions) -> Result<RunId> {
-        let stage = self.set_stage(&plan, options.backend).await?;
-        check_daemons(&plan, &stage)?;
+    fn service(&self, registry: Arc<Registry>) -> Service {
+        let ingest = self.ingest.get_or_init(|| Ingest::start(self.database.clone())).clone();
+        Service { registry, ingest, database: self.database.clone() }
+    }
+
+    async fn launch(self: Arc<Self>, mut plan: Plan, options: RunOptions) -> Result<RunId> {
+        admit(&plan, options.backend)?;
+        let stage = self.set_stage(&mut plan, &options).await?;
+        if let Stage::Agents(leases, _) = &stage {
+            admission::check_daemons(&plan, leases)?;
+        }
+        let plan = Arc::new(plan);
         let run = {
             let plan = Arc::clone(&plan);
             self.database.call(move |store| store.create_run(&plan, options.backend)).await?
         };
-        let cancel = self.stopping.child_token();
-        lock(&self.active).insert(run.id, cancel.clone());
-        self.tasks.clone().spawn(async move {
-            let (status, error) = match self.play(run, plan, options, stage, cancel).await {
-                Ok(status) => (status, None),
-                Err(error) => (Status::Failed, Some(format!("{error:#}"))),
-            };
-            if let Err(error) = self
-                .database
-                .call(move |store| store.close_run(run.id, status, error.as_deref()))
-                .await
-            {
-                tracing::error!(run = run.id, "cannot close the run: {error:#}");
-            }
-            lock(&self.active).remove(&run.id);
+        let controller = Arc::clone(&self);
+        self.oversee(run.id, |cancel| async move {
+            controller.play(run, plan, options, stage, cancel).await
         });
         Ok(run.id)
     }
 
-    async fn set_stage(&self, plan: &Plan, backend: Backend) -> Result<Stage> {
+    /// Lets a run go on in the background, and closes it when `play` has ended.
+    fn oversee<F>(self: &Arc<Self>, run: RunId, play: impl FnOnce(CancellationToken) -> F)
+    where
+        F: Future<Output = Result<Status>> + Send + 'static,
+    {
+        let (cancel, closed) = (self.stopping.child_token(), CancellationToken::new());
+        lock(&self.active).insert(run, Active { cancel: cancel.clone(), closed: closed.clone() });
+        let (controller, playing) = (Arc::clone(self), play(cancel));
+        self.tasks.spawn(async move {
+            let _closed = closed.drop_guard();
+            match playing.await {
+                Ok(status) => controller.close(run, status, None).await,
+                Err(error) => {
+                    controller.close(run, Status::Failed, Some(format!("{error:#}"))).await
+                }
+            }
+            lock(&controller.active).remove(&run);
+        });
+    }
+
+    /// A `serve` waits for room on a full disk. A command gives up, and its run counts as interrupted.
+    async fn close(&self, run: RunId, status: Status, error: Option<String>) {
+        for attempt in 0.. {
+            let error = error.clone();
+            let closed =
+                self.database.call(move |store| store.close_run(run, status, error.as_deref()));
+            let Err(cause) = closed.await else { return };
+            if attempt == 0 {
+                tracing::error!(run, "cannot close the run: {cause:#}");
+            }
+            if self.tasks.is_closed() {
+                return;
+            }
+            tokio::time::sleep(CLOSE_RETRY).await;
+        }
+    }
+
+    async fn set_stage(&self, plan: &mut Plan, options: &RunOptions) -> Result<Stage> {
         let nodes = plan.nodes.len();
-        match backend {
+        if options.backend != Backend::Fleet && !options.devices.is_empty() {
+            let problem = format!("a run on {} has no devices to choose", options.backend);
+            return Err(BadRequest::new(problem, "add --on fleet").into());
+        }
+        match options.backend {
             Backend::Sim => Ok(Stage::Simulator),
             Backend::Local => {
                 let registry = Arc::<Registry>::default();
@@ -158,16 +235,7 @@ impl Controller {
                 .await?;
                 Ok(Stage::Agents(leases, Some(Box::new(fleet))))
             }
-            Backend::Fleet => {
-                let names: Vec<&str> = plan.nodes.iter().map(|node| node.name.as_str()).collect();
-                let leases = self.fleet.lease(&names).map_err(|free| {
-                    Unavailable(format!(
-                        "the experiment has {nodes} nodes, but {free} agents are joined and free\n  help: run `meshbed serve`, \
-                         start `meshbed agent` on each node, and give this command --controller"
-                    ))
-                })?;
-                Ok(Stage::Agents(leases, None))
-            }
+            Backend::Fleet => Ok(Stage::Agents(self.muster(plan, options).await?, None)),
             other => Err(BadRequest::new(
                 format!("this build cannot run on {other}"),
                 "use sim, local or fleet",
@@ -188,7 +256,7 @@ impl Controller {
             Stage::Simulator => {
                 let path = self.database.path().to_owned();
                 tokio::task::spawn_blocking(move || {
-                    simulate::simulate(&path, run.id, &plan, options, &cancel)
+                    simulate::simulate(&path, run.id, &plan, &options, &cancel)
                 })
                 .await?
             }
@@ -197,7 +265,8 @@ impl Controller {
                     database: &self.database,
                     run,
                     plan: &plan,
-                    capture: options.capture,
+                    options: &options,
+                    grace: self.grace(),
                     cancel,
                 };
                 let outcome = conductor.conduct(leases, fleet.as_deref_mut()).await;
@@ -210,31 +279,7 @@ impl Controller {
     }
 }
 
-/// Refuses a plan that names a daemon which its node cannot run.
-fn check_daemons(plan: &Plan, stage: &Stage) -> Result<(), BadRequest> {
-    for (number, node) in plan.nodes.iter().enumerate() {
-        let Some(daemon) = node.protocol.daemon() else { continue };
-        let Stage::Agents(leases, _) = stage else {
-            return Err(BadRequest::new(
-                format!(
-                    "the simulator cannot run `external` protocols: {daemon} is a program that needs a kernel"
-                ),
-                "run it with --on local",
-            ));
-        };
-        let known = &leases[number].hello.daemons;
-        if !known.iter().any(|name| name == daemon) {
-            let suggestion = meshbed_input::suggest(daemon, known.iter().map(String::as_str));
-            return Err(BadRequest::new(
-                format!("node {} has no daemon `{daemon}`", node.name),
-                format!("define it in a file for --config, or {suggestion}"),
-            ));
-        }
-    }
-    Ok(())
-}
-
 /// No lock here guards a state that a panic could leave half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

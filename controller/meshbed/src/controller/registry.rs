@@ -6,12 +6,14 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use meshbed_proto::controller_message::Body;
-use meshbed_proto::{ClockReply, ControllerMessage, Hello, Prepared};
-use serde::Serialize;
+use meshbed_proto::{
+    ClockReply, ControllerMessage, DeviceStatus, Examined, Hello, Prepared, Rejoin, Surveyed,
+};
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
+use tokio::time::Instant;
 use tonic::Status;
-use utoipa::ToSchema;
 
+use super::fleet::Finding;
 use super::lock;
 
 /// The controller's half of one stream. What is sent on a stream that has ended is dropped.
@@ -28,27 +30,26 @@ impl Outbound {
     }
 }
 
-/// An agent's answer to the run that has taken it.
+/// An agent's word to whoever has taken it.
 pub(super) enum Reply {
     /// With the controller's clock at its arrival.
     Clock(ClockReply, u64),
     Prepared(Prepared),
+    Examined(Examined),
+    Surveyed(Surveyed),
+    Rejoin(Rejoin),
 }
 
-/// An agent that has joined.
-#[derive(Debug, Serialize, ToSchema)]
-pub struct AgentStatus {
-    name: String,
-    version: String,
-    hardware: String,
-    /// Its stream is open.
-    connected: bool,
-    /// A run has it.
-    busy: bool,
-}
-
-struct Agent {
-    hello: Hello,
+/// What is known of an agent.
+#[derive(Default)]
+pub(super) struct Agent {
+    pub hello: Hello,
+    pub status: Option<DeviceStatus>,
+    /// `None` if it has not been heard since this controller started.
+    pub last_contact: Option<Instant>,
+    /// From its last checkup.
+    pub findings: Vec<Finding>,
+    pub clock_error_us: Option<u64>,
     stream: Option<Outbound>,
     lessee: Option<UnboundedSender<Reply>>,
 }
@@ -65,70 +66,70 @@ pub(super) struct Lease {
     replies: UnboundedReceiver<Reply>,
 }
 
+impl Agent {
+    pub fn is_connected(&self) -> bool {
+        self.stream.is_some()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.lessee.is_some()
+    }
+
+    pub fn is_free(&self) -> bool {
+        self.is_connected() && !self.is_busy()
+    }
+}
+
 impl Registry {
     /// A new stream replaces the agent's old one, which may only seem to be alive.
     pub fn connect(&self, hello: Hello, stream: Outbound) {
         let mut agents = lock(&self.agents);
-        let old = agents.remove(&hello.name);
-        if let Some(old_stream) = old.as_ref().and_then(|agent| agent.stream.as_ref()) {
+        let agent = agents.entry(hello.name.clone()).or_default();
+        if let Some(old_stream) = agent.stream.replace(stream) {
             old_stream.close(Status::aborted(format!(
                 "another agent has joined as `{}`; give each its own --name",
                 hello.name
             )));
         }
-        agents.insert(
-            hello.name.clone(),
-            Agent { hello, stream: Some(stream), lessee: old.and_then(|agent| agent.lessee) },
-        );
+        (agent.hello, agent.last_contact) = (hello, Some(Instant::now()));
     }
 
     pub fn disconnect(&self, name: &str, stream: &Outbound) {
-        if let Some(agent) = lock(&self.agents).get_mut(name) {
-            agent.stream.take_if(|current| current.0.same_channel(&stream.0));
-        }
+        self.update(name, |agent| {
+            agent.stream.take_if(|current| current.0.same_channel(&stream.0))
+        });
     }
 
     pub fn deliver(&self, name: &str, reply: Reply) {
-        if let Some(lessee) = lock(&self.agents).get(name).and_then(|agent| agent.lessee.as_ref()) {
-            let _ = lessee.send(reply);
-        }
+        self.update(name, |agent| agent.lessee.as_ref().map(|lessee| lessee.send(reply)));
     }
 
-    /// Takes a free agent for each of the `nodes`: the one of its name if there is one, else the
-    /// first in order of name. Fails with the number that are free.
-    pub fn lease(self: &Arc<Self>, nodes: &[&str]) -> Result<Vec<Lease>, usize> {
+    /// Changes what is known of an agent that has joined.
+    pub fn update<T>(&self, name: &str, change: impl FnOnce(&mut Agent) -> T) {
+        lock(&self.agents).get_mut(name).map(change);
+    }
+
+    /// What `describe` makes of each agent, in order of name.
+    pub fn describe<T>(&self, describe: impl FnMut(&Agent) -> T) -> Vec<T> {
+        lock(&self.agents).values().map(describe).collect()
+    }
+
+    /// Takes the agents that `choose` names, all or none. Nothing changes while it chooses.
+    ///
+    /// It may name agents that have yet to join, but each only once, and none that is busy.
+    pub fn lease<E>(
+        self: &Arc<Self>,
+        choose: impl FnOnce(&BTreeMap<String, Agent>) -> Result<Vec<String>, E>,
+    ) -> Result<Vec<Lease>, E> {
         let mut agents = lock(&self.agents);
-        let is_free = |agent: &Agent| agent.stream.is_some() && agent.lessee.is_none();
-        let mut free: BTreeMap<&str, &mut Agent> = agents
-            .iter_mut()
-            .filter(|(_, agent)| is_free(agent))
-            .map(|(name, agent)| (name.as_str(), agent))
-            .collect();
-        if free.len() < nodes.len() {
-            return Err(free.len());
-        }
-        let namesakes: Vec<Option<&mut Agent>> =
-            nodes.iter().map(|name| free.remove(name)).collect();
-        let chosen = namesakes
-            .into_iter()
-            .filter_map(|namesake| namesake.or_else(|| Some(free.pop_first()?.1)));
-        let take = |agent: &mut Agent| {
+        let chosen = choose(&agents)?;
+        let take = |name: String| {
+            let agent = agents.entry(name.clone()).or_default();
             let (lessee, replies) = mpsc::unbounded_channel();
-            agent.lessee = Some(lessee);
+            (agent.hello.name, agent.lessee) = (name, Some(lessee));
             Lease { hello: agent.hello.clone(), registry: Arc::clone(self), replies }
         };
-        Ok(chosen.map(take).collect())
-    }
-
-    pub fn statuses(&self) -> Vec<AgentStatus> {
-        let status = |Agent { hello, stream, lessee }: &Agent| AgentStatus {
-            name: hello.name.clone(),
-            version: hello.version.clone(),
-            hardware: hello.hardware.clone(),
-            connected: stream.is_some(),
-            busy: lessee.is_some(),
-        };
-        lock(&self.agents).values().map(status).collect()
+        Ok(chosen.into_iter().map(take).collect())
     }
 }
 
@@ -143,12 +144,33 @@ impl Lease {
             .is_some()
     }
 
+    /// Changes what is known of the agent.
+    pub fn update<T>(&self, change: impl FnOnce(&mut Agent) -> T) {
+        self.registry.update(&self.hello.name, change);
+    }
+
+    /// A reply that has come already.
+    pub fn try_reply(&mut self) -> Option<Reply> {
+        self.replies.try_recv().ok()
+    }
+
     /// The first reply that `wanted` makes something of.
     pub async fn expect<T>(
         &mut self,
         patience: Duration,
         wanted: impl Fn(Reply) -> Option<T>,
     ) -> Result<T> {
+        self.expect_by(Instant::now() + patience, wanted).await.with_context(|| {
+            format!("the agent `{}` did not answer within {patience:?}", self.hello.name)
+        })
+    }
+
+    /// The same with a deadline, for agents that were all asked at once.
+    pub async fn expect_by<T>(
+        &mut self,
+        deadline: Instant,
+        wanted: impl Fn(Reply) -> Option<T>,
+    ) -> Option<T> {
         let replies = async {
             loop {
                 if let Some(found) = wanted(self.replies.recv().await?) {
@@ -156,17 +178,12 @@ impl Lease {
                 }
             }
         };
-        let found = tokio::time::timeout(patience, replies).await.ok().flatten();
-        found.with_context(|| {
-            format!("the agent `{}` did not answer within {patience:?}", self.hello.name)
-        })
+        tokio::time::timeout_at(deadline, replies).await.ok().flatten()
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        if let Some(agent) = lock(&self.registry.agents).get_mut(&self.hello.name) {
-            agent.lessee = None;
-        }
+        self.update(|agent| agent.lessee = None);
     }
 }

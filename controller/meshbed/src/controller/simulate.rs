@@ -21,7 +21,7 @@ pub(super) fn simulate(
     database: &Path,
     run: RunId,
     plan: &Plan,
-    options: RunOptions,
+    options: &RunOptions,
     cancel: &CancellationToken,
 ) -> Result<Status> {
     let mut store = Store::open_existing(database)?;

@@ -28,6 +28,8 @@ pub enum Format {
     Netjson,
     /// The frames of a run that was started with --pcap
     Pcapng,
+    /// A fleet run's tracks and observed links, with an experiment that plays them in the simulator
+    Replay,
 }
 
 /// One file to export.
@@ -36,6 +38,7 @@ pub enum Format {
 pub struct ExportRequest {
     pub format: Format,
     /// For CSV, where the default is `packets`, and for JSON Lines, where it is all tables.
+    /// For a replay: `experiment`, which is the default, `tracks` or `links`.
     pub table: Option<String>,
     /// For NetJSON: seconds of experiment time. The default is the end.
     pub at: Option<f64>,
@@ -50,12 +53,18 @@ impl ExportRequest {
             (Format::Csv, table) => store.export_csv(run, table.unwrap_or("packets"), out),
             (Format::Jsonl, Some(table)) => store.export_jsonl(run, table, out),
             (Format::Jsonl, None) => {
-                TABLES.iter().try_for_each(|table| store.export_jsonl(run, table, &mut out))
+                for table in TABLES {
+                    if store.keeps_table(run, table)? {
+                        store.export_jsonl(run, table, &mut out)?;
+                    }
+                }
+                Ok(())
             }
             (Format::Netjson, _) => {
                 store.export_netjson(run, self.at, self.links.unwrap_or_default(), out)
             }
             (Format::Pcapng, _) => store.export_pcapng(run, out),
+            (Format::Replay, part) => store.export_replay(run, part.unwrap_or("experiment"), out),
         }
     }
 }
@@ -76,6 +85,7 @@ pub(super) async fn export_run(
         Format::Jsonl => "application/jsonl",
         Format::Netjson => "application/json",
         Format::Pcapng => "application/x-pcapng",
+        Format::Replay => "text/plain; charset=utf-8",
     };
     // Through a file, an error still gets its status, and a slow client holds no transaction open.
     let write = move |store: &mut Store| {

@@ -50,6 +50,12 @@ pub struct RunRequest {
     /// Slow a simulation to real time.
     #[serde(default)]
     real_time: bool,
+    /// For a fleet run: the devices that it may take. The default is any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    devices: Vec<String>,
+    /// Start a fleet run even if a check of its devices fails.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    ignore_doctor: bool,
 }
 
 impl RunRequest {
@@ -68,6 +74,8 @@ impl RunRequest {
             backend: options.backend,
             pcap: options.capture,
             real_time: options.real_time,
+            devices: options.devices,
+            ignore_doctor: options.ignore_doctor,
         }
     }
 
@@ -126,6 +134,8 @@ pub(super) async fn start_run(
         backend: request.backend,
         capture: request.pcap,
         real_time: request.real_time,
+        devices: request.devices.clone(),
+        ignore_doctor: request.ignore_doctor,
     };
     let plan = tokio::task::spawn_blocking(|| request.plan()).await??;
     let run = controller.start(plan, options).await?;

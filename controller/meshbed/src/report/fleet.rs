@@ -1,1 +1,127 @@
 //! Devices, their checks and their links.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use super::{UNKNOWN, count, decimal, table};
+use crate::controller::fleet::{AgentStatus, Checkup, LinkSurvey, Verdict};
+
+pub fn status(agents: &[AgentStatus]) -> String {
+    if agents.is_empty() {
+        return "No device has joined. `meshbed fleet deploy FLEET` installs the agent on them."
+            .to_owned();
+    }
+    let header = [
+        "DEVICE", "STATE", "RADIO", "POWER", "BATTERY", "GPS", "BACKLOG", "DOCTOR", "VERSION",
+        "HARDWARE",
+    ];
+    let rows =
+        [header.map(str::to_owned).to_vec()].into_iter().chain(agents.iter().map(status_row));
+    table(&rows.collect::<Vec<_>>())
+}
+
+fn status_row(agent: &AgentStatus) -> Vec<String> {
+    let state = match (agent.connected, agent.last_contact_s) {
+        (true, _) if agent.busy => "busy".to_owned(),
+        (true, _) => "ready".to_owned(),
+        (false, Some(seconds)) => format!("AWAY for {seconds:.0} s"),
+        (false, None) => "NOT JOINED".to_owned(),
+    };
+    let radio = agent.radio.as_ref().map(|radio| {
+        let frequency = radio.frequency_mhz.map(|megahertz| format!(" {megahertz} MHz"));
+        let power = radio.tx_power_dbm.map(|dbm| format!(" {dbm} dBm"));
+        format!("{}{}{}", radio.kind, frequency.unwrap_or_default(), power.unwrap_or_default())
+    });
+    let power = agent.power.as_ref().map(|power| match power.volts {
+        Some(volts) => format!("{volts:.2} V {} W", decimal(power.watts, 2)),
+        None => "LOST".to_owned(),
+    });
+    let charge = agent.power.as_ref().and_then(|power| power.charge);
+    let gps = agent.has_gps.then(|| {
+        agent
+            .fix
+            .as_ref()
+            .map_or("NO FIX".to_owned(), |fix| format!("{:.5}, {:.5}", fix.latitude, fix.longitude))
+    });
+    let doctor = agent.findings.iter().map(|finding| finding.verdict).max().map(word);
+    let known = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
+    let cells = [
+        known(&agent.name),
+        Some(state),
+        radio,
+        power,
+        charge.map(|charge| format!("{:.0} %", charge * 100.0)),
+        gps,
+        Some(count(agent.backlog_records)),
+        doctor.map(str::to_owned),
+        known(&agent.version),
+        known(&agent.hardware),
+    ];
+    cells.map(|cell| cell.unwrap_or(UNKNOWN.to_owned())).to_vec()
+}
+
+fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Passed => "ok",
+        Verdict::Warning => "warning",
+        Verdict::Failed => "FAILED",
+    }
+}
+
+/// What passed takes one line a device, so that the rest stands out.
+pub fn checkup(checkup: &Checkup) -> String {
+    let mut text = String::new();
+    for device in &checkup.devices {
+        let (passed, others): (Vec<_>, Vec<_>) =
+            device.findings.iter().partition(|finding| finding.verdict == Verdict::Passed);
+        let passed: Vec<&str> = passed.iter().map(|finding| finding.check.as_str()).collect();
+        let _ = writeln!(text, "{}", device.name);
+        if !passed.is_empty() {
+            let _ = writeln!(text, "  {:8}{}", word(Verdict::Passed), passed.join(", "));
+        }
+        for finding in others {
+            let _ = writeln!(
+                text,
+                "  {:8}{}: {}",
+                word(finding.verdict),
+                finding.check,
+                finding.detail
+            );
+            let _ = writeln!(text, "  {:8}help: {}", "", finding.remedy);
+        }
+    }
+    let verdict =
+        if checkup.passed { "The fleet is fit for a run." } else { "A run would be refused." };
+    format!("{text}\n{verdict}")
+}
+
+/// A matrix, with a row for each sender.
+pub fn survey(survey: &LinkSurvey) -> String {
+    let links: HashMap<_, _> =
+        survey.links.iter().map(|link| ((&link.sender, &link.receiver), link)).collect();
+    let cell = |sender, receiver| {
+        let Some(link) = links.get(&(sender, receiver)) else { return String::new() };
+        let signal = link.signal_dbm.map(|dbm| format!(" {dbm}")).unwrap_or_default();
+        let mark = if link.received > 0 && !link.two_way { " !" } else { "" };
+        format!("{}%{signal}{mark}", decimal(link.delivery.map(|share| share * 100.0), 0))
+    };
+    let header =
+        ["FROM \\ TO".to_owned()].into_iter().chain(survey.devices.iter().cloned()).collect();
+    let rows = survey.devices.iter().map(|sender| {
+        [sender.clone()]
+            .into_iter()
+            .chain(survey.devices.iter().map(|receiver| cell(sender, receiver)))
+            .collect()
+    });
+    let mut text = format!(
+        "{}\nThe share of {} broadcasts of {} bytes that arrived, and their signal in dBm where the radio tells it.\n\
+         ! marks a link on which unicasts did not pass both ways.\n",
+        table(&[header].into_iter().chain(rows).collect::<Vec<_>>()),
+        survey.probing.frames,
+        survey.probing.size
+    );
+    for (name, error) in &survey.errors {
+        let _ = writeln!(text, "{name} is left out: {error}");
+    }
+    text
+}

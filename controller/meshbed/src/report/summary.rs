@@ -1,5 +1,6 @@
 //! Runs' figures as text.
 
+use meshbed_store::campaigns::TelemetryLevel;
 use meshbed_store::{Details, Losses, Summary, Testbed};
 
 use super::{count, decimal, facts, table};
@@ -63,12 +64,18 @@ pub fn describe(summary: &Summary, details: &Details) -> String {
         "Run {run}, {name}: {status}\n{protocol} on {nodes} nodes ({backend}), {length}, seed {seed}"
     );
     let error = summary.error.clone().map(|error| ("Error", error));
+    let missing =
+        (!summary.missing_nodes.is_empty()).then(|| ("Missing", summary.missing_nodes.join(", ")));
+    let kept = (summary.telemetry != TelemetryLevel::Full)
+        .then(|| ("Kept", format!("only the telemetry level `{}`", summary.telemetry)));
     let lines = error
         .into_iter()
+        .chain(missing)
         .chain(traffic(summary))
         .chain(routing(summary))
         .chain(energy(summary))
-        .chain(summary.testbed.iter().flat_map(testbed));
+        .chain(summary.testbed.iter().flat_map(testbed))
+        .chain(kept);
     format!("{heading}\n\n{}\n{}", facts(lines), flows(details))
 }
 
@@ -131,10 +138,14 @@ fn losses(losses: Losses) -> String {
 
 fn routing(summary: &Summary) -> [(&'static str, String); 4] {
     let Summary { control, links, .. } = summary;
-    let converged =
-        summary.converged_s.map_or("never joined every connected pair".to_owned(), |time_s| {
-            format!("first joined every connected pair at {time_s:.1} s")
-        });
+    let unconverged = if summary.real_links {
+        "cannot be judged, as real links have no schedule"
+    } else {
+        "never joined every connected pair"
+    };
+    let converged = summary.converged_s.map_or(unconverged.to_owned(), |time_s| {
+        format!("first joined every connected pair at {time_s:.1} s")
+    });
     [
         (
             "Control",
@@ -167,12 +178,15 @@ fn energy(summary: &Summary) -> Option<(&'static str, String)> {
     let deaths = summary.first_death_s.map(|first_s| {
         format!("; {} batteries ran out, the first at {first_s:.1} s", summary.dead_nodes)
     });
-    let (total_j, source) = (summary.energy_j?, summary.energy_source.as_deref()?);
+    let source = summary.energy_source.as_deref()?;
+    let above_idle =
+        summary.energy_above_idle_j.map(|joules| format!(", of which {joules:.3} J above idle"));
+    let total = decimal(summary.energy_j, 1);
     Some((
         "Energy",
         format!(
-            "{total_j:.1} J, of which {} J above idle ({source}){}",
-            decimal(summary.energy_above_idle_j, 3),
+            "{total} J{} ({source}){}",
+            above_idle.unwrap_or_default(),
             deaths.unwrap_or_default()
         ),
     ))

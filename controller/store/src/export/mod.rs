@@ -3,12 +3,16 @@
 //! - `tables`: CSV and JSON Lines.
 //! - `netjson`: the topology at one time.
 //! - `pcapng`: the captured frames.
+//! - `replay`, with `contacts`: a fleet run as input for the simulator.
 
+mod contacts;
 mod netjson;
 mod pcapng;
+mod replay;
 mod tables;
 
 pub use netjson::Links;
+pub use replay::REPLAY_FILES;
 pub use tables::TABLES;
 
 use crate::Result;

@@ -19,6 +19,7 @@ impl Store {
     /// Writes every frame that was sent, once. Its interface is named after the sending node, and its
     /// timestamp is experiment time.
     pub fn export_pcapng(&self, run: RunId, out: impl Write) -> Result<()> {
+        self.require_table(run, "frames")?;
         self.read(|connection| {
             let names = node_names(Span::of(connection, run)?)?;
             if !connection.prepare("SELECT 1 FROM frames WHERE run = ?")?.exists([run])? {

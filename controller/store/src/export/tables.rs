@@ -13,20 +13,21 @@ use crate::metrics::Span;
 use crate::{Result, RunId, Store, StoreError};
 
 /// What can be exported: the run's summary as one row, and the tables and views of these names.
-pub const TABLES: [&str; 9] = [
+pub const TABLES: [&str; 10] = [
     "summary",
     "nodes",
     "flows",
     "packets",
     "samples",
+    "link_samples",
     "route_changes",
     "link_schedule",
     "gate_changes",
     "events",
 ];
 
-const NODE_COLUMNS: [&str; 7] =
-    ["node", "source", "destination", "sender", "receiver", "next_hop", "lost_at"];
+const NODE_COLUMNS: [&str; 8] =
+    ["node", "peer", "source", "destination", "sender", "receiver", "next_hop", "lost_at"];
 const NODE_LIST_COLUMNS: [&str; 4] = ["neighbors", "heard", "mprs", "selectors"];
 
 enum Line<'a> {
@@ -34,23 +35,36 @@ enum Line<'a> {
     Row(Vec<Value>),
 }
 
+/// Writes CSV in which null is an empty cell, and no text is a formula.
+pub(super) struct CsvRows<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvRows<W> {
+    pub fn new(out: W) -> Self {
+        Self(csv::Writer::from_writer(out))
+    }
+
+    pub fn write(&mut self, values: impl IntoIterator<Item = Value>) -> Result<()> {
+        let cells = values.into_iter().map(|value| cell(&value).into_owned());
+        self.0.write_record(cells).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => StoreError::Write(error),
+            other => StoreError::Write(std::io::Error::other(format!("{other:?}"))),
+        })
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        Ok(self.0.flush()?)
+    }
+}
+
 impl Store {
     /// Writes one of [`TABLES`] as CSV, with a header. Null is an empty cell, and a list is JSON.
     pub fn export_csv(&self, run: RunId, table: &str, out: impl Write) -> Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
-        self.visit_table(run, table, |line| {
-            let written = match line {
-                Line::Header(columns) => writer.write_record(columns),
-                Line::Row(values) => {
-                    writer.write_record(values.iter().map(|value| cell(value).into_owned()))
-                }
-            };
-            written.map_err(|error| match error.into_kind() {
-                csv::ErrorKind::Io(error) => StoreError::Write(error),
-                other => StoreError::Write(std::io::Error::other(format!("{other:?}"))),
-            })
+        let mut rows = CsvRows::new(out);
+        self.visit_table(run, table, |line| match line {
+            Line::Header(columns) => rows.write(columns.iter().map(|title| title.as_str().into())),
+            Line::Row(values) => rows.write(values),
         })?;
-        Ok(writer.flush()?)
+        rows.finish()
     }
 
     /// Writes one of [`TABLES`] as an object a line. Each starts with the field `table`.
@@ -92,6 +106,7 @@ impl Store {
             _ if TABLES.contains(&table) => "t_us",
             _ => return Err(StoreError::NoSuchTable(table.to_owned())),
         };
+        self.require_table(run, table)?;
         // Seconds beside the microseconds let the samples be read back as a trace.
         let time = if order == "t_us" { "t_us / 1e6 AS time_s, " } else { "" };
         let sql = format!("SELECT {time}* FROM {table} WHERE run = ? ORDER BY {order}");

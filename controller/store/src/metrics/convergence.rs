@@ -30,6 +30,7 @@ pub struct Convergence {
 impl Store {
     /// Each time that a run's routes came to join every connected pair, or ceased to.
     pub fn convergence(&self, run: RunId) -> Result<Vec<Convergence>> {
+        self.require_table(run, "samples")?;
         let mut changes = Vec::new();
         self.read(|connection| {
             replay(Span::of(connection, run)?, |at_us, converged| {

@@ -2,10 +2,12 @@
 
 use super::{LAST_SAMPLES, Span, percentile_ms};
 use crate::database::{collect_rows, for_each_row};
-use crate::{Lateness, Result, Summary, Testbed, seconds};
+use crate::{Lateness, Result, Status, Summary, Testbed, seconds};
 
 /// Lateness above this, at the 99th percentile, is warned of.
 const TOLERATED_LATENESS_MS: f64 = 20.0;
+/// So many outages are warned of one by one.
+const MAX_LISTED: u32 = 5;
 
 pub(super) fn measure(span: Span<'_>) -> Result<Testbed> {
     let (link_changes, link_lateness_ms) =
@@ -15,12 +17,17 @@ pub(super) fn measure(span: Span<'_>) -> Result<Testbed> {
         "SELECT sent_us - due_us FROM planned_packets WHERE run = ?1 AND due_us < ?2 AND sent_us IS NOT NULL",
     )?;
     let sql = format!(
-        "SELECT coalesce(sum(host_dropped), 0), sum(cpu_us), max(rss_bytes),
+        "SELECT coalesce(sum(host_dropped), 0), sum(cpu_us), max(rss_bytes), sum(sensor_gap_us) / 1e6,
                 (SELECT max(clock_error_us) FROM nodes WHERE run = ?1)
          FROM {LAST_SAMPLES}"
     );
-    let (dropped, cpu_us, rss_bytes, clock_error_us): (u64, Option<u64>, Option<u64>, Option<u64>) =
-        span.connection.query_row(&sql, (span.run, span.end_us), |row| row.try_into())?;
+    let (dropped, cpu_us, rss_bytes, sensor_gap_s, clock_error_us): (
+        _,
+        Option<u64>,
+        _,
+        _,
+        Option<u64>,
+    ) = span.connection.query_row(&sql, (span.run, span.end_us), |row| row.try_into())?;
     Ok(Testbed {
         link_changes,
         link_lateness_ms,
@@ -29,7 +36,38 @@ pub(super) fn measure(span: Span<'_>) -> Result<Testbed> {
         clock_error_ms: clock_error_us.map(|micros| micros as f64 / 1e3),
         cpu_s: cpu_us.map(seconds),
         rss_bytes,
+        sensor_gap_s,
+        ..Testbed::default()
     })
+}
+
+/// The nodes that were away for a while, and those that still are.
+pub(super) fn add_absences(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+    let sql = "SELECT name, detail, t_us,
+                      coalesce((SELECT t_us FROM events AS back
+                                WHERE run = ?1 AND node = away.node AND kind = 'resumed' AND back.rowid > away.rowid
+                                ORDER BY back.rowid LIMIT 1), ?2)
+               FROM events AS away JOIN nodes USING (run, node)
+               WHERE run = ?1 AND kind = 'outage' AND t_us < ?2 ORDER BY t_us";
+    let testbed = summary.testbed.get_or_insert_default();
+    for_each_row(span.connection, sql, (span.run, span.end_us), |row| {
+        let (node, cause, from_us, until_us): (String, String, u64, u64) = row.try_into()?;
+        testbed.outages += 1;
+        testbed.outage_s += seconds(until_us.min(span.end_us).saturating_sub(from_us));
+        if testbed.outages <= MAX_LISTED {
+            let [from_s, until_s] = [from_us, until_us].map(seconds);
+            summary
+                .warnings
+                .push(format!("node {node} was out from {from_s:.1} s to {until_s:.1} s: {cause}"));
+        }
+        Ok(())
+    })?;
+    if summary.status != Status::Running {
+        let sql = "SELECT name FROM nodes WHERE run = ? AND NOT finished ORDER BY node";
+        summary.missing_nodes =
+            collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
+    }
+    Ok(())
 }
 
 fn lateness(span: Span<'_>, sql: &str) -> Result<(u64, Lateness)> {

@@ -2,11 +2,13 @@
 //! backend.
 //!
 //! - `traffic`: delivery, delay and losses.
-//! - `overhead`: control traffic, relays, links and energy.
+//! - `overhead`: control traffic, relays and links.
+//! - `energy`: what was used, measured or modelled.
 //! - `convergence`: when routes join every connected pair.
 //! - `health`: what the testbed itself did to the run.
 
 mod convergence;
+mod energy;
 mod health;
 mod overhead;
 mod traffic;
@@ -27,15 +29,18 @@ pub(crate) struct Span<'a> {
     pub run: RunId,
     pub nodes: usize,
     pub end_us: u64,
+    /// Physics decided the links, so the schedule tells nothing.
+    pub real_links: bool,
 }
 
 impl<'a> Span<'a> {
     pub fn of(connection: &'a Connection, run: RunId) -> Result<Self> {
-        let sql = "SELECT node_count, end_us FROM runs WHERE run = ?";
-        let (nodes, end_us) = collect_rows(connection, sql, [run], |row| Ok(row.try_into()?))?
-            .pop()
-            .ok_or(StoreError::NoSuchRun(run))?;
-        Ok(Self { connection, run, nodes, end_us })
+        let sql = "SELECT node_count, end_us, real_links FROM runs WHERE run = ?";
+        let (nodes, end_us, real_links) =
+            collect_rows(connection, sql, [run], |row| Ok(row.try_into()?))?
+                .pop()
+                .ok_or(StoreError::NoSuchRun(run))?;
+        Ok(Self { connection, run, nodes, end_us, real_links })
     }
 }
 
@@ -58,6 +63,9 @@ impl Store {
 
     /// A run that has ended keeps its summary, so that listing it is quick.
     fn kept_or_fresh_summary(&self, run: RunId) -> Result<Summary> {
+        if let Some(summary) = self.final_summary(run)? {
+            return Ok(summary);
+        }
         // A summary that another version kept may lack fields. The tables still have everything.
         let kept = collect_rows(
             &self.connection,
@@ -92,9 +100,11 @@ impl Store {
             let mut summary = describe(span)?;
             traffic::measure(span, &mut summary)?;
             overhead::measure(span, &mut summary)?;
+            energy::measure(span, &mut summary)?;
             summary.converged_s = convergence::first_time(span)?.map(seconds);
             if summary.backend != Backend::Sim {
                 summary.testbed = Some(health::measure(span)?);
+                health::add_absences(span, &mut summary)?;
             }
             health::add_warnings(span, &mut summary)?;
             Ok(summary)
@@ -141,6 +151,9 @@ fn describe(span: Span<'_>) -> Result<Summary> {
             dead_nodes: 0,
             first_death_s: None,
             testbed: None,
+            real_links: span.real_links,
+            missing_nodes: Vec::new(),
+            telemetry: Default::default(),
         })
     });
     summaries?.pop().ok_or_else(missing)

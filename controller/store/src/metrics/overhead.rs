@@ -1,9 +1,9 @@
-//! Control traffic, relays, links and energy.
+//! Control traffic, relays and links.
 
 use super::{LAST_SAMPLES, Span, ratio};
 use crate::database::for_each_row;
 use crate::graph::Graph;
-use crate::{Control, Result, Summary, seconds};
+use crate::{Control, Result, Summary};
 
 const SECOND_US: u64 = 1_000_000;
 
@@ -17,13 +17,9 @@ pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
         summary.links.scheduled_mean = ratio(
             scheduled_link_seconds(span, &sampled)? as f64,
             (sampled.end - sampled.start) as f64,
-        );
+        )
+        .filter(|_| !span.real_links);
     }
-
-    let sql = "SELECT count(DISTINCT node), min(t_us) FROM events WHERE run = ?1 AND t_us <= ?2 AND kind = 'battery-empty'";
-    let (dead_nodes, first_death_us): (u32, Option<u64>) =
-        span.connection.query_row(sql, (span.run, span.end_us), |row| row.try_into())?;
-    (summary.dead_nodes, summary.first_death_s) = (dead_nodes, first_death_us.map(seconds));
     Ok(())
 }
 
@@ -38,8 +34,6 @@ fn measure_totals(span: Span<'_>, summary: &mut Summary) -> Result<()> {
         "other_messages",
         "hello_bytes",
         "tc_bytes",
-        "energy_j",
-        "energy_above_idle_j",
     ];
     let totals = columns
         .map(|column| format!("CASE WHEN count({column}) = ?3 THEN sum({column}) END AS {column}"));
@@ -55,9 +49,6 @@ fn measure_totals(span: Span<'_>, summary: &mut Summary) -> Result<()> {
             hello_bytes: row.get("hello_bytes")?,
             tc_bytes: row.get("tc_bytes")?,
         };
-        (summary.energy_j, summary.energy_above_idle_j) =
-            (row.get("energy_j")?, row.get("energy_above_idle_j")?);
-        summary.energy_source = summary.energy_j.map(|_| "modelled".to_owned());
         Ok(())
     })
 }

@@ -10,7 +10,7 @@ pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let sql = "SELECT reachable, received_us IS NOT NULL, payload_bytes, delay_us, hops, loss_cause FROM packets WHERE run = ?";
     for_each_row(span.connection, sql, [span.run], |row| {
         summary.offered += 1;
-        reachable += row.get::<_, u64>(0)?;
+        reachable += row.get::<_, Option<u64>>(0)?.unwrap_or(0);
         if row.get(1)? {
             summary.delivered += 1;
             payload_bytes += row.get::<_, u64>(2)?;
@@ -32,7 +32,8 @@ pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
         p95: percentile_ms(&delays_us, 95),
     };
     summary.pdr = ratio(summary.delivered as f64, summary.offered as f64);
-    summary.reachable = ratio(reachable as f64, summary.offered as f64);
+    summary.reachable =
+        ratio(reachable as f64, summary.offered as f64).filter(|_| !span.real_links);
     summary.hops_mean = ratio(hops as f64, with_hops as f64);
 
     let sql = "SELECT max(0, coalesce(min(max(stop_us), ?2) - min(start_us), 0)) FROM flows WHERE run = ?1";

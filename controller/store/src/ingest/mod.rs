@@ -1,11 +1,16 @@
 //! Nodes' records, stored exactly once.
+//!
+//! - `sample`: the rows that one sample makes.
+
+mod sample;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use meshbed_proto::record::Body;
-use meshbed_proto::{EventKind, LossCause, RouteUpdate, Sample, Telemetry};
-use rusqlite::{Connection, OptionalExtension, params};
+use meshbed_proto::{EventKind, LossCause, RouteUpdate, Telemetry};
+use rusqlite::{Connection, OptionalExtension};
 
+use crate::runs::complete_if_whole;
 use crate::{Result, RunId, Store};
 
 /// What one transaction learns of a packet, which is written as one update.
@@ -34,6 +39,7 @@ impl Store {
             for run in batches.iter().map(|(run, _)| *run).collect::<BTreeSet<RunId>>() {
                 let sql = "UPDATE runs SET summary = NULL, end_us = (SELECT min(reported_us) FROM nodes WHERE run = ?1) WHERE run = ?1";
                 connection.prepare_cached(sql)?.execute([run])?;
+                complete_if_whole(connection, run)?;
             }
             Ok(stored)
         })
@@ -79,7 +85,7 @@ impl Writer<'_> {
 
     fn write_record(&mut self, run: RunId, node: u32, at_us: i64, body: &Body) -> Result<()> {
         match body {
-            Body::Sample(sample) => self.write_sample(run, node, at_us, sample)?,
+            Body::Sample(sample) => sample::write(self.connection, run, node, at_us, sample)?,
             Body::PacketSent(packet) => {
                 self.packet(run, packet.flow, packet.sequence).sent_us = Some(at_us)
             }
@@ -100,10 +106,13 @@ impl Writer<'_> {
                 let row = (run, integer(change.scheduled_us), change.peer, node, at_us);
                 self.execute("INSERT OR IGNORE INTO gate_changes VALUES (?, ?, ?, ?, ?)", row)?;
             }
-            Body::Event(event) => self.execute(
-                "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
-                (run, at_us, node, event_name(event.kind()), &event.detail),
-            )?,
+            Body::Event(event) => {
+                let row = (run, at_us, node, event_name(event.kind()), &event.detail);
+                self.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?)", row)?;
+                if event.kind() == EventKind::Resumed {
+                    self.write_outage(run, node, at_us)?;
+                }
+            }
             Body::Frame(bytes) => {
                 self.execute("INSERT INTO frames VALUES (?, ?, ?, ?)", (run, at_us, node, bytes))?
             }
@@ -117,47 +126,14 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn write_sample(&self, run: RunId, node: u32, at_us: i64, sample: &Sample) -> Result<()> {
-        let Sample { position, neighborhood, control, energy, host, .. } = sample;
-        let (neighborhood, messages) =
-            (neighborhood.as_ref(), control.and_then(|control| control.messages));
+    /// A node could not report the packets that were due while it was out.
+    fn write_outage(&self, run: RunId, node: u32, until_us: i64) -> Result<()> {
         self.execute(
-            "INSERT OR IGNORE INTO samples VALUES
-             (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            params![
-                run,
-                at_us,
-                node,
-                sample.up,
-                position.map(|position| position.x),
-                position.map(|position| position.y),
-                position.map(|position| position.z),
-                neighborhood.map(|sets| nodes_json(&sets.neighbors)),
-                neighborhood.map(|sets| nodes_json(&sets.heard)),
-                neighborhood.map(|sets| nodes_json(&sets.mprs)),
-                neighborhood.map(|sets| nodes_json(&sets.selectors)),
-                neighborhood.and_then(|sets| sets.willingness),
-neighborhood.and_then(|sets| sets.status),
-neighborhood.and_then(|sets| sets.state.as_deref()),
-sample.routes,
-                control.map(|control| integer(control.packets)),
-                control.map(|control| integer(control.bytes)),
-                messages.map(|messages| integer(messages.hello)),
-                messages.map(|messages| integer(messages.tc_originated)),
-                messages.map(|messages| integer(messages.tc_forwarded)),
-                messages.map(|messages| integer(messages.other)),
-                messages.map(|messages| integer(messages.hello_bytes)),
-                messages.map(|messages| integer(messages.tc_bytes)),
-                messages.map(|messages| integer(messages.malformed)),
-                messages.map(|messages| integer(messages.refused)),
-                energy.map(|energy| energy.total_j),
-                energy.map(|energy| energy.above_idle_j),
-                energy.and_then(|energy| energy.charge),
-                sample.queued_frames,
-                host.and_then(|host| host.cpu_us).map(integer),
-                host.and_then(|host| host.rss_bytes).map(integer),
-                host.map(|host| integer(host.dropped)),
-            ],
+            "UPDATE planned_packets SET loss_cause = 'dead_node', lost_at = ?2
+             WHERE run = ?1 AND flow IN (SELECT flow FROM flows WHERE run = ?1 AND source = ?2)
+               AND due_us < ?3 AND loss_cause IS NULL
+               AND due_us > (SELECT max(t_us) FROM events WHERE run = ?1 AND node = ?2 AND kind = 'outage')",
+            (run, node, until_us),
         )
     }
 
@@ -199,19 +175,6 @@ sample.routes,
 /// A number from an agent, cut off where even a sum over all nodes still fits SQLite's integers.
 fn integer(number: u64) -> i64 {
     number.min(1 << 46) as i64
-}
-
-fn nodes_json(nodes: &[u32]) -> String {
-    let mut json = String::with_capacity(2 + 4 * nodes.len());
-    json.push('[');
-    for (position, node) in nodes.iter().enumerate() {
-        if position > 0 {
-            json.push(',');
-        }
-        json.push_str(itoa::Buffer::new().format(*node));
-    }
-    json.push(']');
-    json
 }
 
 /// `[[destination, next hop, hops], ...]`, where a destination is a node or a network.

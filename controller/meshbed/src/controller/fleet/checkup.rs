@@ -1,0 +1,179 @@
+//! Asking devices to check themselves, and gathering what can only be judged of all together.
+
+use std::time::Duration;
+
+use meshbed_agent::monotonic_us;
+use meshbed_proto::controller_message::Body;
+use meshbed_proto::{self as proto, Examine};
+use meshbed_scenario::Plan;
+use meshbed_store::Radio;
+use serde::{Deserialize, Serialize};
+use tokio::time::Instant;
+use utoipa::ToSchema;
+
+use super::choice::{Absence, Absent};
+use super::judgement::{self, Subject};
+use super::survey::{self, Probing};
+use crate::controller::clock;
+use crate::controller::registry::{Lease, Reply};
+
+const PATIENCE: Duration = Duration::from_secs(15);
+/// A short survey, and a longer one if that finds a fault: a cell can take seconds to form.
+const PROBINGS: [Probing; 2] = [Probing { frames: 5, size: 64 }, Probing { frames: 40, size: 64 }];
+
+/// What `fleet doctor` finds.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct Checkup {
+    /// No check has failed.
+    pub passed: bool,
+    pub devices: Vec<DeviceCheckup>,
+}
+
+/// What was found of one device.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct DeviceCheckup {
+    pub name: String,
+    pub findings: Vec<Finding>,
+}
+
+/// The result of one check.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Finding {
+    /// Which check, such as `rfkill`.
+    pub check: String,
+    pub verdict: Verdict,
+    pub detail: String,
+    /// What to do. Empty if the check passed.
+    pub remedy: String,
+}
+
+/// How a check came out. A failure keeps a run from starting.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Passed,
+    Warning,
+    Failed,
+}
+
+impl Verdict {
+    pub(super) fn on(self, check: &str, detail: impl Into<String>, remedy: &str) -> Finding {
+        Finding {
+            check: check.to_owned(),
+            verdict: self,
+            detail: detail.into(),
+            remedy: remedy.to_owned(),
+        }
+    }
+}
+
+impl From<proto::Finding> for Finding {
+    fn from(finding: proto::Finding) -> Self {
+        let verdict = match proto::Verdict::try_from(finding.verdict) {
+            Ok(proto::Verdict::Passed) => Verdict::Passed,
+            Ok(proto::Verdict::Failed) => Verdict::Failed,
+            Ok(proto::Verdict::Warning) | Err(_) => Verdict::Warning,
+        };
+        Self { check: finding.check, verdict, detail: finding.detail, remedy: finding.remedy }
+    }
+}
+
+impl Checkup {
+    /// A line for each finding with that verdict. Devices of which the same was found share one.
+    pub fn lines(&self, verdict: Verdict) -> Vec<String> {
+        let mut groups: Vec<(&Finding, Vec<&str>)> = Vec::new();
+        for device in &self.devices {
+            for finding in device.findings.iter().filter(|finding| finding.verdict == verdict) {
+                match groups.iter_mut().find(|(same, _)| *same == finding) {
+                    Some((_, names)) => names.push(&device.name),
+                    None => groups.push((finding, vec![&device.name])),
+                }
+            }
+        }
+        let line = |(finding, names): (&Finding, Vec<&str>)| {
+            format!("{}: {}; {}", names.join(", "), finding.detail, finding.remedy)
+        };
+        groups.into_iter().map(line).collect()
+    }
+
+    pub(super) fn add_absent(&mut self, absent: Absent) {
+        for (name, absence) in absent {
+            let detail = format!("it {absence}");
+            let finding = match absence {
+                Absence::Busy => Verdict::Warning.on("connection", detail, "check it when its run has ended"),
+                Absence::Unknown | Absence::Away => Verdict::Failed.on(
+                    "connection",
+                    detail,
+                    "see that it is on; on it, `journalctl -u meshbed-agent` says why it cannot join",
+                ),
+            };
+            self.passed &= finding.verdict != Verdict::Failed;
+            self.devices.push(DeviceCheckup { name, findings: vec![finding] });
+        }
+    }
+}
+
+/// With a `plan`, the leases are in order of node, and its links are checked too.
+pub(super) async fn conduct(leases: &mut [Lease], plan: Option<&Plan>) -> Checkup {
+    let request = monotonic_us();
+    for lease in leases.iter() {
+        lease.send(Body::Examine(Examine { request }));
+    }
+    let deadline = Instant::now() + PATIENCE;
+    let mut subjects = Vec::new();
+    for lease in leases.iter_mut() {
+        subjects.push(examine(lease, request, deadline).await);
+    }
+    judgement::judge_cells(&mut subjects);
+    judgement::judge_addresses(&mut subjects);
+
+    let mut link_findings = Vec::new();
+    let has_pairs = leases.len() > 1;
+    for probing in PROBINGS.into_iter().filter(|_| has_pairs) {
+        link_findings =
+            judgement::judge_links(&subjects, &survey::conduct(leases, probing).await, plan);
+        if link_findings.iter().all(|finding| finding.verdict != Verdict::Failed) {
+            break;
+        }
+    }
+    for (subject, finding) in subjects.iter_mut().zip(link_findings) {
+        subject.findings.push(finding);
+    }
+
+    for (lease, subject) in leases.iter().zip(&subjects) {
+        lease.update(|agent| agent.findings = subject.findings.clone());
+    }
+    let passed = subjects
+        .iter()
+        .flat_map(|subject| &subject.findings)
+        .all(|finding| finding.verdict != Verdict::Failed);
+    let report =
+        |subject: Subject| DeviceCheckup { name: subject.hello.name, findings: subject.findings };
+    Checkup { passed, devices: subjects.into_iter().map(report).collect() }
+}
+
+async fn examine(lease: &mut Lease, request: u64, deadline: Instant) -> Subject {
+    let mut subject = Subject { hello: lease.hello.clone(), radio: None, findings: Vec::new() };
+    let answer = |reply| match reply {
+        Reply::Examined(examined) if examined.request == request => Some(examined),
+        _ => None,
+    };
+    if lease.hello.device.is_some() {
+        let Some(examined) = lease.expect_by(deadline, answer).await else {
+            let remedy = "see that it is on and within reach of the management network";
+            subject.findings.push(Verdict::Failed.on("connection", "it does not answer", remedy));
+            return subject;
+        };
+        subject.radio =
+            examined.status.as_ref().and_then(|status| status.radio.as_ref()).map(Radio::from);
+        subject.findings.extend(examined.findings.into_iter().map(Finding::from));
+        lease.update(|agent| agent.status = examined.status);
+    }
+    subject.findings.extend(judgement::judge_agent(&lease.hello));
+    subject.findings.extend(judgement::judge_spool(&lease.hello));
+    let bounds = clock::measure(lease).await;
+    subject
+        .findings
+        .push(judgement::judge_clock(bounds.map(|bounds| bounds.estimate(false).error_us)));
+    subject
+}

@@ -1,0 +1,130 @@
+//! The rows that one sample makes.
+
+use meshbed_proto::{LinkReport, Sample};
+use rusqlite::{Connection, params};
+
+use super::integer;
+use crate::{Result, RunId};
+
+pub(super) fn write(
+    connection: &Connection,
+    run: RunId,
+    node: u32,
+    at_us: i64,
+    sample: &Sample,
+) -> Result<()> {
+    let Sample { position, neighborhood, control, energy, host, .. } = sample;
+    let (neighborhood, messages) =
+        (neighborhood.as_ref(), control.and_then(|control| control.messages));
+    let mut insert = connection.prepare_cached(
+        "INSERT OR IGNORE INTO samples
+         (run, t_us, node, up, x, y, z, neighbors, heard, mprs, selectors, willingness, status, state, routes,
+          control_packets, control_bytes, hello, tc_originated, tc_forwarded, other_messages, hello_bytes, tc_bytes,
+          malformed, refused, energy_j, energy_above_idle_j, charge, queued_frames, cpu_us, rss_bytes, host_dropped)
+         VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    )?;
+    insert.execute(params![
+        run,
+        at_us,
+        node,
+        sample.up,
+        position.map(|position| position.x),
+        position.map(|position| position.y),
+        position.map(|position| position.z),
+        neighborhood.map(|sets| nodes_json(&sets.neighbors)),
+        neighborhood.map(|sets| nodes_json(&sets.heard)),
+        neighborhood.map(|sets| nodes_json(&sets.mprs)),
+        neighborhood.map(|sets| nodes_json(&sets.selectors)),
+        neighborhood.and_then(|sets| sets.willingness),
+        neighborhood.and_then(|sets| sets.status),
+        neighborhood.and_then(|sets| sets.state.as_deref()),
+        sample.routes,
+        control.map(|control| integer(control.packets)),
+        control.map(|control| integer(control.bytes)),
+        messages.map(|messages| integer(messages.hello)),
+        messages.map(|messages| integer(messages.tc_originated)),
+        messages.map(|messages| integer(messages.tc_forwarded)),
+        messages.map(|messages| integer(messages.other)),
+        messages.map(|messages| integer(messages.hello_bytes)),
+        messages.map(|messages| integer(messages.tc_bytes)),
+        messages.map(|messages| integer(messages.malformed)),
+        messages.map(|messages| integer(messages.refused)),
+        energy.map(|energy| energy.total_j),
+        energy.filter(|energy| !energy.measured).map(|energy| energy.above_idle_j),
+        energy.and_then(|energy| energy.charge),
+        sample.queued_frames,
+        host.and_then(|host| host.cpu_us).map(integer),
+        host.and_then(|host| host.rss_bytes).map(integer),
+        host.map(|host| integer(host.dropped)),
+    ])?;
+    // Most samples have none of this, and are the quicker for it.
+    if sample.power.is_some() || sample.fix.is_some() {
+        write_readings(connection, run, node, at_us, sample)?;
+    }
+    for LinkReport { peer, packets_heard, willingness, signal_dbm, rate_kbps, retries, failures } in
+        &sample.links
+    {
+        connection
+            .prepare_cached(
+                "INSERT OR IGNORE INTO link_samples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            )?
+            .execute((
+                run,
+                at_us,
+                node,
+                peer,
+                packets_heard,
+                willingness,
+                signal_dbm,
+                rate_kbps,
+                retries,
+                failures,
+            ))?;
+    }
+    Ok(())
+}
+
+fn write_readings(
+    connection: &Connection,
+    run: RunId,
+    node: u32,
+    at_us: i64,
+    sample: &Sample,
+) -> Result<()> {
+    let Sample { power, fix, energy, .. } = sample;
+    let mut update = connection.prepare_cached(
+        "UPDATE samples
+         SET (energy_measured, volts, amperes, watts, sensor_gap_us, sensor_overflows, sensor_resets,
+              latitude, longitude, altitude_m) = (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+         WHERE run = ? AND t_us = ? AND node = ?",
+    )?;
+    update.execute(params![
+        power.and(*energy).map(|energy| energy.measured),
+        power.and_then(|power| power.volts),
+        power.and_then(|power| power.amperes),
+        power.and_then(|power| power.watts),
+        power.map(|power| integer(power.gap_us)),
+        power.map(|power| power.overflows),
+        power.map(|power| power.resets),
+        fix.map(|fix| fix.latitude),
+        fix.map(|fix| fix.longitude),
+        fix.and_then(|fix| fix.altitude_m),
+        run,
+        at_us,
+        node,
+    ])?;
+    Ok(())
+}
+
+fn nodes_json(nodes: &[u32]) -> String {
+    let mut json = String::with_capacity(2 + 4 * nodes.len());
+    json.push('[');
+    for (position, node) in nodes.iter().enumerate() {
+        if position > 0 {
+            json.push(',');
+        }
+        json.push_str(itoa::Buffer::new().format(*node));
+    }
+    json.push(']');
+    json
+}

@@ -1,0 +1,68 @@
+//! Energy, where its figures come from, and the batteries that ran out.
+
+use super::{LAST_SAMPLES, Span};
+use crate::database::for_each_row;
+use crate::{Result, Summary, seconds};
+
+/// A node's energy is unknown if its sensor missed more than this share of the run.
+const TOLERATED_GAP: f64 = 0.05;
+/// So many nodes' sensors are warned of by name.
+const MAX_WARNINGS: usize = 5;
+
+pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+    // A total is known only if every node knows its part.
+    let sql = format!(
+        "SELECT CASE WHEN count(energy_j) = ?3 AND NOT max(coalesce(energy_measured AND sensor_gap_us > ?2 * ?4, 0))
+                     THEN sum(energy_j) END,
+                CASE WHEN count(energy_above_idle_j) = ?3 THEN sum(energy_above_idle_j) END,
+                coalesce(sum(energy_measured), 0), count(energy_j)
+         FROM {LAST_SAMPLES}"
+    );
+    let (measured, known): (usize, usize);
+    (summary.energy_j, summary.energy_above_idle_j, measured, known) = span.connection.query_row(
+        &sql,
+        (span.run, span.end_us, span.nodes, TOLERATED_GAP),
+        |row| row.try_into(),
+    )?;
+    let source = match measured {
+        0 => "modelled",
+        all if all == span.nodes => "measured",
+        _ => "mixed",
+    };
+    summary.energy_source = (known == span.nodes).then(|| source.to_owned());
+    if measured > 0 && measured < known {
+        summary.warnings.push(format!(
+            "the energy of {measured} nodes is measured and that of {} is modelled, so their sum means little; \
+             set battery.energy to \"measured\" or \"modelled\"",
+            known - measured
+        ));
+    }
+
+    let sql = "SELECT count(DISTINCT node), min(t_us) FROM events WHERE run = ?1 AND t_us <= ?2 AND kind = 'battery-empty'";
+    let (dead_nodes, first_death_us): (u32, Option<u64>) =
+        span.connection.query_row(sql, (span.run, span.end_us), |row| row.try_into())?;
+    (summary.dead_nodes, summary.first_death_s) = (dead_nodes, first_death_us.map(seconds));
+    if measured > 0 { warn_of_gaps(span, summary) } else { Ok(()) }
+}
+
+fn warn_of_gaps(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+    let sql = format!(
+        "SELECT name, sensor_gap_us, sensor_overflows, sensor_resets
+         FROM {LAST_SAMPLES} JOIN nodes USING (run, node)
+         WHERE energy_measured AND sensor_gap_us > 0 ORDER BY sensor_gap_us DESC LIMIT {MAX_WARNINGS}"
+    );
+    for_each_row(span.connection, &sql, (span.run, span.end_us), |row| {
+        let (node, gap_us, overflows, resets): (String, u64, u32, u32) = row.try_into()?;
+        let effect = if gap_us as f64 > span.end_us as f64 * TOLERATED_GAP {
+            "so the run's energy is unknown"
+        } else {
+            "which count at its mean power"
+        };
+        let remedy = if overflows > 0 { "raise the sensor's range" } else { "check its wiring" };
+        summary.warnings.push(format!(
+            "node {node}: its power was not measured for {:.1} s ({overflows} overflows, {resets} resets), {effect}; {remedy}",
+            seconds(gap_us)
+        ));
+        Ok(())
+    })
+}
