@@ -142,7 +142,7 @@ pub(super) fn read(
         queue_frames: section.or("queue", 100).whole(1..=100_000)?,
         range_m,
         real: model == Model::Real,
-        tx_power_dbm: real_power.map(|power| power.quantity(&DBM, 0.0..=36.0)).transpose()?,
+        tx_power_dbm: real_power.as_ref().map(whole_dbm).transpose()?,
     };
     Ok((radio, propagation, section.or("loss", 0.0).share()? as f32))
 }
@@ -191,6 +191,12 @@ fn path_loss(section: &mut Section<'_>, exponent: f64, seed: u64) -> Result<(f64
         (0..).zip(LOSS_QUANTILES).map(step).collect()
     };
     Ok((range_m, Rings { steps, spread: shadowing_db / decibels_per_ln, seed }))
+}
+
+/// Linux's mac80211 takes nothing finer.
+fn whole_dbm(field: &Field) -> Result<f64> {
+    let dbm = field.quantity(&DBM, 0.0..=36.0)?;
+    if dbm.fract() == 0.0 { Ok(dbm) } else { Err(field.expected("a whole number of dBm")) }
 }
 
 fn distance(field: &Field) -> Result<f64> {
