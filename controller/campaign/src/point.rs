@@ -22,11 +22,13 @@ impl<'a> Recipe<'a> {
         steps.sort_by_key(|(dimension, _)| {
             (!dimension.has_cases).then(|| dimension.axis.key.matches('.').count())
         });
-        let layers: Vec<&Changes> = std::iter::once(&definition.first)
-            .chain(steps.into_iter().map(|(dimension, step)| &dimension.steps[*step]))
-            .chain([&definition.last])
-            .collect();
-        refuse_undoing(&layers[1..])?;
+        let cases = steps.iter().filter(|(dimension, _)| dimension.has_cases).count();
+        let varied = steps.into_iter().map(|(dimension, step)| &dimension.steps[*step]);
+        let layers: Vec<&Changes> =
+            std::iter::once(&definition.first).chain(varied).chain([&definition.last]).collect();
+        refuse_undoing(&layers[1..layers.len() - 1])?;
+        // A case is more than any one of its keys, so `--set` may replace one, with a warning.
+        refuse_undoing(&layers[1 + cases..])?;
         let experiment = layers.iter().rev().find_map(|layer| layer.experiment.as_ref());
         let experiment = experiment.ok_or_else(|| {
             let remedy = "add a line such as: experiment = \"walk.toml\"";
@@ -68,7 +70,7 @@ fn refuse_undoing(layers: &[&Changes]) -> Result<()> {
 }
 
 /// Whether setting the key `later` replaces the key `earlier`.
-fn replaces(later: &str, earlier: &str) -> bool {
+pub(crate) fn replaces(later: &str, earlier: &str) -> bool {
     let parts = |key: &str| -> Vec<String> {
         key.replace(']', "").split(['.', '[']).map(|part| part.trim().to_owned()).collect()
     };

@@ -167,6 +167,7 @@ pub struct InputFile {
 /// What a file is to a campaign.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
+#[schema(as = FileRole)]
 #[non_exhaustive]
 pub enum Role {
     /// The campaign itself.

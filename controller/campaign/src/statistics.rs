@@ -45,6 +45,7 @@ pub struct Difference {
 /// What a difference's interval says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
+#[schema(as = DifferenceVerdict)]
 #[non_exhaustive]
 pub enum Verdict {
     /// It lies wholly on the good side of zero.

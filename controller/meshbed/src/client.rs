@@ -13,8 +13,9 @@ use anyhow::{Result, anyhow};
 use meshbed_store::{Details, RunId, Store, Summary};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use ureq::http::{Response, StatusCode};
-use ureq::{AsSendBody, Body};
+use ureq::http::{HeaderValue, Request, Response, StatusCode, header};
+use ureq::middleware::MiddlewareNext;
+use ureq::{AsSendBody, Body, SendBody};
 
 use crate::failure::BadRequest;
 use crate::http::{ErrorBody, ExportRequest, RunRequest};
@@ -117,6 +118,8 @@ impl Remote {
         let configuration = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)
+            .max_redirects(0)
+            .middleware(add_token)
             .timeout_connect(Some(CONNECT_PATIENCE));
         Self {
             agent: configuration.build().into(),
@@ -208,6 +211,21 @@ impl Remote {
             self.url
         )
     }
+}
+
+/// A controller on another machine wants the token that `meshbed token` prints there.
+fn add_token(
+    mut request: Request<SendBody<'_>>,
+    next: MiddlewareNext<'_>,
+) -> Result<Response<Body>, ureq::Error> {
+    let token = std::env::var("MESHBED_TOKEN").ok().filter(|token| !token.trim().is_empty());
+    let value =
+        token.and_then(|token| HeaderValue::try_from(format!("Bearer {}", token.trim())).ok());
+    if let Some(mut value) = value {
+        value.set_sensitive(true);
+        request.headers_mut().insert(header::AUTHORIZATION, value);
+    }
+    next.handle(request)
 }
 
 /// The fields of `query` that are not null.

@@ -6,6 +6,7 @@ use meshbed_store::campaigns::TelemetryLevel;
 
 use super::{Definition, Dimension, Origin, counted_seeds};
 use crate::Result;
+use crate::point::replaces;
 
 /// The choices that are made outside a campaign's file. Each makes it another campaign.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -43,6 +44,16 @@ impl Options {
                 replace_axis(definition, key, vec![value], origin)?;
             } else {
                 definition.last.add(key, &origin, value, origin.clone())?;
+                let is_overruled =
+                    |axis: &&Dimension| axis.keys().iter().any(|own| replaces(key, own));
+                definition.warnings.extend(definition.dimensions.iter().filter(is_overruled).map(
+                    |own| {
+                        format!(
+                            "--set {argument} replaces what the cases of `{}` set",
+                            own.axis.key
+                        )
+                    },
+                ));
             }
         }
         Ok(())

@@ -157,7 +157,7 @@ impl Campaigns {
             backend => {
                 let Manner { devices, ignore_doctor, .. } = manner;
                 let options = RunOptions { backend, devices, ignore_doctor, ..Default::default() };
-                real_time::make_runs(self, work, options).await
+                real_time::Series { campaigns: self, work, options }.make_runs().await
             }
         }
     }

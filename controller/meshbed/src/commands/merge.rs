@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use meshbed_store::Store;
+use meshbed_input::InputError;
 use meshbed_store::campaigns::{CampaignProgress, Merged, Original};
+use meshbed_store::{Store, StoreError};
 use serde::Serialize;
 
 use super::Output;
@@ -38,7 +39,6 @@ struct SourceOutcome {
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
-        let open = |path: &Path| Original::open(path, path);
         // If one is at fault, none is merged. There may be more than can be open at once.
         self.sources.iter().try_for_each(|path| open(path).map(drop))?;
         let mut target = match self.location.remote() {
@@ -68,6 +68,18 @@ impl Merge {
         }
         Ok(())
     }
+}
+
+fn open(path: &Path) -> Result<Original> {
+    Original::open(path, path).map_err(|error| {
+        let problem = match error {
+            StoreError::Missing(_) => "there is no such database",
+            StoreError::Foreign(_) => "this is not a meshbed database",
+            other => return other.into(),
+        };
+        let remedy = "list the databases to merge, and name the one that takes them in with --db";
+        InputError::new(&path.display().to_string(), problem, remedy).into()
+    })
 }
 
 fn describe(outcome: &Outcome) -> String {

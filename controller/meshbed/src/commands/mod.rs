@@ -17,6 +17,7 @@ mod results;
 mod run;
 mod serve;
 mod signals;
+mod token;
 mod trace;
 
 use std::io::Write;
@@ -49,6 +50,8 @@ enum Command {
     Demo(demo::Demo),
     /// Start a controller and the dashboard
     Serve(serve::Serve),
+    /// Print the token that other machines need for the dashboard and the API
+    Token(token::Token),
     /// Validate an experiment and describe it, without running it
     Check(check::Check),
     /// Run an experiment
@@ -103,6 +106,7 @@ impl Arguments {
             Command::Compare(command) => command.execute(),
             Command::Demo(command) => command.execute(),
             Command::Serve(command) => command.execute(),
+            Command::Token(command) => command.execute(),
             Command::Check(command) => command.execute(),
             Command::Runs(command) => command.execute(),
             Command::Show(command) => command.execute(),

@@ -3,7 +3,7 @@
 //! - `runs`, `export`, `fleet`, `catalog`, `campaigns`, `results`, `inspect`: the handlers.
 //! - `files`: uploads and downloads.
 //! - `error`: failures as JSON.
-//! - `guard`: keeps other sites' pages out.
+//! - `guard`: who may use them.
 
 mod campaigns;
 mod catalog;
@@ -58,6 +58,7 @@ pub fn router(controller: Arc<Controller>) -> Router {
         .routes(routes!(runs::get_series))
         .routes(routes!(runs::get_convergence))
         .routes(routes!(export::export_run))
+        .routes(routes!(guard::get_session))
         .merge(fleet::routes())
         .merge(campaigns::routes(&controller))
         .merge(results::routes())

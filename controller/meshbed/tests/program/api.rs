@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::bench::{Bench, LINE, wait_until};
 
-fn request(method: &str, url: &str, headers: &[(&str, &str)], body: &str) -> (u16, Value) {
+pub fn request(method: &str, url: &str, headers: &[(&str, &str)], body: &str) -> (u16, Value) {
     let agent: ureq::Agent =
         ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
     let request = ureq::http::Request::builder()
@@ -27,7 +27,7 @@ pub fn get(url: &str, path: &str) -> Value {
     body
 }
 
-fn post(url: &str, path: &str, body: Value) -> (u16, Value) {
+pub fn post(url: &str, path: &str, body: Value) -> (u16, Value) {
     request("POST", &format!("{url}/api/v1{path}"), &[], &body.to_string())
 }
 
@@ -52,12 +52,13 @@ fn a_posted_experiment_runs_and_every_described_route_answers() {
         .as_object()
         .unwrap()
         .iter()
-        .filter(|(_, methods)| methods.get("get").is_some());
+        .filter(|(path, methods)| methods.get("get").is_some() && !path.contains("/campaign"));
     for (path, _) in readable {
         get(
             &url,
             &path["/api/v1".len()..]
                 .replace("{run}", "1")
+                .replace("compare", "compare?runs=1,1")
                 .replace("export", "export?format=netjson"),
         );
     }

@@ -39,6 +39,23 @@ impl Store {
         Ok(())
     }
 
+    /// A run of that point and seed that is going on, or that completed and has not been reduced.
+    /// A fleet run can be either after its controller was killed.
+    pub fn surviving_run(&self, membership: Membership<'_>, seed: u64) -> Result<Option<RunId>> {
+        self.notice_interruptions()?;
+        let sql = "SELECT max(run) FROM runs
+                   WHERE fingerprint = ? AND seed = ? AND telemetry = 'full' AND +status IN ('running', 'completed')";
+        Ok(self.connection.query_row(sql, (membership.fingerprint, seed), |row| row.get(0))?)
+    }
+
+    /// Whether any run is going on on the fleet.
+    pub fn is_fleet_busy(&self) -> Result<bool> {
+        self.notice_interruptions()?;
+        let sql =
+            "SELECT EXISTS (SELECT 1 FROM runs WHERE status = 'running' AND backend = 'fleet')";
+        Ok(self.connection.query_row(sql, [], |row| row.get(0))?)
+    }
+
     /// Records the failure of a campaign's run that could not be created.
     pub fn add_unstarted(&mut self, run: Unstarted<'_>, membership: Membership<'_>) -> Result<()> {
         self.connection.execute(

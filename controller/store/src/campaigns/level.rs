@@ -30,7 +30,7 @@ impl TelemetryLevel {
     /// The lowest level that keeps a table, or the export of that name.
     pub fn keeping(table: &str) -> Self {
         match table {
-            "runs" | "nodes" | "flows" | "flow_totals" | "events" => Self::Summary,
+            "summary" | "runs" | "nodes" | "flows" | "flow_totals" | "events" => Self::Summary,
             "packets" | "planned_packets" => Self::Packets,
             _ => Self::Full,
         }

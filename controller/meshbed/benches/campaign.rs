@@ -1,0 +1,86 @@
+//! How a simulated campaign scales: its speed with jobs, and its memory with runs.
+//!
+//! `cargo bench -p meshbed --bench campaign [-- DIVISOR]` takes a few minutes, and needs two idle
+//! cores. It fails if a target is missed. A divisor shrinks it, to try it out.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use nix::sys::resource::{UsageWho, getrusage};
+
+const LEAST_SPEEDUP: f64 = 1.7;
+const MOST_GROWTH: f64 = 1.2;
+/// Of the campaign below.
+const POINTS: u32 = 2;
+const TIMED_RUNS: u32 = 40;
+const ROUNDS: usize = 3;
+
+const CAMPAIGN: &str = r#"experiment = "walk.toml"
+baseline = { "protocol.name" = "olsr" }
+sweep = { "protocol.name" = ["olsr", "etm"] }
+"#;
+
+struct Measured {
+    seconds: f64,
+    database_bytes: u64,
+}
+
+fn main() -> Result<()> {
+    let divisor = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
+    let divisor: u32 = divisor.map_or(Ok(1), |text| text.parse())?;
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join("walk.toml"), include_str!("../../../testbeds/walk.toml"))?;
+    std::fs::write(folder.path().join("campaign.toml"), CAMPAIGN)?;
+    let run = |runs: u32, jobs, level| measure(folder.path(), runs.div_ceil(divisor), jobs, level);
+
+    // The system keeps only the largest of all children, so these come first, the smaller first.
+    println!("| Runs | Peak memory, MiB | Database, MiB |\n|---|---|---|");
+    let mut peaks_mib = Vec::new();
+    for runs in [100, 1000] {
+        let database_mib = run(runs, 2, "summary")?.database_bytes as f64 / f64::from(1 << 20);
+        let peak_mib = getrusage(UsageWho::RUSAGE_CHILDREN)?.max_rss() as f64 / 1024.0;
+        println!("| {} | {peak_mib:.1} | {database_mib:.1} |", runs / divisor);
+        peaks_mib.push(peak_mib);
+    }
+
+    println!("\n| Telemetry | One job, s | Two jobs, s | Speed-up | Database, KiB a run |");
+    println!("|---|---|---|---|---|");
+    let mut least_speedup = f64::INFINITY;
+    for level in ["summary", "packets", "full"] {
+        let (mut best_s, mut bytes) = ([f64::INFINITY; 2], 0);
+        for jobs in [1, 2].repeat(ROUNDS) {
+            let measured = run(TIMED_RUNS, jobs, level)?;
+            best_s[jobs - 1] = best_s[jobs - 1].min(measured.seconds);
+            bytes = measured.database_bytes;
+        }
+        let ([one, two], each_kib) =
+            (best_s, bytes * u64::from(divisor) / u64::from(TIMED_RUNS) / 1024);
+        println!("| {level} | {one:.1} | {two:.1} | {:.2} | {each_kib} |", one / two);
+        least_speedup = least_speedup.min(one / two);
+    }
+
+    ensure!(peaks_mib[1] <= MOST_GROWTH * peaks_mib[0], "memory grew with the number of runs");
+    ensure!(
+        least_speedup >= LEAST_SPEEDUP,
+        "two jobs were not {LEAST_SPEEDUP} times as fast as one"
+    );
+    Ok(())
+}
+
+/// The whole command, on a new database.
+fn measure(folder: &Path, runs: u32, jobs: usize, level: &str) -> Result<Measured> {
+    let seeds = runs.div_ceil(POINTS);
+    let line = format!("campaign campaign.toml --seeds {seeds} --jobs {jobs} --telemetry {level}");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_meshbed"));
+    command.current_dir(folder).args(line.split(' ')).stdout(Stdio::null());
+    let started = Instant::now();
+    let output = command.output()?;
+    let seconds = started.elapsed().as_secs_f64();
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let database = folder.join("meshbed.db");
+    let database_bytes = database.metadata()?.len();
+    std::fs::remove_file(database)?;
+    Ok(Measured { seconds, database_bytes })
+}
