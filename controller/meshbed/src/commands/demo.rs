@@ -10,7 +10,7 @@ use anyhow::{Result, anyhow};
 use meshbed_scenario::Source;
 use meshbed_store::{Backend, Status};
 
-use super::serve::{DEFAULT_LISTEN, bind, parse_loopback, serve_http};
+use super::serve::{DEFAULT_LISTEN, bind, parse_address, serve_http};
 use super::signals::Signals;
 use super::{block_on, run};
 use crate::controller::{Controller, RunOptions};
@@ -21,7 +21,7 @@ const EXPERIMENT: &str = include_str!("../../../../testbeds/demo.toml");
 #[derive(clap::Args)]
 pub(super) struct Demo {
     /// Where the dashboard listens [default: 127.0.0.1:8077, or any free port]
-    #[arg(long, value_name = "HOST:PORT", value_parser = parse_loopback)]
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_address)]
     listen: Option<SocketAddr>,
     /// The database
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]

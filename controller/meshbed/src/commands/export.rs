@@ -1,7 +1,5 @@
 //! `meshbed export`.
 
-use std::fs::{File, Permissions};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -9,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use meshbed_store::campaigns::TelemetryLevel;
 use meshbed_store::{Links, REPLAY_FILES, RunId, TABLES};
 
+use super::file::Destination;
 use super::parse_seconds;
 use crate::client::{Location, Results};
 use crate::failure::BadRequest;
@@ -80,7 +79,7 @@ impl Export {
         files: impl IntoIterator<Item = (&'a str, String)>,
     ) -> Result<()> {
         let is_new = !self.out.exists();
-        std::fs::create_dir_all(&self.out).map_err(|error| unwritable(&self.out, &error))?;
+        Destination { path: &self.out, flag: "--out" }.make_folder()?;
         let written = files.into_iter().try_for_each(|(table, file)| {
             let request = ExportRequest { table: Some(table.to_owned()), ..request.clone() };
             self.write(results, &request, &self.out.join(file))
@@ -123,31 +122,8 @@ impl Export {
         Ok(())
     }
 
-    /// A file that is there already is replaced only by a whole new one.
     fn write(&self, results: &Results, request: &ExportRequest, path: &Path) -> Result<()> {
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if path.exists() && !path.is_file() {
-            // A pipe or a device cannot be replaced, only written to.
-            return results.export(
-                self.run,
-                request,
-                &mut File::create(&path).map_err(|error| unwritable(&path, &error))?,
-            );
-        }
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let file =
-            tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
-        let mut file = file.map_err(|error| unwritable(&path, &error.kind().into()))?;
-        results.export(self.run, request, &mut file)?;
-        file.persist(&path).map_err(|error| unwritable(&path, &error.error))?;
-        Ok(())
+        Destination { path, flag: "--out" }
+            .write(|mut out| results.export(self.run, request, &mut out))
     }
-}
-
-fn unwritable(path: &Path, error: &std::io::Error) -> BadRequest {
-    BadRequest::new(
-        format!("cannot write {}: {error}", path.display()),
-        "give --out a path in a folder that exists and is writable",
-    )
 }

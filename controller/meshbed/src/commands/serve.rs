@@ -8,7 +8,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use meshbed_access::Doorway;
+use axum::Extension;
+use meshbed_access::{Doorway, Secrets};
 use tokio::net::{TcpListener, UnixListener, UnixStream};
 
 use super::block_on;
@@ -19,8 +20,8 @@ pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8077";
 
 #[derive(clap::Args)]
 pub(super) struct Serve {
-    /// Where the dashboard and the HTTP API listen
-    #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_LISTEN, value_parser = parse_loopback)]
+    /// Where the dashboard and the HTTP API listen. Callers from other machines need a token: see `meshbed token`
+    #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_LISTEN, value_parser = parse_address)]
     listen: SocketAddr,
     /// Where agents join. Off loopback they need TLS and a token, which `fleet deploy` gives them.
     /// unix:PATH serves agents in namespaces or containers of this machine
@@ -112,7 +113,14 @@ impl AgentAddress {
 }
 
 pub(super) async fn serve_http(listener: TcpListener, controller: &Arc<Controller>) -> Result<()> {
-    Ok(axum::serve(listener, crate::http::router(Arc::clone(controller))).await?)
+    let mut router = crate::http::router(Arc::clone(controller));
+    if !listener.local_addr()?.ip().is_loopback() {
+        router = router.layer(Extension(Arc::new(Secrets::beside(controller.database.path())?)));
+        eprintln!(
+            "Other machines need a token for the dashboard: `meshbed token --link HOST:PORT` prints a link."
+        );
+    }
+    Ok(axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>()).await?)
 }
 
 pub(super) async fn bind(address: SocketAddr, flag: &str) -> Result<TcpListener> {
@@ -121,16 +129,7 @@ pub(super) async fn bind(address: SocketAddr, flag: &str) -> Result<TcpListener>
     })
 }
 
-fn parse_address(text: &str) -> Result<SocketAddr, String> {
+pub(super) fn parse_address(text: &str) -> Result<SocketAddr, String> {
     let address = text.to_socket_addrs().ok().and_then(Iterator::min);
     address.ok_or("write it as HOST:PORT, such as 127.0.0.1:8077".to_owned())
-}
-
-/// The HTTP listener does not check who is calling, and agents obey with network privileges.
-pub(super) fn parse_loopback(text: &str) -> Result<SocketAddr, String> {
-    let address = parse_address(text)?;
-    if !address.ip().is_loopback() {
-        return Err("the controller does not authenticate callers, so it listens on loopback only; reach it from elsewhere through an ssh tunnel".to_owned());
-    }
-    Ok(address)
 }

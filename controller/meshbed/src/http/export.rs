@@ -1,19 +1,17 @@
 //! A run in other programs' formats.
 
-use std::io::{BufWriter, Seek, Write};
+use std::io::{BufWriter, Write};
 use std::sync::Arc;
 
-use axum::body::Body;
 use axum::extract::{Path, Query, State};
-use axum::http::header;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use meshbed_store::{Links, RunId, Store, StoreError, TABLES};
 use serde::{Deserialize, Serialize};
-use tokio_util::io::ReaderStream;
 use utoipa::{IntoParams, ToSchema};
 
 use super::ErrorBody;
 use super::error::ApiError;
+use super::files::{download, stream};
 use crate::controller::Controller;
 
 /// A file format.
@@ -91,10 +89,7 @@ pub(super) async fn export_run(
     let write = move |store: &mut Store| {
         let mut file = tempfile::tempfile()?;
         request.write(store, run, &mut file)?;
-        file.rewind()?;
         Ok(file)
     };
-    let file = tokio::fs::File::from_std(controller.database.call(write).await?);
-    Ok(([(header::CONTENT_TYPE, content_type)], Body::from_stream(ReaderStream::new(file)))
-        .into_response())
+    Ok(download(content_type, stream(controller.database.call(write).await?)?))
 }

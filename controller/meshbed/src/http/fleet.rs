@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::Json;
-use axum::body::Bytes;
+use axum::body::Body;
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -11,7 +11,8 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::ErrorBody;
-use super::error::ApiError;
+use super::error::Reply;
+use super::files::receive;
 use crate::controller::fleet::{AgentStatus, Checkup, LinkSurvey, Probing};
 use crate::controller::{Controller, Import, import_spool};
 use crate::failure::BadRequest;
@@ -52,7 +53,7 @@ async fn list_agents(State(controller): Shared) -> Json<Vec<AgentStatus>> {
 async fn check_fleet(
     State(controller): Shared,
     Json(request): Json<FleetRequest>,
-) -> Result<Json<Checkup>, ApiError> {
+) -> Reply<Checkup> {
     if request.frames.or(request.size).is_some() {
         return Err(
             BadRequest::new("`frames` and `size` are for a survey", "leave them out").into()
@@ -70,7 +71,7 @@ async fn check_fleet(
 async fn survey_fleet(
     State(controller): Shared,
     Json(request): Json<FleetRequest>,
-) -> Result<Json<LinkSurvey>, ApiError> {
+) -> Reply<LinkSurvey> {
     let probing = Probing {
         frames: request.frames.unwrap_or(Probing::USUAL.frames),
         size: request.size.unwrap_or(Probing::USUAL.size),
@@ -92,8 +93,8 @@ async fn last_survey(State(controller): Shared) -> Json<Option<LinkSurvey>> {
     (status = 200, body = Import),
     (status = 400, body = ErrorBody),
 ))]
-async fn import_records(State(controller): Shared, spool: Bytes) -> Result<Json<Import>, ApiError> {
-    let import =
-        controller.database.call(move |store| Ok(import_spool(store, "the spool", &spool[..])));
+async fn import_records(State(controller): Shared, spool: Body) -> Reply<Import> {
+    let file = std::fs::File::open(receive(spool).await?)?;
+    let import = controller.database.call(move |store| Ok(import_spool(store, "the spool", file)));
     Ok(Json(import.await??))
 }

@@ -88,7 +88,7 @@ fn bad_input_exits_2_before_anything_starts() {
         ("run good.toml --on cloud", "sim, local, fleet"),
         ("show 1", "no such database"),
         ("trace good.toml", "good.toml"),
-        ("serve --listen 0.0.0.0:0", "loopback only"),
+        ("serve --listen nowhere", "HOST:PORT"),
     ] {
         let (code, message) = bench.refusal(line);
         assert!(code == 2 && message.contains(hint), "{line}: {code} {message}");

@@ -1,6 +1,6 @@
 //! The `meshbed` program, used as a user would.
 //!
-//! Tests that are ignored need more than Rust. `.ci/peers` installs that and runs them.
+//! Tests that are ignored need more than Rust. The scripts in `.ci/` install that and run them.
 
 #![allow(clippy::unwrap_used)]
 
@@ -14,11 +14,16 @@ mod deploy;
 mod devices;
 mod exports;
 mod external;
+mod faults;
 mod fleet;
+mod interventions;
 mod kernel;
 mod local;
 mod papers;
 mod protocols;
+mod released;
 mod rig;
 mod sensors;
+mod site;
+mod strangers;
 mod wire;

@@ -42,6 +42,11 @@ impl Rig {
         id
     }
 
+    /// A process in the host's network namespace.
+    pub fn holder(&self, host: usize) -> u32 {
+        self.holders[host].id()
+    }
+
     /// Add a program and its arguments.
     pub fn enter(&self, host: usize) -> Command {
         let mut command = self.bench.tool("nsenter");
@@ -50,7 +55,7 @@ impl Rig {
             "--net",
             "--preserve-credentials",
             "--target",
-            &self.holders[host].id().to_string(),
+            &self.holder(host).to_string(),
         ]);
         command
     }

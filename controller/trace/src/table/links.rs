@@ -59,12 +59,9 @@ pub fn read_links(
         let node = |column: usize| {
             let field = row.field(column);
             let id = source.id(field)?;
-            // An export marks a name that a spreadsheet would take for a formula.
-            find(id).or_else(|remedy| id.strip_prefix('\'').map_or(Err(remedy), &find)).map_err(
-                |remedy| {
-                    source.error_at(field.place, format!("there is no node {}", quoted(id)), remedy)
-                },
-            )
+            find(id).map_err(|remedy| {
+                source.error_at(field.place, format!("there is no node {}", quoted(id)), remedy)
+            })
         };
         let time_s = decimals.number(source, row.field(time), "time", false)?;
         let link = RecordedLink {

@@ -32,7 +32,12 @@ impl<'a> Row<'a> {
     /// A cell's content, which is empty past the end of the row.
     pub fn value(&self, index: usize) -> &str {
         // Quotes that follow a space are still there.
-        self.cells.get(index).unwrap_or_default().trim().trim_matches('"').trim()
+        let value = self.cells.get(index).unwrap_or_default().trim().trim_matches('"').trim();
+        // An export marks text that a spreadsheet would take for a formula.
+        value
+            .strip_prefix('\'')
+            .filter(|text| text.starts_with(['=', '+', '-', '@']))
+            .unwrap_or(value)
     }
 
     /// A cell's content and place. This scans the row.

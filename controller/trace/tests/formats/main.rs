@@ -4,6 +4,7 @@ mod bonnmotion;
 mod fcd;
 mod gpx;
 mod graph;
+mod links;
 mod ns2;
 mod positions;
 mod reading;

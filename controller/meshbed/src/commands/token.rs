@@ -1,0 +1,32 @@
+//! `meshbed token`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use meshbed_access::{Role, Secrets};
+
+#[derive(clap::Args)]
+pub(super) struct Token {
+    /// The token for onlookers, who can change nothing
+    #[arg(long)]
+    read_only: bool,
+    /// Print a link that signs a browser in, for a dashboard at this address
+    #[arg(long, value_name = "HOST:PORT")]
+    link: Option<String>,
+    /// The controller's database, beside which it keeps its secrets
+    #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
+    db: PathBuf,
+}
+
+impl Token {
+    pub fn execute(self) -> Result<()> {
+        let secrets = Secrets::beside(&self.db)?;
+        let token = secrets.token(if self.read_only { Role::Onlooker } else { Role::Operator });
+        let prefix = self.link.map(|address| {
+            let scheme = if address.contains("://") { "" } else { "http://" };
+            format!("{scheme}{}/?token=", address.trim_end_matches('/'))
+        });
+        Ok(writeln!(std::io::stdout(), "{}{token}", prefix.unwrap_or_default())?)
+    }
+}

@@ -1,0 +1,1 @@
+//! Interventions in a running run.

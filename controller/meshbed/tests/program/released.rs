@@ -1,0 +1,48 @@
+//! What users stored with a release opens whole in every later one.
+//!
+//! Each folder of `tests/released/` has a database that the release of its name made, and what that
+//! release exported of it. A release that changes a format adds a folder. None is ever changed.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::bench::Bench;
+
+fn releases() -> Vec<PathBuf> {
+    let folders = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released"));
+    folders.unwrap().map(|folder| folder.unwrap().path()).collect()
+}
+
+fn lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[test]
+fn a_released_database_gives_every_row_and_figure_that_it_gave_then() {
+    for release in releases() {
+        let bench = Bench::new("duration = 2\nnodes.count = 2\n");
+        std::fs::copy(release.join("meshbed.sqlite"), bench.path("meshbed.db")).unwrap();
+        let then = lines(&std::fs::read_to_string(release.join("export.jsonl")).unwrap());
+        // The second time, the figures come from the tables and not from the cache.
+        for _ in 0..2 {
+            let export =
+                |run: &Value| bench.text(&format!("export {} --format jsonl --out -", run["run"]));
+            let mut now = lines(
+                &bench.json("runs").as_array().unwrap().iter().map(export).collect::<String>(),
+            );
+            now.retain(|row| then.iter().any(|old| old["table"] == row["table"]));
+            assert_eq!(now.len(), then.len(), "{release:?}");
+            for (now, then) in now.iter().zip(&then) {
+                for (field, value) in then.as_object().unwrap() {
+                    assert_eq!(&now[field], value, "{release:?}: {field} of {then}");
+                }
+            }
+            bench.column::<u32>("UPDATE runs SET summary = NULL RETURNING run");
+        }
+        bench.text("export 1 --format pcapng --out frames.pcapng");
+        let decoded = |path: PathBuf| bench.text(&format!("decode {}", path.display()));
+        assert_eq!(decoded(bench.path("frames.pcapng")), decoded(release.join("frames.pcapng")));
+        assert_eq!(bench.json("run x.toml")["status"], "completed");
+    }
+}
