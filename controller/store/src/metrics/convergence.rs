@@ -53,6 +53,9 @@ pub(super) fn first_time(span: Span<'_>) -> Result<Option<u64>> {
 
 /// Plays link, route and battery changes in order, and tells `changed` when the verdict turns.
 fn replay(span: Span<'_>, mut changed: impl FnMut(u64, bool) -> ControlFlow<()>) -> Result<()> {
+    if span.nodes == 0 {
+        return Ok(());
+    }
     // Each part comes from an index in order of time, so SQLite merges them without sorting.
     let mut statement = span.connection.prepare_cached(
         "SELECT t_us, 0, sender, receiver, open FROM link_schedule WHERE run = ?1 AND t_us <= ?2

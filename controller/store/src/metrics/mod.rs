@@ -98,6 +98,10 @@ impl Store {
         self.read(|connection| {
             let span = Span::of(connection, run)?;
             let mut summary = describe(span)?;
+            // A campaign's run that could not start has no nodes, and so no figures.
+            if span.nodes == 0 {
+                return Ok(summary);
+            }
             traffic::measure(span, &mut summary)?;
             overhead::measure(span, &mut summary)?;
             energy::measure(span, &mut summary)?;
