@@ -19,11 +19,13 @@ pub const REASSEMBLY_SLOTS: usize = 8;
 pub const PACKET_BYTES: usize = QUEUE_BYTES + REASSEMBLY_SLOTS * MAX_PACKET_BYTES;
 /// The room that a plan has even in a run of [`max_nodes`].
 pub const LEAST_PLAN_BYTES: usize = 16 * 1024;
+/// The largest run that is measured, and so the largest that any heap allows.
+pub const MEASURED_NODES: u32 = 24;
 
 /// The heap that a board needs in a run of `nodes`, beside its plan, with any protocol and topology.
 pub fn working_bytes(nodes: u32) -> u64 {
     let nodes = u64::from(nodes.min(1 << 16));
-    (OUTBOX_BYTES + PACKET_BYTES) as u64 + 16 * 1024 + 1024 * nodes + 64 * nodes * nodes
+    (OUTBOX_BYTES + PACKET_BYTES) as u64 + 18 * 1024 + 1024 * nodes + 136 * nodes * nodes
 }
 
 /// The room for a plan of `nodes` on a board with that much heap.
@@ -33,6 +35,6 @@ pub fn plan_bytes(heap_bytes: u32, nodes: u32) -> u64 {
 
 /// The most nodes that a run can have on a board with that much heap.
 pub fn max_nodes(heap_bytes: u32) -> u32 {
-    (1..).take_while(|nodes| plan_bytes(heap_bytes, *nodes) >= LEAST_PLAN_BYTES as u64).count()
-        as u32
+    let fits = |nodes: &u32| plan_bytes(heap_bytes, *nodes) >= LEAST_PLAN_BYTES as u64;
+    (1..=MEASURED_NODES).rfind(fits).unwrap_or(0)
 }

@@ -150,7 +150,9 @@ pub(crate) fn check_demands(plan: &NodePlan) -> Result<(), Refusal> {
         // 100 bytes take as long as the preamble and the headers.
         own()
             .filter(|flow| (flow.start_us..flow.stop_us).contains(&at_us))
-            .map(|flow| flow.packets_per_second * 8.0 * (f64::from(flow.payload_bytes) + 100.0))
+            .map(|flow| {
+                flow.packets_per_second.max(0.0) * 8.0 * (f64::from(flow.payload_bytes) + 100.0)
+            })
             .sum()
     };
     let peak = own().map(|flow| offered_at(flow.start_us)).fold(0.0, f64::max);

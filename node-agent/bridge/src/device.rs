@@ -145,6 +145,8 @@ impl Device {
             (self.heard_us, self.next_open_us) = (now_us, now_us + REOPEN_US);
             self.port.open().unwrap_or_else(|complaint| self.complain(complaint));
         } else if self.port.is_open() && now_us > self.heard_us + SILENCE_US {
+            // The path may lead to another port by now.
+            self.port.close();
             self.complain(format!(
                 "nothing answers on {}: flash meshbed's firmware, use the chip's own USB port, \
                  and press the reset button",

@@ -72,7 +72,7 @@ impl Port {
         }
     }
 
-    fn close(&mut self) {
+    pub fn close(&mut self) {
         self.unwritten.clear();
         // Linux would wait half a minute for a board that does not read.
         self.stream.take().map(|stream| stream.clear(ClearBuffer::Output));

@@ -5,6 +5,8 @@
 // Each program that includes this uses a part.
 #![allow(dead_code)]
 
+extern crate alloc;
+
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;

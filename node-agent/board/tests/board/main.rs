@@ -2,8 +2,6 @@
 
 #![allow(clippy::unwrap_used)]
 
-extern crate alloc;
-
 mod checks;
 mod desk;
 mod fragments;
@@ -13,7 +11,7 @@ mod runs;
 use meshbed_proto::agent_message::Body as Reply;
 use meshbed_proto::board_message::Body as Message;
 
-const HEAP_BYTES: u32 = 180 * 1024;
+const HEAP_BYTES: u32 = 160 * 1024;
 
 /// What a board has answered, without its statuses.
 fn replies(desk: &desk::Desk, node: usize) -> Vec<Reply> {

@@ -260,7 +260,10 @@ fn a_resumed_source_counts_on_and_sends_no_packet_twice() {
     }
     let (sample, cause) = (Some(before.clone()), String::from("a dog"));
     let resumption = Some(Resumption { sample, reported_us: 20 * SECOND, cause: cause.clone() });
-    desk.order(0, Order::Start(Start { run: 7, clock_us: START_US, resumption, ..Start::default() }));
+    desk.order(
+        0,
+        Order::Start(Start { run: 7, clock_us: START_US, resumption, ..Start::default() }),
+    );
     desk.run_until(END_US);
 
     let expected = [(20, EventKind::Outage, cause), (22, EventKind::Resumed, String::new())];

@@ -12,11 +12,13 @@ use core::ptr::NonNull;
 
 use linked_list_allocator::Heap;
 
-const BOARDS: usize = 40;
+const BOARDS: usize = meshbed_board::limits::MEASURED_NODES as usize;
 const ARENA_BYTES: usize = 1 << 20;
 
 pub struct Arenas {
     heaps: [RefCell<Heap>; BOARDS],
+    /// Where the first heap starts. The others follow it.
+    base: Cell<usize>,
     /// The board that is at work.
     pub current: Cell<Option<usize>>,
     /// The furthest that any has reached.
@@ -26,14 +28,15 @@ pub struct Arenas {
 impl Arenas {
     pub const fn new() -> Self {
         let heaps = [const { RefCell::new(Heap::empty()) }; BOARDS];
-        Self { heaps, current: Cell::new(None), reach: Cell::new(0) }
+        Self { heaps, base: Cell::new(usize::MAX), current: Cell::new(None), reach: Cell::new(0) }
     }
 
     /// Takes the heaps' memory from the usual allocator, for good.
     pub fn open(&self) {
-        for heap in &self.heaps {
-            let memory = Box::leak(Box::new_uninit_slice(ARENA_BYTES));
-            heap.borrow_mut().init_from_slice(memory);
+        let memory = Box::leak(Box::new_uninit_slice(BOARDS * ARENA_BYTES));
+        self.base.set(memory.as_ptr().addr());
+        for (heap, arena) in self.heaps.iter().zip(memory.chunks_mut(ARENA_BYTES)) {
+            heap.borrow_mut().init_from_slice(arena);
         }
     }
 
@@ -52,11 +55,12 @@ impl Arenas {
     ///
     /// As for `GlobalAlloc::dealloc`.
     pub unsafe fn free(&self, block: *mut u8, layout: Layout) -> bool {
-        let mut heaps = self.heaps.iter().map(RefCell::borrow_mut);
-        let heap = heaps.find(|heap| (heap.bottom()..heap.top()).contains(&block));
+        let offset = block.addr().checked_sub(self.base.get());
+        let Some(heap) = offset.and_then(|offset| self.heaps.get(offset / ARENA_BYTES)) else {
+            return false;
+        };
         // SAFETY: the block lies in this heap, and so came from it.
-        heap.zip(NonNull::new(block))
-            .map(|(mut heap, block)| unsafe { heap.deallocate(block, layout) })
-            .is_some()
+        unsafe { heap.borrow_mut().deallocate(NonNull::new_unchecked(block), layout) };
+        true
     }
 }

@@ -17,6 +17,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use arenas::Arenas;
 use workloads::{TOPOLOGIES, allowed_bytes, workloads};
 
+/// More would take long without optimisation.
+const NODES: u32 = 8;
+
 thread_local! {
     static ARENAS: Arenas = const { Arenas::new() };
 }
@@ -48,15 +51,10 @@ unsafe impl GlobalAlloc for Allocator {
 #[test]
 fn the_node_limit_leaves_room_for_every_protocol_and_wastes_little() {
     ARENAS.with(Arenas::open);
-    for nodes in [3, 12] {
-        for workload in workloads(nodes, &TOPOLOGIES, true) {
-            workload.run(|board| ARENAS.with(|arenas| arenas.current.set(board)));
-        }
-        let (used, allowed) = (ARENAS.with(|arenas| arenas.reach.take()), allowed_bytes(nodes));
-        println!("{nodes} nodes: {used} bytes of {allowed}");
-        assert!(
-            (allowed * 2 / 3..=allowed).contains(&used),
-            "{nodes} nodes: {used} bytes of {allowed}"
-        );
+    let [sparse, _, _, dense] = TOPOLOGIES;
+    for workload in workloads(NODES, &[sparse, dense]) {
+        workload.run(|board| ARENAS.with(|arenas| arenas.current.set(board)));
     }
+    let (used, allowed) = (ARENAS.with(|arenas| arenas.reach.get()), allowed_bytes(NODES));
+    assert!((allowed * 3 / 4..=allowed).contains(&used), "{used} bytes of {allowed}");
 }

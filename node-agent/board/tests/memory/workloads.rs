@@ -31,14 +31,12 @@ pub struct Workload {
     pub nodes: u32,
     pub protocol: &'static str,
     pub topology: Topology,
-    pub is_ipv6: bool,
 }
 
 /// Every protocol in each of `topologies`.
-pub fn workloads(nodes: u32, topologies: &[Topology], is_ipv6: bool) -> Vec<Workload> {
-    let each = |protocol| {
-        topologies.iter().map(move |&topology| Workload { nodes, protocol, topology, is_ipv6 })
-    };
+pub fn workloads(nodes: u32, topologies: &[Topology]) -> Vec<Workload> {
+    let each =
+        |protocol| topologies.iter().map(move |&topology| Workload { nodes, protocol, topology });
     presets().map(|preset| preset.name).flat_map(each).collect()
 }
 
@@ -72,11 +70,11 @@ impl Workload {
         }
     }
 
-    /// Settings that the protocol cannot have are left out.
+    /// IPv6 takes more than IPv4. Settings that the protocol cannot have are left out.
     fn protocol(self) -> Protocol {
         let mut settings = Settings::preset(self.protocol).expect("it is a preset");
         let advertises_all = matches!(self.topology, Topology::Changing(_));
-        let wanted = [(self.is_ipv6, "ipv6", "true"), (advertises_all, "tc_redundancy", "2")];
+        let wanted = [(true, "ipv6", "true"), (advertises_all, "tc_redundancy", "2")];
         let accepted = wanted.into_iter().filter(|(is_wanted, name, value)| {
             let mut changed = settings.clone();
             let works = *is_wanted && changed.set_text(name, value).and(changed.check()).is_ok();

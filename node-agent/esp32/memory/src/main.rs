@@ -21,10 +21,11 @@ use core::fmt::Write;
 use core::ptr::{NonNull, null_mut};
 
 use arenas::Arenas;
-use linked_list_allocator::Heap;
+use meshbed_board::limits::MEASURED_NODES;
+use rlsf::Tlsf;
 use workloads::{TOPOLOGIES, allowed_bytes, workloads};
 
-const NODES: [u32; 3] = [3, 12, 24];
+const NODES: [u32; 3] = [3, 12, MEASURED_NODES];
 const HEAP_BYTES: usize = 128 << 20;
 // Linux's system calls.
 const WRITE: usize = 64;
@@ -34,12 +35,13 @@ static mut HEAP: [u8; HEAP_BYTES] = [0; HEAP_BYTES];
 
 struct Allocator {
     arenas: Arenas,
-    others: RefCell<Heap>,
+    /// For all but the boards. It is quicker than theirs.
+    others: RefCell<Tlsf<'static, u32, u8, 28, 8>>,
 }
 
 #[global_allocator]
 static ALLOCATOR: Allocator =
-    Allocator { arenas: Arenas::new(), others: RefCell::new(Heap::empty()) };
+    Allocator { arenas: Arenas::new(), others: RefCell::new(Tlsf::new()) };
 
 // SAFETY: there is one thread.
 unsafe impl Sync for Allocator {}
@@ -48,7 +50,7 @@ unsafe impl Sync for Allocator {}
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         self.arenas.allocate(layout).unwrap_or_else(|| {
-            self.others.borrow_mut().allocate_first_fit(layout).map_or(null_mut(), NonNull::as_ptr)
+            self.others.borrow_mut().allocate(layout).map_or(null_mut(), NonNull::as_ptr)
         })
     }
 
@@ -56,7 +58,7 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: the caller's promises are passed on.
         unsafe {
             if !self.arenas.free(block, layout) {
-                self.others.borrow_mut().deallocate(NonNull::new_unchecked(block), layout);
+                self.others.borrow_mut().deallocate(NonNull::new_unchecked(block), layout.align());
             }
         }
     }
@@ -65,15 +67,13 @@ unsafe impl GlobalAlloc for Allocator {
 #[unsafe(no_mangle)]
 extern "C" fn _start() -> ! {
     // SAFETY: nothing else uses this memory.
-    unsafe { ALLOCATOR.others.borrow_mut().init((&raw mut HEAP).cast(), HEAP_BYTES) };
+    let memory = unsafe { core::slice::from_raw_parts_mut((&raw mut HEAP).cast(), HEAP_BYTES) };
+    ALLOCATOR.others.borrow_mut().insert_free_block(memory);
     ALLOCATOR.arenas.open();
     let mut all_fit = true;
     for nodes in NODES {
-        let all =
-            [false, true].into_iter().flat_map(|is_ipv6| workloads(nodes, &TOPOLOGIES, is_ipv6));
-        let measured = all.map(|workload| {
+        let measured = workloads(nodes, &TOPOLOGIES).into_iter().map(|workload| {
             workload.run(|board| ALLOCATOR.arenas.current.set(board));
-            let _ = writeln!(Console, "DEBUG {} {workload:?}", ALLOCATOR.arenas.reach.get());
             (ALLOCATOR.arenas.reach.take(), workload)
         });
         let (used, worst) = measured.max_by_key(|(used, _)| *used).expect("there are protocols");
