@@ -97,7 +97,7 @@ fn each_fault_is_shown_at_its_line() {
         ("[ina219]\nbus = 1\naddress = 40 #\nDEVICE\nina219.bus = 2", "from 0x40 to 0x4F"),
         ("[ina219]\nmax_amperes = 0.1 #\nDEVICE", "calibration"),
         ("DEVICE\n[device.ina219.battery]\ncapacity_mah = 0 #\ninitial_charge = 1", "above 0"),
-        ("DEVICE\nina219.battery.chemistry = 'lion' #", "did you mean `li-ion`?"),
+        ("DEVICE\nina219.battery.chemistry = 'li_ion' #", "did you mean `li-ion`?"),
         ("[gps]\nport = '/dev/serial0' #\nDEVICE\ngps.gpsd = 'a:1'", "left out"),
         ("DEVICE\n[device.daemon.x]\nport = 1\ncommand = [] #", "empty"),
         ("[device] #\nname = 'a'", "double brackets"),

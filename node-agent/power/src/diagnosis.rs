@@ -10,7 +10,7 @@ use crate::settings::MAX_VOLTS;
 use crate::{Fault, Reading};
 
 /// The converter's offset can be this much (data sheet SBOS448G, 7.5).
-const OFFSET_VOLTS: f64 = 100e-6;
+const OFFSET_VOLTS: f64 = 200e-6;
 const WIRING: &str = "lead the supply's plus to IN+ and IN- to the load, and join the grounds";
 
 fn finding(verdict: Verdict, detail: impl Into<String>, remedy: &str) -> Finding {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::bench::{Running, number};
+use crate::bench::{Running, number, wait_until};
 use crate::rig::Rig;
 
 const LIVE: &str = r#"duration = "10s"
@@ -13,45 +13,50 @@ mobility = { model = "live", datum = [-33.86, -70.6] }
 traffic = [{ from = 0, to = 1, rate = 10, size = 100, start = "2s", stop = "9s" }]
 "#;
 
-/// NMEA of a walk due south from the datum, by a thousandth of a minute of arc each second.
-fn walk() -> String {
+/// A receiver behind gpsd on `host`. It walks due south from the datum, by a thousandth of a minute
+/// of arc in each of its seconds, if it `has_fix`.
+fn receiver(rig: &Rig, host: usize, has_fix: bool) -> Running {
     let mut log = String::new();
     for second in 0..3000 {
         let time = format!("12{:02}{:02}.00", second / 60, second % 60);
         let place = format!("33{:07.4},S,07036.0000,W", 51.6 + f64::from(second) / 1000.0);
-        for body in [
+        let fixed = [
             format!("GPGGA,{time},{place},1,09,0.9,520.5,M,28.0,M,,"),
             format!("GPRMC,{time},A,{place},3.6,180.0,010626,,,A"),
-        ] {
+        ];
+        let void =
+            [format!("GPGGA,{time},,,,,0,00,,,,,,,"), format!("GPRMC,{time},V,,,,,,,010626,,,N")];
+        for body in if has_fix { fixed } else { void } {
             let checksum = body.bytes().fold(0, |sum, byte| sum ^ byte);
             write!(log, "${body}*{checksum:02X}\r\n").unwrap();
         }
     }
-    log
+    rig.bench.write(&format!("{host}.nmea"), &log);
+    // In a process namespace, gpsd ends with gpsfake. Its socket's name is then the same for all.
+    let gpsfake = format!(
+        "mkdir {host}; TMPDIR={host} exec unshare --pid --ipc --kill-child \
+         gpsfake --quiet --nowait --cycle 0.1 --port 2947 {host}.nmea"
+    );
+    let receiver = Running::spawn(rig.enter(host).args(["sh", "-c", &gpsfake]));
+    wait_until("gpsd reports", || rig.sh(host, "gpspipe --json --count 8 || true").contains("TPV"));
+    receiver
 }
 
-/// Node 0 has a receiver, and its wall clock steps a day each way. Node 1 has no fix.
 #[test]
 #[ignore = "needs gpsfake and libfaketime: .ci/devices"]
 fn a_track_from_gpsd_is_stored_and_steps_of_the_wall_clock_do_not_disturb_the_run() {
     let rig = Rig::new(LIVE, 2);
     let bench = &rig.bench;
-    bench.write("walk.nmea", &walk());
     bench.write("gps.toml", "[gps]\n");
     bench.write("offset", "+0");
-    // In a process namespace, gpsd ends with gpsfake.
-    let gpsfake = "unshare --pid --ipc --kill-child gpsfake --quiet --nowait --cycle 0.1 --port 2947 walk.nmea";
-    let _receiver = Running::spawn(rig.enter(0).args(gpsfake.split(' ')));
-    crate::bench::wait_until("gpsd has a fix", || {
-        rig.sh(0, "gpspipe --json --count 8 || true").contains("\"lat\"")
-    });
+    let _receivers = [receiver(&rig, 0, true), receiver(&rig, 1, false)];
 
     let (_server, url) = bench.serve();
     let preload = format!("LD_PRELOAD={}", std::env::var("MESHBED_FAKETIME").unwrap());
     let faked =
         "export FAKETIME_TIMESTAMP_FILE=offset FAKETIME_NO_CACHE=1 FAKETIME_DONT_FAKE_MONOTONIC=1;";
     let launcher = format!("{faked} exec env {preload} \"$@\" --config gps.toml");
-    let _agents = [rig.agent(0, &["sh", "-c", &launcher, "sh"]), rig.agent(1, &[])];
+    let _agents = [0, 1].map(|host| rig.agent(host, &["sh", "-c", &launcher, "sh"]));
     let run = rig.run(&url, 2, "");
     for (second, offset) in [(3, "+1d"), (6, "-1d")] {
         bench.wait_for_second(second);

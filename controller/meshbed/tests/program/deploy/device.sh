@@ -9,7 +9,7 @@ for folder in /etc /usr/local /var; do
 done
 mount -t tmpfs -o mode=755 run /run
 mkdir -p /run/sshd /etc/NetworkManager
-install -m 755 systemctl /usr/local/sbin/systemctl
+install -m 755 systemctl /usr/local/bin/systemctl
 
 ip link set lo up
 ip link add wlan0 up type veth peer name air

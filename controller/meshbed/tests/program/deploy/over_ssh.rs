@@ -79,7 +79,7 @@ fn a_deployed_agent_joins_and_runs_without_root_and_deploying_again_changes_only
     let device = Device::new();
     let first = device.deploy("", BOARD);
     assert_eq!(first["changed"].as_array().map(Vec::len), Some(9), "{first}");
-    let verify = "cd /etc/systemd/system; systemd-analyze verify meshbed-agent.service meshbed-bridge.service 2>&1";
+    let verify = "cd /etc/systemd/system; sudo systemd-analyze verify meshbed-agent.service meshbed-bridge.service 2>&1";
     assert_eq!(device.sh(verify), "");
     assert_eq!(device.sh("/usr/bin/systemctl --root=/ is-enabled meshbed-agent"), "enabled\n");
     assert_eq!(device.sh("ps -o user= -p $(cat /run/meshbed-agent.pid)"), "meshbed\n");

@@ -2,14 +2,14 @@
 # Stands in for a running systemd. It starts a unit's command line with the unit's environment, user,
 # capabilities and state folder, and applies none of its other restrictions.
 set -eu
-echo "$*" >>/run/systemctl.log
+if [ -w /run ]; then echo "$*" >>/run/systemctl.log; fi
 if [ "$1" = --quiet ]; then shift; fi
 verb=$1
 shift
 
 setting() { sed -n "s/^$1=//p" "/etc/systemd/system/$unit.service"; }
 capabilities() { echo "-all $(setting "$1")" | tr '[:upper:]' '[:lower:]' | sed 's/ cap_/,+/g; s/ $//'; }
-is_running() { [ -f "/run/$unit.pid" ] && kill -0 "$(cat "/run/$unit.pid")" 2>/dev/null; }
+is_running() { [ -f "/run/$unit.pid" ] && [ -d "/proc/$(cat "/run/$unit.pid")" ]; }
 
 stop() {
     if is_running; then kill "$(cat "/run/$unit.pid")"; fi

@@ -51,6 +51,13 @@ impl Deploy {
         if fleet.has_local_controller() {
             warn(&[format!("on a device, {} is that device itself", fleet.controller)]);
         }
+        let secrets_path = Secrets::path_beside(&self.db);
+        if !secrets_path.exists() {
+            let (file, db) = (secrets_path.display(), self.db.display());
+            warn(&[format!(
+                "{file} is new: the devices can join only a `meshbed serve` whose database is beside {db}"
+            )]);
+        }
         let secrets = (!self.targets.dry_run).then(|| Secrets::beside(&self.db)).transpose()?;
         let join_line = secrets.map(|secrets| secrets.join_line(&fleet.controller));
 
