@@ -23,7 +23,7 @@ pub(crate) enum News {
     Reset,
     /// It has introduced itself since, and its clock is known.
     Ready,
-    Message(Message),
+    Message(Box<Message>),
 }
 
 pub(crate) struct Device {
@@ -110,8 +110,10 @@ impl Device {
                 LineEvent::Clock { sent_us, board_us, returned_us } => {
                     self.clock.observe(sent_us, board_us, returned_us)
                 }
-                LineEvent::Message(Message::Hello(hello)) => self.hello = Some(hello),
-                LineEvent::Message(message) => return Some(News::Message(message)),
+                LineEvent::Message(message) => match *message {
+                    Message::Hello(hello) => self.hello = Some(hello),
+                    _ => return Some(News::Message(message)),
+                },
                 _ => {}
             }
         }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use meshbed_proto::agent_message::Body as Reply;
 use meshbed_proto::board_message::Body as Message;
 use meshbed_proto::controller_message::Body as Order;
-use meshbed_proto::{ClockProbe, Examined, Hello, Surveyed};
+use meshbed_proto::{AgentMessage, ClockProbe, Examined, Hello, Surveyed};
 use meshbed_uplink::{Destination, Event};
 
 use crate::device::{Device, News};
@@ -51,9 +51,9 @@ impl Member {
         }
     }
 
-    /// Joins and leaves with the board. In a run the node stays, because it may yet be resumed.
+    /// Joins and leaves with the board. Until its run ends the node stays, so that no order is missed.
     fn follow_presence(&mut self) -> Result<()> {
-        if self.run.is_some() {
+        if self.run.as_ref().is_some_and(Run::awaits_orders) {
             return Ok(());
         }
         if let Some(hello) = self.device.ready().and_then(|board| board.hello.clone()) {
@@ -115,29 +115,34 @@ impl Member {
     }
 
     async fn handle_news(&mut self, news: News) {
-        match (news, &mut self.run) {
-            (News::Ready, _) => self.forward_probe().await,
-            (News::Reset, Some(run)) => run.interrupt(Outage::Reset),
-            (News::Message(Message::Halted(why)), Some(run)) => run.interrupt(Outage::Other(why)),
-            (News::Message(Message::Record(record)), Some(run)) => run.handle_record(record),
-            (News::Message(Message::Reply(reply)), run) => {
-                match (reply.body, &mut self.membership.uplink) {
-                    (Some(Reply::Prepared(prepared)), Some(uplink)) => {
-                        if let Some(run) = run {
-                            run.handle_prepared(prepared, &mut self.device, uplink);
-                        }
-                    }
-                    (Some(Reply::ClockReply(mut reply)), _) => {
-                        self.probe.take_if(|probe| probe.probe == reply.probe);
-                        reply.clock_us = self.device.clock.to_controller(reply.clock_us);
-                        self.hold_for_slack().await;
-                        self.reply(Reply::ClockReply(reply));
-                    }
-                    (Some(reply), _) => self.reply(reply),
-                    (None, _) => {}
+        match news {
+            News::Ready => self.forward_probe().await,
+            News::Reset => self.run.iter_mut().for_each(|run| run.interrupt(Outage::Reset)),
+            News::Message(message) => match (*message, &mut self.run) {
+                (Message::Halted(why), Some(run)) => run.interrupt(Outage::Other(why)),
+                (Message::Record(record), Some(run)) => run.handle_record(record),
+                (Message::Reply(AgentMessage { body: Some(reply) }), _) => {
+                    self.pass_on(reply).await
+                }
+                _ => {}
+            },
+        }
+    }
+
+    async fn pass_on(&mut self, reply: Reply) {
+        match reply {
+            Reply::Prepared(prepared) => {
+                if let (Some(run), Some(uplink)) = (&mut self.run, &mut self.membership.uplink) {
+                    run.handle_prepared(prepared, &mut self.device, uplink);
                 }
             }
-            _ => {}
+            Reply::ClockReply(mut reply) => {
+                self.probe.take_if(|probe| probe.probe == reply.probe);
+                reply.clock_us = self.device.clock.to_controller(reply.clock_us);
+                self.hold_for_slack().await;
+                self.reply(Reply::ClockReply(reply));
+            }
+            reply => self.reply(reply),
         }
     }
 

@@ -78,6 +78,14 @@ impl Run {
         self.stage == Stage::Over
     }
 
+    /// Whether a start or a stop may still come. If not, all that is left is to collect records.
+    pub fn awaits_orders(&self) -> bool {
+        self.start_us.is_none_or(|start_us| {
+            let elapsed_us = monotonic_us().wrapping_sub(start_us).cast_signed();
+            self.stop_us.is_none() && elapsed_us.max(0).cast_unsigned() < self.plan.duration_us
+        })
+    }
+
     /// A start with a resumption comes from the spool of a bridge that was killed.
     pub fn start(&mut self, start: Start, device: &mut Device) {
         if self.is_started() {
@@ -142,8 +150,7 @@ impl Run {
 
     /// Gives the board what it lacks, and the controller what has gathered.
     pub fn advance(&mut self, device: &mut Device, uplink: &mut Uplink) {
-        let is_awaited = !self.is_announced || self.stop_us.is_some();
-        if let Some(why) = device.absence().filter(|_| is_awaited) {
+        if let Some(why) = device.absence().filter(|_| !self.is_announced) {
             self.fail(format!("the board is away: {why}"), device, uplink);
         }
         match (device.ready().cloned(), &self.stage, self.start_us) {
@@ -156,7 +163,7 @@ impl Run {
             }
             _ => {}
         }
-        if self.is_over() || Instant::now() >= self.batch_due {
+        if self.is_over() || device.absence().is_some() || Instant::now() >= self.batch_due {
             self.upload(uplink);
         }
     }

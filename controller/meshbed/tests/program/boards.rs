@@ -60,11 +60,19 @@ impl Fleet {
     }
 
     /// Returns in the run's fourth second.
-    fn start_run(&self) -> Running {
-        let run =
-            self.bench.spawn(&format!("run x.toml --on fleet --json --controller {}", self.url));
+    fn start_run(&self, flags: &str) -> Running {
+        let run = self
+            .bench
+            .spawn(&format!("run x.toml --on fleet --json --controller {} {flags}", self.url));
         self.bench.wait_for_second(3);
         run
+    }
+
+    /// Waits for about so many seconds of the run, by node 1's samples.
+    fn let_pass(&self, seconds: u64) {
+        let reported_us = || self.bench.one::<u64>("SELECT reported_us FROM nodes WHERE node = 1");
+        let end_us = (reported_us() + seconds * 1_000_000).min(14_000_000);
+        wait_until("the time has passed", || reported_us() >= end_us);
     }
 
     /// What must hold of a run, whatever was done to its boards.
@@ -113,7 +121,7 @@ fn three_boards_complete_a_two_hop_run_through_garbage_and_resets() {
         fleet.shelf.change(node, |unit| (unit.is_noisy, unit.resets_at_open) = (true, true));
     }
     let _bridge = fleet.bridge("");
-    let run = fleet.start_run();
+    let run = fleet.start_run("");
     fleet.shelf.change(1, |unit| unit.reset(ResetCause::Panic("no luck".into())));
     fleet.finish(run);
 
@@ -143,12 +151,10 @@ fn a_board_that_is_unplugged_leaves_the_fleet_and_in_a_run_keeps_its_records_or_
     fleet.shelf.change(1, Unit::plug);
     fleet.wait_for(&["0", "1", "2"]);
 
-    let run = fleet.start_run();
+    let run = fleet.start_run("");
     [0, 2].into_iter().for_each(|node| fleet.shelf.change(node, Unit::unplug));
     fleet.shelf.change(2, |unit| unit.reset(ResetCause::Brownout));
-    let relayed = || fleet.bench.one::<u64>("SELECT reported_us FROM nodes WHERE node = 1");
-    let unplugged_us = relayed();
-    wait_until("two seconds have passed", || relayed() >= unplugged_us + 2_000_000);
+    fleet.let_pass(2);
     [0, 2].into_iter().for_each(|node| fleet.shelf.change(node, Unit::plug));
     fleet.finish(run);
 
@@ -163,7 +169,7 @@ fn a_board_that_is_unplugged_leaves_the_fleet_and_in_a_run_keeps_its_records_or_
 fn a_bridge_that_is_killed_takes_the_run_up_again_from_its_spool() {
     let fleet = Fleet::new();
     let bridge = fleet.bridge("");
-    let run = fleet.start_run();
+    let run = fleet.start_run("");
     bridge.end_with(Signal::SIGKILL);
     for node in 0..3 {
         // Unlike a real port, a pseudo-terminal stays locked after its last close.
@@ -178,16 +184,34 @@ fn a_bridge_that_is_killed_takes_the_run_up_again_from_its_spool() {
 }
 
 #[test]
-fn a_run_that_is_cancelled_while_a_board_is_away_says_so_and_the_board_leaves() {
+fn a_board_whose_records_overflow_is_resumed_and_the_results_show_it() {
     let fleet = Fleet::new();
     let _bridge = fleet.bridge("");
-    let run = fleet.start_run();
+    // A capture of these packets fills the board's memory in three seconds.
+    fleet.bench.write("x.toml", &EXPERIMENT.replace("size = 512", "size = 700"));
+    let run = fleet.start_run("--pcap");
+    fleet.shelf.change(0, Unit::unplug);
+    fleet.let_pass(5);
+    fleet.shelf.change(0, Unit::plug);
+    fleet.finish(run);
+    let halt = "0 outage the board halted, because 20 KiB of records were waiting for the bridge";
+    assert_eq!(fleet.outages(), [halt, "0 resumed"]);
+}
+
+#[test]
+fn a_board_that_is_away_when_its_run_ends_leaves_and_brings_its_records_when_it_returns() {
+    let fleet = Fleet::new();
+    let _bridge = fleet.bridge("");
+    let run = fleet.start_run("");
     fleet.shelf.change(1, Unit::unplug);
     run.end_with(Signal::SIGINT);
     fleet.wait_for(&["0", "2"]);
-    let errors: Vec<String> =
-        fleet.bench.column("SELECT node || error FROM nodes WHERE error NOT NULL");
-    assert!(matches!(&errors[..], [only] if only.starts_with("1the board is away")), "{errors:?}");
+    let is_finished =
+        || fleet.bench.one::<bool>("SELECT finished AND error IS NULL FROM nodes WHERE node = 1");
+    assert!(!is_finished());
+    fleet.shelf.change(1, Unit::plug);
+    wait_until("its last record is stored", is_finished);
+    assert_eq!(fleet.outages(), [""; 0]);
 }
 
 #[test]

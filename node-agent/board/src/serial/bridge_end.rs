@@ -1,5 +1,6 @@
 //! The bridge's end of the line.
 
+use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
@@ -34,7 +35,7 @@ pub enum LineEvent {
         returned_us: u64,
     },
     /// The board's next message.
-    Message(board_message::Body),
+    Message(Box<board_message::Body>),
 }
 
 /// A session with whichever board is on a line. It outlasts the closing of the port.
@@ -139,7 +140,9 @@ impl BridgeEnd {
         self.stream.handle_frame(now_us, frame);
         loop {
             match self.stream.next_message::<BoardMessage>(OUTBOX_BYTES) {
-                Ok(Some(message)) => self.events.extend(message.body.map(LineEvent::Message)),
+                Ok(Some(message)) => {
+                    self.events.extend(message.body.map(Box::new).map(LineEvent::Message))
+                }
                 Ok(None) => return,
                 Err(_) => return self.start_session(frame.boot),
             }

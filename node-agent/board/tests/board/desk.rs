@@ -218,7 +218,7 @@ impl Desk {
         while let Some(event) = seat.bridge.poll_event() {
             match event {
                 LineEvent::NewSession => seat.bridge.send(Instruction::Setup(self.setup.clone())),
-                LineEvent::Message(message) => seat.messages.push(message),
+                LineEvent::Message(message) => seat.messages.push(*message),
                 _ => {}
             }
         }
