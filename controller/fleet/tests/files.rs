@@ -131,6 +131,17 @@ fn each_fault_is_shown_at_its_line() {
 }
 
 #[test]
+fn a_file_beyond_the_limits_is_refused() {
+    let devices =
+        |count| String::from_iter((0..count).map(|it| format!("[[device]]\nname = {it}\n")));
+    assert!(parse(&devices(4097)).unwrap_err().contains("over 4096 members"));
+    let daemon = format!("daemon.x = {{ command = ['{}'], port = 1 }}\n", "x".repeat(10_000));
+    assert!(parse(&(daemon.clone() + &devices(10))).is_ok());
+    assert!(parse(&(daemon + &devices(1000))).unwrap_err().contains("over 8 MiB"));
+    assert!(parse(&format!("wifi{} = 1", ".a".repeat(5000))).unwrap_err().contains("nested"));
+}
+
+#[test]
 fn the_controller_needs_an_address_that_can_be_dialled() {
     let is_local = |address: &str| {
         let text = format!("controller = '{address}'\nboard = [{{ name = 'a', port = '/dev/a' }}]");

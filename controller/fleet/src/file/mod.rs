@@ -11,7 +11,7 @@ mod words;
 use std::collections::HashSet;
 
 use meshbed_agent::Configuration;
-use meshbed_input::{InputError, suggest};
+use meshbed_input::{InputError, MAX_TOML_BYTES, check_toml, suggest};
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::DeValue;
@@ -22,17 +22,25 @@ use crate::{Agent, Board, Device, Fleet};
 
 /// The tables of an agent's configuration.
 const AGENT_TABLES: [&str; 4] = ["wifi", "ina219", "gps", "daemon"];
-/// Each has a copy of the defaults, so this bounds the work.
+/// The other keys of the file's top, of a device and of a board.
+const TOP_KEYS: [&str; 5] = ["controller", "interface", "espnow", "device", "board"];
+const DEVICE_KEYS: [&str; 3] = ["name", "ssh", "interface"];
+const BOARD_KEYS: [&str; 4] = ["name", "port", "device", "ina219"];
 const MAX_MEMBERS: usize = 4096;
 
 pub(crate) fn parse(file: &str, text: &str) -> Result<Fleet, InputError> {
+    check_toml(file, text)?;
     let root = Document { file, text }.parse()?;
-    root.allow(
-        &[&["controller", "interface", "espnow", "device", "board"], &AGENT_TABLES[..]].concat(),
-    )?;
+    root.allow(&[&TOP_KEYS[..], &AGENT_TABLES].concat())?;
     let Address(controller) = root.require("controller", "192.168.1.10:7077")?;
     let (device_sections, board_sections) = (root.list("device")?, root.list("board")?);
     let names = read_names(&root, device_sections.iter().chain(&board_sections).collect())?;
+    let (_, defaults) = check::<toml::Table>(root.over(&root, &AGENT_TABLES))?;
+    if defaults.len() * names.len() > MAX_TOML_BYTES {
+        let message =
+            format!("the members' copies of the defaults have over {} MiB", MAX_TOML_BYTES >> 20);
+        return Err(InputError::new(file, message, "split the file"));
+    }
 
     let (mut devices, mut boards) = (Vec::new(), Vec::new());
     for section in &device_sections {
@@ -72,9 +80,7 @@ fn read_names(root: &Section, mut members: Vec<&Section>) -> Result<Vec<String>,
     let read = |member: &&Section| {
         // A misspelt `name` is better told as that than as missing.
         if !member.table.contains_key("name") {
-            member.allow(
-                &[&["name", "ssh", "interface", "port", "device"], &AGENT_TABLES[..]].concat(),
-            )?;
+            member.allow(&[&DEVICE_KEYS[..], &BOARD_KEYS, &AGENT_TABLES].concat())?;
         }
         let Name(name) = member.require("name", "node-1")?;
         if !taken.insert(name.clone()) {
@@ -91,7 +97,7 @@ fn read_device(
     root: &Section,
     earlier: &[Device],
 ) -> Result<Device, InputError> {
-    section.allow(&[&["name", "ssh", "interface"], &AGENT_TABLES[..]].concat())?;
+    section.allow(&[&DEVICE_KEYS[..], &AGENT_TABLES].concat())?;
     let Name(name) = section.require("name", "node-1")?;
     let ssh = section.get("ssh")?.map_or(name.clone(), |SshTarget(target)| target);
     let Interface(interface) = match (section.get("interface")?, root.get("interface")?) {
@@ -114,7 +120,7 @@ fn read_board(
     devices: &[Device],
     earlier: &[Board],
 ) -> Result<Board, InputError> {
-    section.allow(&["name", "port", "device", "ina219"])?;
+    section.allow(&BOARD_KEYS)?;
     let Name(name) = section.require("name", "node-1")?;
     let port: String = section.require("port", "/dev/ttyACM0")?;
     if !port.starts_with('/') {
