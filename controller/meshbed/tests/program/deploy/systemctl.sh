@@ -16,6 +16,7 @@ stop() {
     while is_running; do sleep 0.1; done
 }
 
+# shellcheck disable=SC2120
 start() {
     user=$(setting User)
     install -d -o "$user" "/var/lib/$(setting StateDirectory)"
