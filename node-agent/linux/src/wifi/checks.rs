@@ -190,7 +190,7 @@ pub(crate) fn transmit_power(state: &RadioState, asked_dbm: f64) -> Finding {
         Some(dbm) if dbm == asked_dbm => check.passed(format!("{dbm} dBm")),
         Some(dbm) => check.warning(
             format!("the radio sends with {dbm} dBm, not {asked_dbm} dBm"),
-            "ask for a power that the radio and the country allow, which `iw phy` lists",
+            "ask for a power that `iw phy` lists as allowed; if this is one, restart the agent",
         ),
         None => check.warning(
             format!("the driver does not tell whether it sends with {asked_dbm} dBm"),

@@ -14,6 +14,13 @@ pub(crate) trait Driver {
 
     fn change(&mut self, change: Change<'_>) -> io::Result<()>;
 
+    /// When a radio tunes anew, mac80211 keeps its power on paper, but tells the hardware of it only
+    /// once it changes. So this goes by way of the default.
+    fn fix_power(&mut self, dbm: u8) -> io::Result<()> {
+        let _ = self.change(Change::Power(None));
+        self.change(Change::Power(Some(dbm)))
+    }
+
     /// Gives a change time to take effect.
     fn pause(&mut self, time: Duration) {
         std::thread::sleep(time);

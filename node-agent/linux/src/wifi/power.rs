@@ -16,11 +16,13 @@ impl<D: Driver> RunPower<D> {
     pub fn set(mut driver: D, dbm: f64, settings: Option<&WifiSettings>) -> Result<Self> {
         let dbm = whole_dbm(dbm).map_err(anyhow::Error::msg)?;
         let found_dbm = driver.facts()?.state.tx_power_dbm;
-        driver
-            .change(Change::Power(Some(dbm)))
-            .with_context(|| format!("the radio cannot be set to {dbm} dBm"))?;
         let configured_dbm = settings.and_then(|settings| settings.tx_power_dbm);
-        Ok(Self { driver, configured_dbm, found_dbm })
+        let mut power = Self { driver, configured_dbm, found_dbm };
+        power
+            .driver
+            .fix_power(dbm)
+            .with_context(|| format!("the radio cannot be set to {dbm} dBm"))?;
+        Ok(power)
     }
 
     fn restore(&mut self) -> std::io::Result<()> {

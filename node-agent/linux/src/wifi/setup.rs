@@ -34,8 +34,7 @@ impl<D: Driver> Setup<D> {
         let mut setup = Self { driver, found };
         setup.permit(settings)?;
         setup.join(settings)?;
-        let joined = setup.wait_until(JOIN_PATIENCE, RadioFacts::has_joined)?;
-        for finding in checks::all(&joined, Some(settings)) {
+        for finding in checks::all(&setup.driver.facts()?, Some(settings)) {
             if finding.verdict() != Verdict::Passed {
                 tracing::warn!("{}: {}", finding.detail, finding.remedy);
             }
@@ -67,16 +66,22 @@ impl<D: Driver> Setup<D> {
         self.change("bring up", Change::Up(true))?;
         self.change("join the cell with", Change::Join(settings))?;
         let _ = self.driver.change(Change::PowerSave(false));
-        // Without a power of its own, this clears that of a run whose agent was killed.
-        let power = self.change("set the power of", Change::Power(settings.tx_power_dbm));
-        if settings.tx_power_dbm.is_some() { power } else { Ok(()) }
+        self.wait_until(JOIN_PATIENCE, RadioFacts::has_joined)?;
+        let Some(dbm) = settings.tx_power_dbm else {
+            // This clears the power of a run whose agent was killed.
+            let _ = self.driver.change(Change::Power(None));
+            return Ok(());
+        };
+        self.driver.fix_power(dbm).map_err(|error| self.refusal("set the power of", &error))
     }
 
     fn change(&mut self, deed: &str, change: Change<'_>) -> Result<()> {
-        self.driver.change(change).map_err(|error| {
-            let remedy = remedy(&error, &self.found);
-            anyhow!("cannot {deed} {}: {error}\n  help: {remedy}", self.found.interface)
-        })
+        self.driver.change(change).map_err(|error| self.refusal(deed, &error))
+    }
+
+    fn refusal(&self, deed: &str, error: &io::Error) -> anyhow::Error {
+        let remedy = remedy(error, &self.found);
+        anyhow!("cannot {deed} {}: {error}\n  help: {remedy}", self.found.interface)
     }
 
     /// The last facts, whether or not they came to be `wanted`.
