@@ -118,5 +118,12 @@ impl Difference {
 
 /// The 97.5th percentile of Student's t.
 fn critical_value(degrees_of_freedom: f64) -> Option<f64> {
-    Some(StudentsT::new(0.0, 1.0, degrees_of_freedom).ok()?.inverse_cdf(0.975))
+    if degrees_of_freedom < 1000.0 {
+        return Some(StudentsT::new(0.0, 1.0, degrees_of_freedom).ok()?.inverse_cdf(0.975));
+    }
+    // From here on statrs loses digits, and the series about the normal's percentile has nine.
+    let normal: f64 = 1.959_963_984_540_054;
+    let first = (normal.powi(3) + normal) / 4.0;
+    let second = (5.0 * normal.powi(5) + 16.0 * normal.powi(3) + 3.0 * normal) / 96.0;
+    Some(normal + (first + second / degrees_of_freedom) / degrees_of_freedom)
 }

@@ -40,6 +40,15 @@ fn the_critical_value_is_right_from_two_runs_to_the_most_that_there_can_be() {
 }
 
 #[test]
+fn the_critical_value_falls_with_every_further_run() {
+    let critical = |count: u32| {
+        let estimate = Estimate::of((0..count).map(|value| Some(f64::from(value))));
+        estimate.ci95.unwrap() / estimate.sd.unwrap() * f64::from(count).sqrt()
+    };
+    assert!((2..1200).map(critical).is_sorted_by(|fewer, more| fewer > more));
+}
+
+#[test]
 fn one_value_has_no_interval_and_equal_values_have_no_spread() {
     let [none, one, equal] = [0, 1, 7].map(|count| Estimate::of(vec![Some(0.1); count]));
     assert_eq!((none.mean, one.mean, one.ci95), (None, Some(0.1), None));

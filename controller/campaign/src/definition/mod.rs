@@ -12,7 +12,7 @@ mod options;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use meshbed_input::{InputError, suggest};
+use meshbed_input::{InputError, check_toml, suggest};
 use meshbed_store::campaigns::TelemetryLevel;
 
 pub(crate) use self::axes::{Changes, Dimension, Setting};
@@ -60,6 +60,8 @@ impl Definition {
                 format!("a campaign file can have at most {} MiB", limits::FILE_BYTES >> 20);
             return Err(InputError::new(file, message, "split it into several campaigns"));
         }
+        check_toml(file, text)?;
+        meshbed_input::check_toml(file, text)?;
         let root = Node::parse(file, text)?;
         let entries = root.entries("")?;
         refuse_unknown(&entries)?;
