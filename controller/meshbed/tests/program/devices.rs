@@ -60,7 +60,8 @@ fn the_doctor_passes_a_wired_device_until_something_is_wrong() {
         check(&found, name, "passed");
     }
 
-    rig.bench.write("node.toml", "[wifi]\n[gps]\nport = './no-such-port'");
+    let port = rig.bench.path("no-such-port");
+    rig.bench.write("node.toml", &format!("[wifi]\n[gps]\nport = {port:?}"));
     let found = doctor("--config node.toml");
     assert_eq!(check(&found, "interface", "failed"), "wlan0 is not Wi-Fi");
     assert!(check(&found, "position", "failed").contains("no-such-port"));
