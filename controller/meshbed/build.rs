@@ -3,6 +3,8 @@
 //! Campaigns reuse a run only if this is the same. The version would not do, as every development
 //! build has one version. Nor would a hash of the binary, which differs between machines.
 
+mod build_examples;
+
 use std::io::Result;
 use std::path::Path;
 
@@ -31,6 +33,7 @@ const SOURCES: [&str; 18] = [
 ];
 
 fn main() -> Result<()> {
+    build_examples::list()?;
     let mut hash = Sha256::new();
     for source in SOURCES {
         let path = format!("../../{source}");

@@ -7,11 +7,13 @@
 //!   `grpc`; without that, this crate is `no_std`.
 //! - `serial.proto`: how they reach a board over a serial line.
 //! - `flow`: when a flow's packets are due, which nodes and metrics must agree on.
+//! - `amendment`: working an intervention into a node's plan.
 //! - `datum`: latitude and longitude as local metres.
 //! - `protocol`: reading a plan's protocol.
 
 #![cfg_attr(not(feature = "grpc"), no_std)]
 
+mod amendment;
 mod datum;
 mod flow;
 mod protocol;

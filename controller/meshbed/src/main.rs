@@ -12,6 +12,7 @@ mod campaigns;
 mod client;
 mod commands;
 mod controller;
+mod examples;
 mod failure;
 mod http;
 mod report;

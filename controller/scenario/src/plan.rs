@@ -5,6 +5,7 @@ use meshbed_proto::{self as proto, Flow, GateChange, NodePlan};
 
 use crate::InputFile;
 use crate::random::Stream;
+use crate::schedule::Basis;
 
 /// A checked experiment. Nodes are numbered by their position in `nodes`.
 #[derive(Debug, Clone)]
@@ -39,6 +40,7 @@ pub struct Plan {
     pub files: Vec<InputFile>,
     /// What the user should know, though it does not stop the run.
     pub warnings: Vec<String>,
+    pub(crate) basis: Basis,
 }
 
 /// One node of a plan.
@@ -119,6 +121,20 @@ pub struct LinkEvent {
     pub node: u32,
     /// The link in words.
     pub detail: String,
+    /// The senders and receivers that it applies to.
+    pub directions: Vec<(u32, u32)>,
+}
+
+impl LinkChange {
+    /// The same for the receiver's gate.
+    pub(crate) fn for_gate(&self) -> GateChange {
+        GateChange {
+            at_us: self.at_us,
+            peer: self.sender,
+            broadcast_delivery: self.link.map_or(0.0, Link::broadcast_delivery),
+            unicast_delivery: self.link.map_or(0.0, Link::unicast_delivery),
+        }
+    }
 }
 
 impl Link {
@@ -137,6 +153,22 @@ impl Plan {
     /// How many packets the flows are due to send.
     pub fn offered(&self) -> u64 {
         self.flows.iter().map(|flow| u64::from(flow.packet_count())).sum()
+    }
+
+    /// The lowest and the highest corner of where the nodes go. `None` unless all have a track.
+    pub fn extent(&self) -> Option<[[f64; 3]; 2]> {
+        let mut corners = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
+        for node in &self.nodes {
+            if node.track.is_empty() || node.live_position {
+                return None;
+            }
+            let [low, high] = crate::schedule::bounds(&node.track, &(0..self.duration_us));
+            corners = [
+                std::array::from_fn(|axis| corners[0][axis].min(low[axis])),
+                std::array::from_fn(|axis| corners[1][axis].max(high[axis])),
+            ];
+        }
+        Some(corners)
     }
 
     /// Each node's share of the plan, without a gate. `run` tells this run's packets from others.
@@ -174,12 +206,7 @@ impl Plan {
     pub fn gates(&self) -> Vec<Vec<GateChange>> {
         let mut gates = vec![Vec::new(); self.nodes.len()];
         for change in &self.links {
-            gates[change.receiver as usize].push(GateChange {
-                at_us: change.at_us,
-                peer: change.sender,
-                broadcast_delivery: change.link.map_or(0.0, Link::broadcast_delivery),
-                unicast_delivery: change.link.map_or(0.0, Link::unicast_delivery),
-            });
+            gates[change.receiver as usize].push(change.for_gate());
         }
         gates
     }

@@ -1,9 +1,11 @@
 //! Nodes, the link schedule and the medium, joined in virtual time.
 
+use std::borrow::Cow;
+
 use meshbed_node::{Frame, Instant, Node, PlanError, Stack};
 use meshbed_proto::record::Body;
-use meshbed_proto::{LossCause, PacketId, Telemetry};
-use meshbed_scenario::{LinkChange, Plan};
+use meshbed_proto::{Amendment, LossCause, PacketId, Telemetry};
+use meshbed_scenario::{LinkChange, Plan, Revision};
 
 use crate::agenda::Timer;
 use crate::medium::{Listener, Medium};
@@ -19,8 +21,9 @@ const RUN_MARK: u64 = 0;
 pub struct Simulation<'a> {
     medium: Medium,
     nodes: Nodes,
-    /// The changes that are still to come.
-    links: &'a [LinkChange],
+    links: Cow<'a, [LinkChange]>,
+    /// How many of them have been made.
+    links_done: usize,
     end_us: u64,
     next_sequences: Vec<u64>,
 }
@@ -50,7 +53,8 @@ impl<'a> Simulation<'a> {
                 capture,
                 woken: (0..count as u32).collect(),
             },
-            links: &plan.links,
+            links: Cow::Borrowed(&plan.links),
+            links_done: 0,
             end_us: plan.duration_us,
             next_sequences: vec![1; count],
         };
@@ -73,15 +77,32 @@ impl<'a> Simulation<'a> {
         self.end_us = self.now_us();
     }
 
+    /// Follows a revision of the plan, whose time must be yet to come. `amendments` are its own,
+    /// numbered, by node.
+    pub fn revise<'b>(
+        &mut self,
+        revision: &Revision,
+        amendments: impl IntoIterator<Item = (&'b u32, &'b Amendment)>,
+    ) {
+        let links = self.links.to_mut();
+        links.truncate(revision.earlier_links);
+        links.extend(&revision.links);
+        let now = self.nodes.now;
+        for (node, amendment) in amendments {
+            self.nodes.wake(*node).node.amend(now, amendment);
+        }
+        self.serve_woken_nodes();
+    }
+
     /// Simulates up to `until_us`, or to the end of the run if that comes first.
     pub fn advance(&mut self, until_us: u64) {
         let until_us = until_us.clamp(self.now_us(), self.end_us);
-        while let Some((change, later)) =
-            self.links.split_first().filter(|(change, _)| change.at_us < until_us)
+        while let Some(&change) =
+            self.links.get(self.links_done).filter(|change| change.at_us < until_us)
         {
             self.fire_timers_before(change.at_us);
-            self.medium.change_link(change);
-            self.links = later;
+            self.medium.change_link(&change);
+            self.links_done += 1;
         }
         self.fire_timers_before(until_us);
         self.set_time(until_us);

@@ -11,13 +11,14 @@ use crate::{Result, StoreError};
 /// "MBED", in the file's header.
 const APPLICATION_ID: u32 = 0x4d42_4544;
 /// Entry N takes a database from version N to N + 1. A released entry never changes.
-const MIGRATIONS: [&str; 3] = [
+const MIGRATIONS: [&str; 4] = [
     include_str!("migrations/1-runs.sql"),
     include_str!("migrations/2-devices.sql"),
     include_str!("migrations/3-campaigns.sql"),
+    include_str!("migrations/4-interventions.sql"),
 ];
 /// How long to wait for another process's write.
-const BUSY_TIMEOUT: Duration = Duration::from_secs(120);
+pub(crate) const BUSY_TIMEOUT: Duration = Duration::from_secs(120);
 /// Kibibytes of a scratch database that stay in memory.
 const SCRATCH_CACHE_KIB: i32 = 32 << 10;
 

@@ -1,4 +1,4 @@
-//! A run's nodes, flows and log.
+//! A run's nodes and flows.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -17,6 +17,8 @@ pub struct Details {
     pub nodes: Vec<NodeDetails>,
     /// In order of number.
     pub flows: Vec<FlowDetails>,
+    /// The distance that the radio model is good for, if there is one.
+    pub range_m: Option<f64>,
 }
 
 /// One node of a run. The fields on its agent are null in virtual time.
@@ -43,7 +45,8 @@ pub struct NodeDetails {
     pub clock_offset_us: Option<i64>,
     /// The most by which that offset can be wrong.
     pub clock_error_us: Option<u64>,
-    /// How many parts in a million its clock ran fast, if that was enough to measure.
+    /// How many parts in a million its clock ran fast: 0 if too few to tell, and null if it was
+    /// not probed at the end.
     pub clock_drift_ppm: Option<f64>,
     /// Its radio, as read back for this run. Null if it has none.
     pub radio: Option<Radio>,
@@ -67,21 +70,6 @@ pub struct FlowDetails {
     pub offered: u64,
     /// Those that arrived.
     pub delivered: u64,
-}
-
-/// A line of a run's log.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct Event {
-    /// When it happened.
-    pub time_s: f64,
-    /// The node that it happened to.
-    pub node: Option<u32>,
-    /// An action of the experiment file, `battery-empty`, `sensor-lost`, `sensor-back`, `outage`,
-    /// `resumed` or `warning`.
-    pub kind: String,
-    /// More on it. It may be empty.
-    pub detail: String,
 }
 
 /// How far the nodes of a run have come.
@@ -130,22 +118,9 @@ impl Store {
                 let (source, destination, rate, size, offered, delivered) = row.try_into()?;
                 Ok(FlowDetails { source, destination, rate, size, offered, delivered })
             })?;
-            let experiment = connection.query_row("SELECT experiment FROM runs WHERE run = ?", [run], |row| row.get(0))?;
-            Ok(Details { experiment, nodes, flows })
-        })
-    }
-
-    /// What has happened in a run so far, in order of time.
-    pub fn events(&self, run: RunId) -> Result<Vec<Event>> {
-        let span = Span::of(&self.connection, run)?;
-        let sql = "SELECT t_us, node, kind, detail FROM events WHERE run = ?1 AND t_us <= ?2 ORDER BY t_us, rowid";
-        collect_rows(span.connection, sql, (run, span.end_us), |row| {
-            Ok(Event {
-                time_s: seconds(row.get(0)?),
-                node: row.get(1)?,
-                kind: row.get(2)?,
-                detail: row.get(3)?,
-            })
+            let sql = "SELECT experiment, range_m FROM runs WHERE run = ?";
+            let (experiment, range_m) = connection.query_row(sql, [run], |row| row.try_into())?;
+            Ok(Details { experiment, nodes, flows, range_m })
         })
     }
 

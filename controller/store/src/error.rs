@@ -59,6 +59,16 @@ pub enum StoreError {
     /// No run has that id.
     #[error("there is no run {0}\n  help: `meshbed runs` lists the runs of a database")]
     NoSuchRun(RunId),
+    /// The run has no node or flow of that number.
+    #[error("run {run} has no {what} {number}\n  help: a run's details list them, numbered from 0")]
+    NotInRun {
+        /// The run.
+        run: RunId,
+        /// `node` or `flow`.
+        what: &'static str,
+        /// The number that was asked for.
+        number: u32,
+    },
     /// No table of that name can be exported.
     #[error("there is no table `{0}`\n  help: use one of {tables}", tables = crate::TABLES.join(", "))]
     NoSuchTable(String),

@@ -9,8 +9,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::database::{collect_rows, json_column};
-use crate::graph::Graph;
-use crate::{Result, Store, StoreError, owner};
+use crate::{Result, Store, StoreError, owner, reachability, schedule};
 
 /// A run's number in its database, counted from 1.
 pub type RunId = u32;
@@ -86,11 +85,12 @@ impl Store {
         let reachable = reachability(plan);
         let datum = plan.datum.map(|datum| [datum.latitude, datum.longitude, datum.altitude_m]);
         let datum = datum.as_ref().map(serde_json::to_string).transpose()?;
+        let extent = plan.extent().as_ref().map(serde_json::to_string).transpose()?;
         self.write(|connection| {
             let (id, token) = connection.query_row(
                 "INSERT INTO runs (name, status, backend, protocol, node_count, seed, duration_us, version,
-                                   token, owner, warnings, experiment, real_links, datum)
-                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?)
+                                   token, owner, warnings, experiment, real_links, datum, extent, range_m)
+                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?, ?, ?)
                  RETURNING run, token",
                 params![
                     plan.name,
@@ -105,12 +105,14 @@ impl Store {
                     plan.resolved,
                     plan.radio.real,
                     datum,
+                    extent,
+                    plan.radio.range_m,
                 ],
                 |row| row.try_into(),
             )?;
             insert_inputs(connection, id, plan)?;
             insert_traffic(connection, id, plan, &reachable)?;
-            insert_schedule(connection, id, plan)?;
+            schedule::insert(connection, id, plan)?;
             Ok(NewRun { id, token })
         })
     }
@@ -144,14 +146,23 @@ impl Store {
         })
     }
 
-    /// Ends a run.
+    /// Ends a run. One that was cancelled gets a line in its log.
     pub fn close_run(&mut self, run: RunId, status: Status, error: Option<&str>) -> Result<()> {
-        self.connection.execute(
-            "UPDATE runs SET status = ?2, error = ?3, summary = NULL, finished_at = strftime('%Y-%m-%dT%H:%M:%fZ')
-             WHERE run = ?1",
-            params![run, status.to_string(), error],
-        )?;
-        complete_if_whole(&self.connection, run)
+        self.write(|connection| {
+            connection.execute(
+                "UPDATE runs SET status = ?2, error = ?3, summary = NULL, finished_at = strftime('%Y-%m-%dT%H:%M:%fZ')
+                 WHERE run = ?1",
+                params![run, status.to_string(), error],
+            )?;
+            if status == Status::Cancelled {
+                connection.execute(
+                    "INSERT INTO events (run, t_us, kind, detail, intervention)
+                     SELECT ?1, coalesce(max(reported_us), 0), 'cancel', '', 1 FROM nodes WHERE run = ?1",
+                    [run],
+                )?;
+            }
+            complete_if_whole(connection, run)
+        })
     }
 
     /// How far a run has come. It is much quicker than a summary.
@@ -246,64 +257,4 @@ fn insert_traffic(
         }
     }
     Ok(())
-}
-
-fn insert_schedule(connection: &Connection, run: RunId, plan: &Plan) -> Result<()> {
-    // A share such as 0.3 should read as 0.3, not as the nearest 32-bit float.
-    let tidy = |share: f32| (f64::from(share) * 1e6).round() / 1e6;
-    let mut insert =
-        connection.prepare_cached("INSERT INTO link_schedule VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-    // Of real links, the plan knows only which the gate lets through.
-    for change in plan.links.iter().filter(|_| !plan.radio.real) {
-        let (frame_loss, injected_loss) =
-            change.link.map(|link| (tidy(link.frame_loss), tidy(link.injected_loss))).unzip();
-        insert.execute(params![
-            run,
-            change.at_us,
-            change.sender,
-            change.receiver,
-            change.link.is_some(),
-            frame_loss,
-            injected_loss
-        ])?;
-    }
-    let mut insert = connection.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?)")?;
-    for event in &plan.link_events {
-        insert.execute(params![run, event.at_us, event.node, event.action, event.detail])?;
-    }
-    Ok(())
-}
-
-/// For each packet of each flow, whether the schedule holds a path when it is due.
-pub fn reachability(plan: &Plan) -> Vec<Vec<bool>> {
-    let packets = plan.flows.iter().enumerate().flat_map(|(index, flow)| {
-        (0..).map_while(move |sequence| Some((flow.due_us(sequence)?, index as u32)))
-    });
-    let mut packets: Vec<(u64, u32)> = packets.collect();
-    packets.sort_unstable();
-
-    let mut graph = Graph::new(plan.nodes.len());
-    let mut changes = plan.links.iter().peekable();
-    let mut links_opened = 0;
-    // A flow's last answer stands while its path does or, if it had none, until a link opens.
-    let mut known: Vec<std::result::Result<Vec<u32>, Option<u64>>> =
-        vec![Err(None); plan.flows.len()];
-    let mut reachable = vec![Vec::new(); plan.flows.len()];
-    for (due_us, index) in packets {
-        while let Some(change) = changes.next_if(|change| change.at_us <= due_us) {
-            links_opened += u64::from(
-                graph.set(change.sender, change.receiver, change.link.is_some())
-                    && change.link.is_some(),
-            );
-        }
-        let (flow, known) = (&plan.flows[index as usize], &mut known[index as usize]);
-        if !known
-            .as_ref()
-            .map_or_else(|searched_at| *searched_at == Some(links_opened), |path| graph.holds(path))
-        {
-            *known = graph.path(flow.source, flow.destination).ok_or(Some(links_opened));
-        }
-        reachable[index as usize].push(known.is_ok());
-    }
-    reachable
 }

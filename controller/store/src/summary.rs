@@ -80,6 +80,9 @@ pub struct Summary {
     /// How much of the run's detail was kept.
     #[serde(default)]
     pub telemetry: TelemetryLevel,
+    /// How many times it was intervened in while it went on. A cancel is not counted.
+    #[serde(default)]
+    pub interventions: u32,
     /// What should be known before the figures are used.
     pub warnings: Vec<String>,
 }

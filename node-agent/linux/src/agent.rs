@@ -133,6 +133,9 @@ impl Agent {
                 self.command(stop.run, Command::Stop { at_us: stop.at_us });
                 drop(self.run.take_if(|run| run.run == stop.run && !run.started));
             }
+            Order::Amendment(amendment) => {
+                self.command(amendment.run, Command::Amend(Box::new(amendment)))
+            }
             Order::Examine(examine) => self.errands.examine(examine.request),
             Order::Survey(order) if self.run.is_some() => {
                 self.answer(Reply::Surveyed(survey::refusal(&order, "it is in a run".into())))

@@ -23,6 +23,7 @@ pub(crate) fn hello(name: &str, interface: &Interface, device: &Device) -> Hello
         boot_id: boot_id(),
         daemons: device.configuration.daemon_names(),
         device: Some(device.description()),
+        takes_amendments: true,
         process_id: std::process::id(),
         network_namespace: std::fs::metadata("/proc/self/ns/net")
             .map_or(0, |metadata| metadata.ino()),

@@ -4,7 +4,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use meshbed_olsr::Instant;
-use meshbed_proto::GateChange;
+use meshbed_proto::{Amendment, GateChange};
 
 /// The shares of one peer's frames that pass.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -53,6 +53,17 @@ impl Gate {
             self.done += 1;
         }
         &self.changes[first..self.done]
+    }
+
+    /// Takes an amendment. If it comes late, the gate goes back to its time and returns true: the
+    /// host must then advance it, and enforce it even if no change is due.
+    pub fn amend(&mut self, amendment: &Amendment) -> bool {
+        let is_late = self.done > amendment.change_gate(&mut self.changes);
+        if is_late {
+            (self.done, self.open) = (0, BTreeMap::new());
+            self.advance(Instant::from_micros(amendment.at_us.saturating_sub(1)));
+        }
+        is_late
     }
 
     /// The peers of which any frames pass now.

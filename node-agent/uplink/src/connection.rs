@@ -18,6 +18,7 @@ const LONGEST_RETRY: Duration = Duration::from_secs(2);
 const KEEP_ALIVE: Duration = Duration::from_secs(10);
 
 /// What happens on the stream.
+#[allow(clippy::large_enum_variant, reason = "nearly all are orders, and few wait at a time")]
 pub(crate) enum StreamEvent {
     /// A new stream is open, and this sends on it.
     Opened(UnboundedSender<AgentMessage>),

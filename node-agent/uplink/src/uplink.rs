@@ -22,6 +22,7 @@ const FAREWELL: Duration = Duration::from_secs(2);
 /// What an uplink's owner must act on.
 #[derive(Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "nearly all are orders, and few wait at a time")]
 pub enum Event {
     /// A new stream is open.
     Opened,
@@ -171,6 +172,10 @@ impl Uplink {
                 (start.run, Some((start.clock_us, start.elapsed_us)))
             }
             Order::Stop(stop) => (stop.run, None),
+            Order::Amendment(amendment) => {
+                self.spool.note_amendment(amendment);
+                return self.ready.push_back(Event::Order(order));
+            }
             _ => return self.ready.push_back(Event::Order(order)),
         };
         let Some(unfinished) = self.timeless.take_if(|unfinished| unfinished.plan.run == run)

@@ -4,11 +4,13 @@ mod campaign;
 mod check;
 mod decode;
 mod demo;
+mod examples;
 mod exec;
 mod export;
 mod file;
 mod fleet;
 mod import;
+mod intervene;
 mod local_hub;
 mod merge;
 mod progress;
@@ -52,6 +54,8 @@ enum Command {
     Serve(serve::Serve),
     /// Print the token that other machines need for the dashboard and the API
     Token(token::Token),
+    /// List the example experiments and campaigns, or write them out
+    Examples(examples::Examples),
     /// Validate an experiment and describe it, without running it
     Check(check::Check),
     /// Run an experiment
@@ -70,6 +74,8 @@ enum Command {
     Show(results::Show),
     /// Set runs side by side, also across backends
     Compare(results::Compare),
+    /// Move a node, cut a link, stop a node or set a battery while a run goes on
+    Intervene(intervene::Intervene),
     /// End a run or a campaign of a `meshbed serve` early
     Cancel(results::Cancel),
     /// Write a run as CSV, JSON Lines, NetJSON or pcapng
@@ -110,6 +116,8 @@ impl Arguments {
             Command::Check(command) => command.execute(),
             Command::Runs(command) => command.execute(),
             Command::Show(command) => command.execute(),
+            Command::Examples(command) => command.execute(),
+            Command::Intervene(command) => command.execute(),
             Command::Cancel(command) => command.execute(),
             Command::Export(command) => command.execute(),
             Command::Import(command) => command.execute(),

@@ -51,6 +51,7 @@ impl Controller {
             start,
             duration_us: orphan.duration_us,
             grace: self.grace(),
+            relay: self.open_desk(orphan.run, None, true).into(),
         })
     }
 }

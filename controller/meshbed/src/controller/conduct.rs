@@ -12,6 +12,7 @@ use prost::Message;
 use tokio_util::sync::CancellationToken;
 
 use super::clock::{self, Offset};
+use super::intervention::Inbox;
 use super::local::LocalFleet;
 use super::registry::{Lease, Reply};
 use super::vigil::{NOTICE, StartClock, Vigil};
@@ -37,6 +38,7 @@ impl Conductor<'_> {
         &self,
         mut leases: Vec<Lease>,
         mut fleet: Option<&mut LocalFleet>,
+        inbox: Inbox,
     ) -> Result<Status> {
         let prepared = tokio::select! {
             offsets = self.prepare(&mut leases) => offsets.map(Some),
@@ -77,6 +79,7 @@ impl Conductor<'_> {
             start: StartClock { at_us: start_us as i64, error_us: 0 },
             duration_us: self.plan.duration_us,
             grace: self.grace,
+            relay: inbox.into(),
         };
         vigil.keep(&self.cancel, self.watch(&mut fleet)).await
     }
@@ -98,12 +101,12 @@ impl Conductor<'_> {
             }
         }
 
-        // One at a time, so that the probes do not delay each other.
         let own_kernel = boot_id();
         let mut offsets = Vec::new();
-        for lease in leases.iter_mut() {
+        let measured = clock::measure_all(leases.iter_mut().collect()).await;
+        for (lease, bounds) in leases.iter().zip(measured) {
             let same_kernel = !own_kernel.is_empty() && lease.hello.boot_id == own_kernel;
-            offsets.push(clock::measure(lease).await?.estimate(same_kernel));
+            offsets.push(bounds?.estimate(same_kernel));
         }
         self.record_agents(leases, &offsets, radios).await?;
         Ok(offsets)

@@ -4,6 +4,8 @@
 //! - `admission`: which plans a backend cannot play.
 //! - `simulate`: a run in virtual time.
 //! - `conduct`, `vigil`: a run on agents, up to its start and from then on.
+//! - `intervention`: changing a run while it goes on.
+//! - `summaries`: its figures, for callers that poll.
 //! - `local`: agents in namespaces of this machine.
 //! - [`fleet`]: devices, and their checks.
 //! - `adoption`, `import`: fleet runs that outlived their controller, and records that come by hand.
@@ -19,9 +21,11 @@ pub mod fleet;
 mod grpc;
 mod import;
 mod ingest;
+mod intervention;
 mod local;
 mod registry;
 mod simulate;
+mod summaries;
 mod vigil;
 
 use std::collections::HashMap;
@@ -41,8 +45,11 @@ pub use self::grpc::AgentListener;
 use self::grpc::Service;
 pub use self::import::{Import, import_spool};
 use self::ingest::Ingest;
+pub use self::intervention::{Action, NodeName, Receipt};
+use self::intervention::{Desk, Inbox};
 use self::local::LocalFleet;
 use self::registry::{Lease, Registry};
+use self::summaries::Summaries;
 use crate::failure::BadRequest;
 
 /// How long after a run's end, or after the last sign of progress, missing records are waited for.
@@ -74,6 +81,9 @@ pub struct Controller {
     grace: OnceLock<Duration>,
     /// The runs of this process that are not closed yet.
     active: Mutex<HashMap<RunId, Active>>,
+    /// For each of them. `None` if it does not go by the clock.
+    desks: Mutex<HashMap<RunId, Option<Desk>>>,
+    summaries: Arc<Summaries>,
     tasks: TaskTracker,
     stopping: CancellationToken,
 }
@@ -101,6 +111,8 @@ impl Controller {
             last_survey: Mutex::default(),
             grace: OnceLock::new(),
             active: Mutex::default(),
+            desks: Mutex::default(),
+            summaries: Arc::default(),
             tasks: TaskTracker::new(),
             stopping: CancellationToken::new(),
         }))
@@ -172,9 +184,11 @@ impl Controller {
             let plan = Arc::clone(&plan);
             self.database.call(move |store| store.create_run(&plan, options.backend)).await?
         };
+        let is_paced = options.real_time || options.backend != Backend::Sim;
+        let inbox = self.open_desk(run, Some(Arc::clone(&plan)), is_paced);
         let controller = Arc::clone(&self);
         self.oversee(run.id, |cancel| async move {
-            controller.play(run, plan, options, stage, cancel).await
+            controller.play(run, plan, options, stage, inbox, cancel).await
         });
         Ok(run.id)
     }
@@ -186,6 +200,7 @@ impl Controller {
     {
         let (cancel, closed) = (self.stopping.child_token(), CancellationToken::new());
         lock(&self.active).insert(run, Active { cancel: cancel.clone(), closed: closed.clone() });
+        tracing::info!(run, "a run has begun");
         let (controller, playing) = (Arc::clone(self), play(cancel));
         self.tasks.spawn(async move {
             let _closed = closed.drop_guard();
@@ -195,12 +210,14 @@ impl Controller {
                     controller.close(run, Status::Failed, Some(format!("{error:#}"))).await
                 }
             }
+            lock(&controller.desks).remove(&run);
             lock(&controller.active).remove(&run);
         });
     }
 
     /// A `serve` waits for room on a full disk. A command gives up, and its run counts as interrupted.
     async fn close(&self, run: RunId, status: Status, error: Option<String>) {
+        tracing::info!(run, %status, error, "a run has ended");
         for attempt in 0.. {
             let error = error.clone();
             let closed =
@@ -250,13 +267,14 @@ impl Controller {
         plan: Arc<Plan>,
         options: RunOptions,
         stage: Stage,
+        inbox: Inbox,
         cancel: CancellationToken,
     ) -> Result<Status> {
         match stage {
             Stage::Simulator => {
                 let path = self.database.path().to_owned();
                 tokio::task::spawn_blocking(move || {
-                    simulate::simulate(&path, run.id, &plan, &options, &cancel)
+                    simulate::simulate(&path, run.id, &plan, &options, inbox, &cancel)
                 })
                 .await?
             }
@@ -269,7 +287,7 @@ impl Controller {
                     grace: self.grace(),
                     cancel,
                 };
-                let outcome = conductor.conduct(leases, fleet.as_deref_mut()).await;
+                let outcome = conductor.conduct(leases, fleet.as_deref_mut(), inbox).await;
                 if let Some(fleet) = fleet {
                     fleet.stop().await;
                 }

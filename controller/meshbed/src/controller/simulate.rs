@@ -10,6 +10,7 @@ use meshbed_store::{RunId, Status, Store};
 use tokio_util::sync::CancellationToken;
 
 use super::RunOptions;
+use super::intervention::{Action, Helm, Inbox, Receipt, Request};
 
 /// Virtual time between two looks at the clock and at cancellation.
 const STEP_US: u64 = 100_000;
@@ -22,6 +23,7 @@ pub(super) fn simulate(
     run: RunId,
     plan: &Plan,
     options: &RunOptions,
+    mut inbox: Inbox,
     cancel: &CancellationToken,
 ) -> Result<Status> {
     let mut store = Store::open_existing(database)?;
@@ -34,6 +36,12 @@ pub(super) fn simulate(
         if cancel.is_cancelled() {
             status = Status::Cancelled;
             simulation.stop();
+        } else {
+            for _ in 0..inbox.requests.len() {
+                let Ok(Request { actions, reply }) = inbox.requests.try_recv() else { break };
+                let _ =
+                    reply.send(intervene(&mut simulation, &mut inbox.helm, &mut store, &actions));
+            }
         }
         simulation.advance(simulation.now_us() + STEP_US);
         if options.real_time {
@@ -49,4 +57,17 @@ pub(super) fn simulate(
         }
     }
     Ok(status)
+}
+
+/// Virtual time stands still meanwhile, so it cannot come late.
+fn intervene(
+    simulation: &mut Simulation<'_>,
+    helm: &mut Helm,
+    store: &mut Store,
+    actions: &[Action],
+) -> Result<Receipt> {
+    let draft = helm.draft(store, actions, simulation.now_us() + STEP_US)?;
+    helm.commit(store, &draft, || true)?;
+    simulation.revise(&draft.revision, &draft.amendments);
+    Ok(draft.receipt())
 }

@@ -12,6 +12,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::Database;
 use super::clock::{self, Offset};
+use super::intervention::Relay;
 use super::registry::{Lease, Reply};
 
 /// How far ahead a start or a stop is set, so that the order reaches every agent in time.
@@ -33,6 +34,7 @@ pub(super) struct Vigil {
     pub duration_us: u64,
     /// How long after the end, or after the last sign of progress, missing records are waited for.
     pub grace: Duration,
+    pub relay: Relay,
 }
 
 /// Experiment time 0 on the controller's monotonic clock, which may have begun later.
@@ -72,6 +74,10 @@ impl Vigil {
         };
         let Ok(Some(missing)) = collected else {
             self.stop().await?;
+            if collected.is_ok() {
+                self.forget_silent_clocks().await?;
+                self.check_clocks().await;
+            }
             return collected.map(|_| Status::Cancelled);
         };
         self.check_clocks().await;
@@ -91,6 +97,7 @@ impl Vigil {
         let end = Instant::now() + Duration::from_micros(left_us as u64);
         let (mut deadline, mut records) = (end + self.grace, 0);
         loop {
+            self.relay_for(POLL_INTERVAL).await;
             let progress = self.progress().await?;
             if let Some((node, error)) = progress.failure {
                 bail!("node {node} broke off: {error}");
@@ -128,7 +135,7 @@ impl Vigil {
     }
 
     /// If the node leaves meanwhile, it asks again on its next stream.
-    async fn give_the_time(&mut self, node: usize) {
+    pub async fn give_the_time(&mut self, node: usize) {
         let lease = &mut self.leases[node];
         let Ok(offset) = clock::measure(lease).await.map(|bounds| bounds.estimate(false)) else {
             return;
@@ -152,15 +159,30 @@ impl Vigil {
 
     /// An agent that has left since its last record keeps the bound that it had.
     async fn check_clocks(&mut self) {
-        for node in 0..self.leases.len() {
-            if let Some(offset) = self.offsets[node]
-                && let Ok(bounds) = clock::measure(&mut self.leases[node]).await
-            {
-                let (error_us, drift_ppm) =
-                    bounds.review(offset, self.start.elapsed_us().max(0) as u64);
-                self.note_clock(node, error_us, drift_ppm).await;
+        let (mut leases, mut known) = (Vec::new(), Vec::new());
+        for (node, (lease, offset)) in self.leases.iter_mut().zip(&self.offsets).enumerate() {
+            if let Some(offset) = *offset {
+                leases.push(lease);
+                known.push((node, offset));
             }
         }
+        let measured = clock::measure_all(leases).await;
+        for ((node, offset), bounds) in known.into_iter().zip(measured) {
+            let Ok(bounds) = bounds else { continue };
+            let elapsed_us = (bounds.read_us as i64).saturating_sub(self.start.at_us).max(0);
+            let (error_us, drift_ppm) = bounds.review(offset, elapsed_us as u64);
+            self.note_clock(node, error_us, drift_ppm.or(Some(0.0))).await;
+        }
+    }
+
+    /// Whoever cancels a run should not wait for the nodes that have not even reported its end.
+    async fn forget_silent_clocks(&mut self) -> Result<()> {
+        let run = self.run.id;
+        let details = self.database.call(move |store| store.details(run)).await?;
+        for (offset, node) in self.offsets.iter_mut().zip(details.nodes) {
+            offset.take_if(|_| !node.finished);
+        }
+        Ok(())
     }
 
     async fn note_clock(&self, node: usize, error_us: u64, drift_ppm: Option<f64>) {
@@ -179,12 +201,13 @@ impl Vigil {
             lease.send(Body::Stop(Stop { run: self.run.token, at_us }));
         }
         let deadline = Instant::now() + STOP_PATIENCE;
-        while Instant::now() < deadline && !self.progress().await?.unfinished.is_empty() {}
+        while Instant::now() < deadline && !self.progress().await?.unfinished.is_empty() {
+            tokio::time::sleep(POLL_INTERVAL).await;
+        }
         Ok(())
     }
 
     async fn progress(&self) -> Result<Progress> {
-        tokio::time::sleep(POLL_INTERVAL).await;
         let run = self.run.id;
         self.database.call(move |store| store.progress(run)).await
     }

@@ -67,7 +67,11 @@ impl IntoResponse for ApiError {
         let Self(error) = self;
         let status = if matches!(
             error.downcast_ref(),
-            Some(StoreError::NoSuchRun(_) | StoreError::NoSuchCampaign(_))
+            Some(
+                StoreError::NoSuchRun(_)
+                    | StoreError::NoSuchCampaign(_)
+                    | StoreError::NotInRun { .. }
+            )
         ) {
             StatusCode::NOT_FOUND
         } else if is_bad_input(&error) {

@@ -1,7 +1,9 @@
 //! The HTTP API under `/api/v1`, and the dashboard.
 //!
-//! - `runs`, `export`, `fleet`, `catalog`, `campaigns`, `results`, `inspect`: the handlers.
+//! - `runs`, `live`, `export`, `fleet`, `catalog`, `campaigns`, `results`, `inspect`: the handlers.
+//! - `monitoring`: `/metrics` and `/healthz`.
 //! - `files`: uploads and downloads.
+//! - `size`: how large a request may be.
 //! - `error`: failures as JSON.
 //! - `guard`: who may use them.
 
@@ -13,8 +15,11 @@ mod files;
 mod fleet;
 mod guard;
 mod inspect;
+mod live;
+mod monitoring;
 mod results;
 mod runs;
+mod size;
 
 use std::sync::Arc;
 
@@ -32,12 +37,12 @@ pub use self::error::ErrorBody;
 pub use self::export::{ExportRequest, Format};
 pub use self::fleet::FleetRequest;
 pub use self::inspect::{CheckRequest, Checked, DecodeRequest, TraceRequest};
+pub use self::live::InterventionRequest;
 pub use self::results::{Chart, MAX_COMPARED};
 pub use self::runs::RunRequest;
+pub use self::size::Size;
 use crate::controller::Controller;
 
-/// The largest request: an experiment with its files.
-const MAX_REQUEST_BYTES: usize = 64 << 20;
 const PAGE_POLICY: &str = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
 
 #[derive(OpenApi)]
@@ -59,6 +64,7 @@ pub fn router(controller: Arc<Controller>) -> Router {
         .routes(routes!(runs::get_convergence))
         .routes(routes!(export::export_run))
         .routes(routes!(guard::get_session))
+        .merge(live::routes())
         .merge(fleet::routes())
         .merge(campaigns::routes(&controller))
         .merge(results::routes())
@@ -68,8 +74,10 @@ pub fn router(controller: Arc<Controller>) -> Router {
         OpenApiRouter::with_openapi(Description::openapi()).nest("/api/v1", api).split_for_parts();
     router
         .route("/api/v1/openapi.json", get(async || Json(description)))
+        .merge(monitoring::routes())
         .fallback(get(page))
-        .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
+        .layer(DefaultBodyLimit::max(Size::Request.most_bytes() as usize))
+        .layer(middleware::from_fn(size::refuse_too_large))
         .layer(middleware::map_response(error::as_json))
         .layer(middleware::from_fn(guard::same_site_only))
         .with_state(controller)

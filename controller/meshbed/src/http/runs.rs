@@ -9,7 +9,10 @@ use axum::http::StatusCode;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use meshbed_scenario::{Plan, Source};
-use meshbed_store::{Backend, Convergence, Details, Event, Series, Snapshot, Status, Summary};
+use meshbed_store::{
+    Backend, Convergence, Details, Event, RunFilter, Series, Snapshot, SnapshotRequest, Status,
+    Summary,
+};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -105,6 +108,22 @@ impl RunRequest {
 pub(super) struct Moment {
     /// Seconds of experiment time. The default is the latest.
     at: Option<f64>,
+    /// Wait for no node that is behind or out, and give its last sample before.
+    partial: Option<bool>,
+    /// Follow each flow.
+    paths: Option<bool>,
+}
+
+#[derive(Deserialize, IntoParams)]
+pub(super) struct Selection {
+    /// Only the newest so many.
+    limit: Option<u32>,
+    /// Only those with a lower id.
+    before: Option<u32>,
+    /// Only those of this campaign.
+    campaign: Option<u32>,
+    /// Whether to list the runs of campaigns. The default is true.
+    campaigns: Option<bool>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -114,10 +133,22 @@ pub(super) struct Resolution {
     points: Option<u32>,
 }
 
-/// Every run, oldest first.
-#[utoipa::path(get, path = "/runs", responses((status = 200, body = Vec<Summary>)))]
-pub(super) async fn list_runs(State(controller): Shared) -> Reply<Vec<Summary>> {
-    Ok(Json(controller.database.call(|store| store.summaries()).await?))
+impl Resolution {
+    pub fn points(&self) -> u32 {
+        self.points.unwrap_or(DEFAULT_POINTS)
+    }
+}
+
+/// The runs, oldest first.
+#[utoipa::path(get, path = "/runs", params(Selection), responses((status = 200, body = Vec<Summary>)))]
+pub(super) async fn list_runs(
+    State(controller): Shared,
+    Query(Selection { limit, before, campaign, campaigns }): Query<Selection>,
+) -> Reply<Vec<Summary>> {
+    let mut filter = RunFilter::default();
+    (filter.limit, filter.before, filter.campaign) = (limit, before, campaign);
+    filter.without_campaigns = campaigns == Some(false);
+    Ok(Json(controller.summaries(filter).await?))
 }
 
 /// Checks an experiment and starts it.
@@ -145,7 +176,7 @@ pub(super) async fn start_run(
 /// A run's figures, so far as it has come.
 #[utoipa::path(get, path = "/runs/{run}", responses((status = 200, body = Summary), (status = 404, body = ErrorBody)))]
 pub(super) async fn get_run(State(controller): Shared, Path(run): Path<u32>) -> Reply<Summary> {
-    Ok(Json(controller.database.call(move |store| store.summary(run)).await?))
+    Ok(Json(controller.summary(run).await?))
 }
 
 /// Asks a run to end early. A run that has ended stays as it is.
@@ -186,9 +217,12 @@ pub(super) async fn get_events(
 pub(super) async fn get_snapshot(
     State(controller): Shared,
     Path(run): Path<u32>,
-    Query(Moment { at }): Query<Moment>,
+    Query(Moment { at, partial, paths }): Query<Moment>,
 ) -> Reply<Snapshot> {
-    Ok(Json(controller.database.call(move |store| store.snapshot(run, at)).await?))
+    let mut request = SnapshotRequest::default();
+    (request.at_s, request.partial, request.paths) =
+        (at, partial == Some(true), paths == Some(true));
+    Ok(Json(controller.database.call(move |store| store.snapshot_with(run, request)).await?))
 }
 
 /// Delivery, delay and overhead over time.
@@ -196,14 +230,9 @@ pub(super) async fn get_snapshot(
 pub(super) async fn get_series(
     State(controller): Shared,
     Path(run): Path<u32>,
-    Query(Resolution { points }): Query<Resolution>,
+    Query(resolution): Query<Resolution>,
 ) -> Reply<Series> {
-    Ok(Json(
-        controller
-            .database
-            .call(move |store| store.series(run, points.unwrap_or(DEFAULT_POINTS)))
-            .await?,
-    ))
+    Ok(Json(controller.database.call(move |store| store.series(run, resolution.points())).await?))
 }
 
 /// Each time that the routes came to join every connected pair, or ceased to.

@@ -58,6 +58,8 @@ fn a_posted_experiment_runs_and_every_described_route_answers() {
             &url,
             &path["/api/v1".len()..]
                 .replace("{run}", "1")
+                .replace("{node}", "0")
+                .replace("{flow}", "0")
                 .replace("compare", "compare?runs=1,1")
                 .replace("export", "export?format=netjson"),
         );

@@ -35,12 +35,15 @@ const ACTIONS: [(&str, (Action, &[&str])); 6] = [
 
 /// What an event does to a link.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum LinkAction {
+#[non_exhaustive]
+pub enum LinkAction {
+    /// Closes the link.
     Cut,
     /// Leaves the link to the radio model again.
     Restore,
     /// Opens the link, whatever the distance.
     Force,
+    /// Drops this share of its packets.
     Loss(f32),
 }
 
@@ -48,8 +51,8 @@ pub(crate) enum LinkAction {
 pub(crate) struct LinkOrder {
     pub at_us: u64,
     pub action: LinkAction,
-    nodes: [u32; 2],
-    one_way: bool,
+    pub nodes: [u32; 2],
+    pub one_way: bool,
 }
 
 impl LinkOrder {
@@ -59,7 +62,7 @@ impl LinkOrder {
         [(first, second), (second, first)].into_iter().take(if self.one_way { 1 } else { 2 })
     }
 
-    pub(super) fn describe(&self, nodes: &[PlannedNode]) -> LinkEvent {
+    pub fn describe(&self, nodes: &[PlannedNode]) -> LinkEvent {
         let [first, second] = self.nodes.map(|node| &nodes[node as usize].name);
         let link = format!("{first} {} {second}", if self.one_way { "->" } else { "<->" });
         let (action, detail) = match self.action {
@@ -68,7 +71,8 @@ impl LinkOrder {
             LinkAction::Force => ("link-up", format!("{link}, forced")),
             LinkAction::Loss(loss) => ("link-loss", format!("{link}, {:.1}%", loss * 100.0)),
         };
-        LinkEvent { at_us: self.at_us, action, node: self.nodes[0], detail }
+        let directions = self.directions().collect();
+        LinkEvent { at_us: self.at_us, action, node: self.nodes[0], detail, directions }
     }
 }
 

@@ -10,7 +10,8 @@ mod radio;
 mod roster;
 mod traffic;
 
-pub(crate) use events::{LinkAction, LinkOrder};
+pub use events::LinkAction;
+pub(crate) use events::LinkOrder;
 pub(crate) use radio::{Propagation, Rings};
 
 use crate::document::{Document, Field, format_seconds};
@@ -81,19 +82,18 @@ pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_
     let orders = events::read(root.sections("event")?, &mut roster, &mut context)?;
     root.drop_discarded("traffic");
     root.drop_discarded("event");
-    let links = schedule::build(
-        &roster.nodes,
-        &propagation,
-        injected_loss,
-        &orders,
-        micros(context.duration_s),
-    )
-    .ok_or_else(|| {
-        root.error(
-            format!("the links change more than {} times", limits::LINK_CHANGES),
-            "use fewer or slower nodes, a shorter range or a shorter `duration`",
-        )
-    })?;
+    let basis = schedule::Basis { propagation, injected_loss, orders };
+    let links =
+        schedule::build(&roster.nodes, &basis, micros(context.duration_s)).ok_or_else(|| {
+            root.error(
+                format!(
+                    "the links change more than {} times, or are more than {}",
+                    limits::LINK_CHANGES,
+                    limits::LINKS
+                ),
+                "use fewer or slower nodes, a shorter range or a shorter `duration`",
+            )
+        })?;
 
     let mut seen = std::collections::HashSet::new();
     context.warnings.retain(|warning| seen.insert(warning.clone()));
@@ -103,7 +103,7 @@ pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_
         seed: context.seed,
         protocol: roster.protocol,
         mobility: roster.mobility,
-        link_events: orders.iter().map(|order| order.describe(&roster.nodes)).collect(),
+        link_events: basis.orders.iter().map(|order| order.describe(&roster.nodes)).collect(),
         nodes: roster.nodes,
         flows,
         radio,
@@ -112,5 +112,6 @@ pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_
         resolved: document.to_toml(),
         files: context.loader.loaded,
         warnings: context.warnings,
+        basis,
     })
 }

@@ -41,6 +41,7 @@ const MODELS: [(&str, Model); 5] = [
 ];
 
 /// Where links come from.
+#[derive(Debug, Clone)]
 pub(crate) enum Propagation {
     /// These pairs are linked, wherever they are.
     Graph(Vec<(usize, usize)>),
@@ -50,6 +51,7 @@ pub(crate) enum Propagation {
 }
 
 /// Frame loss as a step function of distance.
+#[derive(Debug, Clone)]
 pub(crate) struct Rings {
     /// Each outer radius, ascending, with the loss inside it. Beyond the last there is no link.
     pub steps: Vec<(f64, f32)>,
@@ -119,7 +121,7 @@ pub(super) fn read(
         Model::Real => (told_range(&section)?, every_pair(&selector, roster.nodes.len())?),
         Model::Recorded => {
             let (shown, bytes) = context.loader.load(&section.require("file", "\"links.csv\"")?)?;
-            let links = read_links(&shown, &bytes, |name| roster.find_name(name))?;
+            let links = read_links(&shown, bytes, |name| roster.find_name(name))?;
             (told_range(&section)?, Propagation::Recorded(links))
         }
     };
@@ -149,8 +151,8 @@ pub(super) fn read(
 
 /// The gate lets in every node of the run, and so still keeps out the devices of other runs.
 fn every_pair(selector: &Field, nodes: usize) -> Result<Propagation> {
-    if nodes * (nodes - 1) > limits::LINK_CHANGES {
-        let most = limits::LINK_CHANGES.isqrt();
+    if nodes * (nodes - 1) > limits::LINKS {
+        let most = limits::LINKS.isqrt();
         return Err(selector.error(format!("is for at most {most} nodes"), "use fewer"));
     }
     let pairs = (0..nodes).flat_map(|higher| (0..higher).map(move |lower| (lower, higher)));

@@ -2,16 +2,31 @@
 //!
 //! - `proximity`: what the radio model makes of the tracks.
 //! - this file: the experiment's link and node events, laid over that.
+//! - `rework`: the same again for some of the links, from some time on.
 
 mod proximity;
+mod rework;
 
 use std::collections::{BTreeSet, HashMap};
 
+use meshbed_proto::NodeEvent;
 use meshbed_proto::node_event::Action;
 
-use crate::experiment::{LinkAction, LinkOrder, Propagation};
+pub(crate) use self::proximity::{bounds, position_at};
+pub(crate) use self::rework::rework;
+use crate::experiment::{LinkAction, LinkOrder, Propagation, Rings};
 use crate::plan::micros;
 use crate::{Link, LinkChange, PlannedNode, limits};
+
+/// What a schedule follows from, beside the nodes.
+#[derive(Debug, Clone)]
+pub(crate) struct Basis {
+    pub propagation: Propagation,
+    /// On every link that no order gives another.
+    pub injected_loss: f32,
+    /// In order of time.
+    pub orders: Vec<LinkOrder>,
+}
 
 /// From this time on, the radio model gives two nodes this frame loss, or no link.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,57 +66,99 @@ struct Overlay {
 /// `None` if there would be more changes than a run can have.
 pub(crate) fn build(
     nodes: &[PlannedNode],
-    propagation: &Propagation,
-    injected_loss: f32,
-    orders: &[LinkOrder],
+    basis: &Basis,
     duration_us: u64,
 ) -> Option<Vec<LinkChange>> {
-    let mut causes: Vec<(u64, Cause)> = match propagation {
-        Propagation::Distance(rings) => proximity::contacts(nodes, rings, duration_us)?
-            .into_iter()
-            .map(|contact| (contact.at_us, Cause::Radio(contact.nodes, contact.frame_loss)))
-            .collect(),
-        Propagation::Graph(links) => links
-            .iter()
-            .map(|(first, second)| (0, Cause::Radio([*first as u32, *second as u32], Some(0.0))))
-            .collect(),
-        Propagation::Recorded(links) => links
-            .iter()
-            .map(|link| {
-                let frame_loss = (link.delivery > 0.0).then_some((1.0 - link.delivery) as f32);
-                (micros(link.time_s), Cause::Recording([link.sender, link.receiver], frame_loss))
-            })
-            .take_while(|(at_us, _)| *at_us < duration_us)
-            .collect(),
-    };
-    causes.extend(orders.iter().map(|order| (order.at_us, Cause::Order(*order))));
-    for (number, node) in (0..).zip(nodes) {
-        causes.extend(node.events.iter().filter_map(|event| match event.action? {
-            Action::SwitchedOn(on) => Some((event.at_us, Cause::Switch(number, on))),
-            Action::Charge(_) => None,
-        }));
-    }
-    causes.sort_by_key(|(at_us, _)| *at_us);
+    let solve = |rings: &Rings| proximity::contacts(nodes, rings, duration_us);
+    let causes = basis.causes(nodes, duration_us, solve, |_, _| true)?;
+    Overlay::new(nodes.len(), basis.injected_loss).follow(causes, 0)
+}
 
-    let mut overlay = Overlay {
-        directions: HashMap::new(),
-        peers: vec![Vec::new(); nodes.len()],
-        switched_on: vec![true; nodes.len()],
-        touched: BTreeSet::new(),
-        injected_loss,
-    };
-    let mut changes = Vec::new();
-    for moment in causes.chunk_by(|left, right| left.0 == right.0) {
-        moment.iter().for_each(|(_, cause)| overlay.apply(cause));
-        overlay.settle(moment[0].0, &mut changes);
-        if changes.len() > limits::LINK_CHANGES {
-            return None;
+impl Basis {
+    /// What bears on the pairs that are `wanted`. `solve` must find the contacts of those alone.
+    fn causes(
+        &self,
+        nodes: &[PlannedNode],
+        duration_us: u64,
+        solve: impl FnOnce(&Rings) -> Option<Vec<Contact>>,
+        wanted: impl Fn(u32, u32) -> bool,
+    ) -> Option<Vec<(u64, Cause)>> {
+        let mut causes: Vec<(u64, Cause)> = match &self.propagation {
+            Propagation::Distance(rings) => solve(rings)?
+                .into_iter()
+                .map(|contact| (contact.at_us, Cause::Radio(contact.nodes, contact.frame_loss)))
+                .collect(),
+            Propagation::Graph(links) => links
+                .iter()
+                .map(|(first, second)| [*first as u32, *second as u32])
+                .filter(|[first, second]| wanted(*first, *second))
+                .map(|pair| (0, Cause::Radio(pair, Some(0.0))))
+                .collect(),
+            Propagation::Recorded(links) => links
+                .iter()
+                .filter(|link| wanted(link.sender, link.receiver))
+                .map(|link| {
+                    let frame_loss = (link.delivery > 0.0).then_some((1.0 - link.delivery) as f32);
+                    (
+                        micros(link.time_s),
+                        Cause::Recording([link.sender, link.receiver], frame_loss),
+                    )
+                })
+                .take_while(|(at_us, _)| *at_us < duration_us)
+                .collect(),
+        };
+        let orders = self.orders.iter().filter(|order| wanted(order.nodes[0], order.nodes[1]));
+        causes.extend(orders.map(|order| (order.at_us, Cause::Order(*order))));
+        for (number, node) in (0..).zip(nodes) {
+            causes.extend(node.events.iter().filter_map(|event| Cause::switch(number, event)));
+        }
+        Some(causes)
+    }
+}
+
+impl Cause {
+    fn switch(node: u32, event: &NodeEvent) -> Option<(u64, Self)> {
+        match event.action? {
+            Action::SwitchedOn(on) => Some((event.at_us, Self::Switch(node, on))),
+            Action::Charge(_) => None,
         }
     }
-    Some(changes)
 }
 
 impl Overlay {
+    fn new(nodes: usize, injected_loss: f32) -> Self {
+        Self {
+            directions: HashMap::new(),
+            peers: vec![Vec::new(); nodes],
+            switched_on: vec![true; nodes],
+            touched: BTreeSet::new(),
+            injected_loss,
+        }
+    }
+
+    /// The changes from `from_us` on. Causes of one moment count in the order given.
+    fn follow(mut self, mut causes: Vec<(u64, Cause)>, from_us: u64) -> Option<Vec<LinkChange>> {
+        causes.sort_by_key(|(at_us, _)| *at_us);
+        let (first, later) = causes.split_at(causes.partition_point(|cause| cause.0 <= from_us));
+        let moments = later.chunk_by(|left, right| left.0 == right.0);
+        let mut changes = Vec::new();
+        for (at_us, moment) in
+            [(from_us, first)].into_iter().chain(moments.map(|moment| (moment[0].0, moment)))
+        {
+            for (_, cause) in moment {
+                self.apply(cause);
+                if self.directions.len() > limits::LINKS {
+                    return None;
+                }
+            }
+            self.settle(at_us, &mut changes);
+            if changes.len() > limits::LINK_CHANGES {
+                return None;
+            }
+        }
+        Some(changes)
+    }
+
     fn apply(&mut self, cause: &Cause) {
         match *cause {
             Cause::Radio([first, second], frame_loss) => {

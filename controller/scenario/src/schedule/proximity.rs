@@ -31,7 +31,7 @@ pub(super) fn contacts(
     let window_us = ((duration_us as f64 * reach_m / longest_path_m) as u64)
         .clamp(SHORTEST_WINDOW_US.min(duration_us), duration_us);
 
-    let mut contacts = Vec::new();
+    let mut solver = Solver { rings, duration_us, contacts: Vec::new() };
     let mut open: BTreeMap<(usize, usize), f32> = BTreeMap::new();
     for start_us in (0..duration_us).step_by(window_us as usize) {
         let window = start_us..duration_us.min(start_us + window_us);
@@ -41,36 +41,45 @@ pub(super) fn contacts(
         pairs.sort_unstable();
         pairs.dedup();
         for pair in pairs {
-            let mut current = open.get(&pair).copied();
-            let before = current;
+            let before = open.get(&pair).copied();
             let tracks = [&nodes[pair.0].track[..], &nodes[pair.1].track];
-            follow(
-                tracks,
-                &window,
-                rings,
-                rings.stretch(pair.0, pair.1) * TOLERANCE,
-                |at_us, frame_loss| {
-                    if at_us < duration_us
-                        && std::mem::replace(&mut current, frame_loss) != frame_loss
-                    {
-                        contacts.push(Contact {
-                            at_us,
-                            nodes: [pair.0 as u32, pair.1 as u32],
-                            frame_loss,
-                        });
-                    }
-                },
-            );
-            if current != before {
+            let after = solver.solve(pair, tracks, &window, before)?;
+            if after != before {
                 open.remove(&pair);
-                open.extend(current.map(|frame_loss| (pair, frame_loss)));
-            }
-            if 2 * contacts.len() > limits::LINK_CHANGES {
-                return None;
+                open.extend(after.map(|frame_loss| (pair, frame_loss)));
             }
         }
     }
-    Some(contacts)
+    Some(solver.contacts)
+}
+
+/// Gathers the contacts of one pair after another.
+pub(super) struct Solver<'a> {
+    pub rings: &'a Rings,
+    pub duration_us: u64,
+    pub contacts: Vec<Contact>,
+}
+
+impl Solver<'_> {
+    /// Takes a pair, lower number first, from its frame loss before `window` to that at its end.
+    /// `None` if there are too many contacts.
+    pub fn solve(
+        &mut self,
+        (lower, higher): (usize, usize),
+        tracks: [&[Waypoint]; 2],
+        window: &Range<u64>,
+        mut current: Option<f32>,
+    ) -> Option<Option<f32>> {
+        let stretch = self.rings.stretch(lower, higher) * TOLERANCE;
+        follow(tracks, window, self.rings, stretch, |at_us, frame_loss| {
+            if at_us < self.duration_us && std::mem::replace(&mut current, frame_loss) != frame_loss
+            {
+                let nodes = [lower as u32, higher as u32];
+                self.contacts.push(Contact { at_us, nodes, frame_loss });
+            }
+        });
+        (2 * self.contacts.len() <= limits::LINK_CHANGES).then_some(current)
+    }
 }
 
 /// The pairs, lower number first, whose bounding boxes in `window` come within reach.
@@ -184,8 +193,13 @@ impl Leg {
     }
 }
 
+/// Where a node is, after any jump at that very time.
+pub(crate) fn position_at(track: &[Waypoint], time_us: u64) -> Vector {
+    Leg::at(track, time_us).position
+}
+
 /// The lowest and the highest corner of where a node is during `window`.
-fn bounds(track: &[Waypoint], window: &Range<u64>) -> [Vector; 2] {
+pub(crate) fn bounds(track: &[Waypoint], window: &Range<u64>) -> [Vector; 2] {
     let first = track.partition_point(|waypoint| waypoint.at_us <= window.start);
     let passed =
         track[first..].iter().take_while(|waypoint| waypoint.at_us <= window.end).map(vector);

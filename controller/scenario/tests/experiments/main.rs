@@ -7,6 +7,7 @@ mod links;
 mod mobility;
 mod nodes;
 mod public_traces;
+mod revisions;
 
 use std::collections::BTreeMap;
 

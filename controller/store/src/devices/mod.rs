@@ -116,7 +116,7 @@ impl Store {
                 "UPDATE nodes SET clock_error_us = ?3, clock_drift_ppm = ?4 WHERE run = ?1 AND node = ?2",
                 (run, node, i64::try_from(error_us).unwrap_or(i64::MAX), drift_ppm),
             )?;
-            if drift_ppm.is_some() {
+            if drift_ppm.is_some_and(|ppm| ppm != 0.0) {
                 correct_delays(connection, run, node)?;
             }
             connection.execute("UPDATE runs SET summary = NULL WHERE run = ?", [run])?;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 
-use crate::timeline::scheduled_links;
+use crate::schedule::scheduled_links;
 use crate::{Result, RunId, Store};
 
 /// Which links a topology is to have. Either way they are those that hold in both directions.

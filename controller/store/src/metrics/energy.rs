@@ -5,7 +5,7 @@ use crate::database::for_each_row;
 use crate::{Result, Summary, seconds};
 
 /// A node's energy is unknown if its sensor missed more than this share of the run.
-const TOLERATED_GAP: f64 = 0.05;
+pub(crate) const TOLERATED_GAP: f64 = 0.05;
 /// So many nodes' sensors are warned of by name.
 const MAX_WARNINGS: usize = 5;
 

@@ -66,6 +66,22 @@ pub(super) fn add_absences(span: Span<'_>, summary: &mut Summary) -> Result<()> 
         let sql = "SELECT name FROM nodes WHERE run = ? AND NOT finished ORDER BY node";
         summary.missing_nodes =
             collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
+        warn_of_unprobed_clocks(span, summary)?;
+    }
+    Ok(())
+}
+
+/// A node under the controller's own kernel has no offset, and cannot drift.
+fn warn_of_unprobed_clocks(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+    let sql = "SELECT nodes.name FROM nodes JOIN runs USING (run)
+               WHERE run = ? AND started_at IS NOT NULL AND clock_drift_ppm IS NULL AND clock_offset_us <> 0
+               ORDER BY node";
+    let names: Vec<String> = collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
+    if !names.is_empty() {
+        summary.warnings.push(format!(
+            "the clocks of {} were not measured at the end, so their delays include their drift, which clock_error_ms leaves out",
+            names.join(", ")
+        ));
     }
     Ok(())
 }

@@ -14,6 +14,7 @@ mod overhead;
 mod traffic;
 
 pub use convergence::Convergence;
+pub(crate) use energy::TOLERATED_GAP;
 use rusqlite::Connection;
 
 use crate::database::{collect_rows, json_column};
@@ -110,6 +111,7 @@ impl Store {
                 summary.testbed = Some(health::measure(span)?);
                 health::add_absences(span, &mut summary)?;
             }
+            crate::interventions::measure(span, &mut summary)?;
             health::add_warnings(span, &mut summary)?;
             Ok(summary)
         })
@@ -158,6 +160,7 @@ fn describe(span: Span<'_>) -> Result<Summary> {
             real_links: span.real_links,
             missing_nodes: Vec::new(),
             telemetry: Default::default(),
+            interventions: 0,
         })
     });
     summaries?.pop().ok_or_else(missing)

@@ -9,7 +9,8 @@ use meshbed_node::address::Family;
 use meshbed_node::{DATA_PORT, Gate, Instant, Meters, Node, Output};
 use meshbed_proto::record::Body;
 use meshbed_proto::{
-    ControlCounters, EventKind, GateApplied, LossCause, NodePlan, RadioState, Resumption, Verdict,
+    Amendment, ControlCounters, EventKind, GateApplied, LossCause, NodePlan, RadioState,
+    Resumption, Verdict,
 };
 use nix::errno::Errno;
 
@@ -156,6 +157,14 @@ impl Host {
         self.gate.advance(now);
         self.next_audit = self.next_audit.max(now);
         self.enforce_gate()
+    }
+
+    pub fn amend(&mut self, clock: RunClock, amendment: &Amendment) -> Result<()> {
+        if self.node.amend(clock.now(), amendment) && self.gate.amend(amendment) {
+            self.advance_gate(clock)?;
+            self.enforce_gate()?;
+        }
+        Ok(())
     }
 
     /// The sockets to watch, in the order that [`Self::step`] expects.

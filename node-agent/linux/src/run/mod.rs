@@ -16,7 +16,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use meshbed_node::Instant;
-use meshbed_proto::{NodePlan, Prepared, Record, Start};
+use meshbed_proto::{Amendment, NodePlan, Prepared, Record, Start};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::eventfd::{EfdFlags, EventFd};
@@ -32,6 +32,7 @@ const REPORT_INTERVAL: Duration = Duration::from_secs(1);
 /// An order to a run.
 pub(crate) enum Command {
     Start(Box<Start>),
+    Amend(Box<Amendment>),
     Stop { at_us: u64 },
     Abort,
 }
@@ -143,6 +144,7 @@ impl Runner {
                         Command::Stop { at_us } => {
                             host.node.stop_at(clock.now(), Instant::from_micros(at_us))
                         }
+                        Command::Amend(amendment) => host.amend(clock, &amendment)?,
                         Command::Abort => anyhow::bail!("the agent was told to end"),
                         Command::Start(_) => {}
                     }

@@ -1,7 +1,9 @@
 //! A node that follows its plan.
 //!
+//! - `amendment`: changes of the plan while the run goes on.
 //! - `device`: what a real device adds: sensors, and taking a run up again after a reset.
 
+mod amendment;
 mod device;
 
 use alloc::boxed::Box;
@@ -59,6 +61,8 @@ pub struct Node {
     /// `None` unless the plan asks for link reports.
     links: Option<LinkLog>,
     events: VecDeque<proto::NodeEvent>,
+    /// The last intervention that it has taken, or 0.
+    amended: u32,
     switched_on: bool,
     routes_revision: u64,
     routes_since: Instant,
@@ -97,6 +101,7 @@ impl Node {
                 None => Place::Planned(Track(plan.track)),
             },
             events: plan.events.into(),
+            amended: plan.amended,
             switched_on: true,
             routes_revision: 0,
             routes_since: Instant::ZERO,

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use meshbed_input::InputError;
-use meshbed_proto::{NodePlan, Telemetry};
+use meshbed_proto::{Amendment, NodePlan, Telemetry};
 use prost::Message;
 
 const MAGIC: &[u8] = b"meshbed spool ";
@@ -23,6 +23,8 @@ pub(crate) struct Entry {
     pub started: Option<Started>,
     #[prost(message, optional, tag = "3")]
     pub records: Option<Telemetry>,
+    #[prost(message, optional, tag = "4")]
+    pub amendment: Option<Amendment>,
 }
 
 /// At `clock_us` of the boot `boot_id`, the run was `elapsed_us` old.

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use meshbed_input::InputError;
-use meshbed_proto::{Acknowledgement, NodePlan, Record, Start, Telemetry};
+use meshbed_proto::{Acknowledgement, Amendment, NodePlan, Record, Start, Telemetry};
 use prost::Message;
 
 use self::backlog::Backlog;
@@ -105,9 +105,16 @@ impl Spool {
     pub fn note_start(&mut self, start: &Start) {
         let started =
             Started { boot_id: boot_id(), clock_us: start.clock_us, elapsed_us: start.elapsed_us };
-        let entry = Entry { started: Some(started), ..Entry::default() };
-        let backlog =
-            self.runs.iter_mut().find(|backlog| backlog.run == start.run && backlog.is_saving);
+        self.note(start.run, &Entry { started: Some(started), ..Entry::default() });
+    }
+
+    /// It reaches the disk with the record that confirms it.
+    pub fn note_amendment(&mut self, amendment: &Amendment) {
+        self.note(amendment.run, &Entry { amendment: Some(amendment.clone()), ..Entry::default() });
+    }
+
+    fn note(&mut self, run: u64, entry: &Entry) {
+        let backlog = self.runs.iter_mut().find(|backlog| backlog.run == run && backlog.is_saving);
         if let Some(file) = backlog.and_then(|backlog| backlog.file.as_mut())
             && let Err(error) = file.append(&entry.encode_to_vec())
         {

@@ -42,12 +42,13 @@ pub(super) fn recover(path: &Path) -> Result<Option<(Backlog, Option<Unfinished>
     let mut reader = SpoolReader::new(&name, File::open(path)?)?;
     let first = reader.next_entry()?.and_then(|(entry, _)| entry.plan);
     ensure!(first.is_some() || reader.ending() != Some(Ending::Damaged), "its plan is damaged");
-    let Some(plan) = first else { return Ok(None) };
+    let Some(mut plan) = first else { return Ok(None) };
 
     let mut backlog = Backlog::new(plan.run, plan.node, None);
     let (mut started, mut resumption) = (None, Resumption::default());
     while let Some((entry, extent)) = reader.next_entry()? {
         started = entry.started.or(started);
+        entry.amendment.iter().for_each(|amendment| plan.amend(amendment));
         let Some(batch) = entry.records else { continue };
         ensure!(batch.first_sequence == backlog.next_sequence, "its records are out of order");
         backlog.recall(&batch.records, extent);

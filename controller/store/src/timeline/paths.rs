@@ -1,0 +1,160 @@
+//! Where the nodes' routes take a flow's packets at one time.
+
+use std::collections::{HashMap, HashSet};
+
+use rusqlite::Rows;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::routes::{Change, Destination};
+use super::{Snapshot, SnapshotRequest, snapshot};
+use crate::database::collect_rows;
+use crate::graph::Graph;
+use crate::metrics::Span;
+use crate::{Result, RunId, Store, StoreError};
+
+/// The way that a flow's packets go.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct FlowPath {
+    /// The sample's time.
+    pub time_s: f64,
+    /// From the source on, as far as a packet gets.
+    pub nodes: Vec<u32>,
+    /// What happens to it at the last of them.
+    pub outcome: PathOutcome,
+    /// Where that node sends it, if it does not arrive.
+    pub next_hop: Option<u32>,
+    /// A shortest path over open links between nodes that are up. Null also if physics decides the links.
+    pub shortest: Option<Vec<u32>>,
+}
+
+/// How a path ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PathOutcome {
+    /// At the destination.
+    Arrives,
+    /// The node has no route.
+    NoRoute,
+    /// Its next hop is on the path already.
+    Loop,
+    /// The link to its next hop is closed.
+    LinkClosed,
+    /// Its next hop is down, or it is the source and is down itself.
+    NodeDown,
+    /// Its next hop is not a node of the run.
+    UnknownNextHop,
+}
+
+impl Store {
+    /// A flow's path at the time of the partial snapshot for `at_s`.
+    pub fn flow_path(&self, run: RunId, flow: u32, at_s: Option<f64>) -> Result<FlowPath> {
+        self.require_table(run, "samples")?;
+        self.read(|connection| {
+            let span = Span::of(connection, run)?;
+            let request = SnapshotRequest { at_s, partial: true, paths: false };
+            let (snapshot, at_us) = snapshot::take(span, request)?;
+            let path = follow(span, &snapshot, at_us, Some(flow))?.pop();
+            path.ok_or(StoreError::NotInRun { run, what: "flow", number: flow })
+        })
+    }
+}
+
+/// The path of one flow, or of each.
+pub(super) fn follow(
+    span: Span<'_>,
+    snapshot: &Snapshot,
+    at_us: u64,
+    only: Option<u32>,
+) -> Result<Vec<FlowPath>> {
+    let sql = "SELECT source, destination FROM flows WHERE run = ?1 AND flow = coalesce(?2, flow) ORDER BY flow";
+    let flows: Vec<(u32, u32)> =
+        collect_rows(span.connection, sql, (span.run, only), |row| Ok(row.try_into()?))?;
+    let mut updates = span.connection.prepare_cached(
+        "SELECT node, changes FROM route_updates WHERE run = ? AND t_us <= ? ORDER BY t_us DESC, rowid DESC",
+    )?;
+    let mut history = History {
+        rows: updates.query((span.run, at_us))?,
+        wanted: flows.iter().map(|(_, destination)| *destination).collect(),
+        known: HashMap::new(),
+    };
+    let down: HashSet<u32> =
+        snapshot.nodes.iter().filter(|state| !state.up).map(|state| state.node).collect();
+    let mut graph = Graph::new(span.nodes);
+    for link in &snapshot.links {
+        let is_usable = !down.contains(&link.sender) && !down.contains(&link.receiver);
+        graph.set(link.sender, link.receiver, is_usable);
+    }
+    let is_open = |sender, receiver| match span.real_links {
+        true => !snapshot.cuts.contains(&[sender, receiver]),
+        false => graph.is_open(sender, receiver),
+    };
+
+    let trace = |(source, destination): (u32, u32)| {
+        let (mut nodes, mut at) = (vec![source], source);
+        let (outcome, next_hop) = loop {
+            if down.contains(&at) {
+                break (PathOutcome::NodeDown, None);
+            }
+            if at == destination {
+                break (PathOutcome::Arrives, None);
+            }
+            let outcome = match history.route(at, destination)? {
+                (None, None) => (PathOutcome::NoRoute, None),
+                (None, Some(_)) => (PathOutcome::UnknownNextHop, None),
+                (Some(next), _) if down.contains(&next) => (PathOutcome::NodeDown, Some(next)),
+                (Some(next), _) if !is_open(at, next) => (PathOutcome::LinkClosed, Some(next)),
+                (Some(next), _) if nodes.contains(&next) => (PathOutcome::Loop, Some(next)),
+                (Some(next), _) => {
+                    nodes.push(next);
+                    at = next;
+                    continue;
+                }
+            };
+            break outcome;
+        };
+        let shortest = graph.path(source, destination);
+        Ok(FlowPath { time_s: snapshot.time_s, nodes, outcome, next_hop, shortest })
+    };
+    flows.into_iter().map(trace).collect()
+}
+
+/// Route updates from the newest back, which are read only as far as a question needs.
+struct History<'a> {
+    rows: Rows<'a>,
+    /// The destinations that will be asked for.
+    wanted: HashSet<u32>,
+    /// By node and destination: the next hop and the hops.
+    known: HashMap<(u32, u32), (Option<u32>, Option<u32>)>,
+}
+
+impl History<'_> {
+    fn route(&mut self, node: u32, destination: u32) -> Result<(Option<u32>, Option<u32>)> {
+        loop {
+            if let Some(route) = self.known.get(&(node, destination)) {
+                return Ok(*route);
+            }
+            let Some(row) = self.rows.next()? else { return Ok((None, None)) };
+            let owner: u32 = row.get(0)?;
+            let text = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
+            // Most updates have nothing new, which the first number of each entry tells at a glance.
+            let mut destinations =
+                text.split('[').filter_map(|entry| entry.split_once(',')?.0.parse().ok());
+            let is_news =
+                |to: u32| self.wanted.contains(&to) && !self.known.contains_key(&(owner, to));
+            if !destinations.any(is_news) {
+                continue;
+            }
+            for (to, next_hop, hops) in serde_json::from_str::<Vec<Change>>(text)?.into_iter().rev()
+            {
+                if let Destination::Node(to) = to
+                    && self.wanted.contains(&to)
+                {
+                    self.known.entry((owner, to)).or_insert((next_hop, hops));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! One node's routes at one time.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{reported_us, sample_time};
+use crate::database::{for_each_row, json_column};
+use crate::metrics::Span;
+use crate::{Result, RunId, Store, seconds};
+
+/// A node's routing table.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct NodeRoutes {
+    /// The sample's time.
+    pub time_s: f64,
+    /// Those to nodes in order of number, and then those to networks.
+    pub routes: Vec<Route>,
+}
+
+/// One route.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Route {
+    /// The node that it leads to.
+    pub destination: Option<u32>,
+    /// Or else the network, such as 192.168.5.0/24.
+    pub network: Option<String>,
+    /// Null if it is not a node of the run.
+    pub next_hop: Option<u32>,
+    /// Null if a daemon has made it.
+    pub hops: Option<u32>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Destination {
+    Node(u32),
+    Network(String),
+}
+
+/// An entry of `route_updates.changes`: a destination, a next hop and hops. Neither withdraws it.
+pub(super) type Change = (Destination, Option<u32>, Option<u32>);
+
+impl Store {
+    /// A node's routes at its last sample up to `at_s`, or else at its last of all.
+    pub fn node_routes(&self, run: RunId, node: u32, at_s: Option<f64>) -> Result<NodeRoutes> {
+        self.require_table(run, "samples")?;
+        self.read(|connection| {
+            let at_us = sample_time(at_s, reported_us(Span::of(connection, run)?, node)?);
+            let sql = "SELECT changes FROM route_updates WHERE run = ? AND t_us <= ? AND node = ?
+                       ORDER BY t_us, rowid";
+            let mut table = BTreeMap::new();
+            for_each_row(connection, sql, (run, at_us, node), |row| {
+                let changes: Vec<Change> = json_column(row, 0)?.unwrap_or_default();
+                table
+                    .extend(changes.into_iter().map(|(to, next_hop, hops)| (to, (next_hop, hops))));
+                Ok(())
+            })?;
+            table.retain(|_, entry| *entry != (None, None));
+            let route = |(to, (next_hop, hops))| match to {
+                Destination::Node(node) => {
+                    Route { destination: Some(node), network: None, next_hop, hops }
+                }
+                Destination::Network(name) => {
+                    Route { destination: None, network: Some(name), next_hop, hops }
+                }
+            };
+            Ok(NodeRoutes {
+                time_s: seconds(at_us),
+                routes: table.into_iter().map(route).collect(),
+            })
+        })
+    }
+}

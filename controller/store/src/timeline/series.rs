@@ -1,0 +1,155 @@
+//! A run's figures for consecutive intervals.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Intervals;
+use crate::database::for_each_row;
+use crate::metrics::{Span, TOLERATED_GAP};
+use crate::{Result, RunId, Store};
+
+/// The columns of `samples` that count up from the start.
+const TOTALS: [&str; 7] = [
+    "control_bytes",
+    "hello_bytes",
+    "tc_bytes",
+    "hello",
+    "tc_originated",
+    "tc_forwarded",
+    "other_messages",
+];
+
+/// Figures for consecutive intervals. Every list has one entry for each.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Series {
+    /// The end of each interval. The first starts at 0.
+    pub time_s: Vec<f64>,
+    /// Packets that were due in it.
+    pub offered: Vec<u64>,
+    /// Those of them that arrived.
+    pub delivered: Vec<u64>,
+    /// Those of them for which the schedule held a path. Empty if physics decided the links.
+    pub reachable: Vec<u64>,
+    /// The mean delay of those that arrived.
+    pub delay_ms: Vec<Option<f64>>,
+    /// Control bytes a second, of all nodes, with every header.
+    pub control_bytes_per_s: Vec<Option<f64>>,
+    /// The part of that in HELLO messages.
+    pub hello_bytes_per_s: Vec<Option<f64>>,
+    /// The part of that in TC messages.
+    pub tc_bytes_per_s: Vec<Option<f64>>,
+    /// HELLO messages a second, of all nodes.
+    pub hello_per_s: Vec<Option<f64>>,
+    /// TC messages that they originated.
+    pub tc_originated_per_s: Vec<Option<f64>>,
+    /// TC messages that they forwarded.
+    pub tc_forwarded_per_s: Vec<Option<f64>>,
+    /// Their other messages.
+    pub other_per_s: Vec<Option<f64>>,
+    /// The energy that all nodes had used by its end.
+    pub energy_j: Vec<Option<f64>>,
+    /// Their mean power, together. Null if a sensor missed any of it.
+    pub watts: Vec<Option<f64>>,
+    /// The nodes that were switched on and had charge at its end. One in an outage is not.
+    pub nodes_up: Vec<u32>,
+    /// The packets that did not arrive, by the causes of a summary. Only those that occur are here.
+    pub losses: BTreeMap<String, Vec<u64>>,
+}
+
+impl Store {
+    /// A run's figures over time, in at most `max_points` intervals of whole seconds.
+    pub fn series(&self, run: RunId, max_points: u32) -> Result<Series> {
+        self.require_table(run, "samples")?;
+        self.read(|connection| {
+            let span = Span::of(connection, run)?;
+            let intervals = Intervals::new(span.end_us, max_points);
+            let mut series = Series { time_s: intervals.ends_s(), ..Series::default() };
+            add_traffic(span, &intervals, &mut series)?;
+            add_samples(span, &intervals, &mut series)?;
+            if span.real_links {
+                series.reachable.clear();
+            }
+            Ok(series)
+        })
+    }
+}
+
+fn add_traffic(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Result<()> {
+    let count = intervals.ends_us.len();
+    (series.offered, series.delivered, series.reachable) =
+        (vec![0; count], vec![0; count], vec![0; count]);
+    // The sum and the number of the delays that are known.
+    let mut delays_us = vec![(0.0, 0.0); count];
+    // The bound on the sequence keeps the search out of the part of a run that is yet to come.
+    let sql = "SELECT due_us / ?2, reachable, received_us - sent_us - coalesce(drift_us, 0),
+                      CASE WHEN received_us IS NULL THEN coalesce(loss_cause, 'unknown') END
+               FROM flows CROSS JOIN planned_packets USING (run, flow)
+               WHERE run = ?1 AND sequence <= (?3 - start_us) / 1e6 * packets_per_second + 1
+                 AND due_us BETWEEN 0 AND ?3 - 1";
+    let last_us = intervals.ends_us.last().copied().unwrap_or(0);
+    for_each_row(span.connection, sql, (span.run, intervals.step_us, last_us), |row| {
+        let (interval, reachable, delay_us, cause): (usize, u64, Option<f64>, Option<String>) =
+            row.try_into()?;
+        series.offered[interval] += 1;
+        series.reachable[interval] += reachable;
+        match cause {
+            Some(cause) => {
+                series.losses.entry(cause).or_insert_with(|| vec![0; count])[interval] += 1
+            }
+            None => series.delivered[interval] += 1,
+        }
+        if let Some(delay_us) = delay_us {
+            let (sum_us, known) = delays_us[interval];
+            delays_us[interval] = (sum_us + delay_us, known + 1.0);
+        }
+        Ok(())
+    })?;
+    let mean_ms = |(sum_us, known): (f64, f64)| (known > 0.0).then(|| sum_us / known / 1e3);
+    series.delay_ms = delays_us.into_iter().map(mean_ms).collect();
+    Ok(())
+}
+
+fn add_samples(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Result<()> {
+    // A total is known only if every node knows its part, which one in an outage does not.
+    let sums =
+        TOTALS.map(|column| format!("CASE WHEN count({column}) = ?3 THEN sum({column}) END"));
+    let sql = format!(
+        "SELECT {},
+                CASE WHEN count(energy_j) = ?3 AND NOT max(coalesce(energy_measured AND sensor_gap_us > ?2 * ?4, 0))
+                     THEN sum(energy_j) END,
+                total(sensor_gap_us * energy_measured), total(up)
+         FROM samples WHERE run = ?1 AND t_us = ?2",
+        sums.join(", ")
+    );
+    let mut columns: [Vec<Option<f64>>; TOTALS.len() + 3] = Default::default();
+    for end_us in &intervals.ends_us {
+        for_each_row(
+            span.connection,
+            &sql,
+            (span.run, end_us, span.nodes, TOLERATED_GAP),
+            |row| {
+                for (index, column) in columns.iter_mut().enumerate() {
+                    column.push(row.get(index)?);
+                }
+                Ok(())
+            },
+        )?;
+    }
+    let [totals @ .., energy_j, gaps, up] = columns;
+    [
+        series.control_bytes_per_s,
+        series.hello_bytes_per_s,
+        series.tc_bytes_per_s,
+        series.hello_per_s,
+        series.tc_originated_per_s,
+        series.tc_forwarded_per_s,
+        series.other_per_s,
+    ] = totals.map(|totals| intervals.rates(totals));
+    series.watts = intervals.watts(&energy_j, &gaps);
+    series.energy_j = energy_j;
+    series.nodes_up = up.into_iter().map(|up| up.unwrap_or_default() as u32).collect();
+    Ok(())
+}

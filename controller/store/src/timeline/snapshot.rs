@@ -1,0 +1,233 @@
+//! Every node and link at one sample.
+
+use rusqlite::Row;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{FlowPath, SECOND_US, latest_us, paths, sample_time};
+use crate::database::{collect_rows, json_column};
+use crate::metrics::Span;
+use crate::{Result, RunId, Store, schedule, seconds};
+
+/// Which snapshot is wanted.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct SnapshotRequest {
+    /// It is the last sample up to this time. The default is the latest.
+    pub at_s: Option<f64>,
+    /// Wait for no node that is behind or out, and give its last sample before.
+    pub partial: bool,
+    /// Follow each flow.
+    pub paths: bool,
+}
+
+/// The whole network at one sample.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The sample's time.
+    pub time_s: f64,
+    /// The nodes that have reported it, in order of number.
+    pub nodes: Vec<NodeState>,
+    /// The directions that the schedule holds open.
+    pub links: Vec<ScheduledLink>,
+    /// The time up to which every node has reported.
+    pub complete_s: f64,
+    /// What the nodes know of their links. Only fleet runs have these.
+    pub reports: Vec<LinkReport>,
+    /// The sender and the receiver of each direction that a `link-down` holds cut.
+    pub cuts: Vec<[u32; 2]>,
+    /// Each flow's path, in order of flow, if they were asked for.
+    pub paths: Vec<FlowPath>,
+}
+
+/// One node at one sample. Lists of nodes are null if the protocol's state cannot be seen.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct NodeState {
+    /// Its number.
+    pub node: u32,
+    /// It is switched on and has charge.
+    pub up: bool,
+    /// x, y and z in metres.
+    pub position: Option<[f64; 3]>,
+    /// The nodes that it believes to be linked both ways.
+    pub neighbors: Option<Vec<u32>>,
+    /// The nodes that it knows of, but not as linked both ways.
+    pub heard: Option<Vec<u32>>,
+    /// The relays that it has chosen.
+    pub mprs: Option<Vec<u32>>,
+    /// The nodes that have chosen it.
+    pub selectors: Option<Vec<u32>>,
+    /// The willingness that it advertises.
+    pub willingness: Option<u32>,
+    /// Its node status, from 1 (bad) to 4 (best), if its protocol has one.
+    pub status: Option<u32>,
+    /// The state of its message schedule, if that has states.
+    pub state: Option<String>,
+    /// How many routes it has.
+    pub routes: u32,
+    /// The share of its battery that is left.
+    pub charge: Option<f64>,
+    /// The time of this sample. In a partial snapshot, it may be earlier than the snapshot's.
+    pub sample_s: f64,
+    /// The time of its last sample of all.
+    pub reported_s: f64,
+    /// Its mean power in the second before.
+    pub watts: Option<f64>,
+    /// The energy that it has used.
+    pub energy_j: Option<f64>,
+    /// Those two come from a sensor, and not from the model.
+    pub energy_measured: bool,
+    /// What its power sensor reads.
+    pub volts: Option<f64>,
+    /// The same. Charging is negative.
+    pub amperes: Option<f64>,
+    /// Frames that wait for its radio.
+    pub queued_frames: Option<u32>,
+}
+
+/// One open direction of a link.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ScheduledLink {
+    /// The sending node.
+    pub sender: u32,
+    /// The receiving node.
+    pub receiver: u32,
+    /// The share of broadcast packets that it loses.
+    pub loss: f64,
+}
+
+/// What a node knows of one peer. What its radio does not tell is null.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct LinkReport {
+    /// The node that hears.
+    pub node: u32,
+    /// The node that it hears.
+    pub peer: u32,
+    /// The peer's routing packets that got in, in the second before.
+    pub packets_heard: Option<u32>,
+    /// The willingness that the peer advertises.
+    pub willingness: Option<u32>,
+    /// How strongly it is heard.
+    pub signal_dbm: Option<i32>,
+    /// The rate of the last unicast frame to it.
+    pub rate_kbps: Option<u32>,
+    /// Frames to it that were sent again, in the second before.
+    pub retries: Option<u32>,
+    /// Frames to it that were given up, in the second before.
+    pub failures: Option<u32>,
+}
+
+impl Store {
+    /// The network at the last sample up to `at_s`, or else at the last that all nodes have reported.
+    pub fn snapshot(&self, run: RunId, at_s: Option<f64>) -> Result<Snapshot> {
+        self.snapshot_with(run, SnapshotRequest { at_s, ..SnapshotRequest::default() })
+    }
+
+    /// The network at one sample.
+    pub fn snapshot_with(&self, run: RunId, request: SnapshotRequest) -> Result<Snapshot> {
+        self.require_table(run, "samples")?;
+        self.read(|connection| {
+            let span = Span::of(connection, run)?;
+            let (mut snapshot, at_us) = take(span, request)?;
+            if request.paths {
+                snapshot.paths = paths::follow(span, &snapshot, at_us, None)?;
+            }
+            Ok(snapshot)
+        })
+    }
+}
+
+/// A snapshot without paths, and its time.
+pub(super) fn take(span: Span<'_>, request: SnapshotRequest) -> Result<(Snapshot, u64)> {
+    let Span { connection, run, .. } = span;
+    let end_us = if request.partial { latest_us(span)? } else { span.end_us };
+    let at_us = sample_time(request.at_s, end_us);
+    let mut nodes = states(span, at_us, 0, u32::MAX)?;
+    if request.partial {
+        let absent = |node: &u32| nodes.binary_search_by_key(node, |state| state.node).is_err();
+        for node in (0..span.nodes as u32).filter(absent).collect::<Vec<_>>() {
+            nodes.extend(states(span, last_sample_us(span, node, at_us)?, node, node)?);
+        }
+        nodes.sort_by_key(|state| state.node);
+    }
+    let sql =
+        "SELECT node, peer, packets_heard, willingness, signal_dbm, rate_kbps, retries, failures
+               FROM link_samples WHERE run = ? AND t_us = ? ORDER BY node, peer";
+    let reports = collect_rows(connection, sql, (run, at_us), |row| {
+        let (node, peer, packets_heard, willingness, signal_dbm, rate_kbps, retries, failures) =
+            row.try_into()?;
+        Ok(LinkReport {
+            node,
+            peer,
+            packets_heard,
+            willingness,
+            signal_dbm,
+            rate_kbps,
+            retries,
+            failures,
+        })
+    })?;
+    let snapshot = Snapshot {
+        time_s: seconds(at_us),
+        nodes,
+        links: schedule::scheduled_links(connection, run, at_us)?,
+        complete_s: seconds(span.end_us),
+        reports,
+        cuts: schedule::cuts(connection, run, at_us)?,
+        paths: Vec::new(),
+    };
+    Ok((snapshot, at_us))
+}
+
+/// For a node that has no sample at `at_us`: it has not come so far, or it was out.
+fn last_sample_us(span: Span<'_>, node: u32, at_us: u64) -> Result<u64> {
+    let sql = "SELECT iif(reported_us < ?3, reported_us,
+                          (SELECT coalesce(max(t_us), 0) FROM events
+                           WHERE run = ?1 AND node = ?2 AND kind = 'outage' AND t_us <= ?3))
+               FROM nodes WHERE run = ?1 AND node = ?2";
+    let mut select = span.connection.prepare_cached(sql)?;
+    Ok(sample_time(None, select.query_row((span.run, node, at_us), |row| row.get(0))?))
+}
+
+fn states(span: Span<'_>, at_us: u64, first: u32, last: u32) -> Result<Vec<NodeState>> {
+    let sql = "SELECT samples.*, reported_us,
+                      (SELECT energy_j FROM samples AS earlier
+                       WHERE earlier.run = ?1 AND earlier.t_us = ?2 - ?5 AND earlier.node = samples.node) AS earlier_j
+               FROM samples CROSS JOIN nodes USING (run, node)
+               WHERE run = ?1 AND t_us = ?2 AND node BETWEEN ?3 AND ?4 ORDER BY node";
+    collect_rows(span.connection, sql, (span.run, at_us, first, last, SECOND_US), state)
+}
+
+fn state(row: &Row<'_>) -> Result<NodeState> {
+    let number = |column: &str| row.get::<_, Option<f64>>(column);
+    let (x, y, z) = (number("x")?, number("y")?, number("z")?);
+    let energy_j = number("energy_j")?;
+    let energy_measured = row.get::<_, Option<bool>>("energy_measured")? == Some(true);
+    let modelled_watts = energy_j.zip(number("earlier_j")?).map(|(now, earlier)| now - earlier);
+    Ok(NodeState {
+        node: row.get("node")?,
+        up: row.get("up")?,
+        position: x.zip(y).zip(z).map(|((x, y), z)| [x, y, z]),
+        neighbors: json_column(row, "neighbors")?,
+        heard: json_column(row, "heard")?,
+        mprs: json_column(row, "mprs")?,
+        selectors: json_column(row, "selectors")?,
+        willingness: row.get("willingness")?,
+        status: row.get("status")?,
+        state: row.get("state")?,
+        routes: row.get("routes")?,
+        charge: number("charge")?,
+        sample_s: seconds(row.get("t_us")?),
+        reported_s: seconds(row.get("reported_us")?),
+        watts: if energy_measured { number("watts")? } else { modelled_watts },
+        energy_j,
+        energy_measured,
+        volts: number("volts")?,
+        amperes: number("amperes")?,
+        queued_frames: row.get("queued_frames")?,
+    })
+}
