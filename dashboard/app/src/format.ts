@@ -51,3 +51,35 @@ export function clock(seconds: number): string {
 export function plural(amount: number, noun: string): string {
   return `${count(amount)}${SPACE}${noun}${amount === 1 ? "" : "s"}`;
 }
+
+/** For a share that is not known to better than a percent. */
+export function wholePercent(share: Figure): string {
+  if (share == null || share === 0 || share === 1) return percent(share);
+  return `${Math.min(Math.max(Math.round(share * 100), 1), 99)}%`;
+}
+
+/** A length of time, in the largest unit that suits it. */
+export function roughly(seconds: Figure): string {
+  if (seconds == null) return DASH;
+  if (seconds < 120) return quantity(Math.round(seconds), "s");
+  if (seconds < 7200) return quantity(Math.round(seconds / 60), "min");
+  return quantity(Math.round(seconds / 360) / 10, "h");
+}
+
+/** Puts a sign before `text`, which is `value`'s size. */
+export function signed(value: Figure, text: (size: number) => string): string {
+  if (value == null) return DASH;
+  return (value === 0 ? "" : value < 0 ? "−" : "+") + text(Math.abs(value));
+}
+
+export function signal(dbm: Figure): string {
+  return quantity(dbm, "dBm").replace("-", "−");
+}
+
+const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+/** In the browser's own zone and language. */
+export function date(utc: string): string {
+  const time = new Date(utc);
+  return Number.isNaN(time.getTime()) ? utc : DATE.format(time);
+}

@@ -1,12 +1,21 @@
 import { render } from "preact";
 
 import { App } from "./page/App";
+import { startTheme } from "./page/theme";
 import "uplot/dist/uPlot.min.css";
 import "./styles/theme.css";
+import "./styles/controls.css";
 import "./styles/page.css";
+import "./styles/parts.css";
+import "./styles/widgets.css";
 import "./styles/runs.css";
 import "./styles/run.css";
 import "./styles/map.css";
+import "./styles/inspector.css";
 import "./styles/charts.css";
+import "./styles/fleet.css";
+import "./styles/start.css";
+import "./styles/compare.css";
 
+startTheme();
 render(<App />, document.getElementById("app") ?? document.body);

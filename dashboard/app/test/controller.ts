@@ -1,4 +1,4 @@
-/** A real `meshbed serve`, on loopback, with a database of its own. */
+/** A real `meshbed serve`, with a database of its own. */
 
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
@@ -6,21 +6,27 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
 
-import type { Summary } from "../src/api/types";
+import type { Standing, Summary } from "../src/api/types";
 
 const REPOSITORY = resolve(import.meta.dirname, "../../..");
-const PROGRAM = resolve(REPOSITORY, process.env.MESHBED ?? "target/release/meshbed");
+export const PROGRAM = resolve(REPOSITORY, process.env.MESHBED ?? "target/release/meshbed");
 
 export class Controller {
   /** After the first start it has a real port, which a restart takes again. */
   origin = "http://127.0.0.1:0";
-  private readonly folder = mkdtempSync(join(tmpdir(), "meshbed-dashboard-"));
+  readonly folder = mkdtempSync(join(tmpdir(), "meshbed-dashboard-"));
+  /** Agents in other network namespaces can reach a Unix socket. */
+  readonly agentsAddress = `unix:${join(this.folder, "grpc")}`;
+  readonly database = join(this.folder, "test.db");
+  /** Requests carry it, once it is set. */
+  token: string | null = null;
   private child: ChildProcess | null = null;
 
   async start(): Promise<void> {
-    const listen = ["--listen", new URL(this.origin).host, "--grpc", "127.0.0.1:0"];
-    const child = spawn(PROGRAM, ["serve", ...listen, "--db", join(this.folder, "test.db")], {
+    const listen = ["--listen", new URL(this.origin).host, "--grpc", this.agentsAddress];
+    const child = spawn(PROGRAM, ["serve", ...listen, "--db", this.database], {
       stdio: ["ignore", "pipe", "inherit"],
     });
     await once(child, "spawn");
@@ -44,20 +50,34 @@ export class Controller {
   }
 
   async request(path: string, body?: object): Promise<string> {
-    const response = await fetch(
-      `${this.origin}/api/v1/${path}`,
-      body && {
-        method: "POST",
-        headers: { "content-type": "application/json" },
-        body: JSON.stringify(body),
+    const response = await fetch(`${this.origin}/api/v1/${path}`, {
+      headers: {
+        "content-type": "application/json",
+        ...(this.token && { authorization: `Bearer ${this.token}` }),
       },
-    );
+      ...(body && { method: "POST", body: JSON.stringify(body) }),
+    });
     const text = await response.text();
     if (!response.ok) throw new Error(`${path}: ${response.status} ${text}`);
     return text;
   }
 
-  async startRun(experiment: string, backend: Summary["backend"]): Promise<Summary> {
-    return JSON.parse(await this.request("runs", { experiment, backend })) as Summary;
+  async read<Body>(path: string, body?: object): Promise<Body> {
+    return JSON.parse(await this.request(path, body)) as Body;
+  }
+
+  async startRun(experiment: string, backend: Summary["backend"], options = {}): Promise<number> {
+    return (await this.read<Summary>("runs", { experiment, backend, ...options })).run;
+  }
+
+  /** Runs an experiment to its end in the simulator. */
+  async simulate(experiment: string): Promise<number> {
+    const run = await this.startRun(experiment, "sim");
+    for (;;) {
+      const { status, error } = await this.read<Standing>(`runs/${run}/progress`);
+      if (status === "completed") return run;
+      if (status !== "running") throw new Error(`run ${run} is ${status}: ${error ?? ""}`);
+      await sleep(200);
+    }
   }
 }

@@ -2,23 +2,20 @@
 
 import type uPlot from "uplot";
 
-import type { Series } from "../api/types";
 import { clock } from "../format";
-import type { Palette } from "../page/usePalette";
-import { heights, steps, type Plot, type Trace } from "./plots";
+import type { Palette } from "../page/theme";
+import { heights, steps, type Plot, type Trace } from "./plot";
 
 const TIME_STEPS_S = [
   1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800,
 ];
-const VALUE_STEPS = [0.1, 1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9].flatMap((power) => [
-  power,
-  2 * power,
-  5 * power,
-]);
+const VALUE_STEPS = [1e-3, 0.01, 0.1, 1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9].flatMap(
+  (power) => [power, 2 * power, 5 * power],
+);
 
 /** The traces come last to first, because uPlot paints later ones over earlier ones. */
-export function chartData(plot: Plot, series: Series): uPlot.AlignedData {
-  return steps(series.time_s, heights(plot, series).reverse());
+export function chartData(plot: Plot): uPlot.AlignedData {
+  return steps(plot.ends, heights(plot).reverse());
 }
 
 export function chartOptions(
@@ -28,19 +25,25 @@ export function chartOptions(
 ): uPlot.Options {
   const axis: uPlot.Axis = {
     stroke: palette.muted,
-    font: `11px ${palette.font}`,
+    font: `${palette.bold ? 600 : 400} 11px ${palette.font}`,
     ticks: { show: false },
     grid: { stroke: palette.rule, width: 1 },
   };
   return {
     width: 0,
     height: 0,
-    padding: [10, 22, 0, 0],
+    padding: [12, 22, 0, 0],
     legend: { show: false },
     cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: "run" } },
     scales: {
       x: { time: false, auto: false },
-      y: { range: (_chart, _lowest, highest) => [0, plot.ceiling ?? (highest || 1) * 1.08] },
+      y: {
+        // A battery that is charged draws less than nothing.
+        range: (_chart, lowest, highest) =>
+          plot.share === true
+            ? [0, 1]
+            : [Math.min(lowest || 0, 0), Math.max(highest || 1, 0) * 1.08],
+      },
     },
     axes: [
       {
@@ -54,9 +57,10 @@ export function chartOptions(
       },
       {
         ...axis,
-        size: 68,
+        size: 64,
+        space: 26,
         incrs: VALUE_STEPS,
-        values: (_chart, ticks) => ticks.map((tick) => plot.formatTick(tick)),
+        values: (_chart, ticks) => ticks.map((tick) => plot.format(tick).replace(".0%", "%")),
       },
     ],
     series: [{}, ...plot.traces.map((trace) => traceOptions(trace, palette)).reverse()],
@@ -72,9 +76,10 @@ export function chartOptions(
 }
 
 function traceOptions(trace: Trace, palette: Palette): uPlot.Series {
-  const color = palette[trace.color];
+  const [color, width] = [palette[trace.color], palette.bold ? 2.5 : 1.75];
   const looks: Record<Trace["look"], uPlot.Series> = {
-    line: { stroke: color, width: 2 },
+    line: { stroke: color, width },
+    dashed: { stroke: color, width, dash: [5 * devicePixelRatio, 2 * devicePixelRatio] },
     backdrop: { stroke: color, width: 1, fill: `${color}38` },
     layer: { width: 0, fill: color },
   };

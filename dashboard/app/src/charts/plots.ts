@@ -1,102 +1,135 @@
-/** What each chart shows of a run's series. */
+/** The charts of a run's series, and of a node's. */
 
-import type { Series } from "../api/types";
-import { percent, prefixed, type Figure } from "../format";
-import type { Color } from "../page/usePalette";
+import type { NodeSeries, Series, Summary } from "../api/types";
+import { percent, prefixed, quantity } from "../format";
+import type { Color } from "../page/theme";
+import type { Plot, Trace, Values } from "./plot";
 
-/** One value for each interval. */
-export type Values = (number | null)[];
-
-export interface Trace {
-  label: string;
-  color: Color;
-  /** A `layer` is stacked on the layers before it. */
-  look: "line" | "backdrop" | "layer";
-  values(series: Series): Values;
+export function delivery({ time_s: ends, offered, delivered, reachable }: Series): Plot {
+  const shares = (parts: number[]): Values =>
+    offered.map((whole, index) =>
+      whole > 0 && index in parts ? (parts[index] ?? 0) / whole : null,
+    );
+  return {
+    title: "Delivery",
+    subtitle: "of offered packets",
+    empty: "No packets offered",
+    share: true,
+    format: percent,
+    ends,
+    traces: [
+      { label: "Delivered", color: "blue", look: "line", values: shares(delivered) },
+      { label: "Reachable", color: "grey", look: "backdrop", values: shares(reachable) },
+    ],
+  };
 }
 
-export interface Plot {
-  title: string;
-  subtitle: string;
-  /** Why there may be nothing to draw. */
-  empty: string;
-  /** The top of the value axis, if it is fixed. */
-  ceiling?: number;
-  format(value: Figure): string;
-  formatTick(value: number): string;
-  traces: Trace[];
+export function delay({ time_s: ends, delay_ms: values }: Series): Plot {
+  return {
+    title: "Delay",
+    subtitle: "one way",
+    empty: "No packets delivered",
+    format: (milliseconds) => quantity(milliseconds, "ms"),
+    ends,
+    traces: [{ label: "Mean", color: "blue", look: "line", values }],
+  };
 }
 
-export const DELIVERY: Plot = {
-  title: "Delivery",
-  subtitle: "share of offered packets",
-  empty: "No packets offered",
-  ceiling: 1,
-  format: percent,
-  formatTick: (share) => `${Math.round(share * 100)}%`,
-  traces: [
-    {
-      label: "Delivered",
-      color: "blue",
-      look: "line",
-      values: (series) => shares(series.delivered, series.offered),
-    },
-    {
-      label: "Reachable",
-      color: "grey",
-      look: "backdrop",
-      values: (series) => shares(series.reachable, series.offered),
-    },
-  ],
-};
-
-export const OVERHEAD: Plot = {
-  title: "Control overhead",
-  subtitle: "all nodes",
-  empty: "No control traffic reported",
-  format: (rate) => prefixed(rate, "B/s"),
-  formatTick: (rate) => prefixed(rate, "B/s"),
-  traces: [
-    { label: "HELLO", color: "blue", look: "layer", values: (series) => series.hello_bytes_per_s },
-    { label: "TC", color: "orange", look: "layer", values: (series) => series.tc_bytes_per_s },
-    { label: "Headers, other", color: "grey", look: "layer", values: otherBytes },
-  ],
-};
-
-function shares(parts: number[], wholes: number[]): Values {
-  return wholes.map((whole, index) => (whole > 0 ? (parts[index] ?? 0) / whole : null));
+export function totalOverhead({ time_s: ends, control_bytes_per_s: values }: Series): Plot {
+  return {
+    title: "Control overhead",
+    subtitle: "all nodes",
+    empty: "No control traffic reported",
+    format: (rate) => prefixed(rate, "B/s"),
+    ends,
+    traces: [{ label: "Total", color: "blue", look: "line", values }],
+  };
 }
 
-function otherBytes(series: Series): Values {
-  return series.control_bytes_per_s.map((total, index) => {
-    const named = (series.hello_bytes_per_s[index] ?? 0) + (series.tc_bytes_per_s[index] ?? 0);
-    return total === null ? null : Math.max(total - named, 0);
-  });
-}
-
-/** How high each trace is drawn: its own values, on top of the layers under it. */
-export function heights(plot: Plot, series: Series): Values[] {
-  const floor = series.time_s.map(() => 0);
-  return plot.traces.map((trace) =>
-    trace.values(series).map((value, index) => {
-      if (value === null || trace.look !== "layer") return value;
-      floor[index] = (floor[index] ?? 0) + value;
-      return floor[index];
-    }),
+export function overhead(series: Series): Plot {
+  const { hello_bytes_per_s: hello, tc_bytes_per_s: tc } = series;
+  const other = series.control_bytes_per_s.map((total, index) =>
+    total === null ? null : Math.max(total - (hello[index] ?? 0) - (tc[index] ?? 0), 0),
   );
+  return {
+    ...totalOverhead(series),
+    traces: [
+      { label: "HELLO", color: "blue", look: "layer", values: hello },
+      { label: "TC", color: "orange", look: "layer", values: tc },
+      { label: "Other", color: "grey", look: "layer", values: other },
+    ],
+  };
 }
 
-/**
- * Times and values with a point at both ends of each interval. uPlot's own steps leave out an
- * interval that follows a gap.
- */
-export function steps(ends: number[], columns: Values[]): [number[], ...Values[]] {
-  const times = ends.flatMap((end, index) => [ends[index - 1] ?? 0, end]);
-  return [times, ...columns.map((values) => values.flatMap((value) => [value, value]))];
+/** `source` is `measured`, `modelled` or `mixed`. */
+export function power(series: Series | NodeSeries, source: string | null | undefined): Plot {
+  return {
+    title: "Power",
+    subtitle: source ?? "",
+    empty: "No power reported",
+    format: (watts) => prefixed(watts, "W"),
+    ends: series.time_s,
+    traces: [{ label: "Mean", color: "green", look: "line", values: series.watts }],
+  };
 }
 
-/** The interval that holds `seconds`, given the end of each. */
-export function intervalAt(ends: number[], seconds: number): number | null {
-  const index = ends.findIndex((end) => seconds <= end);
-  return index < 0 ? null : index;
+export function energy(series: Series, source: Summary["energy_source"]): Plot {
+  return {
+    ...power(series, source),
+    title: "Energy use",
+    subtitle: source == null ? "all nodes" : `all nodes, ${source}`,
+  };
+}
+
+export function battery({ time_s: ends, charge: values }: NodeSeries): Plot {
+  return {
+    title: "Battery",
+    subtitle: "",
+    empty: "No battery",
+    share: true,
+    format: percent,
+    ends,
+    traces: [{ label: "Charge", color: "green", look: "backdrop", values }],
+  };
+}
+
+/** A cause keeps its colour from run to run. The rare ones share a layer. */
+const CAUSES: [string, Color, keyof Summary["losses"]][] = [
+  ["No route", "blue", "no_route"],
+  ["Link gone", "orange", "link_gone"],
+  ["Lossy link", "purple", "lossy_link"],
+  ["Collision", "green", "collision"],
+  ["Full queue", "sky", "queue"],
+  ["Dead node", "red", "dead_node"],
+  ["Loop", "ink", "ttl"],
+];
+
+export function losses({ time_s: ends, offered, losses: counts }: Series): Plot {
+  const layer = (label: string, color: Color, causes: string[]): Trace[] => {
+    const columns = Object.entries(counts).filter(([cause]) => causes.includes(cause));
+    const lost = (index: number): number =>
+      columns.reduce((sum, [, column]) => sum + (column[index] ?? 0), 0);
+    const values = offered.map((whole, index) => (whole > 0 ? lost(index) / whole : null));
+    return values.some(Boolean) ? [{ label, color, look: "layer", values }] : [];
+  };
+  const named: string[] = CAUSES.map(([, , cause]) => cause);
+  const others = Object.keys(counts).filter((cause) => !named.includes(cause));
+  return {
+    title: "Loss causes",
+    subtitle: "of offered packets",
+    empty: offered.some(Boolean) ? "No packets lost" : "No packets offered",
+    format: percent,
+    ends,
+    traces: [
+      ...CAUSES.flatMap(([label, color, cause]) => layer(label, color, [cause])),
+      ...layer(inWords(others), "grey", others),
+    ],
+  };
+}
+
+function inWords(causes: string[]): string {
+  return causes
+    .join(", ")
+    .replaceAll("_", " ")
+    .replace(/^./, (first) => first.toUpperCase());
 }

@@ -1,68 +1,107 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 
 import { plural } from "../format";
-import { usePalette } from "../page/usePalette";
-import { useSize } from "../page/useSize";
-import { nearest, type Places } from "./geometry";
-import type { Layout } from "./layout";
-import { hasArrived, isSamePose, poseAt, steer, type Motion } from "./motion";
-import type { MapNode, Network } from "./network";
-import { paint } from "./paint";
-import { fit, project } from "./viewport";
+import { prefersStillness, usePalette } from "../page/theme";
+import { IconButton } from "../parts/Icon";
+import { useSize } from "../parts/useSize";
+import type { Bounds } from "./geometry";
+import { Gestures, ZOOM_STEP, type Handlers } from "./gestures";
+import { nextLayout, type Layout } from "./layout";
+import type { Network } from "./network";
+import type { Marks } from "./scene";
+import { Stage } from "./stage";
 
-/** How near to a node a pointer must come. A fingertip needs this much. */
-const REACH_PIXELS = 22;
+const KEYS = "Arrows choose a node, Shift and arrows pan, + and − zoom, 0 fits, Escape clears.";
 
-interface Props {
+interface Props extends Omit<Handlers, "selected"> {
   network: Network;
-  layout: Layout;
-  focus: MapNode | null;
-  onHover: (node: number | null) => void;
-  onSelect: (node: number | null) => void;
+  extent: Bounds | undefined;
+  marks: Marks;
+  glideMs: number;
 }
 
-/** Paints when something changes, and on every frame only while nodes are moving. */
-export function MapCanvas({ network, layout, focus, onHover, onSelect }: Props): JSX.Element {
+/** A network to pan, zoom and pick from. */
+export function MapCanvas({
+  network,
+  extent,
+  marks,
+  glideMs,
+  onSelect,
+  onMove,
+}: Props): JSX.Element {
   const canvas = useRef<HTMLCanvasElement>(null);
-  const motion = useRef<Motion | null>(null);
-  const painted = useRef<Places>(new Map());
-  const palette = usePalette();
-  const size = useSize(canvas);
+  const stage = useRef<Stage | null>(null);
+  const layout = useLayout(network, extent);
+  const [free, setFree] = useState(false);
+  const [palette, size] = [usePalette(), useSize(canvas)];
+
+  const setting = {
+    network,
+    layout,
+    marks,
+    palette,
+    size,
+    glideMs: prefersStillness() ? 0 : glideMs,
+  };
+  // Places that follow from the links are not positions, and cannot be set.
+  const handlers = { selected: marks.node, onSelect, onMove: layout.toScale ? onMove : undefined };
+  const latest = useRef({ setting, handlers });
+  latest.current = { setting, handlers };
 
   useLayoutEffect(() => {
-    if (motion.current !== null && isSamePose(motion.current.to, layout)) return;
-    const jump = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    motion.current = steer(jump ? null : motion.current, layout, performance.now());
-  }, [layout]);
+    if (canvas.current === null) return;
+    const created = (stage.current = new Stage(canvas.current, latest.current.setting, setFree));
+    const listening = new AbortController();
+    new Gestures(canvas.current, created, () => latest.current.handlers).listen(listening.signal);
+    return () => {
+      listening.abort();
+      created.close();
+    };
+  }, []);
+  useLayoutEffect(
+    () => stage.current?.show(latest.current.setting),
+    [network, layout, marks, palette, size],
+  );
+  useLayoutEffect(() => stage.current?.reveal(marks.node ?? -1), [marks.node]);
 
-  useLayoutEffect(() => {
-    let request = 0;
-    function paintFrame(): void {
-      if (canvas.current === null || motion.current === null || size.width === 0) return;
-      const nowMs = performance.now();
-      const pose = poseAt(motion.current, nowMs);
-      const viewport = fit(pose.frame, size);
-      const points = project(pose.places, viewport);
-      paint(canvas.current, { network, points, viewport, toScale: layout.toScale, focus, palette });
-      painted.current = points;
-      if (!hasArrived(motion.current, nowMs)) request = requestAnimationFrame(paintFrame);
-    }
-    paintFrame();
-    return () => cancelAnimationFrame(request);
-  }, [network, layout, focus, palette, size]);
-
-  const nodeAt = (event: MouseEvent): number | null =>
-    nearest(painted.current, { x: event.offsetX, y: event.offsetY }, REACH_PIXELS);
-
+  const zoom = (factor: number): void =>
+    stage.current?.shift(stage.current.middle, stage.current.middle, factor);
+  // While the whole map is in sight and nothing can be dragged, one finger scrolls the page.
+  const holdsTouch = free || (marks.node !== undefined && handlers.onMove !== undefined);
   return (
-    <canvas
-      ref={canvas}
-      role="img"
-      aria-label={`Map of ${plural(network.nodes.size, "node")}`}
-      onPointerMove={(event) => onHover(event.pointerType === "touch" ? null : nodeAt(event))}
-      onPointerLeave={() => onHover(null)}
-      onClick={(event) => onSelect(nodeAt(event))}
-    />
+    <>
+      <canvas
+        ref={canvas}
+        class={holdsTouch ? "holding" : undefined}
+        tabIndex={0}
+        role="application"
+        aria-label={`Map of ${plural(network.nodes.size, "node")}. ${KEYS}`}
+      />
+      <p class="map-keys" aria-hidden="true">
+        {KEYS}
+      </p>
+      {layout.unplaced > 0 && (
+        <p class="map-note">{plural(layout.unplaced, "node")} with no position, at the bottom</p>
+      )}
+      <div class="map-zoom">
+        <IconButton name="plus" label="Zoom in" onClick={() => zoom(ZOOM_STEP)} />
+        <IconButton name="minus" label="Zoom out" onClick={() => zoom(1 / ZOOM_STEP)} />
+        <IconButton
+          name="fit"
+          label="Fit the map"
+          disabled={!free}
+          onClick={() => stage.current?.fit()}
+        />
+      </div>
+    </>
+  );
+}
+
+function useLayout(network: Network, extent: Bounds | undefined): Layout {
+  const latest = useRef<Layout | null>(null);
+  return useMemo(
+    () => (latest.current = nextLayout(latest.current, network, extent)),
+    [network, extent],
   );
 }

@@ -40,3 +40,21 @@ export function nearest(places: Places, point: Point, reach: number): number | n
   }
   return found;
 }
+
+export function distanceToSegment(point: Point, from: Point, to: Point): number {
+  const along = (point.x - from.x) * (to.x - from.x) + (point.y - from.y) * (to.y - from.y);
+  const share = Math.min(Math.max(along / (distance(from, to) ** 2 || 1), 0), 1);
+  return distance(point, between(from, to, share));
+}
+
+/** The next node from `start` in a `direction` of length 1. Straight ahead is better than near. */
+export function nextToward(places: Places, start: Point, direction: Point): number | null {
+  let [found, least]: [number | null, number] = [null, Infinity];
+  for (const [node, place] of places) {
+    const [x, y] = [place.x - start.x, place.y - start.y];
+    const ahead = x * direction.x + y * direction.y;
+    const cost = ahead + 2 * Math.abs(x * direction.y - y * direction.x);
+    if (ahead > 0 && cost < least) [found, least] = [node, cost];
+  }
+  return found;
+}

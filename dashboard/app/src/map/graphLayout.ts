@@ -10,7 +10,7 @@ export type Edge = readonly [number, number];
 /** The work is quadratic. Beyond this many nodes, they are only spread evenly. */
 const MOST_NODES = 1000;
 /** How many pairs may be weighed in all, which keeps the page responsive. */
-const PAIR_BUDGET = 2e7;
+const PAIR_BUDGET = { fresh: 2e7, kept: 2e6 };
 const MOST_ROUNDS = 300;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
@@ -21,7 +21,7 @@ export function layOutGraph(nodes: number[], edges: Edge[], earlier?: Places): P
   const kept = nodes.flatMap((node) => earlier?.get(node) ?? []).map((point) => ({ ...point }));
   const fresh = kept.length < nodes.length;
   const points = fresh ? firstGuess(hops) : kept;
-  const rounds = Math.min(MOST_ROUNDS, PAIR_BUDGET / nodes.length ** 2);
+  const rounds = Math.min(MOST_ROUNDS, PAIR_BUDGET[fresh ? "fresh" : "kept"] / nodes.length ** 2);
   for (let round = 0; round < rounds; round += 1) relax(points, hops);
   const placed = fresh ? laidFlat(points) : points;
   return new Map(placed.map((point, index) => [nodes[index] ?? index, point]));

@@ -1,19 +1,22 @@
 /** Finds room for text on the map. */
 
-import type { Size } from "../page/useSize";
+import type { Size } from "../parts/useSize";
 import type { Point } from "./geometry";
 
 /** `x` and `y` are its centre. */
 export type Box = Point & Size;
 
+const CELL_PIXELS = 48;
+
 /** The parts of the canvas that are taken. */
 export class LabelSpace {
-  private readonly taken: Box[] = [];
+  /** Each box is listed under every cell of a grid that it touches. */
+  private readonly taken = new Map<number, Box[]>();
 
   constructor(private readonly canvas: Size) {}
 
   take(box: Box): void {
-    this.taken.push(box);
+    for (const cell of cellsOf(box)) this.taken.set(cell, [...(this.taken.get(cell) ?? []), box]);
   }
 
   /** Takes the box if it is free and on the canvas. */
@@ -22,7 +25,9 @@ export class LabelSpace {
     const inside =
       Math.abs(box.x - width / 2) <= (width - box.width) / 2 &&
       Math.abs(box.y - height / 2) <= (height - box.height) / 2;
-    if (!inside || this.taken.some((other) => overlap(box, other))) return false;
+    const clashes = (cell: number): boolean =>
+      this.taken.get(cell)?.some((other) => overlap(box, other)) ?? false;
+    if (!inside || cellsOf(box).some(clashes)) return false;
     this.take(box);
     return true;
   }
@@ -38,6 +43,17 @@ export class LabelSpace {
     ];
     return sides.find((center) => this.claim({ ...center, ...size })) ?? null;
   }
+}
+
+function cellsOf({ x, y, width, height }: Box): number[] {
+  const cells = [];
+  const cell = (pixels: number): number => Math.floor(pixels / CELL_PIXELS);
+  for (let column = cell(x - width / 2); column <= cell(x + width / 2); column += 1) {
+    for (let row = cell(y - height / 2); row <= cell(y + height / 2); row += 1) {
+      cells.push(column * 1024 + row);
+    }
+  }
+  return cells;
 }
 
 function overlap(first: Box, second: Box): boolean {

@@ -12,28 +12,35 @@ export interface Layout {
   /** How many nodes have no position on a map that is to scale. They stand in rows below it. */
   unplaced: number;
   /** When not to scale, every link seen so far: one that breaks does not rearrange the map. */
-  edges: Map<string, Edge>;
+  edges: Map<number, Edge>;
 }
 
 /** The share of its size by which the frame outgrows a node that leaves it. */
 const GROWTH = 0.06;
 const ROW_LENGTH = 16;
 
-export function nextLayout(previous: Layout | null, network: Network): Layout {
+/** `extent` is the ground that the whole run covers, if that is known. */
+export function nextLayout(previous: Layout | null, network: Network, extent?: Bounds): Layout {
   const positions: Places = new Map();
-  for (const { number, state } of network.nodes.values()) {
-    const [x, y] = state.position ?? [];
-    if (x !== undefined && y !== undefined) positions.set(number, { x, y });
+  for (const { number, position } of network.nodes.values()) {
+    if (position !== null) positions.set(number, position);
   }
-  const { low, high } = boundsOf([...positions.values()]);
+  const ground = boundsOf([...positions.values(), ...(extent ? [extent.low, extent.high] : [])]);
   // Nodes that only pass through one point must not turn the map into a graph for a second.
-  const toScale = distance(low, high) > 0 || (previous?.toScale === true && positions.size > 0);
+  const spread = distance(ground.low, ground.high) > 0 || previous?.toScale === true;
+  const toScale = spread && positions.size > 0;
   const comparable = previous?.toScale === toScale ? previous : null;
-  return toScale ? byPosition(comparable, network, positions) : byLinks(comparable, network);
+  return toScale
+    ? byPosition(comparable, network, positions, ground)
+    : byLinks(comparable, network);
 }
 
-function byPosition(previous: Layout | null, network: Network, positions: Places): Layout {
-  const { low, high } = boundsOf([...positions.values()]);
+function byPosition(
+  previous: Layout | null,
+  network: Network,
+  positions: Places,
+  { low, high }: Bounds,
+): Layout {
   const step = distance(low, high) / ROW_LENGTH;
   const places = new Map(positions);
   const unplaced = [...network.nodes.keys()].filter((node) => !positions.has(node));
@@ -41,7 +48,7 @@ function byPosition(previous: Layout | null, network: Network, positions: Places
     const [row, column] = [Math.floor(index / ROW_LENGTH), index % ROW_LENGTH];
     places.set(node, { x: low.x + column * step, y: low.y - (row + 2) * step });
   });
-  const needed = boundsOf([...places.values()]);
+  const needed = boundsOf([...places.values(), low, high]);
   const frame = previous === null ? needed : grow(previous.frame, needed);
   return { places, frame, toScale: true, unplaced: unplaced.length, edges: new Map() };
 }

@@ -11,25 +11,23 @@ export interface Motion {
   from: Pose;
   to: Pose;
   startMs: number;
+  glideMs: number;
 }
 
-/** A little longer than the second between samples, so that a late one does not halt the nodes. */
-export const GLIDE_MS = 1300;
-
 /** Heads for `to` from wherever `motion` has got to. With no earlier motion it is there at once. */
-export function steer(motion: Motion | null, to: Pose, nowMs: number): Motion {
-  if (motion === null) return { from: to, to, startMs: -Infinity };
-  return { from: poseAt(motion, nowMs), to, startMs: nowMs };
+export function steer(motion: Motion | null, to: Pose, nowMs: number, glideMs: number): Motion {
+  if (motion === null) return { from: to, to, startMs: nowMs, glideMs: 0 };
+  return { from: poseAt(motion, nowMs), to, startMs: nowMs, glideMs };
 }
 
 export function hasArrived(motion: Motion, nowMs: number): boolean {
-  return nowMs - motion.startMs >= GLIDE_MS;
+  return nowMs - motion.startMs >= motion.glideMs;
 }
 
 export function poseAt(motion: Motion, nowMs: number): Pose {
   const { from, to, startMs } = motion;
   if (hasArrived(motion, nowMs)) return to;
-  const share = (nowMs - startMs) / GLIDE_MS;
+  const share = (nowMs - startMs) / motion.glideMs;
   const places: Places = new Map();
   for (const [node, target] of to.places) {
     places.set(node, between(from.places.get(node) ?? target, target, share));
@@ -41,6 +39,7 @@ export function poseAt(motion: Motion, nowMs: number): Pose {
 
 /** Whether going from one pose to the other would show no movement. */
 export function isSamePose(first: Pose, second: Pose): boolean {
+  if (JSON.stringify(first.frame) !== JSON.stringify(second.frame)) return false;
   return [...second.places].every(([node, { x, y }]) => {
     const before = first.places.get(node);
     return before?.x === x && before.y === y;

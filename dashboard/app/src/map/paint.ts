@@ -1,34 +1,46 @@
-import type { MapNode } from "./network";
-import { paintChoices, paintLinks, touches } from "./paintLinks";
+import { touches, type MapNode } from "./network";
+import { paintLinks } from "./paintLinks";
+import { paintChoices, paintGhost, paintSelection, paintTrail } from "./paintMarks";
 import { paintNodes } from "./paintNodes";
 import { paintText } from "./paintText";
 import type { Scene } from "./scene";
 
+/** A phone's finest pixels would cost more time than they add sharpness. */
+const MOST_PIXEL_RATIO = 2;
+
 /** Paints one frame, from back to front. */
 export function paint(canvas: HTMLCanvasElement, scene: Scene): void {
-  const brush = canvas.getContext("2d");
+  const brush = canvas.getContext("2d", { alpha: false });
   if (brush === null) return;
   const { size } = scene.viewport;
-  const width = Math.round(size.width * devicePixelRatio);
-  const height = Math.round(size.height * devicePixelRatio);
+  const ratio = Math.min(devicePixelRatio, MOST_PIXEL_RATIO);
+  const [width, height] = [Math.round(size.width * ratio), Math.round(size.height * ratio)];
   if (canvas.width !== width || canvas.height !== height) {
     [canvas.width, canvas.height] = [width, height];
   }
-  brush.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  brush.clearRect(0, 0, size.width, size.height);
+  brush.setTransform(ratio, 0, 0, ratio, 0, 0);
+  brush.fillStyle = scene.palette.surface;
+  brush.fillRect(0, 0, size.width + 1, size.height + 1);
 
   const prominent = prominentNodes(scene);
+  paintTrail(brush, scene);
   paintLinks(brush, scene);
   paintChoices(brush, scene);
+  paintSelection(brush, scene);
   paintNodes(brush, scene, prominent);
+  paintGhost(brush, scene);
   paintText(brush, scene, prominent);
 }
 
-/** The node in focus and then those linked to it, or all nodes if there is no focus. */
-function prominentNodes({ network, focus }: Scene): Set<MapNode> {
-  if (focus === null) return new Set(network.nodes.values());
-  const linked = network.links
-    .filter((link) => touches(link, focus.number))
-    .flatMap(({ from, to }) => network.nodes.get(from === focus.number ? to : from) ?? []);
-  return new Set([focus, ...linked]);
+/** The nodes that the marks are about, most telling first. Without marks there are none. */
+function prominentNodes({ network, focus, link, trail }: Scene): Set<MapNode> {
+  const linked = (center: number): number[] =>
+    network.links.filter((each) => touches(each, center)).flatMap(({ from, to }) => [from, to]);
+  const numbers = [
+    ...(focus === null ? [] : [focus.number]),
+    ...(link ?? []),
+    ...(trail === undefined ? [] : [trail.destination, ...trail.nodes]),
+    ...(focus === null ? [] : linked(focus.number)),
+  ];
+  return new Set(numbers.flatMap((number) => network.nodes.get(number) ?? []));
 }

@@ -1,12 +1,15 @@
 /** From the map's own coordinates, with y upwards, to the canvas. */
 
-import type { Size } from "../page/useSize";
+import type { Size } from "../parts/useSize";
 import { between, type Bounds, type Places, type Point } from "./geometry";
 
-export interface Viewport {
-  size: Size;
+export interface Camera {
   center: Point;
   pixelsPerUnit: number;
+}
+
+export interface Viewport extends Camera {
+  size: Size;
 }
 
 /** Room around the frame for names and the scale bar. */
@@ -23,15 +26,37 @@ export function fit({ low, high }: Bounds, size: Size): Viewport {
   };
 }
 
-export function project(places: Places, { size, center, pixelsPerUnit }: Viewport): Places {
+export function toCanvas({ x, y }: Point, { size, center, pixelsPerUnit }: Viewport): Point {
+  return {
+    x: size.width / 2 + (x - center.x) * pixelsPerUnit,
+    y: size.height / 2 - (y - center.y) * pixelsPerUnit,
+  };
+}
+
+export function toMap({ x, y }: Point, { size, center, pixelsPerUnit }: Viewport): Point {
+  return {
+    x: center.x + (x - size.width / 2) / pixelsPerUnit,
+    y: center.y - (y - size.height / 2) / pixelsPerUnit,
+  };
+}
+
+export function project(places: Places, viewport: Viewport): Places {
   const projected: Places = new Map();
-  for (const [node, { x, y }] of places) {
-    projected.set(node, {
-      x: size.width / 2 + (x - center.x) * pixelsPerUnit,
-      y: size.height / 2 - (y - center.y) * pixelsPerUnit,
-    });
-  }
+  for (const [node, place] of places) projected.set(node, toCanvas(place, viewport));
   return projected;
+}
+
+/** The view, `factor` times closer, in which what was at the pixel `from` is at the pixel `to`. */
+export function shifted(viewport: Viewport, from: Point, to: Point, factor: number): Viewport {
+  const held = toMap(from, viewport);
+  const zoomed = { ...viewport, pixelsPerUnit: viewport.pixelsPerUnit * factor };
+  const reached = toMap(to, zoomed);
+  const { x, y } = viewport.center;
+  return { ...zoomed, center: { x: x + held.x - reached.x, y: y + held.y - reached.y } };
+}
+
+export function isInside({ x, y }: Point, { width, height }: Size, margin = 0): boolean {
+  return x >= margin && y >= margin && x <= width - margin && y <= height - margin;
 }
 
 /** The longest of 1, 2 or 5 times a power of ten that is at most `limit`. */

@@ -1,71 +1,81 @@
 import type { JSX } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
 
-import { api } from "../api/client";
-import type { Summary } from "../api/types";
-import { listSource } from "../live/sources";
-import { usePolled, type Polled } from "../live/usePolled";
-import { RunView } from "../run/RunView";
+import { get, Refusal } from "../api/client";
+import { CampaignView } from "../campaign/CampaignView";
+import { CompareView } from "../compare/CompareView";
+import { FleetView } from "../fleet/FleetView";
+import { ConnectionContext, HEARTBEAT } from "../live/connection";
+import { useFollowed } from "../live/useFollowed";
+import { StaleNotice } from "../parts/notices";
+import { Awaited } from "../parts/Placeholder";
 import { chooseRun } from "../runs/choose";
 import { RunList } from "../runs/RunList";
-import { formatAddress } from "./address";
-import { Placeholder } from "./Placeholder";
-import { StaleNotice } from "./StaleNotice";
+import { RunsView } from "../runs/RunsView";
+import { useRuns } from "../runs/useRuns";
+import { StartView } from "../start/StartView";
+import { Boundary } from "./Boundary";
+import { Sidebar } from "./Sidebar";
+import { TokenForm } from "./TokenForm";
 import { useAddress } from "./useAddress";
 
-const RUNS = listSource(api);
-
+/** Lets the views in once the controller has said who this browser is. */
 export function App(): JSX.Element {
-  const chosen = useAddress().run;
-  const list = usePolled(RUNS);
-  const runs = list.value ?? [];
-  const shown = chooseRun(runs, chosen);
+  const session = useFollowed(HEARTBEAT);
+  const operator = session.value?.role === "operator";
+  const version = session.value?.version ?? null;
+  const stale = session.error !== null;
+  const connection = useMemo(() => ({ operator, version, stale }), [operator, version, stale]);
+  const views = useMemo(() => <Views />, []);
+
+  if (session.error instanceof Refusal && session.error.status === 401) return <TokenForm />;
+  if (session.value === null) return <Awaited what="the dashboard" of={[session]} />;
   return (
-    <div class="page">
-      <aside class="sidebar">
-        <header class="brand">
-          <img src="icon.svg" alt="" width="24" height="24" />
-          meshbed
-        </header>
-        {runs.length > 0 && <RunList runs={runs} shown={shown} following={chosen === null} />}
-      </aside>
-      <main>
-        <StaleNotice polled={list} />
-        {shown === null ? (
-          <NoRun list={list} chosen={chosen} />
-        ) : (
-          // A controller that comes back with another database gives the same numbers to other runs.
-          <RunView
-            key={`${shown.run} ${shown.created_at}`}
-            listed={shown}
-            listIsStale={list.problem !== null}
-          />
-        )}
-      </main>
-    </div>
+    <>
+      <StaleNotice of={[session]} />
+      <ConnectionContext.Provider value={connection}>{views}</ConnectionContext.Provider>
+    </>
   );
 }
 
-function NoRun({ list, chosen }: { list: Polled<Summary[]>; chosen: number | null }): JSX.Element {
-  if (list.value === null) {
-    if (list.problem === null) return <Placeholder title="Loading the runs…" />;
-    return (
-      <Placeholder title="The runs cannot be loaded">
-        <p>Trying again, because {list.problem}.</p>
-      </Placeholder>
-    );
-  }
-  if (chosen !== null) {
-    return (
-      <Placeholder title={`There is no run ${chosen}`}>
-        <p>It may be in another database.</p>
-        <a href={formatAddress({ run: null })}>Follow the newest run</a>
-      </Placeholder>
-    );
-  }
+function Views(): JSX.Element {
+  const address = useAddress();
+  const view = address.view ?? "runs";
+  const runs = useRuns();
+  const [checkups, setCheckups] = useState(0);
+  const agents = useFollowed(
+    { load: () => get("agents"), pauseMs: () => (view === "fleet" ? 1000 : 3000) },
+    { revision: `${view} ${checkups}` },
+  );
+  const shown = view === "runs" ? chooseRun(runs.listed, address.run) : undefined;
+  useEffect(() => scrollTo(0, 0), [view, address.campaign]);
+
+  const pages = {
+    runs: <RunsView runs={runs} shown={shown} address={address} />,
+    fleet: <FleetView agents={agents} onChecked={() => setCheckups((done) => done + 1)} />,
+    start: <StartView agents={agents.value ?? []} copied={address.run} />,
+    compare:
+      address.campaign === undefined ? (
+        <CompareView runs={runs} chosen={address.runs ?? []} />
+      ) : (
+        <CampaignView key={address.campaign} id={address.campaign} metric={address.metric} />
+      ),
+  };
   return (
-    <Placeholder title="No runs yet">
-      <p>Start one, and it will open here.</p>
-      <code>meshbed run EXPERIMENT.toml --on local --controller {location.origin}</code>
-    </Placeholder>
+    <div class={`page on-${view}`}>
+      <button class="skip" onClick={() => document.querySelector("main")?.focus()}>
+        Skip to the content
+      </button>
+      <Sidebar view={view} agents={agents.value ?? []}>
+        <RunList
+          runs={runs}
+          shown={shown}
+          following={view === "runs" && address.run === undefined}
+        />
+      </Sidebar>
+      <main tabIndex={-1}>
+        <Boundary key={`${view} ${shown ?? ""}`}>{pages[view]}</Boundary>
+      </main>
+    </div>
   );
 }

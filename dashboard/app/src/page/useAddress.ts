@@ -1,14 +1,50 @@
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 
-import { parseAddress, type Address } from "./address";
+import { formatAddress, parseAddress, type Address } from "./address";
+
+/** Safari refuses a page that rewrites its address more than about three times a second. */
+const WRITE_PAUSE_MS = 400;
+
+let current = parseAddress(location.hash);
+let written = location.hash;
+let pendingWrite: ReturnType<typeof setTimeout> | undefined;
+const listeners = new Set<(address: Address) => void>();
+
+function announce(address: Address): void {
+  current = address;
+  for (const listener of listeners) listener(address);
+}
+
+function write(): void {
+  pendingWrite = undefined;
+  // A link that has just been followed must not be overwritten.
+  if (location.hash !== written) return;
+  history.replaceState(null, "", formatAddress(current));
+  written = location.hash;
+}
+
+addEventListener("hashchange", () => {
+  written = location.hash;
+  announce(parseAddress(written));
+});
+
+/** Changes the time or the selection, without a new entry in the browser's history. */
+export function amendAddress(changes: Address): void {
+  announce({ ...current, ...changes });
+  pendingWrite ??= setTimeout(write, WRITE_PAUSE_MS);
+}
+
+/** Goes to another view, as a link would. */
+export function goTo(address: Address): void {
+  location.hash = formatAddress(address);
+}
 
 export function useAddress(): Address {
-  const [hash, setHash] = useState(location.hash);
-  useEffect(() => {
-    const update = (): void => setHash(location.hash);
-    update();
-    addEventListener("hashchange", update);
-    return () => removeEventListener("hashchange", update);
+  const [address, setAddress] = useState(current);
+  useLayoutEffect(() => {
+    listeners.add(setAddress);
+    setAddress(current);
+    return () => listeners.delete(setAddress);
   }, []);
-  return parseAddress(hash);
+  return address;
 }

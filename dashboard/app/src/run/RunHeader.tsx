@@ -1,34 +1,93 @@
 import type { JSX } from "preact";
 
-import type { Summary } from "../api/types";
-import { clock, plural } from "../format";
-import { Progress } from "../runs/Progress";
-import { StatusBadge } from "../runs/StatusBadge";
-import { CancelButton } from "./CancelButton";
+import { post, url } from "../api/client";
+import type { Standing, Summary } from "../api/types";
+import { clock, date, plural, roughly } from "../format";
+import { useConnection } from "../live/connection";
+import { formatAddress } from "../page/address";
+import { CancelButton } from "../parts/CancelButton";
+import { Download, Menu } from "../parts/Menu";
+import { Warnings } from "../parts/notices";
+import { Progress } from "../parts/Progress";
+import { ViewHeader } from "../parts/ViewHeader";
+import { setting } from "../runs/RunList";
 
-const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
-
-export function RunHeader({ summary }: { summary: Summary }): JSX.Element {
+export function RunHeader({
+  summary,
+  standing,
+}: {
+  summary: Summary;
+  standing: Standing;
+}): JSX.Element {
+  const { run } = summary;
+  const { status, latest_s: done, duration_s: total } = standing;
+  const subtitle = (
+    <>
+      Run {run} · {setting(summary)} ·{" "}
+      <time dateTime={summary.created_at}>{date(summary.created_at)}</time>
+      {caveats(summary, standing).map((caveat) => (
+        <span key={caveat} class="tag">
+          {caveat}
+        </span>
+      ))}
+    </>
+  );
   return (
-    <header class="run-header">
-      <div class="run-title">
-        <h1>{summary.name}</h1>
-        <p>
-          Run {summary.run} · {summary.backend} · {summary.protocol} ·{" "}
-          {plural(summary.nodes, "node")} ·{" "}
-          <time dateTime={summary.created_at}>{DATE.format(new Date(summary.created_at))}</time>
-        </p>
-      </div>
-      <div class="run-state">
-        <div class="run-progress">
-          <StatusBadge status={summary.status} />
-          <span>
-            {clock(summary.elapsed_s)} of {clock(summary.duration_s)}
-          </span>
-          <Progress summary={summary} />
-        </div>
-        {summary.status === "running" && <CancelButton run={summary.run} />}
-      </div>
-    </header>
+    <ViewHeader title={summary.name} subtitle={subtitle}>
+      <Progress {...{ status, done, total }} text={`${clock(done)} of ${clock(total)}`} />
+      {/* They come and go, and in the page they would shift the map under the user's hand. */}
+      {status === "running" && summary.warnings.length > 0 && (
+        <Menu label={plural(summary.warnings.length, "warning")}>
+          <Warnings warnings={summary.warnings} />
+        </Menu>
+      )}
+      <RunMenu summary={summary} />
+      {status === "running" && (
+        <CancelButton
+          label="Cancel run"
+          cancel={() => post("runs/{run}/cancel", { run }, undefined)}
+        />
+      )}
+    </ViewHeader>
+  );
+}
+
+/** What sets this run's figures apart from those of its experiment as written. */
+function caveats(summary: Summary, { interventions }: Standing): string[] {
+  const { real_links: real, missing_nodes: missing = [], testbed } = summary;
+  const outages = testbed?.outages ?? 0;
+  return [
+    real === true && "real links",
+    interventions > 0 && plural(interventions, "intervention"),
+    outages > 0 && `${plural(outages, "outage")}, ${roughly(testbed?.outage_s)} in all`,
+    missing.length > 0 && `records missing of ${plural(missing.length, "node")}`,
+  ].filter((caveat) => caveat !== false);
+}
+
+function RunMenu({ summary: { run, telemetry = "full" } }: { summary: Summary }): JSX.Element {
+  const { operator } = useConnection();
+  const download = (
+    label: string,
+    format: "csv" | "jsonl" | "netjson",
+    file: string,
+    table?: string,
+  ): JSX.Element => (
+    <Download
+      label={label}
+      file={`run-${run}${file}`}
+      href={url("runs/{run}/export", { run, format, table })}
+    />
+  );
+  return (
+    <Menu label="More">
+      <a href={formatAddress({ view: "compare", runs: [run] })}>Compare with…</a>
+      {operator && <a href={formatAddress({ view: "start", run })}>Edit and run again</a>}
+      <hr />
+      <Download label="Figures" file={`run-${run}.json`} href={url("runs/{run}", { run })} />
+      {telemetry !== "summary" && download("Packets", "csv", "-packets.csv")}
+      {telemetry === "full" && download("Nodes' samples", "csv", "-samples.csv", "samples")}
+      {telemetry === "full" && download("Last topology", "netjson", "-topology.json")}
+      {download("All tables", "jsonl", ".jsonl")}
+    </Menu>
   );
 }

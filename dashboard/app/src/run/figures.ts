@@ -1,12 +1,6 @@
 import type { Summary } from "../api/types";
 import { count, decimal, percent, plural, prefixed, quantity } from "../format";
-
-export interface Headline {
-  label: string;
-  value: string;
-  /** What the value should be read against. */
-  note: string;
-}
+import type { Headline } from "../parts/Headlines";
 
 export function headlines(summary: Summary): Headline[] {
   const { control, delay_ms: delay } = summary;
@@ -14,7 +8,7 @@ export function headlines(summary: Summary): Headline[] {
     {
       label: "Delivered (PDR)",
       value: percent(summary.pdr),
-      note: summary.offered > 0 ? `${percent(summary.reachable)} reachable` : "no packets offered",
+      note: deliveryNote(summary),
     },
     {
       label: "Mean delay",
@@ -40,8 +34,14 @@ export function headlines(summary: Summary): Headline[] {
   ];
 }
 
-function convergenceNote({ converged_s: converged, status }: Summary): string {
+function deliveryNote({ offered, reachable }: Summary): string {
+  if (offered === 0) return "no packets offered";
+  return reachable == null ? `of ${plural(offered, "packet")}` : `${percent(reachable)} reachable`;
+}
+
+function convergenceNote({ converged_s: converged, real_links: real, status }: Summary): string {
   if (converged != null) return "routes complete";
+  if (real === true) return "unknown on real links";
   return status === "running" ? "not yet" : "not in this run";
 }
 

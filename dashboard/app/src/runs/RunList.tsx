@@ -1,43 +1,43 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useMemo } from "preact/hooks";
 
 import type { Summary } from "../api/types";
 import { percent, plural } from "../format";
 import { formatAddress } from "../page/address";
-import { Progress } from "./Progress";
-import { StatusBadge } from "./StatusBadge";
-
-const PAGE_LENGTH = 50;
+import { Progress } from "../parts/Progress";
+import type { Runs } from "./useRuns";
 
 interface Props {
-  /** Newest first. */
-  runs: Summary[];
-  shown: Summary | null;
+  runs: Runs;
+  shown: number | undefined;
   /** No run is chosen, so the page moves on to each new one. */
   following: boolean;
 }
 
-export function RunList({ runs, shown, following }: Props): JSX.Element {
-  const [limit, setLimit] = useState(PAGE_LENGTH);
+export function RunList({ runs: { listed, showOlder }, shown, following }: Props): JSX.Element {
+  // A replay renders the page many times a second.
+  const items = useMemo(
+    () =>
+      listed.map((summary) => (
+        <li key={summary.run}>
+          <RunLink summary={summary} current={summary.run === shown} />
+        </li>
+      )),
+    [listed, shown],
+  );
   return (
     <nav class="runs" aria-label="Runs">
-      <div class="runs-heading">
-        <h2>Runs</h2>
-        {following ? (
-          <span>Following the newest</span>
-        ) : (
-          <a href={formatAddress({ run: null })}>Follow the newest</a>
-        )}
-      </div>
+      {listed.length > 0 && (
+        <div class="runs-heading">
+          <h2>Runs</h2>
+          {following ? <span>Following the newest</span> : <a href="#">Follow the newest</a>}
+        </div>
+      )}
       <ol>
-        {runs.slice(0, limit).map((summary) => (
-          <li key={summary.run}>
-            <RunLink summary={summary} current={summary === shown} />
-          </li>
-        ))}
-        {runs.length > limit && (
+        {items}
+        {showOlder !== null && (
           <li>
-            <button onClick={() => setLimit(limit + PAGE_LENGTH)}>Show older runs</button>
+            <button onClick={showOlder}>Show older runs</button>
           </li>
         )}
       </ol>
@@ -52,14 +52,17 @@ function RunLink({ summary, current }: { summary: Summary; current: boolean }): 
         <strong title={summary.name}>{summary.name}</strong>
         <span>#{summary.run}</span>
       </span>
-      <span>
-        {summary.backend} · {summary.protocol} · {plural(summary.nodes, "node")}
-      </span>
-      <span class="run-line">
-        <StatusBadge status={summary.status} />
-        <span>PDR {percent(summary.pdr)}</span>
-      </span>
-      {summary.status !== "completed" && <Progress summary={summary} />}
+      <span class="run-setting">{setting(summary)}</span>
+      <Progress
+        status={summary.status}
+        done={summary.elapsed_s}
+        total={summary.duration_s}
+        text={`PDR ${percent(summary.pdr)}`}
+      />
     </a>
   );
+}
+
+export function setting({ backend, protocol, nodes }: Summary): string {
+  return `${backend} · ${protocol} · ${plural(nodes, "node")}`;
 }

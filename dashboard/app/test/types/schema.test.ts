@@ -9,6 +9,10 @@ test("the committed API types match the controller (`npm run types` renews them)
   const controller = new Controller();
   onTestFinished(() => controller.remove());
   await controller.start();
-  const types = astToString(await openapiTypescript(await controller.request("openapi.json")));
+  // A field with a default can be left out of a request.
+  const options = { defaultNonNullable: false };
+  const types = astToString(
+    await openapiTypescript(await controller.request("openapi.json"), options),
+  );
   await expect(HEADER + types).toMatchFileSnapshot("../../src/api/schema.d.ts");
 }, 60_000);

@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
 
-import { boundsOf, nearest } from "../../src/map/geometry";
+import { boundsOf, distanceToSegment, nearest, nextToward } from "../../src/map/geometry";
 import { LabelSpace, shorten } from "../../src/map/labels";
-import { GLIDE_MS, poseAt, steer, type Pose } from "../../src/map/motion";
-import { fit, project, roundLength } from "../../src/map/viewport";
+import { poseAt, steer, type Pose } from "../../src/map/motion";
+import { fit, project, roundLength, shifted, toCanvas, toMap } from "../../src/map/viewport";
 
+const GLIDE_MS = 1000;
 const SIZE = { width: 400, height: 200 };
 
 function pose(...points: [number, number][]): Pose {
@@ -31,8 +32,8 @@ test("the scale bar has a round length", () => {
 });
 
 test("a node that is given a new target goes on from where it is", () => {
-  const moving = steer(steer(null, pose([0, 0]), 0), pose([100, 0]), 0);
-  const turned = steer(moving, pose([0, 100]), GLIDE_MS / 2);
+  const moving = steer(steer(null, pose([0, 0]), 0, GLIDE_MS), pose([100, 0]), 0, GLIDE_MS);
+  const turned = steer(moving, pose([0, 100]), GLIDE_MS / 2, GLIDE_MS);
   expect(poseAt(turned, GLIDE_MS / 2).places.get(0)).toEqual({ x: 50, y: 0 });
   expect(poseAt(turned, GLIDE_MS * 2).places.get(0)).toEqual({ x: 0, y: 100 });
 });
@@ -56,4 +57,25 @@ test("labels take the free sides of a point, and then are left out", () => {
 
 test("a long name keeps both of its ends", () => {
   expect(shorten("rooftop-antenna-number-0017")).toBe("rooftop-an…er-0017");
+});
+
+test("a zoom or a pinch keeps the same ground under the fingers", () => {
+  const before = fit(pose([0, 0], [10, 10]).frame, SIZE);
+  const ground = toMap({ x: 50, y: 20 }, before);
+  const after = shifted(before, { x: 50, y: 20 }, { x: 80, y: 90 }, 4);
+  expect(after.pixelsPerUnit).toBe(4 * before.pixelsPerUnit);
+  expect(toCanvas(ground, after).x).toBeCloseTo(80);
+  expect(toCanvas(ground, after).y).toBeCloseTo(90);
+});
+
+test("a link is hit along its length, and not beyond its ends", () => {
+  const away = (x: number, y: number) =>
+    distanceToSegment({ x, y }, { x: 0, y: 0 }, { x: 10, y: 0 });
+  expect([away(5, 2), away(14, 3)]).toEqual([2, 5]);
+});
+
+test("an arrow key goes to the node ahead rather than a nearer one aside, and stops at the edge", () => {
+  const { places } = pose([0, 0], [1, 8], [10, 0]);
+  expect(nextToward(places, { x: 0, y: 0 }, { x: 1, y: 0 })).toBe(2);
+  expect(nextToward(places, { x: 0, y: 0 }, { x: -1, y: 0 })).toBeNull();
 });

@@ -10,7 +10,7 @@ export function summary(changes: Partial<Summary> = {}): Summary {
 export function series(changes: Partial<Series>): Series {
   const traffic = { offered: [], delivered: [], reachable: [], delay_ms: [] };
   const control = { control_bytes_per_s: [], hello_bytes_per_s: [], tc_bytes_per_s: [] };
-  return { time_s: [], ...traffic, ...control, ...changes };
+  return { time_s: [], ...traffic, ...control, losses: {}, ...changes } as Series;
 }
 
 export function oneWay(sender: number, receiver: number, loss = 0): Snapshot["links"] {
@@ -22,8 +22,22 @@ export function twoWay(first: number, second: number): Snapshot["links"] {
 }
 
 /** Nodes are numbered in order. Unless they say otherwise, they are up and know no one. */
-export function network(states: Partial<NodeState>[], links: Snapshot["links"] = []): Network {
+export function snapshot(states: Partial<NodeState>[], changes: Partial<Snapshot> = {}): Snapshot {
   const plain = { up: true, position: null, neighbors: [], mprs: [], routes: 0 };
-  const nodes = states.map((state, node) => ({ node, ...plain, ...state }));
-  return buildNetwork({ experiment: "", nodes: [], flows: [] }, { time_s: 0, nodes, links });
+  const sampled = { sample_s: 5, reported_s: 5, energy_measured: false };
+  const nodes = states.map((state, node) => ({ node, ...plain, ...sampled, ...state }));
+  return {
+    time_s: 5,
+    complete_s: 5,
+    nodes,
+    links: [],
+    cuts: [],
+    reports: [],
+    paths: [],
+    ...changes,
+  };
+}
+
+export function network(states: Partial<NodeState>[], links: Snapshot["links"] = []): Network {
+  return buildNetwork([], snapshot(states, { links }), false);
 }

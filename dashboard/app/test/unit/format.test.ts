@@ -38,3 +38,11 @@ test("PDR is shown against the reachable share", () => {
   const [delivery] = headlines(summary({ offered: 10, pdr: 0.5, reachable: 0.9 }));
   expect(delivery).toMatchObject({ value: "50.0%", note: "90.0% reachable" });
 });
+
+test("a run on real links says nothing of what was reachable, or of convergence", () => {
+  const notes = headlines(summary({ offered: 10, pdr: 0.5, real_links: true })).map(
+    ({ note }) => note,
+  );
+  expect(notes).toContain("of 10\u00a0packets");
+  expect(notes).toContain("unknown on real links");
+});

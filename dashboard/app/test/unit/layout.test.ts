@@ -67,3 +67,9 @@ test.each([0, 1, 2000])("all of %i nodes get a finite place", (length) => {
   const points = [...layOutGraph(numbers(length), []).values()];
   expect(points.filter(({ x, y }) => Number.isFinite(x + y))).toHaveLength(length);
 });
+
+test("the frame holds the whole run's ground, even if all nodes start in one place", () => {
+  const extent = { low: { x: -5, y: 0 }, high: { x: 500, y: 300 } };
+  const layout = nextLayout(null, network([at(0, 0), at(0, 0)]), extent);
+  expect(layout).toMatchObject({ toScale: true, frame: extent });
+});

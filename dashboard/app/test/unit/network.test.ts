@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
 
-import { network, oneWay, twoWay } from "./fixtures";
+import { describeDirection } from "../../src/inspector/directions";
+import { buildNetwork } from "../../src/map/network";
+import { LENSES } from "../../src/map/symbols";
+import { network, oneWay, snapshot, twoWay } from "./fixtures";
 
 const NEIGHBORS = [{ neighbors: [1] }, { neighbors: [0] }];
 
@@ -54,4 +57,55 @@ test("a node is an MPR as soon as another chooses it", () => {
 
 test("links to a node that has not reported are left out", () => {
   expect(network([{ neighbors: [5], mprs: [5] }], twoWay(0, 5)).links).toEqual([]);
+});
+
+test("a cut link stays on the map, so that it can be restored, and is stale while believed", () => {
+  const cuts = [
+    [0, 1],
+    [1, 0],
+  ];
+  const kinds = [[{}, {}], NEIGHBORS].map(
+    (states) => buildNetwork([], snapshot(states, { cuts }), false).links,
+  );
+  expect(kinds).toMatchObject([[{ kind: "cut", cut: true }], [{ kind: "stale", cut: true }]]);
+});
+
+test("a node whose sample is old is silent", () => {
+  expect(network([{ sample_s: 2 }]).nodes.get(0)?.kind).toBe("silent");
+});
+
+test("real links are those that the nodes hear, and are not stale for want of a schedule", () => {
+  const states = [{ neighbors: [1] }, { neighbors: [0], heard: [2] }, {}];
+  expect(buildNetwork([], snapshot(states), true).links).toMatchObject([
+    { kind: "agreed" },
+    { kind: "oneWay", from: 2, to: 1 },
+  ]);
+});
+
+test("under a daemon, real links are those that the radios report, at their weaker signal", () => {
+  const reports = [
+    { node: 0, peer: 1, signal_dbm: -60 },
+    { node: 1, peer: 0, signal_dbm: -85 },
+  ];
+  const { links } = buildNetwork(
+    [],
+    snapshot([{ neighbors: null }, { neighbors: null }], { reports }),
+    true,
+  );
+  expect(links).toMatchObject([{ kind: "agreed", signalDbm: -85 }]);
+  expect(links.map((link) => LENSES.signal.symbolOf(link).meaning)).toEqual(["Weak"]);
+});
+
+test("a direction has its receiver's signal and its sender's retries", () => {
+  const reports = [
+    { node: 0, peer: 1, signal_dbm: -60, retries: 3 },
+    { node: 1, peer: 0, signal_dbm: -85, retries: 9 },
+  ];
+  expect(describeDirection(snapshot([{}, { heard: [0] }], { reports }), true, 0, 1)).toMatchObject({
+    Scheduled: "–",
+    Observed: "heard",
+    Signal: "−85\u00a0dBm",
+    Retries: "3",
+    Failures: "–",
+  });
 });

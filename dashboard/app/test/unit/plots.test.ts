@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
 
-import { DELIVERY, heights, intervalAt, OVERHEAD, steps } from "../../src/charts/plots";
+import { heights, intervalAt, overlay, steps } from "../../src/charts/plot";
+import { delay, delivery, losses, overhead } from "../../src/charts/plots";
 import { series } from "./fixtures";
 
 test("an interval with nothing offered is a gap, and one with nothing delivered is zero", () => {
   const traffic = { offered: [0, 4, 4], delivered: [0, 0, 3], reachable: [0, 2, 4] };
-  expect(heights(DELIVERY, series({ time_s: [1, 2, 3], ...traffic }))).toEqual([
+  expect(heights(delivery(series({ time_s: [1, 2, 3], ...traffic })))).toEqual([
     [null, 0, 0.75],
     [null, 0.5, 1],
   ]);
@@ -13,12 +14,12 @@ test("an interval with nothing offered is a gap, and one with nothing delivered 
 
 test("the layers of overhead stack up to the total", () => {
   const control = { control_bytes_per_s: [100], hello_bytes_per_s: [50], tc_bytes_per_s: [20] };
-  expect(heights(OVERHEAD, series({ time_s: [1], ...control }))).toEqual([[50], [70], [100]]);
+  expect(heights(overhead(series({ time_s: [1], ...control })))).toEqual([[50], [70], [100]]);
 });
 
 test("overhead that is not known by type is all other", () => {
   const control = { control_bytes_per_s: [90], hello_bytes_per_s: [null], tc_bytes_per_s: [null] };
-  expect(heights(OVERHEAD, series({ time_s: [1], ...control }))).toEqual([[null], [null], [90]]);
+  expect(heights(overhead(series({ time_s: [1], ...control })))).toEqual([[null], [null], [90]]);
 });
 
 test("a value after a gap is drawn across its whole interval", () => {
@@ -30,4 +31,32 @@ test("a value after a gap is drawn across its whole interval", () => {
 
 test("a time belongs to the interval that ends at or after it", () => {
   expect([0, 2, 2.1, 5.1].map((time) => intervalAt([2, 4, 5], time))).toEqual([0, 0, 1, null]);
+});
+
+test("without a schedule, what was reachable is unknown and not zero", () => {
+  const traffic = { offered: [4], delivered: [3], reachable: [] };
+  expect(heights(delivery(series({ time_s: [1], ...traffic })))).toEqual([[0.75], [null]]);
+});
+
+test("every lost packet is in a layer, also for a cause that the page does not know", () => {
+  const lost = { no_route: [2, 0], unknown: [1, 0], gremlins: [1, 0] };
+  const { traces } = losses(series({ time_s: [1, 2], offered: [8, 0], losses: lost }));
+  expect(traces).toMatchObject([
+    { label: "No route", values: [0.25, null] },
+    { label: "Unknown, gremlins", values: [0.25, null] },
+  ]);
+});
+
+test("overlaid runs keep their own intervals, and a shorter one ends", () => {
+  const runs = [
+    series({ time_s: [2, 4], delay_ms: [1, 2] }),
+    series({ time_s: [3, 6], delay_ms: [7, 8] }),
+  ];
+  expect(overlay(runs.map(delay))).toEqual({
+    ends: [2, 3, 4, 6],
+    columns: [
+      [1, 2, 2, null],
+      [7, 7, 8, 8],
+    ],
+  });
 });

@@ -1,0 +1,83 @@
+import type { JSX } from "preact";
+
+import { DASH, quantity } from "../format";
+import type { Ends } from "../page/address";
+import { Facts } from "../parts/Facts";
+import { setLoss, switchLink } from "../run/actions";
+import { nameOf, type Scope } from "../run/scope";
+import { describeDirection, isCut } from "./directions";
+import { NumbersForm, PERCENTAGE } from "./NumbersForm";
+
+export function LinkPanel({ scope, ends }: { scope: Scope; ends: Ends }): JSX.Element {
+  const { summary, details, snapshot, interventions } = scope;
+  const directions: Ends[] = [ends, [ends[1], ends[0]]];
+  const columns = directions.map((each) =>
+    describeDirection(snapshot, summary.real_links === true, ...each),
+  );
+  const labels = Object.keys(columns[0] ?? {}).filter((label) =>
+    columns.some((each) => each[label] !== DASH),
+  );
+  const title = (direction: Ends): string =>
+    direction.map((end) => nameOf(details, end)).join(" → ");
+  const cuts = directions.map((direction) => isCut(snapshot, ...direction));
+  const [from, to] = ends.map((end) => snapshot.nodes.find(({ node }) => node === end)?.position);
+  const metres = from && to && Math.hypot(...from.map((part, axis) => part - (to[axis] ?? 0)));
+
+  return (
+    <>
+      <Facts facts={{ Length: quantity(metres, "m") }} />
+      <table aria-label="Directions">
+        <thead>
+          <tr>
+            <td />
+            {directions.map((direction, index) => (
+              <th key={index}>{title(direction)}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {labels.map((label) => (
+            <tr key={label}>
+              <th scope="row">{label}</th>
+              {columns.map((column, index) => (
+                <td key={index}>{column[label]}</td>
+              ))}
+            </tr>
+          ))}
+          {interventions.send !== null && (
+            <tr>
+              <th scope="row">One way only</th>
+              {directions.map((direction, index) => {
+                const verb = cuts[index] ? "Restore" : "Cut";
+                return (
+                  <td key={index}>
+                    <button
+                      class="small"
+                      aria-label={`${verb} ${title(direction)}`}
+                      onClick={() => switchLink(scope, direction, cuts[index] === true, true)}
+                    >
+                      {verb}
+                    </button>
+                  </td>
+                );
+              })}
+            </tr>
+          )}
+        </tbody>
+      </table>
+      {interventions.send !== null && (
+        <div class="actions" role="group" aria-label="Intervene">
+          <button onClick={() => switchLink(scope, ends, cuts.includes(true))}>
+            {cuts.includes(true) ? "Restore link" : "Cut link"}
+          </button>
+          <NumbersForm
+            title="Added loss"
+            fields={[{ label: "Loss in percent", ...PERCENTAGE }]}
+            submit="Set"
+            onSubmit={([loss = 0]) => setLoss(scope, ends, loss / 100)}
+          />
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,23 @@
+import { useState } from "preact/hooks";
+
+import { explain } from "../api/client";
+
+/** Something that the user sets off, and that the controller may refuse. */
+export interface Task {
+  busy: boolean;
+  /** Why the last attempt failed, if it did. */
+  problem: string | null;
+  run: (work: () => Promise<unknown>) => void;
+}
+
+export function useTask(): Task {
+  const [state, setState] = useState<Omit<Task, "run">>({ busy: false, problem: null });
+  const run = (work: () => Promise<unknown>): void => {
+    setState({ busy: true, problem: null });
+    work().then(
+      () => setState({ busy: false, problem: null }),
+      (error: unknown) => setState({ busy: false, problem: explain(error) }),
+    );
+  };
+  return { ...state, run };
+}

@@ -1,0 +1,36 @@
+import { expect, test } from "vitest";
+
+import { draftOf, isCampaign, withUploads } from "../../src/start/draft";
+
+const upload = (name: string, text: string) => ({ name, bytes: new TextEncoder().encode(text) });
+const WALK = 'seed = 1\n[mobility]\nfile = "traces/walk.ns2"';
+const SWEEP = 'experiment = "../walk.toml"\n[sweep]';
+
+test("a campaign is told from an experiment, whatever the comments say", () => {
+  expect([SWEEP, WALK, "# seeds = 3"].map(isCampaign)).toEqual([true, false, false]);
+});
+
+test("a trace is sent byte for byte, under the path that the experiment gives it", () => {
+  const trace = { name: "walk.ns2", bytes: Uint8Array.of(0x1f, 0x8b, 0xff) };
+  const draft = withUploads(draftOf("walk.toml", WALK, { "traces/walk.ns2": "old" }), [trace]);
+  expect(draft).toEqual({
+    ...draftOf("walk.toml", WALK),
+    files_base64: { "traces/walk.ns2": "H4v/" },
+  });
+});
+
+test("a campaign that is opened with its experiment replaces the draft", () => {
+  const uploads = [upload("walk.toml", WALK), upload("sweep.toml", SWEEP)];
+  expect(withUploads(draftOf("old.toml", "", { stale: "" }), uploads)).toEqual(
+    draftOf("sweep.toml", SWEEP, { "../walk.toml": WALK }),
+  );
+});
+
+test("an experiment that the campaign names is added to it", () => {
+  expect(withUploads(draftOf("sweep.toml", SWEEP), [upload("walk.toml", WALK)]).text).toBe(SWEEP);
+});
+
+test("UTF-16 from Windows is read as text", () => {
+  const bytes = Buffer.from("\ufeffname = 'ü'", "utf16le");
+  expect(withUploads(draftOf("", ""), [{ name: "x.toml", bytes }]).text).toBe("name = 'ü'");
+});
