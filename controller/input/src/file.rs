@@ -8,6 +8,7 @@ use crate::{InputError, MAX_FILE_BYTES, suggest};
 
 /// Entries of a folder that are searched for a near miss.
 const MAX_NEIGHBORS: usize = 10_000;
+const FIRST_READ_BYTES: usize = 8 << 10;
 
 /// The file, ready to be read.
 pub fn open_named_file(path: &Path) -> Result<File, InputError> {
@@ -16,11 +17,28 @@ pub fn open_named_file(path: &Path) -> Result<File, InputError> {
 
 /// The file's bytes. It stops one byte past [`MAX_FILE_BYTES`], for the decoder to refuse.
 pub fn read_named_file(path: &Path) -> Result<Vec<u8>, InputError> {
+    let file = open_named_file(path)?;
+    let expected = file.metadata().map_or(0, |metadata| metadata.len());
+    read_at_most(file, MAX_FILE_BYTES + 1, expected.try_into().unwrap_or(usize::MAX))
+        .map_err(|error| unreadable(path, &error))
+}
+
+/// Up to `limit` bytes, in no more memory than that. `expected` saves growing the buffer.
+pub(crate) fn read_at_most(
+    mut source: impl Read,
+    limit: usize,
+    expected: usize,
+) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    open_named_file(path)?
-        .take(MAX_FILE_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| unreadable(path, &error))?;
+    let mut room = expected.saturating_add(FIRST_READ_BYTES).min(limit);
+    while room > 0 {
+        bytes.try_reserve_exact(room)?;
+        if source.by_ref().take(room as u64).read_to_end(&mut bytes)? < room {
+            break;
+        }
+        room = bytes.len().min(limit - bytes.len());
+    }
+    bytes.shrink_to_fit();
     Ok(bytes)
 }
 

@@ -1,11 +1,11 @@
 //! Bytes as people save them, decoded to a string.
 
 use std::borrow::Cow;
-use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{CoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::InputError;
+use crate::file::read_at_most;
 
 /// The most that one input file may hold, also after gunzip.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
@@ -42,14 +42,16 @@ const BINARY_KINDS: &[(usize, &[u8], &str, &str)] = &[
 /// A code page is never guessed. Bytes that do not decode become U+FFFD, so that an accent in a
 /// comment does no harm. A caller must refuse that character in any name or path that it keeps.
 pub fn decode_text(file: &str, bytes: &[u8]) -> Result<String, InputError> {
+    view_text(file, bytes).map(Cow::into_owned)
+}
+
+/// The same as [`decode_text`], but with no copy of a file that is plain UTF-8.
+pub fn view_text<'a>(file: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, InputError> {
     let bytes = unpack(file, bytes, MAX_FILE_BYTES)?;
     refuse_binary_kinds(file, &bytes)?;
-    let text = decode(file, &bytes)?;
-    // Joined files have a mark at each seam, and DOS tools end a file with Ctrl-Z.
-    let mut text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "");
-    if text.contains('\r') {
-        // A CRLF file that Windows wrote again in text mode has CR CR LF.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let mut text = decode(file, bytes, MAX_FILE_BYTES)?;
+    if text.contains('\r') || text.contains('\u{feff}') || text.ends_with('\u{1a}') {
+        text = tidy(text.into_owned()).into();
     }
     match text.find('\0') {
         None => Ok(text),
@@ -62,24 +64,47 @@ pub fn decode_text(file: &str, bytes: &[u8]) -> Result<String, InputError> {
     }
 }
 
+/// It works in place, as the text may take a good share of the memory.
+fn tidy(mut text: String) -> String {
+    // DOS tools end a file with Ctrl-Z, and joined files have a mark at each seam.
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if text.contains('\u{feff}') {
+        text.retain(|character| character != '\u{feff}');
+    }
+    let mut bytes = text.into_bytes();
+    // A CRLF file that Windows wrote again in text mode has CR CR LF.
+    for _ in 0..2 {
+        bytes.dedup_by(|next, kept| {
+            let is_pair = (*kept, *next) == (b'\r', b'\n');
+            if is_pair {
+                *kept = b'\n';
+            }
+            is_pair
+        });
+    }
+    bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    // Only ASCII has changed, so this cannot fail.
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
+fn too_large(file: &str, limit: usize, when: &str) -> InputError {
+    let message = format!("the file is larger than {} MiB{when}", limit >> 20);
+    InputError::new(file, message, "cut it down to the nodes and the time that you need")
+}
+
 fn unpack<'a>(file: &str, bytes: &'a [u8], limit: usize) -> Result<Cow<'a, [u8]>, InputError> {
-    let too_large = |when: &str| {
-        let message = format!("the file is larger than {} MiB{when}", limit >> 20);
-        InputError::new(file, message, "cut it down to the nodes and the time that you need")
-    };
     if bytes.len() > limit {
-        return Err(too_large(""));
+        return Err(too_large(file, limit, ""));
     }
     if !bytes.starts_with(GZIP_SIGNATURE) {
         return Ok(Cow::Borrowed(bytes));
     }
-    let mut unpacked = Vec::new();
-    let mut decoder = flate2::read::MultiGzDecoder::new(bytes).take(limit as u64 + 1);
-    decoder.read_to_end(&mut unpacked).map_err(|error| {
+    let decoder = flate2::read::MultiGzDecoder::new(bytes);
+    let unpacked = read_at_most(decoder, limit + 1, bytes.len()).map_err(|error| {
         InputError::new(file, format!("damaged gzip data: {error}"), "compress the file again")
     })?;
     if unpacked.len() > limit {
-        return Err(too_large(" after gunzip"));
+        return Err(too_large(file, limit, " after gunzip"));
     }
     Ok(Cow::Owned(unpacked))
 }
@@ -93,21 +118,40 @@ fn refuse_binary_kinds(file: &str, bytes: &[u8]) -> Result<(), InputError> {
     Ok(())
 }
 
-fn decode<'a>(file: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, InputError> {
+/// A byte that does not decode takes three as text, so the text has the `limit` too.
+fn decode<'a>(file: &str, bytes: Cow<'a, [u8]>, limit: usize) -> Result<Cow<'a, str>, InputError> {
     let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
     let encoding = match start {
         [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, ..] => {
-            return Ok(decode_utf32(bytes, u32::from_le_bytes).into());
+            return Ok(decode_utf32(&bytes, u32::from_le_bytes).into());
         }
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => {
-            return Ok(decode_utf32(bytes, u32::from_be_bytes).into());
+            return Ok(decode_utf32(&bytes, u32::from_be_bytes).into());
         }
         _ => match Encoding::for_bom(start).map(|(marked, _)| marked).or(unmarked_utf16(start)) {
             Some(encoding) => encoding,
             None => declared_encoding(file, start)?,
         },
     };
-    Ok(encoding.decode_without_bom_handling(bytes).0)
+    let bytes = match bytes {
+        Cow::Borrowed(plain) if encoding == UTF_8 => match str::from_utf8(plain) {
+            Ok(text) => return Ok(text.into()),
+            Err(_) => bytes,
+        },
+        Cow::Owned(plain) if encoding == UTF_8 => match String::from_utf8(plain) {
+            Ok(text) => return Ok(text.into()),
+            Err(error) => error.into_bytes().into(),
+        },
+        other => other,
+    };
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let needed = decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(limit);
+    let mut text = String::with_capacity(needed.min(limit));
+    if decoder.decode_to_string(&bytes, &mut text, true).0 == CoderResult::OutputFull {
+        return Err(too_large(file, limit, " as UTF-8"));
+    }
+    text.shrink_to_fit();
+    Ok(text.into())
 }
 
 fn decode_utf32(bytes: &[u8], code_point: fn([u8; 4]) -> u32) -> String {
@@ -219,5 +263,7 @@ mod tests {
         assert!(unpack("file", &gzip(&large[1..]), limit).is_ok());
         assert!(unpack("file", &large, limit).unwrap_err().message.ends_with("1 MiB"));
         assert!(unpack("file", &gzip(&large), limit).unwrap_err().message.ends_with("gunzip"));
+        let undecodable = vec![0xff; limit / 2].into();
+        assert!(decode("file", undecodable, limit).unwrap_err().message.ends_with("as UTF-8"));
     }
 }

@@ -16,3 +16,11 @@ pub const WAYPOINTS: usize = 5_000_000;
 pub const LINK_CHANGES: usize = 8_000_000;
 /// Metres from the origin.
 pub const COORDINATE_M: f64 = 1e9;
+/// Directions between two nodes that ever have a link.
+pub const LINKS: usize = 3_000_000;
+/// Bytes of all the files that an experiment names.
+pub const INPUT_BYTES: usize = 512 << 20;
+/// Settings that replace the file's.
+pub const SETTINGS: usize = 1000;
+/// Bytes of those settings. One that is for every entry of a list counts once for each.
+pub const SETTING_BYTES: usize = 2 << 20;

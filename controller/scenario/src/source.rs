@@ -124,6 +124,10 @@ impl Source {
             );
             return Err(InputError::new(&self.file, message, "put the movement in a trace file"));
         }
+        if self.overrides.len() > limits::SETTINGS {
+            let message = format!("a run can have at most {} settings", limits::SETTINGS);
+            return Err(InputError::new("--set", message, "write them into the experiment file"));
+        }
         let mut document = Document::parse(&self.file, &self.text)?;
         self.overrides.iter().try_for_each(|setting| document.set(setting))?;
         let default_name = Path::new(&self.file).file_stem().unwrap_or_default().to_string_lossy();
@@ -139,7 +143,7 @@ pub(crate) struct Loader<'a> {
 
 impl Loader<'_> {
     /// The name by which errors should call the file that `field` names, and its bytes.
-    pub fn load(&mut self, field: &Field) -> Result<(String, Vec<u8>)> {
+    pub fn load(&mut self, field: &Field) -> Result<(String, &[u8])> {
         let path = field.text()?;
         let (shown, content) = match self.files {
             Files::Folder(folder) => {
@@ -155,10 +159,15 @@ impl Loader<'_> {
             Files::Given(given) => take(given, path.clone(), field)?,
             Files::Bundle(own, bundle) => take(bundle, bundle_path(own, &path), field)?,
         };
-        if self.loaded.iter().all(|file| file.path != path) {
-            self.loaded.push(InputFile { path, content: content.clone() });
+        let position = self.loaded.iter().position(|file| file.path == path).unwrap_or_else(|| {
+            self.loaded.push(InputFile { path, content });
+            self.loaded.len() - 1
+        });
+        if self.loaded.iter().map(|file| file.content.len()).sum::<usize>() > limits::INPUT_BYTES {
+            let problem = format!("takes the files past {} MiB in all", limits::INPUT_BYTES >> 20);
+            return Err(field.error(problem, "compress the traces with gzip"));
         }
-        Ok((shown, content))
+        Ok((shown, &self.loaded[position].content))
     }
 }
 

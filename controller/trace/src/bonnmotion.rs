@@ -2,6 +2,7 @@
 
 use meshbed_input::InputError;
 
+use crate::limits::{ENTRIES, NODES, Tally, check_nodes, too_many_entries};
 use crate::options::GIVE_DIMENSIONS;
 use crate::samples::{Sample, Samples};
 use crate::source::{Source, quoted};
@@ -10,14 +11,15 @@ use crate::{Format, ReadOptions, Trace};
 
 /// Reads a file in the dimensions that it or the user states, or else the only ones that fit.
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
+    check_size(source)?;
     let stated = stated_dimensions(source, options)?;
     let dimensions = match stated {
         Some(dimensions) => dimensions,
         None => infer_dimensions(source)?,
     };
-    let mut samples = Samples(Vec::new());
+    let (mut samples, mut tally) = (Samples(Vec::new()), Tally::default());
     for (index, line) in source.statements().enumerate() {
-        samples.0.push((index.to_string(), read_line(source, line, dimensions)?));
+        samples.0.push((index.to_string(), read_line(source, line, dimensions, &mut tally)?));
     }
     let mut warnings = Warnings::default();
     if stated.is_none() {
@@ -25,6 +27,15 @@ pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, I
     }
     let format = if dimensions == 3 { Format::BonnMotion3d } else { Format::BonnMotion2d };
     samples.into_trace(source, format, warnings)
+}
+
+/// Refuses what is too much in either reading, before any of it is kept.
+fn check_size(source: Source<'_>) -> Result<(), InputError> {
+    if let Some(line) = source.statements().nth(NODES) {
+        check_nodes(source, line, NODES + 1)?;
+    }
+    let excess = source.statements().flat_map(str::split_whitespace).nth(4 * ENTRIES);
+    excess.map_or(Ok(()), |word| Err(too_many_entries(source, word)))
 }
 
 fn stated_dimensions(source: Source<'_>, options: &ReadOptions) -> Result<Option<u8>, InputError> {
@@ -65,19 +76,23 @@ fn read_line<'a>(
     source: Source<'_>,
     line: &'a str,
     dimensions: u8,
+    tally: &mut Tally,
 ) -> Result<Vec<Sample<'a>>, InputError> {
     let shape = if dimensions == 3 { "`t x y z`" } else { "`t x y`" };
-    let words: Vec<&str> = line.split_whitespace().collect();
-    let waypoints = words.chunks_exact(usize::from(dimensions) + 1);
-    if let Some(extra) = waypoints.remainder().first() {
+    let (width, count) = (usize::from(dimensions) + 1, line.split_whitespace().count());
+    if let Some(extra) = line.split_whitespace().rev().take(count % width).last() {
         return Err(source.error_at(
             extra,
-            format!("this line's {} numbers are not whole BonnMotion waypoints", words.len()),
+            format!("this line's {count} numbers are not whole BonnMotion waypoints"),
             format!("write {shape} for each, or name a table's columns, as in `time node x y`"),
         ));
     }
     let mut samples: Vec<Sample<'a>> = Vec::new();
-    for words in waypoints {
+    let mut rest = line.split_whitespace();
+    for _ in 0..count / width {
+        let words: [&str; 4] =
+            std::array::from_fn(|at| if at < width { rest.next().unwrap_or_default() } else { "" });
+        let words = &words[..width];
         let coordinate = |word: &&str| source.coordinate((*word).into());
         let place = words[0];
         let time_s = source.time(place.into())?;
@@ -90,7 +105,7 @@ fn read_line<'a>(
         }
         let ground = [coordinate(&words[1])?, coordinate(&words[2])?];
         let height = words.get(3).map(coordinate).transpose()?;
-        samples.push(Sample { time_s, ground, height, place });
+        tally.keep(source, place, &mut samples, Sample { time_s, ground, height, place })?;
     }
     Ok(samples)
 }

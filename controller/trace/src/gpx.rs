@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use meshbed_input::InputError;
 
 use crate::clock::parse_moment;
+use crate::limits::{Tally, check_nodes};
 use crate::options::{GIVE_STEP, STEP_UNUSED};
 use crate::roster::Roster;
 use crate::samples::{Sample, Samples};
@@ -27,16 +28,21 @@ struct Recording<'a> {
 /// Reads the tracks, in metres from the earliest point and seconds from its time.
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
     let (mut document, root) = Document::root(source)?;
-    let (mut recordings, mut others) = (Vec::new(), 0);
+    let (mut recordings, mut others, mut tally) = (Vec::new(), 0, Tally::default());
     while let Some(element) = document.child(&root)? {
         match element.name() {
-            "trk" => recordings.push(read_track(source, &mut document, &element)?),
+            "trk" => {
+                let recording = read_track(source, &mut document, &element, &mut tally)?;
+                if !recording.timed.is_empty() || !recording.untimed.is_empty() {
+                    recordings.push(recording);
+                }
+                check_nodes(source, element.place, recordings.len())?;
+            }
             "wpt" | "rte" => others += 1,
             _ => {}
         }
     }
     document.finish()?;
-    recordings.retain(|recording| !recording.timed.is_empty() || !recording.untimed.is_empty());
     if recordings.is_empty() {
         return Err(source.error(
             "the GPX file has no track points",
@@ -57,16 +63,17 @@ fn read_track<'a>(
     source: Source<'a>,
     document: &mut Document<'a>,
     track: &Element<'a>,
+    tally: &mut Tally,
 ) -> Result<Recording<'a>, InputError> {
     let mut recording = Recording::default();
     while let Some(element) = document.child(track)? {
         match element.name() {
             "name" => recording.name = Some(document.text(&element)?),
-            "trkpt" => read_point(source, document, &element, &mut recording)?,
+            "trkpt" => read_point(source, document, &element, &mut recording, tally)?,
             "trkseg" => {
                 while let Some(point) = document.child(&element)? {
                     if point.name() == "trkpt" {
-                        read_point(source, document, &point, &mut recording)?;
+                        read_point(source, document, &point, &mut recording, tally)?;
                     }
                 }
             }
@@ -81,6 +88,7 @@ fn read_point<'a>(
     document: &mut Document<'a>,
     point: &Element<'a>,
     recording: &mut Recording<'a>,
+    tally: &mut Tally,
 ) -> Result<(), InputError> {
     let angle = |axis, name| geography::angle(source, axis, point.required(name)?.field());
     let ground = [angle(0, "lon")?, angle(1, "lat")?];
@@ -104,8 +112,8 @@ fn read_point<'a>(
         }
     }
     let points = if unix_s.is_some() { &mut recording.timed } else { &mut recording.untimed };
-    points.push(Sample { time_s: unix_s.unwrap_or(0.0), ground, height, place: point.place });
-    Ok(())
+    let sample = Sample { time_s: unix_s.unwrap_or(0.0), ground, height, place: point.place };
+    tally.keep(source, point.place, points, sample)
 }
 
 /// The tracks' names if each has one of its own, or else their numbers from 0.

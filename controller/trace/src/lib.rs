@@ -18,6 +18,7 @@
 //!
 //! - `source`: the text, checked values from it, and errors that point into it.
 //! - `roster`, `samples`, `warnings`: what a reader gathers.
+//! - `limits`: how much of it there may be.
 //! - `clock`, `geography`: dates to seconds, and degrees to metres.
 //! - `xml`: a walk over elements.
 
@@ -27,6 +28,7 @@ mod fcd;
 mod geography;
 mod gpx;
 mod graph;
+mod limits;
 mod ns2;
 mod options;
 mod positions;

@@ -2,6 +2,7 @@
 
 use meshbed_input::InputError;
 
+use crate::limits::{ENTRIES, too_many_entries};
 use crate::options::GIVE_STEP;
 use crate::samples::{Sample, Samples};
 use crate::source::Source;
@@ -10,7 +11,11 @@ use crate::{Format, ReadOptions, Trace};
 
 /// Reads the rows as node 0's positions, one step apart from time 0.
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
-    let mut samples = Vec::new();
+    let mut rows = source.statements();
+    let mut samples = Vec::with_capacity(rows.by_ref().take(ENTRIES).count());
+    if let Some(excess) = rows.next() {
+        return Err(too_many_entries(source, excess));
+    }
     for (index, place) in source.statements().enumerate() {
         let mut words = place.split_whitespace();
         let (Some(x), Some(y), None) = (words.next(), words.next(), words.next()) else {

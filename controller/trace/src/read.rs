@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use meshbed_input::{InputError, decode_text};
+use meshbed_input::{InputError, view_text};
 
 use crate::options::STEP_UNUSED;
 use crate::source::{Source, parse_number, quoted};
@@ -15,7 +15,7 @@ const KNOWN_FORMATS: &str = "give ns-2 movement, BonnMotion, SUMO FCD, GPX, a Ne
 
 /// Reads a file of any known format, which is told from its content. `file` names it in errors.
 pub fn read_trace(file: &str, bytes: &[u8], options: &ReadOptions) -> Result<Trace, InputError> {
-    let text = decode_text(file, bytes)?;
+    let text = view_text(file, bytes)?;
     let source = Source { file, text: &text };
     options.check(source)?;
     let mut trace = read_any(source, options)?;
@@ -63,7 +63,7 @@ fn read_any(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputErr
         return table::read(source, &table, options);
     }
     let starts_with_number = first.split_whitespace().next().and_then(parse_number).is_some();
-    match first.split_whitespace().count() {
+    match first.split_whitespace().take(3).count() {
         2 if starts_with_number => positions::read(source, options),
         3.. if starts_with_number => bonnmotion::read(source, options),
         _ => Err(source.error_at(first, "this is not the start of a known format", KNOWN_FORMATS)),

@@ -20,6 +20,11 @@ impl<T: Default> Roster<T> {
         &mut self.entries[index].1
     }
 
+    /// How many nodes there are.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     /// The entries in numeric order if all ids are whole numbers, else in the file's order.
     pub fn into_ordered(mut self) -> Vec<(String, T)> {
         if self.entries.iter().all(|(id, _)| id.parse::<i128>().is_ok()) {

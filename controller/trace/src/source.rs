@@ -2,6 +2,8 @@
 
 use meshbed_input::InputError;
 
+use crate::limits::ID_BYTES;
+
 /// The largest coordinate in metres, time in seconds and speed in metres a second.
 pub(crate) const LARGEST_VALUE: f64 = 1e9;
 
@@ -142,6 +144,10 @@ impl<'a> Source<'a> {
                 "the node has no id",
                 "give it a name or number",
             ));
+        }
+        if id.len() > ID_BYTES {
+            let message = format!("a node id can have at most {ID_BYTES} bytes");
+            return Err(self.error_at(field.place, message, "shorten it, or close the quote"));
         }
         if id.contains(char::REPLACEMENT_CHARACTER) {
             let message = format!("the node id {} is not UTF-8", quoted(id));

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use meshbed_input::{InputError, decode_text, read_named_file};
+use meshbed_input::{InputError, decode_toml, read_named_file};
 use meshbed_sensors::{GpsSettings, PowerSettings};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
@@ -55,7 +55,7 @@ impl Configuration {
         let built_in = Self::parse("the built-in configuration", BUILT_IN)?;
         let Some(path) = path else { return Ok(built_in) };
         let file = path.display().to_string();
-        let mut configuration = Self::parse(&file, &decode_text(&file, &read_named_file(path)?)?)?;
+        let mut configuration = Self::parse(&file, &decode_toml(&file, &read_named_file(path)?)?)?;
         for (name, definition) in built_in.daemons {
             configuration.daemons.entry(name).or_insert(definition);
         }

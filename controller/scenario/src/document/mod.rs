@@ -12,7 +12,7 @@ mod section;
 use std::ops::Range;
 use std::rc::Rc;
 
-use meshbed_input::InputError;
+use meshbed_input::{InputError, check_toml};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -20,7 +20,7 @@ pub(crate) use field::Field;
 pub(crate) use quantity::{Unit, format_seconds};
 pub(crate) use section::Section;
 
-use crate::Result;
+use crate::{Result, limits};
 
 /// Keys of one `--set` path. TOML's parser has a like limit for files.
 const MAX_DEPTH: usize = 16;
@@ -82,6 +82,8 @@ struct Entry {
 pub(crate) struct Document {
     entries: Vec<Entry>,
     origin: Origin,
+    /// What settings may still add.
+    spare_bytes: usize,
 }
 
 fn line_at(text: &str, offset: usize) -> Option<&str> {
@@ -90,6 +92,7 @@ fn line_at(text: &str, offset: usize) -> Option<&str> {
 
 impl Document {
     pub fn parse(file: &str, text: &str) -> Result<Self> {
+        check_toml(file, text)?;
         let origin = Origin::File(Rc::new((file.to_owned(), text.to_owned())), None);
         let table = DeTable::parse(text).map_err(|error| {
             let place = error.span().map_or(origin.clone(), |span| origin.within(span));
@@ -103,12 +106,21 @@ impl Document {
             };
             place.error(error.message().to_owned(), remedy.to_owned())
         })?;
-        Ok(Self { entries: convert_table(table.into_inner(), &origin)?, origin })
+        Ok(Self {
+            entries: convert_table(table.into_inner(), &origin)?,
+            origin,
+            spare_bytes: limits::SETTING_BYTES,
+        })
     }
 
     /// Applies `KEY=VALUE`. The key is a dotted path, in which numbers index lists. A value that is
     /// not TOML is text.
     pub fn set(&mut self, setting: &str) -> Result<()> {
+        let too_much = || {
+            let message = format!("settings can add at most {} MiB", limits::SETTING_BYTES >> 20);
+            InputError::new("--set", message, "write them into the experiment file")
+        };
+        self.spare_bytes = self.spare_bytes.checked_sub(setting.len()).ok_or_else(too_much)?;
         let origin = Origin::Override(setting.into());
         let malformed = |problem: &str| {
             origin.error(
@@ -122,6 +134,12 @@ impl Document {
         if keys.len() > MAX_DEPTH || keys.contains(&"") {
             return Err(malformed("this is not a key"));
         }
+        if text.trim_start().starts_with(['[', '{']) {
+            check_toml("--set", &format!("value = {text}"))?;
+        }
+        let copies = count_targets(&self.entries, &keys).saturating_sub(1);
+        self.spare_bytes =
+            self.spare_bytes.checked_sub(copies * setting.len()).ok_or_else(too_much)?;
         let parsed =
             DeValue::parse(text.trim()).ok().and_then(|value| convert(value, &origin).ok());
         let item = parsed.unwrap_or_else(|| Item {
@@ -147,6 +165,22 @@ impl Document {
     pub fn to_toml(&self) -> String {
         export_table(&self.entries).to_string()
     }
+}
+
+/// How many places [`replace`] would fill.
+fn count_targets(entries: &[Entry], keys: &[&str]) -> usize {
+    fn within(target: &Item, keys: &[&str]) -> usize {
+        match (&target.value, keys.first().map(|key| key.parse::<usize>())) {
+            (Value::Table(entries), Some(_)) => count_targets(entries, keys),
+            (Value::List(items), Some(Ok(index))) => {
+                items.get(index).map_or(1, |item| within(item, &keys[1..]))
+            }
+            (Value::List(items), Some(Err(_))) => items.iter().map(|item| within(item, keys)).sum(),
+            _ => 1,
+        }
+    }
+    let entry = entries.iter().find(|entry| Some(&entry.key.as_str()) == keys.first());
+    entry.map_or(1, |entry| within(&entry.item, &keys[1..]))
 }
 
 fn replace(target: &mut Item, keys: &[&str], item: &Item) -> std::result::Result<(), String> {

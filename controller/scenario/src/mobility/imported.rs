@@ -35,7 +35,8 @@ pub(super) fn read_movement(section: &mut Section<'_>, context: &mut Context<'_>
             format_seconds(ends_s)
         ));
     }
-    Ok(Model::Listed(list(&trace, &choose(section, &trace)?, offset_s)))
+    let chosen = choose(section, &trace)?;
+    Ok(Model::Listed(list(trace, &chosen, offset_s)))
 }
 
 pub(super) fn read_graph(section: &mut Section<'_>, context: &mut Context<'_>) -> Result<Model> {
@@ -51,7 +52,8 @@ pub(super) fn read_graph(section: &mut Section<'_>, context: &mut Context<'_>) -
     let among_chosen = links
         .iter()
         .filter_map(|(first, second)| Some((*numbers.get(first)?, *numbers.get(second)?)));
-    Ok(Model::Graph(list(&trace, &chosen, 0.0), among_chosen.collect()))
+    let among_chosen = among_chosen.collect();
+    Ok(Model::Graph(list(trace, &chosen, 0.0), among_chosen))
 }
 
 fn load(section: &Section<'_>, context: &mut Context<'_>) -> Result<(Field, Trace)> {
@@ -64,7 +66,7 @@ fn load(section: &Section<'_>, context: &mut Context<'_>) -> Result<(Field, Trac
         section.get("dimensions").map(|dimensions| dimensions.whole(2..=3)).transpose()?;
     let file = section.require("file", "\"walk.ns2\"")?;
     let (shown, bytes) = context.loader.load(&file)?;
-    let trace = read_trace(&shown, &bytes, &options)?;
+    let trace = read_trace(&shown, bytes, &options)?;
     context.warnings.extend(trace.warnings.iter().map(|warning| format!("{shown}: {warning}")));
     Ok((file, trace))
 }
@@ -92,17 +94,21 @@ fn choose(section: &Section<'_>, trace: &Trace) -> Result<Vec<usize>> {
 }
 
 /// The chosen nodes, with the file's time `offset_s` as time 0.
-fn list(trace: &Trace, chosen: &[usize], offset_s: f64) -> Vec<Listed> {
+fn list(trace: Trace, chosen: &[usize], offset_s: f64) -> Vec<Listed> {
     let shift = |waypoint: &Waypoint| Waypoint { time_s: waypoint.time_s - offset_s, ..*waypoint };
-    let listed = chosen.iter().map(|position| &trace.nodes[*position]).map(|node| Listed {
-        name: node.id.clone(),
-        track: node
-            .track
-            .as_ref()
-            .and_then(|track| Track::new(track.waypoints().iter().map(shift).collect())),
-        presence: node.presence.as_ref().map(|spans| {
-            spans.iter().map(|span| span.start - offset_s..span.end - offset_s).collect()
-        }),
-    });
+    let nodes = trace.nodes.into_iter().enumerate();
+    let listed =
+        nodes.filter(|(position, _)| chosen.binary_search(position).is_ok()).map(|(_, node)| {
+            Listed {
+                name: node.id,
+                track: node
+                    .track
+                    .as_ref()
+                    .and_then(|track| Track::new(track.waypoints().iter().map(shift).collect())),
+                presence: node.presence.as_ref().map(|spans| {
+                    spans.iter().map(|span| span.start - offset_s..span.end - offset_s).collect()
+                }),
+            }
+        });
     listed.collect()
 }

@@ -9,6 +9,7 @@ use meshbed_input::InputError;
 
 use self::units::Travel;
 use crate::clock::parse_clock;
+use crate::limits::{Tally, check_nodes};
 use crate::roster::Roster;
 use crate::samples::{Sample, Samples};
 use crate::source::{Source, quoted};
@@ -18,6 +19,8 @@ use crate::{Format, Trace, geography};
 
 /// How long the only timestep of a file lasts: SUMO's default.
 const DEFAULT_STEP_S: f64 = 1.0;
+/// Kinds of element that are noted as left out. SUMO has a handful.
+const MAX_PASSED_OVER: usize = 100;
 
 /// One vehicle or person.
 #[derive(Debug, Default)]
@@ -35,6 +38,7 @@ struct Export<'a> {
     travellers: Roster<Traveller<'a>>,
     travel: Travel,
     passed_over: BTreeSet<String>,
+    tally: Tally,
 }
 
 /// Reads an export. A node is present from a timestep that lists it until one that does not.
@@ -43,7 +47,7 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
     let mut export = Export::default();
     while let Some(timestep) = document.child(&root)? {
         if timestep.name() != "timestep" {
-            export.passed_over.insert(timestep.name().to_owned());
+            export.pass_over(timestep.name());
             continue;
         }
         let time_s = export.begin_timestep(source, &timestep)?;
@@ -59,6 +63,12 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
 }
 
 impl<'a> Export<'a> {
+    fn pass_over(&mut self, kind: &str) {
+        if self.passed_over.len() < MAX_PASSED_OVER {
+            self.passed_over.insert(kind.to_owned());
+        }
+    }
+
     fn begin_timestep(
         &mut self,
         source: Source<'_>,
@@ -86,7 +96,7 @@ impl<'a> Export<'a> {
     ) -> Result<(), InputError> {
         let kind = element.name();
         if !matches!(kind, "vehicle" | "person") {
-            self.passed_over.insert(kind.to_owned());
+            self.pass_over(kind);
             return Ok(());
         }
         let coordinate = |name| source.coordinate(element.required(name)?.field());
@@ -110,11 +120,14 @@ impl<'a> Export<'a> {
             (_, previous) => {
                 traveller.visits.push(timestep..timestep + 1);
                 // It waits where it was last seen, and does not glide to where it comes back.
-                traveller.samples.extend(previous.map(|previous| Sample { time_s, ..previous }));
+                if let Some(previous) = previous {
+                    let waiting = Sample { time_s, ..previous };
+                    self.tally.keep(source, element.place, &mut traveller.samples, waiting)?;
+                }
             }
         }
-        traveller.samples.push(sample);
-        Ok(())
+        self.tally.keep(source, element.place, &mut traveller.samples, sample)?;
+        check_nodes(source, element.place, self.travellers.len())
     }
 
     fn into_trace(mut self, source: Source<'_>, root: &Element<'_>) -> Result<Trace, InputError> {

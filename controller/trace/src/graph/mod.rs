@@ -9,7 +9,9 @@ use meshbed_input::InputError;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use self::json::List;
 use self::location::Location;
+use crate::limits::{LINKS, check_nodes};
 use crate::roster::Roster;
 use crate::samples::Samples;
 use crate::source::{Source, parse_number, quoted};
@@ -20,9 +22,10 @@ use crate::{Format, Trace, TraceNode, geography};
 struct Graph<'a> {
     #[serde(borrow, rename = "type")]
     kind: Option<&'a RawValue>,
-    nodes: Option<Vec<&'a RawValue>>,
-    #[serde(alias = "edges")]
-    links: Option<Vec<&'a RawValue>>,
+    #[serde(borrow)]
+    nodes: Option<List<'a>>,
+    #[serde(borrow, alias = "edges")]
+    links: Option<List<'a>>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -48,7 +51,7 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
     let is_netjson =
         kind.as_ref().is_some_and(|kind| kind.trim().eq_ignore_ascii_case("NetworkGraph"));
     let format = if is_netjson { Format::NetJson } else { Format::MeshnetLab };
-    let Some(links) = graph.links else {
+    let Some(List(links)) = graph.links else {
         let what = kind.map_or("file".to_owned(), |kind| quoted(&kind));
         return Err(source.error(
             format!("this JSON {what} has no `links`"),
@@ -56,12 +59,22 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
         ));
     };
 
+    if let Some(excess) = links.get(LINKS) {
+        let message = format!("a graph can have at most {LINKS} links");
+        return Err(source.error_at(
+            excess.get(),
+            message,
+            "cut it down to the nodes that you need",
+        ));
+    }
+
     let mut roster = Roster::default();
     let mut declared = HashSet::new();
-    for node in graph.nodes.unwrap_or_default() {
+    for node in graph.nodes.unwrap_or_default().0 {
         let Node { id: written } = json::object(source, node.get(), "a node")?;
         let id = json::id(source, written)?;
         *roster.entry(&id) = location::find(source, node.get())?;
+        check_nodes(source, node.get(), roster.len())?;
         if !declared.insert(id) {
             let message = format!("two nodes have the id {}", quoted(&json::text(written)));
             return Err(source.error_at(written.get(), message, "remove or rename one"));
@@ -70,8 +83,10 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
 
     let mut warnings = Warnings::default();
     let ends = read_links(source, &links, &declared, format, &mut warnings)?;
-    for id in ends.iter().flatten() {
-        roster.entry(id);
+    for ([from, to], link) in ends.iter().zip(&links) {
+        roster.entry(from);
+        roster.entry(to);
+        check_nodes(source, link.get(), roster.len())?;
     }
     let nodes = roster.into_ordered();
     if !declared.is_empty() {

@@ -23,11 +23,16 @@ pub(super) struct Command<'a> {
     /// `None` for a command that is carried out before the run starts.
     pub time_s: Option<f64>,
     pub action: Action,
+    pub place: &'a str,
 }
 
-/// Every movement command of the file, in the file's order.
-pub(super) fn parse(source: Source<'_>) -> Result<Vec<Command<'_>>, InputError> {
-    let mut commands = Vec::new();
+/// Hands every movement command of the file to `take`, in the file's order.
+pub(super) fn parse<'a>(
+    source: Source<'a>,
+    mut take: impl FnMut(Command<'a>) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    let mut read =
+        |statement, time_s| parse_statement(source, statement, time_s)?.map_or(Ok(()), &mut take);
     for line in source.statements() {
         let mut rest = line;
         while !rest.is_empty() {
@@ -35,19 +40,19 @@ pub(super) fn parse(source: Source<'_>) -> Result<Vec<Command<'_>>, InputError> 
                 ("$ns_" | "$ns", arguments) => {
                     let (time_s, script, after) = split_scheduled(source, rest, arguments)?;
                     for statement in script.split(';') {
-                        commands.extend(parse_statement(source, statement, Some(time_s))?);
+                        read(statement, Some(time_s))?;
                     }
                     after
                 }
                 _ => {
                     let (statement, after) = rest.split_once(';').unwrap_or((rest, ""));
-                    commands.extend(parse_statement(source, statement, None)?);
+                    read(statement, None)?;
                     after
                 }
             };
         }
     }
-    Ok(commands)
+    Ok(())
 }
 
 fn split_word(text: &str) -> (&str, &str) {
@@ -88,7 +93,8 @@ fn parse_statement<'a>(
     time_s: Option<f64>,
 ) -> Result<Option<Command<'a>>, InputError> {
     let statement = statement.trim();
-    let words: Vec<&str> = statement.trim_start_matches('\\').split_whitespace().collect();
+    // The longest command has six, so a seventh is enough to tell a wrong one.
+    let words: Vec<&str> = statement.trim_start_matches('\\').split_whitespace().take(7).collect();
     let (subject, arguments) = match words.as_slice() {
         [] | ["$god_" | "$god", ..] | ["set", "god_" | "god", ..] => return Ok(None),
         [subject, arguments @ ..] => (*subject, arguments),
@@ -111,7 +117,7 @@ fn parse_statement<'a>(
         ["setdest", x, y, z, speed] => head(x, y, Some(z), speed)?,
         _ => return Err(not_understood(source, statement)),
     };
-    Ok(Some(Command { node: source.id(node.into())?, time_s, action }))
+    Ok(Some(Command { node: source.id(node.into())?, time_s, action, place: statement }))
 }
 
 /// The `7` of `$node_(7)`. A Tcl variable or expression in its place is not an id.

@@ -5,8 +5,9 @@ mod replay;
 
 use meshbed_input::InputError;
 
-use self::command::Action;
+use self::command::{Action, Command};
 use self::replay::Replay;
+use crate::limits::{Tally, check_nodes};
 use crate::roster::Roster;
 use crate::source::Source;
 use crate::warnings::Warnings;
@@ -21,14 +22,9 @@ struct Script {
 }
 
 impl Script {
-    fn add(&mut self, time_s: Option<f64>, action: Action) {
-        match (time_s, action) {
-            (None, Action::Set { axis, metres }) => {
-                let earlier = self.start[axis].replace(metres);
-                self.start_changed |= earlier.is_some_and(|earlier| earlier != metres);
-            }
-            _ => self.events.push((time_s.unwrap_or(0.0), action)),
-        }
+    fn place(&mut self, axis: usize, metres: f64) {
+        let earlier = self.start[axis].replace(metres);
+        self.start_changed |= earlier.is_some_and(|earlier| earlier != metres);
     }
 
     fn states_start(&self, wanted: usize) -> bool {
@@ -43,12 +39,17 @@ impl Script {
 pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
     let mut scripts = Roster::<Script>::default();
     let mut duration_s = 0.0_f64;
-    let mut legs_with_height = 0;
-    for command in command::parse(source)? {
-        duration_s = duration_s.max(command.time_s.unwrap_or(0.0));
-        legs_with_height += usize::from(matches!(command.action, Action::Head { z: Some(_), .. }));
-        scripts.entry(command.node).add(command.time_s, command.action);
-    }
+    let (mut legs_with_height, mut tally) = (0, Tally::default());
+    command::parse(source, |Command { node, time_s, action, place }| {
+        duration_s = duration_s.max(time_s.unwrap_or(0.0));
+        legs_with_height += usize::from(matches!(action, Action::Head { z: Some(_), .. }));
+        let script = scripts.entry(node);
+        match (time_s, action) {
+            (None, Action::Set { axis, metres }) => script.place(axis, metres),
+            _ => tally.keep(source, place, &mut script.events, (time_s.unwrap_or(0.0), action))?,
+        }
+        check_nodes(source, place, scripts.len())
+    })?;
 
     let (mut unplaced, mut placed_twice, mut interrupted) = (Vec::new(), Vec::new(), Vec::new());
     let mut nodes = Vec::new();

@@ -1,10 +1,10 @@
 //! A table of links over time, as a run on real radios observed them.
 
-use meshbed_input::{InputError, decode_text};
+use meshbed_input::{InputError, view_text};
 
-use super::Table;
 use super::decimals::Decimals;
 use super::rows::{Row, Rows};
+use super::{Table, without_zero_fraction};
 use crate::source::{Source, quoted};
 
 const TITLES: [&str; 4] = ["time_s", "sender", "receiver", "delivery"];
@@ -32,7 +32,7 @@ pub fn read_links(
     bytes: &[u8],
     find: impl Fn(&str) -> Result<u32, String>,
 ) -> Result<Vec<RecordedLink>, InputError> {
-    let text = decode_text(file, bytes)?;
+    let text = view_text(file, bytes)?;
     let source = Source { file, text: &text };
     let (Table { header, separator, body }, columns) = find_header(source).ok_or_else(|| {
         source.error(
@@ -41,6 +41,7 @@ pub fn read_links(
         )
     })?;
     let [time, sender, receiver, delivery] = columns;
+    Rows::new(body, separator).check_size(source)?;
     let rows = || Rows::new(body, separator).filter(|row| !row.place.starts_with("# "));
     let mut decimals = Decimals::new(separator);
     for row in rows() {
@@ -59,7 +60,7 @@ pub fn read_links(
         let node = |column: usize| {
             let field = row.field(column);
             let id = source.id(field)?;
-            find(id).map_err(|remedy| {
+            find(id).or_else(|_| find(without_zero_fraction(id))).map_err(|remedy| {
                 source.error_at(field.place, format!("there is no node {}", quoted(id)), remedy)
             })
         };
@@ -88,8 +89,21 @@ pub fn read_links(
         Ok(link)
     };
     let mut links: Vec<RecordedLink> = rows().map(read).collect::<Result<_, _>>()?;
+    if links.is_empty() {
+        return Err(
+            source.error("this table of links has no rows", "check that it was written in full")
+        );
+    }
     links.sort_by(|left, right| left.time_s.total_cmp(&right.time_s));
     Ok(links)
+}
+
+/// What counts of a title, so that `Time (s)` is `time_s`.
+fn letters(title: &str) -> impl Iterator<Item = char> {
+    title
+        .chars()
+        .filter(|letter| letter.is_alphanumeric())
+        .map(|letter| letter.to_ascii_lowercase())
 }
 
 /// The table, and where each of the titles stands.
@@ -98,7 +112,7 @@ fn find_header(source: Source<'_>) -> Option<(Table<'_>, [usize; 4])> {
         [b',', b';', b'\t', b'|'].into_iter().find_map(|separator| {
             let header = Rows::new(line, separator).next()?;
             let column = |title: &str| {
-                (0..header.width()).find(|index| header.value(*index).eq_ignore_ascii_case(title))
+                (0..header.width()).find(|index| letters(header.value(*index)).eq(letters(title)))
             };
             let [time, sender, receiver, delivery] = TITLES.map(column);
             let body = &source.text[source.offset_of(line)? + line.len()..];

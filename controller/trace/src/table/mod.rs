@@ -12,8 +12,9 @@ use meshbed_input::InputError;
 use self::columns::{Column, Columns};
 use self::decimals::Decimals;
 pub(crate) use self::header::Table;
-use self::rows::{Row, SPACES};
+use self::rows::{Row, Rows, SPACES};
 use self::times::Times;
+use crate::limits::{Tally, check_nodes};
 use crate::options::{GIVE_STEP, STEP_UNUSED};
 use crate::roster::Roster;
 use crate::samples::{Sample, Samples};
@@ -57,6 +58,7 @@ fn read_rows<'a>(
     columns: &Columns,
     warnings: &mut Warnings,
 ) -> Result<Samples<'a>, InputError> {
+    Rows::new(table.body, table.separator).check_size(source)?;
     let is_comment = |row: &Row<'_>| row.place.trim_start().starts_with('#');
     let mut decimals = Decimals::new(table.separator);
     for row in table.rows().filter(|row| !is_comment(row)) {
@@ -67,7 +69,7 @@ fn read_rows<'a>(
     // Spaces cannot mark an empty cell, so a missing one shifts all after it.
     let needed = if table.separator == SPACES { width } else { columns.reach() };
     let mut roster = Roster::<Vec<Sample<'a>>>::default();
-    let mut times = Times::default();
+    let (mut times, mut tally) = (Times::default(), Tally::default());
     let (mut comments, mut short, mut tall, mut unplaced) = (0, 0, 0, 0);
     for row in table.rows() {
         tall += usize::from(row.place.contains('\n'));
@@ -87,7 +89,13 @@ fn read_rows<'a>(
             sample.time_s = times.read(source, &decimals, column, row.field(column.index), date)?;
         }
         let id = columns.node.map(|node| source.id(row.field(node.index))).transpose()?;
-        roster.entry(id.map_or("0", without_zero_fraction)).push(sample);
+        tally.keep(
+            source,
+            row.place,
+            roster.entry(id.map_or("0", without_zero_fraction)),
+            sample,
+        )?;
+        check_nodes(source, row.place, roster.len())?;
     }
     warnings.count("rows that start with `#`, which are left out", comments);
     warnings.count("rows with fewer cells than the header", short);

@@ -1,8 +1,12 @@
 //! A table's text, split into rows and cells that keep their places.
 
-use csv::{Reader, ReaderBuilder, StringRecord};
+use std::io::{Read, Take};
 
-use crate::source::Field;
+use csv::{Reader, ReaderBuilder, StringRecord};
+use meshbed_input::InputError;
+
+use crate::limits::{ENTRIES, ROW_BYTES, too_many_entries};
+use crate::source::{Field, Source};
 
 /// The separator that stands for any run of white space, with no quoting.
 pub(super) const SPACES: u8 = b' ';
@@ -65,7 +69,9 @@ pub(super) struct Rows<'a> {
     text: &'a str,
     separator: u8,
     lines: std::str::Lines<'a>,
-    reader: Reader<&'a [u8]>,
+    reader: Reader<Take<&'a [u8]>>,
+    /// The row at which it stopped, for being too long.
+    endless: Option<&'a str>,
 }
 
 impl<'a> Rows<'a> {
@@ -73,19 +79,54 @@ impl<'a> Rows<'a> {
     pub fn new(text: &'a str, separator: u8) -> Self {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true);
-        Self { text, separator, lines: text.lines(), reader: builder.from_reader(text.as_bytes()) }
+        let reader = builder.from_reader(text.as_bytes().take(0));
+        Self { text, separator, lines: text.lines(), reader, endless: None }
+    }
+
+    /// Refuses rows that are too many or too long. Plain iteration just ends at a long one, so this
+    /// must come first.
+    pub fn check_size(mut self, source: Source<'_>) -> Result<(), InputError> {
+        // Few files are large enough to need the pass.
+        if self.text.len() <= ROW_BYTES {
+            return Ok(());
+        }
+        if let Some(excess) = self.nth(ENTRIES) {
+            return Err(too_many_entries(source, excess.place));
+        }
+        self.endless.map_or(Ok(()), |row| {
+            let message = format!("a row can have at most {} MiB", ROW_BYTES >> 20);
+            Err(source.error_at(
+                row.trim_start(),
+                message,
+                "close its quote, or break it into lines",
+            ))
+        })
     }
 
     fn split_next(&mut self) -> Option<(StringRecord, &'a str)> {
         if self.separator == SPACES {
-            return self.lines.next().map(|line| (line.split_whitespace().collect(), line));
+            let line = self.lines.next()?;
+            return self.admit(line).map(|line| (line.split_whitespace().collect(), line));
         }
         let offset = |reader: &Reader<_>| usize::try_from(reader.position().byte()).ok();
         let start = offset(&self.reader)?;
+        // The reader skips empty lines. If it meets this limit, it has read a row that is too long.
+        let blank =
+            self.text.as_bytes().get(start..)?.iter().take_while(|byte| **byte == b'\n').count();
+        self.reader.get_mut().set_limit((blank + 2 * ROW_BYTES) as u64);
         let mut cells = StringRecord::new();
-        // This cannot fail: the text is UTF-8 and in memory, and rows may have any length.
-        self.reader.read_record(&mut cells).ok().filter(|more| *more)?;
-        Some((cells, self.text.get(start..offset(&self.reader)?)?.trim_matches('\n')))
+        // The text is UTF-8 and rows may have any width, so only that limit can make this fail.
+        let more = self.reader.read_record(&mut cells).unwrap_or(false);
+        let end = self.text.floor_char_boundary(offset(&self.reader)?);
+        let row = self.text.get(start + blank..end).unwrap_or_default();
+        self.admit(row).filter(|_| more).map(|row| (cells, row.trim_end_matches('\n')))
+    }
+
+    fn admit(&mut self, row: &'a str) -> Option<&'a str> {
+        if row.len() > ROW_BYTES {
+            self.endless = Some(row);
+        }
+        self.endless.is_none().then_some(row)
     }
 }
 

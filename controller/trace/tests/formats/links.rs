@@ -4,7 +4,7 @@ use meshbed_trace::read_links;
 
 fn read(text: &str) -> Result<Vec<(f64, u32, u32, f64)>, String> {
     let find = |name: &str| {
-        ["a", "b"]
+        ["a", "b", "7"]
             .iter()
             .position(|known| *known == name)
             .map(|node| node as u32)
@@ -23,6 +23,7 @@ fn links_read_the_same_however_a_spreadsheet_saves_them() {
     ] {
         assert_eq!(read(text), Ok(vec![(0.0, 0, 1, 0.875), (20.5, 0, 1, 0.0)]), "{text}");
     }
+    assert_eq!(read("Time (s),sender,receiver,delivery\n1,7.0,b,1"), Ok(vec![(1.0, 2, 1, 1.0)]));
 }
 
 #[test]
@@ -39,4 +40,5 @@ fn a_row_that_makes_no_sense_is_refused_at_its_place() {
         assert!(error.contains(complaint), "{error}");
     }
     assert!(read("time,node,x,y\n").unwrap_err().contains("not a table of links"));
+    assert!(read("time_s,sender,receiver,delivery\n").unwrap_err().contains("no rows"));
 }
