@@ -18,7 +18,7 @@ use ureq::middleware::MiddlewareNext;
 use ureq::{AsSendBody, Body, SendBody};
 
 use crate::failure::BadRequest;
-use crate::http::{ErrorBody, ExportRequest, RunRequest};
+use crate::http::{ErrorBody, ExportRequest, RunRequest, Size};
 
 const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
 
@@ -105,6 +105,24 @@ impl Results {
     }
 }
 
+/// What can be posted.
+pub trait Payload: AsSendBody {
+    /// 0 if it is not known.
+    fn size(&self) -> u64;
+}
+
+impl Payload for File {
+    fn size(&self) -> u64 {
+        self.metadata().map_or(0, |metadata| metadata.len())
+    }
+}
+
+impl Payload for Vec<u8> {
+    fn size(&self) -> u64 {
+        self.len() as u64
+    }
+}
+
 /// A running `meshbed serve`.
 #[derive(Clone)]
 pub struct Remote {
@@ -132,12 +150,9 @@ impl Remote {
     }
 
     pub fn post<T: DeserializeOwned>(&self, path: &str, request: &impl Serialize) -> Result<T> {
-        self.read(
-            self.agent
-                .post(self.route(path))
-                .content_type("application/json")
-                .send(serde_json::to_vec(request)?),
-        )
+        let body = serde_json::to_vec(request)?;
+        Size::Request.check(body.size())?;
+        self.read(self.agent.post(self.route(path)).content_type("application/json").send(body))
     }
 
     pub fn cancel(&self, run: RunId) -> Result<Summary> {
@@ -167,8 +182,9 @@ impl Remote {
         &self,
         path: &str,
         query: &impl Serialize,
-        file: impl AsSendBody,
+        file: impl Payload,
     ) -> Result<impl Read> {
+        Size::of_route(path).check(file.size())?;
         let request = self.agent.post(self.route(path)).query_pairs(query_pairs(query)?);
         Ok(self.body(request.content_type("application/octet-stream").send(file))?.into_reader())
     }

@@ -6,6 +6,7 @@
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use futures_util::future::join_all;
 use meshbed_agent::monotonic_us;
 use meshbed_proto::ClockProbe;
 use meshbed_proto::controller_message::Body;
@@ -13,6 +14,9 @@ use meshbed_proto::controller_message::Body;
 use super::registry::{Lease, Reply};
 
 const PROBES: usize = 8;
+/// Agents that are measured one after another, so that their probes do not delay each other. A
+/// larger fleet has several such lanes, or its first clocks would drift while its last are read.
+const LANE_AGENTS: usize = 32;
 const PATIENCE: Duration = Duration::from_secs(5);
 /// No crystal is further off, nor does NTP slew faster. A clock that seems to be has restarted.
 const MAX_DRIFT_PPM: f64 = 500.0;
@@ -24,6 +28,8 @@ const LEAD_S: f64 = 5.0;
 pub(super) struct Bounds {
     low_us: i64,
     high_us: i64,
+    /// The controller's clock at the last answer.
+    pub read_us: u64,
 }
 
 /// The offset that a run goes by.
@@ -34,12 +40,13 @@ pub(super) struct Offset {
 }
 
 impl Bounds {
-    const UNKNOWN: Self = Self { low_us: i64::MIN, high_us: i64::MAX };
+    const UNKNOWN: Self = Self { low_us: i64::MIN, high_us: i64::MAX, read_us: 0 };
 
     fn narrow(self, sent_us: u64, agent_us: u64, returned_us: u64) -> Self {
         Self {
             low_us: self.low_us.max(agent_us.wrapping_sub(returned_us) as i64),
             high_us: self.high_us.min(agent_us.wrapping_sub(sent_us) as i64),
+            read_us: returned_us,
         }
     }
 
@@ -76,6 +83,23 @@ impl Bounds {
             self.low_us.abs_diff(offset.offset_us).max(self.high_us.abs_diff(offset.offset_us));
         Offset { error_us: offset.error_us.max(furthest_us), ..offset }
     }
+}
+
+/// In the order of `leases`.
+pub(super) async fn measure_all(mut leases: Vec<&mut Lease>) -> Vec<Result<Bounds>> {
+    let mut lanes = Vec::new();
+    for lane in leases.chunks_mut(LANE_AGENTS) {
+        lanes.push(measure_lane(lane));
+    }
+    join_all(lanes).await.into_iter().flatten().collect()
+}
+
+async fn measure_lane(leases: &mut [&mut Lease]) -> Vec<Result<Bounds>> {
+    let mut measured = Vec::new();
+    for lease in leases {
+        measured.push(measure(lease).await);
+    }
+    measured
 }
 
 pub(super) async fn measure(lease: &mut Lease) -> Result<Bounds> {

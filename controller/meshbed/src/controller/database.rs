@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use anyhow::Result;
 use meshbed_store::{Store, StoreError};
 
+use super::ingest::Meters;
 use super::lock;
 
 /// Connections that are kept open when nobody uses them.
@@ -13,6 +14,8 @@ const IDLE_CONNECTIONS: usize = 4;
 
 #[derive(Clone)]
 pub struct Database {
+    /// Of the records that agents have sent to it.
+    pub meters: Arc<Meters>,
     path: Arc<Path>,
     idle: Arc<Mutex<Vec<Store>>>,
 }
@@ -20,7 +23,11 @@ pub struct Database {
 impl Database {
     /// Makes the file if it is not there.
     pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.into(), idle: Arc::new(Mutex::new(vec![Store::open(path)?])) })
+        Ok(Self {
+            meters: Arc::new(Meters::new()?),
+            path: path.into(),
+            idle: Arc::new(Mutex::new(vec![Store::open(path)?])),
+        })
     }
 
     pub fn path(&self) -> &Path {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Seek;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use axum::body::Body;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
@@ -15,10 +15,9 @@ use tokio::io::AsyncWriteExt;
 use tokio_stream::StreamExt;
 use tokio_util::io::ReaderStream;
 
+use super::size::Size;
 use crate::failure::BadRequest;
 
-/// The largest database or capture that can be uploaded.
-const MAX_UPLOAD_BYTES: u64 = 16 << 30;
 /// What a download holds comes from users, so a browser that opens it must run nothing.
 const DOWNLOAD_POLICY: &str =
     "sandbox allow-downloads; default-src 'none'; img-src data:; style-src 'unsafe-inline'";
@@ -54,10 +53,7 @@ pub(super) async fn receive(body: Body) -> Result<TempPath> {
     while let Some(chunk) = chunks.next().await {
         let chunk = chunk.map_err(|error| BadRequest::new(error, "send the file again"))?;
         size += chunk.len() as u64;
-        if size > MAX_UPLOAD_BYTES {
-            let message = format!("an upload can have at most {} GiB", MAX_UPLOAD_BYTES >> 30);
-            bail!(BadRequest::new(message, "copy the file to the controller's machine"));
-        }
+        Size::Upload.check(size)?;
         file.write_all(&chunk).await?;
     }
     file.flush().await?;

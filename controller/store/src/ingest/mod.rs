@@ -1,8 +1,10 @@
 //! Nodes' records, stored exactly once.
 //!
-//! - `sample`: the rows that one sample makes.
+//! - `sample`: the rows that samples make.
+//! - `upkeep`: the cache, the write-ahead log, and a trial write.
 
 mod sample;
+mod upkeep;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,8 +12,9 @@ use meshbed_proto::record::Body;
 use meshbed_proto::{EventKind, LossCause, RouteUpdate, Telemetry};
 use rusqlite::{Connection, OptionalExtension};
 
+use self::sample::Taken;
 use crate::runs::complete_if_whole;
-use crate::{Result, RunId, Store};
+use crate::{Result, RunId, Store, interventions};
 
 /// What one transaction learns of a packet, which is written as one update.
 #[derive(Default)]
@@ -21,8 +24,10 @@ struct PacketNews {
     lost: Option<(Option<&'static str>, u32)>,
 }
 
+/// Samples and packets are written last, in the order of their tables, so that each page is visited once.
 struct Writer<'a> {
     connection: &'a Connection,
+    samples: Vec<Taken<'a>>,
     packets: BTreeMap<(RunId, u32, u32), PacketNews>,
 }
 
@@ -33,11 +38,18 @@ impl Store {
     /// Records that are stored already are skipped, and a batch that would leave a gap is not taken.
     pub fn ingest(&mut self, batches: &[(RunId, Telemetry)]) -> Result<Vec<Option<u64>>> {
         self.write(|connection| {
-            let mut writer = Writer { connection, packets: BTreeMap::new() };
-            let stored = batches.iter().map(|(run, batch)| writer.write_batch(*run, batch)).collect::<Result<_>>()?;
+            let mut writer = Writer { connection, samples: Vec::new(), packets: BTreeMap::new() };
+            let stored = batches
+                .iter()
+                .map(|(run, batch)| writer.write_batch(*run, batch))
+                .collect::<Result<_>>()?;
             writer.write_packets()?;
+            sample::write_all(connection, writer.samples)?;
             for run in batches.iter().map(|(run, _)| *run).collect::<BTreeSet<RunId>>() {
-                let sql = "UPDATE runs SET summary = NULL, end_us = (SELECT min(reported_us) FROM nodes WHERE run = ?1) WHERE run = ?1";
+                // The row holds the whole experiment, so it is written only if it changes.
+                let sql = "UPDATE runs SET summary = NULL, end_us = reported_us
+                           FROM (SELECT min(reported_us) AS reported_us FROM nodes WHERE run = ?1)
+                           WHERE run = ?1 AND (summary IS NOT NULL OR end_us != reported_us)";
                 connection.prepare_cached(sql)?.execute([run])?;
                 complete_if_whole(connection, run)?;
             }
@@ -46,8 +58,8 @@ impl Store {
     }
 }
 
-impl Writer<'_> {
-    fn write_batch(&mut self, run: RunId, batch: &Telemetry) -> Result<Option<u64>> {
+impl<'a> Writer<'a> {
+    fn write_batch(&mut self, run: RunId, batch: &'a Telemetry) -> Result<Option<u64>> {
         let mut select = self
             .connection
             .prepare_cached("SELECT records FROM nodes WHERE run = ? AND node = ?")?;
@@ -83,9 +95,9 @@ impl Writer<'_> {
         Ok(Some(stored))
     }
 
-    fn write_record(&mut self, run: RunId, node: u32, at_us: i64, body: &Body) -> Result<()> {
+    fn write_record(&mut self, run: RunId, node: u32, at_us: i64, body: &'a Body) -> Result<()> {
         match body {
-            Body::Sample(sample) => sample::write(self.connection, run, node, at_us, sample)?,
+            Body::Sample(sample) => self.samples.push(Taken { run, at_us, node, sample }),
             Body::PacketSent(packet) => {
                 self.packet(run, packet.flow, packet.sequence).sent_us = Some(at_us)
             }
@@ -108,10 +120,17 @@ impl Writer<'_> {
             }
             Body::Event(event) => {
                 let row = (run, at_us, node, event_name(event.kind()), &event.detail);
-                self.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?)", row)?;
+                // What an intervention did to a node is in the log already.
+                let sql = "INSERT INTO events (run, t_us, node, kind, detail) SELECT ?1, ?2, ?3, ?4, ?5
+                           WHERE NOT EXISTS (SELECT 1 FROM events WHERE run = ?1 AND t_us = ?2 AND node = ?3
+                                                                    AND kind = ?4 AND intervention)";
+                self.execute(sql, row)?;
                 if event.kind() == EventKind::Resumed {
                     self.write_outage(run, node, at_us)?;
                 }
+            }
+            Body::Amended(amended) => {
+                interventions::confirm(self.connection, run, node, amended.intervention, at_us)?
             }
             Body::Frame(bytes) => {
                 self.execute("INSERT INTO frames VALUES (?, ?, ?, ?)", (run, at_us, node, bytes))?

@@ -1,21 +1,23 @@
-//! The rows that one sample makes.
+//! The rows that samples make.
 
 use meshbed_proto::{LinkReport, Sample};
-use rusqlite::{Connection, params};
+use rusqlite::{Connection, Statement, params};
 
 use super::integer;
 use crate::{Result, RunId};
 
-pub(super) fn write(
-    connection: &Connection,
-    run: RunId,
-    node: u32,
-    at_us: i64,
-    sample: &Sample,
-) -> Result<()> {
-    let Sample { position, neighborhood, control, energy, host, .. } = sample;
-    let (neighborhood, messages) =
-        (neighborhood.as_ref(), control.and_then(|control| control.messages));
+/// A sample, with when and where it was taken.
+#[derive(Clone, Copy)]
+pub(super) struct Taken<'a> {
+    pub run: RunId,
+    pub at_us: i64,
+    pub node: u32,
+    pub sample: &'a Sample,
+}
+
+/// Of two samples of one node and time, the first stands.
+pub(super) fn write_all(connection: &Connection, mut samples: Vec<Taken<'_>>) -> Result<()> {
+    samples.sort_by_key(|taken| (taken.run, taken.at_us, taken.node));
     let mut insert = connection.prepare_cached(
         "INSERT OR IGNORE INTO samples
          (run, t_us, node, up, x, y, z, neighbors, heard, mprs, selectors, willingness, status, state, routes,
@@ -23,6 +25,25 @@ pub(super) fn write(
           malformed, refused, energy_j, energy_above_idle_j, charge, queued_frames, cpu_us, rss_bytes, host_dropped)
          VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     )?;
+    let mut insert_link = connection.prepare_cached(
+        "INSERT OR IGNORE INTO link_samples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    )?;
+    for taken in samples {
+        write_sample(&mut insert, taken)?;
+        // Most samples have none of this, and are the quicker for it.
+        if taken.sample.power.is_some() || taken.sample.fix.is_some() {
+            write_readings(connection, taken)?;
+        }
+        write_links(&mut insert_link, taken)?;
+    }
+    Ok(())
+}
+
+fn write_sample(insert: &mut Statement<'_>, taken: Taken<'_>) -> Result<()> {
+    let Taken { run, at_us, node, sample } = taken;
+    let Sample { position, neighborhood, control, energy, host, .. } = sample;
+    let (neighborhood, messages) =
+        (neighborhood.as_ref(), control.and_then(|control| control.messages));
     insert.execute(params![
         run,
         at_us,
@@ -57,40 +78,32 @@ pub(super) fn write(
         host.and_then(|host| host.rss_bytes).map(integer),
         host.map(|host| integer(host.dropped)),
     ])?;
-    // Most samples have none of this, and are the quicker for it.
-    if sample.power.is_some() || sample.fix.is_some() {
-        write_readings(connection, run, node, at_us, sample)?;
-    }
+    Ok(())
+}
+
+fn write_links(insert: &mut Statement<'_>, taken: Taken<'_>) -> Result<()> {
+    let Taken { run, at_us, node, sample } = taken;
     for LinkReport { peer, packets_heard, willingness, signal_dbm, rate_kbps, retries, failures } in
         &sample.links
     {
-        connection
-            .prepare_cached(
-                "INSERT OR IGNORE INTO link_samples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            )?
-            .execute((
-                run,
-                at_us,
-                node,
-                peer,
-                packets_heard,
-                willingness,
-                signal_dbm,
-                rate_kbps,
-                retries,
-                failures,
-            ))?;
+        insert.execute((
+            run,
+            at_us,
+            node,
+            peer,
+            packets_heard,
+            willingness,
+            signal_dbm,
+            rate_kbps,
+            retries,
+            failures,
+        ))?;
     }
     Ok(())
 }
 
-fn write_readings(
-    connection: &Connection,
-    run: RunId,
-    node: u32,
-    at_us: i64,
-    sample: &Sample,
-) -> Result<()> {
+fn write_readings(connection: &Connection, taken: Taken<'_>) -> Result<()> {
+    let Taken { run, at_us, node, sample } = taken;
     let Sample { power, fix, energy, .. } = sample;
     let mut update = connection.prepare_cached(
         "UPDATE samples

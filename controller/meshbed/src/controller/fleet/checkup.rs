@@ -1,5 +1,6 @@
 //! Asking devices to check themselves, and gathering what can only be judged of all together.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use meshbed_agent::monotonic_us;
@@ -37,7 +38,7 @@ pub struct DeviceCheckup {
 }
 
 /// The result of one check.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 pub struct Finding {
     /// Which check, such as `rfkill`.
     pub check: String,
@@ -48,7 +49,9 @@ pub struct Finding {
 }
 
 /// How a check came out. A failure keeps a run from starting.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Passed,
@@ -82,12 +85,14 @@ impl Checkup {
     /// A line for each finding with that verdict. Devices of which the same was found share one.
     pub fn lines(&self, verdict: Verdict) -> Vec<String> {
         let mut groups: Vec<(&Finding, Vec<&str>)> = Vec::new();
+        let mut places = HashMap::new();
         for device in &self.devices {
             for finding in device.findings.iter().filter(|finding| finding.verdict == verdict) {
-                match groups.iter_mut().find(|(same, _)| *same == finding) {
-                    Some((_, names)) => names.push(&device.name),
-                    None => groups.push((finding, vec![&device.name])),
-                }
+                let place = *places.entry(finding).or_insert_with(|| {
+                    groups.push((finding, Vec::new()));
+                    groups.len() - 1
+                });
+                groups[place].1.push(&device.name);
             }
         }
         let line = |(finding, names): (&Finding, Vec<&str>)| {
@@ -120,9 +125,18 @@ pub(super) async fn conduct(leases: &mut [Lease], plan: Option<&Plan>) -> Checku
         lease.send(Body::Examine(Examine { request }));
     }
     let deadline = Instant::now() + PATIENCE;
-    let mut subjects = Vec::new();
+    let (mut subjects, mut answering, mut positions) = (Vec::new(), Vec::new(), Vec::new());
     for lease in leases.iter_mut() {
-        subjects.push(examine(lease, request, deadline).await);
+        let mut subject = Subject { hello: lease.hello.clone(), radio: None, findings: Vec::new() };
+        if examine(lease, &mut subject, request, deadline).await {
+            answering.push(lease);
+            positions.push(subjects.len());
+        }
+        subjects.push(subject);
+    }
+    for (bounds, position) in clock::measure_all(answering).await.into_iter().zip(positions) {
+        let error_us = bounds.map(|bounds| bounds.estimate(false).error_us);
+        subjects[position].findings.push(judgement::judge_clock(error_us));
     }
     judgement::judge_cells(&mut subjects);
     judgement::judge_addresses(&mut subjects);
@@ -152,8 +166,13 @@ pub(super) async fn conduct(leases: &mut [Lease], plan: Option<&Plan>) -> Checku
     Checkup { passed, devices: subjects.into_iter().map(report).collect() }
 }
 
-async fn examine(lease: &mut Lease, request: u64, deadline: Instant) -> Subject {
-    let mut subject = Subject { hello: lease.hello.clone(), radio: None, findings: Vec::new() };
+/// Whether the device answered.
+async fn examine(
+    lease: &mut Lease,
+    subject: &mut Subject,
+    request: u64,
+    deadline: Instant,
+) -> bool {
     let answer = |reply| match reply {
         Reply::Examined(examined) if examined.request == request => Some(examined),
         _ => None,
@@ -162,7 +181,7 @@ async fn examine(lease: &mut Lease, request: u64, deadline: Instant) -> Subject 
         let Some(examined) = lease.expect_by(deadline, answer).await else {
             let remedy = "see that it is on and within reach of the management network";
             subject.findings.push(Verdict::Failed.on("connection", "it does not answer", remedy));
-            return subject;
+            return false;
         };
         subject.radio =
             examined.status.as_ref().and_then(|status| status.radio.as_ref()).map(Radio::from);
@@ -171,9 +190,5 @@ async fn examine(lease: &mut Lease, request: u64, deadline: Instant) -> Subject 
     }
     subject.findings.extend(judgement::judge_agent(&lease.hello));
     subject.findings.extend(judgement::judge_spool(&lease.hello));
-    let bounds = clock::measure(lease).await;
-    subject
-        .findings
-        .push(judgement::judge_clock(bounds.map(|bounds| bounds.estimate(false).error_us)));
-    subject
+    true
 }

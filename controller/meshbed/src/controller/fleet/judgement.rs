@@ -1,13 +1,14 @@
 //! The checks that no device can make of itself.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
 use meshbed_proto::Hello;
 use meshbed_scenario::Plan;
 use meshbed_store::{Medium, Radio};
 
 use super::choice::medium_of;
-use super::{Finding, LinkSurvey, Verdict};
+use super::survey::Soundings;
+use super::{Finding, Verdict};
 
 /// A bound on a clock's offset beyond this spoils the delay of a hop or two.
 const TOLERATED_CLOCK_ERROR_US: u64 = 10_000;
@@ -121,25 +122,23 @@ fn cell_of(radio: &Radio) -> Option<(Medium, String)> {
 /// ever opens must be there.
 pub(super) fn judge_links(
     subjects: &[Subject],
-    survey: &LinkSurvey,
+    soundings: &Soundings,
     plan: Option<&Plan>,
 ) -> Vec<Finding> {
-    let two_way: HashSet<(&str, &str)> = survey
-        .links
-        .iter()
-        .filter(|link| link.two_way)
-        .map(|link| (link.sender.as_str(), link.receiver.as_str()))
-        .collect();
     let mut scheduled = vec![BTreeSet::new(); subjects.len()];
     let changes = plan.filter(|plan| !plan.radio.real).map_or(&[][..], |plan| &plan.links);
     for change in changes.iter().filter(|change| change.link.is_some()) {
         scheduled[change.sender as usize].insert(change.receiver as usize);
     }
-    let took_part = |subject: &&Subject| !survey.errors.contains_key(&subject.hello.name);
+    let took_part = |device: &usize| soundings.0[*device].is_ok();
+    let medium = |device: usize| medium_of(&subjects[device].hello);
+    let mut kinds: BTreeMap<Option<Medium>, usize> = BTreeMap::new();
+    for device in (0..subjects.len()).filter(took_part) {
+        *kinds.entry(medium(device)).or_default() += 1;
+    }
 
-    let judge = |(subject, scheduled): (&Subject, BTreeSet<usize>)| {
-        let name = subject.hello.name.as_str();
-        if let Some(error) = survey.errors.get(name) {
+    let judge = |(device, scheduled): (usize, BTreeSet<usize>)| {
+        if let Err(error) = &soundings.0[device] {
             let detail = format!("its packets were not tried: {error}");
             return Verdict::Warning.on(
                 "packets",
@@ -147,22 +146,15 @@ pub(super) fn judge_links(
                 "a link that does not work will look like a fault of the protocol",
             );
         }
-        let reaches = |other: &&Subject| two_way.contains(&(name, other.hello.name.as_str()));
-        let peers: Vec<&Subject> = subjects
-            .iter()
-            .filter(|other| {
-                other.hello.name != name && medium_of(&other.hello) == medium_of(&subject.hello)
-            })
-            .filter(took_part)
-            .collect();
-        let reached = peers.iter().copied().filter(reaches).count();
+        let peers = kinds[&medium(device)] - 1;
+        let reached =
+            soundings.partners(device).filter(|peer| medium(*peer) == medium(device)).count();
         let missing = scheduled
             .into_iter()
-            .map(|peer| &subjects[peer])
             .filter(took_part)
-            .filter(|peer| !reaches(peer));
-        let missing: Vec<&str> = missing.map(|peer| peer.hello.name.as_str()).collect();
-        if peers.is_empty() {
+            .filter(|peer| !soundings.is_two_way(device, *peer));
+        let missing: Vec<&str> = missing.map(|peer| subjects[peer].hello.name.as_str()).collect();
+        if peers == 0 {
             Verdict::Warning.on(
                 "packets",
                 "there is no other device of its kind to try packets with",
@@ -188,12 +180,12 @@ pub(super) fn judge_links(
         } else {
             Verdict::Passed.on(
                 "packets",
-                format!("it exchanges packets both ways with {reached} of {}", peers.len()),
+                format!("it exchanges packets both ways with {reached} of {peers}"),
                 "",
             )
         }
     };
-    subjects.iter().zip(scheduled).map(judge).collect()
+    scheduled.into_iter().enumerate().map(judge).collect()
 }
 
 #[cfg(test)]

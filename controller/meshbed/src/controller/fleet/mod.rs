@@ -12,6 +12,8 @@ mod judgement;
 mod status;
 mod survey;
 
+use std::collections::{BTreeSet, HashSet};
+
 use anyhow::{Result, bail};
 use meshbed_scenario::Plan;
 
@@ -40,7 +42,8 @@ impl Controller {
     pub async fn survey_fleet(&self, names: &[String], probing: Probing) -> Result<LinkSurvey> {
         probing.check()?;
         let (mut leases, absent) = self.lease_present(names)?;
-        let mut survey = survey::conduct(&mut leases, probing).await;
+        survey::check_size(leases.len())?;
+        let mut survey = survey::conduct(&mut leases, probing).await.list(&leases, probing);
         survey.errors.extend(absent.into_iter().map(|(name, absence)| (name, absence.to_string())));
         *lock(&self.last_survey) = Some(survey.clone());
         Ok(survey)
@@ -80,13 +83,14 @@ impl Controller {
 
     /// The gate keeps two runs' packets apart, but not their airtime.
     fn shared_channel(&self, leases: &[Lease]) -> Option<String> {
+        let ours: HashSet<&String> = leases.iter().map(|lease| &lease.hello.name).collect();
         let channels = self.fleet.describe(|agent| {
             let frequency_mhz = agent.status.as_ref()?.radio.as_ref()?.frequency_mhz?;
-            let is_ours = leases.iter().any(|lease| lease.hello.name == agent.hello.name);
-            agent.is_busy().then_some((frequency_mhz, is_ours))
+            agent.is_busy().then_some((frequency_mhz, ours.contains(&agent.hello.name)))
         });
-        let (frequency_mhz, _) = channels.iter().flatten().find(|(frequency_mhz, is_ours)| {
-            *is_ours && channels.contains(&Some((*frequency_mhz, false)))
+        let channels: BTreeSet<(u32, bool)> = channels.into_iter().flatten().collect();
+        let (frequency_mhz, _) = channels.iter().find(|(frequency_mhz, is_ours)| {
+            *is_ours && channels.contains(&(*frequency_mhz, false))
         })?;
         Some(format!(
             "another run was on {frequency_mhz} MHz when this one began, and took a share of the air"

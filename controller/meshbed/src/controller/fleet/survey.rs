@@ -22,6 +22,8 @@ const SHORTEST_INTERVAL: Duration = Duration::from_millis(50);
 const AIR_PER_BYTE: Duration = Duration::from_micros(40);
 const OVERHEAD_BYTES: u32 = 60;
 const PATIENCE: Duration = Duration::from_secs(10);
+/// Devices in a survey that lists every pair. The checks before a run list none, and have no limit.
+const MAX_LISTED_DEVICES: usize = 256;
 
 /// What each device sends in a survey.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize, ToSchema)]
@@ -61,6 +63,23 @@ pub struct SurveyedLink {
     pub signal_dbm: Option<i32>,
 }
 
+/// What a survey came to, with devices numbered in the order of their leases. It holds only what
+/// was heard, so it grows with the links and not with the pairs.
+pub(super) struct Soundings(pub Vec<Result<Sounding, String>>);
+
+/// One device's part.
+pub(super) struct Sounding {
+    sent: u32,
+    /// By sender.
+    heard: BTreeMap<usize, Reception>,
+}
+
+struct Reception {
+    broadcasts: u32,
+    echoed: bool,
+    signal_dbm: Option<i32>,
+}
+
 impl Probing {
     pub const USUAL: Self = Self { frames: 50, size: 200 };
 
@@ -75,7 +94,17 @@ impl Probing {
     }
 }
 
-pub(super) async fn conduct(leases: &mut [Lease], probing: Probing) -> LinkSurvey {
+pub(super) fn check_size(devices: usize) -> Result<(), BadRequest> {
+    if devices <= MAX_LISTED_DEVICES {
+        return Ok(());
+    }
+    Err(BadRequest::new(
+        format!("a survey can have at most {MAX_LISTED_DEVICES} devices, and this has {devices}"),
+        "pick some with --devices or --fleet",
+    ))
+}
+
+pub(super) async fn conduct(leases: &mut [Lease], probing: Probing) -> Soundings {
     let interval = (AIR_PER_BYTE * (probing.size + OVERHEAD_BYTES) * leases.len() as u32)
         .max(SHORTEST_INTERVAL);
     let order = Survey {
@@ -90,49 +119,85 @@ pub(super) async fn conduct(leases: &mut [Lease], probing: Probing) -> LinkSurve
         lease.send(Body::Survey(order));
     }
 
-    let (mut results, mut errors) = (Vec::new(), BTreeMap::new());
+    let mut owners: HashMap<Vec<u8>, Vec<usize>> = HashMap::new();
+    for (device, lease) in leases.iter().enumerate() {
+        owners.entry(lease.hello.hardware_address.clone()).or_default().push(device);
+    }
+    let mut soundings = Vec::new();
     for lease in leases {
         let answer = |reply| match reply {
             Reply::Surveyed(result) if result.request == order.request => Some(result),
             _ => None,
         };
-        let error = match lease.hello.device {
-            None => format!("its agent is of version {}: upgrade it", lease.hello.version),
+        soundings.push(match lease.hello.device {
+            None => Err(format!("its agent is of version {}: upgrade it", lease.hello.version)),
             Some(_) => match lease.expect_by(deadline, answer).await {
-                None => "it did not answer".to_owned(),
-                Some(Surveyed { error: Some(error), .. }) => error,
-                Some(result) => {
-                    results.push((&lease.hello.name, &lease.hello.hardware_address, result));
-                    continue;
-                }
+                None => Err("it did not answer".to_owned()),
+                Some(Surveyed { error: Some(error), .. }) => Err(error),
+                Some(result) => Ok(Sounding::of(&result, &owners)),
             },
-        };
-        errors.insert(lease.hello.name.clone(), error);
+        });
+    }
+    Soundings(soundings)
+}
+
+impl Sounding {
+    fn of(result: &Surveyed, owners: &HashMap<Vec<u8>, Vec<usize>>) -> Self {
+        let mut heard = BTreeMap::new();
+        for peer in &result.peers {
+            for sender in owners.get(&peer.hardware_address).into_iter().flatten() {
+                let (broadcasts, signal_dbm) = (peer.broadcasts, peer.signal_dbm);
+                heard
+                    .insert(*sender, Reception { broadcasts, echoed: peer.echoes > 0, signal_dbm });
+            }
+        }
+        Self { sent: result.sent, heard }
+    }
+}
+
+impl Soundings {
+    /// Whether each of the two got a unicast answer from the other.
+    pub fn is_two_way(&self, one: usize, other: usize) -> bool {
+        let echoed =
+            |sender, receiver| self.reception(sender, receiver).is_some_and(|at| at.echoed);
+        one != other && echoed(one, other) && echoed(other, one)
     }
 
-    let heard: HashMap<_, _> = results
-        .iter()
-        .flat_map(|(_, address, result)| {
-            result.peers.iter().map(move |peer| ((&peer.hardware_address, *address), peer))
-        })
-        .collect();
-    let echoed = |pair| heard.get(&pair).is_some_and(|peer| peer.echoes > 0);
-    let mut links = Vec::new();
-    for (sender, from, Surveyed { sent, .. }) in &results {
-        for (receiver, to, _) in results.iter().filter(|(receiver, ..)| receiver != sender) {
-            let peer = heard.get(&(*from, *to));
-            let received = peer.map_or(0, |peer| peer.broadcasts.min(*sent));
-            links.push(SurveyedLink {
-                sender: (*sender).clone(),
-                receiver: (*receiver).clone(),
-                sent: *sent,
-                received,
-                delivery: (*sent > 0).then(|| f64::from(received) / f64::from(*sent)),
-                two_way: echoed((*from, *to)) && echoed((*to, *from)),
-                signal_dbm: peer.and_then(|peer| peer.signal_dbm),
-            });
-        }
+    /// The devices with which `device` has such a link.
+    pub fn partners(&self, device: usize) -> impl Iterator<Item = usize> {
+        let heard = self.0[device].iter().flat_map(|sounding| sounding.heard.keys().copied());
+        heard.filter(move |peer| self.is_two_way(device, *peer))
     }
-    let devices = results.iter().map(|(name, ..)| (*name).clone()).collect();
-    LinkSurvey { probing, devices, links, errors }
+
+    /// Every direction between two devices that took part.
+    pub fn list(&self, leases: &[Lease], probing: Probing) -> LinkSurvey {
+        let name = |device: usize| leases[device].hello.name.clone();
+        let all = || self.0.iter().enumerate();
+        let present =
+            || all().filter_map(|(device, part)| Some((device, part.as_ref().ok()?.sent)));
+        let mut links = Vec::new();
+        for (sender, sent) in present() {
+            for (receiver, _) in present().filter(|(receiver, _)| *receiver != sender) {
+                let reception = self.reception(sender, receiver);
+                let received = reception.map_or(0, |reception| reception.broadcasts.min(sent));
+                links.push(SurveyedLink {
+                    sender: name(sender),
+                    receiver: name(receiver),
+                    sent,
+                    received,
+                    delivery: (sent > 0).then(|| f64::from(received) / f64::from(sent)),
+                    two_way: self.is_two_way(sender, receiver),
+                    signal_dbm: reception.and_then(|reception| reception.signal_dbm),
+                });
+            }
+        }
+        let errors =
+            all().filter_map(|(device, part)| Some((name(device), part.as_ref().err()?.clone())));
+        let devices = present().map(|(device, _)| name(device)).collect();
+        LinkSurvey { probing, devices, links, errors: errors.collect() }
+    }
+
+    fn reception(&self, sender: usize, receiver: usize) -> Option<&Reception> {
+        self.0[receiver].as_ref().ok()?.heard.get(&sender)
+    }
 }

@@ -1,4 +1,8 @@
 //! The stream that each agent holds.
+//!
+//! - `inbox`: reading it within bounded memory.
+
+mod inbox;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,13 +20,18 @@ use tokio::time::Instant;
 use tokio_stream::wrappers::{UnboundedReceiverStream, UnixListenerStream};
 use tonic::transport::Server;
 use tonic::{Request, Response, Status, Streaming};
+use tower::ServiceExt;
 
+use self::inbox::Inbox;
 use super::Database;
 use super::ingest::Ingest;
 use super::registry::{Outbound, Registry, Reply};
 
 /// An agent that does not answer a ping within this time is taken to be gone.
 const KEEP_ALIVE: Duration = Duration::from_secs(10);
+/// What an agent may send ahead of what has been read. Every agent with a backlog holds this much
+/// of the controller's memory, and one agent's speed is this much a round trip.
+const WINDOW_BYTES: u32 = 32 << 10;
 
 /// Where agents join.
 pub enum AgentListener {
@@ -40,9 +49,10 @@ pub(super) struct Service {
 impl Service {
     pub async fn serve(self, listener: AgentListener) -> Result<()> {
         let server = Server::builder()
+            .initial_stream_window_size(WINDOW_BYTES)
             .http2_keepalive_interval(Some(KEEP_ALIVE))
             .http2_keepalive_timeout(Some(KEEP_ALIVE));
-        let service = TestbedServer::new(self);
+        let service = TestbedServer::new(self).map_request(inbox::set_body_aside);
         match listener {
             AgentListener::Tcp(doorway) => {
                 server.serve_with_incoming(service, doorway.connections()).await?
@@ -54,11 +64,20 @@ impl Service {
         Ok(())
     }
 
-    async fn listen(self, name: String, mut inbound: Streaming<AgentMessage>, outbound: Outbound) {
-        while let Ok(Some(message)) = inbound.message().await {
+    async fn listen(self, name: String, mut inbox: Inbox, outbound: Outbound) {
+        if let Err(fault) = self.hear(&name, &mut inbox, &outbound).await {
+            tracing::warn!(agent = name, "its message is refused: {}", fault.message());
+            outbound.close(fault);
+        }
+        self.registry.disconnect(&name, &outbound);
+        tracing::info!(agent = name, "an agent has left");
+    }
+
+    async fn hear(&self, name: &str, inbox: &mut Inbox, outbound: &Outbound) -> Result<(), Status> {
+        while let Some((message, seat)) = inbox.next().await? {
             let arrived_us = monotonic_us();
-            self.registry.update(&name, |agent| agent.last_contact = Some(Instant::now()));
-            let deliver = |reply| self.registry.deliver(&name, reply);
+            self.registry.update(name, |agent| agent.last_contact = Some(Instant::now()));
+            let deliver = |reply| self.registry.deliver(name, reply);
             match message.body {
                 Some(Body::ClockReply(reply)) => deliver(Reply::Clock(reply, arrived_us)),
                 Some(Body::Prepared(prepared)) => deliver(Reply::Prepared(prepared)),
@@ -69,14 +88,15 @@ impl Service {
                 }
                 Some(Body::Rejoin(rejoin)) => deliver(Reply::Rejoin(rejoin)),
                 Some(Body::Status(status)) => {
-                    self.registry.update(&name, |agent| agent.status = Some(status))
+                    self.registry.update(name, |agent| agent.status = Some(status))
                 }
-                Some(Body::Telemetry(batch)) => self.ingest.submit(batch, outbound.clone()).await,
+                Some(Body::Telemetry(batch)) => {
+                    self.ingest.submit(batch, seat, outbound.clone()).await
+                }
                 Some(Body::Hello(_)) | None => {}
             }
         }
-        self.registry.disconnect(&name, &outbound);
-        tracing::info!(agent = name, "an agent has left");
+        Ok(())
     }
 
     /// A run that this database does not have may be going on in another.
@@ -105,8 +125,8 @@ impl Testbed for Service {
                 .and_then(|value| value.to_str().ok()?.strip_prefix("Bearer "));
             origin.admit(token).map_err(Status::unauthenticated)?;
         }
-        let mut inbound = request.into_inner();
-        let hello = match inbound.message().await?.and_then(|message| message.body) {
+        let mut inbox = Inbox::of(&request, self.ingest.room.clone());
+        let hello = match inbox.next().await?.and_then(|(message, _)| message.body) {
             Some(Body::Hello(hello)) if !hello.name.is_empty() => hello,
             _ => {
                 return Err(Status::invalid_argument(
@@ -118,7 +138,7 @@ impl Testbed for Service {
         let (sender, receiver) = mpsc::unbounded_channel();
         let name = hello.name.clone();
         self.registry.connect(hello, Outbound(sender.clone()));
-        tokio::spawn(self.clone().listen(name, inbound, Outbound(sender)));
+        tokio::spawn(self.clone().listen(name, inbox, Outbound(sender)));
         Ok(Response::new(UnboundedReceiverStream::new(receiver)))
     }
 }
