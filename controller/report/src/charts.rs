@@ -1,9 +1,11 @@
 //! The charts that a campaign gets.
 
+use std::collections::BTreeSet;
+
 use meshbed_campaign::{LOSS_CAUSES, Metric, Point, Results};
 
 use crate::figure::{Body, Figure, Mark, Panel, Stack, Trace};
-use crate::layout::{Facet, Layout, MOST_LINES};
+use crate::layout::{Facet, Layout, MOST_LINES, Series};
 use crate::scale::Scale;
 use crate::unit::Unit;
 
@@ -42,7 +44,7 @@ impl<'a> Charts<'a> {
         }
         let metrics = self.featured.iter().take(if facets == 1 { 6 } else { 2 });
         let panels = metrics.flat_map(|metric| self.means(metric)).collect();
-        let title = self.results.name.clone();
+        let title = format!("{} at a glance", self.results.name);
         let figure = self.pages("overview", &title, &self.sample(), panels).pop()?;
         Some(if facets > 1 { Figure { columns: facets, ..figure } } else { figure })
     }
@@ -178,26 +180,28 @@ impl<'a> Charts<'a> {
         let has_styles = self.layout.series_axis.is_none_or(|axis| axis.values.len() <= MOST_LINES);
         let numbers = self.layout.along.iter().flat_map(|axis| &axis.values);
         let along = Scale::through(&numbers.filter_map(|value| value.number).collect::<Vec<_>>());
-        let bodies = self.layout.facets.iter().filter_map(|facet| {
-            let traces = facet.series.iter().map(|series| {
-                let marks = series
-                    .points
-                    .iter()
-                    .filter_map(|(at, point)| mark(*at, &self.results.points[*point]));
-                let style = has_styles.then_some(series.step);
-                Trace { label: series.label.clone(), style, marks: marks.collect() }
-            });
-            let traces: Vec<Trace> = traces.filter(|trace| !trace.marks.is_empty()).collect();
+        let trace = |series: &Series| {
+            let points = series.points.iter();
+            let marks = points.filter_map(|(at, point)| mark(*at, &self.results.points[*point]));
+            let style = has_styles.then_some(series.step);
+            Trace { label: series.label.clone(), style, marks: marks.collect() }
+        };
+        // Panels share the labels of their rows, so a series is in all of them or in none.
+        let all_series = self.layout.facets.iter().flat_map(|facet| &facet.series);
+        let marked = all_series.filter(|series| !trace(series).marks.is_empty());
+        let shown: BTreeSet<usize> = marked.map(|series| series.step).collect();
+        let bodies = self.layout.facets.iter().map(|facet| {
+            let series = facet.series.iter().filter(|series| shown.contains(&series.step));
+            let traces = series.map(trace).collect();
             let body = match self.layout.along {
-                _ if traces.is_empty() => return None,
                 Some(axis) => {
                     Body::Lines { axis: axis.label.clone(), scale: along.clone(), traces }
                 }
                 None => Body::Dots(traces),
             };
-            Some((facet.title.clone(), body))
+            (facet.title.clone(), body)
         });
-        let bodies: Vec<(String, Body)> = bodies.collect();
+        let bodies: Vec<_> = bodies.filter(|(_, body)| body.marks().next().is_some()).collect();
         let marks = bodies.iter().flat_map(|(_, body)| body.marks());
         let ends = marks.flat_map(|mark| mark.ends().into_iter().flatten().chain(mark.ceiling));
         let scale = Scale::from_zero(ends.map(|end| end.clamp(limits[0], limits[1])));

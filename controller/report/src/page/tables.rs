@@ -7,8 +7,8 @@ use crate::charts::{Charts, why_unknown};
 use crate::pooled::{Runs, rivals};
 use crate::unit::Unit;
 
-/// A longer table starts folded.
-const MOST_OPEN_ROWS: usize = 40;
+/// A table with more estimates starts folded.
+const MOST_UNFOLDED: usize = 40;
 /// Beyond this, a table of every metric would be most of the file.
 const MOST_POINTS_IN_FULL: usize = 200;
 
@@ -16,6 +16,7 @@ const MOST_POINTS_IN_FULL: usize = 200;
 pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
     let (results, unit) = (charts.results, charts.unit(metric));
     let has_baseline = results.points.iter().any(|point| point.baseline.is_some());
+    let has_gaps = results.points.iter().any(|point| !left_out(point, metric).is_empty());
     let table = html! {
         thead { tr {
             (axis_headings(results))
@@ -26,7 +27,7 @@ pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
                 th.number { "Relative (%)" }
                 th { "Against " (charts.baseline()) }
             }
-            th { "Left out" }
+            @if has_gaps { th { "Left out" } }
         } }
         @for point in &results.points {
             @let estimate = point.estimates.get(&metric.key).copied().unwrap_or_default();
@@ -39,11 +40,11 @@ pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
                 } @else if has_baseline {
                     td {} td {} td.remark { @if point.baseline.is_none() { "baseline" } }
                 }
-                td { (left_out(point, estimate.nulls)) }
+                @if has_gaps { td { (left_out(point, metric)) } }
             }
         }
     };
-    folded("Table", results.points.len(), table)
+    folded(results.points.len(), table)
 }
 
 pub fn of_all_metrics(charts: &Charts<'_>) -> Markup {
@@ -66,7 +67,7 @@ pub fn of_all_metrics(charts: &Charts<'_>) -> Markup {
             @for (metric, unit) in results.metrics.iter().zip(&units) { (mean_cell(point, metric, unit)) }
         } }
     };
-    html! { details { summary { "Table" } div.scrolls { table { (table) } } } }
+    folded(results.points.len() * results.metrics.len(), table)
 }
 
 /// Nothing unless the charts have lines to compare.
@@ -110,13 +111,13 @@ pub fn pooled(charts: &Charts<'_>) -> Markup {
             "Each seed's runs are averaged first, over the steps at which both sides have a value. \
              The intervals are over the seeds."
         }
-        (folded("Table", pairs.len() * charts.featured.len(), table))
+        (folded(pairs.len() * charts.featured.len(), table))
     }
 }
 
-fn folded(name: &str, rows: usize, table: Markup) -> Markup {
+fn folded(estimates: usize, table: Markup) -> Markup {
     html! {
-        details open[rows <= MOST_OPEN_ROWS] { summary { (name) } div.scrolls { table { (table) } } }
+        details open[estimates <= MOST_UNFOLDED] { summary { "Table" } div.scrolls { table { (table) } } }
     }
 }
 
@@ -155,7 +156,8 @@ fn difference_cells(difference: &Difference, unit: &Unit, suffix: &str) -> Marku
     }
 }
 
-fn left_out(point: &Point, nulls: u32) -> String {
+fn left_out(point: &Point, metric: &Metric) -> String {
+    let nulls = point.estimates.get(&metric.key).map_or(0, |estimate| estimate.nulls);
     let counts = [(nulls, "without a value"), (point.failed, "failed"), (point.missing, "not run")];
     let counts = counts.iter().filter(|(count, _)| *count > 0);
     counts.map(|(count, why)| format!("{count} {why}")).collect::<Vec<_>>().join(", ")

@@ -57,7 +57,7 @@ pub fn draw(figure: &Figure) -> Markup {
         (0, _) => (0.0, 60.0, 230.0, 170.0),
         (rows, _) => {
             let width = [440.0, 310.0, 230.0, 176.0][columns.min(4) - 1];
-            (label_room, 10.0, width, rows as f64 * rows::HEIGHT)
+            (label_room - 10.0, 18.0, width, rows as f64 * rows::HEIGHT)
         }
     };
     let pitch = before_each + width + 16.0;

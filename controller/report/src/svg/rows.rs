@@ -37,6 +37,7 @@ pub fn draw(frame: Frame, panel: &Panel, label_room: Option<f64>) -> Markup {
 fn dot(frame: Frame, panel: &Panel, trace: &Trace, y: f64) -> Markup {
     let place = |share: f64, offset: f64| [frame.left + share * frame.width, y + offset];
     html! {
+        @if trace.marks.is_empty() { (remark(frame, y, "baseline")) }
         @for mark in &trace.marks {
             @if let Some(share) = mark.ceiling.map(|value| panel.scale.share(value)) {
                 (ceiling(&[place(share, -7.0), place(share, 7.0)], false))

@@ -22,7 +22,7 @@ pub const ENDING: Type = Type { anchor: Some("end"), ..PLAIN };
 pub const REMARK: Type = Type { size: 11.0, colour: Some("#555"), ..PLAIN };
 
 impl Type {
-    /// An estimate for Helvetica, on the wide side.
+    /// An estimate that leaves room for the wider fonts which stand in for Helvetica.
     pub fn width(self, text: &str) -> f64 {
         text.chars().map(|letter| self.advance(letter)).sum()
     }
@@ -30,11 +30,11 @@ impl Type {
     fn advance(self, letter: char) -> f64 {
         let ems = match letter {
             ' ' | '.' | ',' | ':' | 'i' | 'j' | 'l' | 'f' | 't' | 'r' | '(' | ')' | '-' | '/' => {
-                0.33
+                0.36
             }
             'm' | 'w' | 'M' | 'W' | '%' | '@' | '…' => 0.95,
             'A'..='Z' => 0.74,
-            _ => 0.57 * letter.width().unwrap_or(1) as f64,
+            _ => 0.61 * letter.width().unwrap_or(1) as f64,
         };
         ems * self.size * if self.is_bold { 1.08 } else { 1.0 }
     }

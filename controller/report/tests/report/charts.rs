@@ -119,6 +119,16 @@ fn differences_of_shares_are_in_points_and_others_are_relative() {
 }
 
 #[test]
+fn rows_stay_beside_their_labels_where_only_one_panel_holds_the_baseline() {
+    let mut results = Sweep::over([protocols(), ("scenario", json!(["still", "walking"]))]).plain();
+    results.points[1].baseline = Some(0);
+    let svg = svg(&results, "pdr-difference");
+    let document = Document::parse(&svg).unwrap();
+    assert_eq!(place_of(&document, "baseline", "y"), place_of(&document, "olsr", "y"));
+    assert_eq!(numbers(shape(&document, "etm: "))[1] + 4.0, place_of(&document, "etm", "y"));
+}
+
+#[test]
 fn causes_of_loss_are_stacked_and_only_those_that_occur_are_in_the_legend() {
     let results = Sweep::over([]).results(|_, _| Outcome::Completed(0.2));
     let svg = svg(&results, "losses");

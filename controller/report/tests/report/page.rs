@@ -121,6 +121,6 @@ fn averages_along_a_chart_count_each_seed_once_and_only_steps_that_both_sides_ha
 fn one_run_gives_a_report_without_intervals_or_differences() {
     let results = Sweep { seeds: 1, ..Sweep::over([]) }.results(|_, _| Outcome::Completed(0.25));
     let text = text(&html(&results));
-    assert!(text.contains("1 point × 1 seed, 1 run completed") && text.contains("25.0|1||"));
+    assert!(text.contains("1 point × 1 seed, 1 run completed") && text.contains("25.0|1|"));
     assert!(text.contains("One seed, so no intervals") && !text.contains("Difference"));
 }
