@@ -76,7 +76,7 @@ impl<'a> Charts<'a> {
             scale: scale.clone(),
             body: Body::Stacks(stacks),
         });
-        let along = self.layout.along.map(|axis| format!(" Rows: {}.", axis.label));
+        let along = self.layout.along.map(|axis| format!(" Numbers: {}.", axis.label));
         let subtitle = format!("Means over {}.{}", self.seeds(), along.unwrap_or_default());
         self.pages("losses", "Causes of loss", &subtitle, panels.collect())
     }

@@ -64,7 +64,7 @@ pub fn draw(figure: &Figure) -> Markup {
     let inner_width = before_all + columns as f64 * pitch;
     let (legend, legend_height) = legend::draw(figure, [MARGIN, HEADING], inner_width);
     let has_titles = figure.panels.iter().any(|panel| !panel.title.is_empty());
-    let head = 10.0 + if has_titles { PANEL_TITLE } else { 0.0 };
+    let head = 16.0 + if has_titles { PANEL_TITLE } else { 0.0 };
     let row_top = |row: usize| HEADING + legend_height + row as f64 * (head + height + FOOT);
     let size =
         [inner_width + 2.0 * MARGIN, row_top(figure.panels.len().div_ceil(columns))].map(f64::ceil);
