@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::Json;
-use axum::extract::{Path, Query, State};
+use axum::extract::{DefaultBodyLimit, Path, Query, State};
 use meshbed_store::{Extent, FlowPath, LogCursor, LogPage, NodeRoutes, NodeSeries, Standing};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -18,6 +18,8 @@ use crate::examples::{self, Example};
 use crate::failure::BadRequest;
 
 const DEFAULT_LINES: u32 = 1000;
+/// Enough to move every node of the largest run.
+const MAX_BODY_BYTES: usize = 2 << 20;
 
 type Shared = State<Arc<Controller>>;
 
@@ -77,6 +79,7 @@ pub(super) fn routes() -> OpenApiRouter<Arc<Controller>> {
         .routes(routes!(get_flow_path))
         .routes(routes!(list_interventions, intervene))
         .routes(routes!(list_examples))
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
 }
 
 /// How far a run has come. Unlike its summary, this can be asked for many times a second.

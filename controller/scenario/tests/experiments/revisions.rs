@@ -139,7 +139,7 @@ fn only_the_nodes_whose_plans_change_get_an_amendment() {
     };
     let cut = |nodes, one_way| Intervention::Link { nodes, one_way, action: LinkAction::Cut };
     assert_eq!(concerned(cut([2, 3], true)), [3]);
-    assert_eq!(concerned(cut([0, 5], false)), []);
+    assert!(concerned(cut([0, 5], false)).is_empty());
     assert_eq!(
         concerned(Intervention::Node { node: 1, action: Action::SwitchedOn(false) }),
         [0, 1, 2]

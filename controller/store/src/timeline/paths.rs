@@ -6,7 +6,6 @@ use rusqlite::Rows;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::routes::{Change, Destination};
 use super::{Snapshot, SnapshotRequest, snapshot};
 use crate::database::collect_rows;
 use crate::graph::Graph;
@@ -75,9 +74,10 @@ pub(super) fn follow(
     let mut updates = span.connection.prepare_cached(
         "SELECT node, changes FROM route_updates WHERE run = ? AND t_us <= ? ORDER BY t_us DESC, rowid DESC",
     )?;
+    let destinations: HashSet<u32> = flows.iter().map(|(_, destination)| *destination).collect();
     let mut history = History {
         rows: updates.query((span.run, at_us))?,
-        wanted: flows.iter().map(|(_, destination)| *destination).collect(),
+        wanted: (0..span.nodes as u32).map(|node| destinations.contains(&node)).collect(),
         known: HashMap::new(),
     };
     let down: HashSet<u32> =
@@ -124,8 +124,8 @@ pub(super) fn follow(
 /// Route updates from the newest back, which are read only as far as a question needs.
 struct History<'a> {
     rows: Rows<'a>,
-    /// The destinations that will be asked for.
-    wanted: HashSet<u32>,
+    /// By node, whether it is a destination that will be asked for.
+    wanted: Vec<bool>,
     /// By node and destination: the next hop and the hops.
     known: HashMap<(u32, u32), (Option<u32>, Option<u32>)>,
 }
@@ -139,20 +139,12 @@ impl History<'_> {
             let Some(row) = self.rows.next()? else { return Ok((None, None)) };
             let owner: u32 = row.get(0)?;
             let text = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
-            // Most updates have nothing new, which the first number of each entry tells at a glance.
-            let mut destinations =
-                text.split('[').filter_map(|entry| entry.split_once(',')?.0.parse().ok());
-            let is_news =
-                |to: u32| self.wanted.contains(&to) && !self.known.contains_key(&(owner, to));
-            if !destinations.any(is_news) {
-                continue;
-            }
-            for (to, next_hop, hops) in serde_json::from_str::<Vec<Change>>(text)?.into_iter().rev()
-            {
-                if let Destination::Node(to) = to
-                    && self.wanted.contains(&to)
-                {
-                    self.known.entry((owner, to)).or_insert((next_hop, hops));
+            // Only a few entries are wanted, and picking them out is much quicker than reading JSON.
+            for entry in text.rsplit('[') {
+                let mut numbers = entry.split([',', ']']).map(|number| number.parse::<u32>().ok());
+                let mut next = || numbers.next().flatten();
+                if let Some(to) = next().filter(|to| self.wanted.get(*to as usize) == Some(&true)) {
+                    self.known.entry((owner, to)).or_insert_with(|| (next(), next()));
                 }
             }
         }

@@ -36,13 +36,13 @@ pub struct Route {
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(untagged)]
-pub(super) enum Destination {
+enum Destination {
     Node(u32),
     Network(String),
 }
 
 /// An entry of `route_updates.changes`: a destination, a next hop and hops. Neither withdraws it.
-pub(super) type Change = (Destination, Option<u32>, Option<u32>);
+type Change = (Destination, Option<u32>, Option<u32>);
 
 impl Store {
     /// A node's routes at its last sample up to `at_s`, or else at its last of all.

@@ -14,6 +14,8 @@ use crate::failure::{BadRequest, Unavailable};
 
 /// Interventions take effect at whole milliseconds, which an experiment can repeat exactly.
 const GRAIN_US: u64 = 1000;
+/// One for each node of the largest run.
+const MAX_ACTIONS: usize = meshbed_scenario::limits::NODES as usize;
 
 pub(in crate::controller) struct Helm {
     run: NewRun,
@@ -55,6 +57,11 @@ impl Helm {
         let plan = self.plan(store)?;
         let mut interventions = Vec::new();
         actions.iter().try_for_each(|action| action.resolve(&plan, &mut interventions))?;
+        if !(1..=MAX_ACTIONS).contains(&interventions.len()) {
+            let problem =
+                format!("an intervention acts on from 1 to {MAX_ACTIONS} nodes and links");
+            bail!(BadRequest::new(problem, "list what to do under `actions`"));
+        }
         let (count, last_us) = self.made;
         let at_us = earliest_us.max(last_us + 1).next_multiple_of(GRAIN_US);
         if at_us >= plan.duration_us {

@@ -25,12 +25,10 @@ pub use self::action::{Action, NodeName};
 pub(super) use self::helm::Helm;
 pub(super) use self::relay::Relay;
 use super::{Controller, lock};
-use crate::failure::{BadRequest, Unavailable};
+use crate::failure::Unavailable;
 
 /// Requests that may wait for one run.
 const QUEUE: usize = 32;
-/// Actions of one request: one for each node of the largest run.
-const MAX_ACTIONS: usize = meshbed_scenario::limits::NODES as usize;
 const ENDED: &str = "the run has ended";
 
 /// An intervention that has been stored, and sent to its nodes.
@@ -64,10 +62,6 @@ impl Controller {
     /// Makes all of `actions` take effect at one time, or none of them.
     pub async fn intervene(&self, run: RunId, actions: Vec<Action>) -> Result<Receipt> {
         let standing = self.database.call(move |store| store.standing(run)).await?;
-        if !(1..=MAX_ACTIONS).contains(&actions.len()) {
-            let problem = format!("an intervention has from 1 to {MAX_ACTIONS} actions");
-            bail!(BadRequest::new(problem, "list them under `actions`"));
-        }
         let (reply, answer) = oneshot::channel();
         match self
             .desk(run, &standing)?
