@@ -10,9 +10,9 @@ use crate::{InputError, view_text};
 pub const MAX_TOML_BYTES: usize = 8 << 20;
 /// Lists and tables within each other, and parts of one dotted key.
 const MAX_DEPTH: usize = 32;
-const MAX_VALUES: usize = 2_000_000;
+const MAX_VALUES: usize = 1_000_000;
 /// Each dot in a key counts as one.
-const MAX_TABLES: usize = 500_000;
+const MAX_TABLES: usize = 250_000;
 
 #[derive(Default)]
 struct Census {

@@ -119,10 +119,10 @@ pub fn of_experiments() -> Vec<Excess> {
         excess(
             "TOML tables",
             "run x",
-            repeated("x = [", "{a.a.a.a.a.a.a.a=1},", 70_000, "]"),
-            "500000 tables",
+            repeated("x = [", "{a.a.a.a.a.a.a.a=1},", 35_000, "]"),
+            "250000 tables",
         ),
-        excess("TOML values", "run x", repeated("x = [", "0,", 2_000_000, "]"), "2000000 values"),
+        excess("TOML values", "run x", repeated("x = [", "0,", 1_000_000, "]"), "1000000 values"),
         excess(
             "settings",
             &format!("run x{}", " --set seed=1".repeat(1001)),
@@ -291,12 +291,12 @@ pub fn at_full_size() -> Vec<Excess> {
             "8 MiB of dotted keys",
             "run x",
             repeated("x = [", "{a.a.a.a.a.a.a.a=1},", 400_000, "]"),
-            "500000 tables",
+            "250000 tables",
         ),
         excess(
             "TOML at both limits",
             "run x",
-            text(|| format!("x = [{}{}]", "{a=0},".repeat(499_000), "[0],".repeat(749_000))),
+            text(|| format!("x = [{}{}]", "{a=0},".repeat(249_000), "[[[[0]]]],".repeat(150_000))),
             "unknown key",
         ),
     ]

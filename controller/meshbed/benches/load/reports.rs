@@ -28,16 +28,17 @@ pub fn experiment(nodes: u32, seconds: u64) -> String {
 #[derive(Clone, Copy)]
 pub struct Spot {
     pub node: u32,
-    pub nodes: u32,
+    nodes: u32,
+    columns: u32,
 }
 
 impl Spot {
-    fn columns(self) -> u32 {
-        (self.nodes - 1).isqrt() + 1
+    pub fn new(node: u32, nodes: u32) -> Self {
+        Self { node, nodes, columns: (nodes - 1).isqrt() + 1 }
     }
 
     fn cell(self, node: u32) -> (u32, u32) {
-        (node % self.columns(), node / self.columns())
+        (node % self.columns, node / self.columns)
     }
 
     fn hops(self, from: u32, to: u32) -> u32 {
@@ -46,7 +47,7 @@ impl Spot {
     }
 
     pub fn neighbors(self) -> Vec<u32> {
-        let reach = self.columns() + 1;
+        let reach = self.columns + 1;
         let near = self.node.saturating_sub(reach)..self.nodes.min(self.node + reach + 1);
         near.filter(|other| self.hops(self.node, *other) == 1).collect()
     }

@@ -11,10 +11,16 @@ use meshbed_uplink::Destination;
 use serde_json::{Value, json};
 
 const PATIENCE: Duration = Duration::from_secs(600);
-/// The dashboard asks for a run's progress this often.
-const POLL_INTERVAL: Duration = Duration::from_millis(250);
-/// And for the summary once in so many times.
-const POLLS_A_SUMMARY: u32 = 20;
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
+/// What the dashboard asks of a run, every so many seconds. After the dear ones it also rests so
+/// many times as long as they took.
+const PAGE: [(&str, f64, u32); 5] = [
+    ("/progress", 0.2, 0),
+    ("/snapshot?partial=true", 1.0, 0),
+    ("", 1.0, 4),
+    ("/series?points=60", 1.0, 4),
+    ("/details", 3.0, 4),
+];
 
 pub struct Server {
     process: Child,
@@ -99,21 +105,19 @@ impl Server {
 
     /// Asks what a dashboard that shows run 1 does, until `stop`.
     pub fn watch(&self, stop: &AtomicBool) -> Result<()> {
-        self.get("/api/v1/runs/1/details")?;
-        let mut shown = Value::Null;
-        for poll in (0..).take_while(|_| !stop.load(Ordering::Relaxed)) {
-            let latest = self.json("/runs/1/progress")?["latest_s"].take();
-            if std::mem::replace(&mut shown, latest) != shown {
-                self.get("/api/v1/runs/1/snapshot?partial=true")?;
-                self.get("/api/v1/runs/1/series?points=60")?;
+        let follow = |(path, period_s, rest): (&str, f64, u32)| -> Result<()> {
+            while !stop.load(Ordering::Relaxed) {
+                let started = Instant::now();
+                self.get(&format!("/api/v1/runs/1{path}"))?;
+                let (took, period) = (started.elapsed(), Duration::from_secs_f64(period_s));
+                std::thread::sleep(period.saturating_sub(took).max(took * rest));
             }
-            if poll % POLLS_A_SUMMARY == 0 {
-                self.get("/api/v1/runs/1")?;
-                self.get("/api/v1/agents")?;
-            }
-            std::thread::sleep(POLL_INTERVAL);
-        }
-        Ok(())
+            Ok(())
+        };
+        std::thread::scope(|scope| {
+            let threads = PAGE.map(|source| scope.spawn(move || follow(source)));
+            threads.into_iter().try_for_each(|thread| thread.join().ok().context("it panicked")?)
+        })
     }
 }
 

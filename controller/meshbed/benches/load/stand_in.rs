@@ -53,7 +53,7 @@ pub async fn play(destination: &Destination, nodes: u32, pace: Pace) -> Result<V
     let (barrier, mut tasks) = (Arc::new(Barrier::new(nodes as usize)), JoinSet::new());
     for node in 0..nodes {
         let stand_in = StandIn {
-            spot: Spot { node, nodes },
+            spot: Spot::new(node, nodes),
             uplink: Uplink::open(destination, hello(node))?,
             plan: Box::default(),
             next_status: Instant::now(),

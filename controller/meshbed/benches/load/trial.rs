@@ -54,7 +54,7 @@ impl Trial {
                   + (SELECT sum(finished) FROM nodes)",
         )?;
         ensure!(in_tables == stored.iter().sum::<u64>(), "the tables hold {in_tables} records");
-        let spots = (0..self.agents).map(|node| Spot { node, nodes: self.agents });
+        let spots = (0..self.agents).map(|node| Spot::new(node, self.agents));
         let links: u64 = spots.map(|spot| spot.neighbors().len() as u64).sum();
         let link_rows = count("SELECT count(*) FROM link_samples")?;
         ensure!(
