@@ -52,7 +52,7 @@ impl<'a> Layout<'a> {
         let others: Vec<usize> =
             varied().filter(|axis| ![series, along].contains(&Some(*axis))).collect();
 
-        let mut facets: BTreeMap<Vec<usize>, BTreeMap<usize, Vec<(f64, usize)>>> = BTreeMap::new();
+        let mut facets: BTreeMap<Vec<usize>, BTreeMap<usize, Vec<_>>> = BTreeMap::new();
         for (position, point) in results.points.iter().enumerate() {
             let step = |axis: usize| point.coordinates.get(axis).copied().unwrap_or(0);
             let number = along.and_then(|axis| axes[axis].values.get(step(axis))?.number);

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod check;
+mod completions;
 mod decode;
 mod demo;
 mod examples;
@@ -95,6 +96,8 @@ enum Command {
     Fleet(fleet::Fleet),
     /// Join a controller as a node: the same as meshbed-agent
     Agent(Box<meshbed_agent::Options>),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Completions),
     #[command(hide = true)]
     LocalHub(local_hub::LocalHub),
 }
@@ -128,6 +131,7 @@ impl Arguments {
                 output.print(&Catalog::new(), |catalog| Ok(catalog.to_string()))
             }
             Command::Agent(options) => meshbed_agent::run_agent(&options),
+            Command::Completions(command) => command.execute(),
             Command::LocalHub(command) => command.execute(),
         }
         .map(|()| ExitCode::SUCCESS)

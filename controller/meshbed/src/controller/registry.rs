@@ -101,7 +101,7 @@ impl Registry {
     }
 
     pub fn deliver(&self, name: &str, reply: Reply) {
-        self.update(name, |agent| agent.lessee.as_ref().map(|lessee| lessee.send(reply)));
+        self.update(name, |agent| agent.lessee.as_ref().map(|lessee| lessee.send(reply).is_ok()));
     }
 
     /// Changes what is known of an agent that has joined.

@@ -6,8 +6,6 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::{Path, Query, State};
 use axum::http::StatusCode;
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD as BASE64;
 use meshbed_scenario::{Plan, Source};
 use meshbed_store::{
     Backend, Convergence, Details, Event, RunFilter, Series, Snapshot, SnapshotRequest, Status,
@@ -18,8 +16,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::ErrorBody;
 use super::error::ApiError;
+use super::files::{pack, unpack};
 use crate::controller::{Controller, RunOptions};
-use crate::failure::{BadRequest, Unavailable};
+use crate::failure::Unavailable;
 
 const DEFAULT_POINTS: u32 = 600;
 
@@ -68,11 +67,7 @@ impl RunRequest {
             experiment: source.text().to_owned(),
             file_name: Some(source.file().to_owned()),
             files: BTreeMap::new(),
-            files_base64: plan
-                .files
-                .iter()
-                .map(|file| (file.path.clone(), BASE64.encode(&file.content)))
-                .collect(),
+            files_base64: pack(plan.files.iter().map(|file| (&file.path, &file.content))),
             set: source.overrides().to_vec(),
             backend: options.backend,
             pcap: options.capture,
@@ -83,17 +78,7 @@ impl RunRequest {
     }
 
     fn plan(self) -> anyhow::Result<Plan> {
-        let mut files: BTreeMap<String, Vec<u8>> =
-            self.files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
-        for (path, encoded) in self.files_base64 {
-            let malformed = |error| {
-                BadRequest::new(
-                    format!("`{path}` in files_base64: {error}"),
-                    "use standard Base64 with padding",
-                )
-            };
-            files.insert(path.clone(), BASE64.decode(encoded).map_err(malformed)?);
-        }
+        let files = unpack(self.files, self.files_base64)?;
         let source = Source::from_text(
             self.file_name.as_deref().unwrap_or("experiment.toml"),
             &self.experiment,

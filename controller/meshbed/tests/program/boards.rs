@@ -2,7 +2,7 @@
 
 #[path = "../../../../node-agent/board/tests/board/desk.rs"]
 mod desk;
-mod shelf;
+pub mod shelf;
 
 use meshbed_board::serial::{VERSION, encode_frame};
 use meshbed_board::{ResetCause, limits};

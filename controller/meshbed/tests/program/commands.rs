@@ -150,3 +150,20 @@ fn trace_gives_positions_at_a_time_and_a_graphs_links() {
     );
     assert_eq!(bench.json("trace graph")["links"], 1);
 }
+
+#[test]
+fn bash_completes_the_commands_and_flags_of_both_programs() {
+    let bench = Bench::new("");
+    for (program, words, completed) in
+        [("meshbed", "fleet doc", "doctor"), ("meshbed-agent", "--join", "--join-file")]
+    {
+        bench.write("script", &bench.text(&format!("completions bash --for {program}")));
+        let complete = format!(
+            ". ./script; COMP_WORDS=({program} {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+             $(complete -p {program} | grep -o ' _[^ ]*') {program} ${{COMP_WORDS[-1]}} ${{COMP_WORDS[-2]}}
+             echo ${{COMPREPLY[@]}}"
+        );
+        let offered = crate::bench::stdout_of(bench.tool("bash").args(["-c", &complete]));
+        assert_eq!(offered.trim(), completed);
+    }
+}

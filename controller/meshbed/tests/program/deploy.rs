@@ -2,13 +2,15 @@
 
 mod over_ssh;
 
+use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
 
-use crate::bench::Bench;
+use crate::bench::{Bench, wait_until};
+use crate::boards::shelf::Shelf;
 
 /// An ELF file's class and machine.
 const AARCH64: (u8, u8) = (2, 183);
@@ -104,4 +106,20 @@ fn bad_input_is_refused_before_anything_is_touched() {
         assert_eq!(output.status.code(), Some(2), "{output:?}");
         assert!(String::from_utf8_lossy(&output.stderr).contains(complaint), "{output:?}");
     }
+}
+
+#[test]
+fn the_bridge_joins_the_boards_of_this_machine_under_their_names() {
+    let bench = Bench::new("");
+    let _shelf = Shelf::new(vec![bench.path("port")]);
+    let mut server = bench.spawn("serve --listen 127.0.0.1:0 --grpc 127.0.0.1:0");
+    let announcement = BufReader::new(server.0.as_mut().unwrap().stdout.as_mut().unwrap()).lines();
+    let addresses: Vec<String> =
+        announcement.take(2).map(|line| line.unwrap().split_once(": ").unwrap().1.into()).collect();
+    let board = format!("board = [{{ name = 'esp', port = {:?} }}]", bench.path("port"));
+    bench.write("desk.toml", &format!("controller = '{}'\n{board}", addresses[1]));
+    let _bridge = bench.spawn("fleet bridge desk.toml");
+    wait_until("the board has joined", || {
+        crate::api::get(&addresses[0], "/agents")[0]["name"] == "esp"
+    });
 }

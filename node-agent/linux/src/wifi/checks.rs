@@ -120,7 +120,8 @@ fn cell(facts: &RadioFacts, settings: Option<&WifiSettings>) -> Finding {
     let (check, interface, state) = (Check("cell"), &facts.interface, &facts.state);
     let joined = format!("{interface} is in {}", describe(state));
     let is_managed = state.kind() == RadioKind::OtherWifi;
-    if !facts.has_joined() && !(is_managed && facts.is_up && state.frequency_mhz.is_some()) {
+    let is_client = is_managed && facts.is_up && state.frequency_mhz.is_some();
+    if !facts.has_joined() && !is_client {
         return check.failed(format!("{interface} has joined no cell"), RESTART);
     }
     if facts.mesh_forwarding == Some(true) {

@@ -98,10 +98,12 @@ impl Gps {
     }
 }
 
+type LineReader = Box<dyn FnMut(&[u8]) -> Option<News>>;
+
 /// Opens the receiver and follows it until it fails. `None` if nobody listens any more.
 fn listen(receiver: &Receiver, writer: &Writer<State>) -> Option<Trouble> {
     writer.update(|_| ())?;
-    let (stream, mut read_line): (_, Box<dyn FnMut(&[u8]) -> Option<News>>) = match receiver {
+    let (stream, mut read_line): (_, LineReader) = match receiver {
         Receiver::Gpsd { address } => {
             let stream = gpsd::connect(address).map(|stream| Box::new(stream) as Box<dyn Read>);
             let mut reports = gpsd::Reports::default();

@@ -64,7 +64,10 @@ impl Shelf {
     /// Returns once it is done.
     pub fn change(&self, node: usize, change: impl FnOnce(&mut Unit) + Send + 'static) {
         let (done, waiting) = mpsc::channel();
-        let change = move |units: &mut Vec<Unit>| done.send(change(&mut units[node])).unwrap();
+        let change = move |units: &mut Vec<Unit>| {
+            change(&mut units[node]);
+            done.send(()).unwrap();
+        };
         self.0.send(Box::new(change)).unwrap();
         waiting.recv().unwrap();
     }
