@@ -53,8 +53,8 @@ export function PointTable({
               ))}
               <th class="number">Mean</th>
               <th>95% interval</th>
-              {paired && <th>From the baseline</th>}
               {paired && <th>Verdict</th>}
+              {paired && <th>From the baseline</th>}
               <th>Runs</th>
             </tr>
           </thead>
@@ -73,12 +73,13 @@ export function PointTable({
                     <b>{amount(metric, mean)}</b>
                   </td>
                   <td>{ci95 == null ? DASH : `± ${spread(metric, ci95)}`}</td>
-                  {paired && <td>{difference(point, metric)}</td>}
+
                   {paired && (
                     <td class={verdict === "better" || verdict === "worse" ? verdict : "muted"}>
                       {baselines.has(index) ? "baseline" : verdict}
                     </td>
                   )}
+                  {paired && <td>{difference(point, metric)}</td>}
                   <td>{tally(point, metric)}</td>
                 </tr>
               );

@@ -32,7 +32,7 @@ export function chartOptions(
   return {
     width: 0,
     height: 0,
-    padding: [12, 22, 0, 0],
+    padding: [12, 26, 0, 0],
     legend: { show: false },
     cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: "run" } },
     scales: {

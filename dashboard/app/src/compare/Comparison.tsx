@@ -12,7 +12,7 @@ import { Awaited } from "../parts/Placeholder";
 import { ComparisonTable } from "./ComparisonTable";
 
 /** Overlaid lines need wider intervals than one run's, or they are a thicket. */
-const POINTS = 40;
+const POINTS = 30;
 const RUNNING_PAUSE_MS = 2000;
 
 interface Loaded {

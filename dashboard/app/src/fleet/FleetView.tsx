@@ -117,7 +117,7 @@ function headlines(devices: Device[]): Headline[] {
     {
       label: "Power",
       value: prefixed(sum(watts), "W"),
-      note: `measured on ${plural(watts.length, "device")}`,
+      note: watts.length > 0 ? `measured on ${plural(watts.length, "device")}` : "none measured",
     },
     { label: "Backlog", value: count(sum(backlogs)), note: "records not yet stored" },
   ];

@@ -9,10 +9,10 @@ import { describeDirection, isCut } from "./directions";
 import { NumbersForm, PERCENTAGE } from "./NumbersForm";
 
 export function LinkPanel({ scope, ends }: { scope: Scope; ends: Ends }): JSX.Element {
-  const { summary, details, snapshot, interventions } = scope;
+  const { standing, details, snapshot, interventions } = scope;
   const directions: Ends[] = [ends, [ends[1], ends[0]]];
   const columns = directions.map((each) =>
-    describeDirection(snapshot, summary.real_links === true, ...each),
+    describeDirection(snapshot, standing.real_links, ...each),
   );
   const labels = Object.keys(columns[0] ?? {}).filter((label) =>
     columns.some((each) => each[label] !== DASH),
@@ -25,7 +25,7 @@ export function LinkPanel({ scope, ends }: { scope: Scope; ends: Ends }): JSX.El
 
   return (
     <>
-      <Facts facts={{ Length: quantity(metres, "m") }} />
+      <Facts facts={{ Length: metres == null ? null : quantity(metres, "m") }} />
       <table aria-label="Directions">
         <thead>
           <tr>

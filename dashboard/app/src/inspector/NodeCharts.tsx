@@ -17,13 +17,7 @@ interface Props {
   axis: Seeking;
 }
 
-export function NodeCharts({
-  scope: { summary, standing },
-  node,
-  source,
-  axis,
-}: Props): JSX.Element {
-  const { run } = summary;
+export function NodeCharts({ scope: { run, standing }, node, source, axis }: Props): JSX.Element {
   const running = standing.status === "running";
   const { value, error } = useFollowed(
     {
@@ -47,7 +41,7 @@ export function NodeCharts({
       </p>
     );
   }
-  const shared = { ...timeAxis(summary, value.time_s, running), ...axis };
+  const shared = { ...timeAxis(standing, value.time_s), ...axis };
   return (
     <>
       {plots.map((plot) => (

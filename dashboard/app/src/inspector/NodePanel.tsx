@@ -56,7 +56,8 @@ export function NodePanel({ scope, node, amend, axis }: Props): JSX.Element {
         .map((metres) => quantity(metres, "m"))
         .join(", "),
     Group: group,
-    Device: scope.summary.backend === "fleet" ? [agent, hardware].filter(Boolean).join(", ") : null,
+    Device:
+      scope.standing.backend === "fleet" ? [agent, hardware].filter(Boolean).join(", ") : null,
   };
   return (
     <>

@@ -7,7 +7,7 @@ import { usePaged } from "../parts/usePaged";
 import { nameOf, type Scope } from "../run/scope";
 
 export function Routes({ scope, node }: { scope: Scope; node: number }): JSX.Element {
-  const [run, at] = [scope.summary.run, scope.snapshot.time_s];
+  const [run, at] = [scope.run, scope.snapshot.time_s];
   const { value, error } = useFollowed(
     { load: () => get("runs/{run}/nodes/{node}/routes", { run, node, at }) },
     { revision: at },

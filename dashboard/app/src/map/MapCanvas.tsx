@@ -98,10 +98,17 @@ export function MapCanvas({
   );
 }
 
+/** Each layout follows from the last, unless the extent has become known since. */
 function useLayout(network: Network, extent: Bounds | undefined): Layout {
-  const latest = useRef<Layout | null>(null);
-  return useMemo(
-    () => (latest.current = nextLayout(latest.current, network, extent)),
-    [network, extent],
-  );
+  const latest = useRef<{ layout: Layout; extent: Bounds | undefined } | null>(null);
+  return useMemo(() => {
+    const last = latest.current;
+    const layout = nextLayout(
+      last !== null && last.extent === extent ? last.layout : null,
+      network,
+      extent,
+    );
+    latest.current = { layout, extent };
+    return layout;
+  }, [network, extent]);
 }

@@ -7,6 +7,7 @@ import type { Scene } from "./scene";
 
 /** A phone's finest pixels would cost more time than they add sharpness. */
 const MOST_PIXEL_RATIO = 2;
+const MOST_LINKS_OVER_TRAIL = 150;
 
 /** Paints one frame, from back to front. */
 export function paint(canvas: HTMLCanvasElement, scene: Scene): void {
@@ -23,8 +24,12 @@ export function paint(canvas: HTMLCanvasElement, scene: Scene): void {
   brush.fillRect(0, 0, size.width + 1, size.height + 1);
 
   const prominent = prominentNodes(scene);
-  paintTrail(brush, scene);
-  paintLinks(brush, scene);
+  // A thicket of links would hide a path that lay under it.
+  const layers =
+    scene.network.links.length > MOST_LINKS_OVER_TRAIL
+      ? [paintLinks, paintTrail]
+      : [paintTrail, paintLinks];
+  for (const layer of layers) layer(brush, scene);
   paintChoices(brush, scene);
   paintSelection(brush, scene);
   paintNodes(brush, scene, prominent);

@@ -6,7 +6,7 @@ import { arrowhead, line, ring } from "./strokes";
 import { CHOICE_COLORS, PATH_COLOR } from "./symbols";
 import { toCanvas } from "./viewport";
 
-/** A band under the links, with a chevron on each hop. */
+/** A band along the links, with a chevron on each hop. */
 export function paintTrail(brush: Brush, { trail, points, palette, radius }: Scene): void {
   if (trail === undefined) return;
   const stops = trail.nodes.flatMap((node) => points.get(node) ?? []);

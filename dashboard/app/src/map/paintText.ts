@@ -8,7 +8,7 @@ import { LENSES, LINK_SYMBOLS } from "./symbols";
 import { isInside, roundLength } from "./viewport";
 
 /** With less canvas than this for each, names and links' figures would hide the network. */
-const LEAST_PIXELS_PER_NAME = 3000;
+const LEAST_PIXELS_PER_NAME = 2000;
 const LEAST_PIXELS_PER_FIGURE = 12_000;
 const LONGEST_SCALE_PIXELS = 120;
 
@@ -20,7 +20,7 @@ export function paintText(brush: Brush, scene: Scene, prominent: Set<MapNode>): 
     const point = points.get(node.number);
     return point !== undefined && isInside(point, viewport.size);
   });
-  const roomy = inSight.length * LEAST_PIXELS_PER_NAME <= area(scene);
+  const roomy = scene.room >= LEAST_PIXELS_PER_NAME;
   const named = new Set([...prominent, ...(roomy ? inSight : [])]);
   for (const node of named) {
     const point = points.get(node.number);
@@ -30,7 +30,7 @@ export function paintText(brush: Brush, scene: Scene, prominent: Set<MapNode>): 
   brush.textAlign = "center";
   brush.textBaseline = "middle";
   if (scene.toScale) paintScale(brush, scene);
-  else writeFootnote(brush, scene, "Arranged by links, not to scale", 16);
+  else writeFootnote(brush, scene, "Not to scale", 16);
   paintNames(brush, scene, named, space);
   paintFigures(brush, scene, space);
 }

@@ -1,6 +1,6 @@
 import type { Ends } from "../page/address";
 import type { Palette } from "../page/theme";
-import type { Places, Point } from "./geometry";
+import { boundsOf, type Places, type Point } from "./geometry";
 import type { MapNode, Network } from "./network";
 import type { Lens } from "./symbols";
 import { isInside, type Viewport } from "./viewport";
@@ -37,6 +37,8 @@ export interface Scene extends Marks {
   toScale: boolean;
   /** The node under the pointer, or else the selected one. */
   focus: MapNode | null;
+  /** Square pixels for each node in sight. */
+  room: number;
   /** Of a node, in pixels. */
   radius: number;
   palette: Palette;
@@ -49,10 +51,18 @@ export function faded({ palette }: Scene): number {
   return palette.bold ? 0.55 : 0.3;
 }
 
-/** Nodes shrink as the part of the map that is in sight gets crowded. */
-export function nodeRadius(points: Places, { size }: Viewport): number {
-  let inSight = 1;
-  for (const point of points.values()) inSight += isInside(point, size) ? 1 : 0;
-  const spacing = Math.sqrt((size.width * size.height) / inSight);
-  return Math.round(Math.min(Math.max(spacing / 12, 2.5), 7) * 2) / 2;
+/** A line of nodes has room beside it, though its bounds have no area. */
+const ELBOW_ROOM_PIXELS = 80;
+
+/** The square pixels for each node in sight, of the ground that they cover. */
+export function roomForEach(points: Places, { size }: Viewport): number {
+  const inSight = [...points.values()].filter((point) => isInside(point, size));
+  const { low, high } = boundsOf(inSight);
+  const area = (high.x - low.x + ELBOW_ROOM_PIXELS) * (high.y - low.y + ELBOW_ROOM_PIXELS);
+  return area / Math.max(inSight.length, 1);
+}
+
+/** Nodes shrink as the map gets crowded, in steps of half a pixel. */
+export function nodeRadius(room: number): number {
+  return Math.round(Math.min(Math.max(Math.sqrt(room) / 11, 2), 7) * 2) / 2;
 }

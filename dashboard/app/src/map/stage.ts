@@ -8,7 +8,7 @@ import type { Layout } from "./layout";
 import { hasArrived, isSamePose, poseAt, steer, type Motion } from "./motion";
 import type { Network } from "./network";
 import { paint } from "./paint";
-import { nodeRadius, type Ghost, type Marks } from "./scene";
+import { nodeRadius, roomForEach, type Ghost, type Marks } from "./scene";
 import { fit, isInside, project, shifted, type Camera, type Viewport } from "./viewport";
 
 /** How far the camera can go from the view that holds everything. */
@@ -120,13 +120,14 @@ export class Stage {
     const nowMs = performance.now();
     const viewport = this.viewport;
     const points = (this.points = project(poseAt(this.motion, nowMs).places, viewport));
+    const room = roomForEach(points, viewport);
     paint(this.canvas, {
       ...marks,
-      ...{ network, points, viewport, palette },
+      ...{ network, points, viewport, room, palette },
       toScale: layout.toScale,
       ghost: this.dragged ?? marks.ghost,
       focus: network.nodes.get(this.hovered ?? marks.node ?? -1) ?? null,
-      radius: nodeRadius(points, viewport),
+      radius: nodeRadius(room),
     });
     if (!hasArrived(this.motion, nowMs)) this.repaint();
   }

@@ -7,7 +7,7 @@ const WRITE_PAUSE_MS = 400;
 
 let current = parseAddress(location.hash);
 let written = location.hash;
-let pendingWrite: ReturnType<typeof setTimeout> | undefined;
+let pausing = false;
 const listeners = new Set<(address: Address) => void>();
 
 function announce(address: Address): void {
@@ -15,12 +15,15 @@ function announce(address: Address): void {
   for (const listener of listeners) listener(address);
 }
 
+/** Writes the address at once, and after a pause any change that has come meanwhile. */
 function write(): void {
-  pendingWrite = undefined;
+  const hash = formatAddress(current);
   // A link that has just been followed must not be overwritten.
-  if (location.hash !== written) return;
-  history.replaceState(null, "", formatAddress(current));
+  pausing = location.hash === written && hash !== formatAddress(parseAddress(written));
+  if (!pausing) return;
+  history.replaceState(null, "", hash);
   written = location.hash;
+  setTimeout(write, WRITE_PAUSE_MS);
 }
 
 addEventListener("hashchange", () => {
@@ -31,7 +34,7 @@ addEventListener("hashchange", () => {
 /** Changes the time or the selection, without a new entry in the browser's history. */
 export function amendAddress(changes: Address): void {
   announce({ ...current, ...changes });
-  pendingWrite ??= setTimeout(write, WRITE_PAUSE_MS);
+  if (!pausing) write();
 }
 
 /** Goes to another view, as a link would. */

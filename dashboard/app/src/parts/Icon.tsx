@@ -11,6 +11,8 @@ const PATHS = {
   plus: "M8 3v10M3 8h10",
   minus: "M3 8h10",
   fit: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
+  enlarge: "M9.5 2.5h4v4M13.5 2.5 9 7M6.5 13.5h-4v-4M2.5 13.5 7 9",
+  shrink: "M13 7H9V3M9 7l4.5-4.5M3 9h4v4M7 9l-4.5 4.5",
   close: "m4 4 8 8M4 12l8-8",
   download: "M8 2.5v8M4.75 7.5 8 10.75l3.25-3.25M3 13.5h10",
   passed: "m3 8.5 3.25 3.25L13 4.5",

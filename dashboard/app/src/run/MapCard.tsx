@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 
 import type { FlowPath } from "../api/types";
 import { clock } from "../format";
@@ -27,8 +27,8 @@ interface Props {
 }
 
 const LENS_OPTIONS = [
-  ["state", "Links by state"],
-  ["signal", "Links by signal"],
+  ["state", "By state"],
+  ["signal", "By signal"],
 ] as const;
 
 export function MapCard({
@@ -40,10 +40,15 @@ export function MapCard({
   glideMs,
   children,
 }: Props): JSX.Element {
-  const { summary, details, snapshot, network, interventions } = scope;
+  const { run, standing, details, snapshot, network, interventions } = scope;
   const { ghost, outcome, send } = interventions;
   const { node, link } = address;
   const [lens, setLens] = useState<keyof typeof LENSES>("state");
+  const [large, setLarge] = useState(false);
+  const area = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (large) area.current?.parentElement?.scrollIntoView();
+  }, [large]);
   const destination = details.flows[address.flow ?? -1]?.destination;
   const marks = useMemo((): Marks => {
     const known = path !== null && destination !== undefined;
@@ -53,7 +58,6 @@ export function MapCard({
     return { lens: LENSES[lens], node, link, ghost, trail };
   }, [lens, node, link, ghost, path, destination]);
 
-  const { run } = summary;
   const nodeChoice = useMemo(
     () => (
       <Choice
@@ -77,22 +81,27 @@ export function MapCard({
         <Choice label="Links" options={LENS_OPTIONS} value={lens} onChange={setLens} />
       )}
       {nodeChoice}
+      <IconButton
+        name={large ? "shrink" : "enlarge"}
+        label={large ? "Shrink the map" : "Enlarge the map"}
+        onClick={() => setLarge(!large)}
+      />
     </>
   );
-  const movable = send !== null && scope.standing.takes_moves;
+  const movable = send !== null && standing.takes_moves;
   const empty = network.nodes.size === 0;
-  const source = summary.real_links === true ? ", links as the nodes hear them" : "";
+
   return (
     <Card
-      class="map"
+      class={large ? "map large" : "map"}
       title="Network"
-      subtitle={!empty && `at ${clock(snapshot.time_s)}${source}`}
+      subtitle={!empty && `at ${clock(snapshot.time_s)}`}
       controls={controls}
     >
-      <div class="map-area">
+      <div class="map-area" ref={area}>
         {empty ? (
           <p class="overlay">
-            {scope.standing.status === "running"
+            {standing.status === "running"
               ? "Waiting for the nodes to report…"
               : "No node reported"}
           </p>

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 
-import type { Series, Summary } from "../api/types";
+import type { Series, Standing, Summary } from "../api/types";
 import { Chart, type TimeAxis } from "../charts/Chart";
 import { delay, delivery, energy, losses, overhead } from "../charts/plots";
 import type { Followed } from "../live/useFollowed";
@@ -14,20 +14,21 @@ const FIRST_SPAN_S = 120;
 export type Seeking = Pick<TimeAxis, "playhead" | "onSeek">;
 
 interface Props {
-  summary: Summary;
+  summary: Summary | null;
+  standing: Standing;
   series: Followed<Series>;
-  running: boolean;
   axis: Seeking;
 }
 
-export function timeAxis(summary: Summary, ends: number[], running: boolean): TimeAxis {
-  const least = running ? Math.min(summary.duration_s, FIRST_SPAN_S) : 1;
+export function timeAxis(standing: Standing, ends: number[]): TimeAxis {
+  const running = standing.status === "running";
+  const least = running ? Math.min(standing.duration_s, FIRST_SPAN_S) : 1;
   return { endSeconds: Math.max(ends.at(-1) ?? 0, least), running };
 }
 
-export function RunCharts({ summary, series, running, axis }: Props): JSX.Element {
+export function RunCharts({ summary, standing, series, axis }: Props): JSX.Element {
   const { value } = series;
-  const source = summary.energy_source;
+  const source = summary?.energy_source;
   const plots = useMemo(
     () =>
       value && [
@@ -40,13 +41,13 @@ export function RunCharts({ summary, series, running, axis }: Props): JSX.Elemen
     [value, source],
   );
   if (value === null || plots === null) return <Awaited what="the charts" of={[series]} />;
-  const shared = { ...timeAxis(summary, value.time_s, running), ...axis };
+  const shared = { ...timeAxis(standing, value.time_s), ...axis };
   return (
     <>
       {plots.map((plot) => (
         <Chart key={plot.title} plot={plot} axis={shared} />
       ))}
-      <RunFacts summary={summary} />
+      {summary && <RunFacts summary={summary} />}
     </>
   );
 }

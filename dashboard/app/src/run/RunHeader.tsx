@@ -12,19 +12,19 @@ import { Progress } from "../parts/Progress";
 import { ViewHeader } from "../parts/ViewHeader";
 import { setting } from "../runs/RunList";
 
-export function RunHeader({
-  summary,
-  standing,
-}: {
-  summary: Summary;
+interface Props {
+  run: number;
+  summary: Summary | null;
   standing: Standing;
-}): JSX.Element {
-  const { run } = summary;
+}
+
+export function RunHeader({ run, summary, standing }: Props): JSX.Element {
   const { status, latest_s: done, duration_s: total } = standing;
-  const subtitle = (
+  const warnings = summary?.warnings ?? [];
+  const subtitle = summary && (
     <>
-      Run {run} · {setting(summary)} ·{" "}
-      <time dateTime={summary.created_at}>{date(summary.created_at)}</time>
+      {" "}
+      · {setting(summary)} · <time dateTime={summary.created_at}>{date(summary.created_at)}</time>
       {caveats(summary, standing).map((caveat) => (
         <span key={caveat} class="tag">
           {caveat}
@@ -33,15 +33,15 @@ export function RunHeader({
     </>
   );
   return (
-    <ViewHeader title={summary.name} subtitle={subtitle}>
+    <ViewHeader title={standing.name} subtitle={[`Run ${run}`, subtitle]}>
       <Progress {...{ status, done, total }} text={`${clock(done)} of ${clock(total)}`} />
       {/* They come and go, and in the page they would shift the map under the user's hand. */}
-      {status === "running" && summary.warnings.length > 0 && (
-        <Menu label={plural(summary.warnings.length, "warning")}>
-          <Warnings warnings={summary.warnings} />
+      {status === "running" && warnings.length > 0 && (
+        <Menu label={plural(warnings.length, "warning")}>
+          <Warnings warnings={warnings} />
         </Menu>
       )}
-      <RunMenu summary={summary} />
+      <RunMenu run={run} telemetry={summary?.telemetry} />
       {status === "running" && (
         <CancelButton
           label="Cancel run"
@@ -64,7 +64,7 @@ function caveats(summary: Summary, { interventions }: Standing): string[] {
   ].filter((caveat) => caveat !== false);
 }
 
-function RunMenu({ summary: { run, telemetry = "full" } }: { summary: Summary }): JSX.Element {
+function RunMenu({ run, telemetry = "full" }: Pick<Summary, "run" | "telemetry">): JSX.Element {
   const { operator } = useConnection();
   const download = (
     label: string,

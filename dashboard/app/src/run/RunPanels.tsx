@@ -20,15 +20,16 @@ import { useInterventions } from "./useInterventions";
 import { useExtent, useLog, useSeries, useSnapshot } from "./useRun";
 
 interface Props {
-  summary: Summary;
+  run: number;
+  summary: Summary | null;
   standing: Standing;
   details: Details;
   address: Address;
 }
 
 /** The map, the panels beside it and the charts, all at the time that the address holds. */
-export function RunPanels({ summary, standing, details, address }: Props): JSX.Element {
-  const { run, real_links: realLinks = false } = summary;
+export function RunPanels({ run, summary, standing, details, address }: Props): JSX.Element {
+  const realLinks = standing.real_links;
   // A time or a selection belongs to one run, so it ends the following of the newest.
   const amend = (changes: Address): void => amendAddress({ run, ...changes });
   const last = Math.floor(standing.latest_s);
@@ -61,7 +62,7 @@ export function RunPanels({ summary, standing, details, address }: Props): JSX.E
 
   if (snapshot === null || network === null)
     return <Awaited what="the map and charts" of={[followed]} />;
-  const scope = { summary, standing, details, snapshot, network, interventions };
+  const scope = { run, standing, details, snapshot, network, interventions };
   const axis = {
     playhead: address.t,
     onSeek: (time: number) => reel.seek(time < last ? time : undefined),
@@ -83,7 +84,7 @@ export function RunPanels({ summary, standing, details, address }: Props): JSX.E
           <Inspector {...{ scope, address, amend, axis }} />
           <EventLog {...{ details, log, amend }} at={address.t} />
         </div>
-        <RunCharts {...{ summary, series, axis }} running={live} />
+        <RunCharts {...{ summary, standing, series, axis }} />
       </div>
     </>
   );

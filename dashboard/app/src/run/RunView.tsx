@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 
-import { Refusal } from "../api/client";
+import { explain, Refusal } from "../api/client";
 import type { Standing } from "../api/types";
 import type { Followed } from "../live/useFollowed";
 import type { Address } from "../page/address";
@@ -32,37 +32,40 @@ export function RunView({ run, address }: Props): JSX.Element {
   return <KnownRun {...{ run, address, followed }} standing={followed.value} />;
 }
 
+/** The summary of a long run can take seconds, so the map does not wait for it. */
 function KnownRun(
   props: Props & { standing: Standing; followed: Followed<Standing> },
 ): JSX.Element {
   const { run, address, standing } = props;
-  const [summary, details] = [useSummary(run, standing), useDetails(run, standing)];
-  if (summary.value === null) return <Awaited what={`run ${run}`} of={[summary]} />;
-  const { telemetry = "full", warnings } = summary.value;
+  const [figures, details] = [useSummary(run, standing), useDetails(run, standing)];
+  const summary = figures.value;
+  // Only a campaign keeps less than everything.
+  const kept = standing.in_campaign ? summary?.telemetry : "full";
   return (
     <>
-      <StaleNotice of={[props.followed, summary, details]} />
-      <RunHeader summary={summary.value} standing={standing} />
-      <Problem lead="Error" text={standing.error ?? summary.value.error} />
-      {standing.status !== "running" && <Warnings warnings={warnings} />}
-      <Headlines headlines={headlines(summary.value)} />
-      {telemetry !== "full" ? (
+      <StaleNotice of={[props.followed, figures, details]} />
+      <RunHeader {...{ run, summary, standing }} />
+      <Problem lead="Error" text={standing.error ?? summary?.error} />
+      {summary === null && figures.error !== null && (
+        <Problem lead="No figures" text={explain(figures.error)} />
+      )}
+      {standing.status !== "running" && <Warnings warnings={summary?.warnings ?? []} />}
+      <Headlines headlines={headlines(summary)} />
+      {kept === undefined || details.value === null ? (
+        <Awaited what="the map and charts" of={[details]} />
+      ) : kept === "full" ? (
+        <RunPanels
+          key={standing.name}
+          details={details.value}
+          {...{ run, summary, standing, address }}
+        />
+      ) : (
         <Placeholder title="This run has no map or charts">
           <p>
-            Its campaign kept only{" "}
-            {telemetry === "packets" ? "its figures and packets" : "its figures"}. Run its
+            Its campaign kept only its figures{kept === "packets" && " and packets"}. Run its
             experiment again to see the rest.
           </p>
         </Placeholder>
-      ) : details.value === null ? (
-        <Awaited what="the map and charts" of={[details]} />
-      ) : (
-        <RunPanels
-          key={summary.value.created_at}
-          summary={summary.value}
-          details={details.value}
-          {...{ standing, address }}
-        />
       )}
     </>
   );

@@ -1,37 +1,29 @@
 import type { Summary } from "../api/types";
-import { count, decimal, percent, plural, prefixed, quantity } from "../format";
+import { count, DASH, decimal, percent, plural, prefixed, quantity } from "../format";
 import type { Headline } from "../parts/Headlines";
 
-export function headlines(summary: Summary): Headline[] {
-  const { control, delay_ms: delay } = summary;
-  return [
-    {
-      label: "Delivered (PDR)",
-      value: percent(summary.pdr),
-      note: deliveryNote(summary),
-    },
-    {
-      label: "Mean delay",
-      value: quantity(delay.mean, "ms"),
-      note: `p95 ${quantity(delay.p95, "ms")}`,
-    },
-    {
-      label: "Control traffic",
-      value: prefixed(control.bytes, "B"),
-      note: control.packets == null ? "not reported" : plural(control.packets, "packet"),
-    },
-    {
-      label: "Mean MPRs",
-      value: decimal(summary.mprs_mean),
-      note: `of ${plural(summary.nodes, "node")}`,
-    },
-    {
-      label: "Converged at",
-      value: quantity(summary.converged_s, "s"),
-      note: convergenceNote(summary),
-    },
-    { label: "Energy", value: prefixed(summary.energy_j, "J"), note: energyNote(summary) },
-  ];
+/** Each one's label, and how to tell its value and its note. */
+const HEADLINES: Record<string, (summary: Summary) => [string, string]> = {
+  "Delivered (PDR)": (summary) => [percent(summary.pdr), deliveryNote(summary)],
+  "Mean delay": ({ delay_ms: delay }) => [
+    quantity(delay.mean, "ms"),
+    `p95 ${quantity(delay.p95, "ms")}`,
+  ],
+  "Control traffic": ({ control: { bytes, packets } }) => [
+    prefixed(bytes, "B"),
+    packets == null ? "not reported" : plural(packets, "packet"),
+  ],
+  "Mean MPRs": ({ mprs_mean: mean, nodes }) => [decimal(mean), `of ${plural(nodes, "node")}`],
+  "Converged at": (summary) => [quantity(summary.converged_s, "s"), convergenceNote(summary)],
+  Energy: (summary) => [prefixed(summary.energy_j, "J"), energyNote(summary)],
+};
+
+/** Without a summary they only hold their places. */
+export function headlines(summary: Summary | null): Headline[] {
+  return Object.entries(HEADLINES).map(([label, tell]) => {
+    const [value, note] = summary === null ? [DASH, "loading…"] : tell(summary);
+    return { label, value, note };
+  });
 }
 
 function deliveryNote({ offered, reachable }: Summary): string {

@@ -1,10 +1,10 @@
-import type { Details, Snapshot, Standing, Summary } from "../api/types";
+import type { Details, Snapshot, Standing } from "../api/types";
 import type { Network } from "../map/network";
 import type { Interventions } from "./useInterventions";
 
 /** A run at the time that is shown: what the map and the panels beside it share. */
 export interface Scope {
-  summary: Summary;
+  run: number;
   standing: Standing;
   details: Details;
   snapshot: Snapshot;

@@ -46,9 +46,10 @@ export function useSeries(run: number, standing: Standing): Followed<Series> {
 export function useSnapshot(run: number, standing: Standing, at: number): Followed<Snapshot> {
   // A second that not all nodes have reported yet fills up as their records come.
   const open = at > standing.complete_s || standing.complete_s === 0;
+  const stage = standing.status === "running" ? Math.floor(standing.latest_s) : standing.records;
   return useFollowed(
     { load: () => get("runs/{run}/snapshot", { run, at, partial: true }) },
-    { revision: `${at} ${open ? standing.records : ""}` },
+    { revision: `${at} ${open ? stage : ""}` },
   );
 }
 

@@ -49,7 +49,7 @@ export function VerdictCard({
 function experimentFacts(checked: Checked): Record<string, string | null> {
   return {
     Length: clock(checked.duration_s),
-    Nodes: `${count(checked.nodes)}, ${checked.mobility}`,
+    Nodes: count(checked.nodes),
     Protocol: checked.protocols.join(", "),
     Range: checked.real_radios ? "real radios" : quantity(checked.range_m, "m"),
     Traffic: `${plural(checked.flows, "flow")}, ${plural(checked.offered, "packet")}`,

@@ -25,13 +25,16 @@ export function isCampaign(text: string): boolean {
   return /^\s*(experiment\s*=|seeds\s*=|\[+\s*sweep\b)/m.test(text);
 }
 
-/** The draft outlasts a look at another view, and a reload. */
+let kept: Draft | null = null;
+
+/** The draft outlasts a look at another view. A reload loses the traces that were opened with it. */
 export function keepDraft(draft: Draft): void {
-  remember("sessionStorage", "draft", JSON.stringify(draft));
+  kept = draft;
+  remember("sessionStorage", "draft", JSON.stringify({ ...draft, files_base64: {} }));
 }
 
 export function keptDraft(): Draft | null {
-  return JSON.parse(recall("sessionStorage", "draft") ?? "null") as Draft | null;
+  return kept ?? (JSON.parse(recall("sessionStorage", "draft") ?? "null") as Draft | null);
 }
 
 export interface Upload {

@@ -72,7 +72,7 @@ test("a run starts on the devices that are ticked", async () => {
   await visit.page.getByLabel("TOML").fill(PAIR);
   await visit.page.getByRole("radio", { name: "Fleet" }).check();
   for (const name of ["birch", "cedar"]) await visit.page.getByRole("checkbox", { name }).check();
-  await shows(region("Preview"), /Valid.*2, line/);
+  await shows(region("Preview"), /Valid.*Nodes 2/);
   await fitsThePhone();
   await button("Start run").tap();
   await shows(visit.page.getByRole("list", { name: "Map legend" }), "Link 1");
@@ -165,7 +165,7 @@ test("the sunlight theme reaches the map, and is remembered", async () => {
   await visit.page.getByLabel("Theme").selectOption("Sunlight");
   await expect.poll(() => pixelsOf(canvas(), "surface"), PATIENCE).toBeGreaterThan(50_000);
   await visit.page.reload();
-  await region("Node east").waitFor();
+  await region("Network").waitFor();
   expect(await background()).toBe("rgb(255, 255, 255)");
   await fitsThePhone();
 });

@@ -45,7 +45,7 @@ test("the bundle is under 300 KB gzipped", async () => {
 
 test("a fault in an experiment is shown in its place, and keeps it from starting", async () => {
   await visit.page.getByRole("link", { name: "Start a run" }).click();
-  await shows(region("Preview"), /Valid.*10, random-waypoint/);
+  await shows(region("Preview"), /Valid.*Nodes 10/);
   await visit.withFailingRequests(async () => {
     await visit.page.getByLabel("TOML").fill(diamond(RUN_NAME, "10 furlongs"));
     await shows(visit.page.getByRole("alert"), /^Line 2:/);
@@ -56,7 +56,7 @@ test("a fault in an experiment is shown in its place, and keeps it from starting
 
 test("the mended experiment is previewed, and starts on the local backend", async () => {
   await visit.page.getByLabel("TOML").fill(diamond(RUN_NAME, "10min"));
-  await shows(region("Preview"), /Valid.*4, waypoints/);
+  await shows(region("Preview"), /Valid.*Nodes 4/);
   await expect.poll(() => pixelsOf(canvas(), "grey"), PATIENCE).toBeGreaterThan(200);
   await visit.page.getByRole("radio", { name: "Local" }).check();
   await button("Start run").click();
@@ -93,9 +93,33 @@ test("cutting a link of that path moves the route", async () => {
   await shows(region("Events"), /Link cut.*intervention/);
 });
 
+test("the wheel zooms the map, which a key fits again, and a button enlarges it", async () => {
+  const height = async () => (await canvas().boundingBox())?.height ?? 0;
+  await canvas().focus();
+  await canvas().hover();
+  await visit.page.mouse.wheel(0, -200);
+  await expect.poll(() => button("Fit the map").isEnabled(), PATIENCE).toBe(true);
+  await canvas().press("0");
+  await expect.poll(() => button("Fit the map").isEnabled(), PATIENCE).toBe(false);
+  const usual = await height();
+  await button("Enlarge the map").click();
+  await expect.poll(height, PATIENCE).toBeGreaterThan(usual * 1.5);
+  await button("Shrink the map").click();
+});
+
 test("the link is restored", async () => {
   await button("Restore link").click();
   await shows(legend(), /Link 4 .*Cut 0/);
+});
+
+test("loss is added to it, and then one direction is cut", async () => {
+  await visit.page.getByLabel("Loss in percent").fill("1");
+  await button("Set").click();
+  await shows(legend(), "Lossy 1");
+  await button(`Cut west → ${before.relay}`).click();
+  await shows(legend(), "One-way 1");
+  await button("Restore link").click();
+  await shows(legend(), /One-way 0 Cut 0/);
 });
 
 test("the keyboard reaches a node, whose panel has its neighbours, routes and power", async () => {
@@ -103,7 +127,7 @@ test("the keyboard reaches a node, whose panel has its neighbours, routes and po
   for (let press = 0; press < 3; press += 1) await canvas().press("ArrowLeft");
   const panel = region("Node west");
   await shows(panel, /Willingness 3 Battery \d+% Power [\d.]+ W, modelled/);
-  await shows(panel.getByRole("table", { name: "Neighbours" }), "south Two-way");
+  await shows(panel.getByRole("table", { name: "Neighbours" }), /south (Two-way|1.0% loss)/);
   await shows(panel.getByRole("table", { name: "Routes" }), /east \S+ 2/);
   await expect.poll(() => chartPoints(region("Power")), PATIENCE).toBeGreaterThan(2);
 });
@@ -173,6 +197,7 @@ test("the cancel button asks once, and every intervention is stored with the run
   expect([...kinds]).toEqual([
     "link-down",
     "link-up",
+    "link-loss",
     "battery",
     "node-down",
     "node-up",
