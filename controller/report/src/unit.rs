@@ -29,6 +29,10 @@ impl Unit {
             unit @ ("s" | "ms") => return Self { name: unit.to_owned(), factor: 1.0 },
             "bytes" => ["kB", "MB", "GB"][thousands - 1].to_owned(),
             unit @ ("bit/s" | "J") => format!("{}{unit}", ["k", "M", "G"][thousands - 1]),
+            // The label has said what is counted.
+            unit if metric.label.ends_with(unit) => {
+                ["thousands", "millions", "billions"][thousands - 1].to_owned()
+            }
             unit => format!("{} {unit}", ["thousand", "million", "billion"][thousands - 1]),
         };
         Self { name, factor: 1e-3_f64.powi(thousands as i32) }
