@@ -46,19 +46,20 @@ export class Follower<Value> {
 
   private schedule(pauseMs: number): void {
     clearTimeout(this.timer);
-    const waitMs = Math.max(pauseMs, this.restedAtMs - performance.now());
+    const restMs = this.source.dear === true ? this.restedAtMs - performance.now() : 0;
+    const waitMs = Math.max(pauseMs, restMs);
     if (waitMs <= 0) void this.load();
     else this.timer = setTimeout(() => void this.load(), waitMs);
   }
 
   private async load(): Promise<void> {
     this.state = "loading";
-    const { load, pauseMs, dear } = this.source;
+    const { load, pauseMs } = this.source;
     const startMs = performance.now();
     try {
       const value = (this.latest = await load(this.latest));
       const restMs = Math.min((performance.now() - startMs) * REST_FACTOR, LONGEST_REST_MS);
-      if (dear === true) this.restedAtMs = performance.now() + restMs;
+      this.restedAtMs = performance.now() + restMs;
       this.finish(() => this.observer.onValue(value), pauseMs?.(value) ?? null);
     } catch (error) {
       const retry = pauseMs !== undefined || !isFinal(error);

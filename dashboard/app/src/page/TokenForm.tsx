@@ -19,7 +19,14 @@ export function TokenForm(): JSX.Element {
           was not accepted.
         </p>
         <form onSubmit={submit}>
-          <input name="token" type="password" aria-label="Token" autocomplete="off" required />
+          <input
+            name="token"
+            type="password"
+            aria-label="Token"
+            placeholder="Token"
+            autocomplete="off"
+            required
+          />
           <button class="primary">Open the dashboard</button>
         </form>
       </Placeholder>

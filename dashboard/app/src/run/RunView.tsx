@@ -39,6 +39,8 @@ function KnownRun(
   const { run, address, standing } = props;
   const [figures, details] = [useSummary(run, standing), useDetails(run, standing)];
   const summary = figures.value;
+  // Figures from before the end must not pass for the final ones.
+  const provisional = standing.status !== "running" && summary?.status === "running";
   // Only a campaign keeps less than everything.
   const kept = standing.in_campaign ? summary?.telemetry : "full";
   return (
@@ -50,7 +52,7 @@ function KnownRun(
         <Problem lead="No figures" text={explain(figures.error)} />
       )}
       {standing.status !== "running" && <Warnings warnings={summary?.warnings ?? []} />}
-      <Headlines headlines={headlines(summary)} />
+      <Headlines headlines={headlines(provisional ? null : summary)} />
       {kept === undefined || details.value === null ? (
         <Awaited what="the map and charts" of={[details]} />
       ) : kept === "full" ? (

@@ -25,7 +25,7 @@ function figuresRevision({ status, complete_s: complete, records }: Standing): s
 
 export function useSummary(run: number, standing: Standing): Followed<Summary> {
   return useFollowed(
-    { load: () => get("runs/{run}", { run }), dear: true },
+    { load: () => get("runs/{run}", { run }), dear: standing.status === "running" },
     { revision: figuresRevision(standing) },
   );
 }
@@ -33,12 +33,18 @@ export function useSummary(run: number, standing: Standing): Followed<Summary> {
 export function useDetails(run: number, standing: Standing): Followed<Details> {
   // The flows' counts are all that changes, and they are not urgent.
   const revision = figuresRevision({ ...standing, complete_s: standing.complete_s / 3 });
-  return useFollowed({ load: () => get("runs/{run}/details", { run }), dear: true }, { revision });
+  return useFollowed(
+    { load: () => get("runs/{run}/details", { run }), dear: standing.status === "running" },
+    { revision },
+  );
 }
 
 export function useSeries(run: number, standing: Standing): Followed<Series> {
   return useFollowed(
-    { load: () => get("runs/{run}/series", { run, points: CHART_POINTS }), dear: true },
+    {
+      load: () => get("runs/{run}/series", { run, points: CHART_POINTS }),
+      dear: standing.status === "running",
+    },
     { revision: figuresRevision(standing) },
   );
 }

@@ -64,6 +64,14 @@ test("a dear source that is renewed all the time takes a fifth of it", async () 
   expect(load).toHaveBeenCalledTimes(10);
 });
 
+test("a source that ceases to be dear is loaded at once", async () => {
+  const { follower, onValue } = follow({ load: after(1000, "running"), dear: true });
+  await vi.advanceTimersByTimeAsync(1000);
+  follower.renew({ load: after(10, "final") });
+  await vi.advanceTimersByTimeAsync(10);
+  expect(onValue.mock.calls).toEqual([["running"], ["final"]]);
+});
+
 test("a load is given the value before it", async () => {
   const { onValue } = follow({
     load: (previous) => Promise.resolve(Number(previous) + 1),
