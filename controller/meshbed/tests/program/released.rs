@@ -5,9 +5,14 @@
 
 use std::path::{Path, PathBuf};
 
+use meshbed_proto::Hello;
+use meshbed_uplink::{Destination, Uplink};
 use serde_json::Value;
 
-use crate::bench::Bench;
+use crate::bench::{Bench, wait_until};
+
+/// That of the agent `b`, which a run of the database still waits for. Release 0.1.0 had no spools.
+const SPOOL: &str = "000001-b.spool";
 
 fn releases() -> Vec<PathBuf> {
     let folders = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released"));
@@ -44,5 +49,43 @@ fn a_released_database_gives_every_row_and_figure_that_it_gave_then() {
         let decoded = |path: PathBuf| bench.text(&format!("decode {}", path.display()));
         assert_eq!(decoded(bench.path("frames.pcapng")), decoded(release.join("frames.pcapng")));
         assert_eq!(bench.json("run x.toml")["status"], "completed");
+    }
+}
+
+#[test]
+fn a_released_spool_completes_its_run_by_import_and_by_an_agent() {
+    let spools: Vec<PathBuf> = releases()
+        .iter()
+        .map(|release| release.join(SPOOL))
+        .filter(|spool| spool.exists())
+        .collect();
+    assert!(!spools.is_empty());
+    for (spool, by_agent) in spools.iter().flat_map(|spool| [(spool, false), (spool, true)]) {
+        let bench = Bench::new("");
+        std::fs::copy(spool.with_file_name("meshbed.sqlite"), bench.path("meshbed.db")).unwrap();
+        std::fs::create_dir_all(bench.path("spool/b")).unwrap();
+        std::fs::copy(spool, bench.path("spool/b").join(SPOOL)).unwrap();
+        let all_completed = || {
+            bench.json("runs").as_array().unwrap().iter().all(|run| run["status"] == "completed")
+        };
+        assert!(!all_completed());
+        if by_agent {
+            let (_server, _) = bench.serve();
+            let destination = Destination::local(&format!("unix:{}", bench.path("grpc").display()))
+                .unwrap()
+                .with_spool(&bench.path("spool"));
+            let hello = Hello { name: "b".into(), ..Hello::default() };
+            let runtime = tokio::runtime::Runtime::new().unwrap();
+            runtime.spawn(async move {
+                let mut uplink = Uplink::open(&destination, hello).unwrap();
+                loop {
+                    uplink.next().await;
+                }
+            });
+            wait_until("the agent has sent it", all_completed);
+        } else {
+            bench.text(&format!("import spool/b/{SPOOL}"));
+            assert!(all_completed(), "{spool:?}");
+        }
     }
 }
