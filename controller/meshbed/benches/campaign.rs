@@ -14,8 +14,8 @@ const LEAST_SPEEDUP: f64 = 1.7;
 const MOST_GROWTH: f64 = 1.2;
 /// Of the campaign below.
 const POINTS: u32 = 2;
-const TIMED_RUNS: u32 = 40;
-const ROUNDS: usize = 3;
+const TIMED_RUNS: u32 = 60;
+const ROUNDS: usize = 2;
 
 const CAMPAIGN: &str = r#"experiment = "walk.toml"
 baseline = { "protocol.name" = "olsr" }
@@ -33,31 +33,41 @@ fn main() -> Result<()> {
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("walk.toml"), include_str!("../../../testbeds/walk.toml"))?;
     std::fs::write(folder.path().join("campaign.toml"), CAMPAIGN)?;
-    let run = |runs: u32, jobs, level| measure(folder.path(), runs.div_ceil(divisor), jobs, level);
+    let run = |runs: u32, processes, jobs, level| {
+        measure(folder.path(), runs.div_ceil(divisor), processes, jobs, level)
+    };
 
     // The system keeps only the largest of all children, so these come first, the smaller first.
     println!("| Runs | Peak memory, MiB | Database, MiB |\n|---|---|---|");
     let mut peaks_mib = Vec::new();
     for runs in [100, 1000] {
-        let database_mib = run(runs, 2, "summary")?.database_bytes as f64 / f64::from(1 << 20);
+        let database_mib = run(runs, 1, 2, "summary")?.database_bytes as f64 / f64::from(1 << 20);
         let peak_mib = getrusage(UsageWho::RUSAGE_CHILDREN)?.max_rss() as f64 / 1024.0;
         println!("| {} | {peak_mib:.1} | {database_mib:.1} |", runs / divisor);
         peaks_mib.push(peak_mib);
     }
 
-    println!("\n| Telemetry | One job, s | Two jobs, s | Speed-up | Database, KiB a run |");
-    println!("|---|---|---|---|---|");
+    println!(
+        "\n| Telemetry | One job, s | Two jobs, s | Speed-up | That of two processes | Database, KiB a run |"
+    );
+    println!("|---|---|---|---|---|---|");
     let mut least_speedup = f64::INFINITY;
-    for level in ["summary", "packets", "full"] {
-        let (mut best_s, mut bytes) = ([f64::INFINITY; 2], 0);
-        for jobs in [1, 2].repeat(ROUNDS) {
-            let measured = run(TIMED_RUNS, jobs, level)?;
-            best_s[jobs - 1] = best_s[jobs - 1].min(measured.seconds);
-            bytes = measured.database_bytes;
+    for level in ["summary", "full"] {
+        let (mut best_s, mut bytes) = ([f64::INFINITY; 3], 0);
+        for (way, (processes, jobs)) in
+            [(1, 1), (1, 2), (2, 1)].into_iter().enumerate().cycle().take(3 * ROUNDS)
+        {
+            let measured = run(TIMED_RUNS, processes, jobs, level)?;
+            best_s[way] = best_s[way].min(measured.seconds);
+            bytes = bytes.max(measured.database_bytes);
         }
-        let ([one, two], each_kib) =
+        let ([one, two, apart], each_kib) =
             (best_s, bytes * u64::from(divisor) / u64::from(TIMED_RUNS) / 1024);
-        println!("| {level} | {one:.1} | {two:.1} | {:.2} | {each_kib} |", one / two);
+        println!(
+            "| {level} | {one:.1} | {two:.1} | {:.2} | {:.2} | {each_kib} |",
+            one / two,
+            one / apart
+        );
         least_speedup = least_speedup.min(one / two);
     }
 
@@ -69,18 +79,31 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// The whole command, on a new database.
-fn measure(folder: &Path, runs: u32, jobs: usize, level: &str) -> Result<Measured> {
+/// The whole command, on a new database. Several processes each make a shard, and share nothing but
+/// the machine, so they show what it allows.
+fn measure(folder: &Path, runs: u32, processes: u32, jobs: usize, level: &str) -> Result<Measured> {
     let seeds = runs.div_ceil(POINTS);
-    let line = format!("campaign campaign.toml --seeds {seeds} --jobs {jobs} --telemetry {level}");
-    let mut command = Command::new(env!("CARGO_BIN_EXE_meshbed"));
-    command.current_dir(folder).args(line.split(' ')).stdout(Stdio::null());
+    let start = |shard: u32| {
+        let line = format!(
+            "campaign campaign.toml --seeds {seeds} --jobs {jobs} --telemetry {level} --shard {shard}/{processes} --db {shard}.db"
+        );
+        let mut command = Command::new(env!("CARGO_BIN_EXE_meshbed"));
+        command
+            .current_dir(folder)
+            .args(line.split(' '))
+            .stdout(Stdio::null())
+            .stderr(Stdio::piped())
+            .spawn()
+    };
     let started = Instant::now();
-    let output = command.output()?;
-    let seconds = started.elapsed().as_secs_f64();
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let database = folder.join("meshbed.db");
-    let database_bytes = database.metadata()?.len();
-    std::fs::remove_file(database)?;
-    Ok(Measured { seconds, database_bytes })
+    for child in (1..=processes).map(start).collect::<Vec<_>>() {
+        let output = child?.wait_with_output()?;
+        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+    let mut measured = Measured { seconds: started.elapsed().as_secs_f64(), database_bytes: 0 };
+    for database in (1..=processes).map(|shard| folder.join(format!("{shard}.db"))) {
+        measured.database_bytes += database.metadata()?.len();
+        std::fs::remove_file(database)?;
+    }
+    Ok(measured)
 }

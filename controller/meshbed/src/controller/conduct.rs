@@ -12,6 +12,7 @@ use prost::Message;
 use tokio_util::sync::CancellationToken;
 
 use super::clock::{self, Offset};
+use super::fleet::upgrade_advice;
 use super::intervention::Inbox;
 use super::local::LocalFleet;
 use super::registry::{Lease, Reply};
@@ -22,6 +23,9 @@ const PLAN_CHUNK_BYTES: usize = 512 * 1024;
 const PREPARE_PATIENCE: Duration = Duration::from_secs(60);
 /// The most by which a slow network lengthens the notice of the start.
 const MAX_EXTRA_NOTICE: Duration = Duration::from_secs(5);
+/// The parameters that are newer than release 0.1, each with the value that switches it off. An
+/// agent refuses a parameter that it does not know, so they are sent only when they are on.
+const NEW_AND_OFF: [(&str, &str); 1] = [("prefer_mprs", "false")];
 
 pub(super) struct Conductor<'a> {
     pub database: &'a Database,
@@ -95,7 +99,14 @@ impl Conductor<'_> {
             };
             match lease.expect(PREPARE_PATIENCE, verdict).await? {
                 Prepared { error: Some(error), .. } => {
-                    bail!("node {} cannot prepare: {error}", node.name)
+                    let advice = upgrade_advice(&lease.hello).map(|advice| {
+                        format!(" (its agent is of version {}: {advice})", lease.hello.version)
+                    });
+                    bail!(
+                        "node {} cannot prepare: {error}{}",
+                        node.name,
+                        advice.unwrap_or_default()
+                    )
                 }
                 Prepared { radio, .. } => radios.push(radio),
             }
@@ -121,6 +132,11 @@ impl Conductor<'_> {
             (plan.gate, plan.hardware_addresses) = (gate, hardware_addresses.clone());
             (plan.capture, plan.report_links) =
                 (self.options.capture, self.options.backend == Backend::Fleet);
+            if let Some(protocol) = &mut plan.protocol {
+                protocol
+                    .settings
+                    .retain(|setting| !NEW_AND_OFF.contains(&(&setting.name, &setting.value)));
+            }
             let encoded = plan.encode_to_vec();
             for (index, bytes) in encoded.chunks(PLAN_CHUNK_BYTES).enumerate() {
                 let offset = index * PLAN_CHUNK_BYTES;

@@ -5,8 +5,10 @@
 
 use std::path::{Path, PathBuf};
 
-use meshbed_proto::Hello;
-use meshbed_uplink::{Destination, Uplink};
+use meshbed_proto::agent_message::Body as Reply;
+use meshbed_proto::controller_message::Body as Order;
+use meshbed_proto::{ClockProbe, ClockReply, Hello};
+use meshbed_uplink::{Destination, Event, Uplink};
 use serde_json::Value;
 
 use crate::bench::{Bench, wait_until};
@@ -87,5 +89,55 @@ fn a_released_spool_completes_its_run_by_import_and_by_an_agent() {
             bench.text(&format!("import spool/b/{SPOOL}"));
             assert!(all_completed(), "{spool:?}");
         }
+    }
+}
+
+#[test]
+fn an_agent_of_the_first_release_is_sent_no_parameter_that_it_does_not_know_unless_that_is_used() {
+    let bench = Bench::new("duration = 1\nnodes.count = 1\nprotocol.name = \"eem\"\n");
+    let first = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/0.1.0/meshbed.sqlite");
+    std::fs::copy(first, bench.path("meshbed.db")).unwrap();
+    let known: String = bench.one("SELECT experiment FROM runs WHERE run = 1");
+    let (_server, url) = bench.serve();
+    let destination =
+        Destination::local(&format!("unix:{}", bench.path("grpc").display())).unwrap();
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    runtime.spawn(async move {
+        let hello = Hello { name: "old".into(), version: "0.1.0".into(), ..Hello::default() };
+        let mut uplink = Uplink::open(&destination, hello).unwrap();
+        loop {
+            match uplink.next().await {
+                Event::Order(Order::ClockProbe(ClockProbe { probe })) => {
+                    uplink.send(Reply::ClockReply(ClockReply { probe, clock_us: probe }))
+                }
+                Event::Plan(plan) => {
+                    let mut names = plan
+                        .protocol
+                        .iter()
+                        .flat_map(|protocol| &protocol.settings)
+                        .map(|setting| &setting.name);
+                    let unknown = names.find(|name| !known.contains(&format!("\n{name} = ")));
+                    uplink.refuse_plan(plan.run, &anyhow::anyhow!("unknown: {unknown:?}"));
+                }
+                _ => {}
+            }
+        }
+    });
+    wait_until("it has joined", || crate::api::get(&url, "/agents")[0]["connected"] == true);
+    for (flags, unknown) in
+        [("", "None"), ("--set protocol.prefer_mprs=true", "Some(\"prefer_mprs\")")]
+    {
+        let output = bench
+            .command(&format!("run x.toml --on fleet --json --controller {url} {flags}"))
+            .output()
+            .unwrap();
+        let summary: Value = serde_json::from_slice(&output.stdout).unwrap();
+        let error = format!(
+            "node 0 cannot prepare: unknown: {unknown} (its agent is of version 0.1.0: upgrade the device)"
+        );
+        assert_eq!(
+            (&summary["error"], &summary["missing_nodes"]),
+            (&error.into(), &Value::Array(Vec::new()))
+        );
     }
 }

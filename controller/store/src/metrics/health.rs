@@ -63,7 +63,8 @@ pub(super) fn add_absences(span: Span<'_>, summary: &mut Summary) -> Result<()> 
         Ok(())
     })?;
     if summary.status != Status::Running {
-        let sql = "SELECT name FROM nodes WHERE run = ? AND NOT finished ORDER BY node";
+        let sql = "SELECT nodes.name FROM nodes JOIN runs USING (run)
+                   WHERE run = ? AND started_at IS NOT NULL AND NOT finished ORDER BY node";
         summary.missing_nodes =
             collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
         warn_of_unprobed_clocks(span, summary)?;

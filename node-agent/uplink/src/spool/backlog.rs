@@ -8,8 +8,11 @@ use prost::Message;
 
 use super::file::{Entry, Extent, SpoolFile};
 
-/// A batch ends once it has this many bytes, which keeps it far below gRPC's message limit.
-pub(super) const BATCH_BYTES: usize = 256 * 1024;
+/// An entry ends once it has this many bytes, which keeps it far below gRPC's message limit.
+const ENTRY_BYTES: usize = 256 * 1024;
+/// A batch gathers entries until it has this many. With short batches, a fleet's backlogs drain side
+/// by side, in the order of time that the controller's tables have.
+const BATCH_BYTES: usize = 12 * 1024;
 /// Batches that may be on their way at once.
 pub(super) const WINDOW: usize = 8;
 /// What may wait in memory before the node's run is broken off. A Pi Zero has 512 MiB.
@@ -85,7 +88,7 @@ impl Backlog {
             let mut bytes = 0;
             let fitting = std::iter::from_fn(|| {
                 records
-                    .next_if(|_| bytes < BATCH_BYTES)
+                    .next_if(|_| bytes < ENTRY_BYTES)
                     .inspect(|record| bytes += record.encoded_len())
             });
             self.keep(fitting.collect());

@@ -1,5 +1,6 @@
 //! The checks that no device can make of itself.
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use meshbed_proto::Hello;
@@ -20,17 +21,26 @@ pub(super) struct Subject {
     pub findings: Vec<Finding>,
 }
 
+/// Which side to upgrade, if an agent and this controller differ.
+pub fn upgrade_advice(hello: &Hello) -> Option<&'static str> {
+    let numbers = |version: &str| -> Vec<u32> {
+        version.split('.').map_while(|part| part.parse().ok()).collect()
+    };
+    match numbers(&hello.version).cmp(&numbers(env!("CARGO_PKG_VERSION"))) {
+        Ordering::Less => Some("upgrade the device"),
+        Ordering::Equal => None,
+        Ordering::Greater => Some("upgrade the controller"),
+    }
+}
+
 pub(super) fn judge_agent(hello: &Hello) -> Option<Finding> {
-    let own = env!("CARGO_PKG_VERSION");
-    (hello.version != own || hello.device.is_none()).then(|| {
-        let numbers = |version: &str| -> Vec<u32> { version.split('.').map_while(|part| part.parse().ok()).collect() };
-        let older = if numbers(&hello.version) > numbers(own) { "the controller" } else { "the device" };
-        let detail = format!(
-            "its agent is of version {} and the controller of {own}, so its protocols may differ from the simulator's",
-            hello.version
-        );
-        Verdict::Warning.on("version", detail, &format!("upgrade {older}"))
-    })
+    let advice = upgrade_advice(hello)?;
+    let detail = format!(
+        "its agent is of version {} and the controller of {}, so its protocols may differ from the simulator's",
+        hello.version,
+        env!("CARGO_PKG_VERSION")
+    );
+    Some(Verdict::Warning.on("version", detail, advice))
 }
 
 /// A device on a cable is not likely to be carried off, or to run flat.

@@ -18,6 +18,7 @@ use anyhow::{Result, bail};
 use meshbed_scenario::Plan;
 
 pub use self::checkup::{Checkup, Finding, Verdict};
+pub(super) use self::judgement::upgrade_advice;
 pub use self::status::AgentStatus;
 pub use self::survey::{LinkSurvey, Probing};
 use super::registry::Lease;
