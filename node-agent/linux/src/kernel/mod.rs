@@ -82,6 +82,10 @@ pub(crate) fn kernel_error(error: ReplyError) -> std::io::Error {
 
 /// Removes what an agent that was killed left on `interface`. Its gate went with its socket.
 pub(crate) fn remove_leftovers(interface: &Interface) -> Result<()> {
+    // No run has ever started on such a kernel. The agent joins all the same, so that the doctor can say why.
+    if nftables::is_absent() {
+        return Ok(());
+    }
     // The gate's table can be had by one agent only, so this cannot strip a running one.
     let _claim = GateTable::claim(interface)?;
     let mut netlink = NetlinkSocket::new();

@@ -10,7 +10,9 @@ use netlink_bindings::nftables::{
 use netlink_bindings::traits::Pusher;
 use netlink_bindings::utils::push_header;
 use netlink_socket2::NetlinkSocket;
+use nix::errno::Errno;
 use nix::libc;
+use nix::sys::socket::{AddressFamily, SockFlag, SockProtocol, SockType, socket};
 
 use super::{Count, HardwareAddress};
 
@@ -74,9 +76,20 @@ pub(super) struct Batch<'a> {
     messages: Chained<'static>,
 }
 
+/// Whether the kernel has no netfilter sockets at all, as under qemu-user. The netlink library takes
+/// any socket that it cannot open for a lack of permission.
+pub(super) fn is_absent() -> bool {
+    let (kind, flags) = (SockType::Raw, SockFlag::SOCK_CLOEXEC);
+    let opened = socket(AddressFamily::Netlink, kind, flags, SockProtocol::NetlinkNetFilter);
+    opened.is_err_and(|error| error == Errno::EPROTONOSUPPORT)
+}
+
 impl Table {
     /// `family` is one of the kernel's `NFPROTO_*`.
     pub fn create(family: i32, name: String) -> io::Result<Self> {
+        if is_absent() {
+            return Err(Errno::EPROTONOSUPPORT.into());
+        }
         let mut table = Self { netlink: NetlinkSocket::new(), family: family as u8, name };
         let mut batch = table.batch();
         let mut request =
