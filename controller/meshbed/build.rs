@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 const SOURCES: [&str; 18] = [
     "Cargo.lock",
     "controller/campaign/src/point.rs",
-    "controller/input/src",
+    "node-agent/input/src",
     "controller/meshbed/src/campaigns",
     "controller/meshbed/src/controller",
     "controller/scenario/src",
