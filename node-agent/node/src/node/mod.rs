@@ -418,6 +418,7 @@ impl Node {
             power: self.battery.metering.as_mut().map(Metering::sample),
             fix: self.place.fix(),
             links: self.report_links(),
+            counters: Vec::new(),
         };
         self.record(due, Body::Sample(Box::new(sample)));
     }
