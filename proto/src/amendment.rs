@@ -1,4 +1,4 @@
-//! Working an intervention into a node's plan.
+//! Applying an intervention's amendment to a node's plan.
 
 extern crate alloc;
 
@@ -7,12 +7,13 @@ use alloc::vec::Vec;
 use crate::{Amendment, GateChange, NodePlan, Waypoint};
 
 impl Amendment {
-    /// Whether it is the one to come after that of the intervention `amended`.
+    /// Whether this amendment is the next to apply, given the number of the last intervention
+    /// that the node has applied.
     pub fn is_next(&self, amended: u32) -> bool {
         self.follows == amended && self.intervention > amended
     }
 
-    /// Works it into a track.
+    /// Replaces the waypoints after `at_us`, unless the amendment has no track.
     pub fn change_track(&self, track: &mut Vec<Waypoint>) {
         if !self.track.is_empty() {
             track.truncate(track.partition_point(|waypoint| waypoint.at_us <= self.at_us));
@@ -20,7 +21,8 @@ impl Amendment {
         }
     }
 
-    /// Works it into a gate's changes. Returns how many at the start it has left as they were.
+    /// Replaces the gate schedule of the amendment's peers from `at_us` on. Returns the number of
+    /// entries before that time, which keep their positions.
     pub fn change_gate(&self, gate: &mut Vec<GateChange>) -> usize {
         let earlier = gate.partition_point(|change| change.at_us < self.at_us);
         let mut later = gate.split_off(earlier);
@@ -33,7 +35,7 @@ impl Amendment {
 }
 
 impl NodePlan {
-    /// Works an amendment in, if it is the next.
+    /// Applies an amendment. A duplicate or out-of-order amendment is ignored.
     pub fn amend(&mut self, amendment: &Amendment) {
         if amendment.is_next(self.amended) {
             self.amended = amendment.intervention;

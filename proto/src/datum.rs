@@ -1,4 +1,4 @@
-//! Latitude and longitude as local metres.
+//! Converting latitude and longitude to local coordinates in metres.
 
 use libm::{sincos, sqrt};
 
@@ -12,24 +12,26 @@ const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 impl Datum {
     /// Metres east and north of the datum, on the tangent plane there.
     pub fn east_and_north(&self, latitude: f64, longitude: f64) -> [f64; 2] {
-        let [outward, east, polar] = self.towards(latitude, longitude);
+        let [outward, east, polar] = self.offset_to(latitude, longitude);
         let (sine, cosine) = sincos(self.latitude.to_radians());
         [east, cosine * polar - sine * outward]
     }
 
-    /// Metres from the datum in a straight line, through the Earth if need be.
+    /// The straight-line distance from the datum in metres: the chord, not the great circle.
     pub fn distance_m(&self, latitude: f64, longitude: f64) -> f64 {
-        sqrt(self.towards(latitude, longitude).iter().map(|part| part * part).sum())
+        sqrt(self.offset_to(latitude, longitude).iter().map(|part| part * part).sum())
     }
 
-    fn towards(&self, latitude: f64, longitude: f64) -> [f64; 3] {
+    /// The vector from the datum to a point, with the Earth turned so the datum is at longitude 0.
+    fn offset_to(&self, latitude: f64, longitude: f64) -> [f64; 3] {
         let [own_outward, _, own_polar] = geocentric(self.latitude, 0.0);
         let [outward, east, polar] = geocentric(latitude, longitude - self.longitude);
         [outward - own_outward, east, polar - own_polar]
     }
 }
 
-/// Metres from the Earth's centre: towards longitude 0, towards 90 east, and towards the pole.
+/// Earth-centred, Earth-fixed coordinates in metres. The axes point to longitude 0, to longitude
+/// 90 east, and to the north pole.
 fn geocentric(latitude: f64, longitude: f64) -> [f64; 3] {
     let (sine, cosine) = sincos(latitude.to_radians());
     let radius = EQUATOR_RADIUS_M / sqrt(1.0 - ECCENTRICITY_SQUARED * sine * sine);

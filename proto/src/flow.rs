@@ -5,7 +5,7 @@ use crate::Flow;
 impl Flow {
     /// The experiment time of packet `sequence`, counted from 0. `None` once the flow has stopped.
     ///
-    /// Each time is calculated from the start, so rounding never adds up.
+    /// Each time is calculated from the flow's start, so rounding errors do not accumulate.
     pub fn due_us(&self, sequence: u32) -> Option<u64> {
         let offset_us = f64::from(sequence) * 1e6 / self.packets_per_second;
         let due_us = self.start_us.saturating_add((offset_us + 0.5) as u64);
@@ -45,7 +45,7 @@ mod tests {
     }
 
     #[test]
-    fn a_senseless_rate_sends_nothing() {
+    fn a_rate_that_is_not_positive_sends_nothing() {
         for rate in [0.0, -1.0, f64::NAN] {
             assert_eq!(flow(rate, 0, 1_000_000).packet_count(), 0);
         }

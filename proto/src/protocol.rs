@@ -1,9 +1,9 @@
-//! Reading a plan's protocol.
+//! Accessors for the routing protocol that a plan names.
 
 use crate::Protocol;
 
 impl Protocol {
-    /// The name of the protocol that a routing daemon speaks for the node.
+    /// The protocol name which means that an external routing daemon does the routing.
     pub const EXTERNAL: &str = "external";
 
     /// The value of one parameter.
