@@ -13,26 +13,26 @@ use crate::definition::Definition;
 use crate::design::Design;
 use crate::fingerprint::Fingerprint;
 use crate::point::{self, Recipe};
-use crate::source::keep;
+use crate::source::add_to_bundle;
 use crate::{Bundle, CampaignSource, Options, Result, Role};
 
-/// Different warnings that a campaign keeps.
+/// The most distinct warnings that a campaign keeps.
 const MAX_WARNINGS: usize = 50;
 
 /// What a campaign's results depend on, beyond its files and options.
 #[derive(Clone, Copy)]
 pub struct Platform<'a> {
-    /// Changes with the code that decides results.
+    /// A hash that changes whenever the code that affects results does.
     pub build: &'a str,
     /// The definitions of the routing daemons that local nodes can run.
     pub daemons: &'a [u8],
-    /// Says why the backend cannot run a plan, and what to do.
+    /// Returns a message and a remedy if the backend cannot run a plan.
     pub objection: &'a (dyn Fn(&Plan) -> Option<(String, String)> + Sync),
     /// How many points to check at once.
     pub threads: usize,
 }
 
-/// A checked campaign. It holds its files, so that editing them cannot change its later runs.
+/// A checked campaign. It keeps a copy of its files, so that editing them cannot change later runs.
 pub struct Campaign {
     definition: Definition,
     pub(crate) design: Design,
@@ -45,13 +45,13 @@ pub struct Campaign {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct CheckedPoint {
-    /// With a seed, it names a run: two that share both are the same run.
+    /// Identifies a run together with a seed: runs with the same fingerprint and seed are identical.
     pub fingerprint: String,
     /// The experiment's name.
     pub name: String,
     /// The protocol's name.
     pub protocol: String,
-    /// The length of each run.
+    /// The duration of each run.
     pub duration_s: f64,
     experiment: String,
     warnings: Vec<String>,
@@ -93,46 +93,47 @@ impl Campaign {
             return Err(InputError::new(&source.file, message, "rename one of them"));
         }
         campaign.files = Arc::new(std::mem::take(files));
-        campaign.gather_notes();
+        campaign.collect_roles_and_warnings();
         if campaign.backend != Backend::Sim {
-            campaign.keep_runs_apart();
+            campaign.restrict_reuse();
         }
         Ok(campaign)
     }
 
-    /// Its name.
+    /// The campaign's name.
     pub fn name(&self) -> &str {
         &self.definition.name
     }
 
-    /// Where it runs.
+    /// The backend that executes the runs.
     pub fn backend(&self) -> Backend {
         self.backend
     }
 
-    /// How much of each run it keeps. Unless it says, that is all of a run that cannot be repeated.
+    /// How much of each run's telemetry is kept. The default is only the summary for simulated runs,
+    /// which can be repeated exactly, and everything for other runs.
     pub fn telemetry(&self) -> TelemetryLevel {
         let is_repeatable = self.backend == Backend::Sim;
         let default = if is_repeatable { TelemetryLevel::Summary } else { TelemetryLevel::Full };
         self.definition.telemetry.unwrap_or(default)
     }
 
-    /// In order of position.
+    /// The points, in index order.
     pub fn points(&self) -> &[CheckedPoint] {
         &self.points
     }
 
-    /// In ascending order.
+    /// The seeds, in ascending order.
     pub fn seeds(&self) -> &[u64] {
         &self.design.seeds
     }
 
-    /// Its own file and all that it names.
+    /// The campaign file and every file that it refers to.
     pub fn files(&self) -> &Bundle {
         &self.files
     }
 
-    /// What the user should know, though it does not stop the campaign.
+    /// Problems that the user should know about, but that do not stop the campaign.
     pub fn warnings(&self) -> &[String] {
         &self.design.warnings
     }
@@ -144,7 +145,7 @@ impl Campaign {
         source.with_overrides(recipe.overrides(seed)).plan().map_err(|error| recipe.place(error))
     }
 
-    /// Stores it, unless the very same campaign is there already.
+    /// Stores the campaign, unless an identical one is already stored, and returns its id.
     pub fn store(&self, store: &mut Store) -> std::result::Result<CampaignId, StoreError> {
         let points: Vec<(String, &str)> = (0..)
             .zip(&self.points)
@@ -202,9 +203,9 @@ impl Campaign {
         let fingerprint = point::fingerprint(&plan, base);
         let experiment = bundle_path("", path);
         let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
-        keep(&mut files, experiment.clone(), content)?;
+        add_to_bundle(&mut files, experiment.clone(), content)?;
         for file in plan.files {
-            keep(&mut files, bundle_path(&experiment, &file.path), file.content)?;
+            add_to_bundle(&mut files, bundle_path(&experiment, &file.path), file.content)?;
         }
         Ok(CheckedPoint {
             fingerprint,
@@ -216,7 +217,7 @@ impl Campaign {
         })
     }
 
-    fn gather_notes(&mut self) {
+    fn collect_roles_and_warnings(&mut self) {
         let Design { roles, warnings, .. } = &mut self.design;
         for point in &mut self.points {
             roles.insert(point.experiment.clone(), Role::Experiment);
@@ -228,19 +229,20 @@ impl Campaign {
         }
     }
 
-    /// Runs in real time are comparable only with those that they were interleaved with, so they
-    /// are reused only by a campaign with the same name and points.
-    fn keep_runs_apart(&mut self) {
-        let company = Fingerprint::default()
+    /// Real-time runs are comparable only with the runs that they were interleaved with. Adding the
+    /// campaign's name and points to each fingerprint stops other campaigns from reusing them.
+    fn restrict_reuse(&mut self) {
+        let campaign_hash = Fingerprint::default()
             .with(self.name())
             .with_all(self.points.iter().map(|point| &point.fingerprint));
         for point in &mut self.points {
-            point.fingerprint = company.clone().with(&point.fingerprint).finish();
+            point.fingerprint = campaign_hash.clone().with(&point.fingerprint).finish();
         }
     }
 }
 
-/// What `work` makes of each number below `count`, or its error for the lowest that has one.
+/// Calls `work` for each number below `count`, on several threads. Returns the results in order, or
+/// the error of the lowest number that failed.
 fn in_parallel<T: Send>(
     count: usize,
     threads: usize,

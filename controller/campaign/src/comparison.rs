@@ -2,24 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use meshbed_store::campaigns::Attempt;
 use meshbed_store::{RunId, Status, Store, StoreError, Summary};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::Metric;
-use crate::metrics::Figures;
 
 /// Runs side by side. Every list has one entry for each run, and the first run is the reference.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// In the order asked for.
+    /// The runs' summaries, in the order requested.
     pub runs: Vec<Summary>,
-    /// Every metric.
+    /// Every built-in metric, followed by the counters that any of the runs' protocols reported.
     pub metrics: Vec<ComparedMetric>,
-    /// The keys in which their experiments differ, with each one's value as TOML.
+    /// The keys in which the runs' experiments differ, with each run's value as TOML.
     pub settings: BTreeMap<String, Vec<Option<String>>>,
-    /// What should be known before the figures are used.
+    /// Problems to know about before using the metrics.
     pub warnings: Vec<String>,
 }
 
@@ -27,14 +27,14 @@ pub struct Comparison {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ComparedMetric {
-    /// Which.
+    /// The metric's key, label and unit.
     #[serde(flatten)]
     pub metric: Metric,
     /// Each run's value.
     pub values: Vec<Option<f64>>,
-    /// Each run's value minus the first's.
+    /// Each run's value minus the first run's.
     pub differences: Vec<Option<f64>>,
-    /// That over the first's value: 0.1 is 10 % more.
+    /// Each difference divided by the first run's value: 0.1 is 10 % more.
     pub relative: Vec<Option<f64>>,
 }
 
@@ -42,9 +42,9 @@ impl Comparison {
     /// Compares stored runs with the first of them.
     pub fn of(store: &Store, runs: &[RunId]) -> Result<Self, StoreError> {
         let attempts = runs.iter().map(|run| store.attempt(*run)).collect::<Result<Vec<_>, _>>()?;
-        let figures: Vec<Figures> = attempts.iter().map(Figures::of).collect();
+        let runs_values: Vec<_> = attempts.iter().map(Attempt::metric_values).collect();
         let compare = |metric: Metric| {
-            let values: Vec<_> = figures.iter().map(|figures| figures.get(&metric.key)).collect();
+            let values: Vec<_> = runs_values.iter().map(|run| run.get(&metric.key)).collect();
             let first = values.first().copied().flatten();
             let differences: Vec<_> = values.iter().map(|value| Some((*value)? - first?)).collect();
             let divisor = first.filter(|first| *first != 0.0);
@@ -52,8 +52,11 @@ impl Comparison {
             ComparedMetric { metric, values, differences, relative }
         };
         let summaries: Vec<Summary> = attempts.into_iter().map(|attempt| attempt.summary).collect();
+        let counter_names: BTreeSet<&String> =
+            summaries.iter().flat_map(|summary| summary.counters.keys()).collect();
+        let counters = counter_names.into_iter().map(|name| Metric::counter(name));
         Ok(Self {
-            metrics: Metric::all().into_iter().map(compare).collect(),
+            metrics: Metric::all().into_iter().chain(counters).map(compare).collect(),
             settings: differing_settings(store, runs)?,
             warnings: warnings(&summaries),
             runs: summaries,

@@ -1,4 +1,4 @@
-//! The shape of a campaign, which is stored with it.
+//! A campaign's design: its axes, baseline and seeds, as stored in the database.
 
 use std::collections::BTreeMap;
 
@@ -7,25 +7,25 @@ use serde_json::{Map, Value};
 
 use crate::{Axis, Role, limits};
 
-/// All that the results need beyond the runs. Every later version must be able to read it.
+/// Everything that the results need besides the runs. Every later version must be able to read it.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Design {
     pub description: Option<String>,
     pub axes: Vec<Axis>,
-    /// For each axis that has one, by key, the position of the baseline's value.
+    /// The index of the baseline value on each axis that has one, by the axis's key.
     pub baseline: BTreeMap<String, usize>,
     pub seeds: Vec<u64>,
     pub featured: Vec<String>,
     pub command: String,
     pub build: String,
-    /// By path. Any other file is data.
+    /// Each file's role, by path. Files that are not listed are data.
     pub roles: BTreeMap<String, Role>,
     pub warnings: Vec<String>,
 }
 
 impl Design {
-    /// Whether the other methods may be used. One from a database need not be ours.
-    pub fn is_sound(&self) -> bool {
+    /// Whether the other methods are safe to call. A design read from a database may be corrupt.
+    pub fn is_valid(&self) -> bool {
         let points: f64 = self.axes.iter().map(|axis| axis.values.len() as f64).product();
         let has_baseline =
             |axis: &Axis| self.baseline.get(&axis.key).is_none_or(|step| *step < axis.values.len());
@@ -36,12 +36,13 @@ impl Design {
         self.axes.iter().map(|axis| axis.values.len()).product()
     }
 
-    /// A point's step along each axis. The last axis changes fastest.
+    /// A point's index along each axis. The last axis changes fastest.
     pub fn coordinates(&self, point: usize) -> Vec<usize> {
         let mut rest = point;
         let mut steps = vec![0; self.axes.len()];
         for (step, axis) in steps.iter_mut().zip(&self.axes).rev() {
-            (rest, *step) = (rest / axis.values.len(), rest % axis.values.len());
+            *step = rest % axis.values.len();
+            rest /= axis.values.len();
         }
         steps
     }
@@ -51,14 +52,15 @@ impl Design {
         steps.map(|(axis, step)| (axis.key.clone(), axis.values[step].value.clone())).collect()
     }
 
-    /// A point in words.
+    /// A point's values as text, such as `protocol.name = etm, mobility.speed = 10`.
     pub fn describe(&self, point: usize) -> String {
         let steps = self.axes.iter().zip(self.coordinates(point));
         let words = steps.map(|(axis, step)| format!("{} = {}", axis.key, axis.values[step].label));
         words.collect::<Vec<_>>().join(", ")
     }
 
-    /// The point that has the baseline's values, and otherwise those of `point`, if that is another.
+    /// The point that `point` is compared with, or `None` if it is a baseline itself. With the baseline
+    /// `protocol.name = olsr`, the point (etm, speed 20) is compared with (olsr, speed 20).
     pub fn baseline_of(&self, point: usize) -> Option<usize> {
         let steps = self.axes.iter().zip(self.coordinates(point));
         let baseline = steps.fold(0, |position, (axis, step)| {

@@ -1,8 +1,9 @@
-//! Hashes that tell runs and campaigns apart.
+//! Hashes that identify runs and campaigns.
 
 use sha2::{Digest, Sha256};
 
-/// A SHA-256 over parts. Each goes in with its length, so no two lists of parts give the same input.
+/// A SHA-256 of a list of parts. Each part is prefixed with its length, so that different lists never
+/// produce the same input.
 #[derive(Clone, Default)]
 pub(crate) struct Fingerprint(Sha256);
 
@@ -22,7 +23,7 @@ impl Fingerprint {
     }
 }
 
-/// What `sha256sum` prints.
+/// The SHA-256 of `bytes` in hexadecimal, as `sha256sum` prints it.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
     hexadecimal(&Sha256::digest(bytes))
 }

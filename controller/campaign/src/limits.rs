@@ -1,4 +1,4 @@
-//! The largest campaign. Past a limit, it is refused before any point is planned.
+//! Limits on a campaign's size. A campaign that exceeds one is rejected before any run starts.
 
 /// Bytes of the campaign file itself.
 pub const FILE_BYTES: usize = 1 << 20;
@@ -8,5 +8,5 @@ pub const AXES: usize = 16;
 pub const POINTS: usize = 10_000;
 /// Points times seeds.
 pub const RUNS: usize = 100_000;
-/// Bytes of all its experiments and the files that they name.
+/// Bytes of all the campaign's experiments and the files that they refer to.
 pub const INPUT_BYTES: usize = 512 << 20;

@@ -1,4 +1,4 @@
-//! What a campaign found. These types are also its JSON. What is not known is `None`.
+//! A campaign's results. These types also define the JSON format. Unknown values are `None`.
 
 use std::collections::BTreeMap;
 
@@ -10,34 +10,34 @@ use utoipa::ToSchema;
 
 use crate::{Difference, Estimate, Metric};
 
-/// A campaign's results, so far as it has come.
+/// A campaign's results so far.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Results {
-    /// Its id.
+    /// The campaign's id.
     pub campaign: u32,
-    /// Its name.
+    /// The campaign's name.
     pub name: String,
-    /// What its file says that it is for.
+    /// The description in the campaign's file.
     pub description: Option<String>,
-    /// How far it has come.
+    /// The campaign's state.
     pub status: CampaignStatus,
-    /// Runs that were made, well or not, since it was last started.
+    /// Runs executed since the campaign was last started, successfully or not.
     pub executed: u32,
-    /// Runs that were there already when it was last started.
+    /// Runs that already existed when the campaign was last started.
     pub reused: u32,
     /// Runs that failed, over all points.
     pub failed: u32,
-    /// Runs that have yet to be made, over all points.
+    /// Runs that have not been executed yet, over all points.
     pub missing: u32,
     /// What is varied, in the order of the file.
     pub axes: Vec<Axis>,
     /// The value that marks the baseline, for each axis that has one.
     #[schema(value_type = BTreeMap<String, Value>)]
     pub baseline: Map<String, Value>,
-    /// Every point is run with each of these.
+    /// Every point is run once with each seed.
     pub seeds: Vec<u64>,
-    /// Every metric.
+    /// Every built-in metric, followed by the counters that the runs' protocols reported.
     pub metrics: Vec<Metric>,
     /// The keys of the metrics to show and chart, in order.
     pub featured: Vec<String>,
@@ -46,9 +46,9 @@ pub struct Results {
     /// One for each point and seed, by point and then by seed. Absent unless asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rows: Vec<Row>,
-    /// What is needed to repeat it.
+    /// What is needed to repeat the campaign.
     pub provenance: Provenance,
-    /// What should be known before the figures are used.
+    /// Problems to know about before using the results.
     pub warnings: Vec<String>,
 }
 
@@ -58,21 +58,21 @@ pub struct Results {
 pub struct Axis {
     /// The experiment's key, or the name of the set of cases.
     pub key: String,
-    /// What a chart calls it, with the unit.
+    /// The axis's label in charts, with the unit.
     pub label: String,
-    /// At least one.
+    /// The axis's values. There is at least one.
     pub values: Vec<AxisValue>,
 }
 
-/// One step along an axis.
+/// One value of an axis.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct AxisValue {
     /// The value as written, or the case's name.
     pub value: Value,
-    /// The same as one line of text.
+    /// The value as one line of text.
     pub label: String,
-    /// Its place on a scale, if it is a number or a duration. Durations are in seconds.
+    /// The value on a numeric scale, if it is a number or a duration. Durations are in seconds.
     pub number: Option<f64>,
 }
 
@@ -83,17 +83,18 @@ pub struct Point {
     /// Each axis's value, by the axis's key.
     #[schema(value_type = BTreeMap<String, Value>)]
     pub params: Map<String, Value>,
-    /// For each axis, the position of that value among the axis's.
+    /// For each axis, the index of this point's value among the axis's values.
     pub coordinates: Vec<usize>,
     /// Runs that completed. Only these are in the estimates.
     pub runs: u32,
     /// Runs that failed.
     pub failed: u32,
-    /// Runs that have yet to be made.
+    /// Runs that have not been executed yet.
     pub missing: u32,
-    /// The position of the point that it is compared with. Null for a baseline, or if there is none.
+    /// The index of the point that this one is compared with. Null for a baseline point, or if the
+    /// campaign has no baseline.
     pub baseline: Option<usize>,
-    /// Each metric's paired difference from that point, by key.
+    /// Each metric's paired difference from the baseline point, by key.
     pub differences: BTreeMap<String, Difference>,
     /// Each metric's estimate, by key.
     #[serde(flatten)]
@@ -104,22 +105,22 @@ pub struct Point {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Row {
-    /// The point's position.
+    /// The point's index.
     pub point: usize,
     /// The seed.
     pub seed: u64,
-    /// The run's id. Null if it has yet to be made.
+    /// The run's id. Null if the run has not been executed yet.
     #[schema(value_type = Option<u32>)]
     pub run: Option<RunId>,
-    /// How far the run came.
+    /// The run's status.
     pub status: Option<Status>,
-    /// Why it failed.
+    /// Why the run failed.
     pub error: Option<String>,
-    /// How many other attempts at it failed.
+    /// How many other runs of this point and seed failed.
     pub failed_attempts: u32,
-    /// Where the energy figures come from.
+    /// Whether the energy is `modelled`, `measured` or `mixed`.
     pub energy_source: Option<String>,
-    /// Each metric of a completed run, by key. Empty for any other.
+    /// Each metric's value, by key. Empty unless the run completed.
     pub values: BTreeMap<String, Option<f64>>,
 }
 
@@ -127,44 +128,44 @@ pub struct Row {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Provenance {
-    /// The command that repeats it, in a folder that holds the `files`.
+    /// The command that repeats the campaign, in a folder that contains the `files`.
     pub command: String,
-    /// The campaign's file, then the experiments and the files that they name.
+    /// The campaign's file, then the experiments and the files that they refer to.
     pub files: Vec<InputFile>,
-    /// The version of meshbed that ran it.
+    /// The version of meshbed that ran the campaign.
     pub version: String,
     /// A hash of the source code of that meshbed.
     pub build: String,
-    /// Where it ran.
+    /// The backend that executed the runs.
     pub backend: Backend,
-    /// How much of each run was kept.
+    /// How much of each run's telemetry was kept.
     pub telemetry: TelemetryLevel,
-    /// Each kind of machine that ran a controller or an agent for it.
+    /// The distinct hardware descriptions of the controllers and agents in the runs.
     pub hardware: Vec<String>,
-    /// When it was first started, in UTC.
+    /// When the campaign was first started, in UTC.
     pub created_at: String,
 }
 
-/// A file that a campaign was made from.
+/// An input file of a campaign.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct InputFile {
-    /// Relative to the campaign's file.
+    /// The path, relative to the campaign's file.
     pub path: String,
-    /// What it is to the campaign.
+    /// The file's role in the campaign.
     pub role: Role,
-    /// Its size.
+    /// The file's size.
     pub bytes: usize,
-    /// Its SHA-256, in hexadecimal.
+    /// The file's SHA-256, in hexadecimal.
     pub sha256: String,
     /// The text of a campaign or an experiment.
     pub text: Option<String>,
-    /// The bytes of any file. They are left out of the JSON.
+    /// The file's bytes, whatever its role. They are left out of the JSON.
     #[serde(skip)]
     pub content: Vec<u8>,
 }
 
-/// What a file is to a campaign.
+/// The role of a file in a campaign.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 #[schema(as = FileRole)]
@@ -172,9 +173,9 @@ pub struct InputFile {
 pub enum Role {
     /// The campaign itself.
     Campaign,
-    /// An experiment that it varies.
+    /// An experiment that the campaign varies.
     Experiment,
-    /// A trace or a graph that an experiment names.
+    /// A trace or a graph that an experiment refers to.
     Data,
 }
 

@@ -1,4 +1,4 @@
-//! A campaign's file, and where the files that it names come from.
+//! A campaign's file, and where the files that it refers to come from.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -9,50 +9,55 @@ use meshbed_scenario::{Source, bundle_path};
 
 use crate::{Result, limits};
 
-/// Files by their paths from the campaign's folder.
+/// File contents, by path relative to the campaign's folder.
 pub type Bundle = BTreeMap<String, Vec<u8>>;
 
 /// A campaign that is ready to be checked.
 #[derive(Debug, Clone)]
 pub struct CampaignSource {
-    /// What errors call it.
+    /// The file's name in error messages.
     pub(crate) file: String,
-    /// Its path in a bundle.
+    /// The file's path in a bundle.
     pub(crate) name: String,
     pub(crate) content: Vec<u8>,
-    shelf: Shelf,
+    files: FileSource,
 }
 
 #[derive(Debug, Clone)]
-enum Shelf {
+enum FileSource {
     Folder(PathBuf),
-    Given(Arc<Bundle>),
+    Bundle(Arc<Bundle>),
 }
 
 impl CampaignSource {
-    /// Reads a campaign file. The experiments that it names are relative to it.
+    /// Reads a campaign file. Experiment paths in it are relative to its folder.
     pub fn open(path: &Path) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        Ok(Self::new(&path.display().to_string(), read_named_file(path)?, Shelf::Folder(folder)))
+        Ok(Self::new(
+            &path.display().to_string(),
+            read_named_file(path)?,
+            FileSource::Folder(folder),
+        ))
     }
 
-    /// A campaign that can name only the given `files`, and nothing on this machine.
+    /// A campaign that can refer only to the given `files`, and to no file on this machine.
     pub fn from_bytes(file: &str, content: Vec<u8>, files: Bundle) -> Self {
         let files = files.into_iter().map(|(path, bytes)| (bundle_path("", &path), bytes));
-        Self::new(file, content, Shelf::Given(Arc::new(files.collect())))
+        Self::new(file, content, FileSource::Bundle(Arc::new(files.collect())))
     }
 
-    fn new(file: &str, content: Vec<u8>, shelf: Shelf) -> Self {
+    fn new(file: &str, content: Vec<u8>, files: FileSource) -> Self {
         let name = Path::new(file).file_name().unwrap_or("campaign.toml".as_ref());
-        Self { file: file.to_owned(), name: name.to_string_lossy().into(), content, shelf }
+        Self { file: file.to_owned(), name: name.to_string_lossy().into(), content, files }
     }
 
-    /// Its file's name, without the folder.
+    /// The file's name, without the folder.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its text, with the very same bytes if they are UTF-8, so that it stays the same campaign.
+    /// The text to send to a controller. Valid UTF-8 is returned byte for byte, so that the campaign
+    /// keeps its fingerprint.
     pub fn text_to_send(&self) -> Result<String> {
         String::from_utf8(self.content.clone()).or_else(|_| self.text())
     }
@@ -61,14 +66,14 @@ impl CampaignSource {
         decode_text(&self.file, &self.content)
     }
 
-    /// The experiment that the campaign names as `path`, and its bytes.
+    /// The experiment that the campaign refers to as `path`, and the experiment file's bytes.
     pub(crate) fn experiment(&self, path: &str) -> Result<(Source, Vec<u8>)> {
-        match &self.shelf {
-            Shelf::Folder(folder) => {
+        match &self.files {
+            FileSource::Folder(folder) => {
                 let path = folder.join(path);
                 Ok((Source::open(&path)?, read_named_file(&path)?))
             }
-            Shelf::Given(files) => {
+            FileSource::Bundle(files) => {
                 let path = bundle_path("", path);
                 Ok((Source::from_bundle(&path, files)?, files[&path].clone()))
             }
@@ -76,8 +81,8 @@ impl CampaignSource {
     }
 }
 
-/// Adds a file to those that a campaign's runs will be made from.
-pub(crate) fn keep(bundle: &mut Bundle, path: String, content: Vec<u8>) -> Result<()> {
+/// Adds an input file to a campaign's bundle.
+pub(crate) fn add_to_bundle(bundle: &mut Bundle, path: String, content: Vec<u8>) -> Result<()> {
     match bundle.get(&path) {
         Some(kept) if *kept == content => return Ok(()),
         Some(_) => {

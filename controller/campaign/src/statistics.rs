@@ -14,13 +14,14 @@ use crate::Better;
 pub struct Estimate {
     /// The mean of the runs that have a value.
     pub mean: Option<f64>,
-    /// Half the width of its 95 % interval, which is `mean ± ci95`. It takes two values.
+    /// Half the width of the 95 % confidence interval, which is `mean ± ci95`. Null with fewer than
+    /// two values.
     pub ci95: Option<f64>,
     /// The sample standard deviation.
     pub sd: Option<f64>,
     /// Runs that have a value.
     pub n: u32,
-    /// Runs that have none, such as the delay when nothing arrived.
+    /// Runs without a value, such as the delay when no packet arrived.
     pub nulls: u32,
 }
 
@@ -30,33 +31,33 @@ pub struct Estimate {
 pub struct Difference {
     /// The mean difference, in the metric's unit.
     pub mean: Option<f64>,
-    /// Half the width of its 95 % interval.
+    /// Half the width of the 95 % confidence interval of `mean`.
     pub ci95: Option<f64>,
-    /// The mean difference over the baseline's mean on those seeds: 0.1 is 10 % more.
+    /// The mean difference divided by the baseline's mean on those seeds: 0.1 is 10 % more.
     pub relative: Option<f64>,
-    /// Half the width of its 95 % interval, by the delta method.
+    /// Half the width of the 95 % confidence interval of `relative`, by the delta method.
     pub relative_ci95: Option<f64>,
-    /// How many seeds.
+    /// The number of seeds for which both have a value.
     pub n: u32,
-    /// What the interval of `mean` says.
+    /// The conclusion from the confidence interval of `mean`.
     pub verdict: Verdict,
 }
 
-/// What a difference's interval says.
+/// The conclusion from a difference's confidence interval.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 #[schema(as = DifferenceVerdict)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It lies wholly on the good side of zero.
+    /// The whole interval is on the better side of zero.
     Better,
-    /// It lies wholly on the bad side.
+    /// The whole interval is on the worse side of zero.
     Worse,
-    /// It lies above zero, and the metric has no good side.
+    /// The whole interval is above zero, and the metric has no better direction.
     Higher,
-    /// It lies below zero, and the metric has no good side.
+    /// The whole interval is below zero, and the metric has no better direction.
     Lower,
-    /// It spans zero.
+    /// The interval includes zero.
     #[serde(rename = "no clear difference")]
     NoClearDifference,
     /// There are fewer than two pairs, so there is no interval.
@@ -71,13 +72,14 @@ impl fmt::Display for Verdict {
 }
 
 impl Estimate {
-    /// Values that are `None` are counted, and otherwise left out.
+    /// Estimates the mean of `values`. A `None` is counted in `nulls`, and otherwise ignored.
     pub fn of(values: impl IntoIterator<Item = Option<f64>>) -> Self {
         let mut nulls = 0;
         let counted = values.into_iter().inspect(|value| nulls += u32::from(value.is_none()));
         let known: Vec<f64> = counted.flatten().collect();
         let count = known.len() as f64;
-        // Measured from the first value, equal values have exactly that mean and no spread.
+        // Summing offsets from the first value avoids rounding errors: equal values then have exactly
+        // that mean, and a standard deviation of exactly zero.
         let mean = known
             .first()
             .map(|first| first + known.iter().map(|value| value - first).sum::<f64>() / count);
@@ -121,7 +123,8 @@ fn critical_value(degrees_of_freedom: f64) -> Option<f64> {
     if degrees_of_freedom < 1000.0 {
         return Some(StudentsT::new(0.0, 1.0, degrees_of_freedom).ok()?.inverse_cdf(0.975));
     }
-    // From here on statrs loses digits, and the series about the normal's percentile has nine.
+    // statrs loses precision from here on. This series expansion around the normal distribution's
+    // percentile is accurate to nine digits.
     let normal: f64 = 1.959_963_984_540_054;
     let first = (normal.powi(3) + normal) / 4.0;
     let second = (5.0 * normal.powi(5) + 16.0 * normal.powi(3) + 3.0 * normal) / 96.0;

@@ -4,27 +4,27 @@ use std::io::Write;
 
 use crate::{Metric, Results};
 
-/// The columns before those of the axes.
+/// The columns before the axis columns.
 const LEADING: [&str; 5] = ["campaign", "run", "status", "point", "seed"];
-/// The columns after those of the metrics.
+/// The columns after the metric columns.
 const TRAILING: [&str; 5] = ["energy_source", "backend", "version", "failed_attempts", "error"];
 
-/// Whether the table has a column of that name, whatever the axes.
+/// Whether the CSV can have a column of this name that is not an axis.
 pub(crate) fn is_column(name: &str) -> bool {
-    LEADING.contains(&name)
-        || TRAILING.contains(&name)
-        || Metric::all().iter().any(|metric| metric.key == name)
+    LEADING.contains(&name) || TRAILING.contains(&name) || Metric::find(name).is_some()
 }
 
 impl Results {
-    /// Writes a row for each run that was made, with a column for each axis and metric. What is not
-    /// known is empty.
+    /// Writes a row for each executed run, with a column for each axis and metric. Unknown values are
+    /// empty cells.
     pub fn write_csv(&self, out: impl Write) -> std::io::Result<()> {
         let mut writer = csv::Writer::from_writer(out);
         let mut write = |cells: &mut dyn Iterator<Item = String>| {
-            writer.write_record(cells.map(harmless)).map_err(|error| match error.into_kind() {
-                csv::ErrorKind::Io(cause) => cause,
-                other => std::io::Error::other(format!("{other:?}")),
+            writer.write_record(cells.map(escape_formula)).map_err(|error| {
+                match error.into_kind() {
+                    csv::ErrorKind::Io(cause) => cause,
+                    other => std::io::Error::other(format!("{other:?}")),
+                }
             })
         };
         let axes = self.axes.iter().map(|axis| axis.key.as_str());
@@ -62,8 +62,8 @@ impl Results {
     }
 }
 
-/// Marks text that a spreadsheet would run as a formula, also after trimming it.
-fn harmless(cell: String) -> String {
+/// Prefixes `'` to text that a spreadsheet would run as a formula, even after trimming whitespace.
+fn escape_formula(cell: String) -> String {
     let is_formula =
         cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
     if is_formula && !cell.parse().is_ok_and(f64::is_finite) { format!("'{cell}") } else { cell }

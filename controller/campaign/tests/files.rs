@@ -1,4 +1,4 @@
-//! Campaign files: what they mean, what is refused, and which runs they share.
+//! Campaign files: what they mean, what is rejected, and which runs they share.
 
 #![allow(clippy::unwrap_used)]
 
@@ -70,10 +70,9 @@ fn any_key_can_be_swept_and_the_last_axis_changes_fastest() {
     assert_eq!(second["mobility"]["area"].to_string(), "[200, 50]");
     let flows = third.flows.iter().map(|flow| (flow.packets_per_second, flow.payload_bytes));
     assert_eq!(flows.collect::<Vec<_>>(), [(2.0, 100), (4.0, 100)]);
-    assert_eq!(
-        (third.seed, third.radio.range_m, third.radio.unicast.kbps()),
-        (7, Some(99.0), 2000)
-    );
+    assert_eq!(third.seed, 7);
+    assert_eq!(third.radio.range_m, Some(99.0));
+    assert_eq!(third.radio.unicast.kbps(), 2000);
     assert_eq!(campaign.seeds(), Vec::from_iter(1..=10));
 }
 
@@ -108,14 +107,17 @@ fn options_narrow_replace_and_add_axes() {
     });
     let campaign = setup.check(&format!("baseline.protocol.name = \"olsr\"\n{SWEEP}")).unwrap();
     let plan = campaign.plan(1, 1).unwrap();
-    assert_eq!((campaign.points().len(), campaign.seeds()), (2, &[1, 2][..]));
-    assert_eq!((plan.protocol.as_str(), plan.nodes.len(), plan.duration_us), ("cel", 6, 5_000_000));
+    assert_eq!(campaign.points().len(), 2);
+    assert_eq!(campaign.seeds(), &[1, 2][..]);
+    assert_eq!(plan.protocol.as_str(), "cel");
+    assert_eq!(plan.nodes.len(), 6);
+    assert_eq!(plan.duration_us, 5_000_000);
     assert_eq!(resolved(&campaign, 0)["mobility"]["speed"].as_integer(), Some(3));
     assert!(campaign.warnings()[0].contains("nothing is compared"));
 }
 
 #[test]
-fn a_fault_is_named_with_its_place() {
+fn an_error_names_its_file_and_place() {
     let hundred = format!("{:?}", Vec::from_iter(1..=100));
     let huge = format!("[sweep]\na = {hundred}\nb = {hundred}\nc = {hundred}");
     for (lines, expected) in [
@@ -124,6 +126,8 @@ fn a_fault_is_named_with_its_place() {
         ("seeds = 99999999999", "cannot have 99999999999 seeds"),
         ("seeds = [4, 2, 4]", "the seed 4 is there twice"),
         ("metrics = [\"prd\"]", "did you mean `pdr`?"),
+        ("metrics = [\"counters.No-Such\"]", "there is no metric `counters.No-Such`"),
+        ("metrics = [\"testbed.cpu_s\"]", "there is no metric `testbed.cpu_s`"),
         ("telemetry = \"ful\"", "did you mean `full`?"),
         ("sweep.seed = [1]", "sets `seed` itself"),
         ("sweep.nodes.count = 5", "must be a list"),
@@ -149,7 +153,7 @@ fn a_fault_is_named_with_its_place() {
 }
 
 #[test]
-fn a_fingerprint_changes_with_all_that_decides_a_run_and_with_nothing_else() {
+fn a_fingerprint_changes_with_everything_that_affects_a_run_and_with_nothing_else() {
     let text = "experiment = \"more/traced.toml\"";
     let usual = Setup::new().fingerprints(text);
     let others = [
@@ -164,7 +168,7 @@ fn a_fingerprint_changes_with_all_that_decides_a_run_and_with_nothing_else() {
 }
 
 #[test]
-fn only_simulated_runs_are_shared_with_a_campaign_of_other_points() {
+fn only_simulated_runs_are_shared_between_campaigns_with_different_points() {
     let wider = SWEEP.replace("\"cel\"", "\"cel\", \"eem\"");
     for (backend, is_shared) in [(Backend::Sim, true), (Backend::Fleet, false)] {
         let setup = Setup::with(|setup| setup.options.backend = backend);
@@ -178,9 +182,10 @@ fn shards_split_every_point_evenly_and_cover_each_run_once() {
     for count in [1, 3, 4, 5, 30] {
         let shards = (1..=count).map(|number| format!("{number}/{count}").parse().ok());
         let shards: Vec<Vec<Task>> =
-            shards.map(|shard| campaign.agenda(shard, &HashSet::new()).tasks).collect();
+            shards.map(|shard| campaign.work_list(shard, &HashSet::new()).tasks).collect();
         let all = shards.concat();
-        assert_eq!((all.len(), HashSet::<&Task>::from_iter(&all).len()), (24, 24));
+        assert_eq!(all.len(), 24);
+        assert_eq!(HashSet::<&Task>::from_iter(&all).len(), 24);
         for tasks in &shards {
             assert!(tasks.len().abs_diff(24 / count) <= 1);
             let of_point = |point| tasks.iter().filter(|task| task.point == point).count();
@@ -195,22 +200,24 @@ fn shards_split_every_point_evenly_and_cover_each_run_once() {
 }
 
 #[test]
-fn each_seed_takes_the_points_in_a_new_order_which_a_resumed_campaign_keeps() {
+fn each_seed_orders_the_points_differently_and_a_resumed_campaign_keeps_the_order() {
     let campaign = Setup::new().check(SWEEP).unwrap();
-    let tasks = campaign.agenda(None, &HashSet::new()).tasks;
+    let tasks = campaign.work_list(None, &HashSet::new()).tasks;
     assert!(tasks.is_sorted_by_key(|task| task.seed));
     let orders: HashSet<Vec<usize>> =
         tasks.chunks(6).map(|block| block.iter().map(|task| task.point).collect()).collect();
     assert_eq!(orders.len(), 4);
 
     let done = tasks[..9].iter().map(|task| (task.point, task.seed)).collect();
-    let resumed = campaign.agenda(None, &done);
-    assert_eq!((resumed.reused, &resumed.tasks[..]), (9, &tasks[9..]));
+    let resumed = campaign.work_list(None, &done);
+    assert_eq!(resumed.reused, 9);
+    assert_eq!(&resumed.tasks[..], &tasks[9..]);
 }
 
 #[test]
-fn points_that_come_to_the_same_experiment_share_their_runs() {
+fn points_that_resolve_to_the_same_experiment_share_their_runs() {
     let text = "experiment = \"walk.toml\"\ncases.c = { a = {}, b = { mobility.speed = 1 } }";
-    let agenda = Setup::new().check(text).unwrap().agenda(None, &HashSet::new());
-    assert_eq!((agenda.tasks.len(), agenda.reused), (10, 10));
+    let work_list = Setup::new().check(text).unwrap().work_list(None, &HashSet::new());
+    assert_eq!(work_list.tasks.len(), 10);
+    assert_eq!(work_list.reused, 10);
 }

@@ -17,16 +17,17 @@ fn pairs(own: &[f64], base: &[f64]) -> Vec<(f64, f64)> {
 }
 
 #[test]
-fn an_interval_is_students_and_nulls_are_counted_apart() {
+fn an_interval_uses_students_t_and_nulls_are_counted_separately() {
     let estimate = Estimate::of(OWN.map(Some).into_iter().chain([None, None]));
     assert_close(estimate.mean, 0.824);
     assert_close(estimate.sd, 0.05176871642217913);
     assert_close(estimate.ci95, 0.06427935141463993);
-    assert_eq!((estimate.n, estimate.nulls), (5, 2));
+    assert_eq!(estimate.n, 5);
+    assert_eq!(estimate.nulls, 2);
 }
 
 #[test]
-fn the_critical_value_is_right_from_two_runs_to_the_most_that_there_can_be() {
+fn the_critical_value_is_right_from_two_runs_to_the_maximum() {
     for (count, critical) in [
         (2, 12.706204736432095),
         (3, 4.302652729911275),
@@ -51,8 +52,11 @@ fn the_critical_value_falls_with_every_further_run() {
 #[test]
 fn one_value_has_no_interval_and_equal_values_have_no_spread() {
     let [none, one, equal] = [0, 1, 7].map(|count| Estimate::of(vec![Some(0.1); count]));
-    assert_eq!((none.mean, one.mean, one.ci95), (None, Some(0.1), None));
-    assert_eq!((equal.mean, equal.ci95), (Some(0.1), Some(0.0)));
+    assert_eq!(none.mean, None);
+    assert_eq!(one.mean, Some(0.1));
+    assert_eq!(one.ci95, None);
+    assert_eq!(equal.mean, Some(0.1));
+    assert_eq!(equal.ci95, Some(0.0));
 }
 
 #[test]
@@ -62,11 +66,12 @@ fn pairing_finds_a_difference_that_the_two_intervals_hide() {
     assert_close(Some(mean.unwrap() - ci95.unwrap()), 0.008252307320709192);
     assert_close(Some(mean.unwrap() + ci95.unwrap()), 0.05974769267929082);
     assert_close(relative, 0.034 / 0.79);
-    assert!(verdict == Verdict::Better && mean < Estimate::of(OWN.map(Some)).ci95);
+    assert_eq!(verdict, Verdict::Better);
+    assert!(mean < Estimate::of(OWN.map(Some)).ci95);
 }
 
 #[test]
-fn a_verdict_follows_the_interval_and_the_metrics_good_side() {
+fn a_verdict_follows_the_interval_and_the_metrics_better_direction() {
     for (own, base, better, verdict) in [
         (&OWN[..], &BASE[..], Better::Lower, Verdict::Worse),
         (&BASE, &OWN, Better::Lower, Verdict::Better),
@@ -82,8 +87,9 @@ fn a_verdict_follows_the_interval_and_the_metrics_good_side() {
 }
 
 #[test]
-fn a_constant_ratio_is_certain_and_a_baseline_of_zero_gives_none() {
+fn a_constant_ratio_has_no_uncertainty_and_a_zero_baseline_has_no_relative_difference() {
     let doubled = Difference::of(&[(2.0, 1.0), (20.0, 10.0), (8.0, 4.0)], Better::Lower);
-    assert_eq!((doubled.relative, doubled.relative_ci95), (Some(1.0), Some(0.0)));
+    assert_eq!(doubled.relative, Some(1.0));
+    assert_eq!(doubled.relative_ci95, Some(0.0));
     assert_eq!(Difference::of(&[(1.0, 0.0), (2.0, 0.0)], Better::Lower).relative, None);
 }

@@ -1,22 +1,22 @@
-//! The charts that a campaign gets.
+//! Choosing a campaign's charts, and the data in each.
 
 use std::collections::BTreeSet;
 
 use meshbed_campaign::{LOSS_CAUSES, Metric, Point, Results};
 
 use crate::figure::{Body, Figure, Mark, Panel, Stack, Trace};
-use crate::layout::{Facet, Layout, MOST_LINES, Series};
+use crate::layout::{Facet, Layout, MAX_LINES, Series};
 use crate::scale::Scale;
 use crate::unit::Unit;
 
-/// More panels go on in another chart.
-const MOST_PANELS: usize = 12;
-const MOST_COLUMNS: usize = 4;
+/// The most panels in one chart. Further panels continue in another chart.
+const MAX_PANELS: usize = 12;
+const MAX_COLUMNS: usize = 4;
 
 pub struct Charts<'a> {
     pub results: &'a Results,
     pub layout: Layout<'a>,
-    /// Each once.
+    /// The featured metrics, without duplicates.
     pub featured: Vec<&'a Metric>,
 }
 
@@ -36,32 +36,33 @@ impl<'a> Charts<'a> {
         self.overview().into_iter().chain(metrics).chain(self.losses()).collect()
     }
 
-    /// The first metrics together: six in one panel each, or two in a row of panels each.
+    /// One chart of the first featured metrics: six with one panel each, or, if there are several
+    /// facets, two with a row of panels each.
     pub fn overview(&self) -> Option<Figure> {
         let facets = self.layout.facets.len();
-        if self.featured.len() < 2 || !(1..=MOST_COLUMNS).contains(&facets) {
+        if self.featured.len() < 2 || !(1..=MAX_COLUMNS).contains(&facets) {
             return None;
         }
         let metrics = self.featured.iter().take(if facets == 1 { 6 } else { 2 });
         let panels = metrics.flat_map(|metric| self.means(metric)).collect();
         let title = format!("{} at a glance", self.results.name);
-        let figure = self.pages("overview", &title, &self.sample(), panels).pop()?;
+        let figure = self.pages("overview", &title, &self.sample_note(), panels).pop()?;
         Some(if facets > 1 { Figure { columns: facets, ..figure } } else { figure })
     }
 
-    /// The charts of its means, and those of its differences.
+    /// The charts of a metric's means, and the charts of its differences from the baseline.
     pub fn of_metric(&self, metric: &Metric) -> [Vec<Figure>; 2] {
         let is_safe = |letter: char| matches!(letter, 'a'..='z' | '0'..='9' | '_');
         let name = metric.key.replace(|letter| !is_safe(letter), "-");
         let title = format!("{}: difference from {}", metric.label, self.baseline());
-        let paired = format!("Paired by seed. {}", self.sample());
+        let paired = format!("Paired by seed. {}", self.sample_note());
         [
-            self.pages(&name, &metric.label, &self.sample(), self.means(metric)),
+            self.pages(&name, &metric.label, &self.sample_note(), self.means(metric)),
             self.pages(&format!("{name}-difference"), &title, &paired, self.differences(metric)),
         ]
     }
 
-    /// None if nothing was ever lost.
+    /// The charts of the causes of loss. Empty if no packet was lost.
     pub fn losses(&self) -> Vec<Figure> {
         let bodies: Vec<Vec<Stack>> =
             self.layout.facets.iter().map(|facet| self.stacks(facet)).collect();
@@ -72,22 +73,22 @@ impl<'a> Charts<'a> {
         let scale = Scale::from_zero(bodies.iter().flatten().map(total));
         let panels = self.layout.facets.iter().zip(bodies).map(|(facet, stacks)| Panel {
             title: facet.title.clone(),
-            measure: "Lost (% of offered)".to_owned(),
+            value_title: "Lost (% of offered)".to_owned(),
             scale: scale.clone(),
             body: Body::Stacks(stacks),
         });
-        let along = self.layout.along.map(|axis| format!(" Numbers: {}.", axis.label));
+        let along = self.layout.x_axis.map(|axis| format!(" Numbers: {}.", axis.label));
         let subtitle = format!("Means over {}.{}", self.seeds(), along.unwrap_or_default());
         self.pages("losses", "Causes of loss", &subtitle, panels.collect())
     }
 
-    /// The one that a metric has in all charts and tables.
+    /// The display unit of a metric, which is the same in all charts and tables.
     pub fn unit(&self, metric: &Metric) -> Unit {
         let means = self.results.points.iter().filter_map(|point| point.estimates.get(&metric.key));
         Unit::fitting(metric, means.filter_map(|estimate| estimate.mean))
     }
 
-    /// The values that mark it, as their axes label them.
+    /// The baseline's name: the labels of its values on the axes.
     pub fn baseline(&self) -> String {
         let labels = self.results.axes.iter().filter_map(|axis| {
             let wanted = self.results.baseline.get(&axis.key)?;
@@ -104,7 +105,7 @@ impl<'a> Charts<'a> {
         }
     }
 
-    fn sample(&self) -> String {
+    fn sample_note(&self) -> String {
         match self.results.seeds.len() {
             1 => "One seed, so no intervals.".to_owned(),
             _ => format!("Means over {}, with 95 % intervals.", self.seeds()),
@@ -113,21 +114,24 @@ impl<'a> Charts<'a> {
 
     fn means(&self, metric: &Metric) -> Vec<Panel> {
         let unit = self.unit(metric);
+        let definition = metric.definition();
+        let ceiling_key = definition.as_ref().and_then(|definition| definition.ceiling.as_ref());
         let mark = |at, point: &Point| {
             let estimate = point.estimates.get(&metric.key).copied().unwrap_or_default();
-            let ceiling = point.estimates.get("reachable").filter(|_| metric.key == "pdr");
+            let ceiling = ceiling_key.and_then(|key| point.estimates.get(key));
             Some(Mark {
                 ceiling: unit.convert(ceiling.and_then(|ceiling| ceiling.mean)),
                 ..self.mark(at, point, &unit, (estimate.mean, estimate.ci95, estimate.n))
             })
         };
-        // No figure is negative, and no share above all. Intervals are cut off there.
-        let limit =
-            if metric.is_share() && metric.key != "pdr_of_reachable" { 100.0 } else { f64::MAX };
+        // No metric is negative or above its maximum, so intervals are clipped to that range.
+        let maximum = definition.as_ref().and_then(|definition| definition.maximum);
+        let limit = unit.convert(maximum).unwrap_or(f64::MAX);
         self.panels(format!("{} ({})", metric.label, unit.name), [0.0, limit], mark)
     }
 
-    /// Relative ones, except for shares and where a baseline is zero. None without a baseline.
+    /// Panels of the differences from the baseline, or none if there is no baseline. Differences are
+    /// relative, except for shares and when a baseline's mean is zero.
     fn differences(&self, metric: &Metric) -> Vec<Panel> {
         if self.results.points.iter().all(|point| point.baseline.is_none()) {
             return Vec::new();
@@ -139,11 +143,11 @@ impl<'a> Charts<'a> {
         let unit = if is_relative { Unit::percent() } else { self.unit(metric).of_differences() };
         let mark = |at, point: &Point| {
             point.baseline?;
-            let figures = point.differences.get(&metric.key).map(|each| match is_relative {
+            let estimate = point.differences.get(&metric.key).map(|each| match is_relative {
                 true => (each.relative, each.relative_ci95, each.n),
                 false => (each.mean, each.ci95, each.n),
             });
-            Some(self.mark(at, point, &unit, figures.unwrap_or_default()))
+            Some(self.mark(at, point, &unit, estimate.unwrap_or_default()))
         };
         self.panels(format!("Difference ({})", unit.name), [f64::MIN, f64::MAX], mark)
     }
@@ -165,20 +169,20 @@ impl<'a> Charts<'a> {
             mean,
             ci95,
             ceiling: None,
-            is_whole: n as usize == self.results.seeds.len(),
+            has_all_seeds: n as usize == self.results.seeds.len(),
             text,
         }
     }
 
-    /// One for each facet that has a `mark`, all on one scale within `limits`.
+    /// A panel for each facet in which `mark` yields anything. All share one scale, within `limits`.
     fn panels(
         &self,
-        measure: String,
+        value_title: String,
         limits: [f64; 2],
         mark: impl Fn(f64, &Point) -> Option<Mark>,
     ) -> Vec<Panel> {
-        let has_styles = self.layout.series_axis.is_none_or(|axis| axis.values.len() <= MOST_LINES);
-        let numbers = self.layout.along.iter().flat_map(|axis| &axis.values);
+        let has_styles = self.layout.series_axis.is_none_or(|axis| axis.values.len() <= MAX_LINES);
+        let numbers = self.layout.x_axis.iter().flat_map(|axis| &axis.values);
         let along = Scale::through(&numbers.filter_map(|value| value.number).collect::<Vec<_>>());
         let trace = |series: &Series| {
             let points = series.points.iter();
@@ -186,14 +190,14 @@ impl<'a> Charts<'a> {
             let style = has_styles.then_some(series.step);
             Trace { label: series.label.clone(), style, marks: marks.collect() }
         };
-        // Panels share the labels of their rows, so a series is in all of them or in none.
+        // Panels share their row labels, so a series must appear in all of them or in none.
         let all_series = self.layout.facets.iter().flat_map(|facet| &facet.series);
         let marked = all_series.filter(|series| !trace(series).marks.is_empty());
         let shown: BTreeSet<usize> = marked.map(|series| series.step).collect();
         let bodies = self.layout.facets.iter().map(|facet| {
             let series = facet.series.iter().filter(|series| shown.contains(&series.step));
             let traces = series.map(trace).collect();
-            let body = match self.layout.along {
+            let body = match self.layout.x_axis {
                 Some(axis) => {
                     Body::Lines { axis: axis.label.clone(), scale: along.clone(), traces }
                 }
@@ -205,8 +209,12 @@ impl<'a> Charts<'a> {
         let marks = bodies.iter().flat_map(|(_, body)| body.marks());
         let ends = marks.flat_map(|mark| mark.ends().into_iter().flatten().chain(mark.ceiling));
         let scale = Scale::from_zero(ends.map(|end| end.clamp(limits[0], limits[1])));
-        let panel =
-            |(title, body)| Panel { title, measure: measure.clone(), scale: scale.clone(), body };
+        let panel = |(title, body)| Panel {
+            title,
+            value_title: value_title.clone(),
+            scale: scale.clone(),
+            body,
+        };
         bodies.into_iter().map(panel).collect()
     }
 
@@ -223,13 +231,13 @@ impl<'a> Charts<'a> {
                 shares.iter().enumerate().filter_map(|(cause, share)| Some((cause, (*share)?)));
             let is_known = shares.iter().any(Option::is_some);
             Stack {
-                label: match (self.layout.series_axis, self.layout.along) {
+                label: match (self.layout.series_axis, self.layout.x_axis) {
                     (_, None) => series.label.clone(),
                     (None, Some(_)) => at.to_string(),
                     (Some(_), Some(_)) => format!("{}, {at}", series.label),
                 },
                 parts: parts.filter(|(_, share)| *share > 0.0).collect(),
-                is_whole: !is_known || point.runs as usize == self.results.seeds.len(),
+                has_all_seeds: !is_known || point.runs as usize == self.results.seeds.len(),
                 text: if is_known { "none lost" } else { why_unknown(point) }.to_owned(),
             }
         });
@@ -237,10 +245,10 @@ impl<'a> Charts<'a> {
     }
 
     fn pages(&self, name: &str, title: &str, subtitle: &str, panels: Vec<Panel>) -> Vec<Figure> {
-        let count = panels.len().div_ceil(MOST_PANELS);
+        let count = panels.len().div_ceil(MAX_PANELS);
         let columns = match panels.len() {
             4 if matches!(panels[0].body, Body::Lines { .. }) => 2,
-            few @ ..=MOST_COLUMNS => few,
+            few @ ..=MAX_COLUMNS => few,
             _ => 3,
         };
         let mut panels = panels.into_iter();
@@ -253,13 +261,13 @@ impl<'a> Charts<'a> {
             },
             subtitle: subtitle.to_owned(),
             columns,
-            panels: panels.by_ref().take(MOST_PANELS).collect(),
+            panels: panels.by_ref().take(MAX_PANELS).collect(),
         };
         (1..=count).map(page).collect()
     }
 }
 
-/// Why a point has no figure.
+/// Why a point has no value.
 pub fn why_unknown(point: &Point) -> &'static str {
     match point {
         Point { runs: 1.., .. } => "no value",

@@ -1,38 +1,38 @@
-//! What a chart shows, in the units of its axes and before it has a size.
+//! The contents of a chart, in the units of its axes and independent of its size in pixels.
 
 use crate::scale::Scale;
 
 pub struct Figure {
-    /// A file's stem.
+    /// The file name, without extension.
     pub name: String,
     pub title: String,
     pub subtitle: String,
     pub columns: usize,
-    /// Row by row. All have the same kind of body, and the same series.
+    /// In row-major order. All panels have the same kind of body and the same series.
     pub panels: Vec<Panel>,
 }
 
 pub struct Panel {
     pub title: String,
-    /// The title of the axis of values, with the unit.
-    pub measure: String,
+    /// The title of the value axis, with the unit.
+    pub value_title: String,
     pub scale: Scale,
     pub body: Body,
 }
 
 pub enum Body {
-    /// Values run upwards, over a numeric axis.
+    /// Lines over a numeric x axis, with values on the y axis.
     Lines { axis: String, scale: Scale, traces: Vec<Trace> },
-    /// Values run across, with a row for each trace.
+    /// A row for each trace, with values on the x axis.
     Dots(Vec<Trace>),
-    /// The same, with a bar of parts in each row.
+    /// A stacked bar in each row, with values on the x axis.
     Stacks(Vec<Stack>),
 }
 
 /// One series in one panel.
 pub struct Trace {
     pub label: String,
-    /// Which colour and marker it has. `None` among more series than there are of those.
+    /// The index of the series' colour and marker. `None` if there are more series than styles.
     pub style: Option<usize>,
     pub marks: Vec<Mark>,
 }
@@ -40,25 +40,25 @@ pub struct Trace {
 /// One point of the campaign.
 #[derive(Debug, Clone)]
 pub struct Mark {
-    /// Its number on the axis that lines run along.
+    /// The point's value on the x axis of a line chart.
     pub at: f64,
     pub mean: Option<f64>,
     pub ci95: Option<f64>,
-    /// What no protocol could have exceeded.
+    /// An upper bound that no protocol could have exceeded, such as the reachable share.
     pub ceiling: Option<f64>,
-    /// Every seed has gone into it.
-    pub is_whole: bool,
-    /// Its figures in words, or why it has none.
+    /// Whether every seed contributed a value.
+    pub has_all_seeds: bool,
+    /// The value as text, or the reason why there is no value.
     pub text: String,
 }
 
 pub struct Stack {
     pub label: String,
-    /// The position of each cause of loss, with its size.
+    /// Each cause of loss, as an index into `LOSS_CAUSES`, with its size.
     pub parts: Vec<(usize, f64)>,
-    /// Every seed has gone into it.
-    pub is_whole: bool,
-    /// Why it has no parts, if it has none.
+    /// Whether every seed contributed a value.
+    pub has_all_seeds: bool,
+    /// The text to show if there are no parts.
     pub text: String,
 }
 
@@ -88,7 +88,7 @@ impl Body {
 }
 
 impl Mark {
-    /// The ends of its interval, or its mean twice.
+    /// The ends of the confidence interval. Without an interval, both are the mean.
     pub fn ends(&self) -> Option<[f64; 2]> {
         let (mean, half) = (self.mean?, self.ci95.unwrap_or(0.0));
         Some([mean - half, mean + half])

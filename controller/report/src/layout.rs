@@ -1,17 +1,17 @@
-//! The part that each axis of a sweep plays in a chart.
+//! The role of each axis of a sweep in a chart.
 
 use std::collections::BTreeMap;
 
 use meshbed_campaign::{Axis, Results};
 
-/// As many lines as can be told apart. More series get a labelled row each.
-pub const MOST_LINES: usize = 8;
+/// The most lines that a reader can tell apart. With more series, each gets a labelled row instead.
+pub const MAX_LINES: usize = 8;
 
 pub struct Layout<'a> {
-    /// What is compared: a line or a row for each value.
+    /// The axis that is compared: each of its values gets a line or a row.
     pub series_axis: Option<&'a Axis>,
-    /// The numbers that lines run along. Without them, charts have rows.
-    pub along: Option<&'a Axis>,
+    /// The numeric x axis of line charts. Without one, charts have rows instead of lines.
+    pub x_axis: Option<&'a Axis>,
     /// One for each combination of the other axes' values.
     pub facets: Vec<Facet>,
 }
@@ -24,10 +24,10 @@ pub struct Facet {
 }
 
 pub struct Series {
-    /// Its position on the series axis.
+    /// The index of the series' value on the series axis.
     pub step: usize,
     pub label: String,
-    /// The position of each point, after its number on the axis that lines run along, least first.
+    /// Each point's x value and index, in ascending order of x.
     pub points: Vec<(f64, usize)>,
 }
 
@@ -40,22 +40,22 @@ impl<'a> Layout<'a> {
             axes[axis].values.iter().all(|value| value.number.is_some_and(f64::is_finite))
         };
         let has_baseline = |axis: usize| results.baseline.contains_key(&axes[axis].key);
-        // Of equals, `max_by_key` takes the last, and the first in the file is wanted.
+        // On a tie, `max_by_key` returns the last item. Reversing makes the first axis in the file win.
         let named = varied().filter(|axis| !is_numeric(*axis)).rev();
         let named =
             named.max_by_key(|axis| (has_baseline(*axis), axes[*axis].key.contains("protocol")));
         let longest = varied().filter(|axis| is_numeric(*axis)).rev();
         let longest = longest.max_by_key(|axis| (!has_baseline(*axis), size(*axis)));
-        let few = varied().filter(|axis| Some(*axis) != longest && size(*axis) <= MOST_LINES).rev();
+        let few = varied().filter(|axis| Some(*axis) != longest && size(*axis) <= MAX_LINES).rev();
         let series = named.or(few.max_by_key(|axis| has_baseline(*axis)));
-        let along = longest.filter(|_| series.is_none_or(|axis| size(axis) <= MOST_LINES));
+        let x_axis = longest.filter(|_| series.is_none_or(|axis| size(axis) <= MAX_LINES));
         let others: Vec<usize> =
-            varied().filter(|axis| ![series, along].contains(&Some(*axis))).collect();
+            varied().filter(|axis| ![series, x_axis].contains(&Some(*axis))).collect();
 
         let mut facets: BTreeMap<Vec<usize>, BTreeMap<usize, Vec<_>>> = BTreeMap::new();
         for (position, point) in results.points.iter().enumerate() {
             let step = |axis: usize| point.coordinates.get(axis).copied().unwrap_or(0);
-            let number = along.and_then(|axis| axes[axis].values.get(step(axis))?.number);
+            let number = x_axis.and_then(|axis| axes[axis].values.get(step(axis))?.number);
             let facet = facets.entry(others.iter().map(|axis| step(*axis)).collect()).or_default();
             facet
                 .entry(series.map_or(0, step))
@@ -73,13 +73,13 @@ impl<'a> Layout<'a> {
         });
         Self {
             series_axis: series.map(|axis| &axes[axis]),
-            along: along.map(|axis| &axes[axis]),
+            x_axis: x_axis.map(|axis| &axes[axis]),
             facets: facets.collect(),
         }
     }
 }
 
-/// A name speaks for itself, and any other value needs its axis.
+/// The caption of an axis value. A name is shown alone, and any other value with the axis's label.
 fn caption(axis: &Axis, step: usize) -> String {
     match axis.values.get(step) {
         Some(value) if value.value.is_string() && value.number.is_none() => value.label.clone(),

@@ -1,4 +1,4 @@
-//! Differences averaged along a chart, as in "8 % better over all speeds".
+//! Differences averaged over a chart's x axis, as in "8 % better over all speeds".
 //!
 //! Runs that share a seed are not independent, so each seed's runs are averaged first, and the
 //! interval is over the seeds.
@@ -9,10 +9,10 @@ use meshbed_campaign::{Difference, Estimate, Metric, Results, Row};
 
 use crate::layout::{Facet, Series};
 
-/// Among no more series than this, each is compared with every other.
+/// With at most this many series, every pair is compared.
 const FEW_SERIES: usize = 4;
 
-/// One series against another.
+/// The comparison of two series.
 pub struct Pooled {
     pub own: Estimate,
     pub other: Estimate,
@@ -22,8 +22,9 @@ pub struct Pooled {
 /// The runs of each point, by seed.
 pub struct Runs<'a>(BTreeMap<(usize, u64), &'a Row>);
 
-/// Each series against its baseline, and then, among few, against each earlier one.
-pub fn rivals<'a>(results: &Results, facet: &'a Facet) -> Vec<(&'a Series, &'a Series)> {
+/// The pairs of series to compare: each with its baseline, and then, if there are few series, each
+/// with every earlier one.
+pub fn compared_pairs<'a>(results: &Results, facet: &'a Facet) -> Vec<(&'a Series, &'a Series)> {
     let is_baseline_of = |base: &Series, own: &Series| {
         let firsts = base.points.first().zip(own.points.first());
         firsts.is_some_and(|(base, own)| results.points[own.1].baseline == Some(base.1))
@@ -44,7 +45,7 @@ impl<'a> Runs<'a> {
         Self(results.rows.iter().map(|row| ((row.point, row.seed), row)).collect())
     }
 
-    /// Only the steps at which both series have a value count towards a seed's averages.
+    /// Only the x values at which both series have a value count towards a seed's averages.
     pub fn pool(&self, seeds: &[u64], metric: &Metric, own: &Series, other: &Series) -> Pooled {
         let averages = seeds.iter().filter_map(|seed| {
             let value = |point: usize| *self.0.get(&(point, *seed))?.values.get(&metric.key)?;

@@ -1,11 +1,11 @@
-//! Figures as people read them.
+//! Display units, and rounding numbers for display.
 
 use meshbed_campaign::Metric;
 
-/// What stands in a table for a figure that is not known.
+/// The table cell for an unknown value.
 pub const UNKNOWN: &str = "–";
 
-/// A multiple of a metric's own unit.
+/// A display unit: a multiple of a metric's own unit, such as kB for bytes.
 #[derive(Debug, Clone)]
 pub struct Unit {
     pub name: String,
@@ -17,7 +17,7 @@ impl Unit {
         Self { name: "%".to_owned(), factor: 100.0 }
     }
 
-    /// One in which `values` of `metric` have few digits.
+    /// Chooses a unit in which `values` of `metric` have few digits.
     pub fn fitting(metric: &Metric, values: impl IntoIterator<Item = f64>) -> Self {
         if metric.is_share() {
             return Self::percent();
@@ -29,7 +29,7 @@ impl Unit {
             unit @ ("s" | "ms") => return Self { name: unit.to_owned(), factor: 1.0 },
             "bytes" => ["kB", "MB", "GB"][thousands - 1].to_owned(),
             unit @ ("bit/s" | "J") => format!("{}{unit}", ["k", "M", "G"][thousands - 1]),
-            // The label has said what is counted.
+            // The label already says what is counted, so the unit need not repeat it.
             unit if metric.label.ends_with(unit) => {
                 ["thousands", "millions", "billions"][thousands - 1].to_owned()
             }
@@ -38,7 +38,8 @@ impl Unit {
         Self { name, factor: 1e-3_f64.powi(thousands as i32) }
     }
 
-    /// The same, for differences. Those of shares are in points, unlike relative ones.
+    /// The unit of an absolute difference. For shares that is percentage points, which sets it apart
+    /// from a relative difference in percent.
     pub fn of_differences(&self) -> Self {
         let name = if self.name == "%" { "points" } else { &self.name };
         Self { name: name.to_owned(), ..*self }
@@ -48,7 +49,7 @@ impl Unit {
         value.map(|value| value * self.factor).filter(|value| value.is_finite())
     }
 
-    /// A mean with its interval, to two digits of the interval and at most five of the mean.
+    /// Formats `mean ± ci95`, with two significant digits of the interval and at most five of the mean.
     pub fn write(&self, mean: Option<f64>, ci95: Option<f64>) -> String {
         let Some(mean) = self.convert(mean) else { return UNKNOWN.to_owned() };
         match self.convert(ci95) {
@@ -61,22 +62,22 @@ impl Unit {
         }
     }
 
-    /// The same, with a plus before a gain.
+    /// Like [`Self::write`], with a plus sign before a positive mean.
     pub fn write_signed(&self, mean: Option<f64>, ci95: Option<f64>) -> String {
         let sign = if self.convert(mean) > Some(0.0) { "+" } else { "" };
         format!("{sign}{}", self.write(mean, ci95))
     }
 }
 
-/// How many decimals show `digits` digits of `value`.
+/// The number of decimal places that shows `digits` significant digits of `value`.
 fn decimals(value: f64, digits: i32) -> usize {
-    // 9.999 rounds to 10.0, which has a digit more before the point.
+    // Allow for a carry: 9.999 rounds to 10.0, which has one more digit before the point.
     let carried = value.abs() * (1.0 + 0.5 * 0.1_f64.powi(digits));
     let magnitude = if value == 0.0 { digits } else { carried.log10().floor() as i32 };
     (digits - 1 - magnitude).clamp(0, 9) as usize
 }
 
-/// With a true minus sign, and none before a zero.
+/// Formats a number with a typographic minus sign, which is left out if the number rounds to zero.
 pub fn rounded(value: f64, decimals: usize) -> String {
     let digits = format!("{:.decimals$}", value.abs());
     let is_zero = digits.bytes().all(|digit| matches!(digit, b'0' | b'.'));

@@ -1,4 +1,4 @@
-//! Opening a database file.
+//! Opening and migrating a database file, and helpers for queries.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -10,16 +10,17 @@ use crate::{Result, StoreError};
 
 /// "MBED", in the file's header.
 const APPLICATION_ID: u32 = 0x4d42_4544;
-/// Entry N takes a database from version N to N + 1. A released entry never changes.
-const MIGRATIONS: [&str; 4] = [
+/// Entry N migrates a database from version N to N + 1. A released entry never changes.
+const MIGRATIONS: [&str; 5] = [
     include_str!("migrations/1-runs.sql"),
     include_str!("migrations/2-devices.sql"),
     include_str!("migrations/3-campaigns.sql"),
     include_str!("migrations/4-interventions.sql"),
+    include_str!("migrations/5-counters.sql"),
 ];
 /// How long to wait for another process's write.
 pub(crate) const BUSY_TIMEOUT: Duration = Duration::from_secs(120);
-/// Kibibytes of a scratch database that stay in memory.
+/// The size of a scratch database's page cache. Pages beyond it go to a temporary file.
 const SCRATCH_CACHE_KIB: i32 = 32 << 10;
 
 /// One connection to a database. Threads and processes each open their own.
@@ -28,12 +29,12 @@ pub struct Store {
 }
 
 impl Store {
-    /// Opens a database, and makes it if it is not there.
+    /// Opens a database, creating it if it does not exist.
     pub fn open(path: &Path) -> Result<Self> {
         Self::open_with(path, OpenFlags::SQLITE_OPEN_CREATE)
     }
 
-    /// Opens a database that must be there.
+    /// Opens a database that must already exist.
     pub fn open_existing(path: &Path) -> Result<Self> {
         if !path.exists() {
             return Err(StoreError::Missing(path.to_owned()));
@@ -41,17 +42,17 @@ impl Store {
         Self::open_with(path, OpenFlags::empty())
     }
 
-    /// An empty database that nobody else can see or wait for. What outgrows its cache goes to a
-    /// temporary file, which has no name and so does not outlive even a killed process.
+    /// Creates an empty, private database, which never waits for another writer. Data that outgrows
+    /// the cache goes to an unlinked temporary file, which disappears even if the process is killed.
     pub fn scratch() -> Result<Self> {
         let mut store = Self { connection: scratch_connection()? };
         store.migrate(Path::new("scratch"))?;
         Ok(store)
     }
 
-    /// Opens a database without changing it. One of an earlier version is read through a scratch
-    /// copy that has been brought up to date. Errors call it `name`.
-    pub(crate) fn open_untouched(path: &Path, name: &Path) -> Result<Self> {
+    /// Opens a database without modifying it. A database of an earlier version is copied to a
+    /// scratch database, which is then migrated. Error messages refer to the file as `name`.
+    pub(crate) fn open_read_only(path: &Path, name: &Path) -> Result<Self> {
         if !path.exists() {
             return Err(StoreError::Missing(name.to_owned()));
         }
@@ -69,25 +70,25 @@ impl Store {
                     store.migrate(name).map(|()| store)
                 }
             });
-        opened.map_err(|error| blame_file(error, name))
+        opened.map_err(|error| with_file_name(error, name))
     }
 
-    /// Lets commits return before the disk has them. A power cut can then lose the last ones, but
-    /// never damages the file. It is for runs that can simply be repeated.
+    /// Lets commits return before they reach the disk. A power cut can then lose the last commits,
+    /// but never corrupts the file. Use this for runs that can simply be repeated.
     pub fn relax_durability(&self) -> Result<()> {
         Ok(self.connection.pragma_update(None, "synchronous", "NORMAL")?)
     }
 
     fn open_with(path: &Path, extra: OpenFlags) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX | extra;
-        // A relative name such as ":memory:" would mean something else to SQLite.
+        // The "./" prefix stops SQLite from giving a name such as ":memory:" its special meaning.
         let opened = Connection::open_with_flags(Path::new(".").join(path), flags)
             .map_err(StoreError::from)
             .and_then(|connection| {
                 let mut store = Self { connection };
                 store.prepare(path).map(|()| store)
             });
-        opened.map_err(|error| blame_file(error, path))
+        opened.map_err(|error| with_file_name(error, path))
     }
 
     fn prepare(&mut self, path: &Path) -> Result<()> {
@@ -102,7 +103,7 @@ impl Store {
 
     fn migrate(&mut self, path: &Path) -> Result<()> {
         self.write(|connection| {
-            // Another process may have got there first.
+            // Read the version again, because another process may have migrated the file meanwhile.
             for migration in &MIGRATIONS[version(connection, path)?..] {
                 connection.execute_batch(migration)?;
             }
@@ -111,7 +112,7 @@ impl Store {
         })
     }
 
-    /// SQLite does not wait for the lock that this switch needs, so the waiting is done here.
+    /// SQLite's busy timeout does not apply to changing the journal mode, so this retries by itself.
     fn use_write_ahead_log(&self) -> Result<()> {
         let deadline = Instant::now() + BUSY_TIMEOUT;
         loop {
@@ -127,7 +128,7 @@ impl Store {
         }
     }
 
-    /// Makes several writes as one.
+    /// Runs `changes` in one write transaction.
     pub(crate) fn write<T>(&mut self, changes: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         let transaction =
             self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
@@ -136,7 +137,7 @@ impl Store {
         Ok(outcome)
     }
 
-    /// Makes several reads that all see the same moment, while a run is being written.
+    /// Runs `queries` in one read transaction, so that they agree even while a run is being written.
     pub(crate) fn read<T>(&self, queries: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         queries(&*self.connection.unchecked_transaction()?)
     }
@@ -155,8 +156,9 @@ fn read_only_connection(path: &Path) -> Result<Connection> {
     let mut log = path.clone().into_os_string();
     log.push("-wal");
     let has_log = Path::new(&log).exists();
-    // A writer would fold a log into the file as it closes. A mere reader would make an empty log
-    // and leave it behind.
+    // With a write-ahead log, open read-only: a writable connection would checkpoint the log into
+    // the file on closing. Without one, open writable: a read-only connection would create an empty
+    // log and leave it behind.
     let access =
         if has_log { OpenFlags::SQLITE_OPEN_READ_ONLY } else { OpenFlags::SQLITE_OPEN_READ_WRITE };
     let connection = Connection::open_with_flags(&path, access)?;
@@ -167,15 +169,16 @@ fn read_only_connection(path: &Path) -> Result<Connection> {
     if has_log || !matches!(code, Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen)) {
         return Ok(probe.map(|()| connection)?);
     }
-    // No log can be made in a read-only folder, so there is none to heed.
+    // The folder is read-only. It has no write-ahead log and none can be created, so the file can be
+    // opened as immutable.
     let bytes = path.as_os_str().as_encoded_bytes();
     let escaped: String = bytes.iter().map(|byte| format!("%{byte:02x}")).collect();
     let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
     Ok(Connection::open_with_flags(format!("file:{escaped}?immutable=1"), flags)?)
 }
 
-/// Makes a failure of SQLite to open a file into one that names the file.
-fn blame_file(error: StoreError, path: &Path) -> StoreError {
+/// Converts SQLite's failure to open a file into an error that names the file.
+fn with_file_name(error: StoreError, path: &Path) -> StoreError {
     let StoreError::Sqlite(cause) = &error else { return error };
     let path = path.to_owned();
     match cause.sqlite_error_code() {
@@ -185,7 +188,7 @@ fn blame_file(error: StoreError, path: &Path) -> StoreError {
     }
 }
 
-/// The schema version of a file that is ours or empty. It only reads.
+/// Reads the schema version of a meshbed database, or 0 for an empty file. Any other file is an error.
 fn version(connection: &Connection, path: &Path) -> Result<usize> {
     let (application, version, objects): (i64, u32, u32) = connection.query_row(
         "SELECT application_id, max(user_version, 0), (SELECT count(*) FROM sqlite_master)
@@ -202,7 +205,7 @@ fn version(connection: &Connection, path: &Path) -> Result<usize> {
     Ok(version as usize)
 }
 
-/// Hands each row of a query to `visit`.
+/// Calls `visit` for each row of a query.
 pub(crate) fn for_each_row(
     connection: &Connection,
     sql: &str,
@@ -217,7 +220,7 @@ pub(crate) fn for_each_row(
     Ok(())
 }
 
-/// What `convert` makes of each row of a query.
+/// Collects the rows of a query, each converted by `convert`.
 pub(crate) fn collect_rows<T>(
     connection: &Connection,
     sql: &str,
@@ -229,7 +232,7 @@ pub(crate) fn collect_rows<T>(
     Ok(collected)
 }
 
-/// A column that holds JSON, or NULL.
+/// Parses a column that holds JSON or NULL.
 pub(crate) fn json_column<T: serde::de::DeserializeOwned>(
     row: &Row<'_>,
     column: impl rusqlite::RowIndex,

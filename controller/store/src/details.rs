@@ -7,54 +7,54 @@ use crate::database::{collect_rows, for_each_row, json_column};
 use crate::metrics::Span;
 use crate::{Radio, Result, RunId, Store, seconds};
 
-/// What a run is made of.
+/// A run's experiment, nodes and flows.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Details {
     /// The experiment as TOML, with overrides applied and every default written out.
     pub experiment: String,
-    /// In order of number. Elsewhere, nodes are named by their position here.
+    /// In order of node number. Other responses refer to a node by its index in this list.
     pub nodes: Vec<NodeDetails>,
-    /// In order of number.
+    /// In order of flow number.
     pub flows: Vec<FlowDetails>,
-    /// The distance that the radio model is good for, if there is one.
+    /// The range of the radio model, if it has one.
     pub range_m: Option<f64>,
 }
 
-/// One node of a run. The fields on its agent are null in virtual time.
+/// One node of a run. The fields about its agent are null in the simulator.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct NodeDetails {
-    /// What the experiment calls it.
+    /// The node's name in the experiment.
     pub name: String,
-    /// Its group.
+    /// The node's group.
     pub group: Option<String>,
-    /// Its routing protocol, or the name of its daemon.
+    /// The node's routing protocol, or the name of its routing daemon.
     pub protocol: String,
-    /// Its address in the mesh.
+    /// The node's IP address in the mesh.
     pub address: String,
-    /// The name of the agent that plays it.
+    /// The name of the agent that runs the node.
     pub agent: Option<String>,
-    /// That agent's machine.
+    /// The agent's hardware.
     pub hardware: Option<String>,
-    /// That agent's process on its machine.
+    /// The agent's process id on its machine.
     pub process_id: Option<u32>,
-    /// The inode of that agent's network namespace.
+    /// The inode of the agent's network namespace.
     pub network_namespace: Option<u64>,
-    /// That agent's monotonic clock minus the controller's.
+    /// The agent's monotonic clock minus the controller's.
     pub clock_offset_us: Option<i64>,
-    /// The most by which that offset can be wrong.
+    /// The upper bound on the error of that offset.
     pub clock_error_us: Option<u64>,
-    /// How many parts in a million its clock ran fast: 0 if too few to tell, and null if it was
-    /// not probed at the end.
+    /// How fast the agent's clock ran, in parts per million: 0 if the drift was too small to measure,
+    /// and null if the clock was not probed at the end.
     pub clock_drift_ppm: Option<f64>,
-    /// Its radio, as read back for this run. Null if it has none.
+    /// The node's radio settings, as read back for this run. Null if it has no radio.
     pub radio: Option<Radio>,
-    /// Its last record is stored.
+    /// Whether the node's last record is stored.
     pub finished: bool,
 }
 
-/// One flow of a run, and how it has fared.
+/// One flow of a run, with its packet counts.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct FlowDetails {
@@ -62,32 +62,32 @@ pub struct FlowDetails {
     pub source: u32,
     /// The receiving node.
     pub destination: u32,
-    /// Packets a second.
+    /// Packets per second.
     pub rate: f64,
     /// Bytes of UDP payload.
     pub size: u32,
-    /// Packets that it was due to send.
+    /// Packets that the flow was scheduled to send.
     pub offered: u64,
-    /// Those that arrived.
+    /// Packets that reached the destination.
     pub delivered: u64,
 }
 
-/// How far the nodes of a run have come.
+/// The progress of a run's nodes.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The time up to which all have reported.
+    /// The time up to which every node has reported.
     pub elapsed_s: f64,
     /// How many records are stored.
     pub records: u64,
-    /// The names of those whose last record is not.
+    /// The names of the nodes whose last record is not stored yet.
     pub unfinished: Vec<String>,
-    /// The name of one that broke off, and why it did.
+    /// The name of a node that aborted, and its error.
     pub failure: Option<(String, String)>,
 }
 
 impl Store {
-    /// What a run is made of.
+    /// A run's experiment, nodes and flows.
     pub fn details(&self, run: RunId) -> Result<Details> {
         self.read(|connection| {
             Span::of(connection, run)?;
@@ -124,7 +124,7 @@ impl Store {
         })
     }
 
-    /// How far the nodes of a run have come. It is much quicker than a summary.
+    /// The progress of a run's nodes. This is much faster than a summary.
     pub fn progress(&self, run: RunId) -> Result<Progress> {
         self.read(|connection| {
             let elapsed_s = seconds(Span::of(connection, run)?.end_us);

@@ -5,38 +5,38 @@ use std::path::PathBuf;
 use crate::RunId;
 use crate::campaigns::{CampaignId, TelemetryLevel};
 
-/// A fault of the database, or of what was asked of it.
+/// A database failure, or a request that the database cannot satisfy.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StoreError {
-    /// The file is not there.
+    /// The file does not exist.
     #[error("{}: there is no such database\n  help: run an experiment first, or name the right file with --db", .0.display())]
     Missing(PathBuf),
-    /// The file cannot be opened or made.
+    /// The file cannot be opened or created.
     #[error("{}: cannot open the database: {cause}\n  help: check that its folder exists and is writable, or name another file with --db", path.display())]
     Inaccessible {
         /// The file.
         path: PathBuf,
-        /// What SQLite said.
+        /// SQLite's error message.
         cause: String,
     },
-    /// The file is something else. It has not been touched.
+    /// The file is not a meshbed database. It has not been modified.
     #[error("{}: this is not a meshbed database\n  help: name another file with --db", .0.display())]
     Foreign(PathBuf),
-    /// A later meshbed wrote the file. It has not been touched.
+    /// A newer meshbed wrote the file. It has not been modified.
     #[error("{}: this database has format {version}, which is newer than this meshbed\n  help: upgrade meshbed", path.display())]
     Newer {
         /// The file.
         path: PathBuf,
-        /// Its schema version.
+        /// The file's schema version.
         version: u32,
     },
-    /// The file is ours, but not whole. It has not been touched.
+    /// The file is a meshbed database, but is corrupt or incomplete. It has not been modified.
     #[error("{}: this database is damaged: {cause}\n  help: copy it again, with its -wal file if it has one", path.display())]
     Damaged {
         /// The file.
         path: PathBuf,
-        /// What is wrong with it.
+        /// What is wrong with the file.
         cause: String,
     },
     /// No campaign has that id.
@@ -44,16 +44,16 @@ pub enum StoreError {
         "there is no campaign {0}\n  help: `meshbed campaigns` lists the campaigns of a database"
     )]
     NoSuchCampaign(CampaignId),
-    /// The run's campaign did not keep what was asked for.
+    /// The requested data was not kept, because of the campaign's telemetry level.
     #[error(
         "this detail of run {run} was not kept: its campaign has the telemetry level `{kept}`\n  help: run the campaign again with --telemetry {needed}"
     )]
     NotKept {
         /// The run.
         run: RunId,
-        /// Its level.
+        /// The run's telemetry level.
         kept: TelemetryLevel,
-        /// The lowest level that would do.
+        /// The lowest level that keeps the requested data.
         needed: TelemetryLevel,
     },
     /// No run has that id.
@@ -70,12 +70,12 @@ pub enum StoreError {
         number: u32,
     },
     /// No table of that name can be exported.
-    #[error("there is no table `{0}`\n  help: use one of {tables}", tables = crate::TABLES.join(", "))]
+    #[error("there is no table `{0}`\n  help: use one of {tables}", tables = crate::ALL_TABLES.join(", "))]
     NoSuchTable(String),
     /// The run's frames were not recorded.
     #[error("run {0} has no captured frames\n  help: run the experiment again with --pcap")]
     NoFrames(RunId),
-    /// The run has nothing that a replay could take its links from.
+    /// The run has no link reports, which a replay builds its links from.
     #[error(
         "run {0} has no observed links\n  help: a replay needs a fleet run of a built-in protocol, in which nodes heard each other"
     )]
@@ -86,7 +86,7 @@ pub enum StoreError {
     /// SQLite failed.
     #[error("the database failed: {0}")]
     Sqlite(rusqlite::Error),
-    /// A column does not hold the JSON that it should.
+    /// A column holds invalid JSON.
     #[error("the database holds damaged JSON: {0}")]
     Json(serde_json::Error),
     /// An export cannot be written.
@@ -95,13 +95,13 @@ pub enum StoreError {
 }
 
 impl StoreError {
-    /// Whether the user asked for something that is not there, as opposed to a failure.
+    /// Whether the user's request or file is at fault, as opposed to an internal failure.
     pub fn is_bad_input(&self) -> bool {
         !matches!(self, Self::Sqlite(_) | Self::Json(_) | Self::Write(_))
     }
 }
 
-// The causes are part of the messages, so they are not also sources.
+// Each cause is already part of the message. Marking it as `#[source]` too would print it twice.
 impl From<rusqlite::Error> for StoreError {
     fn from(error: rusqlite::Error) -> Self {
         Self::Sqlite(error)

@@ -11,7 +11,7 @@ impl Graph {
         Self { receivers: vec![Vec::new(); nodes] }
     }
 
-    /// Whether this changed anything.
+    /// Opens or closes one direction of a link, and returns whether that changed the graph.
     pub fn set(&mut self, sender: u32, receiver: u32, open: bool) -> bool {
         let in_range = (receiver as usize) < self.receivers.len();
         let Some(receivers) = self.receivers.get_mut(sender as usize).filter(|_| in_range) else {
@@ -31,12 +31,12 @@ impl Graph {
             .is_some_and(|receivers| receivers.binary_search(&receiver).is_ok())
     }
 
-    /// Whether every step of `path` is open.
-    pub fn holds(&self, path: &[u32]) -> bool {
+    /// Whether every link of `path` is open.
+    pub fn is_path_open(&self, path: &[u32]) -> bool {
         path.windows(2).all(|step| self.is_open(step[0], step[1]))
     }
 
-    /// A shortest path, with both of its ends.
+    /// A shortest path, including both endpoints.
     pub fn path(&self, from: u32, to: u32) -> Option<Vec<u32>> {
         let mut previous: Vec<Option<u32>> = vec![None; self.receivers.len()];
         self.search(from, |sender, receiver| {
@@ -51,7 +51,8 @@ impl Graph {
         Some(path)
     }
 
-    /// For each node, the lowest node that it is joined to by two-way links between `alive` nodes.
+    /// Labels each node with the lowest node number in its connected component, counting only
+    /// bidirectional links between `alive` nodes.
     pub fn components(&self, alive: &[bool]) -> Vec<u32> {
         let mut components: Vec<u32> = (0..self.receivers.len() as u32).collect();
         for first in 0..self.receivers.len() as u32 {
@@ -70,7 +71,8 @@ impl Graph {
         components
     }
 
-    /// Breadth first. `enter` says whether to go on from a link's receiver.
+    /// Breadth-first search. `enter` is called for each link, and returns whether to continue from its
+    /// receiver.
     fn search(&self, from: u32, mut enter: impl FnMut(u32, u32) -> bool) {
         let mut queue = vec![from];
         let mut next = 0;

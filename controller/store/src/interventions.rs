@@ -1,4 +1,4 @@
-//! Changes of a run's ground truth while it goes on, and whether its nodes followed them.
+//! Changes to a run's ground truth while it is running, and whether the nodes applied them in time.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -12,23 +12,23 @@ use crate::metrics::Span;
 use crate::schedule::{self, due_packets, reachable_packets};
 use crate::{Result, RunId, Store, Summary, seconds};
 
-/// A node that takes an amendment later than this is warned of.
-const TOLERATED_LATENESS_US: u64 = 20_000;
-/// So many nodes are warned of by name.
+/// A node that receives an amendment later than this gets a warning.
+const MAX_LATENESS_US: u64 = 20_000;
+/// The most nodes that get such a warning.
 const MAX_WARNINGS: usize = 5;
 
 /// An intervention that is about to be made.
 #[derive(Debug, Clone, Copy)]
 pub struct NewIntervention<'a> {
-    /// Its number in its run, counted from 1.
+    /// The intervention's number in its run, counted from 1.
     pub number: u32,
-    /// What was asked for, as JSON.
+    /// The requested actions, as JSON.
     pub actions: &'a str,
-    /// The run's plan without it.
+    /// The run's plan before the intervention.
     pub plan: &'a Plan,
-    /// What it makes of that plan.
+    /// The changes to that plan.
     pub revision: &'a Revision,
-    /// Each node whose plan it changes, with the encoded amendment.
+    /// Each node whose plan changes, with its encoded amendment.
     pub amendments: &'a [(u32, Vec<u8>)],
 }
 
@@ -36,22 +36,22 @@ pub struct NewIntervention<'a> {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PastIntervention {
-    /// When it takes effect.
+    /// When the intervention takes effect.
     pub at_us: u64,
-    /// What was asked for, as JSON.
+    /// The requested actions, as JSON.
     pub actions: String,
 }
 
-/// Consecutive packets of one flow whose `reachable` turns to this.
-struct Turn {
+/// Consecutive packets of one flow whose `reachable` flag changes to the same new value.
+struct ReachabilityChange {
     flow: u32,
     sequences: Range<u32>,
     reachable: bool,
 }
 
 impl Store {
-    /// Stores an intervention with the ground truth that follows from it, all or nothing.
-    /// `is_in_time` has the last word just before the commit, and its answer is returned.
+    /// Stores an intervention and the resulting ground truth in one transaction. `is_in_time` is
+    /// called just before the commit: if it returns `false`, nothing is stored. Its result is returned.
     pub fn intervene(
         &mut self,
         run: RunId,
@@ -59,14 +59,15 @@ impl Store {
         is_in_time: impl FnOnce() -> bool,
     ) -> Result<bool> {
         let NewIntervention { plan, revision, .. } = intervention;
-        // Records go on being stored while this is worked out.
-        let turns = if plan.radio.real { None } else { Some(turns(plan, revision)) };
+        // This is calculated before the transaction, so that it does not block the storing of records.
+        let changes =
+            if plan.radio.real { None } else { Some(reachability_changes(plan, revision)) };
         let transaction =
             self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         insert(&transaction, run, intervention)?;
         widen_extent(&transaction, run, revision)?;
-        if let Some(turns) = turns {
-            rewrite_truth(&transaction, run, revision, &turns)?;
+        if let Some(changes) = changes {
+            rewrite_ground_truth(&transaction, run, revision, &changes)?;
         }
         let is_in_time = is_in_time();
         if is_in_time {
@@ -102,7 +103,7 @@ impl Store {
         Ok((experiment, files.into_iter().collect()))
     }
 
-    /// Whether `plan` has the very nodes, and opens and closes the very links, that a run has.
+    /// Whether `plan` has the same number of nodes and exactly the same link changes as a stored run.
     pub fn follows_plan(&self, run: RunId, plan: &Plan) -> Result<bool> {
         let mut planned =
             plan.links.iter().filter(|_| !plan.radio.real).map(|change| {
@@ -149,7 +150,8 @@ fn widen_extent(connection: &Connection, run: RunId, revision: &Revision) -> Res
     };
     for waypoint in revision.tracks.values().flatten() {
         for (axis, metres) in [waypoint.x, waypoint.y, waypoint.z].into_iter().enumerate() {
-            (low[axis], high[axis]) = (low[axis].min(metres), high[axis].max(metres));
+            low[axis] = low[axis].min(metres);
+            high[axis] = high[axis].max(metres);
         }
     }
     let extent = serde_json::to_string(&[low, high])?;
@@ -157,12 +159,12 @@ fn widen_extent(connection: &Connection, run: RunId, revision: &Revision) -> Res
     Ok(())
 }
 
-/// Only the rows that differ are written.
-fn rewrite_truth(
+/// Updates the link schedule and the packets' `reachable` flags. Only rows that change are written.
+fn rewrite_ground_truth(
     connection: &Connection,
     run: RunId,
     revision: &Revision,
-    turns: &[Turn],
+    changes: &[ReachabilityChange],
 ) -> Result<()> {
     let mut delete = connection.prepare_cached(
         "DELETE FROM link_schedule WHERE run = ? AND t_us = ? AND sender = ? AND receiver = ?",
@@ -174,13 +176,13 @@ fn rewrite_truth(
     let mut update = connection.prepare_cached(
         "UPDATE planned_packets SET reachable = ? WHERE run = ? AND flow = ? AND sequence >= ? AND sequence < ?",
     )?;
-    for Turn { flow, sequences, reachable } in turns {
+    for ReachabilityChange { flow, sequences, reachable } in changes {
         update.execute((reachable, run, flow, sequences.start, sequences.end))?;
     }
     Ok(())
 }
 
-fn turns(plan: &Plan, revision: &Revision) -> Vec<Turn> {
+fn reachability_changes(plan: &Plan, revision: &Revision) -> Vec<ReachabilityChange> {
     if revision.added.is_empty() && revision.dropped.is_empty() {
         return Vec::new();
     }
@@ -192,25 +194,29 @@ fn turns(plan: &Plan, revision: &Revision) -> Vec<Turn> {
     let revised = plan.links[..revision.earlier_links].iter().chain(&revision.links);
     let after = reachable_packets(plan, revised, &packets);
 
-    let mut turns: Vec<Turn> = Vec::new();
+    let mut changes: Vec<ReachabilityChange> = Vec::new();
     for (index, Flow { flow, .. }) in plan.flows.iter().enumerate() {
         let answers = (firsts[index]..).zip(before[index].iter().zip(&after[index]));
         for (sequence, (_, &reachable)) in answers.filter(|(_, (before, after))| before != after) {
-            match turns.last_mut() {
+            match changes.last_mut() {
                 Some(last)
                     if (last.flow, last.sequences.end, last.reachable)
                         == (*flow, sequence, reachable) =>
                 {
                     last.sequences.end += 1
                 }
-                _ => turns.push(Turn { flow: *flow, sequences: sequence..sequence + 1, reachable }),
+                _ => changes.push(ReachabilityChange {
+                    flow: *flow,
+                    sequences: sequence..sequence + 1,
+                    reachable,
+                }),
             }
         }
     }
-    turns
+    changes
 }
 
-/// The first confirmation stands.
+/// Records that a node has received an amendment. A repeated confirmation changes nothing.
 pub(crate) fn confirm(
     connection: &Connection,
     run: RunId,
@@ -224,7 +230,7 @@ pub(crate) fn confirm(
     Ok(())
 }
 
-/// Counts a run's interventions, and warns of the nodes that did not follow them in time.
+/// Counts a run's interventions, and warns about nodes that did not apply them in time.
 pub(crate) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let sql = "SELECT count(*) FROM interventions WHERE run = ?";
     summary.interventions = span.connection.query_row(sql, [span.run], |row| row.get(0))?;
@@ -237,13 +243,14 @@ pub(crate) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
             "the run was intervened in {count} times, so its experiment alone does not repeat it"
         )),
     }
-    // Records come in order, so a node that has reported a later time did not have it by then.
+    // Records arrive in order. So if a node has reported a later time without confirming an
+    // amendment, it had not received the amendment by that time.
     let sql = format!(
         "SELECT name, t_us, taken_us IS NULL, max(coalesce(taken_us, reported_us) - t_us) AS late_us
          FROM amendments JOIN interventions USING (run, intervention) JOIN nodes USING (run, node)
          WHERE run = ?1 GROUP BY node HAVING late_us > ?2 ORDER BY late_us DESC LIMIT {MAX_WARNINGS}"
     );
-    for_each_row(span.connection, &sql, (span.run, TOLERATED_LATENESS_US), |row| {
+    for_each_row(span.connection, &sql, (span.run, MAX_LATENESS_US), |row| {
         let (node, at_us, is_missed, late_us): (String, u64, bool, u64) = row.try_into()?;
         let (at_s, late_s) = (seconds(at_us), seconds(late_us));
         summary.warnings.push(if is_missed {

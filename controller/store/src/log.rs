@@ -1,4 +1,4 @@
-//! A run's log, whole or piece by piece.
+//! A run's event log, whole or in pages.
 
 use std::fmt;
 use std::str::FromStr;
@@ -11,47 +11,47 @@ use crate::database::collect_rows;
 use crate::metrics::Span;
 use crate::{Result, RunId, Store, seconds};
 
-/// The experiment's link events are stored before the run starts, in order of time.
+/// An SQL condition for the experiment's link events, which are stored in time order before the run starts.
 const PLANNED: &str = "(kind LIKE 'link-%' AND NOT intervention)";
-/// Those whose time no node of the run `?1` has reached.
+/// An SQL condition for events at a time that no node of the run `?1` has reached yet.
 const AHEAD: &str = "t_us > (SELECT max(reported_us) FROM nodes WHERE run = ?1)";
 
-/// A line of a run's log.
+/// An event in a run's log.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Event {
-    /// When it happened.
+    /// When the event happened.
     pub time_s: f64,
-    /// The node that it happened to.
+    /// The node concerned.
     pub node: Option<u32>,
     /// An action of the experiment file, `move`, `cancel`, `battery-empty`, `sensor-lost`,
     /// `sensor-back`, `outage`, `resumed` or `warning`.
     pub kind: String,
-    /// More on it. It may be empty.
+    /// Further details. May be empty.
     pub detail: String,
-    /// A user did it while the run went on.
+    /// Whether a user caused the event while the run was in progress.
     #[serde(default)]
     pub intervention: bool,
 }
 
-/// The next lines of a log.
+/// One page of a run's log.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct LogPage {
-    /// In order of time. A later page may have earlier ones, from a node that was out of reach.
+    /// In time order. A later page can contain earlier events, from a node that was disconnected.
     pub events: Vec<Event>,
-    /// What to give as `after` for the lines that follow.
+    /// Pass this as `after` to get the next page.
     pub cursor: String,
-    /// The limit was reached, so some may follow at once.
+    /// Whether the page is full, so that more events may already be available.
     pub more: bool,
 }
 
-/// How much of a log a reader has had. The default is none.
+/// A reader's position in a log. The default is the beginning.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct LogCursor {
-    /// The last row of the planned events.
+    /// The row id of the last planned link event that was read.
     planned: i64,
-    /// The last row of the others.
+    /// The row id of the last other event that was read.
     others: i64,
 }
 
@@ -71,14 +71,15 @@ impl FromStr for LogCursor {
 }
 
 impl Store {
-    /// What has happened in a run up to the time that all nodes have reported, in order of time.
+    /// A run's events up to the time that all nodes have reported, in time order.
     pub fn events(&self, run: RunId) -> Result<Vec<Event>> {
         let span = Span::of(&self.connection, run)?;
         let sql = "SELECT * FROM events WHERE run = ?1 AND (t_us <= ?2 OR kind = 'cancel') ORDER BY t_us, rowid";
         collect_rows(span.connection, sql, (run, span.end_us), event)
     }
 
-    /// At most `limit` lines that the reader has not had. No node that is behind holds them back.
+    /// At most `limit` events after `cursor`. Unlike [`Self::events`], this does not wait for nodes
+    /// that are behind.
     pub fn log(&self, run: RunId, mut cursor: LogCursor, limit: u32) -> Result<LogPage> {
         Span::of(&self.connection, run)?;
         let sql = format!(
@@ -88,7 +89,8 @@ impl Store {
         );
         let parameters = (run, cursor.planned, cursor.others, limit);
         let mut events = collect_rows(&self.connection, &sql, parameters, |row| {
-            *if row.get(1)? { &mut cursor.planned } else { &mut cursor.others } = row.get(0)?;
+            let last_read = if row.get(1)? { &mut cursor.planned } else { &mut cursor.others };
+            *last_read = row.get(0)?;
             event(row)
         })?;
         events.sort_by(|left, right| left.time_s.total_cmp(&right.time_s));
@@ -96,7 +98,7 @@ impl Store {
     }
 }
 
-/// How many lines a reader of the whole log gets now.
+/// How many events [`Store::log`] would return now, over all its pages.
 pub(crate) fn length(span: Span<'_>) -> Result<u64> {
     let sql = format!(
         "SELECT (SELECT count(*) FROM events WHERE run = ?1)

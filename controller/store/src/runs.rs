@@ -19,7 +19,7 @@ pub type RunId = u32;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Backend {
-    /// In virtual time.
+    /// In the simulator, in virtual time.
     #[default]
     Sim,
     /// On agent processes in network namespaces of this machine.
@@ -28,20 +28,21 @@ pub enum Backend {
     Fleet,
 }
 
-/// How far a run has come.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+/// The state of a run.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// It is being prepared, followed or collected.
+    /// The run is being prepared or executed, or its last records are being collected.
+    #[default]
     Running,
     /// Every node followed its plan to the end.
     Completed,
-    /// It could not start, or a node broke off.
+    /// The run could not start, or a node aborted.
     Failed,
-    /// A user stopped it.
+    /// A user stopped the run.
     Cancelled,
-    /// Its controller died.
+    /// The run's controller died.
     Interrupted,
 }
 
@@ -61,26 +62,27 @@ impl fmt::Display for Status {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NewRun {
-    /// Its number in this database.
+    /// The run's number in this database.
     pub id: RunId,
-    /// What agents know it by. It is random, so that records which an agent kept from a run of
-    /// another database are never taken for this one's.
+    /// The run's identifier for agents. It is random, so that records which an agent spooled for a
+    /// run in another database are never mistaken for this run's.
     pub token: u64,
 }
 
-/// The agent that plays a node.
+/// The agent that runs a node.
 #[derive(Debug, Clone, Copy)]
 pub struct AgentDetails<'a> {
-    /// What it said of itself.
+    /// The agent's description of itself.
     pub hello: &'a meshbed_proto::Hello,
-    /// Its monotonic clock minus the controller's.
+    /// The agent's monotonic clock minus the controller's.
     pub clock_offset_us: i64,
-    /// The most by which that offset can be wrong.
+    /// The upper bound on the error of that offset.
     pub clock_error_us: u64,
 }
 
 impl Store {
-    /// Stores all that is known of a run before it starts. It belongs to this process until it is closed.
+    /// Stores everything that is known about a run before it starts. This process owns the run until
+    /// [`Self::close_run`].
     pub fn create_run(&mut self, plan: &Plan, backend: Backend) -> Result<NewRun> {
         let reachable = reachability(plan);
         let datum = plan.datum.map(|datum| [datum.latitude, datum.longitude, datum.altitude_m]);
@@ -117,7 +119,7 @@ impl Store {
         })
     }
 
-    /// Notes which agent plays each node, in order of node.
+    /// Records the agent of each node. `agents` is in node order.
     pub fn set_agents(&mut self, run: RunId, agents: &[AgentDetails<'_>]) -> Result<()> {
         self.write(|connection| {
             let mut update = connection.prepare_cached(
@@ -146,7 +148,7 @@ impl Store {
         })
     }
 
-    /// Ends a run. One that was cancelled gets a line in its log.
+    /// Ends a run. A cancelled run also gets a `cancel` event in its log.
     pub fn close_run(&mut self, run: RunId, status: Status, error: Option<&str>) -> Result<()> {
         self.write(|connection| {
             connection.execute(
@@ -161,11 +163,11 @@ impl Store {
                     [run],
                 )?;
             }
-            complete_if_whole(connection, run)
+            complete_if_all_reported(connection, run)
         })
     }
 
-    /// How far a run has come. It is much quicker than a summary.
+    /// A run's status. This is much faster than a summary.
     pub fn status(&self, run: RunId) -> Result<Status> {
         let sql = "SELECT json_quote(status) FROM runs WHERE run = ?";
         let mut statuses = collect_rows(&self.connection, sql, [run], |row| json_column(row, 0))?;
@@ -179,7 +181,7 @@ impl Store {
     }
 
     /// Marks the runs whose process has died as interrupted.
-    pub(crate) fn notice_interruptions(&self) -> Result<()> {
+    pub(crate) fn mark_interrupted_runs(&self) -> Result<()> {
         let sql = "SELECT run, owner FROM runs WHERE status = 'running'";
         let running: Vec<(RunId, String)> =
             collect_rows(&self.connection, sql, [], |row| Ok(row.try_into()?))?;
@@ -196,8 +198,8 @@ impl Store {
     }
 }
 
-/// A run that was given up for want of records is complete once they have all come.
-pub(crate) fn complete_if_whole(connection: &Connection, run: RunId) -> Result<()> {
+/// Marks a failed or interrupted fleet run as completed, if all its missing records have now arrived.
+pub(crate) fn complete_if_all_reported(connection: &Connection, run: RunId) -> Result<()> {
     let sql = "UPDATE runs SET status = 'completed', error = NULL, summary = NULL,
                                finished_at = strftime('%Y-%m-%dT%H:%M:%fZ')
                WHERE run = ?1 AND status IN ('failed', 'interrupted') AND backend = 'fleet'

@@ -10,7 +10,7 @@ use crate::graph::Graph;
 use crate::{Result, RunId, ScheduledLink};
 
 pub(crate) fn insert(connection: &Connection, run: RunId, plan: &Plan) -> Result<()> {
-    // Of real links, the plan knows only which the gate lets through.
+    // With real links, the plan only says which links the gate allows, which is not ground truth.
     if !plan.radio.real {
         insert_changes(connection, run, &plan.links)?;
     }
@@ -29,12 +29,12 @@ pub(crate) fn insert_changes(
     changes: &[LinkChange],
 ) -> Result<()> {
     // A share such as 0.3 should read as 0.3, not as the nearest 32-bit float.
-    let tidy = |share: f32| (f64::from(share) * 1e6).round() / 1e6;
+    let round = |share: f32| (f64::from(share) * 1e6).round() / 1e6;
     let mut insert =
         connection.prepare_cached("INSERT INTO link_schedule VALUES (?, ?, ?, ?, ?, ?, ?)")?;
     for LinkChange { at_us, sender, receiver, link, .. } in changes {
         let (frame_loss, injected_loss) =
-            link.map(|link| (tidy(link.frame_loss), tidy(link.injected_loss))).unzip();
+            link.map(|link| (round(link.frame_loss), round(link.injected_loss))).unzip();
         insert.execute((
             run,
             at_us,
@@ -59,13 +59,13 @@ pub(crate) fn insert_cuts(connection: &Connection, run: RunId, events: &[LinkEve
     Ok(())
 }
 
-/// The directions that are open, in order of sender and receiver.
+/// The link directions that are open at `at_us`, ordered by sender and then by receiver.
 pub(crate) fn scheduled_links(
     connection: &Connection,
     run: RunId,
     at_us: u64,
 ) -> Result<Vec<ScheduledLink>> {
-    // Playing the changes is several times as quick as having SQLite group them.
+    // Replaying the changes here is several times faster than a GROUP BY in SQLite.
     let sql = "SELECT sender << 32 | receiver, 1 - (1 - frame_loss) * (1 - injected_loss)
                FROM link_schedule WHERE run = ?1 AND t_us <= ?2 ORDER BY t_us";
     let mut open: BTreeMap<u64, f64> = BTreeMap::new();
@@ -84,7 +84,7 @@ pub(crate) fn scheduled_links(
     Ok(open.into_iter().map(link).collect())
 }
 
-/// The senders and receivers that a `link-down` holds cut.
+/// The sender and receiver of each link direction that a `link-down` has cut at `at_us`.
 pub(crate) fn cuts(connection: &Connection, run: RunId, at_us: u64) -> Result<Vec<[u32; 2]>> {
     let sql = "SELECT sender, receiver
                FROM (SELECT max(t_us), * FROM link_cuts WHERE run = ?1 AND t_us <= ?2 GROUP BY sender, receiver)
@@ -92,23 +92,24 @@ pub(crate) fn cuts(connection: &Connection, run: RunId, at_us: u64) -> Result<Ve
     collect_rows(connection, sql, (run, at_us), |row| Ok([row.get(0)?, row.get(1)?]))
 }
 
-/// For each packet of each flow, whether the schedule holds a path when it is due.
+/// For each packet of each flow, whether the schedule has a path at the time the packet is due.
 pub fn reachability(plan: &Plan) -> Vec<Vec<bool>> {
     reachable_packets(plan, plan.links.iter(), &due_packets(plan, &vec![0; plan.flows.len()]))
 }
 
-/// The time and the flow of each packet, in order, from each flow's packet in `firsts` on.
+/// The due time and flow index of each packet, in time order. `firsts` has the first sequence number
+/// to include for each flow.
 pub(crate) fn due_packets(plan: &Plan, firsts: &[u32]) -> Vec<(u64, u32)> {
     let packets = (0..).zip(&plan.flows).zip(firsts).flat_map(|((index, flow), first)| {
         (*first..).map_while(move |sequence| Some((flow.due_us(sequence)?, index)))
     });
     let mut packets: Vec<(u64, u32)> = packets.collect();
-    // Each flow's are in order already, and the stable sort makes use of that.
+    // Each flow's packets are already in order, and the stable sort exploits such sorted runs.
     packets.sort();
     packets
 }
 
-/// By flow, whether `changes` hold a path for each of its `packets`.
+/// For each flow, whether the links in `changes` provide a path for each of its `packets`.
 pub(crate) fn reachable_packets<'a>(
     plan: &Plan,
     changes: impl Iterator<Item = &'a LinkChange>,
@@ -117,7 +118,8 @@ pub(crate) fn reachable_packets<'a>(
     let mut graph = Graph::new(plan.nodes.len());
     let mut changes = changes.peekable();
     let mut links_opened = 0;
-    // A flow's last answer stands while its path does or, if it had none, until a link opens.
+    // Each flow's last search is cached. `Ok(path)` stays valid while the path is open. `Err(count)`
+    // means that there was no path, and stays valid until `links_opened` differs from `count`.
     let mut known: Vec<std::result::Result<Vec<u32>, Option<u64>>> =
         vec![Err(None); plan.flows.len()];
     let mut reachable = vec![Vec::new(); plan.flows.len()];
@@ -129,10 +131,10 @@ pub(crate) fn reachable_packets<'a>(
             );
         }
         let (flow, known) = (&plan.flows[index as usize], &mut known[index as usize]);
-        if !known
-            .as_ref()
-            .map_or_else(|searched_at| *searched_at == Some(links_opened), |path| graph.holds(path))
-        {
+        if !known.as_ref().map_or_else(
+            |searched_at| *searched_at == Some(links_opened),
+            |path| graph.is_path_open(path),
+        ) {
             *known = graph.path(flow.source, flow.destination).ok_or(Some(links_opened));
         }
         reachable[index as usize].push(known.is_ok());

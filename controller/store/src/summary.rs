@@ -1,4 +1,6 @@
-//! The figures of a run. docs/metrics.md defines them. What is not known is `None`.
+//! The summary of a run. docs/metrics.md defines its metrics. Unknown values are `None`.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -6,88 +8,93 @@ use utoipa::ToSchema;
 use crate::campaigns::TelemetryLevel;
 use crate::{Backend, RunId, Status};
 
-/// What a run was and how it went.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+/// A run's description and metrics.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Summary {
-    /// Its id.
+    /// The run's id.
     #[schema(value_type = u32)]
     pub run: RunId,
     /// The experiment's name.
     pub name: String,
-    /// How far it has come.
+    /// Whether the run is in progress, or how it ended.
     pub status: Status,
-    /// Why it failed.
+    /// Why the run failed.
     pub error: Option<String>,
-    /// Where it ran.
+    /// The backend that executed the run.
     pub backend: Backend,
     /// The protocol's name.
     pub protocol: String,
-    /// How many nodes it has.
+    /// The number of nodes.
     pub nodes: u32,
     /// The experiment's seed.
     pub seed: u64,
-    /// The version of meshbed that ran it.
+    /// The version of meshbed that executed the run.
     pub version: String,
-    /// When it was created, in UTC.
+    /// When the run was created, in UTC.
     pub created_at: String,
-    /// The planned length.
+    /// The planned duration.
     pub duration_s: f64,
-    /// The time up to which every node has reported. The figures cover this much.
+    /// The time up to which every node has reported. The metrics cover the run up to this time.
     pub elapsed_s: f64,
-    /// Packets that the flows were due to send.
+    /// Packets that the flows were scheduled to send.
     pub offered: u64,
-    /// Distinct packets that arrived.
+    /// Distinct packets that reached their destination.
     pub delivered: u64,
-    /// Delivered over offered.
+    /// The packet delivery ratio: `delivered` divided by `offered`.
     pub pdr: Option<f64>,
-    /// The share of offered packets for which the schedule held a path.
+    /// The share of offered packets for which the link schedule had a path.
     pub reachable: Option<f64>,
     /// One-way delay of delivered packets.
     pub delay_ms: Delay,
-    /// Links that a delivered packet crossed, on average.
+    /// The mean number of links that a delivered packet crossed.
     pub hops_mean: Option<f64>,
-    /// Delivered payload over the time from the first flow's start to the last one's stop.
+    /// Delivered payload, divided by the time from the first flow's start to the last flow's stop.
     pub throughput_bps: Option<f64>,
     /// The packets that did not arrive, by cause.
     pub losses: Losses,
-    /// Every transmission of the routing protocol.
+    /// The routing protocol's traffic.
     pub control: Control,
-    /// Distinct nodes that are someone's MPR, averaged over the seconds from the first flow's start.
+    /// The counters that the routing protocol reports under its own names, each summed over all
+    /// nodes. Left out of the JSON if there are none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub counters: BTreeMap<String, u64>,
+    /// Nodes that at least one neighbour selected as an MPR, averaged over the seconds from the first
+    /// flow's start. Null for a protocol without MPRs.
     pub mprs_mean: Option<f64>,
-    /// The first time at which next hops joined every connected pair.
+    /// The first time at which every connected pair of nodes had a working route.
     pub converged_s: Option<f64>,
-    /// Two-way links, as scheduled and as the protocol saw them.
+    /// Bidirectional links, as scheduled and as the protocol saw them.
     pub links: LinkCounts,
-    /// Energy of all nodes.
+    /// The energy that all nodes used.
     pub energy_j: Option<f64>,
-    /// The part of it that sending and receiving cost beyond idling.
+    /// The part of `energy_j` that sending and receiving used beyond idling.
     pub energy_above_idle_j: Option<f64>,
-    /// Where the energy figures come from: `modelled`, `measured` or `mixed`.
+    /// Whether the energy is `modelled`, `measured` or `mixed`.
     pub energy_source: Option<String>,
     /// Nodes whose battery ran out.
     pub dead_nodes: u32,
-    /// When the first did.
+    /// When the first battery ran out.
     pub first_death_s: Option<f64>,
-    /// How well real agents kept to their plans. Null in virtual time.
+    /// How closely the agents followed their plans. Null in the simulator.
     pub testbed: Option<Testbed>,
-    /// Physics decided the links, so what needs a schedule is null.
+    /// Whether real radio propagation decided the links. Metrics that need a link schedule are then null.
     #[serde(default)]
     pub real_links: bool,
-    /// Once the run has ended: the nodes whose last records have not come.
+    /// The nodes whose last records have not arrived. Empty until the run has ended.
     #[serde(default)]
     pub missing_nodes: Vec<String>,
-    /// How much of the run's detail was kept.
+    /// How much of the run's telemetry was kept.
     #[serde(default)]
     pub telemetry: TelemetryLevel,
-    /// How many times it was intervened in while it went on. A cancel is not counted.
+    /// How many interventions users made during the run. Cancelling does not count.
     #[serde(default)]
     pub interventions: u32,
-    /// What should be known before the figures are used.
+    /// Problems to know about before using the metrics.
     pub warnings: Vec<String>,
 }
 
-/// Milliseconds.
+/// One-way delay, in milliseconds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Delay {
@@ -99,7 +106,7 @@ pub struct Delay {
     pub p95: Option<f64>,
 }
 
-/// Packets. They add up to offered minus delivered.
+/// Lost packets by cause. The counts add up to `offered` minus `delivered`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Losses {
@@ -107,25 +114,25 @@ pub struct Losses {
     pub no_route: u64,
     /// The route led over a link that was closed.
     pub link_gone: u64,
-    /// The last attempt to send it met another transmission.
+    /// The last transmission attempt collided with another transmission.
     pub collision: u64,
     /// A radio's queue was full.
     pub queue: u64,
-    /// It ran out of hops, in a loop.
+    /// The packet's TTL expired, in a routing loop.
     pub ttl: u64,
-    /// The node that held it, or was to get it next, was down.
+    /// The node that held the packet, or its next hop, was down.
     pub dead_node: u64,
-    /// A lossy link dropped it.
+    /// A lossy link dropped the packet.
     pub lossy_link: u64,
-    /// It was on its way when the run ended.
+    /// The packet was still in transit when the run ended.
     pub run_ended: u64,
-    /// The host had no room for it.
+    /// The host dropped the packet because a buffer was full.
     pub testbed: u64,
-    /// It was lost where no agent could see why.
+    /// No agent could observe the cause.
     pub unknown: u64,
 }
 
-/// Totals over all nodes.
+/// The routing protocol's traffic, summed over all nodes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Control {
@@ -135,57 +142,57 @@ pub struct Control {
     pub bytes: Option<u64>,
     /// HELLO messages.
     pub hello: Option<u64>,
-    /// TC messages that their sender made.
+    /// TC messages originated.
     pub tc_originated: Option<u64>,
-    /// TC messages that their sender relayed.
+    /// TC messages forwarded.
     pub tc_forwarded: Option<u64>,
     /// Messages of other types.
     pub other: Option<u64>,
-    /// Bytes of the HELLO messages alone.
+    /// Bytes of HELLO messages, without packet headers.
     pub hello_bytes: Option<u64>,
-    /// Bytes of the TC messages alone.
+    /// Bytes of TC messages, without packet headers.
     pub tc_bytes: Option<u64>,
 }
 
-/// Means over the same seconds as `mprs_mean`.
+/// Mean link counts, over the same seconds as `mprs_mean`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct LinkCounts {
-    /// Links that the schedule held open both ways.
+    /// Links that the schedule had open in both directions.
     pub scheduled_mean: Option<f64>,
-    /// Half the number of symmetric neighbours that all nodes had.
+    /// Half the sum of all nodes' symmetric neighbours.
     pub observed_mean: Option<f64>,
 }
 
-/// What the machines, and not the protocol, did to a run.
+/// How the testbed's hosts, as opposed to the protocol, affected a run.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Testbed {
-    /// Link changes that gates applied after the start, counting each direction.
+    /// Link changes that the link gates applied after the start, counting each direction.
     pub link_changes: u64,
     /// How long after its scheduled time a link change took effect.
     pub link_lateness_ms: Lateness,
-    /// How long after it was due a packet was sent.
+    /// How long after its scheduled time a packet was sent.
     pub send_lateness_ms: Lateness,
-    /// Packets that hosts had no room for.
+    /// Packets that the hosts dropped because a socket or interface buffer was full.
     pub dropped: u64,
     /// The largest bound on a node's clock error.
     pub clock_error_ms: Option<f64>,
     /// CPU time of all agents.
     pub cpu_s: Option<f64>,
-    /// The most memory that one agent had resident at the end.
+    /// The resident memory of the largest agent at the end of the run.
     pub rss_bytes: Option<u64>,
     /// Times that a node dropped out and came back: its agent was killed, or its device reset.
     #[serde(default)]
     pub outages: u32,
-    /// Their length together.
+    /// The total duration of the outages.
     #[serde(default)]
     pub outage_s: f64,
-    /// The time that power sensors missed, all together. Null if there are none.
+    /// The total time for which power sensors had no reading. Null if there are no sensors.
     pub sensor_gap_s: Option<f64>,
 }
 
-/// Milliseconds.
+/// The distribution of lateness, in milliseconds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Lateness {
@@ -193,6 +200,6 @@ pub struct Lateness {
     pub p50: Option<f64>,
     /// The 99th percentile.
     pub p99: Option<f64>,
-    /// The worst.
+    /// The maximum.
     pub max: Option<f64>,
 }

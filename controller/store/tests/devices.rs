@@ -1,4 +1,4 @@
-//! What is made of devices' readings and clocks, against records that are written by hand.
+//! Devices' sensor readings and clocks, tested with records that each test constructs.
 
 #![allow(clippy::unwrap_used)]
 
@@ -11,7 +11,7 @@ const SECOND: u64 = 1_000_000;
 const PAIR: &str =
     "duration = 100\nnodes.count = 2\ntraffic = [{ from = 0, to = 1, rate = 0.02, start = 0 }]";
 
-/// A run in which each node has these records, and this last sample.
+/// Stores a run in which each node has the given records, followed by the given last sample.
 fn stored(experiment: &str, nodes: [(Vec<(u64, Body)>, Sample); 2]) -> (tempfile::TempDir, Store) {
     let folder = tempfile::tempdir().unwrap();
     let mut store = Store::open(&folder.path().join("x.db")).unwrap();
@@ -37,7 +37,7 @@ fn energy(gaps_s: [Option<u64>; 2]) -> Summary {
 }
 
 #[test]
-fn energy_says_where_it_comes_from_and_is_unknown_after_a_long_gap() {
+fn energy_has_a_source_and_is_unknown_after_a_long_sensor_gap() {
     for (gaps_s, total_j, above_idle_j, source, warning) in [
         ([None, None], Some(20.0), Some(2.0), "modelled", None),
         ([Some(0), Some(0)], Some(20.0), None, "measured", None),
@@ -52,11 +52,8 @@ fn energy_says_where_it_comes_from_and_is_unknown_after_a_long_gap() {
         ([Some(6), Some(0)], None, None, "measured", Some("the run's energy is unknown")),
     ] {
         let summary = energy(gaps_s);
-        assert_eq!(
-            (summary.energy_j, summary.energy_above_idle_j),
-            (total_j, above_idle_j),
-            "{gaps_s:?}"
-        );
+        assert_eq!(summary.energy_j, total_j, "{gaps_s:?}");
+        assert_eq!(summary.energy_above_idle_j, above_idle_j, "{gaps_s:?}");
         assert_eq!(summary.energy_source.unwrap(), source);
         assert_eq!(
             summary.warnings.len(),
@@ -73,7 +70,7 @@ fn energy_says_where_it_comes_from_and_is_unknown_after_a_long_gap() {
 }
 
 #[test]
-fn the_drift_between_two_clocks_is_taken_out_of_their_delays() {
+fn the_drift_between_two_clocks_is_subtracted_from_their_delays() {
     // Both packets take 3 ms. The source's clock runs 10 ppm slow, and the sink's 30 ppm fast.
     let sent = |sequence, at_us| (at_us, Body::PacketSent(PacketId { flow: 0, sequence }));
     let received = |sequence, at_us| {
@@ -87,15 +84,13 @@ fn the_drift_between_two_clocks_is_taken_out_of_their_delays() {
     store.set_clock(1, 0, 100, Some(-10.0)).unwrap();
     store.set_clock(1, 1, 200, Some(30.0)).unwrap();
     let summary = store.summary(1).unwrap();
-    assert_eq!(
-        (summary.delay_ms.p95, summary.testbed.unwrap().clock_error_ms),
-        (Some(3.0), Some(0.2))
-    );
+    assert_eq!(summary.delay_ms.p95, Some(3.0));
+    assert_eq!(summary.testbed.unwrap().clock_error_ms, Some(0.2));
     assert_eq!(store.series(1, 1).unwrap().delay_ms, [Some(3.0)]);
 }
 
 #[test]
-fn a_replay_keeps_names_groups_tracks_and_what_befell_the_nodes() {
+fn a_replay_keeps_names_groups_tracks_and_node_events() {
     let experiment = r#"duration = 100
 radio = { model = "real", tx_power = 5, range = 80, loss = 0.1 }
 mobility = { model = "waypoints", tracks = { "=b" = [[0, 1, 2]] } }
@@ -126,14 +121,12 @@ event = [{ at = 9, action = "link-down", nodes = ["=b", "walkers-0"] }]
     let plan = Source::from_text("x", &text, files.into()).unwrap().plan().unwrap();
 
     let walker = &plan.nodes[1];
-    assert_eq!(
-        (&plan.nodes[0].name[..], &walker.name[..], &walker.protocol.name[..]),
-        ("=b", "walkers-0", "eem")
-    );
-    assert_eq!(
-        (walker.track[0].x, walker.measured_energy, plan.radio.range_m),
-        (40.0, false, Some(80.0))
-    );
+    assert_eq!(&plan.nodes[0].name[..], "=b");
+    assert_eq!(&walker.name[..], "walkers-0");
+    assert_eq!(&walker.protocol.name[..], "eem");
+    assert_eq!(walker.track[0].x, 40.0);
+    assert!(!walker.measured_energy);
+    assert_eq!(plan.radio.range_m, Some(80.0));
     let actions: Vec<_> =
         walker.events.iter().map(|event| (event.at_us / SECOND, event.action.unwrap())).collect();
     use node_event::Action::{Charge, SwitchedOn};

@@ -1,4 +1,4 @@
-//! Ingest and metrics, against records that are written by hand.
+//! Ingest and metrics, tested with records that each test constructs.
 
 #![allow(clippy::unwrap_used)]
 
@@ -48,7 +48,7 @@ impl Fixture {
             self.send_from(node, self.sent[node as usize] + 1, records).unwrap();
     }
 
-    /// Every node's samples up to that second. Each sends 100 control bytes a second.
+    /// Sends every node's samples up to the second `last`. Each node sends 100 control bytes a second.
     fn sample_until(&mut self, last: u64, mprs: impl Fn(u32, u64) -> Vec<u32>) {
         for node in 0..3 {
             let sample = |second: u64| Sample {
@@ -91,7 +91,7 @@ fn warning() -> (u64, Body) {
 }
 
 #[test]
-fn delivery_figures_match_a_count_by_hand() {
+fn delivery_metrics_match_the_counts_in_the_records() {
     let mut run = Fixture::new();
     run.send(
         2,
@@ -115,41 +115,36 @@ fn delivery_figures_match_a_count_by_hand() {
     run.sample_until(10, |node, second| if node != 1 && second < 5 { vec![1] } else { vec![] });
     let summary = run.store.summary(1).unwrap();
 
-    // The eighth packet was never sent, and is lost all the same. The repeats count for nothing.
-    assert_eq!(
-        (summary.offered, summary.delivered, summary.pdr, summary.reachable),
-        (8, 4, Some(0.5), Some(0.75))
-    );
-    assert_eq!(
-        (summary.delay_ms.mean, summary.delay_ms.p50, summary.delay_ms.p95),
-        (Some(4.0), Some(2.0), Some(10.0))
-    );
-    assert_eq!(
-        (summary.throughput_bps, summary.losses.no_route, summary.losses.unknown),
-        (Some(400.0), 1, 3)
-    );
-    assert_eq!(
-        (summary.control.bytes, summary.control.hello, summary.energy_j),
-        (Some(3000), None, None)
-    );
-    // Of the nine samples from 2 s on, three have one relay and two have a cut link.
-    assert_eq!(
-        (summary.mprs_mean, summary.links.scheduled_mean),
-        (Some(3.0 / 9.0), Some(16.0 / 9.0))
-    );
+    // The eighth packet was never sent, and still counts as lost. Duplicate arrivals are ignored.
+    assert_eq!(summary.offered, 8);
+    assert_eq!(summary.delivered, 4);
+    assert_eq!(summary.pdr, Some(0.5));
+    assert_eq!(summary.reachable, Some(0.75));
+    assert_eq!(summary.delay_ms.mean, Some(4.0));
+    assert_eq!(summary.delay_ms.p50, Some(2.0));
+    assert_eq!(summary.delay_ms.p95, Some(10.0));
+    assert_eq!(summary.throughput_bps, Some(400.0));
+    assert_eq!(summary.losses.no_route, 1);
+    assert_eq!(summary.losses.unknown, 3);
+    assert_eq!(summary.control.bytes, Some(3000));
+    assert_eq!(summary.control.hello, None);
+    assert_eq!(summary.energy_j, None);
+    // Of the nine samples from 2 s on, three have one MPR and two have a cut link.
+    assert_eq!(summary.mprs_mean, Some(3.0 / 9.0));
+    assert_eq!(summary.links.scheduled_mean, Some(16.0 / 9.0));
 }
 
 #[test]
-fn figures_cover_only_what_every_node_has_reported_and_grow_with_late_records() {
+fn metrics_cover_only_what_every_node_has_reported_and_grow_with_late_records() {
     let mut run = Fixture::new();
     assert_eq!(run.store.summary(1).unwrap().pdr, None);
     run.sample_until(4, |_, _| vec![]);
     run.store.close_run(1, Status::Cancelled, None).unwrap();
     let summary = run.store.summary(1).unwrap();
-    assert_eq!(
-        (summary.status, summary.elapsed_s, summary.offered, summary.control.packets),
-        (Status::Cancelled, 4.0, 2, Some(12))
-    );
+    assert_eq!(summary.status, Status::Cancelled);
+    assert_eq!(summary.elapsed_s, 4.0);
+    assert_eq!(summary.offered, 2);
+    assert_eq!(summary.control.packets, Some(12));
     run.sample_until(6, |_, _| vec![]);
     assert_eq!(run.store.summary(1).unwrap().offered, 4);
 }
@@ -166,15 +161,16 @@ fn routes_have_converged_only_while_next_hops_really_lead_everywhere() {
     run.route(0, 4 * SECOND, 2, 2);
     run.route(0, 9 * SECOND, 2, 1);
     run.sample_until(10, |_, _| vec![]);
-    // A loop until 2.5 s; from 4 s a hop that is no link, which matters only while 2 is connected.
-    let turns: Vec<_> = run
+    // There is a loop until 2.5 s. From 4 s a next hop has no link, which matters only while node 2
+    // is connected.
+    let changes: Vec<_> = run
         .store
         .convergence(1)
         .unwrap()
         .iter()
-        .map(|turn| (turn.time_s, turn.converged))
+        .map(|change| (change.time_s, change.converged))
         .collect();
-    assert_eq!(turns, [(2.5, true), (4.0, false), (6.0, true), (7.5, false), (9.0, true)]);
+    assert_eq!(changes, [(2.5, true), (4.0, false), (6.0, true), (7.5, false), (9.0, true)]);
     assert_eq!(run.store.summary(1).unwrap().converged_s, Some(2.5));
 }
 
@@ -190,9 +186,9 @@ fn repeated_records_are_stored_once_and_a_gap_is_not_skipped() {
 }
 
 #[test]
-fn senseless_records_spoil_no_query() {
+fn out_of_range_values_in_records_break_no_query() {
     let mut run = Fixture::new();
-    let wild = Sample {
+    let extreme = Sample {
         position: Some(Position { x: f64::NAN, y: f64::INFINITY, z: 0.0 }),
         neighborhood: Some(Neighborhood {
             mprs: vec![u32::MAX],
@@ -206,7 +202,7 @@ fn senseless_records_spoil_no_query() {
         run.send(
             node,
             [10 * SECOND, u64::MAX]
-                .map(|at_us| (at_us, Body::Sample(Box::new(wild.clone()))))
+                .map(|at_us| (at_us, Body::Sample(Box::new(extreme.clone()))))
                 .to_vec(),
         );
         run.route(node, 0, u32::MAX, u32::MAX);
@@ -214,13 +210,15 @@ fn senseless_records_spoil_no_query() {
     }
     run.send(2, vec![received(500, 0)]);
     let summary = run.store.summary(1).unwrap();
-    assert_eq!((summary.elapsed_s, summary.delivered, summary.converged_s), (10.0, 0, None));
+    assert_eq!(summary.elapsed_s, 10.0);
+    assert_eq!(summary.delivered, 0);
+    assert_eq!(summary.converged_s, None);
     assert_eq!(run.store.series(1, 5).unwrap().time_s.len(), 5);
     run.store.export_jsonl(1, "samples", std::io::sink()).unwrap();
 }
 
 #[test]
-fn a_newer_or_foreign_file_is_refused_and_left_untouched() {
+fn a_newer_or_foreign_file_is_rejected_and_left_untouched() {
     let Fixture { store, folder, .. } = Fixture::new();
     drop(store);
     let path = |name: &str| folder.path().join(name);

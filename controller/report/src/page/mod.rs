@@ -1,8 +1,8 @@
-//! The report.
+//! The HTML report.
 //!
-//! - This file: its sections, in order.
-//! - `tables`: the figures behind the charts.
-//! - `provenance`: what went wrong, and how to repeat the campaign.
+//! - This file: the sections, in order.
+//! - `tables`: the numbers behind the charts.
+//! - `provenance`: failed runs, and how to repeat the campaign.
 
 mod provenance;
 mod tables;
@@ -14,10 +14,11 @@ use crate::charts::Charts;
 use crate::figure::Figure;
 use crate::svg;
 
-/// Of the charts that one with too many panels is split into, the report holds this many.
-const MOST_PAGES: usize = 3;
+/// When a chart has too many panels and is split, the report includes at most this many parts.
+const MAX_PAGES: usize = 3;
 
-/// Should anything slip through unescaped, a browser still runs and fetches nothing.
+/// The Content Security Policy. Even if some text were left unescaped, a browser would run no script and
+/// fetch nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 pub fn report(charts: &Charts<'_>) -> Markup {
@@ -41,7 +42,7 @@ pub fn report(charts: &Charts<'_>) -> Markup {
                     }
                     @if !losses.is_empty() { a href="#losses" { "Causes of loss" } }
                     a href="#all" { "All metrics" }
-                    a href="#repeat" { "Repeating it" }
+                    a href="#repeat" { "Repeating the campaign" }
                 }
                 (figures(charts.overview().as_slice()))
                 (tables::pooled(charts))
@@ -57,7 +58,7 @@ pub fn report(charts: &Charts<'_>) -> Markup {
                 h2 #all { "All metrics" }
                 (tables::of_all_metrics(charts))
                 (provenance::failures(results))
-                (provenance::recipe(results))
+                (provenance::how_to_repeat(results))
                 (method())
             }
         }
@@ -77,7 +78,7 @@ fn header(results: &Results) -> Markup {
             (count(completed as usize, "run")) " completed."
         }
         @if results.failed > 0 {
-            p.warning { a href="#failures" { (count(results.failed as usize, "run")) " failed" } ". No figure includes a failed run." }
+            p.warning { a href="#failures" { (count(results.failed as usize, "run")) " failed" } ". Failed runs are left out of all results." }
         }
         @if results.missing > 0 {
             p.warning { "The campaign is " (results.status) ", with " (count(results.missing as usize, "run")) " yet to be made." }
@@ -88,10 +89,10 @@ fn header(results: &Results) -> Markup {
 
 fn figures(pages: &[Figure]) -> Markup {
     html! {
-        @for page in pages.iter().take(MOST_PAGES) { figure { (svg::draw(page)) } }
-        @if pages.len() > MOST_PAGES {
+        @for page in pages.iter().take(MAX_PAGES) { figure { (svg::draw(page)) } }
+        @if pages.len() > MAX_PAGES {
             p.remark {
-                "Only the first " (MOST_PAGES) " of these " (pages.len()) " charts are here. "
+                "Only the first " (MAX_PAGES) " of these " (pages.len()) " charts are here. "
                 code { "meshbed report --charts" } " writes them all."
             }
         }
@@ -100,20 +101,20 @@ fn figures(pages: &[Figure]) -> Markup {
 
 fn method() -> Markup {
     html! {
-        h2 { "Reading the figures" }
+        h2 { "Reading the results" }
         ul {
-            li { "A figure is the mean over the seeds, ± half of its 95 % Student-t interval." }
+            li { "Each value is the mean over the seeds, ± half of its 95 % Student-t confidence interval." }
             li {
-                "A difference is taken seed by seed, so the luck of each seed's world cancels. Two \
-                 intervals can overlap although their difference is clear."
+                "Differences are paired by seed, which cancels the variation between seeds. So two \
+                 intervals can overlap even though their difference is clear."
             }
             li {
-                "Each interval stands alone. Among twenty differences that are truly zero, expect \
-                 one to look clear."
+                "There is no correction for multiple comparisons. Among twenty differences that are \
+                 truly zero, expect one to look clear."
             }
             li {
                 "A run that failed, or that has no value for a metric, is counted and left out. \
-                 Delay covers only the packets that arrived, so losing the far ones lowers it."
+                 Delay covers only delivered packets, so losing those on long paths lowers it."
             }
         }
     }

@@ -1,4 +1,4 @@
-//! What went wrong, and how to repeat the campaign.
+//! Failed runs, and how to repeat the campaign.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,12 +7,12 @@ use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
 use meshbed_campaign::{InputFile, Results, Row};
 
-/// A larger input is named with its hash, and left out.
-const LARGEST_EMBEDDED: usize = 16 << 20;
-/// Of the runs that failed for one reason, this many are named.
-const MOST_NAMED: usize = 10;
+/// A larger input file is listed with its hash, but not embedded.
+const MAX_EMBEDDED_BYTES: usize = 16 << 20;
+/// The most runs listed for each error message.
+const MAX_RUNS_PER_ERROR: usize = 10;
 
-/// Nothing if no run failed.
+/// The section on failed runs. Empty if no run failed.
 pub fn failures(results: &Results) -> Markup {
     let mut by_error: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
     for row in results.rows.iter().filter(|row| row.values.is_empty()) {
@@ -30,16 +30,16 @@ pub fn failures(results: &Results) -> Markup {
         @for (error, rows) in by_error {
             pre { (error) }
             ul {
-                @for row in rows.iter().take(MOST_NAMED) {
+                @for row in rows.iter().take(MAX_RUNS_PER_ERROR) {
                     li { (name(row)) @if let Some(run) = row.run { " (run " (run) ")" } }
                 }
-                @if rows.len() > MOST_NAMED { li { "and " (rows.len() - MOST_NAMED) " more" } }
+                @if rows.len() > MAX_RUNS_PER_ERROR { li { "and " (rows.len() - MAX_RUNS_PER_ERROR) " more" } }
             }
         }
     }
 }
 
-pub fn recipe(results: &Results) -> Markup {
+pub fn how_to_repeat(results: &Results) -> Markup {
     let provenance = &results.provenance;
     let seeds: Vec<String> = results.seeds.iter().map(u64::to_string).collect();
     let energy: BTreeSet<&str> =
@@ -53,7 +53,7 @@ pub fn recipe(results: &Results) -> Markup {
         ("Started", provenance.created_at.clone()),
     ];
     html! {
-        h2 #repeat { "Repeating it" }
+        h2 #repeat { "Repeating the campaign" }
         p { "Save the files below under their paths, and run:" }
         pre { (provenance.command) }
         dl { @for (name, fact) in facts.iter().filter(|(_, fact)| !fact.is_empty()) { dt { (name) } dd { (fact) } } }
@@ -62,7 +62,7 @@ pub fn recipe(results: &Results) -> Markup {
 }
 
 fn input(file: &InputFile) -> Markup {
-    // Results that came as JSON have only the texts.
+    // Results parsed from JSON have a file's `text` but not its `content`.
     let candidates = [Some(&file.content[..]), file.text.as_deref().map(str::as_bytes)];
     let content = candidates.into_iter().flatten().find(|content| content.len() == file.bytes);
     let name = file.path.rsplit('/').next();
@@ -70,7 +70,7 @@ fn input(file: &InputFile) -> Markup {
         h3 { code { (file.path) } }
         p.remark {
             (file.bytes) " bytes, SHA-256 " code { (file.sha256) } ". "
-            @match content.filter(|content| content.len() <= LARGEST_EMBEDDED) {
+            @match content.filter(|content| content.len() <= MAX_EMBEDDED_BYTES) {
                 Some(content) => a download=[name] href={ "data:application/octet-stream;base64," (STANDARD.encode(content)) } { "Save" },
                 None => "It is not in this report.",
             }

@@ -1,16 +1,16 @@
-//! The figures behind the charts.
+//! The tables of the numbers behind the charts.
 
 use maud::{Markup, html};
 use meshbed_campaign::{Difference, Metric, Point, Results, Verdict};
 
 use crate::charts::{Charts, why_unknown};
-use crate::pooled::{Runs, rivals};
+use crate::pooled::{Runs, compared_pairs};
 use crate::unit::Unit;
 
-/// A table with more estimates starts folded.
-const MOST_UNFOLDED: usize = 40;
-/// Beyond this, a table of every metric would be most of the file.
-const MOST_POINTS_IN_FULL: usize = 200;
+/// A table with more estimates than this starts collapsed.
+const MAX_EXPANDED_ESTIMATES: usize = 40;
+/// With more points than this, the table of all metrics is left out, as it would be most of the file.
+const MAX_POINTS_IN_FULL: usize = 200;
 
 /// Each point's estimate, and its difference from the baseline.
 pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
@@ -44,12 +44,12 @@ pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
             }
         }
     };
-    folded(results.points.len(), table)
+    collapsible(results.points.len(), table)
 }
 
 pub fn of_all_metrics(charts: &Charts<'_>) -> Markup {
     let results = charts.results;
-    if results.points.len() > MOST_POINTS_IN_FULL {
+    if results.points.len() > MAX_POINTS_IN_FULL {
         return html! {
             p { "There are too many points for a table. " code { "meshbed report --csv" } " has every metric of every run." }
         };
@@ -67,16 +67,16 @@ pub fn of_all_metrics(charts: &Charts<'_>) -> Markup {
             @for (metric, unit) in results.metrics.iter().zip(&units) { (mean_cell(point, metric, unit)) }
         } }
     };
-    folded(results.points.len() * results.metrics.len(), table)
+    collapsible(results.points.len() * results.metrics.len(), table)
 }
 
-/// Nothing unless the charts have lines to compare.
+/// The table of differences averaged over the x axis. Empty unless the charts have lines to compare.
 pub fn pooled(charts: &Charts<'_>) -> Markup {
     let (results, facets) = (charts.results, &charts.layout.facets);
-    let Some(along) = charts.layout.along else { return html! {} };
-    let pairs = facets
-        .iter()
-        .flat_map(|facet| rivals(results, facet).into_iter().map(move |pair| (facet, pair)));
+    let Some(along) = charts.layout.x_axis else { return html! {} };
+    let pairs = facets.iter().flat_map(|facet| {
+        compared_pairs(results, facet).into_iter().map(move |pair| (facet, pair))
+    });
     let pairs: Vec<_> = pairs.collect();
     if pairs.is_empty() {
         return html! {};
@@ -111,13 +111,13 @@ pub fn pooled(charts: &Charts<'_>) -> Markup {
             "Each seed's runs are averaged first, over the steps at which both sides have a value. \
              The intervals are over the seeds."
         }
-        (folded(pairs.len() * charts.featured.len(), table))
+        (collapsible(pairs.len() * charts.featured.len(), table))
     }
 }
 
-fn folded(estimates: usize, table: Markup) -> Markup {
+fn collapsible(estimates: usize, table: Markup) -> Markup {
     html! {
-        details open[estimates <= MOST_UNFOLDED] { summary { "Table" } div.scrolls { table { (table) } } }
+        details open[estimates <= MAX_EXPANDED_ESTIMATES] { summary { "Table" } div.scrolls { table { (table) } } }
     }
 }
 

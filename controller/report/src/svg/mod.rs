@@ -1,8 +1,8 @@
-//! Figures as SVG, in plain shapes and attributes that editors and converters to PDF understand.
+//! Drawing figures as SVG, using only shapes and attributes that editors and PDF converters support.
 //!
 //! - This file: the title, and the grid of panels.
 //! - `lines`, `rows`: the two kinds of panel.
-//! - `legend`, `style`, `text`: what they share.
+//! - `legend`, `style`, `text`: the parts that both kinds use.
 
 mod legend;
 mod lines;
@@ -17,14 +17,14 @@ use maud::{Markup, html};
 use crate::figure::{Body, Figure, Mark};
 use crate::scale::Scale;
 use style::{CEILING, GRID, INK, Style};
-use text::{CENTRED, PLAIN, REMARK, Type, legible};
+use text::{CENTRED, PLAIN, REMARK, TextStyle, xml_safe};
 
 const MARGIN: f64 = 14.0;
 const HEADING: f64 = 52.0;
 const PANEL_TITLE: f64 = 20.0;
-/// Below a panel, for its ticks and the title of its axis.
-const FOOT: f64 = 48.0;
-const WIDEST_ROW_LABEL: f64 = 220.0;
+/// The space below a panel, for its ticks and its axis title.
+const X_AXIS_HEIGHT: f64 = 48.0;
+const MAX_ROW_LABEL_WIDTH: f64 = 220.0;
 
 /// A length, to a tenth of a pixel.
 struct Pixels(f64);
@@ -48,9 +48,9 @@ pub fn draw(figure: &Figure) -> Markup {
     let labels = || figure.panels.iter().map(|panel| panel.body.row_labels());
     let row_count = labels().map(|labels| labels.len()).max().unwrap_or(0);
     let widest_label = labels().flatten().map(|label| PLAIN.width(label)).fold(0.0, f64::max);
-    let label_room = widest_label.min(WIDEST_ROW_LABEL);
+    let label_room = widest_label.min(MAX_ROW_LABEL_WIDTH);
     let columns = figure.columns.max(1);
-    // Rows are labelled once at the left. Lines have an axis of values before each panel.
+    // Rows are labelled once, at the far left. Line charts have a y axis to the left of each panel.
     let (before_all, before_each, width, height) = match (row_count, columns) {
         (0, 1) => (0.0, 60.0, 440.0, 250.0),
         (0, 2) => (0.0, 60.0, 320.0, 200.0),
@@ -65,7 +65,8 @@ pub fn draw(figure: &Figure) -> Markup {
     let (legend, legend_height) = legend::draw(figure, [MARGIN, HEADING], inner_width);
     let has_titles = figure.panels.iter().any(|panel| !panel.title.is_empty());
     let head = 16.0 + if has_titles { PANEL_TITLE } else { 0.0 };
-    let row_top = |row: usize| HEADING + legend_height + row as f64 * (head + height + FOOT);
+    let row_top =
+        |row: usize| HEADING + legend_height + row as f64 * (head + height + X_AXIS_HEIGHT);
     let size =
         [inner_width + 2.0 * MARGIN, row_top(figure.panels.len().div_ceil(columns))].map(f64::ceil);
 
@@ -75,7 +76,7 @@ pub fn draw(figure: &Figure) -> Markup {
         let frame = Frame { left, top: row_top(row) + head, width, height };
         html! {
             @if has_titles {
-                (Type { is_bold: true, ..PLAIN }.write(left, frame.top - 9.0, width, &panel.title))
+                (TextStyle { is_bold: true, ..PLAIN }.write(left, frame.top - 9.0, width, &panel.title))
             }
             @match &panel.body {
                 Body::Lines { axis, scale, traces } => (lines::draw(frame, panel, axis, scale, traces)),
@@ -88,9 +89,9 @@ pub fn draw(figure: &Figure) -> Markup {
             viewBox={ "0 0 " (size[0]) " " (size[1]) } role="img" fill=(INK)
             font-family="Helvetica, Arial, sans-serif" font-size=(text::SIZE)
         {
-            title { (legible(&figure.title)) }
+            title { (xml_safe(&figure.title)) }
             rect width=(size[0]) height=(size[1]) fill="#fff" {}
-            (Type { size: 15.0, is_bold: true, ..PLAIN }.write(MARGIN, 25.0, inner_width, &figure.title))
+            (TextStyle { size: 15.0, is_bold: true, ..PLAIN }.write(MARGIN, 25.0, inner_width, &figure.title))
             (REMARK.write(MARGIN, 42.0, inner_width, &figure.subtitle))
             (legend)
             @for panel in panels { (panel) }
@@ -107,8 +108,9 @@ impl Frame {
         self.top + self.height
     }
 
-    /// The labels of the ticks of `scale`, each at its `place`, without those that would collide.
-    fn lower_axis(self, scale: &Scale, place: impl Fn(f64) -> f64, title: &str) -> Markup {
+    /// Draws the x axis, with each tick of `scale` at its `place`. Ticks whose labels would overlap
+    /// are skipped.
+    fn x_axis(self, scale: &Scale, place: impl Fn(f64) -> f64, title: &str) -> Markup {
         let mut free_from = f64::MIN;
         let spaced = scale.ticks.iter().filter(|(value, label)| {
             let half = CENTRED.width(label) / 2.0 + 2.0;
@@ -130,30 +132,31 @@ impl Frame {
     }
 }
 
-/// The line of zero is dark, since differences are read against it.
+/// The zero line is dark, because differences are read against it.
 fn grid_line(value: f64, ends: [[f64; 2]; 2]) -> Markup {
     segment(ends, if value == 0.0 { INK } else { GRID })
 }
 
 fn segment(ends: [[f64; 2]; 2], colour: &str) -> Markup {
-    html! { path d=(route(&ends)) stroke=(colour) {} }
+    html! { path d=(path_data(&ends)) stroke=(colour) {} }
 }
 
 fn ceiling(places: &[[f64; 2]], is_dashed: bool) -> Markup {
     html! {
-        path d=(route(places)) fill="none" stroke=(CEILING) stroke-width="1.5"
+        path d=(path_data(places)) fill="none" stroke=(CEILING) stroke-width="1.5"
             stroke-dasharray=[is_dashed.then_some("5 3")] {}
     }
 }
 
-fn route(places: &[[f64; 2]]) -> String {
+fn path_data(places: &[[f64; 2]]) -> String {
     let places = places.iter().map(|[x, y]| format!("{} {}", Pixels(*x), Pixels(*y)));
     format!("M{}", places.collect::<Vec<_>>().join(" "))
 }
 
-/// A mark with its interval. `place` gives where a share of the scale lies, `offset` to one side.
+/// Draws a mark with its error bar. `place` maps a position on the scale, from 0 to 1, and a sideways
+/// offset to coordinates.
 ///
-/// An interval that leaves the scale ends at its edge, and has no cap there.
+/// An error bar that extends beyond the scale is clipped at the edge, and has no cap there.
 fn estimate(
     mark: &Mark,
     label: &str,
@@ -164,12 +167,12 @@ fn estimate(
     let Some((mean, ends)) = mark.mean.zip(mark.ends()) else { return html! {} };
     let shares = ends.map(|end| scale.share(end));
     let caps = shares.into_iter().filter(|share| (0.0..=1.0).contains(share));
-    let caps = caps.map(|share| route(&[place(share, -3.0), place(share, 3.0)]));
-    let bar = route(&shares.map(|share| place(share.clamp(0.0, 1.0), 0.0)));
+    let caps = caps.map(|share| path_data(&[place(share, -3.0), place(share, 3.0)]));
+    let bar = path_data(&shares.map(|share| place(share.clamp(0.0, 1.0), 0.0)));
     html! {
         @if ends[0] < ends[1] {
             path d={ (bar) @for cap in caps { (cap) } } stroke=(style.colour) {}
         }
-        (style.marker(place(scale.share(mean), 0.0), mark.is_whole, Some(&format!("{label}: {}", mark.text))))
+        (style.marker(place(scale.share(mean), 0.0), mark.has_all_seeds, Some(&format!("{label}: {}", mark.text))))
     }
 }

@@ -1,17 +1,17 @@
-//! A panel of labelled rows: dots with their intervals, or bars of parts.
+//! A panel of labelled rows: dots with error bars, or stacked bars.
 
 use maud::{Markup, html};
 use meshbed_campaign::LOSS_CAUSES;
 
 use super::style::{CAUSES, Style};
-use super::text::{ENDING, PLAIN, REMARK};
+use super::text::{PLAIN, REMARK, RIGHT_ALIGNED};
 use super::{Frame, Pixels, ceiling, estimate, grid_line};
 use crate::figure::{Panel, Stack, Trace};
 use crate::unit::rounded;
 
 pub const HEIGHT: f64 = 19.0;
 
-/// Rows are labelled if they are given `label_room`.
+/// Row labels are drawn only if `label_room`, their available width, is given.
 pub fn draw(frame: Frame, panel: &Panel, label_room: Option<f64>) -> Markup {
     let x = |value: f64| frame.left + panel.scale.share(value) * frame.width;
     let y = |row: usize| frame.top + (row as f64 + 0.5) * HEIGHT;
@@ -23,10 +23,10 @@ pub fn draw(frame: Frame, panel: &Panel, label_room: Option<f64>) -> Markup {
         @for (value, _) in &panel.scale.ticks {
             (grid_line(*value, [[x(*value), frame.top], [x(*value), frame.bottom()]]))
         }
-        (frame.lower_axis(&panel.scale, x, &panel.measure))
+        (frame.x_axis(&panel.scale, x, &panel.value_title))
         @if let Some(room) = label_room {
             @for (row, label) in panel.body.row_labels().into_iter().enumerate() {
-                (ENDING.write(frame.left - 8.0, y(row) + 4.0, room, label))
+                (RIGHT_ALIGNED.write(frame.left - 8.0, y(row) + 4.0, room, label))
             }
         }
         @for (row, trace) in panel.body.traces().iter().enumerate() { (dot(frame, panel, trace, y(row))) }
@@ -59,7 +59,7 @@ fn bar(frame: Frame, stack: &Stack, x: impl Fn(f64) -> f64, y: f64) -> Markup {
                 title { (LOSS_CAUSES[*cause].1) ": " (rounded(*size, 2)) " %" }
             }
         }
-        @if !stack.is_whole { (PLAIN.write(frame.right() + 3.0, y + 6.0, 10.0, "*")) }
+        @if !stack.has_all_seeds { (PLAIN.write(frame.right() + 3.0, y + 6.0, 10.0, "*")) }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Text in a drawing, where nothing wraps and no font is at hand to measure.
+//! Text in SVG, which does not wrap. Widths are estimated, because no font is available to measure.
 
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthChar;
@@ -7,22 +7,22 @@ use super::Pixels;
 
 pub const SIZE: f64 = 12.0;
 
-/// How a piece of text is set.
+/// The size, alignment, colour and weight of a piece of text.
 #[derive(Debug, Clone, Copy)]
-pub struct Type {
+pub struct TextStyle {
     pub size: f64,
     pub anchor: Option<&'static str>,
     pub colour: Option<&'static str>,
     pub is_bold: bool,
 }
 
-pub const PLAIN: Type = Type { size: SIZE, anchor: None, colour: None, is_bold: false };
-pub const CENTRED: Type = Type { anchor: Some("middle"), ..PLAIN };
-pub const ENDING: Type = Type { anchor: Some("end"), ..PLAIN };
-pub const REMARK: Type = Type { size: 11.0, colour: Some("#555"), ..PLAIN };
+pub const PLAIN: TextStyle = TextStyle { size: SIZE, anchor: None, colour: None, is_bold: false };
+pub const CENTRED: TextStyle = TextStyle { anchor: Some("middle"), ..PLAIN };
+pub const RIGHT_ALIGNED: TextStyle = TextStyle { anchor: Some("end"), ..PLAIN };
+pub const REMARK: TextStyle = TextStyle { size: 11.0, colour: Some("#555"), ..PLAIN };
 
-impl Type {
-    /// An estimate that leaves room for the wider fonts which stand in for Helvetica.
+impl TextStyle {
+    /// Estimates the width of `text`, generously enough for the wider fonts that may replace Helvetica.
     pub fn width(self, text: &str) -> f64 {
         text.chars().map(|letter| self.advance(letter)).sum()
     }
@@ -39,9 +39,10 @@ impl Type {
         ems * self.size * if self.is_bold { 1.08 } else { 1.0 }
     }
 
-    /// `text` on the baseline `y`, shortened to `room` and then whole in its tooltip.
+    /// Draws `text` on the baseline `y`. Text wider than `room` is shortened, with the full text as a
+    /// tooltip.
     pub fn write(self, x: f64, y: f64, room: f64, text: &str) -> Markup {
-        let (whole, shown) = (legible(text), legible(&self.shortened(text, room)));
+        let (whole, shown) = (xml_safe(text), xml_safe(&self.shortened(text, room)));
         html! {
             text x=(Pixels(x)) y=(Pixels(y)) text-anchor=[self.anchor] fill=[self.colour]
                 font-size=[(self.size != SIZE).then_some(self.size)]
@@ -53,7 +54,7 @@ impl Type {
         }
     }
 
-    /// The middle goes, because names in a sweep tend to differ at their ends.
+    /// Removes the middle of the text, because names in a sweep tend to differ at their ends.
     fn shortened(self, text: &str, room: f64) -> String {
         if self.width(text) <= room + 0.01 {
             return text.to_owned();
@@ -72,8 +73,8 @@ impl Type {
     }
 }
 
-/// Without the characters that XML cannot hold even when escaped.
-pub fn legible(text: &str) -> String {
+/// Replaces control characters and others that XML cannot contain, even when escaped, with spaces.
+pub fn xml_safe(text: &str) -> String {
     text.replace(
         |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
         " ",

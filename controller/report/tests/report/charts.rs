@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use meshbed_campaign::Results;
+use meshbed_campaign::{Metric, Results};
 use roxmltree::{Document, Node};
 use serde_json::{Value, json};
 
@@ -24,7 +24,7 @@ fn texts<'a>(document: &'a Document<'_>) -> Vec<&'a str> {
         .collect()
 }
 
-/// The shape whose tooltip starts so.
+/// The shape whose tooltip starts with `tooltip`.
 fn shape<'a>(document: &'a Document<'_>, tooltip: &str) -> Node<'a, 'a> {
     let is_wanted = |node: &Node<'_, '_>| {
         node.has_tag_name("title") && node.text().is_some_and(|text| text.starts_with(tooltip))
@@ -50,13 +50,15 @@ fn place_of(document: &Document<'_>, label: &str, coordinate: &str) -> f64 {
     text.unwrap_or_else(|| panic!("no {label}")).attribute(coordinate).unwrap().parse().unwrap()
 }
 
-/// Every chart is XML, has a name of its own, and keeps its shapes and anchors on its page.
-fn assert_sound(results: &Results) {
+/// Checks that every chart is valid XML, has a unique name, and draws nothing outside its bounds.
+fn assert_valid(results: &Results) {
     let charts = meshbed_report::charts(results);
     let names: BTreeSet<&str> = charts.iter().map(|chart| chart.name.as_str()).collect();
-    assert!(!charts.is_empty() && names.len() == charts.len());
+    assert!(!charts.is_empty());
+    assert_eq!(names.len(), charts.len());
     for chart in &charts {
-        assert!(!chart.svg.contains("NaN") && !chart.svg.contains("inf"), "{}", chart.svg);
+        assert!(!chart.svg.contains("NaN"), "{}", chart.svg);
+        assert!(!chart.svg.contains("inf"), "{}", chart.svg);
         let document = Document::parse(&chart.svg).unwrap();
         let length = |node: Node<'_, '_>, name| {
             node.attribute(name).map(|text| text.parse::<f64>().unwrap())
@@ -79,7 +81,7 @@ fn counting(count: usize) -> Value {
 }
 
 #[test]
-fn a_mark_and_its_error_bar_stand_where_the_axes_say() {
+fn a_mark_and_its_error_bar_are_positioned_according_to_the_axes() {
     // The values 0.3, 0.4 and 0.5 have an interval of 4.303 × 0.1 / √3.
     let sweep = Sweep { has_baseline: false, ..Sweep::over([("speed", json!([30, 10, 20]))]) };
     let results = sweep.results(|_, seed| Outcome::Completed(0.2 + 0.1 * seed as f64));
@@ -139,7 +141,8 @@ fn causes_of_loss_are_stacked_and_only_those_that_occur_are_in_the_legend() {
             Ok(place_of(&document, tick, "x"))
         );
     }
-    assert!(texts(&document).contains(&"link gone") && !svg.contains("collision"));
+    assert!(texts(&document).contains(&"link gone"));
+    assert!(!svg.contains("collision"));
     assert!(
         !names(&Sweep::over([]).results(|_, _| Outcome::Completed(0.0)))
             .contains(&"losses".to_owned())
@@ -158,7 +161,8 @@ fn eight_lines_differ_in_colour_and_marker_and_a_ninth_turns_them_into_labelled_
     let colours: BTreeSet<_> = markers().map(|marker| marker.attribute("fill")).collect();
     let outlines: BTreeSet<_> =
         markers().map(|marker| marker.attribute("d").unwrap().split_once('m').unwrap().1).collect();
-    assert_eq!((colours.len(), outlines.len()), (8, 8));
+    assert_eq!(colours.len(), 8);
+    assert_eq!(outlines.len(), 8);
 
     let nine = sweep(9);
     let document = Document::parse(&nine).unwrap();
@@ -186,7 +190,8 @@ fn runs_without_a_value_are_shown_as_such_and_never_as_zero() {
     for tooltip in ["trial at 3: failed", "trial at 4: no value", "trial at 5: not run"] {
         assert_eq!(shape(&document, tooltip).attribute("fill"), None);
     }
-    assert!(lines.contains("some seeds have no value") && lines.contains("no seed has a value"));
+    assert!(lines.contains("some seeds have no value"));
+    assert!(lines.contains("no seed has a value"));
 
     let rows = Sweep::over([("case", json!(["a", "b", "c", "d", "e"]))]).results(outcome);
     for name in ["pdr", "losses"] {
@@ -199,7 +204,7 @@ fn runs_without_a_value_are_shown_as_such_and_never_as_zero() {
 }
 
 #[test]
-fn odd_campaigns_give_sound_charts() {
+fn unusual_campaigns_give_valid_charts() {
     let long = |end: &str| format!("{} {end}", "a very long name 漢字 ".repeat(30));
     let shapes = [
         vec![],
@@ -219,7 +224,7 @@ fn odd_campaigns_give_sound_charts() {
     for axes in shapes {
         for (seeds, has_baseline) in [(1, false), (2, !axes.is_empty())] {
             let sweep = Sweep { axes: axes.clone(), seeds, has_baseline };
-            assert_sound(&sweep.plain());
+            assert_valid(&sweep.plain());
             for outcome in [
                 Outcome::Null,
                 Outcome::Failed,
@@ -227,7 +232,7 @@ fn odd_campaigns_give_sound_charts() {
                 Outcome::Completed(0.0),
                 Outcome::Completed(1.0),
             ] {
-                assert_sound(&sweep.results(|_, _| outcome));
+                assert_valid(&sweep.results(|_, _| outcome));
             }
             assert_eq!(
                 names(&sweep.plain()).contains(&"pdr-difference".to_owned()),
@@ -243,11 +248,13 @@ fn a_long_name_keeps_both_ends_and_is_whole_in_its_tooltip() {
     let svg = svg(&Sweep::over([("case", json!([name, "short"]))]).plain(), "pdr");
     let document = Document::parse(&svg).unwrap();
     let shown = shape(&document, &name).text().unwrap();
-    assert!(shown.starts_with("start") && shown.ends_with("end") && shown.chars().count() < 45);
+    assert!(shown.starts_with("start"), "{shown}");
+    assert!(shown.ends_with("end"), "{shown}");
+    assert!(shown.chars().count() < 45, "{shown}");
 }
 
 #[test]
-fn a_large_sweep_goes_on_in_further_charts_and_loses_no_point() {
+fn a_large_sweep_continues_in_further_charts_and_loses_no_point() {
     let results = Sweep::over([
         protocols(),
         ("speed", counting(20)),
@@ -265,10 +272,25 @@ fn a_large_sweep_goes_on_in_further_charts_and_loses_no_point() {
 }
 
 #[test]
-fn large_figures_get_a_larger_unit() {
+fn large_values_get_a_larger_unit() {
     for (value, unit) in [(900.0, "(bytes)"), (90e3, "(kB)"), (90e6, "(MB)")] {
         let results = Sweep::over([]).results(|_, _| Outcome::Completed(value));
         let svg = svg(&results, "control-bytes");
-        assert!(svg.contains(unit) && svg.contains("trial: 90"), "{svg}");
+        assert!(svg.contains(unit), "{svg}");
+        assert!(svg.contains("trial: 90"), "{svg}");
     }
+}
+
+#[test]
+fn a_protocols_counter_gets_a_chart_and_a_section_like_any_other_metric() {
+    let mut results = Sweep::over([protocols()]).results(|_, _| Outcome::Completed(40.0));
+    let counter = Metric::counter("route_requests");
+    for point in &mut results.points {
+        point.estimates.insert(counter.key.clone(), point.estimates["control.bytes"]);
+    }
+    results.featured.push(counter.key.clone());
+    results.metrics.push(counter);
+    let svg = svg(&results, "counters-route_requests");
+    assert!(svg.contains("etm: 40.0 ± 0 count, n = 3"), "{svg}");
+    assert!(meshbed_report::html(&results).contains(">route_requests</h2>"));
 }

@@ -12,10 +12,12 @@ fn text(page: &str) -> String {
 }
 
 #[test]
-fn it_refers_to_nothing_outside_and_holds_what_repeats_the_campaign() {
+fn the_report_is_self_contained_and_has_all_that_is_needed_to_repeat_the_campaign() {
     let mut results = Sweep::over([protocols(), ("speed", json!([1, 2]))]).plain();
     let mut trace = results.provenance.files[0].clone();
-    (trace.path, trace.text, trace.bytes) = ("traces/walk.gz".to_owned(), None, 3);
+    trace.path = "traces/walk.gz".to_owned();
+    trace.text = None;
+    trace.bytes = 3;
     results.provenance.files.push(trace.clone());
     trace.content = vec![0x1f, 0x8b, 0xff];
     results.provenance.files.push(trace);
@@ -46,7 +48,7 @@ fn it_refers_to_nothing_outside_and_holds_what_repeats_the_campaign() {
 }
 
 #[test]
-fn users_text_stays_text_wherever_it_stands() {
+fn text_from_users_is_escaped_everywhere() {
     const MARKUP: &str = "\"><b>&";
     let sweep = Sweep::over([
         (MARKUP, json!([MARKUP, "b"])),
@@ -72,7 +74,8 @@ fn users_text_stays_text_wherever_it_stands() {
     results.warnings.push(MARKUP.to_owned());
     let charts = meshbed_report::charts(&results).into_iter().map(|chart| chart.svg);
     for document in charts.chain([html(&results)]) {
-        assert!(!document.contains("<b>") && document.contains("&quot;&gt;&lt;b&gt;&amp;"));
+        assert!(!document.contains("<b>"));
+        assert!(document.contains("&quot;&gt;&lt;b&gt;&amp;"));
     }
 }
 
@@ -114,13 +117,16 @@ fn averages_along_a_chart_count_each_seed_once_and_only_steps_that_both_sides_ha
     let text = text(&html(&results));
     let expected = "etm against olsrDelivery ratio (%)|32.0 ± 2.5|30.0 ± 0|3|+2.0 ± 2.5 points|+6.7 ± 8.3|no clear difference|";
     assert!(text.contains(expected), "{text}");
-    assert!(text.contains("cel against etm") && !text.contains("olsr against"));
+    assert!(text.contains("cel against etm"));
+    assert!(!text.contains("olsr against"));
 }
 
 #[test]
 fn one_run_gives_a_report_without_intervals_or_differences() {
     let results = Sweep { seeds: 1, ..Sweep::over([]) }.results(|_, _| Outcome::Completed(0.25));
     let text = text(&html(&results));
-    assert!(text.contains("1 point × 1 seed, 1 run completed") && text.contains("25.0|1|"));
-    assert!(text.contains("One seed, so no intervals") && !text.contains("Difference"));
+    assert!(text.contains("1 point × 1 seed, 1 run completed"));
+    assert!(text.contains("25.0|1|"));
+    assert!(text.contains("One seed, so no intervals"));
+    assert!(!text.contains("Difference"));
 }

@@ -1,21 +1,21 @@
-//! Results with figures that the test chooses.
+//! Campaign results with values that the test chooses.
 
 use meshbed_campaign::{Difference, Estimate, Metric, Results};
 use serde_json::{Map, Value, json};
 
-/// What became of a run.
+/// The outcome of a run.
 #[derive(Clone, Copy)]
 pub enum Outcome {
     /// Every metric has this value.
     Completed(f64),
-    /// No metric has one.
+    /// The run completed, but no metric has a value.
     Null,
     Failed,
     Missing,
 }
 
 pub struct Sweep {
-    /// Each one's key, and a list of values.
+    /// Each axis's key and list of values.
     pub axes: Vec<(&'static str, Value)>,
     pub seeds: u64,
     /// Whether the first value of the first axis is the baseline.
@@ -35,7 +35,7 @@ impl Sweep {
         Self { has_baseline: !axes.is_empty(), axes, seeds: 3 }
     }
 
-    /// With figures that differ between points and between seeds.
+    /// Results whose values differ between points and between seeds.
     pub fn plain(&self) -> Results {
         self.results(|steps, seed| {
             let place: usize = steps.iter().sum();
@@ -43,7 +43,7 @@ impl Sweep {
         })
     }
 
-    /// `outcome` is given a point's step on each axis, and a seed from 1 up.
+    /// `outcome` receives a point's index on each axis, and a seed counted from 1.
     pub fn results(&self, outcome: impl Fn(&[usize], u64) -> Outcome) -> Results {
         let lists = || self.axes.iter().map(|(key, values)| (key, values.as_array().unwrap()));
         let places = lists().fold(vec![vec![]], |places: Vec<Vec<usize>>, (_, values)| {

@@ -1,4 +1,4 @@
-//! Taking in the runs and campaigns of another database.
+//! Importing the runs and campaigns of another database.
 
 use std::path::{Path, PathBuf};
 
@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::record::campaign_with;
-use super::transfer::{Family, renumber_summaries};
+use super::transfer::{TableGroup, renumber_summaries};
 use super::{CampaignId, TelemetryLevel};
 use crate::database::{collect_rows, for_each_row, json_column};
 use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary, owner};
 
-/// A database to merge from. It has been checked, and is only read.
-pub struct Original {
+/// A database to merge from. It has passed an integrity check, and is only read.
+pub struct MergeSource {
     store: Store,
 }
 
@@ -24,57 +24,57 @@ pub struct Original {
 pub struct Merged {
     /// Runs that were new.
     pub added: u32,
-    /// Runs that were there, but have come further since.
+    /// Runs that were already there, and were replaced by a more complete copy.
     pub updated: u32,
     /// Runs that were there already.
     pub present: u32,
-    /// Runs that were left out, because they are still going on.
+    /// Runs that were skipped because they are still running.
     pub running: u32,
-    /// The ids that its campaigns have here.
+    /// The ids of the source's campaigns in the target database.
     pub campaigns: Vec<u32>,
 }
 
-/// A run as one database has it.
-struct Holding {
+/// How complete one database's copy of a run is.
+struct RunCopy {
     run: RunId,
-    /// What it is known by in every database.
+    /// Identifies the run in every database, whereas its id differs between databases.
     token: i64,
     records: u64,
     is_closed: bool,
     is_running: bool,
 }
 
-impl Original {
-    /// Opens a database of this version or an earlier one. Errors call it `name`.
+impl MergeSource {
+    /// Opens a database of this version or an earlier one. Error messages refer to it as `name`.
     pub fn open(path: &Path, name: &Path) -> Result<Self> {
-        let store = Store::open_untouched(path, name)?;
+        let store = Store::open_read_only(path, name)?;
         let damaged = |cause: String| StoreError::Damaged { path: PathBuf::from(name), cause };
-        match fault(&store.connection) {
+        match find_damage(&store.connection) {
             Ok(None) => Ok(Self { store }),
             Ok(Some(cause)) => Err(damaged(cause)),
             Err(error) => Err(damaged(error.to_string())),
         }
     }
 
-    /// Writes it as one file, with what its write-ahead log holds.
+    /// Saves the database as a single file, including the contents of its write-ahead log.
     pub fn save(&self, path: &Path) -> Result<()> {
         Ok(self.store.connection.backup(rusqlite::MAIN_DB, path, None::<fn(Progress)>)?)
     }
 }
 
 impl Store {
-    /// Adds the runs and campaigns that this database lacks, under new ids. Each is one
-    /// transaction, so a merge that is cut short can simply be repeated.
-    pub fn merge(&mut self, original: &Original) -> Result<Merged> {
-        original.store.read(|source| {
+    /// Adds the runs and campaigns that this database lacks, under new ids. Each run and campaign is
+    /// one transaction, so an interrupted merge can simply be repeated.
+    pub fn merge(&mut self, source: &MergeSource) -> Result<Merged> {
+        source.store.read(|source| {
             let mut merged = Merged::default();
-            let tables = Family::of_runs(&self.connection)?;
+            let tables = TableGroup::of_runs(&self.connection)?;
             let sql = "SELECT run FROM runs ORDER BY run";
             for run in collect_rows(source, sql, [], |row| Ok(row.get::<_, i64>(0)?))? {
-                let Some(theirs) = Holding::find(source, "run", run)? else { continue };
+                let Some(theirs) = RunCopy::find(source, "run", run)? else { continue };
                 self.write(|target| merge_run(source, &theirs, target, &tables, &mut merged))?;
             }
-            let tables = Family::of_campaigns(&self.connection)?;
+            let tables = TableGroup::of_campaigns(&self.connection)?;
             let sql = "SELECT campaign, fingerprint FROM campaigns ORDER BY campaign";
             for_each_row(source, sql, [], |row| {
                 let (campaign, fingerprint): (CampaignId, String) = row.try_into()?;
@@ -91,12 +91,12 @@ impl Store {
 
 fn merge_run(
     source: &Connection,
-    theirs: &Holding,
+    theirs: &RunCopy,
     target: &Connection,
-    tables: &Family,
+    tables: &TableGroup,
     merged: &mut Merged,
 ) -> Result<()> {
-    let ours = Holding::find(target, "token", theirs.token)?;
+    let ours = RunCopy::find(target, "token", theirs.token)?;
     match &ours {
         _ if theirs.is_running => {
             merged.running += 1;
@@ -119,7 +119,7 @@ fn merge_run(
     renumber_summaries(target, run)
 }
 
-impl Holding {
+impl RunCopy {
     fn find(connection: &Connection, column: &str, value: i64) -> Result<Option<Self>> {
         let mut select = connection.prepare_cached(&format!(
             "SELECT run, token, status, owner, (SELECT coalesce(sum(records), 0) FROM nodes WHERE run = runs.run)
@@ -137,17 +137,17 @@ impl Holding {
     }
 }
 
-/// What is wrong with a database, that would spoil the one that it is merged into.
-fn fault(connection: &Connection) -> Result<Option<String>> {
-    let verdict: String = connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
-    if verdict != "ok" {
-        return Ok(Some(verdict.replace('\n', " ")));
+/// Looks for damage in a source database that a merge would carry into the target.
+fn find_damage(connection: &Connection) -> Result<Option<String>> {
+    let integrity: String = connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
+    if integrity != "ok" {
+        return Ok(Some(integrity.replace('\n', " ")));
     }
-    let sound = Store::scratch()?.connection;
-    for read in [Family::of_runs, Family::of_campaigns] {
-        // A user's own tables do no harm.
-        let (expected, mut found) = (read(&sound)?, read(connection)?);
-        found.members.retain(|table| expected.members.contains(table));
+    let reference = Store::scratch()?.connection;
+    for read in [TableGroup::of_runs, TableGroup::of_campaigns] {
+        // Tables that a user added are harmless, so they are ignored.
+        let (expected, mut found) = (read(&reference)?, read(connection)?);
+        found.children.retain(|table| expected.children.contains(table));
         if found != expected {
             return Ok(Some("its tables are not those of its version".to_owned()));
         }

@@ -1,25 +1,28 @@
 //! Campaigns, the runs that belong to them, and merging databases.
 //!
-//! A run belongs to every campaign that has a point with its fingerprint, and its seed. Nothing
-//! else links the two, so a run that is reused or merged in needs no bookkeeping.
+//! A run belongs to every campaign that has both a point with the run's fingerprint and the run's
+//! seed. Nothing else links the two, so reusing or merging a run needs no bookkeeping.
 //!
 //! - `record`: storing a campaign, and reading it back with its runs.
-//! - `progress`: each start of a campaign, and how far it has come.
-//! - `level`, `keeping`: how much of a run is kept, and keeping just that.
-//! - `merge`, `transfer`: taking in another database, and copying rows by the schema.
+//! - `progress`: each start of a campaign, and its progress.
+//! - `level`, `retention`: telemetry levels, and keeping only the tables that a level asks for.
+//! - `merge`, `transfer`: importing another database, and copying rows between databases.
 
-mod keeping;
 mod level;
 mod merge;
 mod progress;
 mod record;
+mod retention;
 mod transfer;
 
-pub use keeping::{Membership, Unstarted};
 pub use level::TelemetryLevel;
-pub use merge::{Merged, Original};
+pub use merge::{MergeSource, Merged};
 pub use progress::{CampaignProgress, CampaignStatus, Start, StartId};
 pub use record::{Attempt, CampaignRecord, Slot, StoredCampaign};
+pub use retention::{Membership, Unstarted};
+
+#[allow(deprecated)]
+pub use crate::deprecated::Original;
 
 /// A campaign's number in its database, counted from 1.
 pub type CampaignId = u32;

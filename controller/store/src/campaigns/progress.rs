@@ -1,6 +1,6 @@
-//! Each start of a campaign, and how far it has come.
+//! Each start of a campaign, and its progress.
 //!
-//! It is all in the database, so any process can follow a campaign that another is running.
+//! Progress is stored in the database, so any process can follow a campaign that another is running.
 
 use std::fmt;
 
@@ -15,22 +15,22 @@ use crate::{Backend, Result, Status, Store, StoreError, owner};
 /// A start's number in its database.
 pub type StartId = u32;
 
-/// How far a campaign has come.
+/// The state of a campaign.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum CampaignStatus {
-    /// Runs are being made.
+    /// Runs are being executed.
     Running,
     /// Every run completed.
     Completed,
-    /// Every run was tried, and some failed.
+    /// Every run was attempted, and some failed.
     Failed,
-    /// A user stopped it.
+    /// A user stopped the campaign.
     Cancelled,
-    /// Its controller died, or could not go on.
+    /// The controller died, or could not continue.
     Interrupted,
-    /// It lacks the runs of other shards.
+    /// The runs of other shards are missing.
     Partial,
 }
 
@@ -40,57 +40,59 @@ impl fmt::Display for CampaignStatus {
     }
 }
 
-/// A campaign in brief.
+/// A campaign's state and run counts.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CampaignProgress {
-    /// Its id.
+    /// The campaign's id.
     pub campaign: u32,
-    /// Its name.
+    /// The campaign's name.
     pub name: String,
-    /// How far it has come.
+    /// The campaign's state.
     pub status: CampaignStatus,
-    /// Where it runs.
+    /// The backend that executes its runs.
     pub backend: Backend,
-    /// When it was first started, in UTC.
+    /// When the campaign was first started, in UTC.
     pub created_at: String,
-    /// Its points times its seeds.
+    /// The number of runs needed: points times seeds.
     pub total: u32,
-    /// How many of those have a run that completed.
+    /// How many of the needed runs have completed.
     pub completed: u32,
-    /// How many have only runs that failed.
+    /// How many of the needed runs have been attempted, but only with failures.
     pub failed: u32,
-    /// The last time that it was started. Null if it came here by a merge.
+    /// The start in progress, or else the latest. Null if the campaign was merged in from another
+    /// database.
     pub start: Option<Start>,
 }
 
-/// One process's work on a campaign, or on a shard of it.
+/// One process's execution of a campaign, or of one shard.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Start {
-    /// Its id.
+    /// The start's id.
     #[schema(value_type = u32)]
     pub id: StartId,
     /// `K/N`, or null for the whole campaign.
     pub shard: Option<String>,
-    /// `completed` once it has tried every run, even if some failed.
+    /// `completed` once every planned run has been attempted, even if some failed.
     pub status: Status,
-    /// Why it could not go on.
+    /// Why the process could not continue.
     pub error: Option<String>,
-    /// Runs that it needed and did not have to make.
+    /// Runs that were needed and already existed.
     pub reused: u32,
-    /// Runs that it set out to make.
+    /// Runs that this start has to execute.
     pub planned: u32,
-    /// Those that it has made, well or not.
+    /// Planned runs that have ended, successfully or not.
     pub executed: u32,
-    /// Those that failed.
+    /// Planned runs that failed.
     pub failed: u32,
-    /// An estimate of the time that the rest will take, while it is running.
+    /// The estimated time for the remaining runs. Null unless the start is running.
     pub time_left_s: Option<f64>,
 }
 
 impl Store {
-    /// Notes that this process sets out to make `planned` runs. `None` if one is at it already.
+    /// Records that this process is about to execute `planned` runs. Returns `None` if another start
+    /// is already executing the same campaign or shard.
     pub fn open_start(
         &mut self,
         campaign: CampaignId,
@@ -115,7 +117,7 @@ impl Store {
         })
     }
 
-    /// Notes how many runs a start has made, and how long the rest should take.
+    /// Records how many runs a start has executed, and the estimated time for the rest.
     pub fn advance_start(
         &self,
         start: StartId,
@@ -136,7 +138,7 @@ impl Store {
         Ok(())
     }
 
-    /// One start. It is much quicker than [`Self::campaign_progress`].
+    /// Reads one start. This is much faster than [`Self::campaign_progress`].
     pub fn start(&self, start: StartId) -> Result<Option<Start>> {
         Ok(starts(&self.connection, "start", start)?.pop())
     }
@@ -148,7 +150,7 @@ impl Store {
         campaigns.into_iter().map(|campaign| self.campaign_progress(campaign)).collect()
     }
 
-    /// A campaign in brief.
+    /// A campaign's state and run counts.
     pub fn campaign_progress(&self, campaign: CampaignId) -> Result<CampaignProgress> {
         self.read(|connection| {
             let sql = "SELECT count(*), count(*) FILTER (WHERE status = 'completed'), count(*) FILTER (WHERE status = 'failed')

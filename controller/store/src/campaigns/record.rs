@@ -8,24 +8,24 @@ use super::{CampaignId, TelemetryLevel};
 use crate::database::{collect_rows, json_column};
 use crate::{Backend, Result, RunId, Store, StoreError, Summary};
 
-/// All that is known of a campaign before it starts.
+/// Everything that is known about a campaign before it starts.
 #[derive(Debug, Clone, Copy)]
 pub struct CampaignRecord<'a> {
     /// Equal for two campaigns only if they are the same in every way.
     pub fingerprint: &'a str,
-    /// Its name.
+    /// The campaign's name.
     pub name: &'a str,
-    /// Where it runs.
+    /// The backend that executes its runs.
     pub backend: Backend,
-    /// How much of each run it needs.
+    /// How much of each run's telemetry to keep.
     pub telemetry: TelemetryLevel,
-    /// Its axes, baseline and choice of metrics, as JSON.
+    /// The axes, baseline and featured metrics, as JSON.
     pub design: &'a str,
     /// Each point's values as JSON, and the fingerprint of its runs.
     pub points: &'a [(String, &'a str)],
-    /// Each point is run with each of these.
+    /// Every point is run once with each seed.
     pub seeds: &'a [u64],
-    /// Its own file and all that it names, by path.
+    /// The campaign file and every file that it refers to, by path.
     pub files: &'a BTreeMap<String, Vec<u8>>,
 }
 
@@ -33,15 +33,15 @@ pub struct CampaignRecord<'a> {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct StoredCampaign {
-    /// The version of meshbed that ran it.
+    /// The version of meshbed that ran the campaign.
     pub version: String,
-    /// How much of each run it needs.
+    /// How much of each run's telemetry is kept.
     pub telemetry: TelemetryLevel,
-    /// As in [`CampaignRecord`].
+    /// See [`CampaignRecord::design`].
     pub design: String,
-    /// As in [`CampaignRecord`].
+    /// See [`CampaignRecord::files`].
     pub files: BTreeMap<String, Vec<u8>>,
-    /// Each kind of machine that had a part in its runs.
+    /// The distinct hardware descriptions of the controllers and agents in its runs.
     pub hardware: Vec<String>,
 }
 
@@ -49,28 +49,28 @@ pub struct StoredCampaign {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Slot {
-    /// The point's position.
+    /// The point's index.
     pub point: usize,
     /// The seed.
     pub seed: u64,
-    /// The run that stands for it.
+    /// The run that counts for this point and seed: the first that completed, or else the last.
     pub attempt: Option<Attempt>,
-    /// Other runs of it that failed.
+    /// Other runs of this point and seed that failed.
     pub failed_attempts: u32,
 }
 
-/// A run, with what its summary does not say.
+/// A run's summary, and the one further total that derived metrics need.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Attempt {
-    /// Its figures.
+    /// The run's summary.
     pub summary: Summary,
-    /// The payload of the packets that arrived.
+    /// The payload bytes of the delivered packets.
     pub delivered_bytes: u64,
 }
 
 impl Store {
-    /// Stores a campaign, unless it is there already.
+    /// Stores a campaign, unless it is already stored, and returns its id.
     pub fn add_campaign(&mut self, record: &CampaignRecord<'_>) -> Result<CampaignId> {
         self.write(|connection| {
             if let Some(campaign) = campaign_with(connection, record.fingerprint)? {
@@ -126,7 +126,7 @@ impl Store {
         Ok(StoredCampaign { version, telemetry, design, files, hardware })
     }
 
-    /// The points and seeds that need no run, as they have one that completed.
+    /// The pairs of point and seed that already have a completed run.
     pub fn completed_slots(&self, campaign: CampaignId) -> Result<HashSet<(usize, u64)>> {
         let sql = "SELECT point, campaign_runs.seed FROM campaign_runs JOIN runs USING (run)
                    WHERE campaign = ? AND status = 'completed'";
@@ -134,7 +134,7 @@ impl Store {
         Ok(slots.into_iter().collect())
     }
 
-    /// Hands over each point and seed of a campaign, by point and then by seed.
+    /// Calls `visit` for each point and seed of a campaign, ordered by point and then by seed.
     pub fn visit_slots(&self, campaign: CampaignId, mut visit: impl FnMut(Slot)) -> Result<()> {
         let sql = "SELECT point, seed, run,
                           (SELECT count(*) FROM runs
@@ -150,7 +150,7 @@ impl Store {
         Ok(())
     }
 
-    /// A run's figures, whether or not it belongs to a campaign.
+    /// A run's summary and delivered payload. The run need not belong to a campaign.
     pub fn attempt(&self, run: RunId) -> Result<Attempt> {
         let summary = self.final_summary(run)?.map_or_else(|| self.summary(run), Ok)?;
         let sql = "SELECT coalesce(

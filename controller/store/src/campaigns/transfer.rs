@@ -1,5 +1,5 @@
-//! Copying rows between databases. Tables and columns come from the schema, so a migration that
-//! adds some needs no change here.
+//! Copying rows between databases. Tables and columns are read from the schema, so a migration that
+//! adds either needs no change here.
 
 use rusqlite::Connection;
 
@@ -10,42 +10,42 @@ use crate::{Result, RunId};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) struct Table {
     pub name: String,
-    /// The column that says which.
+    /// The column that holds the id of the run or campaign.
     key: &'static str,
-    /// The others, in quotes, but for an id that the table gives out itself.
+    /// The other columns, quoted. An id that SQLite assigns itself is left out.
     columns: Vec<String>,
 }
 
-/// The table of runs or of campaigns, and those that hang on it.
+/// The `runs` or `campaigns` table, with the tables whose rows refer to it.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Family {
-    head: Table,
-    pub members: Vec<Table>,
+pub(super) struct TableGroup {
+    parent: Table,
+    pub children: Vec<Table>,
 }
 
-impl Family {
+impl TableGroup {
     pub fn of_runs(connection: &Connection) -> Result<Self> {
         Self::read(connection, "runs", "run")
     }
 
-    /// A start is left out, as it is about a process on its own machine.
+    /// `campaign_starts` is left out, because it describes processes on the source's machine.
     pub fn of_campaigns(connection: &Connection) -> Result<Self> {
-        let mut family = Self::read(connection, "campaigns", "campaign")?;
-        family.members.retain(|table| table.name != "campaign_starts");
-        Ok(family)
+        let mut group = Self::read(connection, "campaigns", "campaign")?;
+        group.children.retain(|table| table.name != "campaign_starts");
+        Ok(group)
     }
 
-    fn read(connection: &Connection, head: &str, key: &'static str) -> Result<Self> {
+    fn read(connection: &Connection, parent: &str, key: &'static str) -> Result<Self> {
         let sql = "SELECT name FROM sqlite_master AS object
                    WHERE type = 'table' AND name <> ?1 AND ?2 IN (SELECT name FROM pragma_table_info(object.name))
                    ORDER BY name";
-        let members = collect_rows(connection, sql, (head, key), |row| {
+        let children = collect_rows(connection, sql, (parent, key), |row| {
             Table::read(connection, row.get(0)?, key)
         })?;
-        Ok(Self { head: Table::read(connection, head.to_owned(), key)?, members })
+        Ok(Self { parent: Table::read(connection, parent.to_owned(), key)?, children })
     }
 
-    /// Copies all the rows of `id`. They get the id `wanted`, or else the next one.
+    /// Copies all the rows of `id`, and returns their id in `target`: `wanted`, or else the next free one.
     pub fn copy(
         &self,
         source: &Connection,
@@ -53,16 +53,19 @@ impl Family {
         target: &Connection,
         wanted: Option<u32>,
     ) -> Result<u32> {
-        self.head.copy(source, id, target, wanted)?;
-        let given = target.last_insert_rowid() as u32;
-        for table in &self.members {
-            table.copy(source, id, target, Some(given))?;
+        self.parent.copy(source, id, target, wanted)?;
+        let new_id = target.last_insert_rowid() as u32;
+        for table in &self.children {
+            table.copy(source, id, target, Some(new_id))?;
         }
-        Ok(given)
+        Ok(new_id)
     }
 
     pub fn delete(&self, connection: &Connection, id: u32) -> Result<()> {
-        self.members.iter().chain([&self.head]).try_for_each(|table| table.delete(connection, id))
+        self.children
+            .iter()
+            .chain([&self.parent])
+            .try_for_each(|table| table.delete(connection, id))
     }
 }
 
@@ -81,17 +84,18 @@ impl Table {
         source: &Connection,
         id: u32,
         target: &Connection,
-        given: Option<u32>,
+        new_id: Option<u32>,
     ) -> Result<()> {
         let Self { name, key, columns } = self;
-        let (list, marks) = (columns.join(", "), "?, ".repeat(columns.len()));
-        let mut insert = target
-            .prepare_cached(&format!("INSERT INTO {name} ({list}, {key}) VALUES ({marks}?)"))?;
+        let (list, placeholders) = (columns.join(", "), "?, ".repeat(columns.len()));
+        let mut insert = target.prepare_cached(&format!(
+            "INSERT INTO {name} ({list}, {key}) VALUES ({placeholders}?)"
+        ))?;
         for_each_row(source, &format!("SELECT {list} FROM {name} WHERE {key} = ?"), [id], |row| {
             for column in 0..columns.len() {
                 insert.raw_bind_parameter(column + 1, row.get_ref(column)?)?;
             }
-            insert.raw_bind_parameter(columns.len() + 1, given)?;
+            insert.raw_bind_parameter(columns.len() + 1, new_id)?;
             insert.raw_execute()?;
             Ok(())
         })
@@ -103,7 +107,7 @@ impl Table {
     }
 }
 
-/// A summary holds its run's id, which a copy has changed.
+/// Updates the run id inside the stored summaries, because copying a run changes its id.
 pub(super) fn renumber_summaries(connection: &Connection, run: RunId) -> Result<()> {
     connection.execute(
         "UPDATE runs SET summary = CASE WHEN json_valid(summary) THEN json_set(summary, '$.run', run) END,

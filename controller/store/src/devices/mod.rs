@@ -1,41 +1,41 @@
-//! What is kept of the devices that play a run.
+//! What is stored about the devices in a run.
 //!
 //! - this file: their radios and clocks.
-//! - `custody`: a run's start, by which a restarted controller takes it up.
+//! - `recovery`: a run's start time, which lets a restarted controller resume the run.
 
-mod custody;
+mod recovery;
 
 use meshbed_proto::{RadioKind, RadioState};
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use self::custody::{Orphan, StartTime};
+pub use self::recovery::{Orphan, StartTime};
 use crate::{Result, RunId, Store};
 
-/// What a radio really does, as its driver tells it. What that does not tell is null.
+/// A radio's actual settings, as its driver reports them. Settings that it does not report are null.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Radio {
-    /// How it talks.
+    /// The link technology.
     pub kind: Medium,
     /// The SSID, or the mesh ID.
     pub ssid: Option<String>,
-    /// The cell.
+    /// The BSSID of the cell.
     pub bssid: Option<String>,
-    /// The channel's centre.
+    /// The channel's centre frequency.
     pub frequency_mhz: Option<u32>,
     /// The transmit power.
     pub tx_power_dbm: Option<f64>,
-    /// Whether it sleeps between frames.
+    /// Whether power saving is on.
     pub power_save: Option<bool>,
-    /// Two letters, or `00` if none is set.
+    /// The regulatory domain: two letters, or `00` if none is set.
     pub country: Option<String>,
-    /// Its driver.
+    /// The driver's name.
     pub driver: Option<String>,
 }
 
-/// Devices hear each other only within one of these.
+/// A link technology. Two devices can hear each other only if they use the same one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -89,7 +89,7 @@ impl From<&RadioState> for Radio {
 }
 
 impl Store {
-    /// Notes what each node's radio is for a run, in order of node.
+    /// Records each node's radio settings for a run. `radios` is in node order.
     pub fn set_radios(&mut self, run: RunId, radios: &[Option<RadioState>]) -> Result<()> {
         self.write(|connection| {
             for (node, state) in radios.iter().enumerate() {
@@ -102,8 +102,8 @@ impl Store {
         })
     }
 
-    /// Notes the bound on a node's clock error and, if it was measured, by how many parts in a
-    /// million that clock ran fast. The delays of the node's packets are corrected for that.
+    /// Records the bound on a node's clock error and, if it was measured, the clock's drift in parts
+    /// per million. The delays of the node's packets are corrected for the drift.
     pub fn set_clock(
         &mut self,
         run: RunId,
@@ -125,7 +125,7 @@ impl Store {
     }
 }
 
-/// It goes by when a packet was due, so it also holds for records that have yet to come.
+/// The correction depends on each packet's scheduled time, so it also covers records that arrive later.
 fn correct_delays(connection: &Connection, run: RunId, node: u32) -> Result<()> {
     connection.execute(
         "UPDATE planned_packets

@@ -1,22 +1,22 @@
-//! When one node heard another, worked out from the routing packets that it got and that it missed.
+//! Inferring when a link was up from the routing packets that the receiver heard and missed.
 //!
-//! A protocol's own view would not do: it believes in a link until its validity time runs out.
+//! The protocol's neighbour table is no use here: it keeps a link until the validity time expires.
 
-/// A link is closed where at least this many packets in a row were missed.
+/// A link counts as closed once this many consecutive packets were missed.
 const MISSES_TO_CLOSE: u64 = 3;
 
-/// A stretch in which a link was open.
+/// A period in which a link was open.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Contact {
     pub from_s: f64,
-    /// `None` if it lasts to the end.
+    /// `None` if the link stays open until the end of the run.
     pub until_s: Option<f64>,
-    /// The share of packets that were heard in it.
+    /// The share of packets that were heard in the period.
     pub delivery: f64,
 }
 
-/// `sent[t]` is how many packets the sender had sent by second t. `heard` has, in order, each
-/// second t with the packets that the receiver got in the second before t, if it got any.
+/// `sent[t]` is how many packets the sender had sent by second `t`. `heard` lists `(t, packets)` in
+/// time order, for each second ending at `t` in which the receiver heard at least one packet.
 pub(super) fn contacts(sent: &[u64], heard: &[(usize, u64)]) -> Vec<Contact> {
     let Some(last) = sent.len().checked_sub(1) else { return Vec::new() };
     let total = |second: usize| sent[second.min(last)];
@@ -24,16 +24,16 @@ pub(super) fn contacts(sent: &[u64], heard: &[(usize, u64)]) -> Vec<Contact> {
     let reaching = |count: u64| sent.partition_point(|total| *total < count) as f64;
     let missed_between =
         |from: usize, until: usize| total(until.saturating_sub(1)).saturating_sub(total(from));
-    let stretches =
+    let periods =
         heard.chunk_by(|(from, _), (until, _)| missed_between(*from, *until) < MISSES_TO_CLOSE);
-    let contact = |stretch: &[(usize, u64)]| {
-        let (first, final_second) = (stretch.first()?.0, stretch.last()?.0);
+    let contact = |period: &[(usize, u64)]| {
+        let (first, final_second) = (period.first()?.0, period.last()?.0);
         let (before, after) = (total(first.saturating_sub(1)), total(final_second));
         let (opens, closes) = (before >= MISSES_TO_CLOSE, total(last) - after >= MISSES_TO_CLOSE);
         let offered = if closes { after } else { total(last) } - if opens { before } else { 0 };
-        let got: u64 = stretch.iter().map(|(_, packets)| packets).sum();
-        // An edge lies midway between a packet that was heard and the nearest that was not, and a
-        // packet is taken to be in the middle of its second.
+        let got: u64 = period.iter().map(|(_, packets)| packets).sum();
+        // A link opens or closes midway between a heard packet and the nearest missed one. Each
+        // packet is assumed to be in the middle of its second.
         let edge = |heard_s: usize, missed_s: f64| (heard_s as f64).midpoint(missed_s) - 0.5;
         Some(Contact {
             from_s: if opens { edge(first, reaching(before)).max(0.0) } else { 0.0 },
@@ -41,7 +41,7 @@ pub(super) fn contacts(sent: &[u64], heard: &[(usize, u64)]) -> Vec<Contact> {
             delivery: got as f64 / offered.max(got) as f64,
         })
     };
-    stretches.filter_map(contact).collect()
+    periods.filter_map(contact).collect()
 }
 
 #[cfg(test)]
@@ -69,7 +69,7 @@ mod tests {
     }
 
     #[test]
-    fn stray_misses_are_loss_on_an_open_link() {
+    fn isolated_misses_count_as_loss_on_an_open_link() {
         let most = heard((1..=60).filter(|second| second % 10 != 0));
         assert_eq!(
             contacts(&sent(), &most),

@@ -13,7 +13,7 @@ mod tables;
 
 pub use netjson::Links;
 pub use replay::REPLAY_FILES;
-pub use tables::TABLES;
+pub use tables::{ALL_TABLES, TABLES};
 
 use crate::Result;
 use crate::database::collect_rows;

@@ -10,15 +10,15 @@ use utoipa::ToSchema;
 use crate::schedule::scheduled_links;
 use crate::{Result, RunId, Store};
 
-/// Which links a topology is to have. Either way they are those that hold in both directions.
+/// Which links an exported topology has. In both cases only bidirectional links are included.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Links {
-    /// What the schedule held open.
+    /// The links that were open in the schedule.
     #[default]
     Scheduled,
-    /// What the routing protocol believed at the last sample.
+    /// The links in the routing protocol's neighbour tables at the last sample.
     Observed,
 }
 
@@ -31,8 +31,9 @@ impl Store {
         links: Links,
         mut out: impl Write,
     ) -> Result<()> {
-        let (summary, details, snapshot) =
-            (self.summary(run)?, self.details(run)?, self.snapshot(run, at_s)?);
+        let summary = self.summary(run)?;
+        let details = self.details(run)?;
+        let snapshot = self.snapshot(run, at_s)?;
         let time_s = at_s.unwrap_or(summary.elapsed_s).min(summary.elapsed_s);
         let directions: BTreeSet<(u32, u32)> = match links {
             Links::Scheduled => {
@@ -56,8 +57,9 @@ impl Store {
                 .map(|position| &snapshot.nodes[position]);
             let mut properties = json!({ "up": state.map(|state| state.up) });
             if let Some([x, y, z]) = state.and_then(|state| state.position) {
-                (properties["x"], properties["y"], properties["z"]) =
-                    (x.into(), y.into(), z.into());
+                properties["x"] = x.into();
+                properties["y"] = y.into();
+                properties["z"] = z.into();
             }
             json!({ "id": node.name, "local_addresses": [node.address], "properties": properties })
         });

@@ -16,8 +16,8 @@ use crate::metrics::Span;
 use crate::{Result, RunId, Store, StoreError};
 
 impl Store {
-    /// Writes every frame that was sent, once. Its interface is named after the sending node, and its
-    /// timestamp is experiment time.
+    /// Writes every transmitted frame once. Each frame's interface is named after the sending node,
+    /// and its timestamp is in experiment time.
     pub fn export_pcapng(&self, run: RunId, out: impl Write) -> Result<()> {
         self.require_table(run, "frames")?;
         self.read(|connection| {

@@ -1,4 +1,4 @@
-//! A fleet run's tracks and observed links, with an experiment that plays them in the simulator.
+//! A fleet run's tracks and observed links, with an experiment that replays them in the simulator.
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -41,8 +41,8 @@ impl Store {
     }
 }
 
-/// Node by node, so that the trace has them in the run's order. One that never had a position
-/// stands at the origin.
+/// Writes the tracks node by node, so that the trace lists the nodes in the same order as the run.
+/// A node that never had a position is placed at the origin.
 fn write_tracks(span: Span<'_>, mut rows: CsvRows<impl Write>) -> Result<()> {
     rows.write(["time_s", "node", "x", "y", "z"].map(Json::from))?;
     let sql = "SELECT coalesce(t_us, 0) / 1e6, name, round(coalesce(x, 0), 3), round(coalesce(y, 0), 3), round(coalesce(z, 0), 3)
@@ -66,7 +66,7 @@ fn write_links(span: Span<'_>, mut rows: CsvRows<impl Write>) -> Result<()> {
         sent[node][second] = total;
         Ok(())
     })?;
-    // A total stands through an outage.
+    // A node has no samples during an outage, so its previous total is carried forward.
     for totals in &mut sent {
         (1..totals.len())
             .for_each(|second| totals[second] = totals[second].max(totals[second - 1]));
@@ -98,7 +98,7 @@ fn write_links(span: Span<'_>, mut rows: CsvRows<impl Write>) -> Result<()> {
     rows.finish()
 }
 
-/// The run's own experiment, with the two files in place of its movement and its radio.
+/// The run's experiment, with its mobility and radio models replaced by the two exported files.
 fn experiment(span: Span<'_>) -> Result<String> {
     let sql = "SELECT name, experiment, duration_us FROM runs WHERE run = ?";
     let (name, text, duration_us): (String, String, u64) =
@@ -114,7 +114,7 @@ fn experiment(span: Span<'_>) -> Result<String> {
     experiment.insert("mobility".into(), toml! { model = "trace" file = "tracks.csv" }.into());
     experiment.insert("name".into(), format!("{name} (replay)").into());
     experiment.insert("event".into(), events(span, duration_us)?.into());
-    model_energy(&mut experiment);
+    use_modelled_energy(&mut experiment);
 
     let sql = "SELECT name FROM nodes WHERE run = ? AND group_name = ? ORDER BY node";
     let groups = experiment.get_mut("group").and_then(Value::as_array_mut);
@@ -130,23 +130,25 @@ fn experiment(span: Span<'_>) -> Result<String> {
         )?;
         group.retain(|key, _| !["count", "mobility"].contains(&key));
         group.insert("nodes".into(), members.into());
-        model_energy(group);
+        use_modelled_energy(group);
     }
 
     let mut heading =
         format!("# Run {}, with the tracks and links that its nodes observed.\n", span.run);
     if span.end_us < duration_us {
-        heading +=
-            &format!("# They are known up to {} s, and stand still after.\n", seconds(span.end_us));
+        heading += &format!(
+            "# They are known up to {} s, and do not change after that.\n",
+            seconds(span.end_us)
+        );
     }
     Ok(format!("{heading}{experiment}"))
 }
 
-fn model_energy(owner: &mut Table) {
+fn use_modelled_energy(owner: &mut Table) {
     owner.get_mut("battery").and_then(Value::as_table_mut).map(|battery| battery.remove("energy"));
 }
 
-/// What was done to nodes, and their outages. What was done to links is in the links.
+/// The nodes' events and outages. Link events are left out, as the observed links already show them.
 fn events(span: Span<'_>, duration_us: u64) -> Result<Vec<Value>> {
     let sql = "SELECT t_us / 1e6, name, detail,
                       CASE kind WHEN 'outage' THEN 'node-down' WHEN 'resumed' THEN 'node-up' ELSE kind END

@@ -1,4 +1,4 @@
-//! Tables as CSV and JSON Lines, with nodes by name.
+//! Tables as CSV and JSON Lines, with node numbers replaced by names.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -8,11 +8,12 @@ use rusqlite::types::ValueRef;
 use serde_json::{Map, Value};
 
 use super::node_names;
+use crate::campaigns::TelemetryLevel;
 use crate::database::{for_each_row, json_column};
 use crate::metrics::Span;
-use crate::{Result, RunId, Store, StoreError};
+use crate::{Result, RunId, Store, StoreError, Summary};
 
-/// What can be exported: the run's summary as one row, and the tables and views of these names.
+/// The tables that every run has: its summary as one row, and the tables and views of these names.
 pub const TABLES: [&str; 10] = [
     "summary",
     "nodes",
@@ -26,6 +27,16 @@ pub const TABLES: [&str; 10] = [
     "events",
 ];
 
+/// Only runs whose protocol reports counters have rows in this table.
+const COUNTER_TABLE: &str = "counter_samples";
+
+/// Every table that can be exported: [`TABLES`], then `counter_samples`.
+pub const ALL_TABLES: &[&str] = &{
+    let mut tables = [COUNTER_TABLE; TABLES.len() + 1];
+    tables.split_at_mut(TABLES.len()).0.copy_from_slice(&TABLES);
+    tables
+};
+
 const NODE_COLUMNS: [&str; 8] =
     ["node", "peer", "source", "destination", "sender", "receiver", "next_hop", "lost_at"];
 const NODE_LIST_COLUMNS: [&str; 4] = ["neighbors", "heard", "mprs", "selectors"];
@@ -35,7 +46,7 @@ enum Line<'a> {
     Row(Vec<Value>),
 }
 
-/// Writes CSV in which null is an empty cell, and no text is a formula.
+/// Writes CSV with null as an empty cell, and with text escaped so that it never runs as a formula.
 pub(super) struct CsvRows<W: Write>(csv::Writer<W>);
 
 impl<W: Write> CsvRows<W> {
@@ -56,8 +67,20 @@ impl<W: Write> CsvRows<W> {
     }
 }
 
+impl Summary {
+    /// The tables in an export of the whole run: those that its telemetry level kept, with
+    /// `counter_samples` only if its protocol reported counters.
+    pub fn exported_tables(&self) -> Vec<&'static str> {
+        let tables = ALL_TABLES.iter().copied();
+        tables
+            .filter(|table| *table != COUNTER_TABLE || !self.counters.is_empty())
+            .filter(|table| TelemetryLevel::needed_for(table) <= self.telemetry)
+            .collect()
+    }
+}
+
 impl Store {
-    /// Writes one of [`TABLES`] as CSV, with a header. Null is an empty cell, and a list is JSON.
+    /// Writes one of [`ALL_TABLES`] as CSV, with a header. Null is an empty cell, and a list is JSON.
     pub fn export_csv(&self, run: RunId, table: &str, out: impl Write) -> Result<()> {
         let mut rows = CsvRows::new(out);
         self.visit_table(run, table, |line| match line {
@@ -67,7 +90,7 @@ impl Store {
         rows.finish()
     }
 
-    /// Writes one of [`TABLES`] as an object a line. Each starts with the field `table`.
+    /// Writes one of [`ALL_TABLES`] as one JSON object per line. Each starts with the field `table`.
     pub fn export_jsonl(&self, run: RunId, table: &str, mut out: impl Write) -> Result<()> {
         let mut columns = Vec::new();
         self.visit_table(run, table, |line| {
@@ -103,11 +126,11 @@ impl Store {
             "nodes" => "node",
             "flows" => "flow",
             "packets" => "flow, sequence",
-            _ if TABLES.contains(&table) => "t_us",
+            _ if ALL_TABLES.contains(&table) => "t_us",
             _ => return Err(StoreError::NoSuchTable(table.to_owned())),
         };
         self.require_table(run, table)?;
-        // Seconds beside the microseconds let the samples be read back as a trace.
+        // The extra column in seconds lets exported samples be read back as a mobility trace.
         let time = if order == "t_us" { "t_us / 1e6 AS time_s, " } else { "" };
         let sql = format!("SELECT {time}* FROM {table} WHERE run = ? ORDER BY {order}");
         self.read(|connection| {
@@ -116,7 +139,7 @@ impl Store {
                 connection.prepare_cached(&sql)?.column_names().map(str::to_owned).collect();
             visit(Line::Header(&columns))?;
             for_each_row(connection, &sql, [run], |row| {
-                // The table of nodes is where numbers and names meet.
+                // The `nodes` table keeps its numbers, because it is what maps them to names.
                 let names = (table != "nodes").then_some(&names[..]);
                 let values = columns
                     .iter()

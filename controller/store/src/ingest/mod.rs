@@ -1,10 +1,10 @@
-//! Nodes' records, stored exactly once.
+//! Storing nodes' records exactly once.
 //!
-//! - `sample`: the rows that samples make.
-//! - `upkeep`: the cache, the write-ahead log, and a trial write.
+//! - `sample`: writing samples.
+//! - `maintenance`: the page cache, the write-ahead log, and a test write for health checks.
 
+mod maintenance;
 mod sample;
-mod upkeep;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,30 +12,32 @@ use meshbed_proto::record::Body;
 use meshbed_proto::{EventKind, LossCause, RouteUpdate, Telemetry};
 use rusqlite::{Connection, OptionalExtension};
 
-use self::sample::Taken;
-use crate::runs::complete_if_whole;
+pub(crate) use self::sample::NodeSample;
+use crate::runs::complete_if_all_reported;
 use crate::{Result, RunId, Store, interventions};
 
-/// What one transaction learns of a packet, which is written as one update.
+/// All that one transaction's records say about a packet. It is written as a single update.
 #[derive(Default)]
-struct PacketNews {
+struct PacketUpdate {
     sent_us: Option<i64>,
     received: Option<(i64, Option<u32>)>,
     lost: Option<(Option<&'static str>, u32)>,
 }
 
-/// Samples and packets are written last, in the order of their tables, so that each page is visited once.
+/// Samples and packets are buffered and written last, in primary key order, so that each database
+/// page is visited once.
 struct Writer<'a> {
     connection: &'a Connection,
-    samples: Vec<Taken<'a>>,
-    packets: BTreeMap<(RunId, u32, u32), PacketNews>,
+    samples: Vec<NodeSample<'a>>,
+    packets: BTreeMap<(RunId, u32, u32), PacketUpdate>,
 }
 
 impl Store {
-    /// Stores batches of records in one transaction. Returns, for each, the last sequence number of
-    /// its node that is now stored, or `None` if the run has no such node.
+    /// Stores batches of records in one transaction. For each batch, returns the sequence number of
+    /// its node's last stored record, or `None` if the run has no such node.
     ///
-    /// Records that are stored already are skipped, and a batch that would leave a gap is not taken.
+    /// Records that are already stored are skipped. A batch that would leave a gap in the sequence
+    /// is ignored.
     pub fn ingest(&mut self, batches: &[(RunId, Telemetry)]) -> Result<Vec<Option<u64>>> {
         self.write(|connection| {
             let mut writer = Writer { connection, samples: Vec::new(), packets: BTreeMap::new() };
@@ -46,12 +48,12 @@ impl Store {
             writer.write_packets()?;
             sample::write_all(connection, writer.samples)?;
             for run in batches.iter().map(|(run, _)| *run).collect::<BTreeSet<RunId>>() {
-                // The row holds the whole experiment, so it is written only if it changes.
+                // The row holds the whole experiment, so it is expensive and is written only on a change.
                 let sql = "UPDATE runs SET summary = NULL, end_us = reported_us
                            FROM (SELECT min(reported_us) AS reported_us FROM nodes WHERE run = ?1)
                            WHERE run = ?1 AND (summary IS NOT NULL OR end_us != reported_us)";
                 connection.prepare_cached(sql)?.execute([run])?;
-                complete_if_whole(connection, run)?;
+                complete_if_all_reported(connection, run)?;
             }
             Ok(stored)
         })
@@ -68,23 +70,24 @@ impl<'a> Writer<'a> {
         else {
             return Ok(None);
         };
-        let already = (stored + 1)
+        let duplicates = (stored + 1)
             .checked_sub(batch.first_sequence)
             .and_then(|count| usize::try_from(count).ok());
-        let fresh = already.and_then(|count| batch.records.get(count..)).unwrap_or_default();
+        let new_records =
+            duplicates.and_then(|count| batch.records.get(count..)).unwrap_or_default();
         let mut reported_us = 0;
-        for record in fresh {
-            let at_us = integer(record.at_us);
+        for record in new_records {
+            let at_us = capped_integer(record.at_us);
             match &record.body {
                 Some(body) => self.write_record(run, batch.node, at_us, body)?,
-                // A later agent may report things that this version does not know.
+                // A newer agent may send record types that this version does not know.
                 None => continue,
             }
             if matches!(record.body, Some(Body::Sample(_))) {
                 reported_us = reported_us.max(at_us);
             }
         }
-        let stored = stored + fresh.len() as u64;
+        let stored = stored + new_records.len() as u64;
         self.connection
             .prepare_cached(
                 "UPDATE nodes SET records = ?3,
@@ -97,7 +100,7 @@ impl<'a> Writer<'a> {
 
     fn write_record(&mut self, run: RunId, node: u32, at_us: i64, body: &'a Body) -> Result<()> {
         match body {
-            Body::Sample(sample) => self.samples.push(Taken { run, at_us, node, sample }),
+            Body::Sample(sample) => self.samples.push(NodeSample { run, at_us, node, sample }),
             Body::PacketSent(packet) => {
                 self.packet(run, packet.flow, packet.sequence).sent_us = Some(at_us)
             }
@@ -115,12 +118,12 @@ impl<'a> Writer<'a> {
                 (run, at_us, node, routes_json(update)?),
             )?,
             Body::GateApplied(change) => {
-                let row = (run, integer(change.scheduled_us), change.peer, node, at_us);
+                let row = (run, capped_integer(change.scheduled_us), change.peer, node, at_us);
                 self.execute("INSERT OR IGNORE INTO gate_changes VALUES (?, ?, ?, ?, ?)", row)?;
             }
             Body::Event(event) => {
                 let row = (run, at_us, node, event_name(event.kind()), &event.detail);
-                // What an intervention did to a node is in the log already.
+                // An event that an intervention caused was logged when the intervention was stored.
                 let sql = "INSERT INTO events (run, t_us, node, kind, detail) SELECT ?1, ?2, ?3, ?4, ?5
                            WHERE NOT EXISTS (SELECT 1 FROM events WHERE run = ?1 AND t_us = ?2 AND node = ?3
                                                                     AND kind = ?4 AND intervention)";
@@ -145,7 +148,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// A node could not report the packets that were due while it was out.
+    /// Marks the packets due during a node's outage as lost, because the node could not report them.
     fn write_outage(&self, run: RunId, node: u32, until_us: i64) -> Result<()> {
         self.execute(
             "UPDATE planned_packets SET loss_cause = 'dead_node', lost_at = ?2
@@ -156,11 +159,11 @@ impl<'a> Writer<'a> {
         )
     }
 
-    fn packet(&mut self, run: RunId, flow: u32, sequence: u32) -> &mut PacketNews {
+    fn packet(&mut self, run: RunId, flow: u32, sequence: u32) -> &mut PacketUpdate {
         self.packets.entry((run, flow, sequence)).or_default()
     }
 
-    /// The first arrival stands, so a duplicate changes nothing.
+    /// The first arrival is kept, so a duplicate changes nothing.
     fn write_packets(&self) -> Result<()> {
         let mut update = self.connection.prepare_cached(
             "UPDATE planned_packets
@@ -168,14 +171,14 @@ impl<'a> Writer<'a> {
                  loss_cause = coalesce(loss_cause, ?7), lost_at = coalesce(lost_at, ?8)
              WHERE run = ?1 AND flow = ?2 AND sequence = ?3",
         )?;
-        for ((run, flow, sequence), news) in &self.packets {
-            let ((received_us, hops), (cause, lost_at)) =
-                (news.received.unzip(), news.lost.unzip());
+        for ((run, flow, sequence), packet) in &self.packets {
+            let (received_us, hops) = packet.received.unzip();
+            let (cause, lost_at) = packet.lost.unzip();
             update.execute((
                 run,
                 flow,
                 sequence,
-                news.sent_us,
+                packet.sent_us,
                 received_us,
                 hops,
                 cause,
@@ -191,8 +194,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// A number from an agent, cut off where even a sum over all nodes still fits SQLite's integers.
-fn integer(number: u64) -> i64 {
+/// Caps a number from an agent, so that even its sum over all nodes fits SQLite's 64-bit integers.
+pub(crate) fn capped_integer(number: u64) -> i64 {
     number.min(1 << 46) as i64
 }
 

@@ -1,23 +1,24 @@
-//! The rows that samples make.
+//! Writing samples to the tables.
 
 use meshbed_proto::{LinkReport, Sample};
 use rusqlite::{Connection, Statement, params};
 
-use super::integer;
-use crate::{Result, RunId};
+use super::capped_integer;
+use crate::{Result, RunId, counters};
 
-/// A sample, with when and where it was taken.
+/// A sample, with the run, time and node that it belongs to.
 #[derive(Clone, Copy)]
-pub(super) struct Taken<'a> {
+pub(crate) struct NodeSample<'a> {
     pub run: RunId,
     pub at_us: i64,
     pub node: u32,
     pub sample: &'a Sample,
 }
 
-/// Of two samples of one node and time, the first stands.
-pub(super) fn write_all(connection: &Connection, mut samples: Vec<Taken<'_>>) -> Result<()> {
-    samples.sort_by_key(|taken| (taken.run, taken.at_us, taken.node));
+/// If a node has two samples with the same time, the first is kept.
+pub(super) fn write_all(connection: &Connection, mut samples: Vec<NodeSample<'_>>) -> Result<()> {
+    samples.sort_by_key(|node_sample| (node_sample.run, node_sample.at_us, node_sample.node));
+    counters::write_all(connection, &samples)?;
     let mut insert = connection.prepare_cached(
         "INSERT OR IGNORE INTO samples
          (run, t_us, node, up, x, y, z, neighbors, heard, mprs, selectors, willingness, status, state, routes,
@@ -28,19 +29,19 @@ pub(super) fn write_all(connection: &Connection, mut samples: Vec<Taken<'_>>) ->
     let mut insert_link = connection.prepare_cached(
         "INSERT OR IGNORE INTO link_samples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     )?;
-    for taken in samples {
-        write_sample(&mut insert, taken)?;
-        // Most samples have none of this, and are the quicker for it.
-        if taken.sample.power.is_some() || taken.sample.fix.is_some() {
-            write_readings(connection, taken)?;
+    for node_sample in samples {
+        write_sample(&mut insert, node_sample)?;
+        // Most samples have no sensor readings, so a separate update keeps the usual insert fast.
+        if node_sample.sample.power.is_some() || node_sample.sample.fix.is_some() {
+            write_readings(connection, node_sample)?;
         }
-        write_links(&mut insert_link, taken)?;
+        write_links(&mut insert_link, node_sample)?;
     }
     Ok(())
 }
 
-fn write_sample(insert: &mut Statement<'_>, taken: Taken<'_>) -> Result<()> {
-    let Taken { run, at_us, node, sample } = taken;
+fn write_sample(insert: &mut Statement<'_>, node_sample: NodeSample<'_>) -> Result<()> {
+    let NodeSample { run, at_us, node, sample } = node_sample;
     let Sample { position, neighborhood, control, energy, host, .. } = sample;
     let (neighborhood, messages) =
         (neighborhood.as_ref(), control.and_then(|control| control.messages));
@@ -60,29 +61,29 @@ fn write_sample(insert: &mut Statement<'_>, taken: Taken<'_>) -> Result<()> {
         neighborhood.and_then(|sets| sets.status),
         neighborhood.and_then(|sets| sets.state.as_deref()),
         sample.routes,
-        control.map(|control| integer(control.packets)),
-        control.map(|control| integer(control.bytes)),
-        messages.map(|messages| integer(messages.hello)),
-        messages.map(|messages| integer(messages.tc_originated)),
-        messages.map(|messages| integer(messages.tc_forwarded)),
-        messages.map(|messages| integer(messages.other)),
-        messages.map(|messages| integer(messages.hello_bytes)),
-        messages.map(|messages| integer(messages.tc_bytes)),
-        messages.map(|messages| integer(messages.malformed)),
-        messages.map(|messages| integer(messages.refused)),
+        control.map(|control| capped_integer(control.packets)),
+        control.map(|control| capped_integer(control.bytes)),
+        messages.map(|messages| capped_integer(messages.hello)),
+        messages.map(|messages| capped_integer(messages.tc_originated)),
+        messages.map(|messages| capped_integer(messages.tc_forwarded)),
+        messages.map(|messages| capped_integer(messages.other)),
+        messages.map(|messages| capped_integer(messages.hello_bytes)),
+        messages.map(|messages| capped_integer(messages.tc_bytes)),
+        messages.map(|messages| capped_integer(messages.malformed)),
+        messages.map(|messages| capped_integer(messages.refused)),
         energy.map(|energy| energy.total_j),
         energy.filter(|energy| !energy.measured).map(|energy| energy.above_idle_j),
         energy.and_then(|energy| energy.charge),
         sample.queued_frames,
-        host.and_then(|host| host.cpu_us).map(integer),
-        host.and_then(|host| host.rss_bytes).map(integer),
-        host.map(|host| integer(host.dropped)),
+        host.and_then(|host| host.cpu_us).map(capped_integer),
+        host.and_then(|host| host.rss_bytes).map(capped_integer),
+        host.map(|host| capped_integer(host.dropped)),
     ])?;
     Ok(())
 }
 
-fn write_links(insert: &mut Statement<'_>, taken: Taken<'_>) -> Result<()> {
-    let Taken { run, at_us, node, sample } = taken;
+fn write_links(insert: &mut Statement<'_>, node_sample: NodeSample<'_>) -> Result<()> {
+    let NodeSample { run, at_us, node, sample } = node_sample;
     for LinkReport { peer, packets_heard, willingness, signal_dbm, rate_kbps, retries, failures } in
         &sample.links
     {
@@ -102,8 +103,8 @@ fn write_links(insert: &mut Statement<'_>, taken: Taken<'_>) -> Result<()> {
     Ok(())
 }
 
-fn write_readings(connection: &Connection, taken: Taken<'_>) -> Result<()> {
-    let Taken { run, at_us, node, sample } = taken;
+fn write_readings(connection: &Connection, node_sample: NodeSample<'_>) -> Result<()> {
+    let NodeSample { run, at_us, node, sample } = node_sample;
     let Sample { power, fix, energy, .. } = sample;
     let mut update = connection.prepare_cached(
         "UPDATE samples
@@ -116,7 +117,7 @@ fn write_readings(connection: &Connection, taken: Taken<'_>) -> Result<()> {
         power.and_then(|power| power.volts),
         power.and_then(|power| power.amperes),
         power.and_then(|power| power.watts),
-        power.map(|power| integer(power.gap_us)),
+        power.map(|power| capped_integer(power.gap_us)),
         power.map(|power| power.overflows),
         power.map(|power| power.resets),
         fix.map(|fix| fix.latitude),

@@ -1,7 +1,7 @@
-//! When following next hops joins every connected pair.
+//! Convergence: when every connected pair of nodes has a working route.
 //!
-//! A pair is connected if two-way links between live nodes join it. Its packets must get there over
-//! links that are open, so a stale route that would lose them does not count.
+//! A pair is connected if a path of bidirectional links between live nodes joins it. A route works
+//! if following the next hops reaches the destination over open links, so a stale route does not count.
 
 use std::ops::ControlFlow;
 
@@ -9,26 +9,38 @@ use serde::de::{Deserializer, Visitor};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Span;
+use super::{Better, MetricDefinition as Metric, Span};
 use crate::database::json_column;
 use crate::graph::Graph;
 use crate::{Result, RunId, Store, seconds};
 
-/// In place of a next hop. Node numbers are smaller.
+/// Marks a missing next hop. Every node number is smaller.
 const NO_ROUTE: u16 = u16::MAX;
 
-/// A turn in whether a run's routes join every connected pair.
+pub(super) fn metrics() -> Vec<Metric> {
+    vec![
+        Metric::stored("converged_s", "Convergence", "s", Better::Lower)
+            .description(
+                "The first time at which every connected pair of nodes had a working route.",
+            )
+            .decimals(1)
+            .headline(),
+    ]
+}
+
+/// A change in whether every connected pair of nodes has a working route.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Convergence {
-    /// When it came.
+    /// When the change happened.
     pub time_s: f64,
-    /// Whether they do from then on. The gap from a `false` to the next `true` is a time to repair.
+    /// Whether the routes are converged from this time on. The time from a `false` to the next `true`
+    /// is a repair time.
     pub converged: bool,
 }
 
 impl Store {
-    /// Each time that a run's routes came to join every connected pair, or ceased to.
+    /// Every time at which a run's routes converged or stopped being converged.
     pub fn convergence(&self, run: RunId) -> Result<Vec<Convergence>> {
         self.require_table(run, "samples")?;
         let mut changes = Vec::new();
@@ -51,12 +63,13 @@ pub(super) fn first_time(span: Span<'_>) -> Result<Option<u64>> {
     Ok(first_us)
 }
 
-/// Plays link, route and battery changes in order, and tells `changed` when the verdict turns.
+/// Replays link, route and battery changes in time order, and calls `changed` whenever the network
+/// becomes converged or stops being converged.
 fn replay(span: Span<'_>, mut changed: impl FnMut(u64, bool) -> ControlFlow<()>) -> Result<()> {
     if span.nodes == 0 {
         return Ok(());
     }
-    // Each part comes from an index in order of time, so SQLite merges them without sorting.
+    // Each SELECT reads an index in time order, so SQLite merges the three without sorting.
     let mut statement = span.connection.prepare_cached(
         "SELECT t_us, 0, sender, receiver, open FROM link_schedule WHERE run = ?1 AND t_us <= ?2
          UNION ALL SELECT t_us, 1, node, changes, NULL FROM route_updates WHERE run = ?1 AND t_us <= ?2
@@ -117,10 +130,11 @@ struct Network {
     alive: Vec<bool>,
     /// By node, then by destination.
     next_hops: Vec<Vec<u16>>,
-    /// `None` if links have changed since.
+    /// The cached result of [`Graph::components`], or `None` if a change has invalidated it.
     components: Option<Vec<u32>>,
-    /// The last pair that was connected but not joined. It usually still is, which saves the search.
-    witness: (u32, u32),
+    /// The last connected pair found without a working route. It is checked first, because it usually
+    /// still has none, which saves searching all pairs.
+    last_unrouted: (u32, u32),
 }
 
 impl Network {
@@ -130,7 +144,7 @@ impl Network {
             alive: vec![true; nodes],
             next_hops: vec![vec![NO_ROUTE; nodes]; nodes],
             components: None,
-            witness: (0, 0),
+            last_unrouted: (0, 0),
         }
     }
 
@@ -161,29 +175,32 @@ impl Network {
         }
     }
 
-    /// With no connected pair, there is nothing to have converged.
+    /// A network with no connected pair does not count as converged.
     fn is_converged(&mut self) -> bool {
         let components =
             self.components.take().unwrap_or_else(|| self.graph.components(&self.alive));
-        let unjoined = self.find_unjoined(&components);
+        let unrouted = self.find_unrouted(&components);
         let any_connected = || (0..).zip(&components).any(|(node, first)| node != *first);
-        let converged = unjoined.is_none() && any_connected();
-        self.witness = unjoined.unwrap_or(self.witness);
+        let converged = unrouted.is_none() && any_connected();
+        self.last_unrouted = unrouted.unwrap_or(self.last_unrouted);
         self.components = Some(components);
         converged
     }
 
-    fn find_unjoined(&self, components: &[u32]) -> Option<(u32, u32)> {
+    fn find_unrouted(&self, components: &[u32]) -> Option<(u32, u32)> {
         let nodes = components.len() as u32;
         let connected = |from: u32, to: u32| components[from as usize] == components[to as usize];
         // For each node, the last destination that it was found to reach.
         let mut reaches = vec![u32::MAX; components.len()];
         let mut path = Vec::new();
         let all_pairs = (0..nodes)
-            .map(|step| (self.witness.1 + step) % nodes)
+            .map(|step| (self.last_unrouted.1 + step) % nodes)
             .flat_map(|to| (0..nodes).map(move |from| (from, to)));
-        [self.witness].into_iter().chain(all_pairs).filter(|(from, to)| connected(*from, *to)).find(
-            |&(from, to)| {
+        [self.last_unrouted]
+            .into_iter()
+            .chain(all_pairs)
+            .filter(|(from, to)| connected(*from, *to))
+            .find(|&(from, to)| {
                 path.clear();
                 let mut at = from;
                 while at != to && reaches[at as usize] != to {
@@ -198,7 +215,6 @@ impl Network {
                 }
                 path.iter().for_each(|node| reaches[*node as usize] = to);
                 false
-            },
-        )
+            })
     }
 }

@@ -1,16 +1,35 @@
-//! Energy, where its figures come from, and the batteries that ran out.
+//! Energy use, whether it was measured or modelled, and the batteries that ran out.
 
-use super::{LAST_SAMPLES, Span};
+use super::Better::{Higher, Lower};
+use super::{LAST_SAMPLES, MetricDefinition as Metric, Span};
 use crate::database::for_each_row;
 use crate::{Result, Summary, seconds};
 
 /// A node's energy is unknown if its sensor missed more than this share of the run.
-pub(crate) const TOLERATED_GAP: f64 = 0.05;
-/// So many nodes' sensors are warned of by name.
+pub(crate) const MAX_SENSOR_GAP_SHARE: f64 = 0.05;
+/// The most nodes that get a warning about gaps in their sensor's readings.
 const MAX_WARNINGS: usize = 5;
 
+pub(super) fn metrics() -> Vec<Metric> {
+    vec![
+        Metric::stored("energy_j", "Energy", "J", Lower)
+            .description("The energy that all nodes used.")
+            .decimals(1)
+            .headline(),
+        Metric::stored("energy_above_idle_j", "Energy above idle", "J", Lower)
+            .description("The energy that sending and receiving used beyond idling. Only the energy model provides it.")
+            .decimals(3)
+            .featured(),
+        Metric::stored("dead_nodes", "Dead nodes", "nodes", Lower)
+            .description("Nodes whose battery ran out."),
+        Metric::stored("first_death_s", "First death", "s", Higher)
+            .description("The time at which the first battery ran out.")
+            .decimals(1),
+    ]
+}
+
 pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
-    // A total is known only if every node knows its part.
+    // A total is known only if every node reported its value.
     let sql = format!(
         "SELECT CASE WHEN count(energy_j) = ?3 AND NOT max(coalesce(energy_measured AND sensor_gap_us > ?2 * ?4, 0))
                      THEN sum(energy_j) END,
@@ -18,12 +37,11 @@ pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
                 coalesce(sum(energy_measured), 0), count(energy_j)
          FROM {LAST_SAMPLES}"
     );
-    let (measured, known): (usize, usize);
-    (summary.energy_j, summary.energy_above_idle_j, measured, known) = span.connection.query_row(
-        &sql,
-        (span.run, span.end_us, span.nodes, TOLERATED_GAP),
-        |row| row.try_into(),
-    )?;
+    let parameters = (span.run, span.end_us, span.nodes, MAX_SENSOR_GAP_SHARE);
+    let (total_j, above_idle_j, measured, known): (Option<f64>, Option<f64>, usize, usize) =
+        span.connection.query_row(&sql, parameters, |row| row.try_into())?;
+    summary.energy_j = total_j;
+    summary.energy_above_idle_j = above_idle_j;
     let source = match measured {
         0 => "modelled",
         all if all == span.nodes => "measured",
@@ -41,11 +59,12 @@ pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let sql = "SELECT count(DISTINCT node), min(t_us) FROM events WHERE run = ?1 AND t_us <= ?2 AND kind = 'battery-empty'";
     let (dead_nodes, first_death_us): (u32, Option<u64>) =
         span.connection.query_row(sql, (span.run, span.end_us), |row| row.try_into())?;
-    (summary.dead_nodes, summary.first_death_s) = (dead_nodes, first_death_us.map(seconds));
-    if measured > 0 { warn_of_gaps(span, summary) } else { Ok(()) }
+    summary.dead_nodes = dead_nodes;
+    summary.first_death_s = first_death_us.map(seconds);
+    if measured > 0 { warn_about_gaps(span, summary) } else { Ok(()) }
 }
 
-fn warn_of_gaps(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+fn warn_about_gaps(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let sql = format!(
         "SELECT name, sensor_gap_us, sensor_overflows, sensor_resets
          FROM {LAST_SAMPLES} JOIN nodes USING (run, node)
@@ -53,7 +72,7 @@ fn warn_of_gaps(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     );
     for_each_row(span.connection, &sql, (span.run, span.end_us), |row| {
         let (node, gap_us, overflows, resets): (String, u64, u32, u32) = row.try_into()?;
-        let effect = if gap_us as f64 > span.end_us as f64 * TOLERATED_GAP {
+        let effect = if gap_us as f64 > span.end_us as f64 * MAX_SENSOR_GAP_SHARE {
             "so the run's energy is unknown"
         } else {
             "which count at its mean power"

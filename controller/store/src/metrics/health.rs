@@ -1,13 +1,69 @@
-//! What the testbed itself did to a run, counted apart from what the protocol did.
+//! How the testbed itself affected a run, measured separately from the protocol's behaviour.
 
-use super::{LAST_SAMPLES, Span, percentile_ms};
+use super::Better::{Lower, Neither};
+use super::{LAST_SAMPLES, MetricDefinition as Metric, Span, percentile_ms};
 use crate::database::{collect_rows, for_each_row};
 use crate::{Lateness, Result, Status, Summary, Testbed, seconds};
 
-/// Lateness above this, at the 99th percentile, is warned of.
-const TOLERATED_LATENESS_MS: f64 = 20.0;
-/// So many outages are warned of one by one.
-const MAX_LISTED: u32 = 5;
+/// A run gets a warning if the 99th percentile of lateness exceeds this.
+const MAX_LATENESS_MS: f64 = 20.0;
+/// The most outages that get a warning each.
+const MAX_OUTAGE_WARNINGS: u32 = 5;
+
+/// These metrics describe the testbed and not the protocol, so comparisons leave them out.
+pub(super) fn metrics() -> Vec<Metric> {
+    let lateness = |field: &str, label: &str, description: &str| {
+        [("p50", "median"), ("p99", "99th percentile"), ("max", "maximum")].map(|(key, name)| {
+            Metric::stored(
+                &format!("testbed.{field}.{key}"),
+                &format!("{label}, {name}"),
+                "ms",
+                Lower,
+            )
+            .description(description)
+            .decimals(2)
+        })
+    };
+    let mut metrics = vec![
+        Metric::stored("interventions", "Interventions", "interventions", Neither).description(
+            "Changes that users made to the run while it was running. Cancelling does not count.",
+        ),
+        Metric::stored("testbed.link_changes", "Link changes", "changes", Neither).description(
+            "Link changes that the link gates applied after the start, counting each direction.",
+        ),
+        Metric::stored("testbed.dropped", "Dropped by hosts", "packets", Lower).description(
+            "Packets that the hosts dropped because a socket or interface buffer was full.",
+        ),
+        Metric::stored("testbed.clock_error_ms", "Clock error", "ms", Lower)
+            .description("The largest bound on a node's clock error.")
+            .decimals(2),
+        Metric::stored("testbed.cpu_s", "Agent CPU time", "s", Lower)
+            .description("The CPU time of all agents.")
+            .decimals(2),
+        Metric::stored("testbed.rss_bytes", "Agent memory", "bytes", Lower)
+            .description("The resident memory of the largest agent at the end of the run."),
+        Metric::stored("testbed.outages", "Outages", "outages", Lower).description(
+            "Times that a node dropped out because its agent was killed or its device reset.",
+        ),
+        Metric::stored("testbed.outage_s", "Outage time", "s", Lower)
+            .description("The total duration of all outages.")
+            .decimals(1),
+        Metric::stored("testbed.sensor_gap_s", "Sensor gaps", "s", Lower)
+            .description("The total time for which power sensors had no reading.")
+            .decimals(1),
+    ];
+    metrics.extend(lateness(
+        "link_lateness_ms",
+        "Link change lateness",
+        "How long after its scheduled time a link change took effect.",
+    ));
+    metrics.extend(lateness(
+        "send_lateness_ms",
+        "Send lateness",
+        "How long after its scheduled time a packet was sent.",
+    ));
+    metrics.into_iter().map(Metric::summary_only).collect()
+}
 
 pub(super) fn measure(span: Span<'_>) -> Result<Testbed> {
     let (link_changes, link_lateness_ms) =
@@ -41,8 +97,8 @@ pub(super) fn measure(span: Span<'_>) -> Result<Testbed> {
     })
 }
 
-/// The nodes that were away for a while, and those that still are.
-pub(super) fn add_absences(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+/// Adds the nodes' outages, and the nodes whose last records are still missing.
+pub(super) fn add_outages(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let sql = "SELECT name, detail, t_us,
                       coalesce((SELECT t_us FROM events AS back
                                 WHERE run = ?1 AND node = away.node AND kind = 'resumed' AND back.rowid > away.rowid
@@ -54,7 +110,7 @@ pub(super) fn add_absences(span: Span<'_>, summary: &mut Summary) -> Result<()> 
         let (node, cause, from_us, until_us): (String, String, u64, u64) = row.try_into()?;
         testbed.outages += 1;
         testbed.outage_s += seconds(until_us.min(span.end_us).saturating_sub(from_us));
-        if testbed.outages <= MAX_LISTED {
+        if testbed.outages <= MAX_OUTAGE_WARNINGS {
             let [from_s, until_s] = [from_us, until_us].map(seconds);
             summary
                 .warnings
@@ -67,13 +123,13 @@ pub(super) fn add_absences(span: Span<'_>, summary: &mut Summary) -> Result<()> 
                    WHERE run = ? AND started_at IS NOT NULL AND NOT finished ORDER BY node";
         summary.missing_nodes =
             collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
-        warn_of_unprobed_clocks(span, summary)?;
+        warn_about_unprobed_clocks(span, summary)?;
     }
     Ok(())
 }
 
-/// A node under the controller's own kernel has no offset, and cannot drift.
-fn warn_of_unprobed_clocks(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+/// A node with no clock offset shares the controller's kernel clock, so it cannot drift and needs no probe.
+fn warn_about_unprobed_clocks(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let sql = "SELECT nodes.name FROM nodes JOIN runs USING (run)
                WHERE run = ? AND started_at IS NOT NULL AND clock_drift_ppm IS NULL AND clock_offset_us <> 0
                ORDER BY node";
@@ -101,7 +157,7 @@ pub(super) fn add_warnings(span: Span<'_>, summary: &mut Summary) -> Result<()> 
         for (what, lateness) in
             [("link changes", testbed.link_lateness_ms), ("packets", testbed.send_lateness_ms)]
         {
-            if let Some(late_ms) = lateness.p99.filter(|late_ms| *late_ms > TOLERATED_LATENESS_MS) {
+            if let Some(late_ms) = lateness.p99.filter(|late_ms| *late_ms > MAX_LATENESS_MS) {
                 warnings.push(format!("the host did not keep up: {what} were {late_ms:.0} ms late at the 99th percentile; use fewer nodes, less traffic or an idle machine"));
             }
         }

@@ -1,26 +1,35 @@
-//! The figures of a run, calculated from the tables alone, so that they mean the same on every
-//! backend.
+//! The metrics of a run. They are calculated from the tables alone, so that they mean the same on
+//! every backend.
+//!
+//! - `definition`, `catalog`: how a metric is declared, and the list of all declarations.
+//!
+//! Each of these modules declares its metrics and measures them:
 //!
 //! - `traffic`: delivery, delay and losses.
-//! - `overhead`: control traffic, relays and links.
-//! - `energy`: what was used, measured or modelled.
-//! - `convergence`: when routes join every connected pair.
-//! - `health`: what the testbed itself did to the run.
+//! - `overhead`: control traffic, MPRs and links.
+//! - `energy`: energy use, measured or modelled.
+//! - `convergence`: when every connected pair of nodes has a working route.
+//! - `health`: how the testbed itself affected the run.
 
+mod catalog;
 mod convergence;
+mod definition;
 mod energy;
 mod health;
 mod overhead;
 mod traffic;
 
+pub use catalog::{COUNTER_PREFIX, MetricValues};
 pub use convergence::Convergence;
-pub(crate) use energy::TOLERATED_GAP;
+pub use definition::{Better, MetricDefinition, SHARE};
+pub(crate) use energy::MAX_SENSOR_GAP_SHARE;
 use rusqlite::Connection;
+pub use traffic::LOSS_CAUSES;
 
 use crate::database::{collect_rows, json_column};
 use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary, seconds};
 
-/// Each node's last sample up to the end of the run `?1`, which is `?2`.
+/// An SQL subquery for each node's last sample. `?1` is the run, and `?2` is its `end_us`.
 const LAST_SAMPLES: &str = "(SELECT max(t_us), * FROM samples WHERE run = ?1 AND t_us BETWEEN ?2 - 1000000 AND ?2 GROUP BY node)";
 
 /// The part of a run that every node has reported.
@@ -30,7 +39,7 @@ pub(crate) struct Span<'a> {
     pub run: RunId,
     pub nodes: usize,
     pub end_us: u64,
-    /// Physics decided the links, so the schedule tells nothing.
+    /// Real radio propagation decided the links, so there is no link schedule.
     pub real_links: bool,
 }
 
@@ -46,47 +55,47 @@ impl<'a> Span<'a> {
 }
 
 impl Store {
-    /// The figures of a run, so far as it has come.
+    /// A run's summary. For a run in progress, it covers the time that all nodes have reported.
     pub fn summary(&self, run: RunId) -> Result<Summary> {
-        self.notice_interruptions()?;
-        self.kept_or_fresh_summary(run)
+        self.mark_interrupted_runs()?;
+        self.cached_or_calculated_summary(run)
     }
 
-    /// The figures of every run, oldest first.
+    /// The summary of every run, oldest first.
     pub fn summaries(&self) -> Result<Vec<Summary>> {
-        self.notice_interruptions()?;
+        self.mark_interrupted_runs()?;
         let runs: Vec<RunId> =
             collect_rows(&self.connection, "SELECT run FROM runs ORDER BY run", [], |row| {
                 Ok(row.get(0)?)
             })?;
-        runs.into_iter().map(|run| self.kept_or_fresh_summary(run)).collect()
+        runs.into_iter().map(|run| self.cached_or_calculated_summary(run)).collect()
     }
 
-    /// A run that has ended keeps its summary, so that listing it is quick.
-    fn kept_or_fresh_summary(&self, run: RunId) -> Result<Summary> {
+    /// The summary of a finished run is cached in the database, so that listing runs is fast.
+    fn cached_or_calculated_summary(&self, run: RunId) -> Result<Summary> {
         if let Some(summary) = self.final_summary(run)? {
             return Ok(summary);
         }
-        // A summary that another version kept may lack fields. The tables still have everything.
-        let kept = collect_rows(
+        // A summary cached by another version may not parse. It is then recalculated from the tables.
+        let cached = collect_rows(
             &self.connection,
             "SELECT summary FROM runs WHERE run = ?",
             [run],
             |row| Ok(json_column(row, 0).ok().flatten()),
         )?;
-        if let Some(summary) = kept.into_iter().flatten().next() {
+        if let Some(summary) = cached.into_iter().flatten().next() {
             return Ok(summary);
         }
         let records = self.progress(run)?.records;
         let summary = self.calculate_summary(run)?;
         if summary.status != Status::Running && !self.connection.is_readonly(rusqlite::MAIN_DB)? {
-            self.keep_summary(&summary, records)?;
+            self.cache_summary(&summary, records)?;
         }
         Ok(summary)
     }
 
-    /// Keeps a summary that was calculated from `records` records, unless more have come since.
-    fn keep_summary(&self, summary: &Summary, records: u64) -> Result<()> {
+    /// Caches a summary that was calculated from `records` records, unless more have arrived since.
+    fn cache_summary(&self, summary: &Summary, records: u64) -> Result<()> {
         self.connection.execute(
             "UPDATE runs SET summary = ?2
              WHERE run = ?1 AND status = ?3 AND (SELECT sum(records) FROM nodes WHERE run = ?1) = ?4",
@@ -99,17 +108,18 @@ impl Store {
         self.read(|connection| {
             let span = Span::of(connection, run)?;
             let mut summary = describe(span)?;
-            // A campaign's run that could not start has no nodes, and so no figures.
+            // A campaign's run that could not start has no nodes, and so no metrics.
             if span.nodes == 0 {
                 return Ok(summary);
             }
             traffic::measure(span, &mut summary)?;
             overhead::measure(span, &mut summary)?;
+            crate::counters::measure(span, &mut summary)?;
             energy::measure(span, &mut summary)?;
             summary.converged_s = convergence::first_time(span)?.map(seconds);
             if summary.backend != Backend::Sim {
                 summary.testbed = Some(health::measure(span)?);
-                health::add_absences(span, &mut summary)?;
+                health::add_outages(span, &mut summary)?;
             }
             crate::interventions::measure(span, &mut summary)?;
             health::add_warnings(span, &mut summary)?;
@@ -118,7 +128,7 @@ impl Store {
     }
 }
 
-/// A summary with no figures yet.
+/// A summary with the run's description, and no metrics yet.
 fn describe(span: Span<'_>) -> Result<Summary> {
     let sql = "SELECT name, json_quote(status) AS status, error, json_quote(backend) AS backend, protocol, seed,
                       version, created_at, duration_us, warnings
@@ -139,39 +149,19 @@ fn describe(span: Span<'_>) -> Result<Summary> {
             duration_s: seconds(row.get("duration_us")?),
             elapsed_s: seconds(span.end_us),
             warnings: json_column(row, "warnings")?.unwrap_or_default(),
-            offered: 0,
-            delivered: 0,
-            pdr: None,
-            reachable: None,
-            delay_ms: Default::default(),
-            hops_mean: None,
-            throughput_bps: None,
-            losses: Default::default(),
-            control: Default::default(),
-            mprs_mean: None,
-            converged_s: None,
-            links: Default::default(),
-            energy_j: None,
-            energy_above_idle_j: None,
-            energy_source: None,
-            dead_nodes: 0,
-            first_death_s: None,
-            testbed: None,
             real_links: span.real_links,
-            missing_nodes: Vec::new(),
-            telemetry: Default::default(),
-            interventions: 0,
+            ..Summary::default()
         })
     });
     summaries?.pop().ok_or_else(missing)
 }
 
-/// `None` if there is nothing to divide by.
+/// Returns `None` unless `whole` is positive.
 fn ratio(part: f64, whole: f64) -> Option<f64> {
     (whole > 0.0).then(|| part / whole)
 }
 
-/// The nearest-rank percentile of microseconds in ascending order, in milliseconds.
+/// The nearest-rank percentile of `sorted_us`, which is in ascending order, in milliseconds.
 fn percentile_ms(sorted_us: &[i64], percent: usize) -> Option<f64> {
     let rank = (sorted_us.len() * percent).div_ceil(100);
     sorted_us.get(rank.checked_sub(1)?).map(|micros| *micros as f64 / 1e3)

@@ -1,11 +1,70 @@
-//! Control traffic, relays and links.
+//! Control traffic, MPRs and links.
 
-use super::{LAST_SAMPLES, Span, ratio};
+use super::Better::{Lower, Neither};
+use super::{LAST_SAMPLES, MetricDefinition as Metric, SHARE, Span, ratio};
 use crate::database::for_each_row;
 use crate::graph::Graph;
 use crate::{Control, Result, Summary};
 
 const SECOND_US: u64 = 1_000_000;
+
+pub(super) fn metrics() -> Vec<Metric> {
+    vec![
+        Metric::stored("control.packets", "Control packets", "packets", Lower)
+            .description("Packets that the routing protocol sent, summed over all nodes."),
+        Metric::stored("control.bytes", "Control traffic", "bytes", Lower)
+            .description("Bytes that the routing protocol sent, including IP and UDP headers.")
+            .headline()
+            .featured(),
+        Metric::derived("control.messages", "Control messages", "messages", Lower, |run| {
+            run.sum(&["control.hello", "control.tc", "control.other"])
+        })
+        .description("Routing messages of all types. Several messages can share a packet."),
+        Metric::stored("control.hello", "HELLOs", "messages", Lower)
+            .description("HELLO messages sent.").protocol_specific(),
+        Metric::derived("control.tc", "TCs sent", "messages", Lower, |run| {
+            run.sum(&["control.tc_originated", "control.tc_forwarded"])
+        })
+        .description("TC messages originated or forwarded.").protocol_specific(),
+        Metric::stored("control.tc_originated", "TCs originated", "messages", Lower)
+            .description("TC messages that nodes originated.").protocol_specific(),
+        Metric::stored("control.tc_forwarded", "TCs forwarded", "messages", Lower)
+            .description("TC messages that nodes forwarded for other nodes.").protocol_specific(),
+        Metric::stored("control.other", "Other control messages", "messages", Lower)
+            .description("Routing messages that are neither HELLO nor TC.")
+            .summary_only(),
+        Metric::stored("control.hello_bytes", "HELLO traffic", "bytes", Lower)
+            .description("Bytes of HELLO messages, without packet headers.").protocol_specific(),
+        Metric::stored("control.tc_bytes", "TC traffic", "bytes", Lower)
+            .description("Bytes of TC messages, without packet headers.").protocol_specific(),
+        Metric::derived("control.share", "Control share of packets", SHARE, Lower, |run| {
+            ratio(run.get("control.packets")?, run.sum(&["control.packets", "offered"])?)
+        })
+        .description("Control packets, divided by control packets plus offered packets."),
+        Metric::derived("overhead_share", "Control share of bytes", SHARE, Lower, |run| {
+            let control_bytes = run.get("control.bytes")?;
+            ratio(control_bytes, control_bytes + run.delivered_bytes? as f64)
+        })
+        .description("Control bytes, divided by control bytes plus delivered payload bytes."),
+        Metric::derived("routing_load", "Routing load", "control packets per delivery", Lower, |run| {
+            run.ratio("control.packets", "delivered")
+        })
+        .description("Control packets, divided by delivered packets.")
+        .decimals(2),
+        Metric::stored("mprs_mean", "MPRs", "nodes", Lower)
+            .description("Nodes that at least one neighbour selected as an MPR, averaged over the seconds from the first flow's start.").protocol_specific()
+            .decimals(1)
+            .headline()
+            .featured(),
+        Metric::stored("links.observed_mean", "Two-way links", "links", Neither)
+            .description("Symmetric links that the protocol knew, averaged over the seconds from the first flow's start.")
+            .decimals(1),
+        Metric::stored("links.scheduled_mean", "Scheduled links", "links", Neither)
+            .description("Links that the schedule had open in both directions, averaged over the seconds from the first flow's start.")
+            .decimals(1)
+            .summary_only(),
+    ]
+}
 
 pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     measure_totals(span, summary)?;
@@ -23,7 +82,7 @@ pub(super) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     Ok(())
 }
 
-/// A total is known only if every node knows its part.
+/// A total is known only if every node reported its value.
 fn measure_totals(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let columns = [
         "control_packets",
@@ -58,10 +117,16 @@ fn measure_neighborhoods(
     sampled: &std::ops::Range<u64>,
     summary: &mut Summary,
 ) -> Result<()> {
-    let mut last_relayed_us: Vec<Option<u64>> = vec![None; span.nodes];
-    let (mut relay_seconds, mut neighbor_seconds, mut all_known) = (0u64, 0, true);
-    let mut relays: Vec<usize> = Vec::new();
-    let sql = "SELECT t_us, mprs, json_array_length(neighbors) FROM samples
+    // For each node, the last second in which it was counted as an MPR.
+    let mut last_counted_us: Vec<Option<u64>> = vec![None; span.nodes];
+    let mut mpr_seconds: u64 = 0;
+    let mut neighbor_seconds: u64 = 0;
+    let mut all_known = true;
+    let mut any_willingness = false;
+    let mut any_node_up = false;
+    let mut mprs: Vec<usize> = Vec::new();
+    let sql =
+        "SELECT t_us, mprs, json_array_length(neighbors), willingness IS NOT NULL, up FROM samples
                WHERE run = ?1 AND t_us BETWEEN ?2 AND ?3 AND t_us % 1000000 = 0 ORDER BY t_us";
     for_each_row(
         span.connection,
@@ -74,32 +139,37 @@ fn measure_neighborhoods(
                 all_known = false;
                 return Ok(());
             };
-            relays.clear();
-            relays.extend(
+            mprs.clear();
+            mprs.extend(
                 json.trim_matches(['[', ']'])
                     .split(',')
                     .filter_map(|node| node.parse::<usize>().ok()),
             );
-            for relay in &relays {
-                relay_seconds += u64::from(
-                    last_relayed_us
-                        .get_mut(*relay)
+            for mpr in &mprs {
+                mpr_seconds += u64::from(
+                    last_counted_us
+                        .get_mut(*mpr)
                         .is_some_and(|last_us| last_us.replace(at_us) != Some(at_us)),
                 );
             }
             neighbor_seconds += row.get::<_, u64>(2)?;
+            any_willingness |= row.get::<_, bool>(3)?;
+            any_node_up |= row.get::<_, bool>(4)?;
             Ok(())
         },
     )?;
     let count = (sampled.end - sampled.start) as f64;
     if all_known && summary.control.packets.is_some() {
-        (summary.mprs_mean, summary.links.observed_mean) =
-            (ratio(relay_seconds as f64, count), ratio(neighbor_seconds as f64 / 2.0, count));
+        // Under a protocol without MPRs, nodes that are up report no willingness and empty MPR
+        // sets. The mean is then null, whereas it is 0 for an OLSR network that needs no MPRs.
+        let lacks_mprs = any_node_up && !any_willingness && mpr_seconds == 0;
+        summary.mprs_mean = ratio(mpr_seconds as f64, count).filter(|_| !lacks_mprs);
+        summary.links.observed_mean = ratio(neighbor_seconds as f64 / 2.0, count);
     }
     Ok(())
 }
 
-/// The number of two-way links, summed over the `sampled` seconds.
+/// The number of bidirectional links, summed over the `sampled` seconds.
 fn scheduled_link_seconds(span: Span<'_>, sampled: &std::ops::Range<u64>) -> Result<i64> {
     let mut graph = Graph::new(span.nodes);
     let mut total = 0;

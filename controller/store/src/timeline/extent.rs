@@ -1,4 +1,4 @@
-//! Where the nodes of a run go.
+//! The bounding box of a run's node positions.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -6,19 +6,19 @@ use utoipa::ToSchema;
 use crate::database::{collect_rows, json_column};
 use crate::{Result, RunId, Store};
 
-/// A box that holds every position, in metres.
+/// A box that contains every position, in metres.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Extent {
     /// The lowest x, y and z.
     pub min: [f64; 3],
-    /// The highest.
+    /// The highest x, y and z.
     pub max: [f64; 3],
 }
 
 impl Store {
-    /// The box of a run's planned movement and of its moves, or else of the positions that were
-    /// reported so far. `None` if there are none.
+    /// The bounding box of a run's planned movement and `move` interventions, or else of the
+    /// positions reported so far. `None` if there are no positions.
     pub fn extent(&self, run: RunId) -> Result<Option<Extent>> {
         self.require_table(run, "samples")?;
         let sql = "SELECT coalesce(extent, (

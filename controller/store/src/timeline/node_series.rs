@@ -1,4 +1,4 @@
-//! One node's figures for consecutive intervals.
+//! Time series of one node.
 
 use rusqlite::OptionalExtension;
 use serde::{Deserialize, Serialize};
@@ -8,36 +8,36 @@ use super::{Intervals, reported_us};
 use crate::metrics::Span;
 use crate::{Result, RunId, Store};
 
-/// One node over time. Every list has an entry for each interval, which is null in an outage.
+/// One node over time. Every list has an entry for each interval, which is null during an outage.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct NodeSeries {
-    /// The end of each interval. The first starts at 0. States are those at the end.
+    /// The end of each interval. The first starts at 0. The other lists give the state at this time.
     pub time_s: Vec<f64>,
-    /// It is switched on and has charge.
+    /// Whether the node is switched on and has charge.
     pub up: Vec<Option<bool>>,
-    /// Its mean power in the interval. Null if its sensor missed any of it.
+    /// The mean power in the interval. Null if the node's sensor missed any part of the interval.
     pub watts: Vec<Option<f64>>,
-    /// The energy that it has used.
+    /// The energy used since the start.
     pub energy_j: Vec<Option<f64>>,
-    /// The share of its battery that is left.
+    /// The remaining share of the battery.
     pub charge: Vec<Option<f64>>,
-    /// What its power sensor reads.
+    /// The voltage that the power sensor reads.
     pub volts: Vec<Option<f64>>,
-    /// The willingness that it advertises.
+    /// The willingness that the node advertises.
     pub willingness: Vec<Option<u32>>,
-    /// Its node status, from 1 (bad) to 4 (best), if its protocol has one.
+    /// The node status, from 1 (bad) to 4 (best), if the protocol has one.
     pub status: Vec<Option<u32>>,
-    /// How many nodes it believes to be linked both ways.
+    /// The number of symmetric neighbours.
     pub neighbors: Vec<Option<u32>>,
-    /// How many routes it has.
+    /// The number of routes.
     pub routes: Vec<Option<u32>>,
-    /// The control bytes a second that it sent in the interval.
+    /// The control bytes per second that the node sent in the interval.
     pub control_bytes_per_s: Vec<Option<f64>>,
 }
 
 impl Store {
-    /// A node's figures so far as it has reported, in at most `max_points` intervals of whole seconds.
+    /// A node's time series up to its last sample, in at most `max_points` intervals of whole seconds.
     pub fn node_series(&self, run: RunId, node: u32, max_points: u32) -> Result<NodeSeries> {
         self.require_table(run, "samples")?;
         self.read(|connection| {

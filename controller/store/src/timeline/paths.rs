@@ -1,4 +1,4 @@
-//! Where the nodes' routes take a flow's packets at one time.
+//! The path that the nodes' routes give a flow's packets at one time.
 
 use std::collections::{HashMap, HashSet};
 
@@ -12,19 +12,20 @@ use crate::graph::Graph;
 use crate::metrics::Span;
 use crate::{Result, RunId, Store, StoreError};
 
-/// The way that a flow's packets go.
+/// The path that a flow's packets follow.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct FlowPath {
     /// The sample's time.
     pub time_s: f64,
-    /// From the source on, as far as a packet gets.
+    /// The nodes that a packet reaches, starting with the source.
     pub nodes: Vec<u32>,
-    /// What happens to it at the last of them.
+    /// What happens to the packet at the last node.
     pub outcome: PathOutcome,
-    /// Where that node sends it, if it does not arrive.
+    /// The last node's next hop, if the packet does not arrive.
     pub next_hop: Option<u32>,
-    /// A shortest path over open links between nodes that are up. Null also if physics decides the links.
+    /// A shortest path over open links between nodes that are up. Null if there is none, or if the
+    /// run uses real links.
     pub shortest: Option<Vec<u32>>,
 }
 
@@ -33,17 +34,17 @@ pub struct FlowPath {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum PathOutcome {
-    /// At the destination.
+    /// The packet reaches its destination.
     Arrives,
-    /// The node has no route.
+    /// The last node has no route.
     NoRoute,
-    /// Its next hop is on the path already.
+    /// The next hop is already on the path.
     Loop,
-    /// The link to its next hop is closed.
+    /// The link to the next hop is closed.
     LinkClosed,
-    /// Its next hop is down, or it is the source and is down itself.
+    /// The next hop is down, or the source itself is.
     NodeDown,
-    /// Its next hop is not a node of the run.
+    /// The next hop is not a node of the run.
     UnknownNextHop,
 }
 
@@ -61,7 +62,7 @@ impl Store {
     }
 }
 
-/// The path of one flow, or of each.
+/// The path of the flow `only`, or of every flow if that is `None`.
 pub(super) fn follow(
     span: Span<'_>,
     snapshot: &Snapshot,
@@ -121,12 +122,12 @@ pub(super) fn follow(
     flows.into_iter().map(trace).collect()
 }
 
-/// Route updates from the newest back, which are read only as far as a question needs.
+/// Route updates, newest first. They are read lazily, only as far back as a lookup needs.
 struct History<'a> {
     rows: Rows<'a>,
-    /// By node, whether it is a destination that will be asked for.
+    /// For each node, whether it is the destination of a flow being followed.
     wanted: Vec<bool>,
-    /// By node and destination: the next hop and the hops.
+    /// The next hop and hop count, by node and destination.
     known: HashMap<(u32, u32), (Option<u32>, Option<u32>)>,
 }
 
@@ -139,7 +140,7 @@ impl History<'_> {
             let Some(row) = self.rows.next()? else { return Ok((None, None)) };
             let owner: u32 = row.get(0)?;
             let text = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
-            // Only a few entries are wanted, and picking them out is much quicker than reading JSON.
+            // Only a few entries are needed, and splitting the text is much faster than parsing the JSON.
             for entry in text.rsplit('[') {
                 let mut numbers = entry.split([',', ']']).map(|number| number.parse::<u32>().ok());
                 let mut next = || numbers.next().flatten();

@@ -16,7 +16,7 @@ use crate::{Result, RunId, Store, seconds};
 pub struct NodeRoutes {
     /// The sample's time.
     pub time_s: f64,
-    /// Those to nodes in order of number, and then those to networks.
+    /// Routes to nodes, in order of node number, and then routes to networks.
     pub routes: Vec<Route>,
 }
 
@@ -24,13 +24,13 @@ pub struct NodeRoutes {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Route {
-    /// The node that it leads to.
+    /// The destination node, for a route to a node.
     pub destination: Option<u32>,
-    /// Or else the network, such as 192.168.5.0/24.
+    /// The destination prefix, such as 192.168.5.0/24, for a route to a network.
     pub network: Option<String>,
-    /// Null if it is not a node of the run.
+    /// Null if the next hop is not a node of the run.
     pub next_hop: Option<u32>,
-    /// Null if a daemon has made it.
+    /// The hop count. Null if it is unknown, as for a routing daemon's routes.
     pub hops: Option<u32>,
 }
 
@@ -41,11 +41,12 @@ enum Destination {
     Network(String),
 }
 
-/// An entry of `route_updates.changes`: a destination, a next hop and hops. Neither withdraws it.
+/// An entry of `route_updates.changes`: destination, next hop and hop count. If the last two are
+/// both null, the route was withdrawn.
 type Change = (Destination, Option<u32>, Option<u32>);
 
 impl Store {
-    /// A node's routes at its last sample up to `at_s`, or else at its last of all.
+    /// A node's routes at its last sample up to `at_s`. Without `at_s`, at its latest sample.
     pub fn node_routes(&self, run: RunId, node: u32, at_s: Option<f64>) -> Result<NodeRoutes> {
         self.require_table(run, "samples")?;
         self.read(|connection| {

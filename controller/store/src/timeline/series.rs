@@ -1,4 +1,4 @@
-//! A run's figures for consecutive intervals.
+//! Time series of a whole run.
 
 use std::collections::BTreeMap;
 
@@ -7,10 +7,10 @@ use utoipa::ToSchema;
 
 use super::Intervals;
 use crate::database::for_each_row;
-use crate::metrics::{Span, TOLERATED_GAP};
+use crate::metrics::{MAX_SENSOR_GAP_SHARE, Span};
 use crate::{Result, RunId, Store};
 
-/// The columns of `samples` that count up from the start.
+/// The columns of `samples` that are running totals since the start.
 const TOTALS: [&str; 7] = [
     "control_bytes",
     "hello_bytes",
@@ -21,46 +21,47 @@ const TOTALS: [&str; 7] = [
     "other_messages",
 ];
 
-/// Figures for consecutive intervals. Every list has one entry for each.
+/// Metrics for consecutive intervals. Every list has one entry for each interval.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Series {
     /// The end of each interval. The first starts at 0.
     pub time_s: Vec<f64>,
-    /// Packets that were due in it.
+    /// Packets that were due in the interval.
     pub offered: Vec<u64>,
-    /// Those of them that arrived.
+    /// Offered packets that were delivered.
     pub delivered: Vec<u64>,
-    /// Those of them for which the schedule held a path. Empty if physics decided the links.
+    /// Offered packets for which the schedule had a path. Empty if the run uses real links.
     pub reachable: Vec<u64>,
-    /// The mean delay of those that arrived.
+    /// The mean delay of the delivered packets.
     pub delay_ms: Vec<Option<f64>>,
-    /// Control bytes a second, of all nodes, with every header.
+    /// Control bytes per second, summed over all nodes, including headers.
     pub control_bytes_per_s: Vec<Option<f64>>,
-    /// The part of that in HELLO messages.
+    /// Bytes of HELLO messages per second.
     pub hello_bytes_per_s: Vec<Option<f64>>,
-    /// The part of that in TC messages.
+    /// Bytes of TC messages per second.
     pub tc_bytes_per_s: Vec<Option<f64>>,
-    /// HELLO messages a second, of all nodes.
+    /// HELLO messages per second, summed over all nodes.
     pub hello_per_s: Vec<Option<f64>>,
-    /// TC messages that they originated.
+    /// TC messages originated per second.
     pub tc_originated_per_s: Vec<Option<f64>>,
-    /// TC messages that they forwarded.
+    /// TC messages forwarded per second.
     pub tc_forwarded_per_s: Vec<Option<f64>>,
-    /// Their other messages.
+    /// Other routing messages per second.
     pub other_per_s: Vec<Option<f64>>,
-    /// The energy that all nodes had used by its end.
+    /// The energy that all nodes had used by the end of the interval.
     pub energy_j: Vec<Option<f64>>,
-    /// Their mean power, together. Null if a sensor missed any of it.
+    /// The mean power of all nodes together. Null if a sensor missed any part of the interval.
     pub watts: Vec<Option<f64>>,
-    /// The nodes that were switched on and had charge at its end. One in an outage is not.
+    /// Nodes that were switched on and had charge at the end of the interval. A node in an outage
+    /// does not count.
     pub nodes_up: Vec<u32>,
-    /// The packets that did not arrive, by the causes of a summary. Only those that occur are here.
+    /// Lost packets by cause, named as in a summary's `losses`. Causes that never occur are left out.
     pub losses: BTreeMap<String, Vec<u64>>,
 }
 
 impl Store {
-    /// A run's figures over time, in at most `max_points` intervals of whole seconds.
+    /// A run's metrics over time, in at most `max_points` intervals of whole seconds.
     pub fn series(&self, run: RunId, max_points: u32) -> Result<Series> {
         self.require_table(run, "samples")?;
         self.read(|connection| {
@@ -79,11 +80,12 @@ impl Store {
 
 fn add_traffic(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Result<()> {
     let count = intervals.ends_us.len();
-    (series.offered, series.delivered, series.reachable) =
-        (vec![0; count], vec![0; count], vec![0; count]);
-    // The sum and the number of the delays that are known.
+    series.offered = vec![0; count];
+    series.delivered = vec![0; count];
+    series.reachable = vec![0; count];
+    // For each interval, the sum and the count of the known delays.
     let mut delays_us = vec![(0.0, 0.0); count];
-    // The bound on the sequence keeps the search out of the part of a run that is yet to come.
+    // The bound on `sequence` stops the index scan before the packets that are not due yet.
     let sql = "SELECT due_us / ?2, reachable, received_us - sent_us - coalesce(drift_us, 0),
                       CASE WHEN received_us IS NULL THEN coalesce(loss_cause, 'unknown') END
                FROM flows CROSS JOIN planned_packets USING (run, flow)
@@ -113,7 +115,7 @@ fn add_traffic(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Re
 }
 
 fn add_samples(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Result<()> {
-    // A total is known only if every node knows its part, which one in an outage does not.
+    // A total is known only if every node reported its value, which a node in an outage does not.
     let sums =
         TOTALS.map(|column| format!("CASE WHEN count({column}) = ?3 THEN sum({column}) END"));
     let sql = format!(
@@ -129,7 +131,7 @@ fn add_samples(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Re
         for_each_row(
             span.connection,
             &sql,
-            (span.run, end_us, span.nodes, TOLERATED_GAP),
+            (span.run, end_us, span.nodes, MAX_SENSOR_GAP_SHARE),
             |row| {
                 for (index, column) in columns.iter_mut().enumerate() {
                     column.push(row.get(index)?);
@@ -139,15 +141,14 @@ fn add_samples(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Re
         )?;
     }
     let [totals @ .., energy_j, gaps, up] = columns;
-    [
-        series.control_bytes_per_s,
-        series.hello_bytes_per_s,
-        series.tc_bytes_per_s,
-        series.hello_per_s,
-        series.tc_originated_per_s,
-        series.tc_forwarded_per_s,
-        series.other_per_s,
-    ] = totals.map(|totals| intervals.rates(totals));
+    let [control_bytes, hello_bytes, tc_bytes, hello, tc_originated, tc_forwarded, other] = totals;
+    series.control_bytes_per_s = intervals.rates(control_bytes);
+    series.hello_bytes_per_s = intervals.rates(hello_bytes);
+    series.tc_bytes_per_s = intervals.rates(tc_bytes);
+    series.hello_per_s = intervals.rates(hello);
+    series.tc_originated_per_s = intervals.rates(tc_originated);
+    series.tc_forwarded_per_s = intervals.rates(tc_forwarded);
+    series.other_per_s = intervals.rates(other);
     series.watts = intervals.watts(&energy_j, &gaps);
     series.energy_j = energy_j;
     series.nodes_up = up.into_iter().map(|up| up.unwrap_or_default() as u32).collect();

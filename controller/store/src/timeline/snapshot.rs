@@ -13,11 +13,11 @@ use crate::{Result, RunId, Store, schedule, seconds};
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct SnapshotRequest {
-    /// It is the last sample up to this time. The default is the latest.
+    /// Use the last sample up to this time. The default is the latest sample.
     pub at_s: Option<f64>,
-    /// Wait for no node that is behind or out, and give its last sample before.
+    /// Do not wait for nodes that are behind or in an outage. Use their last earlier sample instead.
     pub partial: bool,
-    /// Follow each flow.
+    /// Include each flow's path.
     pub paths: bool,
 }
 
@@ -27,63 +27,64 @@ pub struct SnapshotRequest {
 pub struct Snapshot {
     /// The sample's time.
     pub time_s: f64,
-    /// The nodes that have reported it, in order of number.
+    /// The nodes that have reported this sample, in order of node number.
     pub nodes: Vec<NodeState>,
-    /// The directions that the schedule holds open.
+    /// The link directions that are open in the schedule.
     pub links: Vec<ScheduledLink>,
     /// The time up to which every node has reported.
     pub complete_s: f64,
-    /// What the nodes know of their links. Only fleet runs have these.
+    /// The nodes' reports on their links. Only fleet runs have these.
     pub reports: Vec<LinkReport>,
-    /// The sender and the receiver of each direction that a `link-down` holds cut.
+    /// The sender and the receiver of each link direction that a `link-down` has cut.
     pub cuts: Vec<[u32; 2]>,
-    /// Each flow's path, in order of flow, if they were asked for.
+    /// Each flow's path, in flow order. Empty unless requested.
     pub paths: Vec<FlowPath>,
 }
 
-/// One node at one sample. Lists of nodes are null if the protocol's state cannot be seen.
+/// One node at one sample. The lists of nodes are null if the protocol's state is not visible, as
+/// with a routing daemon.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct NodeState {
-    /// Its number.
+    /// The node's number.
     pub node: u32,
-    /// It is switched on and has charge.
+    /// Whether the node is switched on and has charge.
     pub up: bool,
     /// x, y and z in metres.
     pub position: Option<[f64; 3]>,
-    /// The nodes that it believes to be linked both ways.
+    /// The node's symmetric neighbours.
     pub neighbors: Option<Vec<u32>>,
-    /// The nodes that it knows of, but not as linked both ways.
+    /// Neighbours that the node knows of, but whose link is not symmetric.
     pub heard: Option<Vec<u32>>,
-    /// The relays that it has chosen.
+    /// The MPRs that the node has selected.
     pub mprs: Option<Vec<u32>>,
-    /// The nodes that have chosen it.
+    /// The neighbours that have selected this node as an MPR.
     pub selectors: Option<Vec<u32>>,
-    /// The willingness that it advertises.
+    /// The willingness that the node advertises.
     pub willingness: Option<u32>,
-    /// Its node status, from 1 (bad) to 4 (best), if its protocol has one.
+    /// The node status, from 1 (bad) to 4 (best), if the protocol has one.
     pub status: Option<u32>,
-    /// The state of its message schedule, if that has states.
+    /// The state of the protocol's message schedule, if the schedule has states.
     pub state: Option<String>,
-    /// How many routes it has.
+    /// The number of routes.
     pub routes: u32,
-    /// The share of its battery that is left.
+    /// The remaining share of the battery.
     pub charge: Option<f64>,
     /// The time of this sample. In a partial snapshot, it may be earlier than the snapshot's.
     pub sample_s: f64,
-    /// The time of its last sample of all.
+    /// The time of the node's latest sample.
     pub reported_s: f64,
-    /// Its mean power in the second before.
+    /// The mean power in the preceding second.
     pub watts: Option<f64>,
-    /// The energy that it has used.
+    /// The energy used since the start.
     pub energy_j: Option<f64>,
-    /// Those two come from a sensor, and not from the model.
+    /// Whether `watts` and `energy_j` come from a sensor rather than from the model.
     pub energy_measured: bool,
-    /// What its power sensor reads.
+    /// The voltage that the power sensor reads.
     pub volts: Option<f64>,
-    /// The same. Charging is negative.
+    /// The current that the power sensor reads. It is negative while charging.
     pub amperes: Option<f64>,
-    /// Frames that wait for its radio.
+    /// Frames queued for the radio.
     pub queued_frames: Option<u32>,
 }
 
@@ -95,29 +96,29 @@ pub struct ScheduledLink {
     pub sender: u32,
     /// The receiving node.
     pub receiver: u32,
-    /// The share of broadcast packets that it loses.
+    /// The share of broadcast packets that the link loses.
     pub loss: f64,
 }
 
-/// What a node knows of one peer. What its radio does not tell is null.
+/// A node's report on its link to one peer. Values that the radio does not provide are null.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct LinkReport {
-    /// The node that hears.
+    /// The reporting node.
     pub node: u32,
-    /// The node that it hears.
+    /// The node at the other end of the link.
     pub peer: u32,
-    /// The peer's routing packets that got in, in the second before.
+    /// Routing packets received from the peer in the preceding second.
     pub packets_heard: Option<u32>,
     /// The willingness that the peer advertises.
     pub willingness: Option<u32>,
-    /// How strongly it is heard.
+    /// The peer's signal strength.
     pub signal_dbm: Option<i32>,
-    /// The rate of the last unicast frame to it.
+    /// The bit rate of the last unicast frame to the peer.
     pub rate_kbps: Option<u32>,
-    /// Frames to it that were sent again, in the second before.
+    /// Retransmissions to the peer in the preceding second.
     pub retries: Option<u32>,
-    /// Frames to it that were given up, in the second before.
+    /// Frames to the peer that failed after all retries, in the preceding second.
     pub failures: Option<u32>,
 }
 
@@ -183,7 +184,8 @@ pub(super) fn take(span: Span<'_>, request: SnapshotRequest) -> Result<(Snapshot
     Ok((snapshot, at_us))
 }
 
-/// For a node that has no sample at `at_us`: it has not come so far, or it was out.
+/// The time of the last sample of a node that has none at `at_us`, because it is behind or was in an
+/// outage.
 fn last_sample_us(span: Span<'_>, node: u32, at_us: u64) -> Result<u64> {
     let sql = "SELECT iif(reported_us < ?3, reported_us,
                           (SELECT coalesce(max(t_us), 0) FROM events

@@ -1,4 +1,4 @@
-//! A run's start, by which a restarted controller takes it up.
+//! A run's start time, which lets a restarted controller resume the run.
 
 use crate::database::collect_rows;
 use crate::{NewRun, Result, RunId, Store, owner};
@@ -8,28 +8,28 @@ use crate::{NewRun, Result, RunId, Store, owner};
 pub struct StartTime {
     /// Microseconds.
     pub clock_us: u64,
-    /// The boot of the machine, within which alone that clock means anything.
+    /// The machine's boot id. A monotonic clock is only meaningful within one boot.
     pub boot_id: String,
 }
 
-/// A fleet run whose controller died while its agents went on.
+/// A fleet run whose controller died while its agents continued.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Orphan {
-    /// Which run it is.
+    /// The run's id and token.
     pub run: NewRun,
-    /// When it started.
+    /// When the run started.
     pub start: StartTime,
-    /// How long ago that was by the wall clock.
+    /// The time since the start, by the wall clock.
     pub age_s: f64,
-    /// Its planned length.
+    /// The planned duration.
     pub duration_us: u64,
-    /// In order of node: its agent's name, and that agent's clock offset and error bound.
+    /// For each node in order: its agent's name, clock offset and clock error bound.
     pub agents: Vec<(String, i64, u64)>,
 }
 
 impl Store {
-    /// Notes when a run starts, which is `notice_s` from now.
+    /// Records a run's start time, which is `notice_s` seconds from now.
     pub fn set_start(&mut self, run: RunId, start: &StartTime, notice_s: f64) -> Result<()> {
         self.connection.execute(
             "UPDATE runs SET start_clock_us = ?2, start_boot_id = ?3,
@@ -42,7 +42,7 @@ impl Store {
 
     /// The fleet runs that had started and whose controller has died, oldest first.
     pub fn orphans(&self) -> Result<Vec<Orphan>> {
-        self.notice_interruptions()?;
+        self.mark_interrupted_runs()?;
         let sql = "SELECT run, token, start_clock_us, start_boot_id, duration_us,
                           (julianday('now') - julianday(started_at)) * 86400
                    FROM runs WHERE status = 'interrupted' AND backend = 'fleet' AND started_at IS NOT NULL
@@ -56,7 +56,8 @@ impl Store {
         })
     }
 
-    /// Makes an interrupted run this process's. Whether no other process was quicker.
+    /// Makes this process the owner of an interrupted run. Returns `false` if the run is no longer
+    /// interrupted, as when another process took it over first.
     pub fn take_over(&mut self, run: RunId) -> Result<bool> {
         let changed = self.connection.execute(
             "UPDATE runs SET status = 'running', error = NULL, summary = NULL, owner = ?2

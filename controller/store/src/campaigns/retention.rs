@@ -1,18 +1,18 @@
-//! Keeping as much of a campaign's run as its telemetry level says.
+//! Storing a campaign's runs, and retaining only the tables that the telemetry level asks for.
 
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::TelemetryLevel;
-use super::transfer::{Family, renumber_summaries};
+use super::transfer::{TableGroup, renumber_summaries};
 use crate::database::{collect_rows, json_column};
 use crate::{Backend, Result, RunId, Store, StoreError, Summary};
 
-/// What makes a run a campaign's.
+/// What links a run to a campaign.
 #[derive(Debug, Clone, Copy)]
 pub struct Membership<'a> {
-    /// Its point's fingerprint.
+    /// The fingerprint of the run's point.
     pub fingerprint: &'a str,
-    /// The kind of machine that its controller is on.
+    /// A description of the controller's hardware.
     pub host: &'a str,
 }
 
@@ -23,34 +23,34 @@ pub struct Unstarted<'a> {
     pub name: &'a str,
     /// The protocol's name.
     pub protocol: &'a str,
-    /// Where it was to run.
+    /// The backend that the run was meant for.
     pub backend: Backend,
-    /// Its seed.
+    /// The run's seed.
     pub seed: u64,
     /// What went wrong.
     pub error: &'a str,
 }
 
 impl Store {
-    /// Makes a run a campaign's.
+    /// Marks a run as belonging to a campaign.
     pub fn enrol_run(&self, run: RunId, membership: Membership<'_>) -> Result<()> {
         let sql = "UPDATE runs SET fingerprint = ?2, host = ?3 WHERE run = ?1";
         self.connection.execute(sql, (run, membership.fingerprint, membership.host))?;
         Ok(())
     }
 
-    /// A run of that point and seed that is going on, or that completed and has not been reduced.
-    /// A fleet run can be either after its controller was killed.
+    /// Finds a run of this point and seed that is still running, or that completed and still has
+    /// full telemetry. A fleet run can be in either state after its controller was killed.
     pub fn surviving_run(&self, membership: Membership<'_>, seed: u64) -> Result<Option<RunId>> {
-        self.notice_interruptions()?;
+        self.mark_interrupted_runs()?;
         let sql = "SELECT max(run) FROM runs
                    WHERE fingerprint = ? AND seed = ? AND telemetry = 'full' AND +status IN ('running', 'completed')";
         Ok(self.connection.query_row(sql, (membership.fingerprint, seed), |row| row.get(0))?)
     }
 
-    /// Whether any run is going on on the fleet.
+    /// Whether any run is in progress on the fleet.
     pub fn is_fleet_busy(&self) -> Result<bool> {
-        self.notice_interruptions()?;
+        self.mark_interrupted_runs()?;
         let sql =
             "SELECT EXISTS (SELECT 1 FROM runs WHERE status = 'running' AND backend = 'fleet')";
         Ok(self.connection.query_row(sql, [], |row| row.get(0))?)
@@ -77,8 +77,9 @@ impl Store {
         Ok(())
     }
 
-    /// Takes in what `level` keeps of a run that has ended in a [scratch](Self::scratch) database.
-    /// It is one transaction, and the figures are calculated before it begins.
+    /// Copies a finished run from a [scratch](Self::scratch) database, with only the tables that
+    /// `level` keeps. The copy is one transaction. The metrics are calculated before it begins, so
+    /// that it holds the write lock only briefly.
     pub fn adopt_run(
         &mut self,
         mut scratch: Self,
@@ -86,9 +87,9 @@ impl Store {
         level: TelemetryLevel,
     ) -> Result<RunId> {
         let summary = scratch.summary(run)?;
-        scratch.write(|connection| settle(connection, &summary, level))?;
-        let mut tables = Family::of_runs(&scratch.connection)?;
-        tables.members.retain(|table| TelemetryLevel::keeping(&table.name) <= level);
+        scratch.write(|connection| save_totals(connection, &summary, level))?;
+        let mut tables = TableGroup::of_runs(&scratch.connection)?;
+        tables.children.retain(|table| TelemetryLevel::needed_for(&table.name) <= level);
         self.write(|connection| {
             let adopted = tables.copy(&scratch.connection, run, connection, None)?;
             renumber_summaries(connection, adopted)?;
@@ -96,40 +97,42 @@ impl Store {
         })
     }
 
-    /// Deletes what `level` does not keep of a run that has all its records.
+    /// Deletes a run's rows from the tables that `level` does not keep. The run must have received
+    /// all its records.
     pub fn reduce_run(&mut self, run: RunId, level: TelemetryLevel) -> Result<()> {
         if level >= self.telemetry_level(run)? {
             return Ok(());
         }
         let summary = self.attempt(run)?.summary;
         self.write(|connection| {
-            settle(connection, &summary, level)?;
-            let tables = Family::of_runs(connection)?.members;
+            save_totals(connection, &summary, level)?;
+            let tables = TableGroup::of_runs(connection)?.children;
             let mut dropped =
-                tables.iter().filter(|table| TelemetryLevel::keeping(&table.name) > level);
+                tables.iter().filter(|table| TelemetryLevel::needed_for(&table.name) > level);
             dropped.try_for_each(|table| table.delete(connection, run))
         })
     }
 
-    /// How much of a run was kept.
+    /// How much of a run's telemetry was kept.
     pub fn telemetry_level(&self, run: RunId) -> Result<TelemetryLevel> {
         let sql = "SELECT json_quote(telemetry) FROM runs WHERE run = ?";
         let mut levels = collect_rows(&self.connection, sql, [run], |row| json_column(row, 0))?;
         levels.pop().flatten().ok_or(StoreError::NoSuchRun(run))
     }
 
-    /// Whether a run's rows of a table, or of the export of that name, were kept.
+    /// Whether a run's rows in `table`, which may also be the name of an export, were kept.
     pub fn keeps_table(&self, run: RunId, table: &str) -> Result<bool> {
-        Ok(self.telemetry_level(run)? >= TelemetryLevel::keeping(table))
+        Ok(self.telemetry_level(run)? >= TelemetryLevel::needed_for(table))
     }
 
-    /// Refuses a run whose rows of a table were not kept, so that nobody takes none for zero.
+    /// Returns an error if a run's rows in `table` were not kept, so that missing rows are never
+    /// mistaken for a count of zero.
     pub fn require_table(&self, run: RunId, table: &str) -> Result<()> {
-        let (kept, needed) = (self.telemetry_level(run)?, TelemetryLevel::keeping(table));
+        let (kept, needed) = (self.telemetry_level(run)?, TelemetryLevel::needed_for(table));
         if kept < needed { Err(StoreError::NotKept { run, kept, needed }) } else { Ok(()) }
     }
 
-    /// The figures of a run that no longer has the tables to calculate them from.
+    /// The stored summary of a run that no longer has the tables to calculate one from.
     pub(crate) fn final_summary(&self, run: RunId) -> Result<Option<Summary>> {
         let sql = "SELECT final_summary FROM runs WHERE run = ?";
         let mut select = self.connection.prepare_cached(sql)?;
@@ -138,8 +141,8 @@ impl Store {
     }
 }
 
-/// Writes down the figures that depend on tables which `level` does not keep.
-fn settle(connection: &Connection, summary: &Summary, level: TelemetryLevel) -> Result<()> {
+/// Saves the totals and the summary, which depend on tables that `level` may not keep.
+fn save_totals(connection: &Connection, summary: &Summary, level: TelemetryLevel) -> Result<()> {
     connection.execute(
         "INSERT OR IGNORE INTO flow_totals
          SELECT run, flow, count(*), count(received_us) FROM packets WHERE run = ? GROUP BY flow",

@@ -1,4 +1,4 @@
-//! Which runs there are and how far they have come. Nothing here calculates a figure.
+//! Listing runs and their current state. Nothing here calculates a metric, so polling is cheap.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -8,35 +8,37 @@ use crate::database::{collect_rows, json_column};
 use crate::metrics::Span;
 use crate::{Backend, Result, RunId, Status, Store, StoreError, log, seconds, timeline};
 
-/// How far a run has come.
+/// A run's current state and progress.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+// Clients generated from the OpenAPI document know the schema by this name.
+#[schema(as = Standing)]
 #[non_exhaustive]
-pub struct Standing {
+pub struct RunState {
     /// The experiment's name.
     pub name: String,
-    /// Where it runs.
+    /// The backend that executes the run.
     pub backend: Backend,
     /// The protocol's name.
     pub protocol: String,
-    /// Whether it is going on, or how it ended.
+    /// Whether the run is in progress, or how it ended.
     pub status: Status,
-    /// Why it failed.
+    /// Why the run failed.
     pub error: Option<String>,
-    /// It belongs to a campaign.
+    /// Whether the run belongs to a campaign.
     pub in_campaign: bool,
-    /// Physics decides the links.
+    /// Whether real radio propagation decides the links, so that there is no link schedule.
     pub real_links: bool,
-    /// The planned length.
+    /// The planned duration.
     pub duration_s: f64,
     /// The time up to which every node has reported.
     pub complete_s: f64,
-    /// The same without the nodes that are more than a second behind the first.
+    /// Like `complete_s`, but ignoring nodes that are more than a second behind the most advanced one.
     pub latest_s: f64,
     /// How many records are stored.
     pub records: u64,
-    /// How many lines its log has.
+    /// How many events the run's log has.
     pub events: u64,
-    /// How many times it was intervened in.
+    /// How many interventions users have made.
     pub interventions: u32,
 }
 
@@ -44,13 +46,13 @@ pub struct Standing {
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct RunFilter {
-    /// Only the newest so many.
+    /// Only this many runs, the newest.
     pub limit: Option<u32>,
-    /// Only those with a lower id.
+    /// Only runs with a lower id than this.
     pub before: Option<RunId>,
-    /// Only those that stand for this campaign's points.
+    /// Only the runs that count for this campaign's points and seeds.
     pub campaign: Option<CampaignId>,
-    /// Leave out those of any campaign.
+    /// Leave out runs that belong to any campaign.
     pub without_campaigns: bool,
 }
 
@@ -68,9 +70,9 @@ impl Store {
         Ok(runs)
     }
 
-    /// How far a run has come. It is quick enough to be asked many times a second.
-    pub fn standing(&self, run: RunId) -> Result<Standing> {
-        self.notice_interruptions()?;
+    /// A run's current state. This is cheap enough to call many times a second.
+    pub fn run_state(&self, run: RunId) -> Result<RunState> {
+        self.mark_interrupted_runs()?;
         self.read(|connection| {
             let span = Span::of(connection, run)?;
             let sql = "SELECT name, json_quote(backend), protocol, json_quote(status), error, fingerprint IS NOT NULL,
@@ -78,8 +80,8 @@ impl Store {
                               (SELECT coalesce(max(intervention), 0) FROM interventions WHERE run = ?1)
                        FROM runs WHERE run = ?1";
             let missing = || StoreError::NoSuchRun(run);
-            let standings = collect_rows(connection, sql, [run], |row| {
-                Ok(Standing {
+            let states = collect_rows(connection, sql, [run], |row| {
+                Ok(RunState {
                     name: row.get(0)?,
                     backend: json_column(row, 1)?.ok_or_else(missing)?,
                     protocol: row.get(2)?,
@@ -95,7 +97,7 @@ impl Store {
                     interventions: row.get(8)?,
                 })
             });
-            standings?.pop().ok_or_else(missing)
+            states?.pop().ok_or_else(missing)
         })
     }
 }

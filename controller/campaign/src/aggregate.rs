@@ -1,37 +1,41 @@
-//! From a stored campaign's runs to its results.
+//! Aggregating a stored campaign's runs into its results.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use meshbed_input::decode_text;
 use meshbed_store::campaigns::{Attempt, CampaignId, Slot, StoredCampaign};
-use meshbed_store::{Status, Store, StoreError};
+use meshbed_store::{COUNTER_PREFIX, Status, Store, StoreError};
 use serde::de::Error;
 
 use crate::design::Design;
 use crate::fingerprint::sha256;
-use crate::metrics::Figures;
 use crate::{Difference, Estimate, InputFile, Metric, Point, Provenance, Results, Role, Row};
 
-/// Different errors and warnings of runs that the results repeat.
+/// The most distinct run errors and warnings that the results list.
 const MAX_NOTES: usize = 20;
-/// Stands for all the rest.
+/// Replaces every error and warning beyond [`MAX_NOTES`].
 const MORE: &str = "another error or warning, which `meshbed show` gives";
+/// The most distinct protocol counters in one campaign's results. Each run has its own limit, but
+/// different runs can report different names.
+const MAX_COUNTERS: usize = 256;
 
 /// The runs of one point.
 #[derive(Clone, Default)]
-struct Sample {
-    /// Each completed run's metrics, in their order, by seed.
+struct PointRuns {
+    /// Each completed run's values by seed, in the order of [`Aggregator::metrics`]. The list is
+    /// shorter if a later run added a counter.
     values: BTreeMap<u64, Vec<Option<f64>>>,
     failed: u32,
     missing: u32,
 }
 
-struct Gatherer<'a> {
+struct Aggregator<'a> {
     design: &'a Design,
+    /// The built-in metrics, then the counters in the order in which they were first seen.
     metrics: Vec<Metric>,
-    samples: Vec<Sample>,
+    point_runs: Vec<PointRuns>,
     rows: Option<Vec<Row>>,
-    /// What was said of runs, and of how many.
+    /// Each distinct error or warning, with the number of runs that had it.
     notes: Vec<(String, u32)>,
     energy_sources: BTreeSet<String>,
 }
@@ -39,16 +43,16 @@ struct Gatherer<'a> {
 impl Results {
     /// The results of a stored campaign, with a row for each run.
     pub fn load(store: &Store, campaign: CampaignId) -> Result<Self, StoreError> {
-        gather(store, campaign, Some(Vec::new()))
+        aggregate(store, campaign, Some(Vec::new()))
     }
 
-    /// The same without the rows, which are most of a large campaign's results.
+    /// Like [`Self::load`], but without the rows, which make up most of a large campaign's results.
     pub fn load_without_rows(store: &Store, campaign: CampaignId) -> Result<Self, StoreError> {
-        gather(store, campaign, None)
+        aggregate(store, campaign, None)
     }
 }
 
-fn gather(
+fn aggregate(
     store: &Store,
     campaign: CampaignId,
     rows: Option<Vec<Row>>,
@@ -57,22 +61,40 @@ fn gather(
     let StoredCampaign { version, telemetry, design, files, hardware, .. } =
         store.campaign(campaign)?;
     let design: Design = serde_json::from_str(&design)?;
-    if !design.is_sound() {
-        return Err(serde_json::Error::custom("a campaign's axes do not fit together").into());
+    if !design.is_valid() {
+        return Err(serde_json::Error::custom(
+            "a campaign's stored axes and baseline are inconsistent",
+        )
+        .into());
     }
-    let mut gatherer = Gatherer {
+    let mut aggregator = Aggregator {
         design: &design,
         metrics: Metric::all(),
-        samples: vec![Sample::default(); design.points()],
+        point_runs: vec![PointRuns::default(); design.points()],
         rows,
         notes: Vec::new(),
         energy_sources: BTreeSet::new(),
     };
-    store.visit_slots(campaign, |slot| gatherer.take(slot))?;
-    let points: Vec<Point> = (0..design.points()).map(|point| gatherer.point(point)).collect();
+    // A counter that the campaign lists is shown even if no run reports it, so that a misspelt name
+    // is visible as a table without values.
+    for name in design.featured.iter().filter_map(|key| key.strip_prefix(COUNTER_PREFIX)) {
+        aggregator.add_counter(name);
+    }
+    store.visit_slots(campaign, |slot| aggregator.add(slot))?;
+    aggregator.fill_values();
+    let points: Vec<Point> = (0..design.points()).map(|point| aggregator.point(point)).collect();
     let baseline = design.axes.iter().filter_map(|axis| {
         Some((axis.key.clone(), axis.values[*design.baseline.get(&axis.key)?].value.clone()))
     });
+    let warnings = aggregator.warnings();
+    let mut metrics = aggregator.metrics;
+    // The sort is stable, so it leaves the built-in metrics in the catalog's order.
+    metrics.sort_by(|left, right| left.counter_name().cmp(&right.counter_name()));
+    let mut featured = design.featured.clone();
+    if featured == Metric::featured_by_default() {
+        let counters = metrics.iter().filter(|metric| metric.counter_name().is_some());
+        featured.extend(counters.map(|metric| metric.key.clone()));
+    }
     Ok(Results {
         campaign,
         name: progress.name,
@@ -82,10 +104,10 @@ fn gather(
         failed: points.iter().map(|point| point.failed).sum(),
         missing: points.iter().map(|point| point.missing).sum(),
         baseline: baseline.collect(),
-        warnings: gatherer.warnings(),
+        warnings,
         points,
-        rows: gatherer.rows.unwrap_or_default(),
-        metrics: gatherer.metrics,
+        rows: aggregator.rows.unwrap_or_default(),
+        metrics,
         provenance: Provenance {
             files: describe_files(files, &design.roles),
             command: design.command,
@@ -99,36 +121,31 @@ fn gather(
         description: design.description,
         axes: design.axes,
         seeds: design.seeds,
-        featured: design.featured,
+        featured,
     })
 }
 
-impl Gatherer<'_> {
-    fn take(&mut self, Slot { point, seed, attempt, failed_attempts, .. }: Slot) {
-        let Some(sample) = self.samples.get_mut(point) else { return };
-        let summary = attempt.as_ref().map(|attempt| &attempt.summary);
-        let mut notes = Vec::new();
+impl Aggregator<'_> {
+    fn add(&mut self, Slot { point, seed, attempt, failed_attempts, .. }: Slot) {
+        if point >= self.point_runs.len() {
+            return;
+        }
         match &attempt {
             Some(attempt @ Attempt { summary, .. }) if summary.status == Status::Completed => {
-                let figures = Figures::of(attempt);
-                let values = self.metrics.iter().map(|metric| figures.get(&metric.key));
-                sample.values.insert(seed, values.collect());
-                self.energy_sources.extend(summary.energy_source.clone());
-                let own = |warning: &&String| !self.design.warnings.contains(warning);
-                notes.extend(summary.warnings.iter().filter(own).cloned());
-                notes.extend(
-                    (failed_attempts > 0).then(|| "completed only after failing".to_owned()),
-                );
+                self.add_completed(point, seed, attempt);
+                if failed_attempts > 0 {
+                    self.note("completed only after failing".to_owned());
+                }
             }
             Some(Attempt { summary, .. }) if summary.status == Status::Failed => {
-                sample.failed += 1;
+                self.point_runs[point].failed += 1;
                 let error = summary.error.as_deref().unwrap_or_default();
-                notes.push(format!("failed, and left out of the means: {error}"));
+                self.note(format!("failed, and left out of the means: {error}"));
             }
-            _ => sample.missing += 1,
+            _ => self.point_runs[point].missing += 1,
         }
         if let Some(rows) = &mut self.rows {
-            let keys = self.metrics.iter().map(|metric| metric.key.clone());
+            let summary = attempt.as_ref().map(|attempt| &attempt.summary);
             rows.push(Row {
                 point,
                 seed,
@@ -137,10 +154,54 @@ impl Gatherer<'_> {
                 error: summary.and_then(|summary| summary.error.clone()),
                 failed_attempts,
                 energy_source: summary.and_then(|summary| summary.energy_source.clone()),
-                values: keys.zip(sample.values.get(&seed).into_iter().flatten().copied()).collect(),
+                values: BTreeMap::new(),
             });
         }
-        notes.into_iter().for_each(|note| self.note(note));
+    }
+
+    fn add_completed(&mut self, point: usize, seed: u64, attempt: &Attempt) {
+        let summary = &attempt.summary;
+        let left_out = summary.counters.keys().filter(|name| !self.add_counter(name)).count();
+        if left_out > 0 {
+            self.note(format!(
+                "some counters are left out, because a campaign can have at most {MAX_COUNTERS}"
+            ));
+        }
+        let values = attempt.metric_values();
+        let values = self.metrics.iter().map(|metric| values.get(&metric.key));
+        self.point_runs[point].values.insert(seed, values.collect());
+        self.energy_sources.extend(summary.energy_source.clone());
+        for warning in &summary.warnings {
+            if !self.design.warnings.contains(warning) {
+                self.note(warning.clone());
+            }
+        }
+    }
+
+    /// Adds a counter to the metrics if it is new. Returns `false` if there are too many already.
+    fn add_counter(&mut self, name: &str) -> bool {
+        let counters = || self.metrics.iter().filter_map(Metric::counter_name);
+        if counters().any(|known| known == name) {
+            return true;
+        }
+        let has_room = counters().count() < MAX_COUNTERS;
+        if has_room {
+            self.metrics.push(Metric::counter(name));
+        }
+        has_room
+    }
+
+    /// Gives every completed run a value for every metric, which is only possible once all the
+    /// counters are known.
+    fn fill_values(&mut self) {
+        for values in self.point_runs.iter_mut().flat_map(|runs| runs.values.values_mut()) {
+            values.resize(self.metrics.len(), None);
+        }
+        for row in self.rows.iter_mut().flatten() {
+            let keys = self.metrics.iter().map(|metric| metric.key.clone());
+            let values = self.point_runs[row.point].values.get(&row.seed);
+            row.values = keys.zip(values.into_iter().flatten().copied()).collect();
+        }
     }
 
     fn note(&mut self, text: String) {
@@ -153,12 +214,14 @@ impl Gatherer<'_> {
     }
 
     fn point(&self, position: usize) -> Point {
-        let (own, baseline) = (&self.samples[position], self.design.baseline_of(position));
-        let (mut estimates, mut differences) = (BTreeMap::new(), BTreeMap::new());
+        let own = &self.point_runs[position];
+        let baseline = self.design.baseline_of(position);
+        let mut estimates = BTreeMap::new();
+        let mut differences = BTreeMap::new();
         for (index, metric) in self.metrics.iter().enumerate() {
             let estimate = Estimate::of(own.values.values().map(|values| values[index]));
             estimates.insert(metric.key.clone(), estimate);
-            if let Some(base) = baseline.map(|baseline| &self.samples[baseline].values) {
+            if let Some(base) = baseline.map(|baseline| &self.point_runs[baseline].values) {
                 let pairs = own.values.iter();
                 let pairs: Vec<(f64, f64)> = pairs
                     .filter_map(|(seed, values)| values[index].zip(base.get(seed)?[index]))

@@ -1,4 +1,4 @@
-//! Which runs one process makes, and in what order.
+//! Which runs one process executes, and in what order.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::Campaign;
 use crate::fingerprint::Fingerprint;
 
-/// One of several equal shares of a campaign, written `K/N` with K from 1 to N.
+/// One of several equal parts of a campaign, written `K/N` with K from 1 to N.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Shard {
@@ -17,22 +17,22 @@ pub struct Shard {
     count: usize,
 }
 
-/// A run to make.
+/// A run to execute.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Task {
-    /// The point's position.
+    /// The point's index.
     pub point: usize,
     /// The seed.
     pub seed: u64,
 }
 
-/// The work that is left of a campaign, or of a shard.
+/// The remaining work of a campaign, or of a shard.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Agenda {
-    /// In the order in which to make them.
+pub struct WorkList {
+    /// The runs to execute, in order.
     pub tasks: Vec<Task>,
-    /// Runs that are needed, and are there already or are the same as one of the tasks.
+    /// Runs that need no execution, because they already exist or are identical to one of the tasks.
     pub reused: usize,
 }
 
@@ -73,13 +73,14 @@ impl fmt::Display for Shard {
 impl Campaign {
     /// The runs of `shard` that are not among the `completed` points and seeds.
     ///
-    /// Runs are dealt to shards in turn, point by point, so each gets its share of the slow points
-    /// too. They are made seed by seed, with the points in a new random order for each seed: a
-    /// randomised block design, in which drift favours no point and paired runs are close in time.
-    /// Both depend on the campaign alone.
-    pub fn agenda(&self, shard: Option<Shard>, completed: &HashSet<(usize, u64)>) -> Agenda {
+    /// Runs are assigned to shards round-robin, point by point, so that every shard also gets its
+    /// share of the slow points. They are ordered seed by seed, with the points in a new random order
+    /// for each seed. This is a randomised block design: drift favours no point, and paired runs are
+    /// close in time. The assignment and the order depend only on the campaign.
+    pub fn work_list(&self, shard: Option<Shard>, completed: &HashSet<(usize, u64)>) -> WorkList {
         let Shard { number, count } = shard.unwrap_or(Shard { number: 1, count: 1 });
-        let mut agenda = Agenda::default();
+        let mut work_list = WorkList::default();
+        // Points with the same fingerprint share a rank, and only the first of them is executed.
         let mut ranks: HashMap<&str, usize> = HashMap::new();
         for (point, checked) in self.points().iter().enumerate() {
             let distinct = ranks.len();
@@ -89,16 +90,16 @@ impl Campaign {
                     continue;
                 }
                 if rank < distinct || completed.contains(&(point, seed)) {
-                    agenda.reused += 1;
+                    work_list.reused += 1;
                 } else {
-                    agenda.tasks.push(Task { point, seed });
+                    work_list.tasks.push(Task { point, seed });
                 }
             }
         }
-        agenda.tasks.sort_by_cached_key(|Task { point, seed }| {
+        work_list.tasks.sort_by_cached_key(|Task { point, seed }| {
             let draw = [seed.to_le_bytes(), (*point as u64).to_le_bytes()];
             (*seed, Fingerprint::default().with(self.name()).with_all(draw).finish())
         });
-        agenda
+        work_list
     }
 }
