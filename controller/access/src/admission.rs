@@ -1,4 +1,4 @@
-//! Agents' connections: TLS with a join token, or plain on a listener that only this machine reaches.
+//! Accepting agents' connections: TLS with a join token, or plaintext on a loopback listener.
 
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
@@ -19,30 +19,29 @@ use tokio_util::either::Either;
 use tonic::transport::server::Connected;
 
 use crate::Secrets;
+use crate::accept_retry::AcceptRetry;
 
-/// The first byte of a TLS handshake. That of plain HTTP/2 is the letter P.
+/// The first byte of a TLS handshake. Plaintext HTTP/2 starts with the letter P.
 const TLS_HANDSHAKE: u8 = 0x16;
-const HANDSHAKE_PATIENCE: Duration = Duration::from_secs(10);
-/// Handshakes at once. Further connections wait in the kernel's queue.
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+/// The limit on concurrent handshakes. Further connections wait in the kernel's listen queue.
 const MAX_HANDSHAKES: usize = 2048;
-/// The pause after the system has refused a connection, as it does when descriptors run out.
-const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
-/// A TCP listener for agents.
-pub struct Doorway {
+/// A TCP listener for agents, which serves both TLS and plaintext connections on one port.
+pub struct AgentAcceptor {
     listener: TcpListener,
-    is_local: bool,
+    is_loopback: bool,
     keys: Arc<Keys>,
 }
 
-/// How a connection came in. A request's extensions hold it.
+/// How a connection arrived. A gRPC handler finds this in its request's extensions.
 #[derive(Clone)]
-pub struct Origin(Way);
+pub struct Origin(Transport);
 
 #[derive(Clone)]
-enum Way {
-    Local,
-    PlainFromAfar,
+enum Transport {
+    Loopback,
+    RemotePlaintext,
     Tls(Arc<Secrets>),
 }
 
@@ -52,24 +51,26 @@ pub struct Connection {
     origin: Origin,
 }
 
-/// They are read on first use, so that a controller which no device joins leaves no file.
+/// The TLS keys and tokens. They are loaded on first use, so that a controller which no remote
+/// device joins creates no secrets file.
 struct Keys {
     database: PathBuf,
     loaded: OnceLock<(Arc<Secrets>, TlsAcceptor)>,
 }
 
-impl Doorway {
-    /// It uses the secrets beside `database`.
+impl AgentAcceptor {
+    /// Creates an acceptor that uses the secrets file in the folder of `database`.
     pub fn new(listener: TcpListener, database: &Path) -> Result<Self> {
-        let is_local = listener.local_addr()?.ip().is_loopback();
+        let is_loopback = listener.local_addr()?.ip().is_loopback();
         let keys = Arc::new(Keys { database: database.to_owned(), loaded: OnceLock::new() });
-        if !is_local {
+        if !is_loopback {
             keys.load()?;
         }
-        Ok(Self { listener, is_local, keys })
+        Ok(Self { listener, is_loopback, keys })
     }
 
-    /// Connections, as their handshakes end. A slow one holds up no other.
+    /// Yields each connection when its handshake completes. Handshakes run concurrently, so a slow
+    /// client does not delay the others.
     pub fn connections(self) -> impl Stream<Item = std::io::Result<Connection>> {
         let (sender, receiver) = mpsc::channel(1);
         tokio::spawn(async move {
@@ -81,39 +82,38 @@ impl Doorway {
         ReceiverStream::new(receiver)
     }
 
-    async fn accept(&self, greeted: &mpsc::Sender<std::io::Result<Connection>>) {
+    async fn accept(&self, established: &mpsc::Sender<std::io::Result<Connection>>) {
         let handshakes = Arc::new(Semaphore::new(MAX_HANDSHAKES));
-        while let Ok(turn) = Arc::clone(&handshakes).acquire_owned().await {
-            let Ok((stream, peer)) = self.listener.accept().await else {
-                tokio::time::sleep(ACCEPT_RETRY).await;
-                continue;
-            };
-            let (greeting, greeted) =
-                (greet(stream, self.is_local, Arc::clone(&self.keys)), greeted.clone());
+        let mut retry = AcceptRetry::default();
+        while let Ok(permit) = Arc::clone(&handshakes).acquire_owned().await {
+            let (stream, peer) = retry.until_accepted(|| self.listener.accept()).await;
+            let handshake = handshake(stream, self.is_loopback, Arc::clone(&self.keys));
+            let established = established.clone();
             tokio::spawn(async move {
-                match tokio::time::timeout(HANDSHAKE_PATIENCE, greeting).await {
-                    Ok(Ok(connection)) => drop(greeted.send(Ok(connection)).await),
+                match tokio::time::timeout(HANDSHAKE_TIMEOUT, handshake).await {
+                    Ok(Ok(connection)) => drop(established.send(Ok(connection)).await),
                     Ok(Err(error)) => tracing::info!(%peer, "a handshake failed: {error:#}"),
-                    Err(_) => tracing::info!(%peer, "a handshake took too long"),
+                    Err(_) => tracing::info!(%peer, "a handshake timed out"),
                 }
-                drop(turn);
+                drop(permit);
             });
         }
     }
 }
 
-async fn greet(stream: TcpStream, is_local: bool, keys: Arc<Keys>) -> Result<Connection> {
+/// Detects TLS from the connection's first byte, and if so performs the TLS handshake.
+async fn handshake(stream: TcpStream, is_loopback: bool, keys: Arc<Keys>) -> Result<Connection> {
     stream.set_nodelay(true)?;
     let mut first = [0];
     stream.peek(&mut first).await?;
     if first != [TLS_HANDSHAKE] {
-        let way = if is_local { Way::Local } else { Way::PlainFromAfar };
-        return Ok(Connection { stream: Either::Left(stream), origin: Origin(way) });
+        let transport = if is_loopback { Transport::Loopback } else { Transport::RemotePlaintext };
+        return Ok(Connection { stream: Either::Left(stream), origin: Origin(transport) });
     }
     let (secrets, acceptor) = keys.load()?;
     Ok(Connection {
         stream: Either::Right(Box::new(acceptor.accept(stream).await?)),
-        origin: Origin(Way::Tls(Arc::clone(secrets))),
+        origin: Origin(Transport::Tls(Arc::clone(secrets))),
     })
 }
 
@@ -134,15 +134,18 @@ impl Keys {
 }
 
 impl Origin {
-    /// Whether an agent that came this way with `token` may join, or else what it is to be told.
+    /// Checks whether an agent on this connection may join with `token`. The error is the message
+    /// to send to the agent.
     pub fn admit(&self, token: Option<&str>) -> Result<(), &'static str> {
         match &self.0 {
-            Way::Local => Ok(()),
-            Way::Tls(secrets) if token.is_some_and(|token| secrets.is_join_token(token)) => Ok(()),
-            Way::Tls(_) => Err(
+            Transport::Loopback => Ok(()),
+            Transport::Tls(secrets) if token.is_some_and(|token| secrets.is_join_token(token)) => {
+                Ok(())
+            }
+            Transport::Tls(_) => Err(
                 "the join token is wrong: run `meshbed fleet deploy` again, or copy the line from `meshbed fleet join-line`",
             ),
-            Way::PlainFromAfar => Err(
+            Transport::RemotePlaintext => Err(
                 "this controller needs TLS and a token: give the agent --join-file in place of --controller, and upgrade it if it has no such flag",
             ),
         }

@@ -17,13 +17,16 @@ const TOKEN_BYTES: usize = 32;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// Everything.
+    /// Full access.
     Operator,
-    /// Only what changes nothing.
+    /// Read-only access.
     Onlooker,
 }
 
-/// They are not in the database, so that results can be passed on. It has no `Debug`.
+/// A controller's certificate, private key and tokens.
+///
+/// They are kept out of the database, so that a database can be shared. The type does not implement
+/// `Debug`, so that it cannot end up in a log.
 #[derive(Serialize, Deserialize)]
 pub struct Secrets {
     #[serde(with = "hex")]
@@ -36,8 +39,8 @@ pub struct Secrets {
 }
 
 impl Secrets {
-    /// Those in the folder of `database`, which are made if there are none. All databases of a
-    /// folder share them, so that a new database needs no new deployment.
+    /// Loads the secrets in the folder of `database`, and generates them if there are none. All
+    /// databases in a folder share them, so that a new database needs no new deployment.
     pub fn beside(database: &Path) -> Result<Self> {
         let path = Self::path_beside(database);
         if !path.exists() {
@@ -45,14 +48,14 @@ impl Secrets {
                 let remedy = "give --db a path in a folder that exists and is writable";
                 InputError::new(
                     &path.display().to_string(),
-                    format!("cannot be made: {error}"),
+                    format!("cannot be created: {error}"),
                     remedy,
                 )
             })?;
         }
         let bytes = meshbed_input::read_named_file(&path)?;
-        // The parser's own message might quote a secret.
-        let secrets = serde_json::from_slice(&bytes).ok().filter(Self::has_whole_tokens);
+        // The parser's error is discarded, because its message might quote a secret.
+        let secrets = serde_json::from_slice(&bytes).ok().filter(Self::has_valid_tokens);
         Ok(secrets.ok_or_else(|| {
             InputError::new(
                 &path.display().to_string(),
@@ -72,7 +75,7 @@ impl Secrets {
         JoinLine::new(address, &self.certificate, &self.join_token).reveal()
     }
 
-    /// The token for the HTTP API that gives `role`.
+    /// The HTTP API token that grants `role`.
     pub fn token(&self, role: Role) -> &str {
         match role {
             Role::Operator => &self.operator_token,
@@ -80,38 +83,42 @@ impl Secrets {
         }
     }
 
-    /// What `token` allows of the HTTP API, if anything.
+    /// The role that an HTTP API token grants, or `None` if the token is not valid.
     pub fn role_of(&self, token: &str) -> Option<Role> {
-        [Role::Operator, Role::Onlooker].into_iter().find(|role| same(token, self.token(*role)))
+        [Role::Operator, Role::Onlooker]
+            .into_iter()
+            .find(|role| tokens_match(token, self.token(*role)))
     }
 
     pub(crate) fn is_join_token(&self, token: &str) -> bool {
-        same(token, &self.join_token)
+        tokens_match(token, &self.join_token)
     }
 
-    fn has_whole_tokens(&self) -> bool {
+    fn has_valid_tokens(&self) -> bool {
         [&self.join_token, &self.operator_token, &self.onlooker_token]
             .iter()
             .all(|token| hex::decode(token).is_ok_and(|bytes| bytes.len() == TOKEN_BYTES))
     }
 
     fn generate() -> Result<Self> {
-        let made = rcgen::generate_simple_self_signed(["meshbed".to_owned()])?;
+        let generated = rcgen::generate_simple_self_signed(["meshbed".to_owned()])?;
         let token = || {
             let mut bytes = [0; TOKEN_BYTES];
             let filled = SystemRandom::new().fill(&mut bytes).ok();
-            filled.map(|()| hex::encode(bytes)).context("the system gives no random numbers")
+            filled
+                .map(|()| hex::encode(bytes))
+                .context("the system's random number generator failed")
         };
         Ok(Self {
-            certificate: made.cert.der().to_vec(),
-            private_key: made.signing_key.serialize_der(),
+            certificate: generated.cert.der().to_vec(),
+            private_key: generated.signing_key.serialize_der(),
             join_token: token()?,
             operator_token: token()?,
             onlooker_token: token()?,
         })
     }
 
-    /// The file appears whole or not at all. If another process was quicker, its file stands.
+    /// Creates the file atomically. If another process created it first, that file is kept.
     fn save(&self, path: &Path) -> std::io::Result<()> {
         // Temporary files have the mode 0600.
         let mut file = tempfile::NamedTempFile::new_in(path.with_file_name("."))?;
@@ -119,15 +126,15 @@ impl Secrets {
         writeln!(file)?;
         file.as_file().sync_all()?;
         match file.persist_noclobber(path) {
-            Err(refusal) if refusal.error.kind() != ErrorKind::AlreadyExists => Err(refusal.error),
+            Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => Err(failure.error),
             _ => Ok(()),
         }
     }
 }
 
-/// It takes the same time wherever the two differ.
-fn same(given: &str, wanted: &str) -> bool {
-    given.as_bytes().ct_eq(wanted.as_bytes()).into()
+/// Compares in constant time, so that timing does not reveal how much of a token is right.
+fn tokens_match(given: &str, expected: &str) -> bool {
+    given.as_bytes().ct_eq(expected.as_bytes()).into()
 }
 
 #[cfg(test)]
@@ -137,7 +144,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn secrets_are_made_once_for_a_folder_and_only_their_owner_can_read_them() {
+    fn secrets_are_generated_once_per_folder_and_only_their_owner_can_read_them() {
         let folder = tempfile::tempdir().unwrap();
         let first = Secrets::beside(&folder.path().join("monday.db")).unwrap();
         let second = Secrets::beside(&folder.path().join("tuesday.db")).unwrap();
@@ -150,7 +157,7 @@ mod tests {
     }
 
     #[test]
-    fn a_file_with_an_emptied_token_is_refused_and_left_alone() {
+    fn a_file_with_an_empty_token_is_rejected_and_not_overwritten() {
         let folder = tempfile::tempdir().unwrap();
         let (database, path) = (folder.path().join("x.db"), folder.path().join(FILE_NAME));
         let secrets = Secrets::beside(&database).unwrap();
