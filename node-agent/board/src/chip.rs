@@ -1,4 +1,4 @@
-//! What a board asks of its hardware directly. None of it takes long.
+//! The hardware functions that a board calls directly. None of them may block for long.
 
 use alloc::string::String;
 use core::ops::RangeInclusive;
@@ -7,14 +7,15 @@ use meshbed_power::Registers;
 
 use crate::air::HardwareAddress;
 
-/// The channels that the radio has.
+/// The Wi-Fi channels that the radio supports.
 pub const CHANNELS: RangeInclusive<u8> = 1..=13;
-/// The transmit powers that it can be asked for.
+/// The range of transmit powers that the radio accepts.
 pub const TX_POWER_DBM: RangeInclusive<f64> = 2.0..=20.0;
 
-/// The radio's settings, the sensor's bus and the heap.
+/// Access to the radio's settings, the sensor's I2C bus and the heap's statistics.
 pub trait Chip {
-    /// Sets the radio within [`CHANNELS`] and [`TX_POWER_DBM`], and reads back what it then does.
+    /// Applies settings within [`CHANNELS`] and [`TX_POWER_DBM`], and returns the settings that the
+    /// driver reads back.
     fn tune(&mut self, wanted: Tuning) -> Result<Tuning, String>;
 
     /// The registers of the chip at `address` on the I2C bus.
@@ -27,32 +28,32 @@ pub trait Chip {
 /// A radio's settings.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Tuning {
-    /// In the 2.4 GHz band.
+    /// The channel in the 2.4 GHz band.
     pub channel: u8,
-    /// The most that it sends with.
+    /// The maximum transmit power.
     pub tx_power_dbm: f64,
 }
 
-/// What a board knows of itself when it starts.
+/// The facts about a board that are known at boot.
 #[derive(Debug, Clone)]
 pub struct Identity {
-    /// Such as "ESP32-C3 revision 0.4".
+    /// A description of the chip, such as "ESP32-C3 revision 0.4".
     pub hardware: String,
-    /// Its radio's address.
+    /// The radio's MAC address.
     pub address: HardwareAddress,
-    /// A number that differs from one start to the next.
+    /// A random number that differs from one boot to the next.
     pub random: u32,
-    /// Why it has started.
+    /// Why the board booted.
     pub reset_cause: ResetCause,
-    /// The heap that the radio has left for it.
+    /// The heap that is free after the radio has started.
     pub heap_bytes: u32,
 }
 
-/// Why a board has started.
+/// Why a board booted. The message completes the phrase "the board reset because ...".
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ResetCause {
-    /// The chip cannot tell its supply from its reset pin.
+    /// Power-on or the reset pin, which the chip cannot distinguish.
     #[error("it was switched on, or its reset button was pressed")]
     PowerOn,
     /// A flashing tool, or a change of RTS and DTR.
@@ -61,13 +62,13 @@ pub enum ResetCause {
     /// The supply was too low for a moment.
     #[error("its supply sagged")]
     Brownout,
-    /// The firmware stood still.
+    /// The firmware hung.
     #[error("its watchdog fired")]
     Watchdog,
-    /// With the message and its place.
+    /// The firmware panicked. Holds the panic's message and source location.
     #[error("it panicked: {0}")]
     Panic(String),
-    /// With the chip's name for it.
-    #[error("its chip gives the reason {0}")]
+    /// Any other cause. Holds the chip's name for it.
+    #[error("its chip reports the reset reason {0}")]
     Other(String),
 }

@@ -1,14 +1,15 @@
-//! All of the firmware's logic. It has no clock, port or radio, so it runs in tests as it does on a chip.
+//! All of the firmware's logic. It owns no clock, port or radio, so tests run the same code as a
+//! chip.
 //!
-//! - `board`: [`Board`], which obeys a bridge and drives a radio.
-//! - `chip`: [`Chip`], what it asks of the hardware directly.
-//! - [`serial`]: the line to the bridge, with the bridge's end of it.
-//! - [`air`]: what goes over ESP-NOW.
-//! - [`plan`]: how a plan reaches a board, and which plans it refuses.
-//! - [`limits`]: what fits its memory.
-//! - `run`: a node, wired to the radio.
-//! - `sensor`: the INA219.
-//! - `examination`: what `doctor` says of a board.
+//! - `board`: [`Board`], which handles a bridge's messages and drives a radio.
+//! - `chip`: [`Chip`], the hardware functions that a board calls directly.
+//! - [`serial`]: the serial protocol between a board and its bridge, both ends of it.
+//! - [`air`]: the frames that boards exchange over ESP-NOW.
+//! - [`plan`]: how a plan is sent to a board, and which plans a board rejects.
+//! - [`limits`]: the limits that keep a run within a board's memory.
+//! - `run`: a node connected to the radio.
+//! - `sensor`: sampling the INA219.
+//! - `self_checks`: the findings that `meshbed fleet doctor` shows.
 
 #![no_std]
 
@@ -17,10 +18,10 @@ extern crate alloc;
 pub mod air;
 mod board;
 mod chip;
-mod examination;
 pub mod limits;
 pub mod plan;
 mod run;
+mod self_checks;
 mod sensor;
 pub mod serial;
 

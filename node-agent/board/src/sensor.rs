@@ -1,4 +1,4 @@
-//! The INA219, read at its own pace in and out of runs.
+//! Sampling the INA219 at its configured rate, both during and between runs.
 
 use alloc::string::{String, ToString};
 
@@ -31,12 +31,13 @@ impl Sensor {
         self.next_reading_us
     }
 
-    /// Takes a reading if one is due, and says whether it was.
+    /// Reads the sensor if a reading is due, and returns whether it did.
     pub fn handle_timeout(&mut self, now_us: u64, chip: &mut impl Chip) -> bool {
         let Some(late_us) = now_us.checked_sub(self.next_reading_us) else { return false };
-        let kept_us =
+        // Subtracting a small delay keeps the mean rate. After a long delay the schedule restarts.
+        let correction_us =
             if late_us < self.interval_us && self.next_reading_us > 0 { late_us } else { 0 };
-        self.next_reading_us = now_us + self.interval_us - kept_us;
+        self.next_reading_us = now_us + self.interval_us - correction_us;
         self.meter.record(now_us, self.driver.read(&mut chip.sensor(self.address), now_us));
         true
     }

@@ -1,4 +1,4 @@
-//! The radio's settings, the I2C bus and the heap.
+//! The ESP32-C3's implementation of [`Chip`]: the radio's settings, the I2C bus and the heap.
 
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -10,11 +10,11 @@ use meshbed_board::{Chip, Tuning};
 use meshbed_power::Registers;
 
 /// The driver counts power in quarters of a dBm.
-const STEPS_IN_DBM: f64 = 4.0;
+const STEPS_PER_DBM: f64 = 4.0;
 
-// SAFETY: this is its declaration in ESP-IDF's esp_wifi.h, and a reference is a valid pointer.
+// SAFETY: this matches the declaration in ESP-IDF's esp_wifi.h, and a reference is a valid pointer.
 unsafe extern "C" {
-    /// esp-radio links it, but has no wrapper.
+    /// esp-radio links this function, but has no wrapper for it.
     safe fn esp_wifi_get_max_tx_power(power: &mut i8) -> i32;
 }
 
@@ -30,14 +30,14 @@ struct Sensor<'a> {
 
 impl Chip for Esp32 {
     fn tune(&mut self, wanted: Tuning) -> Result<Tuning, String> {
-        let mut steps = (wanted.tx_power_dbm * STEPS_IN_DBM) as i8;
+        let mut steps = (wanted.tx_power_dbm * STEPS_PER_DBM) as i8;
         let (channel, _) = (self.wifi.set_channel(wanted.channel, SecondaryChannel::None))
             .and_then(|()| self.wifi.set_max_tx_power(steps))
             .and_then(|()| self.wifi.channel())
             .map_err(|error| error.to_string())?;
         match esp_wifi_get_max_tx_power(&mut steps) {
-            0 => Ok(Tuning { channel, tx_power_dbm: f64::from(steps) / STEPS_IN_DBM }),
-            code => Err(format!("its power cannot be read back (error {code:#x})")),
+            0 => Ok(Tuning { channel, tx_power_dbm: f64::from(steps) / STEPS_PER_DBM }),
+            code => Err(format!("the transmit power cannot be read back (error {code:#x})")),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Moving bytes and frames between the board and the hardware.
 //!
-//! Each direction has a loop of its own, so a host that does not read holds up nothing but its own bytes.
+//! Each direction has its own loop, so a host that stops reading blocks only the serial output.
 
 use core::cell::RefCell;
 
@@ -22,28 +22,28 @@ use meshbed_board::air::{self, HardwareAddress, Outcome, Reception};
 use crate::chip::Esp32;
 
 type Board = meshbed_board::Board<Esp32>;
-type Nudge = Signal<NoopRawMutex, ()>;
+type WakeSignal = Signal<NoopRawMutex, ()>;
 
 const _: () = assert!(air::MAX_FRAME_BYTES == esp_now::ESP_NOW_MAX_DATA_LEN_V1);
 const USB_PACKET_BYTES: usize = 64;
-/// Far longer than all of a frame's retries take.
-const SEND_PATIENCE: Duration = Duration::from_secs(1);
-const FEED_INTERVAL_US: u64 = 1_000_000;
+/// Far longer than a frame and all its retries take.
+const SEND_TIMEOUT: Duration = Duration::from_secs(1);
+const WATCHDOG_FEED_INTERVAL_US: u64 = 1_000_000;
 
-/// The board, and a nudge for each loop that waits for it to change.
+/// The board, and a wake-up signal for each loop that waits for the board's state to change.
 struct Shared {
     board: RefCell<Board>,
-    serial: Nudge,
-    radio: Nudge,
-    timer: Nudge,
+    serial: WakeSignal,
+    radio: WakeSignal,
+    timer: WakeSignal,
 }
 
 pub async fn run(board: Board, usb: UsbSerialJtag<'_, Async>, radio: EspNow, watchdog: Rwdt) -> ! {
-    let [serial, radio_nudge, timer] = [const { Nudge::new() }; 3];
-    let shared = Shared { board: RefCell::new(board), serial, radio: radio_nudge, timer };
+    let [serial, radio_signal, timer] = [const { WakeSignal::new() }; 3];
+    let shared = Shared { board: RefCell::new(board), serial, radio: radio_signal, timer };
     let ((reader, writer), (peers, sender, receiver)) = (usb.split(), radio.split());
     let loops = join5(
-        shared.keep_time(watchdog),
+        shared.run_timers(watchdog),
         shared.receive(receiver),
         shared.transmit(peers, sender),
         shared.read(reader),
@@ -53,12 +53,13 @@ pub async fn run(board: Board, usb: UsbSerialJtag<'_, Async>, radio: EspNow, wat
 }
 
 impl Shared {
-    async fn keep_time(&self, mut watchdog: Rwdt) -> ! {
+    async fn run_timers(&self, mut watchdog: Rwdt) -> ! {
         loop {
             watchdog.feed();
-            let due_us = self.board.borrow().poll_timeout().min(now_us() + FEED_INTERVAL_US);
+            let due_us =
+                self.board.borrow().poll_timeout().min(now_us() + WATCHDOG_FEED_INTERVAL_US);
             let due = Timer::at(Instant::from_micros(due_us));
-            // A timer that is overdue still lets the other loops run first.
+            // Even an overdue timer yields once, so the other loops are not starved.
             if let Either::First(()) = select(due, self.timer.wait()).await {
                 self.handle(Board::handle_timeout);
                 self.timer.reset();
@@ -72,7 +73,7 @@ impl Shared {
             let reception = Reception {
                 sender: frame.info.src_address,
                 receiver: frame.info.dst_address,
-                // The driver's field has eight bits.
+                // The driver's RSSI field is a signed 8-bit value.
                 signal_dbm: frame.info.rx_control.rssi as i8,
                 bytes: frame.data(),
             };
@@ -84,8 +85,8 @@ impl Shared {
     async fn transmit(&self, peers: EspNowManager, mut sender: EspNowSender) -> ! {
         loop {
             let frame = self.next(&self.radio, Board::poll_transmission).await;
-            let sent = with_timeout(SEND_PATIENCE, async {
-                admit(&peers, frame.receiver)?;
+            let sent = with_timeout(SEND_TIMEOUT, async {
+                register_peer(&peers, frame.receiver)?;
                 sender.send_async(&frame.receiver, &frame.bytes).await
             });
             let outcome = match sent.await {
@@ -110,7 +111,8 @@ impl Shared {
         loop {
             let frame = self.next(&self.serial, Board::poll_serial).await;
             let Ok(()) = writer.write_all(&frame).await;
-            // A host holds back full packets until a shorter one follows.
+            // A USB host ends a transfer only at a short packet, so a final full packet needs a
+            // flush.
             if frame.len().is_multiple_of(USB_PACKET_BYTES) {
                 let Ok(()) = writer.flush().await;
             }
@@ -119,23 +121,24 @@ impl Shared {
 
     fn handle(&self, input: impl FnOnce(&mut Board, u64)) {
         input(&mut self.board.borrow_mut(), now_us());
-        [&self.serial, &self.radio, &self.timer].into_iter().for_each(|nudge| nudge.signal(()));
+        [&self.serial, &self.radio, &self.timer].into_iter().for_each(|wake| wake.signal(()));
     }
 
-    async fn next<T>(&self, nudge: &Nudge, poll: impl Fn(&mut Board, u64) -> Option<T>) -> T {
+    async fn next<T>(&self, wake: &WakeSignal, poll: impl Fn(&mut Board, u64) -> Option<T>) -> T {
         loop {
             let output = poll(&mut self.board.borrow_mut(), now_us());
             if let Some(output) = output {
                 self.timer.signal(());
                 return output;
             }
-            nudge.wait().await;
+            wake.wait().await;
         }
     }
 }
 
-/// ESP-NOW sends only to the peers in its table, which holds 20. It receives from anybody.
-fn admit(peers: &EspNowManager, address: HardwareAddress) -> Result<(), EspNowError> {
+/// Adds `address` to ESP-NOW's peer table, and evicts another peer if the table's 20 entries are in
+/// use. ESP-NOW sends only to peers in that table, but receives from any device.
+fn register_peer(peers: &EspNowManager, address: HardwareAddress) -> Result<(), EspNowError> {
     if peers.peer_exists(&address) {
         return Ok(());
     }
@@ -148,7 +151,7 @@ fn admit(peers: &EspNowManager, address: HardwareAddress) -> Result<(), EspNowEr
     };
     match peers.add_peer(peer) {
         Err(EspNowError::Error(esp_now::Error::PeerListFull)) => {
-            // This never gives the broadcast address.
+            // `fetch_peer` never returns the broadcast address, so that entry is not evicted.
             peers.remove_peer(&peers.fetch_peer(true)?.peer_address)?;
             peers.add_peer(peer)
         }

@@ -1,4 +1,4 @@
-//! Why the chip has started, with the message of a panic.
+//! Why the chip booted, including the message of a panic.
 
 use alloc::format;
 use alloc::string::String;
@@ -7,18 +7,18 @@ use core::fmt::Write;
 use esp_hal::rtc_cntl::SocResetReason as Reason;
 use meshbed_board::ResetCause;
 
-/// Memory that was never written does not start with this.
-const MARK: &str = "panic:";
-const LAST_WORDS_BYTES: usize = 160;
+/// Distinguishes a saved panic message from uninitialised memory.
+const MARKER: &str = "panic:";
+const SAVED_PANIC_BYTES: usize = 160;
 
-/// The mark, a panic's message, and zeros. A software reset leaves this memory as it is.
+/// The marker, a panic's message, and zero padding. This memory survives a software reset.
 #[esp_hal::ram(unstable(rtc_fast, persistent))]
-static mut LAST_WORDS: [u8; LAST_WORDS_BYTES] = [0; LAST_WORDS_BYTES];
+static mut SAVED_PANIC: [u8; SAVED_PANIC_BYTES] = [0; SAVED_PANIC_BYTES];
 
-/// Call it once, at the start.
+/// Returns the cause of the last reset, and clears any saved panic message. Call it once, at boot.
 pub fn cause() -> ResetCause {
-    let words = swap_last_words([0; LAST_WORDS_BYTES]);
-    if let Some(message) = words.strip_prefix(MARK.as_bytes()) {
+    let saved = swap_saved_panic([0; SAVED_PANIC_BYTES]);
+    if let Some(message) = saved.strip_prefix(MARKER.as_bytes()) {
         return ResetCause::Panic(String::from_utf8_lossy(message).trim_end_matches('\0').into());
     }
     match esp_hal::system::reset_reason() {
@@ -31,30 +31,32 @@ pub fn cause() -> ResetCause {
     }
 }
 
-/// It uses no heap, because the lack of one may be the trouble.
+/// Saves the message and resets the chip. It does not allocate, because the panic may be caused by
+/// a full heap.
 #[panic_handler]
 fn panic(panic: &core::panic::PanicInfo) -> ! {
-    let mut words = [0; LAST_WORDS_BYTES];
-    let mut writer = Truncating(words.iter_mut());
-    let _ = write!(writer, "{MARK}{}", panic.message());
-    if let Some(place) = panic.location() {
-        let file = place.file().rsplit('/').next().unwrap_or_default();
-        let _ = write!(writer, " ({file}:{})", place.line());
+    let mut saved = [0; SAVED_PANIC_BYTES];
+    let mut writer = TruncatingWriter(saved.iter_mut());
+    let _ = write!(writer, "{MARKER}{}", panic.message());
+    if let Some(location) = panic.location() {
+        let file = location.file().rsplit('/').next().unwrap_or_default();
+        let _ = write!(writer, " ({file}:{})", location.line());
     }
-    swap_last_words(words);
+    swap_saved_panic(saved);
     esp_hal::system::software_reset()
 }
 
-fn swap_last_words(words: [u8; LAST_WORDS_BYTES]) -> [u8; LAST_WORDS_BYTES] {
-    // SAFETY: the chip has one core, any bytes are valid, and a panic never returns to what it broke into.
-    unsafe { (&raw mut LAST_WORDS).replace(words) }
+fn swap_saved_panic(saved: [u8; SAVED_PANIC_BYTES]) -> [u8; SAVED_PANIC_BYTES] {
+    // SAFETY: the chip has one core, any bytes are valid, and a panic never returns to the code
+    // that it interrupted.
+    unsafe { (&raw mut SAVED_PANIC).replace(saved) }
 }
 
-struct Truncating<'a>(core::slice::IterMut<'a, u8>);
+struct TruncatingWriter<'a>(core::slice::IterMut<'a, u8>);
 
-impl Write for Truncating<'_> {
+impl Write for TruncatingWriter<'_> {
     fn write_str(&mut self, text: &str) -> core::fmt::Result {
-        text.bytes().zip(&mut self.0).for_each(|(byte, place)| *place = byte);
+        text.bytes().zip(&mut self.0).for_each(|(byte, slot)| *slot = byte);
         Ok(())
     }
 }

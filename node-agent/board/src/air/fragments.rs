@@ -1,45 +1,47 @@
-//! IP packets, whole if they fit one frame and in pieces if not.
+//! Fragmentation and reassembly of IP packets that do not fit one ESP-NOW frame.
 //!
-//! A board sends one frame at a time and one packet after another. So a sender has at most one packet
-//! under way, and its pieces come in order or not at all.
+//! A board sends one frame at a time, and finishes a packet before it starts the next. So a sender
+//! has at most one packet in progress, and its fragments arrive in order or not at all.
 
 use alloc::vec::Vec;
 
 use super::{FRAGMENT, HardwareAddress, MAX_FRAME_BYTES};
 use crate::limits::REASSEMBLY_SLOTS;
 
-/// The largest payload of a flow, in UDP and IPv6.
+/// The largest packet: a flow's largest payload, plus UDP and IPv6 headers.
 pub const MAX_PACKET_BYTES: usize = meshbed_node::MAX_PAYLOAD_BYTES as usize + 8 + 40;
 
-/// The kind, the packet's number, the piece's number from 0, and the number of pieces.
+/// One byte each for the frame type, the packet number, the fragment index and the fragment count.
 const HEADER_BYTES: usize = 4;
-const PIECE_BYTES: usize = MAX_FRAME_BYTES - HEADER_BYTES;
-/// How long a packet waits for its next piece. A packet's number takes longer to come round.
-const PATIENCE_US: u64 = 500_000;
+const FRAGMENT_PAYLOAD_BYTES: usize = MAX_FRAME_BYTES - HEADER_BYTES;
+/// How long to wait for a packet's next fragment. Packet numbers take longer than this to wrap, so
+/// fragments of two packets cannot be mixed.
+const REASSEMBLY_TIMEOUT_US: u64 = 500_000;
 
-/// Frame `index` of the IP packet that its sender numbers `number`. `None` after the last.
+/// Returns frame `index` of an IP packet, or `None` past the last frame. `number` is the sender's
+/// sequence number for the packet. A packet that fits one frame is sent without a fragment header.
 pub fn fragment(packet: &[u8], number: u8, index: u8) -> Option<Vec<u8>> {
     if packet.len() <= MAX_FRAME_BYTES {
         return (index == 0).then(|| packet.to_vec());
     }
-    let count = packet.len().div_ceil(PIECE_BYTES).try_into().ok()?;
-    let piece = packet.chunks(PIECE_BYTES).nth(index.into())?;
-    Some([&[FRAGMENT, number, index, count], piece].concat())
+    let count = packet.len().div_ceil(FRAGMENT_PAYLOAD_BYTES).try_into().ok()?;
+    let payload = packet.chunks(FRAGMENT_PAYLOAD_BYTES).nth(index.into())?;
+    Some([&[FRAGMENT, number, index, count], payload].concat())
 }
 
-/// The first bytes of a packet, if `frame` has them.
+/// The start of an IP packet, if `frame` is an unfragmented packet or a first fragment.
 pub(crate) fn packet_start(frame: &[u8]) -> Option<&[u8]> {
     match frame {
-        [FRAGMENT, _, 0, _, piece @ ..] => Some(piece),
+        [FRAGMENT, _, 0, _, payload @ ..] => Some(payload),
         [first, ..] if matches!(first >> 4, 4 | 6) => Some(frame),
         _ => None,
     }
 }
 
-/// Puts packets together again, in bounded memory.
+/// Reassembles fragmented packets, in bounded memory.
 #[derive(Debug, Default)]
 pub struct Reassembler {
-    /// In order of their last piece.
+    /// Incomplete packets, the least recently updated first.
     partial: Vec<Partial>,
     displaced: u64,
 }
@@ -55,14 +57,15 @@ struct Partial {
 }
 
 impl Reassembler {
-    /// Takes any frame, and gives the packet that it is or completes.
+    /// Processes a received frame of any content. Returns the IP packet that the frame is or
+    /// completes.
     pub fn push(&mut self, now_us: u64, sender: HardwareAddress, frame: &[u8]) -> Option<Vec<u8>> {
         self.expire(now_us);
-        // Version 2 of ESP-NOW carries more, but no board of ours sends it.
+        // ESP-NOW version 2 allows longer frames, but this firmware never sends them.
         if frame.len() > MAX_FRAME_BYTES {
             return None;
         }
-        let &[FRAGMENT, number, index, count, ref piece @ ..] = frame else {
+        let &[FRAGMENT, number, index, count, ref payload @ ..] = frame else {
             return packet_start(frame).map(<[u8]>::to_vec);
         };
         let position = self.partial.iter().position(|partial| partial.sender == sender);
@@ -74,17 +77,18 @@ impl Reassembler {
             }
             Some(partial) if index == partial.next_index => partial,
             None if index == 0 && count > 1 => {
-                let capacity = (usize::from(count) * PIECE_BYTES).min(MAX_PACKET_BYTES);
+                let capacity = (usize::from(count) * FRAGMENT_PAYLOAD_BYTES).min(MAX_PACKET_BYTES);
                 let bytes = Vec::with_capacity(capacity);
                 Partial { sender, number, next_index: 0, count, expires_us: 0, bytes }
             }
             _ => return None,
         };
-        if partial.bytes.len() + piece.len() > MAX_PACKET_BYTES {
+        if partial.bytes.len() + payload.len() > MAX_PACKET_BYTES {
             return None;
         }
-        partial.bytes.extend_from_slice(piece);
-        (partial.next_index, partial.expires_us) = (index + 1, now_us + PATIENCE_US);
+        partial.bytes.extend_from_slice(payload);
+        partial.next_index = index + 1;
+        partial.expires_us = now_us + REASSEMBLY_TIMEOUT_US;
         if partial.next_index == count {
             return Some(partial.bytes);
         }
@@ -96,17 +100,17 @@ impl Reassembler {
         None
     }
 
-    /// Frees the packets whose next piece is overdue.
+    /// Drops the incomplete packets whose next fragment is overdue.
     pub fn expire(&mut self, now_us: u64) {
         self.partial.retain(|partial| partial.expires_us > now_us);
     }
 
-    /// The memory that unfinished packets hold.
+    /// The memory allocated to incomplete packets.
     pub fn held_bytes(&self) -> usize {
         self.partial.iter().map(|partial| partial.bytes.capacity()).sum()
     }
 
-    /// How many unfinished packets had to make room for others.
+    /// How many incomplete packets were evicted because all reassembly slots were in use.
     pub fn displaced(&self) -> u64 {
         self.displaced
     }

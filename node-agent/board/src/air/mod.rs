@@ -1,8 +1,8 @@
-//! What goes over ESP-NOW. A frame's first byte tells what it is.
+//! The frames that boards exchange over ESP-NOW. A frame's first byte gives its type.
 //!
-//! - `fragments`: IP packets, whole if they fit one frame and in pieces if not.
-//! - `queue`: the packets that wait for the radio.
-//! - `survey`: the frames that measure links.
+//! - `fragments`: fragmentation and reassembly of IP packets.
+//! - `queue`: the transmit queue.
+//! - `survey`: the frames that measure link quality.
 
 mod fragments;
 mod queue;
@@ -20,17 +20,17 @@ pub(crate) use survey::Surveyor;
 /// A MAC address.
 pub type HardwareAddress = [u8; 6];
 
-/// The address of all boards in range.
+/// The broadcast MAC address.
 pub const BROADCAST: HardwareAddress = [0xff; 6];
-/// The most that every version of ESP-NOW carries.
+/// The largest payload that every version of ESP-NOW supports.
 pub const MAX_FRAME_BYTES: usize = 250;
 
-/// ESP-NOW's default, which the firmware keeps.
+/// ESP-NOW's default bit rate, which the firmware does not change.
 pub(crate) const RATE: Rate = Rate::SLOWEST_DSSS;
 /// MAC header, category, OUI, random value, the vendor element's header, and checksum.
 const OVERHEAD_BYTES: u64 = 24 + 1 + 3 + 4 + 7 + 4;
 
-// An IP packet starts with 0x4_ or 0x6_.
+// Frame types. They differ from the first byte of an IP packet, which is 0x4_ or 0x6_.
 const FRAGMENT: u8 = 0xf1;
 const SURVEY_BROADCAST: u8 = 0xf2;
 const SURVEY_ECHO: u8 = 0xf3;
@@ -39,37 +39,37 @@ const SURVEY_ECHO: u8 = 0xf3;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transmission {
-    /// A board, or [`BROADCAST`].
+    /// A board's MAC address, or [`BROADCAST`].
     pub receiver: HardwareAddress,
-    /// At most [`MAX_FRAME_BYTES`].
+    /// The payload, of at most [`MAX_FRAME_BYTES`].
     pub bytes: Vec<u8>,
 }
 
-/// A frame that the radio has heard. It may be anybody's, and of any length.
+/// A frame that the radio has received. It may come from any device, and have any length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Reception<'a> {
-    /// Who sent it.
+    /// The source address.
     pub sender: HardwareAddress,
-    /// This board, or [`BROADCAST`].
+    /// The destination address: this board's, or [`BROADCAST`].
     pub receiver: HardwareAddress,
-    /// How strong it was.
+    /// The received signal strength.
     pub signal_dbm: i8,
-    /// What it carried.
+    /// The payload.
     pub bytes: &'a [u8],
 }
 
-/// What became of a [`Transmission`].
+/// The result of a [`Transmission`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
-    /// It was broadcast, or its receiver acknowledged it.
+    /// The frame was broadcast, or its receiver acknowledged it.
     Sent,
-    /// The radio gave up waiting for an acknowledgement.
+    /// The radio ran out of retries without an acknowledgement.
     Unacknowledged,
-    /// The driver did not take it, or never said what became of it.
+    /// The driver rejected the frame, or never reported a result.
     Refused,
 }
 
-/// How long a frame that carries `bytes` takes on the air.
+/// The airtime of a frame with a payload of `bytes`.
 pub(crate) fn frame_us(bytes: usize) -> u64 {
     RATE.frame_us(OVERHEAD_BYTES + bytes as u64)
 }

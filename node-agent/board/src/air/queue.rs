@@ -1,4 +1,4 @@
-//! The packets that wait for the radio.
+//! The transmit queue.
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
@@ -8,17 +8,17 @@ use meshbed_node::Frame;
 use super::fragment;
 use crate::limits::{QUEUE_BYTES, QUEUE_PACKETS};
 
-/// First in, first out, and the newcomer is dropped when it is full.
+/// A first-in, first-out queue of packets, with tail drop.
 #[derive(Default)]
 pub(crate) struct SendQueue {
     packets: VecDeque<Frame>,
-    /// The first packet's number, and how many of its pieces have been sent.
+    /// The sequence number of the packet at the head, and how many of its fragments have been sent.
     number: u8,
-    pieces_sent: u8,
+    fragments_sent: u8,
 }
 
 impl SendQueue {
-    /// Gives the packet back if there is no room.
+    /// Appends a packet, or returns it as the error if the queue is full.
     pub fn push(&mut self, packet: Frame) -> Result<(), Frame> {
         if self.len() == QUEUE_PACKETS || self.bytes() + packet.bytes.len() > QUEUE_BYTES {
             return Err(packet);
@@ -31,7 +31,7 @@ impl SendQueue {
         self.packets.len()
     }
 
-    /// How many packets of the present mean size it has room for.
+    /// How many packets the queue can hold, at the mean size of the packets now in it.
     pub fn capacity(&self) -> usize {
         (QUEUE_BYTES * self.len())
             .checked_div(self.bytes())
@@ -39,28 +39,29 @@ impl SendQueue {
             .min(QUEUE_PACKETS)
     }
 
-    /// The first packet, and its next piece.
-    pub fn next_piece(&self) -> Option<(&Frame, Vec<u8>)> {
+    /// The packet at the head, and its next fragment.
+    pub fn next_fragment(&self) -> Option<(&Frame, Vec<u8>)> {
         let packet = self.packets.front()?;
-        Some((packet, fragment(&packet.bytes, self.number, self.pieces_sent)?))
+        Some((packet, fragment(&packet.bytes, self.number, self.fragments_sent)?))
     }
 
-    /// Whether no piece of the first packet has been sent.
+    /// Whether no fragment of the packet at the head has been sent yet.
     pub fn is_between_packets(&self) -> bool {
-        self.pieces_sent == 0
+        self.fragments_sent == 0
     }
 
-    /// Moves on by one piece. After a packet's last, the next packet is first.
+    /// Marks one fragment as sent, and removes the packet if that was its last fragment.
     pub fn advance(&mut self) {
-        self.pieces_sent += 1;
-        if self.next_piece().is_none() {
+        self.fragments_sent += 1;
+        if self.next_fragment().is_none() {
             self.pop();
         }
     }
 
-    /// Takes out the first packet, however much of it has been sent.
+    /// Removes the packet at the head, even if it has been partly sent.
     pub fn pop(&mut self) -> Option<Frame> {
-        (self.number, self.pieces_sent) = (self.number.wrapping_add(1), 0);
+        self.number = self.number.wrapping_add(1);
+        self.fragments_sent = 0;
         self.packets.pop_front()
     }
 

@@ -1,4 +1,4 @@
-//! A board's part in measuring the links of a fleet, as `Survey` in `device.proto` describes it.
+//! A board's part in a link survey. `Survey` in `device.proto` describes the procedure.
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
@@ -12,7 +12,7 @@ use super::{
     Transmission,
 };
 
-/// Their report must fit the room that records leave in the outbox.
+/// Limited so that the report fits the part of the serial outbox that records cannot use.
 const MAX_PEERS: usize = 64;
 const ECHOES: u32 = 3;
 
@@ -21,7 +21,7 @@ pub(crate) struct Surveyor {
     first_us: u64,
     random: Xoshiro128PlusPlus,
     next_index: u32,
-    /// When that broadcast is due. `None` once it waits only for the radio.
+    /// When broadcast `next_index` is due. `None` once it is due, and only waits for the radio.
     next_us: Option<u64>,
     is_broadcasting: bool,
     sent: u32,
@@ -32,23 +32,24 @@ pub(crate) struct Surveyor {
 #[derive(Default)]
 struct Peer {
     address: HardwareAddress,
-    broadcasts: Tally,
-    echoes: Tally,
+    broadcasts: FrameCounter,
+    echoes: FrameCounter,
     signal_sum_dbm: i64,
 }
 
-/// Frames come in order, so one whose number does not rise is a repeat.
+/// Counts distinct frames. Frames arrive in order, so an index that does not rise is a duplicate.
 #[derive(Default)]
-struct Tally {
+struct FrameCounter {
     count: u32,
     last: Option<u32>,
 }
 
-impl Tally {
+impl FrameCounter {
     fn add(&mut self, index: u32) -> bool {
         let is_new = Some(index) > self.last;
         if is_new {
-            (self.count, self.last) = (self.count + 1, Some(index));
+            self.count += 1;
+            self.last = Some(index);
         }
         is_new
     }
@@ -80,7 +81,7 @@ impl Surveyor {
         self.next_us.unwrap_or(u64::MAX).min(self.end_us())
     }
 
-    /// It gives the result when the survey is over.
+    /// Returns the result once the survey is over.
     pub fn handle_timeout(&mut self, now_us: u64) -> Option<Surveyed> {
         self.next_us.take_if(|next_us| *next_us <= now_us);
         let report = |peer: &Peer| SurveyedPeer {
@@ -154,7 +155,7 @@ impl Surveyor {
         [&[kind][..], &self.survey.request.to_be_bytes(), &index.to_be_bytes()].concat()
     }
 
-    /// The kind and number of a frame of this survey.
+    /// The frame's type and index, if the frame belongs to this survey.
     fn parse(&self, frame: &[u8]) -> Option<(u8, u32)> {
         let (kind, rest) = frame.split_first()?;
         let rest = rest.strip_prefix(&self.survey.request.to_be_bytes())?;

@@ -1,9 +1,9 @@
-//! A board, from one start to its next reset.
+//! The state of a board, from boot until the next reset.
 //!
-//! - this file: what the chip's loop calls.
-//! - `orders`: what the bridge's messages make it do.
+//! - this file: the methods that the firmware's main loop calls.
+//! - `commands`: handling the bridge's messages.
 
-mod orders;
+mod commands;
 
 use alloc::boxed::Box;
 use alloc::format;
@@ -20,17 +20,19 @@ use crate::plan::PartialPlan;
 use crate::run::Run;
 use crate::sensor::Sensor;
 use crate::serial::BoardEnd;
-use crate::{Chip, Identity, Tuning, examination};
+use crate::{Chip, Identity, Tuning, self_checks};
 
 const STATUS_INTERVAL_US: u64 = 2_000_000;
 
-/// The firmware. Its clock is microseconds since the chip started.
+/// The firmware's logic. All times are microseconds since the chip booted.
 ///
-/// The chip calls, in a loop:
+/// The firmware's main loop calls:
 ///
-/// 1. a `handle_*` method when bytes or a frame arrive, a frame has been sent, or [`poll_timeout`] comes;
-/// 2. [`poll_serial`] whenever the port can take more. While it cannot, all else goes on;
-/// 3. [`poll_transmission`], and then [`handle_outcome`] once for each frame that it gives.
+/// 1. a `handle_*` method when serial bytes or a frame arrive, a frame has been sent, or the time
+///    from [`poll_timeout`] is reached;
+/// 2. [`poll_serial`] whenever the serial port can accept more bytes. A blocked port must not hold
+///    up the other calls;
+/// 3. [`poll_transmission`], and then [`handle_outcome`] once for each frame that it returns.
 ///
 /// [`poll_timeout`]: Self::poll_timeout
 /// [`poll_serial`]: Self::poll_serial
@@ -49,9 +51,9 @@ pub struct Board<C> {
 
 struct Setup {
     /// The radio's settings outside runs.
-    usual: Tuning,
-    /// What the radio does now.
-    tuned: Result<Tuning, String>,
+    default_radio: Tuning,
+    /// The radio's current settings, as read back from the driver.
+    actual_radio: Result<Tuning, String>,
     sensor: Option<Result<Sensor, String>>,
     next_status_us: u64,
 }
@@ -65,7 +67,7 @@ enum Task {
 }
 
 impl<C: Chip> Board<C> {
-    /// A board that waits for a bridge, and is silent until then.
+    /// Creates a board that sends nothing until a bridge contacts it.
     pub fn new(chip: C, identity: Identity) -> Self {
         Self {
             chip,
@@ -77,30 +79,30 @@ impl<C: Chip> Board<C> {
         }
     }
 
-    /// Takes bytes from the serial line, whatever they are.
+    /// Processes bytes from the serial line. Invalid bytes are dropped and counted.
     pub fn handle_serial(&mut self, now_us: u64, bytes: &[u8]) {
         for byte in bytes {
             if self.line.handle_byte(now_us, *byte) {
                 while let Some(message) = self.line.poll_message() {
-                    self.obey(now_us, message);
+                    self.handle_message(now_us, message);
                 }
             }
         }
-        self.catch_up(now_us);
+        self.run_expired_timers(now_us);
     }
 
-    /// Takes a frame from the air, whatever it is.
+    /// Processes a frame from the radio. An invalid or foreign frame is ignored.
     pub fn handle_reception(&mut self, now_us: u64, reception: Reception<'_>) {
-        self.catch_up(now_us);
+        self.run_expired_timers(now_us);
         match &mut self.task {
             Task::Run(run) => run.handle_reception(now_us, reception),
             Task::Survey(surveyor) => surveyor.handle_reception(reception),
             Task::Idle | Task::Loading(_) => {}
         }
-        self.report();
+        self.send_records();
     }
 
-    /// Takes the radio's word on the last frame.
+    /// Processes the result of the last transmission.
     pub fn handle_outcome(&mut self, now_us: u64, outcome: Outcome) {
         self.is_transmitting = false;
         match &mut self.task {
@@ -108,10 +110,10 @@ impl<C: Chip> Board<C> {
             Task::Survey(surveyor) => surveyor.handle_outcome(outcome),
             Task::Idle | Task::Loading(_) => {}
         }
-        self.report();
+        self.send_records();
     }
 
-    /// Does whatever is due.
+    /// Runs every timer that has expired.
     pub fn handle_timeout(&mut self, now_us: u64) {
         self.line.handle_timeout(now_us);
         let Some(setup) = &mut self.setup else { return };
@@ -136,7 +138,7 @@ impl<C: Chip> Board<C> {
             }
             Task::Idle | Task::Loading(_) => {}
         }
-        self.report();
+        self.send_records();
     }
 
     /// When [`Self::handle_timeout`] is due. `u64::MAX` is never.
@@ -158,7 +160,7 @@ impl<C: Chip> Board<C> {
         self.line.poll_bytes(now_us)
     }
 
-    /// The next frame for the radio, unless that still has the last one.
+    /// The next frame for the radio. `None` while the previous frame's outcome is pending.
     pub fn poll_transmission(&mut self, now_us: u64) -> Option<Transmission> {
         let transmission = match &mut self.task {
             _ if self.is_transmitting => None,
@@ -170,17 +172,18 @@ impl<C: Chip> Board<C> {
         Some(transmission)
     }
 
-    fn catch_up(&mut self, now_us: u64) {
+    fn run_expired_timers(&mut self, now_us: u64) {
         if self.poll_timeout() <= now_us {
             self.handle_timeout(now_us);
         }
     }
 
-    /// Hands the run's records to the line.
+    /// Queues the run's new records on the serial line, and halts the run if they do not fit.
     ///
-    /// A node that went on while its records were lost would count as one that received nothing. So it
-    /// halts, and is as absent from the mesh as it is from the results until the bridge resumes it.
-    fn report(&mut self) {
+    /// If the node kept running while its records were lost, the results would show a node that
+    /// received nothing. Halted, it is absent from both the mesh and the results until the bridge
+    /// resumes it.
+    fn send_records(&mut self) {
         let Task::Run(run) = &mut self.task else { return };
         let mut records = run.stack.node.take_records().into_iter();
         if !records.all(|record| self.line.send(Message::Record(record))) {
@@ -194,10 +197,12 @@ impl<C: Chip> Board<C> {
         }
     }
 
-    /// Frees the task's memory, and gives the radio its usual settings again.
+    /// Frees the task's memory, and restores the radio's default settings.
     fn end_task(&mut self) {
         match core::mem::replace(&mut self.task, Task::Idle) {
-            Task::Survey(surveyor) => self.refuse_survey(surveyor.request(), "it was broken off"),
+            Task::Survey(surveyor) => {
+                self.reject_survey(surveyor.request(), "the survey was interrupted")
+            }
             Task::Run(_) => self.tune(None),
             Task::Idle | Task::Loading(_) => {}
         }
@@ -205,10 +210,10 @@ impl<C: Chip> Board<C> {
 
     fn tune(&mut self, tx_power_dbm: Option<f64>) {
         let Some(setup) = &mut self.setup else { return };
-        let wanted_dbm = tx_power_dbm.unwrap_or(setup.usual.tx_power_dbm);
+        let wanted_dbm = tx_power_dbm.unwrap_or(setup.default_radio.tx_power_dbm);
         let range = crate::TX_POWER_DBM;
         let tx_power_dbm = wanted_dbm.max(*range.start()).min(*range.end());
-        setup.tuned = self.chip.tune(Tuning { tx_power_dbm, ..setup.usual });
+        setup.actual_radio = self.chip.tune(Tuning { tx_power_dbm, ..setup.default_radio });
     }
 
     fn reply(&mut self, body: Reply) {
@@ -223,11 +228,11 @@ impl<C: Chip> Board<C> {
         self.sensor().map(|sensor| sensor.meter.totals(now_us))
     }
 
-    /// The bridge adds the backlog.
+    /// `backlog_records` is left at 0 for the bridge to fill in.
     fn status(&self, now_us: u64) -> DeviceStatus {
-        let tuned = self.setup.as_ref().and_then(|setup| setup.tuned.as_ref().ok());
+        let actual_radio = self.setup.as_ref().and_then(|setup| setup.actual_radio.as_ref().ok());
         DeviceStatus {
-            radio: Some(examination::radio_state(tuned.copied())),
+            radio: Some(self_checks::radio_state(actual_radio.copied())),
             power: self.power(now_us),
             ..DeviceStatus::default()
         }

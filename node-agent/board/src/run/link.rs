@@ -1,4 +1,4 @@
-//! A node's packets, on their way to and from the air.
+//! The link layer of a run: passing packets between the node and the radio.
 
 use meshbed_node::{Frame, Instant};
 use meshbed_proto::record::Body;
@@ -9,17 +9,19 @@ use super::Run;
 use crate::air::{self, BROADCAST, Outcome, RATE, Reception, Transmission};
 
 impl Run {
-    /// The gate is below the protocol, and above the radio's acknowledgements, as on Linux.
+    /// Passes a received frame through the link gate to the node. As on Linux, the gate is below
+    /// the protocol but above the radio, which has already acknowledged the frame.
     pub fn handle_reception(&mut self, now_us: u64, reception: Reception<'_>) {
         let Some(now) = self.time_at(now_us) else { return };
         let sender = self.peers.iter().position(|address| *address == reception.sender);
         let Some(sender) = sender.map(|sender| sender as u32) else { return };
         let is_unicast = reception.receiver != BROADCAST;
-        let passage = self.gate.open().find(|(peer, _)| *peer == sender).map(|(_, shares)| shares);
+        let delivery =
+            self.gate.open().find(|(peer, _)| *peer == sender).map(|(_, delivery)| delivery);
         let is_up = self.stack.node.is_up();
-        let Some(passage) = passage.filter(|_| is_up) else {
+        let Some(delivery) = delivery.filter(|_| is_up) else {
             let cause = if is_up { LossCause::LinkGone } else { LossCause::DeadNode };
-            return self.turn_away(now, air::packet_start(reception.bytes), cause);
+            return self.record_gate_drop(now, air::packet_start(reception.bytes), cause);
         };
 
         self.airtime.receive_us += air::frame_us(reception.bytes.len());
@@ -29,10 +31,11 @@ impl Run {
         let Some(packet) = self.reassembler.push(now_us, reception.sender, reception.bytes) else {
             return;
         };
-        // Whole packets are thinned, so that a share means the same whatever their size.
-        let share = if is_unicast { passage.unicast } else { passage.broadcast };
-        if self.random.random::<f32>() >= share {
-            return self.turn_away(now, Some(&packet), LossCause::LossyLink);
+        // The gate drops whole packets, not fragments, so its loss rate does not depend on packet
+        // size.
+        let probability = if is_unicast { delivery.unicast } else { delivery.broadcast };
+        if self.random.random::<f32>() >= probability {
+            return self.record_gate_drop(now, Some(&packet), LossCause::LossyLink);
         }
         self.stack.node.handle_radio_link(LinkReport {
             peer: sender,
@@ -45,7 +48,7 @@ impl Run {
 
     pub fn poll_transmission(&mut self, now_us: u64) -> Option<Transmission> {
         let now = self.time_at(now_us)?;
-        let (packet, bytes) = self.queue.next_piece()?;
+        let (packet, bytes) = self.queue.next_fragment()?;
         if self.captures && self.queue.is_between_packets() {
             let frame = packet.to_ethernet(self.stack.node.number());
             self.stack.node.record(now, Body::Frame(frame));
@@ -55,12 +58,12 @@ impl Run {
         Some(Transmission { receiver: *receiver.unwrap_or(&BROADCAST), bytes })
     }
 
-    /// A packet of which one piece fails is given up.
+    /// Processes the result of a transmission. If one fragment fails, the whole packet is dropped.
     pub fn handle_outcome(&mut self, now_us: u64, outcome: Outcome) {
         let Some((now, bytes)) = self.time_at(now_us).zip(self.in_flight_bytes.take()) else {
             return;
         };
-        let receiver = self.queue.next_piece().and_then(|(packet, _)| packet.receiver);
+        let receiver = self.queue.next_fragment().and_then(|(packet, _)| packet.receiver);
         if outcome != Outcome::Refused {
             self.airtime.transmit_us += air::frame_us(bytes);
         }
@@ -74,25 +77,26 @@ impl Run {
             (Outcome::Unacknowledged, Some(peer)) => {
                 self.report_unicast(peer, 1);
                 let packet = self.queue.pop();
-                self.lose(now, packet, LossCause::LinkGone);
+                self.record_loss(now, packet, LossCause::LinkGone);
                 self.stack.node.handle_link_failure(now, peer);
             }
             (Outcome::Refused, _) | (Outcome::Unacknowledged, None) => {
                 let packet = self.queue.pop();
                 self.dropped = self.dropped.saturating_add(receiver.is_none().into());
-                self.lose(now, packet, LossCause::Testbed);
+                self.record_loss(now, packet, LossCause::Testbed);
             }
         }
     }
 
-    /// Queues what the node has to send. A node that is down is silent at once.
+    /// Moves the node's outgoing packets to the transmit queue. If the node is down, the queue is
+    /// emptied, so that the node stops transmitting at once.
     pub(super) fn enqueue(&mut self, now: Instant) {
         while let Some(packet) = self.stack.poll_frame() {
             if packet.receiver.is_some_and(|node| node as usize >= self.peers.len()) {
-                self.lose(now, Some(packet), LossCause::NoRoute);
+                self.record_loss(now, Some(packet), LossCause::NoRoute);
             } else {
-                let refused = self.queue.push(packet).err();
-                self.lose(now, refused, LossCause::Queue);
+                let overflow = self.queue.push(packet).err();
+                self.record_loss(now, overflow, LossCause::Queue);
             }
         }
         if !self.stack.node.is_up() {
@@ -104,7 +108,7 @@ impl Run {
         self.in_flight_bytes = None;
         while self.queue.len() > 0 {
             let packet = self.queue.pop();
-            self.lose(now, packet, cause);
+            self.record_loss(now, packet, cause);
         }
     }
 
@@ -117,14 +121,15 @@ impl Run {
         });
     }
 
-    fn lose(&mut self, now: Instant, frame: Option<Frame>, cause: LossCause) {
+    fn record_loss(&mut self, now: Instant, frame: Option<Frame>, cause: LossCause) {
         if let Some(packet) = frame.and_then(|frame| frame.packet) {
             self.stack.node.handle_loss(now, packet, cause);
         }
     }
 
-    /// Records the loss if `start` is that of a flow's packet. Its sender has seen it acknowledged.
-    fn turn_away(&mut self, now: Instant, start: Option<&[u8]>, cause: LossCause) {
+    /// Records a received packet that the gate drops, if `start` is the start of a flow's packet.
+    /// The sender cannot record this loss, because its frame was acknowledged.
+    fn record_gate_drop(&mut self, now: Instant, start: Option<&[u8]>, cause: LossCause) {
         let header_bytes = self.family.header_bytes() as usize;
         let payload = start.and_then(|start| {
             let port = start.get(header_bytes - 6..header_bytes - 4)?;

@@ -1,7 +1,7 @@
-//! A node, wired to the radio.
+//! One run on a board: a node connected to the radio.
 //!
-//! - this file: its plan and its clock.
-//! - `link`: its packets, on their way to and from the air.
+//! - this file: the run's plan, clock and timers.
+//! - `link`: passing packets between the node and the radio.
 
 mod link;
 
@@ -22,31 +22,33 @@ use rand_xoshiro::Xoshiro128PlusPlus;
 use crate::air::{HardwareAddress, Reassembler, SendQueue};
 use crate::plan::{self, Refusal};
 
-/// A start that comes later than this is an outage. What was due until then would not fit the memory.
-const LATEST_START: Duration = Duration::from_millis(1500);
+/// A start that is later than this is handled as an outage, because catching up on everything that
+/// was due in the meantime would not fit in memory.
+const MAX_START_DELAY: Duration = Duration::from_millis(1500);
 
 pub(crate) struct Run {
     pub id: u64,
     pub stack: Stack,
-    /// For the run's log, once it starts.
+    /// A warning to write to the run's log when the run starts.
     pub warning: Option<String>,
     gate: Gate,
-    /// By node number.
+    /// Every node's MAC address, by node number.
     peers: Vec<HardwareAddress>,
     family: Family,
     captures: bool,
-    /// Experiment time 0 on the board's clock. After a reset it lies before that clock's own 0.
+    /// Experiment time 0 on the board's clock. It is negative if the board has reset during the
+    /// run.
     start_us: Option<i64>,
     end: Instant,
-    has_begun: bool,
+    has_handled_timeout: bool,
     queue: SendQueue,
-    /// The size of the frame of the queue's first packet that the radio has.
+    /// The size of the frame that the radio is sending, which belongs to the head of the queue.
     in_flight_bytes: Option<usize>,
     reassembler: Reassembler,
-    /// Thins what the gate lets in.
+    /// Decides which packets the gate drops on a lossy link.
     random: Xoshiro128PlusPlus,
     airtime: Airtime,
-    /// Packets that the board lost, and not the air, beside the reassembler's and those with a record.
+    /// Packets dropped inside the board that have no loss record. The reassembler counts its own.
     dropped: u64,
 }
 
@@ -68,7 +70,7 @@ impl Run {
             captures: plan.capture,
             start_us: None,
             end: Instant::from_micros(plan.duration_us),
-            has_begun: false,
+            has_handled_timeout: false,
             queue: SendQueue::default(),
             in_flight_bytes: None,
             reassembler: Reassembler::default(),
@@ -96,7 +98,7 @@ impl Run {
             cause: String::from("the start reached the board late"),
             ..Resumption::default()
         };
-        let is_late = now - Instant::ZERO > LATEST_START;
+        let is_late = now - Instant::ZERO > MAX_START_DELAY;
         if let Some(resumption) = start.resumption.or_else(|| is_late.then(late)) {
             self.stack.node.resume(now, &resumption);
             self.gate.advance(now);
@@ -112,13 +114,13 @@ impl Run {
         self.stack.node.stop_at(now, at);
     }
 
-    /// On the board's clock.
+    /// The next deadline, on the board's clock.
     pub fn poll_timeout(&self) -> u64 {
         let due = self.stack.node.poll_timeout().min(self.gate.poll_timeout());
         self.start_us.map_or(u64::MAX, |start_us| due.as_micros().saturating_add_signed(start_us))
     }
 
-    /// `power` is the sensor's totals, and `is_fresh` says that it has just been read.
+    /// `power` is the sensor's totals, and `is_fresh` is true if the sensor has just been read.
     pub fn handle_timeout(
         &mut self,
         now_us: u64,
@@ -127,7 +129,7 @@ impl Run {
         heap_used: impl Fn() -> Option<usize>,
     ) {
         let Some(now) = self.time_at(now_us) else { return };
-        let is_first = !core::mem::replace(&mut self.has_begun, true);
+        let is_first = !core::mem::replace(&mut self.has_handled_timeout, true);
         if let Some(totals) = power.filter(|_| is_fresh || is_first) {
             self.stack.node.handle_power(now, totals);
         }
@@ -153,7 +155,7 @@ impl Run {
         self.enqueue(now);
     }
 
-    /// `None` before the start.
+    /// Converts the board's clock to experiment time. `None` before the run starts.
     fn time_at(&self, now_us: u64) -> Option<Instant> {
         now_us.checked_add_signed(self.start_us?.checked_neg()?).map(Instant::from_micros)
     }

@@ -1,4 +1,5 @@
-//! The board's end of the line. It speaks only once a bridge has.
+//! The board's end of the serial line. It sends nothing until it has received a frame from a
+//! bridge.
 
 use alloc::vec::Vec;
 
@@ -7,7 +8,7 @@ use meshbed_proto::{board_message, bridge_message};
 use prost::Message;
 
 use super::stream::Stream;
-use super::{Deframer, MAX_ORDER_BYTES, VERSION, encode_frame};
+use super::{Deframer, MAX_BRIDGE_MESSAGE_BYTES, VERSION, encode_frame};
 use crate::limits::{OUTBOX_BYTES, RECORD_BYTES};
 
 pub(crate) struct BoardEnd {
@@ -15,31 +16,31 @@ pub(crate) struct BoardEnd {
     session: Option<u32>,
     deframer: Deframer,
     stream: Stream,
-    /// A frame came that was not of this boot or version. An answer tells the bridge of ours.
-    owes_introduction: bool,
+    /// A frame arrived with another boot ID or version, so the board must reply with its own.
+    must_announce_boot: bool,
     clock_reply: Option<ClockReply>,
 }
 
 impl BoardEnd {
     pub fn new(boot: u32) -> Self {
         Self {
-            // A bridge that has heard no board says 0.
+            // 0 is reserved: a bridge sends it until it has heard from a board.
             boot: boot.max(1),
             session: None,
             deframer: Deframer::default(),
             stream: Stream::default(),
-            owes_introduction: false,
+            must_announce_boot: false,
             clock_reply: None,
         }
     }
 
-    /// Takes the next byte. It says whether that completed a frame of the session.
+    /// Processes one received byte. Returns whether it completed a frame of the current session.
     pub fn handle_byte(&mut self, now_us: u64, byte: u8) -> bool {
         let Some(frame) = self.deframer.push(byte).filter(|frame| !frame.from_board) else {
             return false;
         };
         if frame.version != VERSION || frame.boot != self.boot {
-            self.owes_introduction = true;
+            self.must_announce_boot = true;
             return false;
         }
         if self.session.replace(frame.session) != Some(frame.session) {
@@ -54,11 +55,11 @@ impl BoardEnd {
 
     pub fn poll_message(&mut self) -> Option<bridge_message::Body> {
         loop {
-            match self.stream.next_message::<BridgeMessage>(MAX_ORDER_BYTES) {
+            match self.stream.next_message::<BridgeMessage>(MAX_BRIDGE_MESSAGE_BYTES) {
                 Ok(Some(BridgeMessage { body: None })) => {}
                 Ok(message) => return message?.body,
                 Err(_) => {
-                    // To the bridge this is a reset, after which it starts again.
+                    // The bridge sees a new boot ID as a reset, and starts a new session.
                     *self = Self::new(self.boot.wrapping_add(1));
                     return None;
                 }
@@ -66,11 +67,12 @@ impl BoardEnd {
         }
     }
 
-    /// Queues a message, and says whether there was room. Records leave some for the others.
+    /// Queues a message, and returns whether it fitted. Records may not fill the whole outbox, so
+    /// that other messages can still be sent.
     pub fn send(&mut self, body: board_message::Body) -> bool {
         let room = match body {
             board_message::Body::Record(_) => RECORD_BYTES,
-            // A halt must always be told.
+            // The bridge must always learn of a halt.
             board_message::Body::Halted(_) => usize::MAX,
             _ => OUTBOX_BYTES - 256,
         };
@@ -84,7 +86,7 @@ impl BoardEnd {
         fits
     }
 
-    /// Whether the bridge has nearly all that was sent.
+    /// Whether the bridge has acknowledged nearly everything that was queued.
     pub fn is_keeping_up(&self) -> bool {
         self.stream.backlog_bytes() < 1024
     }
@@ -99,7 +101,7 @@ impl BoardEnd {
 
     pub fn poll_bytes(&mut self, now_us: u64) -> Option<Vec<u8>> {
         let clock_reply = self.clock_reply.take();
-        let is_wanted = core::mem::take(&mut self.owes_introduction) || clock_reply.is_some();
+        let force = core::mem::take(&mut self.must_announce_boot) || clock_reply.is_some();
         Some(encode_frame(&SerialFrame {
             version: VERSION,
             from_board: true,
@@ -107,7 +109,7 @@ impl BoardEnd {
             session: self.session.unwrap_or(0),
             clock_reply,
             dropped_bytes: clock_reply.map_or(0, |_| self.deframer.dropped_bytes()),
-            ..self.stream.poll_frame(now_us, is_wanted)?
+            ..self.stream.poll_frame(now_us, force)?
         }))
     }
 }

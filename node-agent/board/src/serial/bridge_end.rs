@@ -1,4 +1,4 @@
-//! The bridge's end of the line.
+//! The bridge's end of the serial line.
 
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
@@ -11,50 +11,51 @@ use super::stream::Stream;
 use super::{Deframer, VERSION, encode_frame};
 use crate::limits::OUTBOX_BYTES;
 
-/// Probes come quickly until a session has this many answers, and slowly after.
+/// Clock probes are sent at the quick interval until a session has this many replies.
 const FIRST_PROBES: u32 = 8;
 const QUICK_PROBE_US: u64 = 20_000;
 const SLOW_PROBE_US: u64 = 250_000;
 
-/// What a bridge learns from its line.
+/// An event that a [`BridgeEnd`] reports.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum LineEvent {
-    /// A board has answered that has no session with this end: it is new, or it has reset. What was
-    /// queued for the last one is dropped. The first message must be its setup.
+    /// A board without a session has replied: it is new, or it has reset. Messages that were queued
+    /// for the previous session are dropped. The next message sent must be the board's setup.
     NewSession,
-    /// The board speaks this version of the protocol, and so nothing else is understood.
+    /// The board uses this other version of the serial protocol, so its frames are ignored.
     OtherVersion(u32),
     /// The board read its clock at some time between two readings of the bridge's.
     Clock {
-        /// The bridge's clock before.
+        /// The bridge's clock when it sent the probe.
         sent_us: u64,
-        /// The board's.
+        /// The board's clock when it received the probe.
         board_us: u64,
-        /// The bridge's clock after.
+        /// The bridge's clock when the reply arrived.
         returned_us: u64,
     },
     /// The board's next message.
     Message(Box<board_message::Body>),
 }
 
-/// A session with whichever board is on a line. It outlasts the closing of the port.
+/// A session with whichever board is on a serial line. It survives closing and reopening the port.
 ///
-/// After [`Self::handle_bytes`], [`Self::send`] or [`Self::poll_timeout`], call [`Self::poll_event`]
-/// and [`Self::poll_bytes`] until each gives `None`.
+/// After [`Self::handle_bytes`], [`Self::send`] or [`Self::poll_timeout`], call
+/// [`Self::poll_event`] and [`Self::poll_bytes`] until each returns `None`.
 pub struct BridgeEnd {
     boot: u32,
     session: u32,
     deframer: Deframer,
     stream: Stream,
     next_probe_us: u64,
-    answers: u32,
+    clock_replies: u32,
     dropped_by_board: u64,
     events: VecDeque<LineEvent>,
 }
 
 impl BridgeEnd {
-    /// `random` must differ from that of any earlier bridge of the board.
+    /// `random` seeds the session ID. It must differ from the value of any earlier bridge of the
+    /// board.
     pub fn new(random: u32) -> Self {
         Self {
             boot: 0,
@@ -62,13 +63,13 @@ impl BridgeEnd {
             deframer: Deframer::default(),
             stream: Stream::default(),
             next_probe_us: 0,
-            answers: 0,
+            clock_replies: 0,
             dropped_by_board: 0,
             events: VecDeque::new(),
         }
     }
 
-    /// Takes what was read from the line.
+    /// Processes bytes that were read from the line.
     pub fn handle_bytes(&mut self, now_us: u64, bytes: &[u8]) {
         for byte in bytes {
             if let Some(frame) = self.deframer.push(*byte).filter(|frame| frame.from_board) {
@@ -77,17 +78,18 @@ impl BridgeEnd {
         }
     }
 
-    /// Queues a message of at most [`super::MAX_ORDER_BYTES`] for the present session.
+    /// Queues a message of at most [`super::MAX_BRIDGE_MESSAGE_BYTES`] in the current session.
     pub fn send(&mut self, body: bridge_message::Body) {
         self.stream.push(&BridgeMessage { body: Some(body) });
     }
 
-    /// The next thing that was learnt.
+    /// The next event, if any.
     pub fn poll_event(&mut self) -> Option<LineEvent> {
         self.events.pop_front()
     }
 
-    /// The next frame to write. One that cannot be written may be dropped.
+    /// The next frame to write. The caller may drop a frame that it cannot write, since lost data
+    /// is retransmitted.
     pub fn poll_bytes(&mut self, now_us: u64) -> Option<Vec<u8>> {
         self.stream.handle_timeout(now_us);
         let clock_probe = (now_us >= self.next_probe_us).then(|| {
@@ -104,17 +106,17 @@ impl BridgeEnd {
         }))
     }
 
-    /// When [`Self::poll_bytes`] has more to give, if nothing else happens.
+    /// When to call [`Self::poll_bytes`] again, if there is no input before then.
     pub fn poll_timeout(&self) -> u64 {
         self.stream.poll_timeout().min(self.next_probe_us)
     }
 
-    /// Whether the session has had enough readings of the board's clock to go by.
+    /// Whether the session has enough clock replies to estimate the board's clock offset.
     pub fn is_settled(&self) -> bool {
-        self.answers >= FIRST_PROBES
+        self.clock_replies >= FIRST_PROBES
     }
 
-    /// How many bytes that were no frame this end has dropped, and how many the board has.
+    /// The bytes that were discarded as invalid frames: by this end, and by the board.
     pub fn dropped_bytes(&self) -> (u64, u64) {
         (self.deframer.dropped_bytes(), self.dropped_by_board)
     }
@@ -123,8 +125,9 @@ impl BridgeEnd {
         if frame.version != VERSION {
             return self.events.push_back(LineEvent::OtherVersion(frame.version));
         }
-        // Until the board takes up a session, it may go on speaking in that of an earlier bridge.
-        let was_taken_over = frame.session != self.session && self.answers > 0;
+        // Until the board adopts this session, it may still send frames of an earlier bridge's
+        // session.
+        let was_taken_over = frame.session != self.session && self.clock_replies > 0;
         if frame.boot != self.boot || was_taken_over {
             return self.start_session(frame.boot);
         }
@@ -132,7 +135,7 @@ impl BridgeEnd {
             return;
         }
         if let Some(reply) = frame.clock_reply.filter(|reply| reply.probe <= now_us) {
-            self.answers = self.answers.saturating_add(1);
+            self.clock_replies = self.clock_replies.saturating_add(1);
             self.dropped_by_board = frame.dropped_bytes;
             let (sent_us, board_us) = (reply.probe, reply.clock_us);
             self.events.push_back(LineEvent::Clock { sent_us, board_us, returned_us: now_us });
@@ -150,9 +153,11 @@ impl BridgeEnd {
     }
 
     fn start_session(&mut self, boot: u32) {
-        // A board that has no session says 0.
-        (self.boot, self.session) = (boot, self.session.wrapping_add(1).max(1));
-        (self.answers, self.next_probe_us) = (0, 0);
+        self.boot = boot;
+        // 0 is reserved: a board sends it while it has no session.
+        self.session = self.session.wrapping_add(1).max(1);
+        self.clock_replies = 0;
+        self.next_probe_us = 0;
         self.stream.restart(0);
         self.events.push_back(LineEvent::NewSession);
     }

@@ -1,4 +1,4 @@
-//! Frames with a CRC in COBS, picked out from whatever else is on the line.
+//! Framing with COBS and a CRC, which separates frames from boot messages and noise on the line.
 
 use alloc::vec::Vec;
 
@@ -7,10 +7,10 @@ use meshbed_proto::SerialFrame;
 use prost::Message;
 
 static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
-/// No frame is longer between its zeros.
+/// The longest valid frame, without its zero delimiters.
 const MAX_FRAME_BYTES: usize = 512;
 
-/// The bytes for the line. The zero at the front cuts off any noise that went before.
+/// Encodes a frame for the line. The leading zero separates the frame from any noise before it.
 pub fn encode_frame(frame: &SerialFrame) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(frame.encoded_len() + size_of::<u32>());
     // A vector grows, so this cannot fail.
@@ -19,18 +19,18 @@ pub fn encode_frame(frame: &SerialFrame) -> Vec<u8> {
     cobs::encode_vec_including_sentinels(&bytes)
 }
 
-/// Finds the frames in a line's bytes, and counts the rest.
+/// Extracts frames from a line's bytes, and counts the bytes that belong to no valid frame.
 #[derive(Debug, Default)]
 pub struct Deframer {
-    /// What came since the last zero, as far as a frame could reach.
+    /// The bytes since the last zero, up to the maximum frame length.
     pending: Vec<u8>,
-    /// How much came in all.
+    /// The number of bytes since the last zero, including those that did not fit in `pending`.
     length: u64,
     dropped_bytes: u64,
 }
 
 impl Deframer {
-    /// Takes the next byte, and gives the frame that it ends.
+    /// Processes one byte. Returns a frame if the byte completes a valid one.
     pub fn push(&mut self, byte: u8) -> Option<SerialFrame> {
         if byte != 0 {
             self.length += 1;
@@ -48,7 +48,7 @@ impl Deframer {
         frame?
     }
 
-    /// How many bytes, other than zeros, were no part of a sound frame.
+    /// How many bytes, other than zeros, were not part of a valid frame.
     pub fn dropped_bytes(&self) -> u64 {
         self.dropped_bytes
     }
@@ -57,7 +57,7 @@ impl Deframer {
 fn decode(stuffed: &mut [u8]) -> Option<SerialFrame> {
     let length = cobs::decode_in_place(stuffed).ok()?;
     let (message, checksum) = stuffed.get(..length)?.split_last_chunk()?;
-    // Five bytes of 1 decode to an empty message with a right checksum.
-    let is_sound = !message.is_empty() && CRC.checksum(message).to_le_bytes() == *checksum;
-    is_sound.then(|| SerialFrame::decode(message).ok())?
+    // An empty message is rejected, because five bytes of 1 decode to one with a correct checksum.
+    let is_valid = !message.is_empty() && CRC.checksum(message).to_le_bytes() == *checksum;
+    is_valid.then(|| SerialFrame::decode(message).ok())?
 }

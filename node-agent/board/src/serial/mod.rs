@@ -1,7 +1,7 @@
-//! The serial line between a board and its bridge. Both ends are here, and neither has I/O.
+//! The serial protocol between a board and its bridge. Both ends are here, and neither does I/O.
 //!
-//! - `framing`: frames with a CRC in COBS, picked out from whatever else is on the line.
-//! - `stream`: messages that arrive once and in order, however many frames are lost.
+//! - `framing`: frames with COBS and a CRC.
+//! - `stream`: reliable, in-order delivery of messages over those frames.
 //! - `board_end`, `bridge_end`: sessions, which last until either end restarts.
 
 mod board_end;
@@ -13,7 +13,11 @@ pub(crate) use board_end::BoardEnd;
 pub use bridge_end::{BridgeEnd, LineEvent};
 pub use framing::{Deframer, encode_frame};
 
-/// Rises with each change to the serial or air formats that an older end would misread.
+/// The protocol version. Increase it with each change to the serial or ESP-NOW formats that an
+/// older end would misread.
 pub const VERSION: u32 = 1;
-/// The longest message that a board takes.
-pub const MAX_ORDER_BYTES: usize = 4096;
+/// The longest message that a board accepts from its bridge.
+pub const MAX_BRIDGE_MESSAGE_BYTES: usize = 4096;
+/// The former name of [`MAX_BRIDGE_MESSAGE_BYTES`].
+#[deprecated(since = "0.3.0", note = "renamed to `MAX_BRIDGE_MESSAGE_BYTES`")]
+pub const MAX_ORDER_BYTES: usize = MAX_BRIDGE_MESSAGE_BYTES;

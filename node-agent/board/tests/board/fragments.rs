@@ -1,11 +1,11 @@
-//! Packets in frames of 250 bytes.
+//! Fragmentation into frames of 250 bytes, and reassembly.
 
 use meshbed_board::air::{MAX_FRAME_BYTES, MAX_PACKET_BYTES, Reassembler, fragment};
 use meshbed_board::limits::REASSEMBLY_SLOTS;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use crate::desk::SECOND;
+use crate::harness::SECOND;
 
 const SENDER: [u8; 6] = [2; 6];
 
@@ -18,7 +18,7 @@ fn frames(packet: &[u8], number: u8) -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn a_packet_of_250_bytes_goes_whole_and_one_of_251_in_two_frames() {
+fn a_packet_of_250_bytes_takes_one_frame_and_a_packet_of_251_takes_two() {
     for (length, count) in [(250, 1), (251, 2), (MAX_PACKET_BYTES, 7)] {
         let (packet, mut reassembler) = (packet(length, 0), Reassembler::default());
         let frames = frames(&packet, 9);
@@ -30,7 +30,7 @@ fn a_packet_of_250_bytes_goes_whole_and_one_of_251_in_two_frames() {
 }
 
 #[test]
-fn a_packet_that_lacks_a_piece_expires_and_is_not_completed_by_a_later_one() {
+fn an_incomplete_packet_expires_and_is_not_completed_by_a_later_packet() {
     let mut reassembler = Reassembler::default();
     assert_eq!(reassembler.push(0, SENDER, &frames(&packet(400, 0), 9)[0]), None);
     reassembler.expire(SECOND / 10);
@@ -41,7 +41,7 @@ fn a_packet_that_lacks_a_piece_expires_and_is_not_completed_by_a_later_one() {
 }
 
 #[test]
-fn a_frame_of_1470_bytes_is_ignored_and_spoils_nothing() {
+fn an_oversized_frame_is_ignored_and_does_not_disturb_reassembly() {
     let (expected, mut reassembler) = (packet(400, 0), Reassembler::default());
     let frames = frames(&expected, 9);
     reassembler.push(0, SENDER, &frames[0]);
@@ -53,7 +53,7 @@ fn a_frame_of_1470_bytes_is_ignored_and_spoils_nothing() {
 }
 
 #[test]
-fn a_sender_too_many_displaces_the_longest_silent_and_is_counted() {
+fn one_sender_too_many_evicts_the_oldest_incomplete_packet_and_is_counted() {
     let (frames, mut reassembler) = (frames(&packet(400, 0), 9), Reassembler::default());
     let senders = 0..=REASSEMBLY_SLOTS as u8;
     senders.clone().for_each(|sender| drop(reassembler.push(0, [sender; 6], &frames[0])));
@@ -63,9 +63,9 @@ fn a_sender_too_many_displaces_the_longest_silent_and_is_counted() {
 }
 
 proptest! {
-    /// Each piece is lost (0), heard (1) or heard twice (2), and the senders take turns.
+    /// Each fragment is lost (0), received (1) or duplicated (2), and the senders are interleaved.
     #[test]
-    fn exactly_the_packets_with_all_their_pieces_come_out_unchanged(
+    fn exactly_the_packets_with_all_their_fragments_are_reassembled_unchanged(
         senders in vec(vec((251..=MAX_PACKET_BYTES, vec(prop_oneof![1 => Just(0), 8 => 1..=2], 7)), 1..6), 1..=REASSEMBLY_SLOTS),
     ) {
         let (mut heard, mut expected) = (Vec::new(), Vec::new());
@@ -91,7 +91,7 @@ proptest! {
     }
 
     #[test]
-    fn no_frames_make_it_hold_more_than_its_slots(
+    fn no_sequence_of_frames_makes_the_reassembler_exceed_its_memory_limit(
         heard in vec((0..12u8, 0..2u8, 0..9u8, prop_oneof![0..9u8, Just(255)], 0..300usize), 0..400),
     ) {
         let mut reassembler = Reassembler::default();

@@ -1,7 +1,7 @@
-//! A heap for each board, under the allocator that the firmware uses.
+//! A separate heap for each board, managed by the allocator that the firmware uses.
 //!
-//! That allocator takes the first hole that fits. The furthest byte that it ever hands out is therefore
-//! the smallest heap that would have done, with all the holes counted.
+//! That allocator is first-fit. The highest offset that it ever allocates is therefore the size of
+//! the smallest heap that would have been enough, including fragmentation.
 
 #![allow(unsafe_code)]
 
@@ -19,20 +19,25 @@ pub struct Arenas {
     heaps: [RefCell<Heap>; BOARDS],
     /// Where the first heap starts. The others follow it.
     base: Cell<usize>,
-    /// The board that is at work.
+    /// The board whose code is running.
     pub current: Cell<Option<usize>>,
-    /// The furthest that any has reached.
-    pub reach: Cell<usize>,
+    /// The highest offset allocated in any heap.
+    pub peak_bytes: Cell<usize>,
 }
 
 impl Arenas {
     pub const fn new() -> Self {
         let heaps = [const { RefCell::new(Heap::empty()) }; BOARDS];
-        Self { heaps, base: Cell::new(usize::MAX), current: Cell::new(None), reach: Cell::new(0) }
+        Self {
+            heaps,
+            base: Cell::new(usize::MAX),
+            current: Cell::new(None),
+            peak_bytes: Cell::new(0),
+        }
     }
 
-    /// Takes the heaps' memory from the usual allocator, for good.
-    pub fn open(&self) {
+    /// Allocates the heaps' memory from the ordinary allocator. It is never freed.
+    pub fn init(&self) {
         let memory = Box::leak(Box::new_uninit_slice(BOARDS * ARENA_BYTES));
         self.base.set(memory.as_ptr().addr());
         for (heap, arena) in self.heaps.iter().zip(memory.chunks_mut(ARENA_BYTES)) {
@@ -40,16 +45,16 @@ impl Arenas {
         }
     }
 
-    /// `None` if no board is at work.
+    /// Allocates from the current board's heap. `None` if no board's code is running.
     pub fn allocate(&self, layout: Layout) -> Option<*mut u8> {
         let mut heap = self.heaps[self.current.get()?].borrow_mut();
         let Ok(block) = heap.allocate_first_fit(layout) else { return Some(core::ptr::null_mut()) };
         let end = block.addr().get() + layout.size() - heap.bottom().addr();
-        self.reach.set(self.reach.get().max(end));
+        self.peak_bytes.set(self.peak_bytes.get().max(end));
         Some(block.as_ptr())
     }
 
-    /// Says whether the block was a board's.
+    /// Frees the block if it belongs to a board's heap, and returns whether it did.
     ///
     /// # Safety
     ///

@@ -1,4 +1,4 @@
-//! The runs that the memory limit is held to.
+//! The runs with which memory use is measured.
 
 use alloc::vec::Vec;
 
@@ -9,17 +9,17 @@ use meshbed_proto::record::Body;
 use meshbed_proto::*;
 use prost::Message;
 
-use crate::desk::{Desk, SECOND, START_US, plans};
+use crate::harness::{Harness, SECOND, START_US, plans};
 
 const DURATION_US: u64 = 60 * SECOND;
-/// How often a changing topology is drawn anew.
+/// How often a changing topology is regenerated.
 const EPOCH_US: u64 = 15 * SECOND;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Topology {
     Line,
     Full,
-    /// So many links in eight are there, and every node advertises all of its own.
+    /// Each link exists with this probability in eighths, and every node advertises all its links.
     Changing(u32),
 }
 
@@ -40,28 +40,28 @@ pub fn workloads(nodes: u32, topologies: &[Topology]) -> Vec<Workload> {
     presets().map(|preset| preset.name).flat_map(each).collect()
 }
 
-/// The least heap with which a board accepts a run of `nodes`, without the buffers for packets. A run
-/// does not fill those, so they are set aside whole.
+/// The smallest heap with which a board accepts a run of `nodes`, less the packet buffers. The
+/// workloads do not fill those buffers, so their full size is reserved instead of measured.
 pub fn allowed_bytes(nodes: u32) -> usize {
     heap_bytes(nodes) as usize - limits::PACKET_BYTES
 }
 
 fn heap_bytes(nodes: u32) -> u32 {
-    (limits::working_bytes(nodes) + limits::LEAST_PLAN_BYTES as u64) as u32
+    (limits::working_bytes(nodes) + limits::MIN_PLAN_BYTES as u64) as u32
 }
 
 impl Workload {
-    /// Runs it on boards that have the least heap that they accept it with, and the largest plans.
-    pub fn run(self, watcher: fn(Option<usize>)) {
-        let mut desk = Desk::new(self.nodes, heap_bytes(self.nodes));
-        desk.watcher = watcher;
-        desk.setup.ina219 = Some(meshbed_power::Settings::default().encode_to_vec());
+    /// Runs the workload with the smallest heap that accepts it, and the largest plans that fit.
+    pub fn run(self, on_board_switch: fn(Option<usize>)) {
+        let mut harness = Harness::new(self.nodes, heap_bytes(self.nodes));
+        harness.on_board_switch = on_board_switch;
+        harness.setup.ina219 = Some(meshbed_power::Settings::default().encode_to_vec());
         let mut plans = plans(self.nodes, &self.protocol(), |_, _| false);
         plans.iter_mut().for_each(|plan| self.fill(plan));
-        desk.start(&plans);
-        desk.run_until(START_US + DURATION_US + SECOND);
+        harness.start(&plans);
+        harness.run_until(START_US + DURATION_US + SECOND);
         for node in 0..plans.len() {
-            let mut records = desk.records(node).map(|(_, body)| body);
+            let mut records = harness.records(node).map(|(_, body)| body);
             assert!(
                 records.any(|body| matches!(body, Body::RouteUpdate(_))),
                 "{self:?} has no routes"
@@ -70,7 +70,8 @@ impl Workload {
         }
     }
 
-    /// IPv6 takes more than IPv4. Settings that the protocol cannot have are left out.
+    /// Turns on the settings that use the most memory, such as IPv6, where the protocol supports
+    /// them.
     fn protocol(self) -> Protocol {
         let mut settings = Settings::preset(self.protocol).expect("it is a preset");
         let advertises_all = matches!(self.topology, Topology::Changing(_));
@@ -87,11 +88,12 @@ impl Workload {
 
     fn fill(self, plan: &mut NodePlan) {
         let (node, last) = (plan.node, self.nodes - 1);
-        (plan.duration_us, plan.capture) = (DURATION_US, true);
+        plan.duration_us = DURATION_US;
+        plan.capture = true;
         for at_us in (0..DURATION_US).step_by(EPOCH_US as usize) {
             plan.gate.extend((0..self.nodes).filter(|peer| *peer != node).map(|peer| {
-                let share = f32::from(self.is_linked(node, peer, at_us));
-                GateChange { at_us, peer, broadcast_delivery: share, unicast_delivery: share }
+                let delivery = f32::from(self.is_linked(node, peer, at_us));
+                GateChange { at_us, peer, broadcast_delivery: delivery, unicast_delivery: delivery }
             }));
         }
         plan.flows.push(Flow {
@@ -104,7 +106,7 @@ impl Workload {
             stop_us: DURATION_US,
         });
         let lengths = PlanLengths { gate: plan.gate.len() as u32, flows: 1, ..Default::default() };
-        let room = limits::LEAST_PLAN_BYTES as u64 - plan::charged_bytes(plan, lengths);
+        let room = limits::MIN_PLAN_BYTES as u64 - plan::charged_bytes(plan, lengths);
         let waypoints = (0..room / size_of::<Waypoint>() as u64).map(|second| Waypoint {
             at_us: second * SECOND,
             x: f64::from(node % 5) * 40.0 + (second % 7) as f64,

@@ -1,6 +1,6 @@
 //! Runs the workloads of meshbed-board's test `memory` with 32-bit pointers, under qemu-user.
 //!
-//! It prints the most heap that any board needed, and fails if that is more than the limits allow.
+//! It prints the peak heap use of any board, and fails if that exceeds what the limits allow.
 
 #![no_std]
 #![no_main]
@@ -9,8 +9,8 @@ extern crate alloc;
 
 #[path = "../../../board/tests/memory/arenas.rs"]
 mod arenas;
-#[path = "../../../board/tests/board/desk.rs"]
-mod desk;
+#[path = "../../../board/tests/board/harness.rs"]
+mod harness;
 #[path = "../../../board/tests/memory/workloads.rs"]
 mod workloads;
 
@@ -35,7 +35,7 @@ static mut HEAP: [u8; HEAP_BYTES] = [0; HEAP_BYTES];
 
 struct Allocator {
     arenas: Arenas,
-    /// For all but the boards. It is quicker than theirs.
+    /// The heap of everything but the boards. Its allocator is faster than theirs.
     others: RefCell<Tlsf<'static, u32, u8, 28, 8>>,
 }
 
@@ -46,7 +46,7 @@ static ALLOCATOR: Allocator =
 // SAFETY: there is one thread.
 unsafe impl Sync for Allocator {}
 
-// SAFETY: each block goes back to the heap that it came from.
+// SAFETY: each block is freed by the heap that allocated it.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         self.arenas.allocate(layout).unwrap_or_else(|| {
@@ -55,7 +55,7 @@ unsafe impl GlobalAlloc for Allocator {
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promises are passed on.
+        // SAFETY: the caller upholds the contract of `GlobalAlloc::dealloc`.
         unsafe {
             if !self.arenas.free(block, layout) {
                 self.others.borrow_mut().deallocate(NonNull::new_unchecked(block), layout.align());
@@ -69,12 +69,12 @@ extern "C" fn _start() -> ! {
     // SAFETY: nothing else uses this memory.
     let memory = unsafe { core::slice::from_raw_parts_mut((&raw mut HEAP).cast(), HEAP_BYTES) };
     ALLOCATOR.others.borrow_mut().insert_free_block(memory);
-    ALLOCATOR.arenas.open();
+    ALLOCATOR.arenas.init();
     let mut all_fit = true;
     for nodes in NODES {
         let measured = workloads(nodes, &TOPOLOGIES).into_iter().map(|workload| {
             workload.run(|board| ALLOCATOR.arenas.current.set(board));
-            (ALLOCATOR.arenas.reach.take(), workload)
+            (ALLOCATOR.arenas.peak_bytes.take(), workload)
         });
         let (used, worst) = measured.max_by_key(|(used, _)| *used).expect("there are protocols");
         let allowed = allowed_bytes(nodes);
@@ -91,7 +91,7 @@ fn panic(panic: &core::panic::PanicInfo) -> ! {
 }
 
 fn exit(has_passed: bool) -> ! {
-    // SAFETY: it touches no memory, and does not return.
+    // SAFETY: the `exit` system call touches no memory, and does not return.
     unsafe { asm!("ecall", in("a7") EXIT, in("a0") usize::from(!has_passed), options(noreturn)) }
 }
 
@@ -100,7 +100,7 @@ struct Console;
 impl Write for Console {
     fn write_str(&mut self, text: &str) -> core::fmt::Result {
         let (standard_output, start) = (1usize, text.as_ptr());
-        // SAFETY: it only reads the text.
+        // SAFETY: the `write` system call only reads the bytes of `text`.
         unsafe {
             asm!("ecall", in("a7") WRITE, inout("a0") standard_output => _, in("a1") start, in("a2") text.len());
         }

@@ -1,4 +1,4 @@
-//! What `doctor` says of a board.
+//! A board's self-checks, whose findings `meshbed fleet doctor` shows.
 
 use alloc::format;
 use alloc::string::String;
@@ -22,23 +22,23 @@ pub(crate) fn radio_state(tuning: Option<Tuning>) -> RadioState {
     }
 }
 
-pub(crate) fn of_radio(wanted: Tuning, got: &Result<Tuning, String>) -> Finding {
-    let (verdict, detail, remedy) = match got {
-        Ok(got) if got.channel == wanted.channel => {
-            let Tuning { channel, tx_power_dbm } = got;
+pub(crate) fn check_radio(wanted: Tuning, actual: &Result<Tuning, String>) -> Finding {
+    let (verdict, detail, remedy) = match actual {
+        Ok(actual) if actual.channel == wanted.channel => {
+            let Tuning { channel, tx_power_dbm } = actual;
             (Verdict::Passed, format!("ESP-NOW on channel {channel} at {tx_power_dbm} dBm"), "")
         }
-        Ok(got) => (
+        Ok(actual) => (
             Verdict::Failed,
-            format!("it is on channel {}, and not on {}", got.channel, wanted.channel),
+            format!("the radio is on channel {} instead of {}", actual.channel, wanted.channel),
             "choose another `channel` for all boards",
         ),
-        Err(error) => (Verdict::Failed, format!("it cannot be set: {error}"), REFLASH),
+        Err(error) => (Verdict::Failed, format!("the radio cannot be set: {error}"), REFLASH),
     };
     finding("radio", verdict, detail, remedy)
 }
 
-pub(crate) fn of_memory(heap_bytes: u32) -> Finding {
+pub(crate) fn check_memory(heap_bytes: u32) -> Finding {
     let nodes = limits::max_nodes(heap_bytes);
     let detail = format!("{} KiB of heap, enough for {nodes} nodes", heap_bytes / 1024);
     match nodes {
@@ -47,7 +47,7 @@ pub(crate) fn of_memory(heap_bytes: u32) -> Finding {
     }
 }
 
-pub(crate) fn of_reset(cause: &ResetCause) -> Finding {
+pub(crate) fn check_reset_cause(cause: &ResetCause) -> Finding {
     let remedy = match cause {
         ResetCause::PowerOn | ResetCause::Host => "",
         ResetCause::Brownout => "use a powered hub or a shorter cable, or a lower `tx_power_dbm`",
@@ -57,6 +57,6 @@ pub(crate) fn of_reset(cause: &ResetCause) -> Finding {
     finding("reset", verdict, format!("the board last started because {cause}"), remedy)
 }
 
-pub(crate) fn of_refused_sensor(error: &str) -> Finding {
-    finding("power", Verdict::Failed, format!("the board refuses [ina219]: {error}"), REFLASH)
+pub(crate) fn invalid_sensor_settings(error: &str) -> Finding {
+    finding("power", Verdict::Failed, format!("the board rejects [ina219]: {error}"), REFLASH)
 }

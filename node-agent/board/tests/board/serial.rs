@@ -1,13 +1,13 @@
-//! The serial line, with all that shares it.
+//! The serial protocol, on a line that also carries boot messages and noise.
 
 use meshbed_board::ResetCause;
 use meshbed_board::serial::{BridgeEnd, Deframer, LineEvent, VERSION, encode_frame};
-use meshbed_proto::controller_message::Body as Order;
+use meshbed_proto::controller_message::Body as Command;
 use meshbed_proto::{Examine, SerialFrame};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use crate::desk::{Desk, SECOND, board};
+use crate::harness::{Harness, SECOND, board};
 use crate::{HEAP_BYTES, Message, Reply, replies};
 
 fn frame(data: &[u8]) -> SerialFrame {
@@ -20,7 +20,7 @@ fn deframe(line: &[u8]) -> (Vec<SerialFrame>, u64) {
 }
 
 #[test]
-fn the_framer_resyncs_after_banners_bytes_that_are_no_text_and_half_frames_and_counts_them() {
+fn the_deframer_resyncs_after_boot_banners_garbage_and_partial_frames_and_counts_them() {
     let whole = encode_frame(&frame(b"a\0b"));
     let banner = b"ESP-ROM:esp32c3-api1-20210207\r\nrst:0x1 (POWERON),boot:0xc\r\n";
     let (garbled, endless, half) = ([0xff, 0xc3, 0x28, 0x80], [b'x'; 5000], &whole[..9]);
@@ -29,14 +29,14 @@ fn the_framer_resyncs_after_banners_bytes_that_are_no_text_and_half_frames_and_c
     assert_eq!(deframe(&line), (vec![frame(b"a\0b"); 4], dropped as u64));
 }
 
-/// Worked out with Python's `zlib.crc32`. Later versions must still read it.
+/// The expected CRC comes from Python's `zlib.crc32`. Later versions must still read this frame.
 #[test]
 fn a_frame_is_its_message_and_crc_in_cobs_between_zeros() {
     assert_eq!(encode_frame(&frame(b"")), [0, 7, 0x08, 0x01, 0x61, 0xa8, 0x07, 0xfe, 0]);
 }
 
 #[test]
-fn each_end_tells_its_version_to_one_of_another_and_takes_nothing_from_it() {
+fn a_frame_of_another_version_is_reported_and_its_data_ignored() {
     let later = SerialFrame { version: VERSION + 1, boot: 1, ..frame(&[0]) };
     let mut board = board(0, 1, HEAP_BYTES, ResetCause::PowerOn);
     board.handle_serial(0, &encode_frame(&later));
@@ -61,14 +61,14 @@ fn neither_end_answers_its_own_echo() {
 }
 
 #[test]
-fn the_handshake_is_done_again_when_either_end_restarts() {
-    let mut desk = Desk::new(1, HEAP_BYTES);
-    desk.run_until(SECOND);
-    desk.seats[0].board = board(0, 99, HEAP_BYTES, ResetCause::Host);
-    desk.run_until(2 * SECOND);
-    desk.seats[0].bridge = BridgeEnd::new(77);
-    desk.run_until(3 * SECOND);
-    let causes = desk.seats[0].messages.iter().filter_map(|message| match message {
+fn the_handshake_is_repeated_when_either_end_restarts() {
+    let mut harness = Harness::new(1, HEAP_BYTES);
+    harness.run_until(SECOND);
+    harness.nodes[0].board = board(0, 99, HEAP_BYTES, ResetCause::Host);
+    harness.run_until(2 * SECOND);
+    harness.nodes[0].bridge = BridgeEnd::new(77);
+    harness.run_until(3 * SECOND);
+    let causes = harness.nodes[0].messages.iter().filter_map(|message| match message {
         Message::Hello(hello) => Some(hello.reset_cause.clone()),
         _ => None,
     });
@@ -78,7 +78,7 @@ fn the_handshake_is_done_again_when_either_end_restarts() {
 
 proptest! {
     #[test]
-    fn whatever_lies_between_frames_costs_none_of_them(
+    fn noise_between_frames_loses_no_frame(
         stretches in vec((vec(any::<u8>(), 0..700), vec(any::<u8>(), 0..=256)), 0..8),
     ) {
         let line = stretches.iter().flat_map(|(noise, data)| [noise.clone(), encode_frame(&frame(data))]);
@@ -102,20 +102,20 @@ proptest! {
     #![proptest_config(ProptestConfig::with_cases(48))]
 
     #[test]
-    fn messages_come_once_and_in_order_through_any_damage(fates in vec(0..8u8, 0..400)) {
-        let mut desk = Desk::new(1, HEAP_BYTES);
-        desk.run_until(SECOND);
+    fn messages_arrive_once_and_in_order_despite_lost_corrupt_and_duplicate_frames(fates in vec(0..8u8, 0..400)) {
+        let mut harness = Harness::new(1, HEAP_BYTES);
+        harness.run_until(SECOND);
         let mut fates = fates.into_iter();
-        desk.seats[0].noise = Box::new(move |bytes| match fates.next() {
+        harness.nodes[0].noise = Box::new(move |bytes| match fates.next() {
             Some(0) => bytes.clear(),
             Some(1) => bytes.truncate(bytes.len() / 2),
             Some(2) => bytes[3] ^= 0x10,
             Some(3) => bytes.extend_from_within(..),
             _ => {}
         });
-        (0..60).for_each(|request| desk.order(0, Order::Examine(Examine { request })));
-        desk.run_until(40 * SECOND);
-        let answered = replies(&desk, 0).into_iter().map(|reply| match reply {
+        (0..60).for_each(|request| harness.send_command(0, Command::Examine(Examine { request })));
+        harness.run_until(40 * SECOND);
+        let answered = replies(&harness, 0).into_iter().map(|reply| match reply {
             Reply::Examined(examined) => examined.request,
             other => panic!("{other:?}"),
         });

@@ -1,4 +1,4 @@
-//! What the bridge's messages make a board do.
+//! Handling the bridge's messages: setup, plans, and the controller's commands.
 
 use alloc::boxed::Box;
 use alloc::format;
@@ -6,11 +6,11 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 use meshbed_node::Instant;
-use meshbed_proto::bridge_message::Body as Instruction;
-use meshbed_proto::controller_message::Body as Order;
+use meshbed_proto::bridge_message::Body as BridgeBody;
+use meshbed_proto::controller_message::Body as Command;
 use meshbed_proto::{
-    BoardHello, BoardSetup, ClockReply, Device, Examined, Hello, NodePlan, PlanPart, Prepared,
-    RadioKind, RadioState, Surveyed,
+    BoardHello, BoardSetup, ClockReply, ControllerMessage, Device, Examined, Hello, NodePlan,
+    PlanPart, Prepared, RadioKind, RadioState, Surveyed,
 };
 
 use super::{Board, Message, Reply, Setup, Task};
@@ -18,36 +18,39 @@ use crate::air::Surveyor;
 use crate::plan::{PartialPlan, Refusal};
 use crate::run::Run;
 use crate::sensor::Sensor;
-use crate::{Chip, Tuning, examination, limits};
+use crate::{Chip, Tuning, limits, self_checks};
 
-/// The chip rounds its power down to one of a few steps. Less than this is not worth a warning.
+/// The chip rounds its transmit power down to one of a few steps. A smaller difference than this
+/// does not cause a warning.
 const POWER_TOLERANCE_DB: f64 = 0.5;
 
 impl<C: Chip> Board<C> {
-    pub(super) fn obey(&mut self, now_us: u64, instruction: Instruction) {
-        match instruction {
-            Instruction::Setup(setup) => self.set_up(now_us, setup),
-            Instruction::PlanPart(part) => self.load(part),
-            Instruction::Order(order) => {
-                order.body.into_iter().for_each(|order| self.follow(now_us, order))
+    pub(super) fn handle_message(&mut self, now_us: u64, message: BridgeBody) {
+        match message {
+            BridgeBody::Setup(setup) => self.set_up(now_us, setup),
+            BridgeBody::PlanPart(part) => self.load_plan_part(part),
+            BridgeBody::Order(ControllerMessage { body: Some(command) }) => {
+                self.handle_command(now_us, command)
             }
+            BridgeBody::Order(ControllerMessage { body: None }) => {}
         }
     }
 
-    pub(super) fn refuse_survey(&mut self, request: u64, why: &str) {
-        let surveyed = Surveyed { request, error: Some(why.into()), ..Surveyed::default() };
+    pub(super) fn reject_survey(&mut self, request: u64, reason: &str) {
+        let surveyed = Surveyed { request, error: Some(reason.into()), ..Surveyed::default() };
         self.reply(Reply::Surveyed(surveyed));
     }
 
-    /// A new bridge knows nothing of what an earlier one had begun.
+    /// Drops any current task, because a new bridge does not know what an earlier bridge had
+    /// started.
     fn set_up(&mut self, now_us: u64, setup: BoardSetup) {
         self.task = Task::Idle;
         self.setup = Some(Setup {
-            usual: Tuning {
+            default_radio: Tuning {
                 channel: setup.channel.try_into().unwrap_or(0),
                 tx_power_dbm: setup.tx_power_dbm,
             },
-            tuned: Err(String::new()),
+            actual_radio: Err(String::new()),
             sensor: setup.ina219.as_deref().map(Sensor::new),
             next_status_us: now_us,
         });
@@ -70,25 +73,25 @@ impl<C: Chip> Board<C> {
         self.line.send(Message::Hello(BoardHello { hello: Some(hello), reset_cause, heap_bytes }));
     }
 
-    fn load(&mut self, part: PlanPart) {
-        let piece = part.plan.unwrap_or_default();
+    fn load_plan_part(&mut self, part: PlanPart) {
+        let contents = part.plan.unwrap_or_default();
         let (run, partial) = if let Some(lengths) = part.lengths {
-            // The controller gives a board to one run at a time, so an older one is an orphan.
+            // The controller assigns a board to one run at a time, so any earlier run is abandoned.
             self.end_task();
-            (piece.run, PartialPlan::new(piece, lengths, self.identity.heap_bytes))
+            (contents.run, PartialPlan::new(contents, lengths, self.identity.heap_bytes))
         } else {
             match core::mem::replace(&mut self.task, Task::Idle) {
-                Task::Loading(partial) => (partial.0.run, partial.extend(&piece)),
-                // The plan's first piece was refused.
+                Task::Loading(partial) => (partial.0.run, partial.extend(&contents)),
+                // The plan's first part was rejected, so the remaining parts are ignored.
                 other => return self.task = other,
             }
         };
-        let verdict = match partial {
+        let result = match partial {
             Ok(partial) if !part.last => return self.task = Task::Loading(Box::new(partial)),
             partial => partial.and_then(|partial| self.prepare(partial.0)),
         };
-        let error = verdict.as_ref().err().map(Refusal::to_string);
-        self.reply(Reply::Prepared(Prepared { run, error, radio: verdict.ok() }));
+        let error = result.as_ref().err().map(Refusal::to_string);
+        self.reply(Reply::Prepared(Prepared { run, error, radio: result.ok() }));
     }
 
     fn prepare(&mut self, plan: NodePlan) -> Result<RadioState, Refusal> {
@@ -96,36 +99,36 @@ impl<C: Chip> Board<C> {
         let mut run = Box::new(Run::new(plan)?);
         self.tune(wanted_dbm);
         let setup = self.setup.as_ref().ok_or(Refusal::Radio("the board has no setup".into()))?;
-        let tuned = setup.tuned.clone().map_err(Refusal::Radio)?;
-        let got_dbm = tuned.tx_power_dbm;
+        let actual_radio = setup.actual_radio.clone().map_err(Refusal::Radio)?;
+        let actual_dbm = actual_radio.tx_power_dbm;
         if let Some(wanted_dbm) =
-            wanted_dbm.filter(|dbm| (dbm - got_dbm).abs() > POWER_TOLERANCE_DB)
+            wanted_dbm.filter(|dbm| (dbm - actual_dbm).abs() > POWER_TOLERANCE_DB)
         {
             let warning =
-                format!("the radio sends with {got_dbm} dBm, and not with {wanted_dbm} dBm");
+                format!("the radio sends with {actual_dbm} dBm, and not with {wanted_dbm} dBm");
             run.warning = Some(warning);
         }
         self.task = Task::Run(run);
-        Ok(examination::radio_state(Some(tuned)))
+        Ok(self_checks::radio_state(Some(actual_radio)))
     }
 
-    fn follow(&mut self, now_us: u64, order: Order) {
-        match (order, &mut self.task) {
-            (Order::ClockProbe(probe), _) => {
+    fn handle_command(&mut self, now_us: u64, command: Command) {
+        match (command, &mut self.task) {
+            (Command::ClockProbe(probe), _) => {
                 self.reply(Reply::ClockReply(ClockReply { probe: probe.probe, clock_us: now_us }))
             }
-            (Order::Start(start), Task::Run(run)) if start.run == run.id => {
+            (Command::Start(start), Task::Run(run)) if start.run == run.id => {
                 run.start(now_us, start)
             }
-            (Order::Stop(stop), Task::Run(run)) if stop.run == run.id => match run.is_started() {
+            (Command::Stop(stop), Task::Run(run)) if stop.run == run.id => match run.is_started() {
                 true => run.stop(now_us, Instant::from_micros(stop.at_us)),
                 false => self.end_task(),
             },
-            (Order::Examine(examine), _) => self.examine(now_us, examine.request),
-            (Order::Survey(survey), Task::Run(_) | Task::Loading(_)) => {
-                self.refuse_survey(survey.request, "it is in a run")
+            (Command::Examine(examine), _) => self.examine(now_us, examine.request),
+            (Command::Survey(survey), Task::Run(_) | Task::Loading(_)) => {
+                self.reject_survey(survey.request, "it is in a run")
             }
-            (Order::Survey(survey), _) => {
+            (Command::Survey(survey), _) => {
                 self.end_task();
                 let surveyor = Surveyor::new(now_us, survey, self.identity.address);
                 self.task = Task::Survey(Box::new(surveyor));
@@ -137,13 +140,13 @@ impl<C: Chip> Board<C> {
     fn examine(&mut self, now_us: u64, request: u64) {
         let Some(setup) = &self.setup else { return };
         let mut findings = Vec::from([
-            examination::of_radio(setup.usual, &setup.tuned),
-            examination::of_memory(self.identity.heap_bytes),
-            examination::of_reset(&self.identity.reset_cause),
+            self_checks::check_radio(setup.default_radio, &setup.actual_radio),
+            self_checks::check_memory(self.identity.heap_bytes),
+            self_checks::check_reset_cause(&self.identity.reset_cause),
         ]);
         findings.extend(setup.sensor.as_ref().map(|sensor| match sensor {
             Ok(sensor) => sensor.meter.examine(now_us),
-            Err(error) => examination::of_refused_sensor(error),
+            Err(error) => self_checks::invalid_sensor_settings(error),
         }));
         let status = Some(self.status(now_us));
         self.reply(Reply::Examined(Examined { request, findings, status }));
