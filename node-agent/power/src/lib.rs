@@ -1,14 +1,18 @@
-//! The INA219 power sensor and a battery gauge, without I/O, for Linux and for boards alike.
+//! An INA219 power sensor driver and a battery gauge. They do no I/O, so Linux nodes and boards
+//! share them.
 //!
-//! - `settings`: [`Settings`], and the limits that the chip puts on them.
-//! - `table`: the same as a table of a file, with the feature `serde`.
-//! - `chip`: [`Ina219`], the driver, over any bus that has [`Registers`].
-//! - `meter`: [`Meter`], which turns readings into totals.
-//! - `gauge`: the battery's charge.
-//! - `diagnosis`: what `doctor` says.
+//! - `settings`: [`Settings`], checked against the chip's limits.
+//! - `table`: reading the settings from a file's `[ina219]` table, with the feature `serde`.
+//! - `chip`: [`Ina219`], the driver, over any bus that implements [`Registers`].
+//! - `meter`: [`Meter`], which integrates readings into totals.
+//! - `gauge`: the battery's state of charge.
+//! - `diagnosis`: the findings that `meshbed fleet doctor` shows.
 //! - `mock`: [`MockIna219`], for tests.
 //!
-//! A host reads once in each [`Settings::interval`], and records every outcome:
+//! # Example
+//!
+//! Read the chip once every [`Settings::interval`], and pass every result to the meter, including
+//! the faults. Here a load of 5 V and 0.4 A uses 2 J in one second:
 //!
 //! ```
 //! use meshbed_power::{Ina219, Meter, MockIna219, Settings};

@@ -1,4 +1,4 @@
-//! An INA219 made of software, for tests.
+//! A simulated INA219, for tests.
 
 use crate::Registers;
 use crate::chip::{
@@ -8,8 +8,8 @@ use crate::chip::{
 
 const CONFIGURATION_AT_RESET: u16 = 0x399F;
 
-/// The registers of a chip with a given load. It saturates, overflows and resets as the data sheet
-/// says.
+/// The registers of a simulated chip with a given load. It saturates, overflows and resets as the
+/// data sheet describes.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct MockIna219 {
@@ -17,7 +17,7 @@ pub struct MockIna219 {
     pub volts: f64,
     /// The current through the shunt.
     pub amperes: f64,
-    /// The shunt, of 0.1 ohms at first.
+    /// The shunt's resistance. The default is 0.1 ohms.
     pub shunt_ohms: f64,
     /// While this is false, every transfer fails.
     pub connected: bool,
@@ -32,7 +32,7 @@ pub struct MockIna219 {
 pub struct NoAnswer;
 
 impl MockIna219 {
-    /// A chip that has just been powered.
+    /// Creates a chip in its power-on state.
     pub fn new(volts: f64, amperes: f64) -> Self {
         Self {
             volts,
@@ -45,9 +45,11 @@ impl MockIna219 {
         }
     }
 
-    /// What a dip in its supply does.
+    /// Resets the chip, as a dip in its supply voltage does.
     pub fn reset(&mut self) {
-        (self.configuration, self.calibration, self.blank) = (CONFIGURATION_AT_RESET, 0, true);
+        self.configuration = CONFIGURATION_AT_RESET;
+        self.calibration = 0;
+        self.blank = true;
     }
 
     fn shunt_steps(&self) -> i32 {

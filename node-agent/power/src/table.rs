@@ -1,4 +1,4 @@
-//! The table `[ina219]` of a file.
+//! Reading [`Settings`] from a file's `[ina219]` table.
 
 use alloc::vec::Vec;
 
@@ -42,7 +42,7 @@ enum Chemistry {
 }
 
 impl Chemistry {
-    /// A typical cell's voltage at rest and at room temperature, and its charge.
+    /// A typical cell's discharge curve: open-circuit voltage against charge, at room temperature.
     fn curve(self) -> Vec<CurvePoint> {
         const CHARGES: [f64; 8] = [0.0, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1.0];
         let volts = match self {

@@ -6,14 +6,14 @@ use std::net::{TcpStream, ToSocketAddrs};
 use meshbed_proto::Fix;
 use serde::Deserialize;
 
-use super::{News, READ_TIMEOUT};
+use super::{READ_TIMEOUT, Update};
 
 const WATCH: &[u8] = b"?WATCH={\"enable\":true,\"json\":true};\n";
 const MODE_2D: u8 = 2;
-/// Dead reckoning alone, and a simulation: positions that nothing has measured.
+/// The statuses for dead reckoning only and for simulation, whose positions are not measured.
 const UNMEASURED_STATUSES: [u8; 2] = [5, 8];
 
-/// Asks for reports from all of the daemon's receivers.
+/// Connects to gpsd, and subscribes to the reports of all its receivers.
 pub(super) fn connect(address: &str) -> io::Result<TcpStream> {
     let mut connected = Err(ErrorKind::NotFound.into());
     for address in address.to_socket_addrs()? {
@@ -25,7 +25,7 @@ pub(super) fn connect(address: &str) -> io::Result<TcpStream> {
     Ok(stream)
 }
 
-/// The fields that are used of the classes TPV and SKY.
+/// The fields of gpsd's TPV and SKY reports that are used.
 #[derive(Deserialize)]
 struct Report<'a> {
     class: &'a str,
@@ -43,14 +43,15 @@ struct Report<'a> {
     used_satellites: Option<u32>,
 }
 
-/// What one report leaves for the next.
+/// Parses gpsd's reports. It keeps the satellite count of a SKY report for the TPV reports after
+/// it.
 #[derive(Default)]
 pub(super) struct Reports {
     satellites: Option<u32>,
 }
 
 impl Reports {
-    pub fn read(&mut self, line: &[u8]) -> Option<News> {
+    pub fn read(&mut self, line: &[u8]) -> Option<Update> {
         let report: Report = serde_json::from_slice(line).ok()?;
         if report.class == "SKY" {
             self.satellites = report.used_satellites.or(self.satellites);
@@ -60,9 +61,9 @@ impl Reports {
         }
         if report.mode < MODE_2D || UNMEASURED_STATUSES.contains(&report.status) {
             self.satellites = None;
-            return Some(News::NoFix);
+            return Some(Update::NoFix);
         }
-        Some(News::Fix(Fix {
+        Some(Update::Fix(Fix {
             latitude: report.lat?,
             longitude: report.lon?,
             altitude_m: report.altitude.filter(|_| report.mode > MODE_2D),

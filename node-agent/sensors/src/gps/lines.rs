@@ -1,9 +1,9 @@
-//! Lines out of a stream that may hold anything.
+//! Splitting an untrusted byte stream into lines.
 
-/// Above gpsd's longest report, which lists every satellite in view.
+/// Longer than gpsd's longest report, which lists every satellite in view.
 const MAX_LINE_BYTES: usize = 32 * 1024;
 
-/// A longer line is dropped whole, so the memory is bounded.
+/// A line splitter. It drops any line longer than [`MAX_LINE_BYTES`], so its memory is bounded.
 #[derive(Default)]
 pub(super) struct Lines {
     partial: Vec<u8>,
@@ -11,8 +11,8 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    /// Gives `take` each line that `bytes` complete.
-    pub fn split(&mut self, bytes: &[u8], mut take: impl FnMut(&[u8])) {
+    /// Calls `on_line` with each line that `bytes` complete.
+    pub fn split(&mut self, bytes: &[u8], mut on_line: impl FnMut(&[u8])) {
         for piece in bytes.split_inclusive(|byte| *byte == b'\n') {
             self.overlong |= self.partial.len() + piece.len() > MAX_LINE_BYTES;
             if !self.overlong {
@@ -20,7 +20,7 @@ impl Lines {
             }
             if piece.ends_with(b"\n") {
                 if !std::mem::take(&mut self.overlong) {
-                    take(self.partial.trim_ascii_end());
+                    on_line(self.partial.trim_ascii_end());
                 }
                 self.partial.clear();
             }

@@ -1,8 +1,8 @@
 //! The position sensor.
 //!
-//! - `settings`: the table `[gps]`.
-//! - `lines`: what both kinds of receiver send.
-//! - `gpsd`, `sentences`: what the lines say, in gpsd's JSON and in NMEA.
+//! - `settings`: a file's `[gps]` table.
+//! - `lines`: splitting the input into lines.
+//! - `gpsd`, `sentences`: parsing those lines, as gpsd's JSON or as NMEA.
 
 mod gpsd;
 mod lines;
@@ -17,24 +17,26 @@ use meshbed_proto::{Finding, Fix, Verdict};
 
 pub use self::settings::GpsSettings;
 use self::settings::Receiver;
-use crate::shared::{RETRY, Shared, Trouble, Writer};
+use crate::problem::Problem;
+use crate::shared::{RETRY_DELAY, Shared, Writer};
 
 const CHECK: &str = "position";
 const READ_TIMEOUT: Duration = Duration::from_secs(1);
-/// How long after its start [`Gps::examine`] waits for a receiver's first word.
-const PATIENCE: Duration = Duration::from_secs(3);
-/// A receiver that is silent for this long is opened anew.
+/// How long after the start [`Gps::examine`] waits for a first fix.
+const FIRST_FIX_TIMEOUT: Duration = Duration::from_secs(3);
+/// A receiver that sends no position report for this long is reopened.
 const MAX_SILENCE: Duration = Duration::from_secs(10);
-/// A serial line gives a few bytes at a time. Letting them gather saves hundreds of wake-ups a second.
-const GATHERING: Duration = Duration::from_millis(50);
+/// A serial port delivers a few bytes at a time. Pausing between reads lets them accumulate, which
+/// saves hundreds of wake-ups a second.
+const READ_PAUSE: Duration = Duration::from_millis(50);
 
-/// A GPS receiver, read on a thread of its own for as long as a clone of this lives.
+/// A GPS receiver, read on its own thread until the last clone of this handle is dropped.
 #[derive(Clone)]
 pub struct Gps(Arc<Shared<State>>);
 
-/// What a line says of the position.
+/// What one line from the receiver reports about the position.
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum News {
+enum Update {
     Fix(Fix),
     NoFix,
 }
@@ -42,27 +44,28 @@ enum News {
 struct State {
     settings: GpsSettings,
     started: Instant,
-    /// With the time of its arrival. A receiver's own time is a wall clock's, so it is not used.
-    latest: Option<(Instant, News)>,
-    trouble: Option<Trouble>,
+    /// The latest update and its arrival time. The receiver's own time is not used, because it
+    /// cannot be compared with the monotonic clock.
+    latest: Option<(Instant, Update)>,
+    problem: Option<Problem>,
 }
 
 impl State {
-    fn fresh(&self) -> Option<News> {
-        self.latest.filter(|(at, _)| at.elapsed() < self.settings.stale).map(|(_, news)| news)
+    fn fresh(&self) -> Option<Update> {
+        self.latest.filter(|(at, _)| at.elapsed() < self.settings.stale).map(|(_, update)| update)
     }
 }
 
 impl Gps {
-    /// Starts to listen. A receiver that is absent, now or later, is tried again each second.
+    /// Starts the thread. While the receiver is missing, the thread retries every second.
     pub fn start(settings: &GpsSettings) -> Self {
         let receiver = settings.receiver.clone();
         let settings = settings.clone();
-        let state = State { settings, started: Instant::now(), latest: None, trouble: None };
+        let state = State { settings, started: Instant::now(), latest: None, problem: None };
         Self(Shared::start("gps", state, move |writer| {
-            while let Some(trouble) = listen(&receiver, &writer) {
-                writer.update(|state| trouble.note(&mut state.trouble));
-                std::thread::sleep(RETRY);
+            while let Some(problem) = read_receiver(&receiver, &writer) {
+                writer.update(|state| problem.log_and_store(&mut state.problem));
+                std::thread::sleep(RETRY_DELAY);
             }
         }))
     }
@@ -70,38 +73,47 @@ impl Gps {
     /// The last fix, unless it is stale or the receiver has lost it since.
     pub fn fix(&self) -> Option<Fix> {
         match self.0.lock().fresh()? {
-            News::Fix(fix) => Some(fix),
-            News::NoFix => None,
+            Update::Fix(fix) => Some(fix),
+            Update::NoFix => None,
         }
     }
 
-    /// The check `position`. In the first three seconds it waits for a fix.
+    /// The panic's message, if the sensor's thread has panicked and so no longer reads the
+    /// receiver.
+    pub fn panic_message(&self) -> Option<String> {
+        self.0.panic_message()
+    }
+
+    /// The doctor's `position` check. Until three seconds after the start, it waits for a fix.
     pub fn examine(&self) -> Finding {
-        let patience = PATIENCE.saturating_sub(self.0.lock().started.elapsed());
-        let state = self.0.wait(patience, |state| {
-            state.trouble.is_some() || matches!(state.latest, Some((_, News::Fix(_))))
+        let timeout = FIRST_FIX_TIMEOUT.saturating_sub(self.0.lock().started.elapsed());
+        let state = self.0.wait(timeout, |state| {
+            state.problem.is_some() || matches!(state.latest, Some((_, Update::Fix(_))))
         });
-        let (verdict, trouble) = match (state.fresh(), &state.trouble) {
-            (_, Some(trouble)) => (Verdict::Failed, trouble.clone()),
+        if let Some(message) = self.panic_message() {
+            return Problem::of_panic(message).finding(CHECK, Verdict::Failed);
+        }
+        let (verdict, problem) = match (state.fresh(), &state.problem) {
+            (_, Some(problem)) => (Verdict::Failed, problem.clone()),
             (None, None) => (Verdict::Failed, state.settings.receiver.silence()),
-            (Some(News::NoFix), None) => {
+            (Some(Update::NoFix), None) => {
                 let remedy = "give the antenna open sky, and wait: a first fix can take minutes";
-                (Verdict::Warning, Trouble { detail: "the receiver has no fix".into(), remedy })
+                (Verdict::Warning, Problem { detail: "the receiver has no fix".into(), remedy })
             }
-            (Some(News::Fix(fix)), None) => {
+            (Some(Update::Fix(fix)), None) => {
                 let mut detail = format!("{:.6}, {:.6}", fix.latitude, fix.longitude);
                 detail.extend(fix.satellites.map(|count| format!(" from {count} satellites")));
-                (Verdict::Passed, Trouble { detail, remedy: "" })
+                (Verdict::Passed, Problem { detail, remedy: "" })
             }
         };
-        trouble.finding(CHECK, verdict)
+        problem.finding(CHECK, verdict)
     }
 }
 
-type LineReader = Box<dyn FnMut(&[u8]) -> Option<News>>;
+type LineReader = Box<dyn FnMut(&[u8]) -> Option<Update>>;
 
-/// Opens the receiver and follows it until it fails. `None` if nobody listens any more.
-fn listen(receiver: &Receiver, writer: &Writer<State>) -> Option<Trouble> {
+/// Opens the receiver and reads it until it fails. Returns `None` once every handle is dropped.
+fn read_receiver(receiver: &Receiver, writer: &Writer<State>) -> Option<Problem> {
     writer.update(|_| ())?;
     let (stream, mut read_line): (_, LineReader) = match receiver {
         Receiver::Gpsd { address } => {
@@ -121,8 +133,9 @@ fn listen(receiver: &Receiver, writer: &Writer<State>) -> Option<Trouble> {
         Err(error) => return Some(receiver.failure(&error)),
     };
 
-    let (mut lines, mut buffer, mut heard) = (lines::Lines::default(), [0; 2048], Instant::now());
-    while heard.elapsed() < MAX_SILENCE {
+    let (mut lines, mut buffer, mut last_update_at) =
+        (lines::Lines::default(), [0; 2048], Instant::now());
+    while last_update_at.elapsed() < MAX_SILENCE {
         let length = match stream.read(&mut buffer) {
             Ok(0) => return Some(receiver.failure(&ErrorKind::UnexpectedEof.into())),
             Ok(length) => length,
@@ -132,25 +145,29 @@ fn listen(receiver: &Receiver, writer: &Writer<State>) -> Option<Trouble> {
             },
         };
         let mut last = None;
-        lines.split(&buffer[..length], |line| last = read_line(line).and_then(sound).or(last));
+        lines.split(&buffer[..length], |line| {
+            last = read_line(line).and_then(discard_invalid).or(last)
+        });
         writer.update(|state| {
-            if let Some(news) = last {
-                heard = Instant::now();
-                (state.latest, state.trouble) = (Some((heard, news)), None);
+            if let Some(update) = last {
+                last_update_at = Instant::now();
+                state.latest = Some((last_update_at, update));
+                state.problem = None;
             }
         })?;
         if length < buffer.len() {
-            std::thread::sleep(GATHERING);
+            std::thread::sleep(READ_PAUSE);
         }
     }
     Some(receiver.silence())
 }
 
-/// Leaves out what cannot be. One checksum in 256 passes by chance.
-fn sound(news: News) -> Option<News> {
-    let News::Fix(fix) = news else { return Some(news) };
+/// Discards impossible values. NMEA's checksum has 8 bits, so one corrupt sentence in 256 passes
+/// it.
+fn discard_invalid(update: Update) -> Option<Update> {
+    let Update::Fix(fix) = update else { return Some(update) };
     let is_on_earth = fix.latitude.abs() <= 90.0 && fix.longitude.abs() <= 180.0;
-    is_on_earth.then_some(News::Fix(Fix {
+    is_on_earth.then_some(Update::Fix(Fix {
         altitude_m: fix.altitude_m.filter(|metres| metres.is_finite()),
         speed_mps: fix.speed_mps.filter(|speed| speed.is_finite() && *speed >= 0.0),
         course: fix.course.filter(|degrees| (0.0..=360.0).contains(degrees)),
@@ -159,7 +176,7 @@ fn sound(news: News) -> Option<News> {
 }
 
 impl Receiver {
-    fn failure(&self, error: &std::io::Error) -> Trouble {
+    fn failure(&self, error: &std::io::Error) -> Problem {
         let (source, remedy) = match (self, error.kind()) {
             (Self::Gpsd { address }, _) => (
                 &format!("gpsd at {address}"),
@@ -170,21 +187,21 @@ impl Receiver {
             }
             (Self::Serial { port, .. }, _) => (
                 port,
-                "plug the receiver in and check `port` in [gps]; if gpsd has the port, leave `port` out",
+                "plug the receiver in and check `port` in [gps]; if gpsd is using the port, remove `port`",
             ),
         };
-        Trouble { detail: format!("cannot read {source}: {error}"), remedy }
+        Problem { detail: format!("cannot read {source}: {error}"), remedy }
     }
 
-    fn silence(&self) -> Trouble {
+    fn silence(&self) -> Problem {
         match self {
-            Self::Gpsd { address } => Trouble {
+            Self::Gpsd { address } => Problem {
                 detail: format!("gpsd at {address} reports no position"),
                 remedy: "plug the receiver in, and name it under DEVICES in /etc/default/gpsd",
             },
-            Self::Serial { port, baud } => Trouble {
+            Self::Serial { port, baud } => Problem {
                 detail: format!("no GGA or RMC sentence comes from {port} at {baud} baud"),
-                remedy: "check `baud` in [gps], that the receiver's TX leads to RX, and that no login console has the port",
+                remedy: "check `baud` in [gps], that the receiver's TX is wired to RX, and that no login console is using the port",
             },
         }
     }

@@ -1,16 +1,16 @@
-//! NMEA 0183. GGA has the altitude and the satellites, RMC the speed and the course, and either
-//! gives a position.
+//! Parsing NMEA 0183. Both GGA and RMC sentences give a position. GGA adds the altitude and the
+//! satellite count, and RMC adds the speed and the course.
 
 use meshbed_proto::Fix;
 use nmea::ParseResult;
 use nmea::sentences::rmc::RmcStatusOfFix;
 use nmea::sentences::{FaaMode, FixType, GgaData, RmcData};
 
-use super::News;
+use super::Update;
 
-const METRES_A_SECOND_IN_KNOT: f64 = 1852.0 / 3600.0;
-/// The other sentence fills in a fix if the receiver made it within this many seconds.
-const SAME_MOMENT_S: i64 = 1;
+const MPS_PER_KNOT: f64 = 1852.0 / 3600.0;
+/// A GGA and an RMC sentence are merged into one fix if their times differ by at most this much.
+const MAX_MERGE_GAP_S: i64 = 1;
 
 /// The last sentence of each kind, while there is a fix.
 #[derive(Default)]
@@ -20,8 +20,9 @@ pub(super) struct Sentences {
 }
 
 impl Sentences {
-    pub fn read(&mut self, line: &[u8]) -> Option<News> {
-        // Binary messages, and the rest of a broken sentence, can stand before it.
+    pub fn read(&mut self, line: &[u8]) -> Option<Update> {
+        // Binary messages, or the remains of a broken sentence, can precede the sentence on its
+        // line.
         let sentence = &line[line.iter().rposition(|byte| *byte == b'$')?..];
         let (time, position) = match nmea::parse_str(ascii(sentence)?).ok()? {
             ParseResult::GGA(gga) => {
@@ -40,22 +41,22 @@ impl Sentences {
         };
         let Some((latitude, longitude)) = position else {
             *self = Self::default();
-            return Some(News::NoFix);
+            return Some(Update::NoFix);
         };
         let is_recent = |other: Option<_>| match time.zip(other) {
             Some((time, other)) => {
-                time.signed_duration_since(other).num_seconds().abs() <= SAME_MOMENT_S
+                time.signed_duration_since(other).num_seconds().abs() <= MAX_MERGE_GAP_S
             }
             None => true,
         };
         let gga = self.gga.as_ref().filter(|gga| is_recent(gga.fix_time));
         let rmc = self.rmc.as_ref().filter(|rmc| is_recent(rmc.fix_time));
         let knots = rmc.and_then(|rmc| rmc.speed_over_ground);
-        Some(News::Fix(Fix {
+        Some(Update::Fix(Fix {
             latitude,
             longitude,
             altitude_m: gga.and_then(|gga| gga.altitude).map(f64::from),
-            speed_mps: knots.map(|knots| f64::from(knots) * METRES_A_SECOND_IN_KNOT),
+            speed_mps: knots.map(|knots| f64::from(knots) * MPS_PER_KNOT),
             course: rmc.and_then(|rmc| rmc.true_course).map(f64::from),
             satellites: gga.and_then(|gga| gga.fix_satellites),
         }))

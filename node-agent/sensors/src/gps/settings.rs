@@ -1,19 +1,20 @@
-//! The table `[gps]`.
+//! Reading [`GpsSettings`] from a file's `[gps]` table.
 
 use std::time::Duration;
 
 use serde::Deserialize;
 
 const LOCAL_GPSD: &str = "127.0.0.1:2947";
-const USUAL_BAUD: u32 = 9600;
-const STALE_S: f64 = 3.0;
+const DEFAULT_BAUD: u32 = 9600;
+const DEFAULT_STALE_S: f64 = 3.0;
 
-/// Where positions come from. An empty table means gpsd on this device.
+/// The settings of a position sensor: a file's `[gps]` table. An empty table means gpsd on this
+/// device.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(try_from = "GpsTable")]
 pub struct GpsSettings {
     pub(super) receiver: Receiver,
-    /// A fix of this age is no longer used.
+    /// The age at which a fix is no longer used.
     pub(super) stale: Duration,
 }
 
@@ -39,10 +40,10 @@ impl TryFrom<GpsTable> for GpsSettings {
         let receiver = match (table.port, table.gpsd, table.baud) {
             (Some(_), Some(_), _) => Err("`port` must be left out where `gpsd` is given"),
             (None, _, Some(_)) => Err("`baud` must be left out where no `port` is given"),
-            (Some(port), None, baud) => Receiver::serial(port, baud.unwrap_or(USUAL_BAUD)),
+            (Some(port), None, baud) => Receiver::serial(port, baud.unwrap_or(DEFAULT_BAUD)),
             (None, address, None) => Receiver::gpsd(address.unwrap_or_else(|| LOCAL_GPSD.into())),
         }?;
-        match table.stale_s.unwrap_or(STALE_S) {
+        match table.stale_s.unwrap_or(DEFAULT_STALE_S) {
             stale_s @ 0.1..=60.0 => Ok(Self { receiver, stale: Duration::from_secs_f64(stale_s) }),
             _ => Err("`stale_s` must be from 0.1 to 60"),
         }

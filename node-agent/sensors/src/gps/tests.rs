@@ -15,14 +15,14 @@ fn sentence(body: &str) -> Vec<u8> {
     format!("${body}*{:02X}\r\n", body.bytes().fold(0, |sum, byte| sum ^ byte)).into_bytes()
 }
 
-/// The news in `bytes`, which arrive seven at a time.
-fn hear(bytes: &[u8]) -> Vec<News> {
+/// Parses `bytes` as NMEA that arrives seven bytes at a time.
+fn parse_nmea(bytes: &[u8]) -> Vec<Update> {
     let (mut lines, mut sentences) = (lines::Lines::default(), sentences::Sentences::default());
-    let mut news = Vec::new();
+    let mut updates = Vec::new();
     for chunk in bytes.chunks(7) {
-        lines.split(chunk, |line| news.extend(sentences.read(line).and_then(sound)));
+        lines.split(chunk, |line| updates.extend(sentences.read(line).and_then(discard_invalid)));
     }
-    news
+    updates
 }
 
 fn start(table: &str) -> Gps {
@@ -30,11 +30,11 @@ fn start(table: &str) -> Gps {
 }
 
 #[test]
-fn the_sentences_of_one_moment_make_one_fix() {
+fn sentences_with_the_same_time_are_merged_into_one_fix() {
     let later = RMC.replace("120000", "120005");
-    let news = hear(&[GGA, RMC, &later].map(sentence).concat());
-    let [News::Fix(first), News::Fix(both), News::Fix(later)] = news[..] else {
-        panic!("{news:?}")
+    let updates = parse_nmea(&[GGA, RMC, &later].map(sentence).concat());
+    let [Update::Fix(first), Update::Fix(both), Update::Fix(later)] = updates[..] else {
+        panic!("{updates:?}")
     };
     assert!((both.latitude + 33.86).abs() + (both.longitude + 70.6).abs() < 1e-9, "{both:?}");
     assert!((both.speed_mps.unwrap() - 5.1444).abs() < 1e-4);
@@ -43,7 +43,7 @@ fn the_sentences_of_one_moment_make_one_fix() {
 }
 
 #[test]
-fn a_void_or_reckoned_position_is_no_fix() {
+fn a_void_or_dead_reckoning_position_is_no_fix() {
     for body in [
         VOID,
         "GPRMC,,V,,,,,,,,,,N",
@@ -52,12 +52,12 @@ fn a_void_or_reckoned_position_is_no_fix() {
         &RMC.replace(",,,A", ",,,E"),
         &GGA.replace("W,1", "W,6"),
     ] {
-        assert_eq!(hear(&sentence(body)), [News::NoFix], "{body}");
+        assert_eq!(parse_nmea(&sentence(body)), [Update::NoFix], "{body}");
     }
 }
 
 #[test]
-fn garbage_and_long_lines_cost_only_themselves() {
+fn garbage_and_long_lines_do_not_affect_other_sentences() {
     let mut corrupt = sentence(GGA);
     corrupt[20] = b'9';
     let stream = [
@@ -68,7 +68,7 @@ fn garbage_and_long_lines_cost_only_themselves() {
         b"\xB5\x62\xFF\0$GNGGA,1200".to_vec(),
         sentence(GGA),
     ];
-    assert_eq!(hear(&stream.concat()), hear(&sentence(GGA)));
+    assert_eq!(parse_nmea(&stream.concat()), parse_nmea(&sentence(GGA)));
 }
 
 proptest! {
@@ -80,9 +80,10 @@ proptest! {
     ) {
         let mut fields: Vec<&str> = body.split(',').collect();
         fields[place] = &field;
-        for news in hear(&sentence(&fields.join(","))) {
-            let News::Fix(fix) = news else { continue };
-            prop_assert!(fix.latitude.abs() <= 90.0 && fix.longitude.abs() <= 180.0);
+        for update in parse_nmea(&sentence(&fields.join(","))) {
+            let Update::Fix(fix) = update else { continue };
+            prop_assert!(fix.latitude.abs() <= 90.0);
+            prop_assert!(fix.longitude.abs() <= 180.0);
             let rest = [fix.altitude_m, fix.speed_mps, fix.course];
             prop_assert!(rest.into_iter().flatten().all(f64::is_finite));
         }
@@ -90,7 +91,7 @@ proptest! {
 }
 
 #[test]
-fn a_serial_receiver_is_followed_through_a_lost_fix_silence_and_replugging() {
+fn a_serial_receiver_recovers_from_a_lost_fix_silence_and_replugging() {
     let folder = tempfile::tempdir().unwrap();
     let link = folder.path().join("gps");
     let gps = start(&format!("port = {link:?}\nstale_s = 1"));
@@ -114,7 +115,7 @@ fn a_serial_receiver_is_followed_through_a_lost_fix_silence_and_replugging() {
 }
 
 #[test]
-fn gpsd_is_asked_to_report_and_dialled_again_when_it_hangs_up() {
+fn the_sensor_subscribes_to_gpsd_and_reconnects_when_gpsd_disconnects() {
     let daemon = TcpListener::bind("127.0.0.1:0").unwrap();
     let gps = start(&format!("gpsd = '{}'\nstale_s = 60", daemon.local_addr().unwrap()));
     for (mode, altitude_m) in [(3, Some(12.5)), (2, None)] {
@@ -136,7 +137,7 @@ fn gpsd_is_asked_to_report_and_dialled_again_when_it_hangs_up() {
 }
 
 #[test]
-fn the_table_names_the_key_at_fault() {
+fn an_invalid_table_is_rejected_with_the_offending_key() {
     for (table, key) in [
         ("port = '/dev/serial0'\ngpsd = 'a:1'", "`port`"),
         ("port = 'ttyS0'", "`port`"),

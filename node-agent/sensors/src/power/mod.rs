@@ -13,49 +13,50 @@ use meshbed_power::{Fault, Ina219, Meter, Reading, Registers};
 use meshbed_proto::{Finding, Power, Verdict};
 
 use crate::PowerSettings;
-use crate::shared::{RETRY, Shared, Trouble, Writer};
+use crate::problem::Problem;
+use crate::shared::{RETRY_DELAY, Shared, Writer};
 
-/// How long [`PowerSensor::examine`] waits for a chip that is being set up.
-const PATIENCE: Duration = Duration::from_secs(1);
+/// How long [`PowerSensor::examine`] waits for a chip that is being configured.
+const FIRST_READING_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// An INA219, read on a thread of its own for as long as a clone of this lives.
+/// An INA219, read on its own thread until the last clone of this handle is dropped.
 #[derive(Clone)]
 pub struct PowerSensor(Arc<Shared<State>>);
 
 struct State {
     meter: Meter,
     started: Instant,
-    /// What keeps the bus or the kernel's driver from being opened.
-    trouble: Option<Trouble>,
-    /// What a kernel driver makes worse.
-    caveat: Option<Trouble>,
+    /// Why the bus or the kernel driver cannot be opened.
+    problem: Option<Problem>,
+    /// A limitation of the kernel driver in use, which makes the readings less accurate.
+    limitation: Option<Problem>,
 }
 
 impl State {
-    /// It is read under the lock, so that no reader's time is ahead of a later reading's.
+    /// Call this with the lock held, so that a reader's time is never ahead of a later reading's.
     fn now_us(&self) -> u64 {
         self.started.elapsed().as_micros() as u64
     }
 }
 
-/// An open way to the chip.
+/// An open connection to the chip.
 enum Source<Bus> {
     Registers(Bus),
     Kernel(sysfs::KernelDriver),
 }
 
 impl PowerSensor {
-    /// Starts to read. A sensor that is absent, now or later, is tried again and again.
+    /// Starts the thread. While the sensor is missing, the thread keeps retrying.
     pub fn start(settings: &PowerSettings) -> Self {
         Self::start_with(settings, smbus::open)
     }
 
     fn start_with<Bus: Registers>(
         settings: &PowerSettings,
-        open: impl FnMut(&PowerSettings) -> Result<Source<Bus>, Trouble> + Send + 'static,
+        open: impl FnMut(&PowerSettings) -> Result<Source<Bus>, Problem> + Send + 'static,
     ) -> Self {
         let meter = Meter::new(settings);
-        let state = State { meter, started: Instant::now(), trouble: None, caveat: None };
+        let state = State { meter, started: Instant::now(), problem: None, limitation: None };
         let settings = settings.clone();
         Self(Shared::start("power", state, move |writer| {
             sample(&settings, open, &writer);
@@ -68,54 +69,68 @@ impl PowerSensor {
         state.meter.totals(state.now_us())
     }
 
-    /// The check `power`. It waits up to a second for a first reading.
+    /// The panic's message, if the sensor's thread has panicked and so no longer reads the chip.
+    pub fn panic_message(&self) -> Option<String> {
+        self.0.panic_message()
+    }
+
+    /// The doctor's `power` check. It waits up to a second for a first reading.
     pub fn examine(&self) -> Finding {
-        let state = self.0.wait(PATIENCE, |state| {
+        let state = self.0.wait(FIRST_READING_TIMEOUT, |state| {
             !matches!(state.meter.outcome(state.now_us()), Err(Fault::Settling | Fault::Reset))
         });
         let finding = state.meter.examine(state.now_us());
-        match (&state.trouble, &state.caveat) {
-            (Some(trouble), _) => trouble.finding(&finding.check, Verdict::Failed),
-            (None, Some(caveat)) if finding.verdict() == Verdict::Passed => Finding {
-                detail: format!("{}; {}", finding.detail, caveat.detail),
-                ..caveat.finding(&finding.check, Verdict::Warning)
+        if let Some(message) = self.panic_message() {
+            return Problem::of_panic(message).finding(&finding.check, Verdict::Failed);
+        }
+        match (&state.problem, &state.limitation) {
+            (Some(problem), _) => problem.finding(&finding.check, Verdict::Failed),
+            (None, Some(limitation)) if finding.verdict() == Verdict::Passed => Finding {
+                detail: format!("{}; {}", finding.detail, limitation.detail),
+                ..limitation.finding(&finding.check, Verdict::Warning)
             },
             _ => finding,
         }
     }
 }
 
-/// Reads until nobody listens.
+/// Samples the chip until every handle is dropped.
 fn sample<Bus: Registers>(
     settings: &PowerSettings,
-    mut open: impl FnMut(&PowerSettings) -> Result<Source<Bus>, Trouble>,
+    mut open: impl FnMut(&PowerSettings) -> Result<Source<Bus>, Problem>,
     writer: &Writer<State>,
 ) -> Option<()> {
-    let give_up = |trouble: Trouble| {
+    let report_problem = |problem: Problem| {
         writer.update(|state| {
-            trouble.note(&mut state.trouble);
+            problem.log_and_store(&mut state.problem);
             state.meter.record(state.now_us(), Err(Fault::Silent));
         })
     };
     let mut driver = match Ina219::new(settings) {
         Ok(driver) => driver,
         Err(error) => {
-            return give_up(Trouble { detail: error.to_string(), remedy: "mend [ina219]" });
+            return report_problem(Problem {
+                detail: error.to_string(),
+                remedy: "correct the table [ina219]",
+            });
         }
     };
     let started = Instant::now();
     loop {
         let mut source = match open(settings) {
             Ok(source) => source,
-            Err(trouble) => {
-                give_up(trouble)?;
-                std::thread::sleep(RETRY);
+            Err(problem) => {
+                report_problem(problem)?;
+                std::thread::sleep(RETRY_DELAY);
                 continue;
             }
         };
-        writer.update(|state| (state.trouble, state.caveat) = (None, source.caveat()))?;
+        writer.update(|state| {
+            state.problem = None;
+            state.limitation = source.limitation();
+        })?;
         let mut due = Instant::now();
-        // A chip that has gone silent is opened anew, as its adapter or driver may have changed.
+        // A chip that stops answering is reopened, because its adapter or driver may have changed.
         let mut answers = true;
         while answers {
             let outcome = source.read(&mut driver, started.elapsed().as_micros() as u64);
@@ -135,10 +150,10 @@ impl<Bus: Registers> Source<Bus> {
         }
     }
 
-    fn caveat(&self) -> Option<Trouble> {
+    fn limitation(&self) -> Option<Problem> {
         match self {
             Self::Registers(_) => None,
-            Self::Kernel(kernel) => kernel.caveat(),
+            Self::Kernel(kernel) => kernel.limitation(),
         }
     }
 }

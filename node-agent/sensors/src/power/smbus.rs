@@ -1,4 +1,4 @@
-//! The chip on `/dev/i2c-N`, by SMBus word transfers, which every adapter has.
+//! Access to the chip on `/dev/i2c-N` by SMBus word transfers, which every adapter supports.
 
 use std::io::{self, ErrorKind};
 use std::path::Path;
@@ -10,11 +10,11 @@ use meshbed_power::Registers;
 use super::Source;
 use super::sysfs::KernelDriver;
 use crate::PowerSettings;
-use crate::shared::Trouble;
+use crate::problem::Problem;
 
 pub(super) struct Smbus(LinuxI2CDevice);
 
-/// SMBus sends the low byte of a word first, and the chip the high one.
+/// The bytes are swapped because SMBus sends a word's low byte first, and the chip its high byte.
 impl Registers for Smbus {
     type Error = LinuxI2CError;
 
@@ -27,9 +27,9 @@ impl Registers for Smbus {
     }
 }
 
-/// Opens the bus or, where a kernel driver has the chip, that driver. The bus then answers EBUSY,
-/// if i2c-dev is loaded at all.
-pub(super) fn open(settings: &PowerSettings) -> Result<Source<Smbus>, Trouble> {
+/// Opens the bus, or falls back to a kernel driver that is bound to the chip. With such a driver,
+/// opening the bus fails with EBUSY, or with ENOENT if i2c-dev is not loaded.
+pub(super) fn open(settings: &PowerSettings) -> Result<Source<Smbus>, Problem> {
     let path = format!("/dev/i2c-{}", settings.bus);
     match LinuxI2CDevice::new(&path, settings.address as u16) {
         Ok(device) => Ok(Source::Registers(Smbus(device))),
@@ -39,16 +39,16 @@ pub(super) fn open(settings: &PowerSettings) -> Result<Source<Smbus>, Trouble> {
     }
 }
 
-pub(super) fn explain(path: &str, error: &io::Error) -> Trouble {
+pub(super) fn explain(path: &str, error: &io::Error) -> Problem {
     let remedy = match error.kind() {
         ErrorKind::NotFound => {
             "turn I2C on (on a Pi: sudo raspi-config nonint do_i2c 0), and check `bus` in [ina219]"
         }
         ErrorKind::PermissionDenied => "add the agent's user to the group that owns the device",
         ErrorKind::ResourceBusy => {
-            "a kernel driver has this address, and not as an INA219: check `address` in [ina219]"
+            "a kernel driver for another kind of chip is using this address: check `address` in [ina219]"
         }
         _ => "check `bus` and `address` in [ina219]",
     };
-    Trouble { detail: format!("cannot open {path}: {error}"), remedy }
+    Problem { detail: format!("cannot open {path}: {error}"), remedy }
 }

@@ -1,6 +1,8 @@
-//! The chip behind one of the kernel's two drivers: `ina2xx` (hwmon) or `ina2xx-adc` (IIO).
+//! Access to the chip through one of the kernel's two drivers: `ina2xx` (hwmon) or `ina2xx-adc`
+//! (IIO).
 //!
-//! Both hide OVF and resets. Neither spoils the shunt's voltage, which is all that is used.
+//! Both drivers hide the overflow flag and resets. Neither event affects the shunt voltage, from
+//! which the current is derived.
 
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
@@ -9,9 +11,9 @@ use std::path::{Path, PathBuf};
 use meshbed_power::Reading;
 
 use crate::PowerSettings;
-use crate::shared::Trouble;
+use crate::problem::Problem;
 
-/// The range with the gain that both drivers start with, which is 1/8.
+/// The range at both drivers' default gain of 1/8.
 const WIDEST_RANGE_VOLTS: f64 = 0.32;
 const RANGE_AT_UNIT_GAIN_VOLTS: f64 = 0.04;
 
@@ -19,18 +21,18 @@ pub(super) struct KernelDriver {
     shunt: Channel,
     bus: Channel,
     range_volts: f64,
-    /// The chip has the averaging that was asked for.
+    /// Whether the chip averages as the settings ask.
     averages: bool,
 }
 
-/// A file that holds a number of steps.
+/// A sysfs file that holds a voltage, as an integer multiple of `step_volts`.
 struct Channel {
     file: File,
     step_volts: f64,
 }
 
 impl KernelDriver {
-    /// Looks among the I2C devices in the folder `devices`.
+    /// Finds the chip's driver among the I2C devices in the sysfs folder `devices`.
     pub fn find(devices: &Path, settings: &PowerSettings) -> Option<Self> {
         let device = devices.join(format!("{}-{:04x}", settings.bus, settings.address));
         let name = fs::read_to_string(device.join("name")).ok()?;
@@ -44,7 +46,7 @@ impl KernelDriver {
     }
 
     fn iio(folder: &Path, settings: &PowerSettings) -> Option<Self> {
-        // Only root may write these, so what counts is what they hold afterwards.
+        // Only root may write these files, so a failed write is ignored and the value is read back.
         let set = |name: &str, value: f64| {
             let path = folder.join(name);
             let _ = File::options()
@@ -70,8 +72,8 @@ impl KernelDriver {
         })
     }
 
-    /// This driver rounds the shunt's voltage to millivolts, so it is taken back out of the
-    /// current. That holds whichever shunt the driver believes in.
+    /// The hwmon driver rounds the shunt voltage to millivolts, so the voltage is calculated back
+    /// from the driver's current. That is correct whichever shunt resistance the driver assumes.
     fn hwmon(folder: &Path) -> Option<Self> {
         let assumed_ohms = number(&folder.join("shunt_resistor"))? / 1e6;
         Some(Self {
@@ -88,10 +90,10 @@ impl KernelDriver {
         Some(Reading { bus_volts, shunt_volts, over_range })
     }
 
-    pub fn caveat(&self) -> Option<Trouble> {
-        (!self.averages).then(|| Trouble {
-            detail: "its kernel driver does not average as set, so short bursts are missed".into(),
-            remedy: "take the chip's overlay out of config.txt, so that the agent drives it",
+    pub fn limitation(&self) -> Option<Problem> {
+        (!self.averages).then(|| Problem {
+            detail: "the kernel driver does not average as configured, so short bursts are missed".into(),
+            remedy: "remove the chip's overlay from config.txt, so that the agent drives it directly",
         })
     }
 }
@@ -101,7 +103,7 @@ impl Channel {
         Some(Self { file: File::open(path).ok()?, step_volts })
     }
 
-    /// Each read from the start of the file asks the chip anew.
+    /// Each read from the start of the file makes the driver read the chip again.
     fn volts(&self) -> Option<f64> {
         let mut text = [0; 16];
         let length = self.file.read_at(&mut text, 0).ok()?;

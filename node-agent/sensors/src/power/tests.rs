@@ -8,9 +8,9 @@ use super::*;
 use crate::shared::wait_until;
 
 #[derive(Clone)]
-struct Wire(Arc<Mutex<MockIna219>>);
+struct MockBus(Arc<Mutex<MockIna219>>);
 
-impl Registers for Wire {
+impl Registers for MockBus {
     type Error = NoAnswer;
 
     fn read(&mut self, register: u8) -> Result<u16, NoAnswer> {
@@ -22,17 +22,17 @@ impl Registers for Wire {
     }
 }
 
-/// A sensor on a load of 2 W. While the chip is not connected, its bus is gone too.
-fn two_watts(connected: bool) -> (PowerSensor, Wire) {
-    let wire = Wire(Arc::new(Mutex::new(MockIna219::new(5.0, 0.4))));
-    wire.0.lock().unwrap().connected = connected;
-    let bus = wire.clone();
+/// A sensor on a load of 2 W. While the chip is disconnected, its bus cannot be opened either.
+fn two_watts(connected: bool) -> (PowerSensor, MockBus) {
+    let mock = MockBus(Arc::new(Mutex::new(MockIna219::new(5.0, 0.4))));
+    mock.0.lock().unwrap().connected = connected;
+    let bus = mock.clone();
     let sensor = PowerSensor::start_with(&PowerSettings::default(), move |_| {
         let is_there = bus.0.lock().unwrap().connected;
         let missing = smbus::explain("/dev/i2c-1", &std::io::ErrorKind::NotFound.into());
         is_there.then(|| Source::Registers(bus.clone())).ok_or(missing)
     });
-    (sensor, wire)
+    (sensor, mock)
 }
 
 fn mean_watts(totals: Power) -> f64 {
@@ -41,28 +41,41 @@ fn mean_watts(totals: Power) -> f64 {
 
 #[test]
 fn a_sensor_that_is_absent_or_unplugged_is_a_gap_until_it_is_back() {
-    let (sensor, wire) = two_watts(false);
+    let (sensor, mock) = two_watts(false);
     wait_until(|| sensor.examine().remedy.contains("raspi-config"));
     for resets in 0..2 {
-        wire.0.lock().unwrap().connected = true;
+        mock.0.lock().unwrap().connected = true;
         wait_until(|| sensor.totals().watts.is_some());
         assert_eq!(sensor.totals().resets, resets);
-        wire.0.lock().unwrap().connected = false;
+        mock.0.lock().unwrap().connected = false;
         wait_until(|| sensor.examine().remedy.contains("raspi-config"));
-        wire.0.lock().unwrap().reset();
+        mock.0.lock().unwrap().reset();
     }
     let totals = sensor.totals();
-    assert!(totals.volts.is_none() && totals.gap_us >= 2_000_000, "{totals:?}");
+    assert!(totals.volts.is_none(), "{totals:?}");
+    assert!(totals.gap_us >= 2_000_000, "{totals:?}");
     assert!((mean_watts(totals) - 2.0).abs() < 1e-9, "{totals:?}");
 }
 
 #[test]
 fn the_first_check_waits_for_a_reading_and_the_thread_ends_with_the_last_handle() {
-    let (sensor, wire) = two_watts(true);
+    let (sensor, mock) = two_watts(true);
     let finding = sensor.clone().examine();
     assert_eq!((finding.verdict(), finding.detail.as_str()), (Verdict::Passed, "5.00 V, 0.400 A"));
     drop(sensor);
-    wait_until(|| Arc::strong_count(&wire.0) == 1);
+    wait_until(|| Arc::strong_count(&mock.0) == 1);
+}
+
+#[test]
+fn a_panic_of_the_thread_is_reported_and_fails_the_check() {
+    let sensor = PowerSensor::start_with::<MockBus>(&PowerSettings::default(), |settings| {
+        panic!("bus {} broke", settings.bus)
+    });
+    wait_until(|| sensor.panic_message().is_some());
+    let message = "the power sensor's thread panicked: bus 1 broke";
+    assert_eq!(sensor.panic_message().unwrap(), message);
+    assert_eq!(sensor.examine().verdict(), Verdict::Failed);
+    assert_eq!(sensor.examine().detail, message);
 }
 
 #[test]
@@ -80,7 +93,7 @@ fn a_step_of_the_wall_clock_changes_no_energy() {
         );
     };
     let (started, wall) = (Instant::now(), SystemTime::now());
-    let (sensor, _wire) = two_watts(true);
+    let (sensor, _mock) = two_watts(true);
     for (step, is_ahead) in [("+1d", true), ("-1d", false)] {
         std::fs::write(&offset, step).unwrap();
         assert_eq!(wall.elapsed().ok().map(|it| it.as_secs() > 80_000), is_ahead.then_some(true));
@@ -92,7 +105,7 @@ fn a_step_of_the_wall_clock_changes_no_energy() {
     assert!((mean_watts(totals) - 2.0).abs() < 1e-9, "{totals:?}");
 }
 
-/// A folder as `/sys/bus/i2c/devices`, with `files` in the folder `driver` of the device 1-0040.
+/// A stand-in for `/sys/bus/i2c/devices`, with `files` in the folder `driver` of the device 1-0040.
 fn sysfs(name: &str, driver: &str, files: &[(&str, &str)]) -> tempfile::TempDir {
     let devices = tempfile::tempdir().unwrap();
     let folder = devices.path().join("1-0040").join(driver);
@@ -112,11 +125,12 @@ fn find(devices: &Path) -> Option<sysfs::KernelDriver> {
 fn assert_reads(driver: &sysfs::KernelDriver, bus_volts: f64, shunt_volts: f64, over_range: bool) {
     let reading = driver.read().unwrap();
     let error = (reading.bus_volts - bus_volts).abs() + (reading.shunt_volts - shunt_volts).abs();
-    assert!(error < 1e-9 && reading.over_range == over_range, "{reading:?}");
+    assert!(error < 1e-9, "{reading:?}");
+    assert_eq!(reading.over_range, over_range, "{reading:?}");
 }
 
 #[test]
-fn the_iio_driver_is_set_up_and_read_by_its_scales() {
+fn the_iio_driver_is_configured_and_its_scale_factors_are_applied() {
     let files = [
         ("in_voltage0_raw", "-5000"),
         ("in_voltage0_scale", "0.010000000"),
@@ -128,7 +142,7 @@ fn the_iio_driver_is_set_up_and_read_by_its_scales() {
     let devices = sysfs("ina219", "iio:device0", &files);
     let driver = find(devices.path()).unwrap();
     assert_reads(&driver, 25.2, -0.05, false);
-    assert_eq!(driver.caveat(), None);
+    assert_eq!(driver.limitation(), None);
     let shunt = devices.path().join("1-0040/iio:device0/in_voltage0_raw");
     for (steps, volts, over_range) in [("31999", 0.31999, false), ("32000", 0.32, true)] {
         std::fs::write(&shunt, steps).unwrap();
@@ -146,13 +160,13 @@ fn the_hwmon_driver_is_read_whichever_shunt_it_assumes() {
         let devices = sysfs("ina219", "hwmon/hwmon3", &files);
         let driver = find(devices.path()).unwrap();
         assert_reads(&driver, 7.4, 0.0423, false);
-        assert!(driver.caveat().is_some());
+        assert!(driver.limitation().is_some());
         assert!(find(sysfs("ina226", "hwmon/hwmon3", &files).path()).is_none());
     }
 }
 
 #[test]
-fn the_table_gives_a_pack_its_curve_and_names_the_key_at_fault() {
+fn the_table_gives_a_pack_its_curve_and_errors_name_the_offending_key() {
     let read = |battery: &str| {
         toml::from_str::<PowerSettings>(&format!("battery = {{ capacity_mah = 9, {battery} }}"))
     };
@@ -166,7 +180,7 @@ fn the_table_gives_a_pack_its_curve_and_names_the_key_at_fault() {
         let curve = read(battery).unwrap().battery.unwrap().curve;
         assert!((curve.last().unwrap().volts - full).abs() < 1e-9, "{battery}");
     }
-    for (battery, complaint) in [
+    for (battery, expected) in [
         ("chemistry = 'li-ion', cells = 7", "`battery` has 29.4 V when full"),
         ("cells = 2", "`battery` must be given a `chemistry`"),
         ("initial_charge = 80", "`initial_charge` must be from 0 to 1"),
@@ -176,6 +190,6 @@ fn the_table_gives_a_pack_its_curve_and_names_the_key_at_fault() {
         ("capacity = 1", "unknown field `capacity`"),
     ] {
         let error = read(battery).unwrap_err();
-        assert!(error.message().starts_with(complaint), "{error}");
+        assert!(error.message().starts_with(expected), "{error}");
     }
 }
