@@ -1,4 +1,4 @@
-//! Nodes, the link schedule and the medium, joined in virtual time.
+//! Running the nodes, the link schedule and the medium together in virtual time.
 
 use std::borrow::Cow;
 
@@ -7,23 +7,23 @@ use meshbed_proto::record::Body;
 use meshbed_proto::{Amendment, LossCause, PacketId, Telemetry};
 use meshbed_scenario::{LinkChange, Plan, Revision};
 
-use crate::agenda::Timer;
+use crate::event_queue::Timer;
 use crate::medium::{Listener, Medium};
 
-/// Nothing outside can send into a simulation, so its packets need no mark of their run. A fixed one
-/// keeps captures identical.
-const RUN_MARK: u64 = 0;
+/// The run ID that packets carry. No packet of another run can reach a simulation, so the ID can be
+/// fixed, which keeps captures identical from run to run.
+const RUN_ID: u64 = 0;
 
 /// One run in virtual time. The same plan always gives the same records.
 ///
-/// Call [`Self::advance`] until [`Self::is_finished`], and [`Self::take_telemetry`] in between and at
-/// the end.
+/// Call [`Self::advance`] until [`Self::is_finished`], and [`Self::take_telemetry`] after each
+/// call.
 pub struct Simulation<'a> {
     medium: Medium,
     nodes: Nodes,
     links: Cow<'a, [LinkChange]>,
-    /// How many of them have been made.
-    links_done: usize,
+    /// How many entries of `links` have been applied.
+    links_applied: usize,
     end_us: u64,
     next_sequences: Vec<u64>,
 }
@@ -32,15 +32,15 @@ struct Nodes {
     stacks: Vec<Stack>,
     now: Instant,
     capture: bool,
-    /// Nodes that have been handed something, and may have frames to send or a new deadline.
+    /// Nodes that have received input, and so may have frames to send or a new deadline.
     woken: Vec<u32>,
 }
 
 impl<'a> Simulation<'a> {
-    /// A simulation at time 0. With `capture`, nodes record every frame that they send.
+    /// Creates a simulation at time 0. With `capture`, nodes record every frame that they send.
     pub fn new(plan: &'a Plan, capture: bool) -> Result<Self, PlanError> {
         let stacks: Vec<Stack> = plan
-            .node_plans(RUN_MARK)
+            .node_plans(RUN_ID)
             .into_iter()
             .map(|plan| Node::new(plan).map(Stack::new))
             .collect::<Result<_, _>>()?;
@@ -54,7 +54,7 @@ impl<'a> Simulation<'a> {
                 woken: (0..count as u32).collect(),
             },
             links: Cow::Borrowed(&plan.links),
-            links_done: 0,
+            links_applied: 0,
             end_us: plan.duration_us,
             next_sequences: vec![1; count],
         };
@@ -72,13 +72,13 @@ impl<'a> Simulation<'a> {
         self.nodes.stacks.iter().all(|stack| stack.node.is_finished())
     }
 
-    /// Ends the run at the present time, in the next call to [`Self::advance`].
+    /// Ends the run at the current time, in the next call to [`Self::advance`].
     pub fn stop(&mut self) {
         self.end_us = self.now_us();
     }
 
-    /// Follows a revision of the plan, whose time must be yet to come. `amendments` are its own,
-    /// numbered, by node.
+    /// Applies a revision of the plan, whose time must be in the future. `amendments` are that
+    /// revision's amendments by node, with their intervention numbers already assigned.
     pub fn revise<'b>(
         &mut self,
         revision: &Revision,
@@ -98,11 +98,11 @@ impl<'a> Simulation<'a> {
     pub fn advance(&mut self, until_us: u64) {
         let until_us = until_us.clamp(self.now_us(), self.end_us);
         while let Some(&change) =
-            self.links.get(self.links_done).filter(|change| change.at_us < until_us)
+            self.links.get(self.links_applied).filter(|change| change.at_us < until_us)
         {
             self.fire_timers_before(change.at_us);
             self.medium.change_link(&change);
-            self.links_done += 1;
+            self.links_applied += 1;
         }
         self.fire_timers_before(until_us);
         self.set_time(until_us);
@@ -118,7 +118,7 @@ impl<'a> Simulation<'a> {
                 let records = stack.node.take_records();
                 let first_sequence = *next_sequence;
                 *next_sequence += records.len() as u64;
-                Telemetry { run: RUN_MARK, node: stack.node.number(), first_sequence, records }
+                Telemetry { run: RUN_ID, node: stack.node.number(), first_sequence, records }
             },
         );
         batches.filter(|batch| !batch.records.is_empty()).collect()
@@ -130,7 +130,7 @@ impl<'a> Simulation<'a> {
     }
 
     fn fire_timers_before(&mut self, limit_us: u64) {
-        while let Some((at_us, timer, node)) = self.medium.agenda.pop_before(limit_us) {
+        while let Some((at_us, timer, node)) = self.medium.events.pop_before(limit_us) {
             self.set_time(at_us);
             if timer == Timer::Node {
                 self.handle_timeout(node);
@@ -154,11 +154,12 @@ impl<'a> Simulation<'a> {
             while let Some(frame) = self.nodes.stacks[node as usize].poll_frame() {
                 self.medium.enqueue(node, frame, &mut self.nodes);
             }
-            // A timer that is set too early does no harm, and leaving it saves the queue most of its work.
+            // A timer that fires early is harmless, so a later deadline does not move it. That
+            // avoids most of the event queue's work.
             let deadline_us =
                 self.nodes.stacks[node as usize].node.poll_timeout().as_micros().max(self.now_us());
-            if deadline_us < self.medium.agenda.get(node, Timer::Node) {
-                self.medium.agenda.set(node, Timer::Node, deadline_us);
+            if deadline_us < self.medium.events.get(node, Timer::Node) {
+                self.medium.events.set(node, Timer::Node, deadline_us);
             }
         }
     }
@@ -198,7 +199,7 @@ impl Listener for Nodes {
         self.stacks[node as usize].node.handle_loss(self.now, packet, cause);
     }
 
-    fn gave_up(&mut self, node: u32, neighbor: u32) {
+    fn retries_exhausted(&mut self, node: u32, neighbor: u32) {
         let now = self.now;
         self.wake(node).node.handle_link_failure(now, neighbor);
     }

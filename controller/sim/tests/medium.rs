@@ -1,4 +1,4 @@
-//! The medium, against what 802.11's timing gives on paper.
+//! The medium, checked against values calculated from 802.11's timing.
 
 #![allow(clippy::unwrap_used)]
 
@@ -13,11 +13,11 @@ use meshbed_sim::Simulation;
 struct Outcome {
     delays_us: Vec<u64>,
     losses: BTreeMap<LossCause, usize>,
-    /// Each node's, second by second.
+    /// Each node's samples, one per second.
     samples: BTreeMap<u32, Vec<Sample>>,
 }
 
-/// Runs 20 s with neighbours that are never forgotten, and checks that every packet is accounted
+/// Runs 20 s with neighbour entries that never expire, and checks that every packet is accounted
 /// for exactly once.
 fn simulate(experiment: &str) -> Outcome {
     let text = format!(
@@ -89,7 +89,7 @@ fn saturating(senders: usize) -> String {
 }
 
 #[test]
-fn a_lone_packet_takes_its_airtime() {
+fn the_delay_of_a_single_packet_is_its_airtime() {
     for (rate, airtime_us) in
         [("1Mbps", 192 + 4608), ("11Mbps", 192 + 419), ("54Mbps", 20 + 22 * 4 + 6)]
     {
@@ -111,17 +111,15 @@ fn one_saturated_sender_gets_one_frame_per_difs_backoff_data_sifs_and_acknowledg
             saturating(1)
         ));
         outcome.assert_delivered_about(10e6 / cycle_us, 0.01);
-        assert!(
-            outcome.lost(LossCause::Queue) > 0
-                && (49..=50).contains(&outcome.lost(LossCause::RunEnded))
-        );
+        assert!(outcome.lost(LossCause::Queue) > 0);
+        assert!((49..=50).contains(&outcome.lost(LossCause::RunEnded)));
         assert!((49..=50).contains(&outcome.samples[&1][15].queued_frames.unwrap()));
     }
 }
 
 /// Bianchi, IEEE JSAC 18(3), 2000: equations 7, 9 and 13, with W = 32 and m = 5.
 #[test]
-fn many_saturated_senders_share_what_bianchis_model_says() {
+fn the_throughput_of_many_saturated_senders_matches_bianchis_model() {
     for senders in [4, 16] {
         let mut tau: f64 = 0.05;
         for _ in 0..1000 {
@@ -148,16 +146,14 @@ fn hidden_terminals_collide_where_senders_that_hear_each_other_take_turns() {
     };
     let (exposed, hidden) = (with_second_at(100), with_second_at(-200));
     assert_eq!(exposed.lost(LossCause::Collision), 0);
-    assert!(
-        hidden.lost(LossCause::Collision) > 50
-            && hidden.delays_us.len() * 5 < exposed.delays_us.len() * 4
-    );
+    assert!(hidden.lost(LossCause::Collision) > 50);
+    assert!(hidden.delays_us.len() * 5 < exposed.delays_us.len() * 4);
 }
 
 #[test]
-fn retries_mend_a_fading_link_but_not_injected_loss() {
+fn retries_recover_from_fading_but_not_from_injected_loss() {
     let pair = "mobility.positions = [[0, 0], [100, 0]]\ntraffic = [{ from = 0, to = 1, rate = 40, start = 10 }]";
-    // Seven attempts at even odds fail once in 128.
+    // Each attempt fails with probability 1/2, so all seven fail once in 128 packets.
     simulate(&format!("radio = {{ model = \"free-space\", range = 100 }}\n{pair}"))
         .assert_delivered_about(400.0 * 127.0 / 128.0, 0.015);
     let injected = simulate(&format!("radio.loss = 0.3\n{pair}"));
@@ -181,7 +177,7 @@ fn a_packet_whose_acknowledgements_are_all_lost_arrives_once_and_costs_seven_fra
 }
 
 #[test]
-fn each_way_to_lose_a_packet_is_named() {
+fn each_lost_packet_is_recorded_with_its_cause() {
     let outcome = simulate(
         r#"nodes.count = 7
         mobility.positions = [[0, 0], [1, 0], [1000, 0], [1001, 0], [2000, 0], [2001, 0], [3000, 0]]

@@ -1,7 +1,7 @@
-//! 802.11's distributed coordination function, frame by frame.
+//! 802.11's distributed coordination function (DCF), frame by frame.
 //!
-//! A signal reaches exactly the nodes that the link schedule says, and any two signals that overlap
-//! at a node destroy each other there.
+//! A signal reaches exactly the nodes to which the link schedule has a link open. Any two signals
+//! that overlap at a node collide, and that node receives neither.
 //!
 //! - `station`: one radio's carrier sense and backoff.
 //! - `timing`: the standard's constants.
@@ -18,22 +18,22 @@ use meshbed_scenario::{Link, LinkChange, Radio};
 
 use self::station::{Attempt, Reception, Signal, Station};
 use self::timing::Timing;
-use crate::agenda::{Agenda, NEVER, Timer};
+use crate::event_queue::{EventQueue, NEVER, Timer};
 
-/// What the nodes must be told.
+/// The events that the medium reports to the nodes.
 pub(crate) trait Listener {
-    /// `node` puts `frame` on the air for the first time.
+    /// `node` transmits `frame` for the first time. Retries are not reported.
     fn sent(&mut self, node: u32, frame: &Frame);
     fn received(&mut self, node: u32, frame: &Frame);
-    /// A flow's packet ended at `node`.
+    /// A flow's packet was lost at `node`.
     fn lost(&mut self, node: u32, packet: PacketId, cause: LossCause);
-    /// `neighbor` never acknowledged a frame of `node`.
-    fn gave_up(&mut self, node: u32, neighbor: u32);
+    /// `node` ran out of retries for a frame to `neighbor`.
+    fn retries_exhausted(&mut self, node: u32, neighbor: u32);
 }
 
 pub(crate) struct Medium {
-    pub agenda: Agenda,
-    /// The present time. The caller moves it.
+    pub events: EventQueue,
+    /// The current time, which the caller advances.
     pub now_us: u64,
     stations: Vec<Station>,
     radio: Radio,
@@ -46,10 +46,11 @@ impl Medium {
         let stations = (0..nodes as u64)
             .map(|node| Station::new(Stream::Medium.random(seed, node), &timing))
             .collect();
-        Self { agenda: Agenda::new(nodes), now_us: 0, stations, radio, timing }
+        Self { events: EventQueue::new(nodes), now_us: 0, stations, radio, timing }
     }
 
-    /// A signal that is on the air keeps the links that it started with.
+    /// Opens, changes or closes a link. A transmission in progress keeps the links that it started
+    /// with.
     pub fn change_link(&mut self, change: &LinkChange) {
         let links = &mut self.stations[change.sender as usize].links;
         links.retain(|(receiver, _)| *receiver != change.receiver);
@@ -78,22 +79,23 @@ impl Medium {
         }
         station.queue.push_back(frame);
         if station.queue.len() == 1 {
-            station.note_first_frame(self.now_us);
+            station.back_off_if_busy(self.now_us);
             self.contend(node);
         }
     }
 
-    /// Switches a radio on or off. What it held when it went off is lost, for `cause`.
+    /// Switches a radio on or off. Packets in its queue are reported as lost, with `cause`.
     pub fn switch(&mut self, node: u32, on: bool, cause: LossCause, listener: &mut impl Listener) {
         if self.stations[node as usize].on == on {
             return;
         }
         let station = &mut self.stations[node as usize];
-        let passed_on = usize::from(station.attempt.arrived);
+        // A frame that the receiver already has is not lost, even if it was not acknowledged.
+        let already_delivered = usize::from(station.attempt.arrived);
         station
             .queue
             .drain(..)
-            .skip(passed_on)
+            .skip(already_delivered)
             .filter_map(|frame| frame.packet)
             .for_each(|packet| listener.lost(node, packet, cause));
         station.switch(self.now_us, on, &self.timing);
@@ -104,7 +106,7 @@ impl Medium {
             Timer::AcknowledgementTimeout,
             Timer::Access,
         ] {
-            self.agenda.set(node, timer, NEVER);
+            self.events.set(node, timer, NEVER);
         }
     }
 
@@ -132,7 +134,7 @@ impl Medium {
 
     fn contend(&mut self, node: u32) {
         if let Some(at_us) = self.stations[node as usize].access_time(self.now_us, &self.timing) {
-            self.agenda.set(node, Timer::Access, at_us);
+            self.events.set(node, Timer::Access, at_us);
         }
     }
 
@@ -146,7 +148,7 @@ impl Medium {
         let length_us = rate.data_us(frame.bytes.len() as u64);
         station.attempt = Attempt {
             count: station.attempt.count + 1,
-            last: Reception::Unheard,
+            last: Reception::NotReceived,
             ..station.attempt
         };
         self.start_signal(node, Signal::Head, length_us);
@@ -155,41 +157,46 @@ impl Medium {
     fn start_signal(&mut self, node: u32, signal: Signal, length_us: u64) {
         let station = &mut self.stations[node as usize];
         station.start_sending(self.now_us, signal, &self.timing);
-        let mut audience = std::mem::take(&mut station.audience);
-        audience.clone_from(&station.links);
-        for (hearer, _) in &audience {
-            self.stations[*hearer as usize].signal_starts(self.now_us, node, &self.timing);
-            // A station that is about to send does not notice in time, and sends too.
-            if self.agenda.get(*hearer, Timer::Access) >= self.now_us + self.timing.carrier_sense_us
+        let mut receivers = std::mem::take(&mut station.receivers);
+        receivers.clone_from(&station.links);
+        for (neighbor, _) in &receivers {
+            self.stations[*neighbor as usize].signal_starts(self.now_us, node, &self.timing);
+            // A station that is about to transmit does not sense the carrier in time, and collides.
+            if self.events.get(*neighbor, Timer::Access)
+                >= self.now_us + self.timing.carrier_sense_us
             {
-                self.agenda.set(*hearer, Timer::Access, NEVER);
+                self.events.set(*neighbor, Timer::Access, NEVER);
             }
         }
-        self.stations[node as usize].audience = audience;
-        self.agenda.set(node, Timer::TransmissionEnds, self.now_us + length_us);
+        self.stations[node as usize].receivers = receivers;
+        self.events.set(node, Timer::TransmissionEnds, self.now_us + length_us);
     }
 
-    /// Takes a node's signal off the air, and tells `heard` how each hearer fared.
-    fn end_signal(&mut self, node: u32, mut heard: impl FnMut(&mut Self, u32, Link, Reception)) {
+    /// Ends a node's signal, and calls `on_reception` with the outcome at each station in range.
+    fn end_signal(
+        &mut self,
+        node: u32,
+        mut on_reception: impl FnMut(&mut Self, u32, Link, Reception),
+    ) {
         self.stations[node as usize].stop_sending(self.now_us, &self.timing);
-        let mut audience = std::mem::take(&mut self.stations[node as usize].audience);
-        for (hearer, link) in audience.drain(..) {
+        let mut receivers = std::mem::take(&mut self.stations[node as usize].receivers);
+        for (neighbor, link) in receivers.drain(..) {
             let reception =
-                self.stations[hearer as usize].signal_ends(self.now_us, node, link, &self.timing);
-            heard(self, hearer, link, reception);
-            self.contend(hearer);
+                self.stations[neighbor as usize].signal_ends(self.now_us, node, link, &self.timing);
+            on_reception(self, neighbor, link, reception);
+            self.contend(neighbor);
         }
-        self.stations[node as usize].audience = audience;
+        self.stations[node as usize].receivers = receivers;
     }
 
     fn head_ends(&mut self, node: u32, listener: &mut impl Listener) {
         let Some(frame) = self.stations[node as usize].queue.pop_front() else { return };
         let Some(receiver) = frame.receiver else {
-            self.end_signal(node, |medium, hearer, link, reception| {
+            self.end_signal(node, |medium, neighbor, link, reception| {
                 if reception == Reception::Clear
-                    && !medium.stations[hearer as usize].happens(link.injected_loss)
+                    && !medium.stations[neighbor as usize].chance(link.injected_loss)
                 {
-                    listener.received(hearer, &frame);
+                    listener.received(neighbor, &frame);
                 }
             });
             return self.next_frame(node);
@@ -198,42 +205,45 @@ impl Medium {
         let Timing { sifs_us, difs_us, slot_us, acknowledgement_us, .. } = self.timing;
         let exchange_ends_us = self.now_us + sifs_us + acknowledgement_us;
         let mut attempt = self.stations[node as usize].attempt;
-        self.end_signal(node, |medium, hearer, link, reception| {
-            let station = &mut medium.stations[hearer as usize];
-            if hearer == receiver {
+        self.end_signal(node, |medium, neighbor, link, reception| {
+            let station = &mut medium.stations[neighbor as usize];
+            if neighbor == receiver {
                 attempt.last = reception;
             }
             if reception != Reception::Clear {
                 return;
             }
-            // The frame's duration field keeps all who read it quiet during the acknowledgement.
+            // The frame's duration field (the NAV) makes all who decode it defer to the
+            // acknowledgement.
             station.defer_until(exchange_ends_us + difs_us);
-            if hearer == receiver {
+            if neighbor == receiver {
                 station.owes_acknowledgement = Some(node);
-                medium.agenda.set(hearer, Timer::Acknowledge, medium.now_us + sifs_us);
-                // The receiver's MAC filters a repeat of what it has.
+                medium.events.set(neighbor, Timer::Acknowledge, medium.now_us + sifs_us);
+                // The receiver's MAC discards a retransmission of a frame that it already has.
                 match (std::mem::replace(&mut attempt.arrived, true), frame.packet) {
                     (true, _) => {}
-                    (false, Some(packet)) if station.happens(link.injected_loss) => {
+                    (false, Some(packet)) if station.chance(link.injected_loss) => {
                         listener.lost(node, packet, LossCause::LossyLink)
                     }
-                    (false, _) => listener.received(hearer, &frame),
+                    (false, _) => listener.received(neighbor, &frame),
                 }
             }
         });
         let station = &mut self.stations[node as usize];
         station.queue.push_front(frame);
-        (station.attempt, station.awaits_acknowledgement) = (attempt, true);
-        self.agenda.set(node, Timer::AcknowledgementTimeout, exchange_ends_us + slot_us);
+        station.attempt = attempt;
+        station.awaits_acknowledgement = true;
+        self.events.set(node, Timer::AcknowledgementTimeout, exchange_ends_us + slot_us);
     }
 
     fn acknowledgement_ends(&mut self, node: u32, sender: u32) {
-        self.end_signal(node, |medium, hearer, _, reception| {
-            let station = &mut medium.stations[hearer as usize];
-            if hearer == sender && reception == Reception::Clear && station.awaits_acknowledgement {
+        self.end_signal(node, |medium, neighbor, _, reception| {
+            let station = &mut medium.stations[neighbor as usize];
+            if neighbor == sender && reception == Reception::Clear && station.awaits_acknowledgement
+            {
                 station.queue.pop_front();
-                medium.agenda.set(hearer, Timer::AcknowledgementTimeout, NEVER);
-                medium.next_frame(hearer);
+                medium.events.set(neighbor, Timer::AcknowledgementTimeout, NEVER);
+                medium.next_frame(neighbor);
             }
         });
         self.contend(node);
@@ -251,26 +261,27 @@ impl Medium {
             let cause = match attempt.last {
                 Reception::Collided => LossCause::Collision,
                 Reception::Faded | Reception::Clear => LossCause::LossyLink,
-                Reception::Unheard
+                Reception::NotReceived
                     if self.stations.get(receiver as usize).is_some_and(|station| !station.on) =>
                 {
                     LossCause::DeadNode
                 }
-                Reception::Unheard => LossCause::LinkGone,
+                Reception::NotReceived => LossCause::LinkGone,
             };
             packet
                 .filter(|_| !attempt.arrived)
                 .into_iter()
                 .for_each(|packet| listener.lost(node, packet, cause));
-            listener.gave_up(node, receiver);
+            listener.retries_exhausted(node, receiver);
         }
         self.next_frame(node);
     }
 
-    /// The head of the queue has been dealt with and taken off.
+    /// Starts on the next frame, after the head of the queue has been sent or dropped.
     fn next_frame(&mut self, node: u32) {
         let station = &mut self.stations[node as usize];
-        (station.attempt, station.awaits_acknowledgement) = (Attempt::FIRST, false);
+        station.attempt = Attempt::FIRST;
+        station.awaits_acknowledgement = false;
         station.back_off(self.now_us, false, &self.timing);
         self.contend(node);
     }

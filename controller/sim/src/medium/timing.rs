@@ -5,13 +5,14 @@ use meshbed_node::airtime::{ACKNOWLEDGEMENT_BYTES, Rate};
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Timing {
     pub slot_us: u64,
-    /// The gap before an acknowledgement.
+    /// SIFS: the gap before an acknowledgement.
     pub sifs_us: u64,
-    /// How long the medium must be idle before a backoff counts down.
+    /// DIFS: how long the medium must be idle before a backoff counts down.
     pub difs_us: u64,
-    /// The same after a frame that could not be read, which someone may yet acknowledge.
+    /// EIFS: replaces DIFS after a frame that could not be decoded, which another node may
+    /// acknowledge.
     pub eifs_us: u64,
-    /// How long it takes to notice that the medium is busy. Two starts this close collide.
+    /// How long it takes to sense a busy medium. Transmissions that start closer together collide.
     pub carrier_sense_us: u64,
     pub acknowledgement_us: u64,
     pub min_window: u32,
@@ -19,7 +20,7 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    /// A cell is pure 802.11g, with the short slot, unless one of its rates is of 802.11b.
+    /// Uses 802.11g's short slot, unless either rate is an 802.11b rate.
     pub fn new(unicast: Rate, broadcast: Rate) -> Self {
         let (slot_us, carrier_sense_us, min_window, slowest) =
             if unicast.is_ofdm() && broadcast.is_ofdm() {

@@ -3,34 +3,35 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// No time: the value of a timer that is not set.
+/// The deadline of a timer that is not set.
 pub(crate) const NEVER: u64 = u64::MAX;
 
-/// What a node waits for. At one instant, timers fire in this order, then in order of node.
+/// A node's timers. Timers with the same deadline fire in this order, and then in order of node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Timer {
-    /// Its transmission ends. This is first, so that frames that only touch do not collide.
+    /// The node's transmission ends. This is first, so that back-to-back frames do not collide.
     TransmissionEnds,
-    /// It must acknowledge a frame.
+    /// The node must acknowledge a frame that it has received.
     Acknowledge,
-    /// It gives up waiting for an acknowledgement.
+    /// The node stops waiting for an acknowledgement.
     AcknowledgementTimeout,
-    /// Its backoff is over.
+    /// The node's backoff is over, so it may transmit.
     Access,
-    /// The node's own deadline.
+    /// The deadline of the node's own logic: its routing protocol, traffic and plan.
     Node,
 }
 
 const TIMERS: usize = Timer::Node as usize + 1;
 
 /// One timer of each kind for each node. Times are microseconds.
-pub(crate) struct Agenda {
+pub(crate) struct EventQueue {
     deadlines: Vec<[u64; TIMERS]>,
-    /// An entry whose time is no longer its timer's is skipped.
+    /// Entries are not removed when a timer is set again. A stale entry is skipped when it is
+    /// popped.
     queue: BinaryHeap<Reverse<(u64, Timer, u32)>>,
 }
 
-impl Agenda {
+impl EventQueue {
     pub fn new(nodes: usize) -> Self {
         Self { deadlines: vec![[NEVER; TIMERS]; nodes], queue: BinaryHeap::new() }
     }
@@ -39,7 +40,7 @@ impl Agenda {
         self.deadlines[node as usize][timer as usize]
     }
 
-    /// Sets a timer, in place of any earlier setting.
+    /// Sets a timer, replacing its previous deadline.
     pub fn set(&mut self, node: u32, timer: Timer, at_us: u64) {
         if std::mem::replace(&mut self.deadlines[node as usize][timer as usize], at_us) != at_us
             && at_us != NEVER
@@ -48,7 +49,7 @@ impl Agenda {
         }
     }
 
-    /// Takes the earliest timer that fires before `limit_us`.
+    /// Removes and returns the earliest timer whose deadline is before `limit_us`.
     pub fn pop_before(&mut self, limit_us: u64) -> Option<(u64, Timer, u32)> {
         loop {
             let Reverse((at_us, timer, node)) =
