@@ -1,15 +1,15 @@
-//! BonnMotion's native format: one line a node, of waypoints `t x y` or `t x y z`.
+//! BonnMotion's native format: one line per node, with waypoints `t x y` or `t x y z`.
 
 use meshbed_input::InputError;
 
-use crate::limits::{ENTRIES, NODES, Tally, check_nodes, too_many_entries};
+use crate::limits::{EntryCounter, MAX_ENTRIES, MAX_NODES, check_nodes, too_many_entries};
 use crate::options::GIVE_DIMENSIONS;
 use crate::samples::{Sample, Samples};
 use crate::source::{Source, quoted};
 use crate::warnings::Warnings;
 use crate::{Format, ReadOptions, Trace};
 
-/// Reads a file in the dimensions that it or the user states, or else the only ones that fit.
+/// Reads a file as 2D or 3D: as the file or the user states, or else as inferred from the numbers.
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
     check_size(source)?;
     let stated = stated_dimensions(source, options)?;
@@ -17,9 +17,11 @@ pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, I
         Some(dimensions) => dimensions,
         None => infer_dimensions(source)?,
     };
-    let (mut samples, mut tally) = (Samples(Vec::new()), Tally::default());
+    let (mut samples, mut entry_counter) = (Samples(Vec::new()), EntryCounter::default());
     for (index, line) in source.statements().enumerate() {
-        samples.0.push((index.to_string(), read_line(source, line, dimensions, &mut tally)?));
+        samples
+            .0
+            .push((index.to_string(), read_line(source, line, dimensions, &mut entry_counter)?));
     }
     let mut warnings = Warnings::default();
     if stated.is_none() {
@@ -29,12 +31,12 @@ pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, I
     samples.into_trace(source, format, warnings)
 }
 
-/// Refuses what is too much in either reading, before any of it is kept.
+/// Rejects a file that exceeds the limits whether it is 2D or 3D, before anything is allocated.
 fn check_size(source: Source<'_>) -> Result<(), InputError> {
-    if let Some(line) = source.statements().nth(NODES) {
-        check_nodes(source, line, NODES + 1)?;
+    if let Some(line) = source.statements().nth(MAX_NODES) {
+        check_nodes(source, line, MAX_NODES + 1)?;
     }
-    let excess = source.statements().flat_map(str::split_whitespace).nth(4 * ENTRIES);
+    let excess = source.statements().flat_map(str::split_whitespace).nth(4 * MAX_ENTRIES);
     excess.map_or(Ok(()), |word| Err(too_many_entries(source, word)))
 }
 
@@ -44,26 +46,26 @@ fn stated_dimensions(source: Source<'_>, options: &ReadOptions) -> Result<Option
         (Some(marker), Some(2)) => Err(source.error_at(
             marker,
             "the file says that it is 3D, but `dimensions` is 2",
-            "leave out `mobility.dimensions` or `--dimensions`",
+            "remove `mobility.dimensions` or `--dimensions`",
         )),
         (Some(_), _) => Ok(Some(3)),
         (None, given) => Ok(given),
     }
 }
 
-/// The reading under which every line holds whole waypoints in order of time. If there is none,
-/// it is the one that suits most lines, so that the error lands on the odd line.
+/// Returns the dimensions with which every line holds complete waypoints in time order. If neither
+/// 2 nor 3 does, returns the one that fits more lines, so that the error points at the faulty line.
 fn infer_dimensions(source: Source<'_>) -> Result<u8, InputError> {
-    let mut misfits = [0_usize; 2];
+    let mut mismatches = [0_usize; 2];
     for line in source.statements() {
         let numbers = line.split_whitespace().map(|word| source.number(word.into(), "value"));
         let numbers = numbers.collect::<Result<Vec<f64>, _>>()?;
-        for (misfits, width) in misfits.iter_mut().zip([3, 4]) {
+        for (mismatches, width) in mismatches.iter_mut().zip([3, 4]) {
             let in_order = numbers.iter().step_by(width).is_sorted();
-            *misfits += usize::from(!in_order) + usize::from(numbers.len() % width != 0);
+            *mismatches += usize::from(!in_order) + usize::from(numbers.len() % width != 0);
         }
     }
-    match misfits {
+    match mismatches {
         [0, 0] => Err(source.error(
             "this BonnMotion file can be read both as 2D (t x y) and as 3D (t x y z)",
             GIVE_DIMENSIONS,
@@ -76,7 +78,7 @@ fn read_line<'a>(
     source: Source<'_>,
     line: &'a str,
     dimensions: u8,
-    tally: &mut Tally,
+    entry_counter: &mut EntryCounter,
 ) -> Result<Vec<Sample<'a>>, InputError> {
     let shape = if dimensions == 3 { "`t x y z`" } else { "`t x y`" };
     let (width, count) = (usize::from(dimensions) + 1, line.split_whitespace().count());
@@ -105,12 +107,18 @@ fn read_line<'a>(
         }
         let ground = [coordinate(&words[1])?, coordinate(&words[2])?];
         let height = words.get(3).map(coordinate).transpose()?;
-        tally.keep(source, place, &mut samples, Sample { time_s, ground, height, place })?;
+        entry_counter.push(
+            source,
+            place,
+            &mut samples,
+            Sample { time_s, ground, height, place },
+        )?;
     }
     Ok(samples)
 }
 
-/// Rows of `time node x y` without a header also parse as BonnMotion, each as a node of its own.
+/// Rejects, or warns about, what may be a table without its header. Rows of `time node x y` also
+/// parse as BonnMotion, with each row as a separate node.
 fn rule_out_table(
     source: Source<'_>,
     samples: &Samples<'_>,
@@ -123,7 +131,7 @@ fn rule_out_table(
     if let Some(late) = late.filter(|_| all_hold(1)) {
         return Err(source.error_at(
             late.place,
-            "these rows have no header, so their columns could mean several things",
+            "these rows have no header, so the meaning of their columns is ambiguous",
             "add a first line such as `time node x y` or `x y z`; if each line is a BonnMotion \
              node, give `mobility.dimensions` or `--dimensions`",
         ));

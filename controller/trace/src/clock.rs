@@ -1,4 +1,4 @@
-//! Times that are written as dates or clock readings.
+//! Parsing dates and times of day.
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
@@ -6,14 +6,15 @@ use jiff::tz::Offset;
 
 /// A date and time.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Moment {
+pub(crate) struct DateAndTime {
     /// Seconds since 1970. A time without a zone counts as UTC.
     pub unix_s: f64,
     pub has_zone: bool,
 }
 
-/// An ISO 8601 date and time, also with a space for the `T` or slashes in a year-first date.
-pub(crate) fn parse_moment(written: &str) -> Option<Moment> {
+/// Parses an ISO 8601 date and time. Also accepts a space for the `T`, and slashes in a year-first
+/// date.
+pub(crate) fn parse_date_and_time(written: &str) -> Option<DateAndTime> {
     // A date alone would parse as midnight, and put all of a day's rows at one time.
     if !written.contains([':', 'T']) {
         return None;
@@ -23,10 +24,11 @@ pub(crate) fn parse_moment(written: &str) -> Option<Moment> {
         Ok(timestamp) => (timestamp, true),
         Err(_) => (Offset::UTC.to_timestamp(written.parse::<DateTime>().ok()?).ok()?, false),
     };
-    Some(Moment { unix_s: timestamp.as_duration().as_secs_f64(), has_zone })
+    Some(DateAndTime { unix_s: timestamp.as_duration().as_secs_f64(), has_zone })
 }
 
-/// The seconds in `H:MM:SS` or `D:HH:MM:SS`, with any fraction. `12:30` could mean two things.
+/// Parses `H:MM:SS` or `D:HH:MM:SS`, with an optional fraction, as seconds. `12:30` is rejected,
+/// because it could be hours and minutes or minutes and seconds.
 pub(crate) fn parse_clock(written: &str) -> Option<f64> {
     let parts: Vec<&str> = written.trim().splitn(5, ':').collect();
     let (days, hours, minutes, seconds) = match parts[..] {

@@ -6,13 +6,15 @@ use meshbed_proto::Datum;
 use crate::samples::Samples;
 use crate::source::{Field, Source, quoted};
 
-/// How far from the origin a point may lie. There the plane shortens distances by 0.3 %.
-const MAX_REACH_M: f64 = 500e3;
+/// The maximum distance from the origin. At that distance the projection shortens distances by 0.3
+/// %.
+const MAX_DISTANCE_M: f64 = 500e3;
 
-/// The name and the largest size of each of a sample's two ground coordinates.
+/// The name and the maximum magnitude of each of a sample's two ground coordinates.
 const ANGLES: [(&str, f64); 2] = [("longitude", 180.0), ("latitude", 90.0)];
 
-/// Refuses `degrees`, read from `field`, that are no longitude (`axis` 0) or latitude (1).
+/// Checks that `degrees`, read from `field`, is a valid longitude (`axis` 0) or latitude (`axis`
+/// 1).
 pub(crate) fn check_angle(
     source: Source<'_>,
     axis: usize,
@@ -30,7 +32,7 @@ pub(crate) fn check_angle(
     ))
 }
 
-/// A longitude (`axis` 0) or latitude (1) in decimal degrees.
+/// Parses a longitude (`axis` 0) or latitude (`axis` 1) in decimal degrees.
 pub(crate) fn angle(source: Source<'_>, axis: usize, field: Field<'_>) -> Result<f64, InputError> {
     check_angle(source, axis, source.number(field, ANGLES[axis].0)?, field)
 }
@@ -40,7 +42,7 @@ pub(crate) fn could_be_degrees(samples: &Samples<'_>) -> bool {
     samples.all().all(|sample| (0..2).all(|axis| sample.ground[axis].abs() <= ANGLES[axis].1))
 }
 
-/// Whether the samples differ, but so little that as metres they would fit on a desk.
+/// Whether the samples differ, but by less than 1, which suggests degrees and not metres.
 pub(crate) fn spans_under_one_unit(samples: &Samples<'_>) -> bool {
     let span = |axis: usize| {
         let values = || samples.all().map(|sample| sample.ground[axis]);
@@ -50,7 +52,7 @@ pub(crate) fn spans_under_one_unit(samples: &Samples<'_>) -> bool {
     widest > 0.0 && widest < 1.0
 }
 
-/// Turns degrees into metres east and north of the earliest sample, on the tangent plane there.
+/// Converts degrees to metres east and north of the earliest sample, on the tangent plane there.
 pub(crate) fn project(source: Source<'_>, samples: &mut Samples<'_>) -> Result<(), InputError> {
     let Some(origin) = samples.earliest().map(|sample| sample.ground) else {
         return Ok(());
@@ -59,7 +61,7 @@ pub(crate) fn project(source: Source<'_>, samples: &mut Samples<'_>) -> Result<(
     for sample in samples.all_mut() {
         let [longitude, latitude] = sample.ground;
         let distance = datum.distance_m(latitude, longitude);
-        if distance > MAX_REACH_M {
+        if distance > MAX_DISTANCE_M {
             return Err(source.error_at(
                 sample.place,
                 format!(
@@ -68,7 +70,10 @@ pub(crate) fn project(source: Source<'_>, samples: &mut Samples<'_>) -> Result<(
                     origin[1],
                     origin[0]
                 ),
-                format!("remove false fixes, and keep to {} km around it", MAX_REACH_M / 1e3),
+                format!(
+                    "remove bad fixes, and keep all points within {} km of the earliest",
+                    MAX_DISTANCE_M / 1e3
+                ),
             ));
         }
         sample.ground = datum.east_and_north(latitude, longitude);

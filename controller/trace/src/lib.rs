@@ -1,26 +1,44 @@
 //! Mobility traces and topology graphs, read from the files that other tools write.
 //!
-//! A file gives the right result or an error with its place and remedy. Whatever is assumed or
-//! left out on the way is among the trace's warnings.
+//! A reader never guesses silently. An ambiguous or invalid file gives an error with its location
+//! and a remedy, and whatever a reader assumes or ignores is listed in the trace's warnings.
+//!
+//! # Example
+//!
+//! ```
+//! use meshbed_trace::{Format, ReadOptions, read_trace};
+//!
+//! let csv = "time,node,x,y\n0,walker,0,0\n10,walker,100,50\n";
+//! let trace = read_trace("walk.csv", csv.as_bytes(), &ReadOptions::default())?;
+//! assert_eq!(trace.format, Format::Csv);
+//! assert_eq!(trace.duration_s, 10.0);
+//!
+//! let walker = &trace.nodes[0];
+//! let track = walker.track.as_ref().expect("only the nodes of a graph can lack a track");
+//! assert_eq!(track.position_at(5.0), [50.0, 25.0, 0.0]);
+//! # Ok::<(), meshbed_input::InputError>(())
+//! ```
+//!
+//! # Modules
 //!
 //! The interface:
 //!
-//! - `read`: [`read_trace`], which tells the format from the content.
-//! - `options`: [`ReadOptions`], what a file may leave open.
-//! - `trace`: [`Trace`], what a file holds.
+//! - `read`: [`read_trace`], which detects the format from the content.
+//! - `options`: [`ReadOptions`], for information that a file may lack.
+//! - `trace`: [`Trace`], the contents of a file.
 //! - `track`: [`Track`], one node's position as a function of time.
 //! - `table::links`: [`read_links`], for the links that a run on real radios observed.
 //!
 //! The formats: `ns2`, `bonnmotion`, `fcd` (SUMO), `gpx`, `table` (CSV), `graph` (NetJSON and
 //! meshnet-lab) and `positions` (bare `x y` rows).
 //!
-//! What they share:
+//! Shared by the formats:
 //!
-//! - `source`: the text, checked values from it, and errors that point into it.
-//! - `roster`, `samples`, `warnings`: what a reader gathers.
-//! - `limits`: how much of it there may be.
-//! - `clock`, `geography`: dates to seconds, and degrees to metres.
-//! - `xml`: a walk over elements.
+//! - `source`: the file's text, parsing and checking values, and errors that point into the text.
+//! - `node_map`, `samples`, `warnings`: the data that a reader collects.
+//! - `limits`: the size limits on that data.
+//! - `clock`, `geography`: converting dates to seconds, and degrees to metres.
+//! - `xml`: a streaming reader of XML elements.
 
 mod bonnmotion;
 mod clock;
@@ -29,11 +47,11 @@ mod geography;
 mod gpx;
 mod graph;
 mod limits;
+mod node_map;
 mod ns2;
 mod options;
 mod positions;
 mod read;
-mod roster;
 mod samples;
 mod source;
 mod table;

@@ -1,8 +1,8 @@
-//! What a file may leave open, and how the user is asked for it.
+//! Options that supply information which a file may lack, and the messages that ask for them.
 
 use meshbed_input::InputError;
 
-use crate::source::{LARGEST_VALUE, Source};
+use crate::source::{MAX_VALUE, Source};
 
 /// The remedy for positions that have no times.
 pub(crate) const GIVE_STEP: &str =
@@ -12,7 +12,7 @@ pub(crate) const GIVE_STEP: &str =
 pub(crate) const GIVE_DIMENSIONS: &str =
     "give 2 or 3, as `mobility.dimensions` in an experiment or with `--dimensions`";
 
-/// What a file may leave open.
+/// Information that a file may lack.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -24,7 +24,7 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     pub(crate) fn check(&self, source: Source<'_>) -> Result<(), InputError> {
-        if let Some(step_s) = self.step_s.filter(|step| !(*step > 0.0 && *step <= LARGEST_VALUE)) {
+        if let Some(step_s) = self.step_s.filter(|step| !(*step > 0.0 && *step <= MAX_VALUE)) {
             let message = format!("the step must be above 0 and at most 1e9 s, not {step_s}");
             return Err(source.error(message, GIVE_STEP));
         }
@@ -38,5 +38,5 @@ impl ReadOptions {
     }
 }
 
-/// The warning for a step that was given for a file with times of its own.
+/// The warning for a step that was given for a file that has its own times.
 pub(crate) const STEP_UNUSED: &str = "`step` is ignored: this file does not need one";

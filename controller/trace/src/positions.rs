@@ -1,8 +1,8 @@
-//! Bare `x y` rows without times, as Mininet-WiFi replays them: one node a file.
+//! Bare `x y` rows without times, as Mininet-WiFi replays them. Each file holds one node.
 
 use meshbed_input::InputError;
 
-use crate::limits::{ENTRIES, too_many_entries};
+use crate::limits::{MAX_ENTRIES, too_many_entries};
 use crate::options::GIVE_STEP;
 use crate::samples::{Sample, Samples};
 use crate::source::Source;
@@ -12,7 +12,7 @@ use crate::{Format, ReadOptions, Trace};
 /// Reads the rows as node 0's positions, one step apart from time 0.
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
     let mut rows = source.statements();
-    let mut samples = Vec::with_capacity(rows.by_ref().take(ENTRIES).count());
+    let mut samples = Vec::with_capacity(rows.by_ref().take(MAX_ENTRIES).count());
     if let Some(excess) = rows.next() {
         return Err(too_many_entries(source, excess));
     }
@@ -21,8 +21,8 @@ pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, I
         let (Some(x), Some(y), None) = (words.next(), words.next(), words.next()) else {
             return Err(source.error_at(
                 place,
-                "this row is not two numbers, as the first is",
-                "write one `x y` a row",
+                "this row is not two numbers, unlike the first row",
+                "write one `x y` pair per row",
             ));
         };
         let ground = [source.coordinate(x.into())?, source.coordinate(y.into())?];

@@ -1,4 +1,4 @@
-//! From a file's bytes to the reader of its format.
+//! Detecting a file's format, and calling that format's reader.
 
 use std::collections::HashMap;
 
@@ -13,14 +13,15 @@ use crate::{Format, ReadOptions, Trace, bonnmotion, fcd, gpx, graph, ns2, positi
 const KNOWN_FORMATS: &str = "give ns-2 movement, BonnMotion, SUMO FCD, GPX, a NetJSON or \
     meshnet-lab graph, or CSV with a header such as `time,node,x,y`";
 
-/// Reads a file of any known format, which is told from its content. `file` names it in errors.
+/// Reads a file of any supported format, which is detected from the content. `file` is the name to
+/// use in errors.
 pub fn read_trace(file: &str, bytes: &[u8], options: &ReadOptions) -> Result<Trace, InputError> {
     let text = view_text(file, bytes)?;
     let source = Source { file, text: &text };
     options.check(source)?;
     let mut trace = read_any(source, options)?;
     if trace.nodes.is_empty() {
-        return Err(source.error("the file holds no nodes", "check that it was written in full"));
+        return Err(source.error("the file contains no nodes", "check that it was written in full"));
     }
     let may_need_step = matches!(trace.format, Format::Csv | Format::Gpx | Format::Positions);
     if options.step_s.is_some() && !may_need_step {
@@ -47,7 +48,7 @@ fn lookalike_ids(trace: &Trace) -> Option<[String; 2]> {
 
 fn read_any(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
     let Some(first) = source.statements().next() else {
-        return Err(source.error("the file is empty, or holds only comments", KNOWN_FORMATS));
+        return Err(source.error("the file is empty, or contains only comments", KNOWN_FORMATS));
     };
     if first.starts_with('<') {
         return read_xml(source, options);
@@ -77,7 +78,7 @@ fn read_xml(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputErr
         "fcd-export" => fcd::read(source),
         other => Err(source.error_at(
             root.place,
-            format!("this XML file holds {}, not `gpx` or `fcd-export`", quoted(other)),
+            format!("this XML file's root element is {}, not `gpx` or `fcd-export`", quoted(other)),
             "give a GPX track, or what `sumo --fcd-output` writes",
         )),
     }

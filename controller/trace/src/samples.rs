@@ -1,19 +1,19 @@
-//! Positions sampled over time, on their way to becoming tracks.
+//! The positions that a reader collects, and their conversion to tracks.
 
 use meshbed_input::InputError;
 
-use crate::source::{LARGEST_VALUE, Source};
+use crate::source::{MAX_VALUE, Source};
 use crate::warnings::Warnings;
 use crate::{Format, Trace, TraceNode, Track, Waypoint};
 
-/// One stated position of a node.
+/// One position of a node, as the file gives it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Sample<'a> {
     pub time_s: f64,
     /// x and y in metres or, until they are projected, longitude and latitude in degrees.
     pub ground: [f64; 2],
     pub height: Option<f64>,
-    /// Where the file states it.
+    /// The slice of the file that the sample was read from, for error messages.
     pub place: &'a str,
 }
 
@@ -27,7 +27,7 @@ impl<'a> Samples<'a> {
         self.0.iter().flat_map(|(_, samples)| samples)
     }
 
-    /// The samples of all nodes, to be changed.
+    /// The samples of all nodes, mutably.
     pub fn all_mut(&mut self) -> impl Iterator<Item = &mut Sample<'a>> {
         self.0.iter_mut().flat_map(|(_, samples)| samples)
     }
@@ -37,14 +37,15 @@ impl<'a> Samples<'a> {
         self.all().min_by(|left, right| left.time_s.total_cmp(&right.time_s)).copied()
     }
 
-    /// Sorts each node's samples by time. Those of one time keep their order.
+    /// Sorts each node's samples by time. Samples with the same time keep their order.
     pub fn sort(&mut self) {
         for (_, samples) in &mut self.0 {
             samples.sort_by(|left, right| left.time_s.total_cmp(&right.time_s));
         }
     }
 
-    /// Counts times from the earliest, to the microsecond: an `f64` holds a date no more finely.
+    /// Makes the earliest time 0. Times are rounded to microseconds, because an `f64` Unix time is
+    /// no more precise than that.
     pub fn start_at_zero(&mut self) {
         let start_s = self.earliest().map_or(0.0, |sample| sample.time_s);
         for sample in self.all_mut() {
@@ -52,10 +53,11 @@ impl<'a> Samples<'a> {
         }
     }
 
-    /// Gives each sample that lacks a height its node's last known one, or else its first.
+    /// Fills in each missing height with the node's previous known height, or else its first known
+    /// one.
     ///
-    /// A node with none gets the mean of all heights. At 0 it could be a mountain's height away
-    /// from neighbours that it is walking beside.
+    /// A node with no height at all gets the mean of all heights. A height of 0 could put it far
+    /// below the nodes that it is walking beside, and so out of their range.
     pub fn fill_heights(&mut self, warnings: &mut Warnings) {
         let known = self.all().filter_map(|sample| sample.height).count();
         if known == 0 {
@@ -74,21 +76,23 @@ impl<'a> Samples<'a> {
                 height = *sample.height.get_or_insert(height);
             }
         }
-        warnings.count("points with no height, which take that of a neighbouring point", filled);
-        warnings.list("nodes with no height, which take the mean of the others", &without_any);
+        warnings
+            .count("points with no height, which get the height of a neighbouring point", filled);
+        warnings
+            .list("nodes with no height, which get the mean height of the others", &without_any);
     }
 
-    /// The trace in which every node is always present. It lasts until its last sample.
+    /// Builds a trace in which every node is always present. It lasts until the last sample.
     pub fn into_trace(
         self,
         source: Source<'_>,
         format: Format,
         warnings: Warnings,
     ) -> Result<Trace, InputError> {
-        if let Some(late) = self.all().find(|sample| sample.time_s > LARGEST_VALUE) {
+        if let Some(late) = self.all().find(|sample| sample.time_s > MAX_VALUE) {
             return Err(source.error_at(
                 late.place,
-                format!("this is more than {LARGEST_VALUE:e} seconds after the start"),
+                format!("this is more than {MAX_VALUE:e} seconds after the start"),
                 "correct this time, the earliest time or the step",
             ));
         }

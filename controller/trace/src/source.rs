@@ -1,13 +1,16 @@
-//! A file's text, and the checked values that every format takes from it.
+//! A file's text, and the parsing and checking of values that all formats share.
+//!
+//! Throughout the crate, a `place` is a slice of the file's text. Its address gives the line and
+//! column for an error message.
 
 use meshbed_input::InputError;
 
-use crate::limits::ID_BYTES;
+use crate::limits::MAX_ID_BYTES;
 
-/// The largest coordinate in metres, time in seconds and speed in metres a second.
-pub(crate) const LARGEST_VALUE: f64 = 1e9;
+/// The limit on a coordinate in metres, a time in seconds and a speed in metres per second.
+pub(crate) const MAX_VALUE: f64 = 1e9;
 
-/// The most characters of the file that one message quotes.
+/// The maximum number of characters of the file that one message quotes.
 const MAX_QUOTED: usize = 40;
 
 /// A decoded file and its name.
@@ -33,12 +36,12 @@ impl<'a> From<&'a str> for Field<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// A fault of the whole file.
+    /// An error about the whole file.
     pub fn error(self, message: impl Into<String>, remedy: impl Into<String>) -> InputError {
         InputError::new(self.file, message, remedy)
     }
 
-    /// A fault at `place`, which is a slice of the text.
+    /// An error at `place`, which is a slice of the text.
     ///
     /// This scans the text, so build an error only to return it.
     pub fn error_at(
@@ -66,7 +69,7 @@ impl<'a> Source<'a> {
         &self.text[start..self.text.floor_char_boundary(end).max(start)]
     }
 
-    /// The trimmed lines that hold more than a `#` comment, without their comments.
+    /// The file's lines, trimmed and without `#` comments. Lines that are then empty are skipped.
     pub fn statements(self) -> impl Iterator<Item = &'a str> {
         self.text
             .lines()
@@ -74,7 +77,7 @@ impl<'a> Source<'a> {
             .filter(|statement| !statement.is_empty())
     }
 
-    /// A finite number. `what` names it in errors.
+    /// Parses a finite number. `what` names the value in errors.
     pub fn number(self, field: Field<'_>, what: &str) -> Result<f64, InputError> {
         let written = field.value.trim();
         parse_number(written).ok_or_else(|| {
@@ -86,22 +89,22 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// A coordinate in metres, which may be negative.
+    /// Parses a coordinate in metres, which may be negative.
     pub fn coordinate(self, field: Field<'_>) -> Result<f64, InputError> {
         self.bounded(self.number(field, "coordinate")?, field, "coordinate", "metres")
     }
 
-    /// A time in seconds since the start.
+    /// Parses a time in seconds since the start.
     pub fn time(self, field: Field<'_>) -> Result<f64, InputError> {
         self.unsigned(self.number(field, "time")?, field, "time", "seconds from the start")
     }
 
-    /// A speed in metres a second.
+    /// Parses a speed in metres per second.
     pub fn speed(self, field: Field<'_>) -> Result<f64, InputError> {
-        self.unsigned(self.number(field, "speed")?, field, "speed", "metres a second")
+        self.unsigned(self.number(field, "speed")?, field, "speed", "metres per second")
     }
 
-    /// Refuses a `value`, read from `field`, that is negative or absurdly large.
+    /// Rejects a `value`, read from `field`, that is negative or above [`MAX_VALUE`].
     pub fn unsigned(
         self,
         value: f64,
@@ -113,11 +116,11 @@ impl<'a> Source<'a> {
             let message = format!("the {what} {} is negative", quoted(field.value));
             return Err(self.error_at(field.place, message, format!("give 0 or more {unit}")));
         }
-        // -0 would sort before 0.
+        // `abs` turns -0 into 0, because -0 would sort before 0.
         self.bounded(value.abs(), field, what, unit)
     }
 
-    /// Refuses a `value`, read from `field`, that is absurdly large.
+    /// Rejects a `value`, read from `field`, whose magnitude is above [`MAX_VALUE`].
     pub fn bounded(
         self,
         value: f64,
@@ -125,17 +128,18 @@ impl<'a> Source<'a> {
         what: &str,
         unit: &str,
     ) -> Result<f64, InputError> {
-        if value.abs() <= LARGEST_VALUE {
+        if value.abs() <= MAX_VALUE {
             return Ok(value);
         }
         Err(self.error_at(
             field.place,
             format!("the {what} {} is too large", quoted(field.value)),
-            format!("give it in {unit}, at most {LARGEST_VALUE:e}"),
+            format!("give it in {unit}, at most {MAX_VALUE:e}"),
         ))
     }
 
-    /// A node's id. Two ids could become one if their undecodable bytes were let through.
+    /// Checks a node's id. Undecodable bytes are rejected, because they all decode to the same
+    /// replacement character, which could merge two ids.
     pub fn id<'field>(self, field: Field<'field>) -> Result<&'field str, InputError> {
         let id = field.value.trim();
         if id.is_empty() {
@@ -145,8 +149,8 @@ impl<'a> Source<'a> {
                 "give it a name or number",
             ));
         }
-        if id.len() > ID_BYTES {
-            let message = format!("a node id can have at most {ID_BYTES} bytes");
+        if id.len() > MAX_ID_BYTES {
+            let message = format!("a node id can have at most {MAX_ID_BYTES} bytes");
             return Err(self.error_at(field.place, message, "shorten it, or close the quote"));
         }
         if id.contains(char::REPLACEMENT_CHARACTER) {
@@ -154,14 +158,14 @@ impl<'a> Source<'a> {
             return Err(self.error_at(field.place, message, "save the file as UTF-8"));
         }
         if id.contains(char::is_control) {
-            let message = format!("the node id {} holds a control character", quoted(id));
+            let message = format!("the node id {} contains a control character", quoted(id));
             return Err(self.error_at(field.place, message, "remove it, or close the quote"));
         }
         Ok(id)
     }
 }
 
-/// A finite number, also with the minus sign that word processors put in.
+/// Parses a finite number. Also accepts the Unicode minus sign that word processors insert.
 pub(crate) fn parse_number(written: &str) -> Option<f64> {
     let number: f64 = match written.strip_prefix('\u{2212}') {
         Some(size) if !size.starts_with(['-', '+']) => -size.parse::<f64>().ok()?,
@@ -170,7 +174,7 @@ pub(crate) fn parse_number(written: &str) -> Option<f64> {
     number.is_finite().then_some(number)
 }
 
-/// The user's words in backticks, cut short if they are long.
+/// Quotes text from the file for a message: in backticks, and truncated if it is long.
 pub(crate) fn quoted(written: &str) -> String {
     let mut characters = written.trim().chars();
     let shown: String = characters

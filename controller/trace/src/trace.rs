@@ -1,4 +1,4 @@
-//! What a mobility or topology file holds.
+//! The contents of a mobility or topology file.
 
 use std::ops::Range;
 
@@ -49,7 +49,7 @@ impl Format {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Trace {
-    /// The kind of file that it was.
+    /// The file's format.
     pub format: Format,
     /// At least one node. In numeric order if all ids are whole numbers, else in the file's order.
     pub nodes: Vec<TraceNode>,
@@ -57,9 +57,9 @@ pub struct Trace {
     ///
     /// An ns-2 node may still be on its last leg then.
     pub duration_s: f64,
-    /// A graph's distinct undirected links, as positions in `nodes`, the lower first.
+    /// A graph's distinct undirected links, as pairs of indices into `nodes`, the lower first.
     pub links: Option<Vec<(usize, usize)>>,
-    /// What was passed over or assumed, and the user should know.
+    /// What the reader ignored or assumed, to be shown to the user.
     pub warnings: Vec<String>,
 }
 
@@ -67,10 +67,10 @@ pub struct Trace {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct TraceNode {
-    /// The file's own name for it.
+    /// The node's name in the file.
     pub id: String,
-    /// Its movement. `None` in a graph without positions.
+    /// The node's movement. `None` in a graph without positions.
     pub track: Option<Track>,
-    /// The seconds during which it exists, in order, if nodes come and go. `None` means always.
+    /// The time ranges in seconds during which the node exists, sorted. `None` means always.
     pub presence: Option<Vec<Range<f64>>>,
 }

@@ -8,14 +8,14 @@ pub type Position = [f64; 3];
 pub struct Waypoint {
     /// Seconds since the start.
     pub time_s: f64,
-    /// The place.
+    /// The position at that time.
     pub position: Position,
 }
 
-/// A path through waypoints at constant speed between each two.
+/// A path through waypoints, in a straight line and at constant speed from each to the next.
 ///
-/// A node waits at its first waypoint until that one's time, and stays at its last. Two waypoints
-/// with the same time are a jump, and the later one holds at that time.
+/// A node waits at its first waypoint until that waypoint's time, and stays at its last. Two
+/// waypoints with the same time are a jump: at that time, the node is at the second.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Track {
     /// Never empty, and in order of time.
@@ -23,7 +23,8 @@ pub struct Track {
 }
 
 impl Track {
-    /// A track through `waypoints`, which are put in order of time. `None` if there are none.
+    /// Creates a track through `waypoints`, which it sorts by time. `None` if there are no
+    /// waypoints.
     pub fn new(mut waypoints: Vec<Waypoint>) -> Option<Self> {
         waypoints.sort_by(|left, right| left.time_s.total_cmp(&right.time_s));
         (!waypoints.is_empty()).then_some(Self { waypoints })
@@ -34,7 +35,7 @@ impl Track {
         Self { waypoints: vec![Waypoint { time_s: 0.0, position }] }
     }
 
-    /// The waypoints in order of time: at least one.
+    /// The waypoints, sorted by time. There is at least one.
     pub fn waypoints(&self) -> &[Waypoint] {
         &self.waypoints
     }
@@ -45,9 +46,9 @@ impl Track {
         let from = self.waypoints[passed.saturating_sub(1)];
         match self.waypoints.get(passed) {
             Some(to) if passed > 0 => {
-                let share = (time_s - from.time_s) / (to.time_s - from.time_s);
+                let fraction = (time_s - from.time_s) / (to.time_s - from.time_s);
                 std::array::from_fn(|axis| {
-                    from.position[axis] + share * (to.position[axis] - from.position[axis])
+                    from.position[axis] + fraction * (to.position[axis] - from.position[axis])
                 })
             }
             _ => from.position,

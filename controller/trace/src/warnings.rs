@@ -1,11 +1,11 @@
-//! Warnings that sum up many cases in one line.
+//! Warnings that summarise many cases in one line.
 
 use crate::source::quoted;
 
-/// The most cases that one warning names.
+/// The maximum number of cases that one warning lists by name.
 const MAX_NAMED: usize = 8;
 
-/// What a reader passed over or assumed.
+/// What a reader ignored or assumed.
 #[derive(Debug, Default)]
 pub(crate) struct Warnings(pub Vec<String>);
 
@@ -15,14 +15,14 @@ impl Warnings {
         self.0.push(warning.into());
     }
 
-    /// Says how many `cases` there were, if there were any.
+    /// Adds the warning `CASES: COUNT`, unless the count is 0.
     pub fn count(&mut self, cases: &str, count: usize) {
         if count > 0 {
             self.push(format!("{cases}: {count}"));
         }
     }
 
-    /// Names the first few `cases`, if there were any.
+    /// Adds a warning that lists the first few `names` after `cases`, unless there are no names.
     pub fn list(&mut self, cases: &str, names: &[impl AsRef<str>]) {
         let named: Vec<String> =
             names.iter().take(MAX_NAMED).map(|name| quoted(name.as_ref())).collect();

@@ -1,4 +1,4 @@
-//! A walk over an XML file's elements that keeps their places and notices a cut file.
+//! A streaming reader of XML elements that keeps their locations and detects a truncated file.
 
 use std::borrow::Cow;
 
@@ -32,7 +32,7 @@ pub(crate) struct Text<'a> {
 }
 
 impl Text<'_> {
-    /// The text, for one of the checks of [`Source`].
+    /// The text as a field, for the parsing methods of [`Source`].
     pub fn field(&self) -> Field<'_> {
         Field { value: self.value.trim(), place: self.place }
     }
@@ -44,13 +44,13 @@ impl Element<'_> {
         self.tag.local_name().into_inner()
     }
 
-    /// An attribute that may be left out.
+    /// Returns an attribute's value, if the element has it.
     pub fn optional(&self, name: &str) -> Result<Option<Text<'_>>, InputError> {
         let malformed = |problem: &dyn std::fmt::Display| {
             self.source.error_at(self.place, format!("malformed attribute: {problem}"), REPAIR)
         };
         let mut found = None;
-        // The library's own search for repeats compares every pair of attributes.
+        // quick-xml's own duplicate check is off, because it takes quadratic time.
         for attribute in self.tag.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| malformed(&error))?;
             if attribute.key.into_inner() == name && found.replace(attribute).is_some() {
@@ -65,7 +65,7 @@ impl Element<'_> {
         Ok(Some(Text { value: value.map_err(|error| malformed(&error))?, place }))
     }
 
-    /// An attribute that must be there.
+    /// Returns an attribute's value, or an error if the element lacks it.
     pub fn required(&self, name: &str) -> Result<Text<'_>, InputError> {
         self.optional(name)?.ok_or_else(|| {
             let message = format!("this {} has no `{name}`", quoted(self.name()));
@@ -94,8 +94,8 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// The next element directly inside `parent`, passing over what is left of the last one.
-    /// `None` at the end of `parent`, after which it must not be asked again.
+    /// The next direct child of `parent`, skipping the unread contents of the previous child.
+    /// Returns `None` at the end of `parent`. Do not call it for that parent again.
     pub fn child(&mut self, parent: &Element<'a>) -> Result<Option<Element<'a>>, InputError> {
         self.element_at(parent.depth + 1)
     }
@@ -118,7 +118,7 @@ impl<'a> Document<'a> {
         Ok(Text { value: value.into(), place: self.source.slice(start, end).trim() })
     }
 
-    /// Refuses a second outermost element, which is what joining two files gives.
+    /// Rejects a second root element, which results from concatenating two files.
     pub fn finish(mut self) -> Result<(), InputError> {
         match self.element_at(1)? {
             None => Ok(()),

@@ -1,4 +1,4 @@
-//! Public files from other tools load with the facts that were computed for them independently.
+//! Public files from other tools, checked against values that were computed independently.
 //!
 //! The files are not in this repository. Set `MESHBED_REFERENCE` to the folder that holds
 //! `traces/`, and pass `--ignored`.
@@ -148,7 +148,7 @@ fn sumo_vehicles_enter_late() {
 
 #[test]
 #[ignore = "needs MESHBED_REFERENCE"]
-fn gpx_files_keep_their_points_and_lose_their_placeholders() {
+fn gpx_files_keep_their_points_but_not_their_placeholder_elevations() {
     let lake = load("gpxpy-cerknicko-jezero.gpx", Format::Gpx, 7, 7190.0);
     assert_eq!(waypoint_counts(&lake), [173, 52, 2, 44, 2, 2, 21]);
     let circle = load("bonnmotion-kreis.gpx", Format::Gpx, 1, 2061.0);

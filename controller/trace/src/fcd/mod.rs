@@ -1,4 +1,4 @@
-//! SUMO's floating car data: vehicles and persons that come and go, listed at each timestep.
+//! SUMO's floating car data (FCD), which lists the vehicles and persons present at each timestep.
 
 mod units;
 
@@ -9,36 +9,37 @@ use meshbed_input::InputError;
 
 use self::units::Travel;
 use crate::clock::parse_clock;
-use crate::limits::{Tally, check_nodes};
-use crate::roster::Roster;
+use crate::limits::{EntryCounter, check_nodes};
+use crate::node_map::NodeMap;
 use crate::samples::{Sample, Samples};
 use crate::source::{Source, quoted};
 use crate::warnings::Warnings;
 use crate::xml::{Document, Element};
 use crate::{Format, Trace, geography};
 
-/// How long the only timestep of a file lasts: SUMO's default.
+/// The step length to assume if a file has only one timestep. It is SUMO's default.
 const DEFAULT_STEP_S: f64 = 1.0;
-/// Kinds of element that are noted as left out. SUMO has a handful.
-const MAX_PASSED_OVER: usize = 100;
+/// The limit on how many kinds of ignored element are remembered for the warning. SUMO has only a
+/// few.
+const MAX_IGNORED_KINDS: usize = 100;
 
 /// One vehicle or person.
 #[derive(Debug, Default)]
 struct Traveller<'a> {
     samples: Vec<Sample<'a>>,
-    /// The runs of timesteps that list it, by their index.
+    /// The ranges of consecutive timesteps that list this node, by timestep index.
     visits: Vec<Range<usize>>,
 }
 
-/// What the timesteps so far have held.
+/// The contents of the timesteps that have been read so far.
 #[derive(Debug, Default)]
 struct Export<'a> {
     times: Vec<f64>,
-    /// By `vehicle:ID` or `person:ID`, since SUMO lets one of each kind share an id.
-    travellers: Roster<Traveller<'a>>,
+    /// Keyed by `vehicle:ID` or `person:ID`, because SUMO lets a vehicle and a person share an id.
+    travellers: NodeMap<Traveller<'a>>,
     travel: Travel,
-    passed_over: BTreeSet<String>,
-    tally: Tally,
+    ignored_kinds: BTreeSet<String>,
+    entry_counter: EntryCounter,
 }
 
 /// Reads an export. A node is present from a timestep that lists it until one that does not.
@@ -47,7 +48,7 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
     let mut export = Export::default();
     while let Some(timestep) = document.child(&root)? {
         if timestep.name() != "timestep" {
-            export.pass_over(timestep.name());
+            export.ignore_element(timestep.name());
             continue;
         }
         let time_s = export.begin_timestep(source, &timestep)?;
@@ -63,9 +64,9 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
 }
 
 impl<'a> Export<'a> {
-    fn pass_over(&mut self, kind: &str) {
-        if self.passed_over.len() < MAX_PASSED_OVER {
-            self.passed_over.insert(kind.to_owned());
+    fn ignore_element(&mut self, kind: &str) {
+        if self.ignored_kinds.len() < MAX_IGNORED_KINDS {
+            self.ignored_kinds.insert(kind.to_owned());
         }
     }
 
@@ -96,7 +97,7 @@ impl<'a> Export<'a> {
     ) -> Result<(), InputError> {
         let kind = element.name();
         if !matches!(kind, "vehicle" | "person") {
-            self.pass_over(kind);
+            self.ignore_element(kind);
             return Ok(());
         }
         let coordinate = |name| source.coordinate(element.required(name)?.field());
@@ -119,14 +120,20 @@ impl<'a> Export<'a> {
             }
             (_, previous) => {
                 traveller.visits.push(timestep..timestep + 1);
-                // It waits where it was last seen, and does not glide to where it comes back.
+                // A returning node stays where it was last seen and then jumps, instead of being
+                // interpolated.
                 if let Some(previous) = previous {
                     let waiting = Sample { time_s, ..previous };
-                    self.tally.keep(source, element.place, &mut traveller.samples, waiting)?;
+                    self.entry_counter.push(
+                        source,
+                        element.place,
+                        &mut traveller.samples,
+                        waiting,
+                    )?;
                 }
             }
         }
-        self.tally.keep(source, element.place, &mut traveller.samples, sample)?;
+        self.entry_counter.push(source, element.place, &mut traveller.samples, sample)?;
         check_nodes(source, element.place, self.travellers.len())
     }
 
@@ -147,8 +154,8 @@ impl<'a> Export<'a> {
         }
 
         let mut warnings = Warnings::default();
-        warnings.list("elements that are left out", &Vec::from_iter(self.passed_over));
-        warnings.list("nodes that vanish for a while and come back", &returning);
+        warnings.list("elements that are ignored", &Vec::from_iter(self.ignored_kinds));
+        warnings.list("nodes that disappear for a while and come back", &returning);
         let preamble = source.slice(0, source.offset_of(root.place).unwrap_or(0));
         if units::in_degrees(source, preamble, &samples, self.travel)? {
             warnings.push("x and y are longitude and latitude, and are projected to metres");
@@ -163,7 +170,7 @@ impl<'a> Export<'a> {
     }
 }
 
-/// Drops the kind from every id, unless two nodes would then have the same.
+/// Removes the `vehicle:` or `person:` prefix from every id, unless two ids would then be equal.
 fn shorten_ids(travellers: Vec<(String, Traveller<'_>)>) -> Vec<(String, Traveller<'_>)> {
     fn short(id: &str) -> &str {
         id.split_once(':').map_or(id, |(_, own)| own)
@@ -172,9 +179,9 @@ fn shorten_ids(travellers: Vec<(String, Traveller<'_>)>) -> Vec<(String, Travell
     if distinct.len() < travellers.len() {
         return travellers;
     }
-    let mut roster = Roster::default();
+    let mut by_id = NodeMap::default();
     for (id, traveller) in travellers {
-        *roster.entry(short(&id)) = traveller;
+        *by_id.entry(short(&id)) = traveller;
     }
-    roster.into_ordered()
+    by_id.into_ordered()
 }

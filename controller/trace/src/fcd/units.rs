@@ -1,4 +1,5 @@
-//! Whether an export is in metres or, from `--fcd-output.geo`, in degrees. Both use `x` and `y`.
+//! Detecting whether an export is in metres or, with `--fcd-output.geo`, in degrees. Both kinds use
+//! the attributes `x` and `y`.
 
 use meshbed_input::InputError;
 
@@ -6,13 +7,13 @@ use crate::geography::{could_be_degrees, spans_under_one_unit};
 use crate::samples::{Sample, Samples};
 use crate::source::Source;
 
-/// A unit of `x` and `y` that is longer than this is a degree, which is about 100,000 m.
-const LONGEST_METRE: f64 = 1000.0;
+/// If one unit of `x` and `y` is longer than this many metres, it is a degree (about 100,000 m).
+const DEGREE_THRESHOLD_M: f64 = 1000.0;
 
-/// The least travel that shows how long a unit is.
-const LEAST_TRAVEL_M: f64 = 1.0;
+/// The minimum distance travelled from which the length of a unit can be estimated.
+const MIN_TRAVEL_M: f64 = 1.0;
 
-/// How far the nodes went between timesteps, by two measures.
+/// The total distance that the nodes travelled, according to their speeds and to their coordinates.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Travel {
     by_speed_m: f64,
@@ -30,7 +31,8 @@ impl Travel {
     }
 }
 
-/// Speeds are trusted before the configuration in the `preamble`, which is only a comment.
+/// Whether the coordinates are degrees. The speeds take precedence over the configuration in the
+/// `preamble`, because that is only an XML comment.
 pub(super) fn in_degrees(
     source: Source<'_>,
     preamble: &str,
@@ -40,8 +42,8 @@ pub(super) fn in_degrees(
     if !could_be_degrees(samples) {
         return Ok(false);
     }
-    if travel.by_speed_m >= LEAST_TRAVEL_M && travel.by_coordinates > 0.0 {
-        return Ok(travel.by_speed_m > travel.by_coordinates * LONGEST_METRE);
+    if travel.by_speed_m >= MIN_TRAVEL_M && travel.by_coordinates > 0.0 {
+        return Ok(travel.by_speed_m > travel.by_coordinates * DEGREE_THRESHOLD_M);
     }
     let setting = preamble.split_once("<fcd-output.geo ");
     match setting.and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)) {

@@ -1,4 +1,4 @@
-//! JSON values that keep their place in the file.
+//! JSON values that keep their location in the file, for error messages.
 
 use std::borrow::Cow;
 
@@ -7,10 +7,11 @@ use serde::de::{IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use crate::limits::LINKS;
+use crate::limits::MAX_LINKS;
 use crate::source::{Field, Source, quoted};
 
-/// A list's items, up to the first that is past every limit.
+/// A JSON array. It stores at most one item more than the largest limit, so that the caller can
+/// report that item while memory stays bounded.
 #[derive(Debug, Default)]
 pub(super) struct List<'a>(pub Vec<&'a RawValue>);
 
@@ -28,7 +29,7 @@ impl<'de: 'a, 'a> Visitor<'de> for List<'a> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self, A::Error> {
-        while self.0.len() <= LINKS {
+        while self.0.len() <= MAX_LINKS {
             let Some(item) = items.next_element()? else { return Ok(self) };
             self.0.push(item);
         }
@@ -37,9 +38,9 @@ impl<'de: 'a, 'a> Visitor<'de> for List<'a> {
     }
 }
 
-/// Parses `json`, a slice of the file, as the object that is called `what` in errors.
+/// Parses `json`, a slice of the file, as an object. `what` names the object in errors.
 ///
-/// Values that are kept raw or not asked for are skipped without recursion, at any depth.
+/// Raw and unknown values are skipped without recursion, so deep nesting cannot overflow the stack.
 pub(super) fn object<'a, T: Deserialize<'a>>(
     source: Source<'_>,
     json: &'a str,
@@ -55,8 +56,11 @@ pub(super) fn object<'a, T: Deserialize<'a>>(
         let offset = source.offset_of(json).unwrap_or(0)
             + lines_before.map(str::len).sum::<usize>()
             + error.column().saturating_sub(1);
+        // serde_json appends a position relative to `json`, which would contradict the position in
+        // the file.
         let report = error.to_string();
-        let problem = report.rsplit_once(" at line ").map_or(&*report, |(problem, _)| problem);
+        let position = format!(" at line {} column {}", error.line(), error.column());
+        let problem = report.strip_suffix(&position).unwrap_or(&report);
         source.error_at(
             source.slice(offset, offset + 1),
             format!("cannot read {what}: {problem}"),

@@ -1,4 +1,4 @@
-//! Where a graph's nodes stand, if the file says so.
+//! The optional positions of a graph's nodes.
 
 use meshbed_input::InputError;
 use serde::Deserialize;
@@ -9,7 +9,7 @@ use crate::geography;
 use crate::samples::Sample;
 use crate::source::{Field, Source};
 
-/// How many objects down from a node its position is looked for, as in `properties.location`.
+/// How many nested objects deep to search for a position. `properties.location` is two deep.
 const MAX_DEPTH: usize = 2;
 
 /// A node's stated position.

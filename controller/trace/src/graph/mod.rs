@@ -11,8 +11,8 @@ use serde_json::value::RawValue;
 
 use self::json::List;
 use self::location::Location;
-use crate::limits::{LINKS, check_nodes};
-use crate::roster::Roster;
+use crate::limits::{MAX_LINKS, check_nodes};
+use crate::node_map::NodeMap;
 use crate::samples::Samples;
 use crate::source::{Source, parse_number, quoted};
 use crate::warnings::Warnings;
@@ -59,8 +59,8 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
         ));
     };
 
-    if let Some(excess) = links.get(LINKS) {
-        let message = format!("a graph can have at most {LINKS} links");
+    if let Some(excess) = links.get(MAX_LINKS) {
+        let message = format!("a graph can have at most {MAX_LINKS} links");
         return Err(source.error_at(
             excess.get(),
             message,
@@ -68,13 +68,13 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
         ));
     }
 
-    let mut roster = Roster::default();
+    let mut by_id = NodeMap::default();
     let mut declared = HashSet::new();
     for node in graph.nodes.unwrap_or_default().0 {
         let Node { id: written } = json::object(source, node.get(), "a node")?;
         let id = json::id(source, written)?;
-        *roster.entry(&id) = location::find(source, node.get())?;
-        check_nodes(source, node.get(), roster.len())?;
+        *by_id.entry(&id) = location::find(source, node.get())?;
+        check_nodes(source, node.get(), by_id.len())?;
         if !declared.insert(id) {
             let message = format!("two nodes have the id {}", quoted(&json::text(written)));
             return Err(source.error_at(written.get(), message, "remove or rename one"));
@@ -84,22 +84,23 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
     let mut warnings = Warnings::default();
     let ends = read_links(source, &links, &declared, format, &mut warnings)?;
     for ([from, to], link) in ends.iter().zip(&links) {
-        roster.entry(from);
-        roster.entry(to);
-        check_nodes(source, link.get(), roster.len())?;
+        by_id.entry(from);
+        by_id.entry(to);
+        check_nodes(source, link.get(), by_id.len())?;
     }
-    let nodes = roster.into_ordered();
+    let nodes = by_id.into_ordered();
     if !declared.is_empty() {
         let added: Vec<_> =
             nodes.iter().map(|(id, _)| id).filter(|id| !declared.contains(*id)).collect();
-        warnings.list("ends of links that are not among `nodes`, and are added", &added);
+        warnings.list("link endpoints that are not among `nodes`, and are added", &added);
     }
     let links = distinct_links(&nodes, &ends, &mut warnings);
     let nodes = place_nodes(source, nodes, format, &mut warnings)?;
     Ok(Trace { format, nodes, duration_s: 0.0, links: Some(links), warnings: warnings.0 })
 }
 
-/// The ids at the ends of each link. NetJSON must declare them, and meshnet-lab need not.
+/// The ids of each link's endpoints. NetJSON must list them under `nodes`, but meshnet-lab need
+/// not.
 fn read_links(
     source: Source<'_>,
     links: &[&RawValue],
@@ -143,7 +144,7 @@ fn distinct_links<T>(
     links
 }
 
-/// Gives the nodes their positions if all have one, in one unit.
+/// Gives the nodes their positions, if every node has a position and all are in the same unit.
 fn place_nodes(
     source: Source<'_>,
     nodes: Vec<(String, Option<Location<'_>>)>,

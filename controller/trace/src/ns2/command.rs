@@ -1,4 +1,4 @@
-//! The few Tcl commands that a movement file is made of.
+//! Parsing the few Tcl commands that a movement file consists of.
 
 use meshbed_input::InputError;
 
@@ -13,26 +13,27 @@ pub(super) enum Action {
     /// `set X_`, `set Y_` or `set Z_`.
     Set { axis: usize, metres: f64 },
     /// `setdest`. Without a `z` the node keeps its height.
-    Head { x: f64, y: f64, z: Option<f64>, speed: f64 },
+    MoveTo { x: f64, y: f64, z: Option<f64>, speed: f64 },
 }
 
 /// One command to one node.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Command<'a> {
     pub node: &'a str,
-    /// `None` for a command that is carried out before the run starts.
+    /// `None` for a command that is executed before the run starts.
     pub time_s: Option<f64>,
     pub action: Action,
     pub place: &'a str,
 }
 
-/// Hands every movement command of the file to `take`, in the file's order.
+/// Calls `on_command` with every movement command, in the file's order.
 pub(super) fn parse<'a>(
     source: Source<'a>,
-    mut take: impl FnMut(Command<'a>) -> Result<(), InputError>,
+    mut on_command: impl FnMut(Command<'a>) -> Result<(), InputError>,
 ) -> Result<(), InputError> {
-    let mut read =
-        |statement, time_s| parse_statement(source, statement, time_s)?.map_or(Ok(()), &mut take);
+    let mut read = |statement, time_s| {
+        parse_statement(source, statement, time_s)?.map_or(Ok(()), &mut on_command)
+    };
     for line in source.statements() {
         let mut rest = line;
         while !rest.is_empty() {
@@ -61,7 +62,7 @@ fn split_word(text: &str) -> (&str, &str) {
     text.split_at(text.find(ends_word).unwrap_or(text.len()))
 }
 
-/// Splits `at TIME "SCRIPT" REST` into its three variable parts.
+/// Splits `at TIME "SCRIPT" REST` into the time, the script and the rest.
 fn split_scheduled<'a>(
     source: Source<'_>,
     statement: &str,
@@ -86,14 +87,14 @@ fn split_scheduled<'a>(
         })
 }
 
-/// `None` for an empty statement, and for those about ns-2's table of hop counts.
+/// Returns `None` for an empty statement, and for one about `$god_`, ns-2's table of hop counts.
 fn parse_statement<'a>(
     source: Source<'_>,
     statement: &'a str,
     time_s: Option<f64>,
 ) -> Result<Option<Command<'a>>, InputError> {
     let statement = statement.trim();
-    // The longest command has six, so a seventh is enough to tell a wrong one.
+    // The longest command has six words, so reading a seventh is enough to detect a wrong one.
     let words: Vec<&str> = statement.trim_start_matches('\\').split_whitespace().take(7).collect();
     let (subject, arguments) = match words.as_slice() {
         [] | ["$god_" | "$god", ..] | ["set", "god_" | "god", ..] => return Ok(None),
@@ -101,8 +102,8 @@ fn parse_statement<'a>(
     };
     let node = node_id(subject).ok_or_else(|| not_understood(source, statement))?;
     let coordinate = |word: &str| source.coordinate(word.into());
-    let head = |x: &str, y: &str, z: Option<&str>, speed: &str| {
-        Ok(Action::Head {
+    let move_to = |x: &str, y: &str, z: Option<&str>, speed: &str| {
+        Ok(Action::MoveTo {
             x: coordinate(x)?,
             y: coordinate(y)?,
             z: z.map(coordinate).transpose()?,
@@ -113,8 +114,8 @@ fn parse_statement<'a>(
         ["set", "X_", value] => Action::Set { axis: 0, metres: coordinate(value)? },
         ["set", "Y_", value] => Action::Set { axis: 1, metres: coordinate(value)? },
         ["set", "Z_", value] => Action::Set { axis: 2, metres: coordinate(value)? },
-        ["setdest", x, y, speed] => head(x, y, None, speed)?,
-        ["setdest", x, y, z, speed] => head(x, y, Some(z), speed)?,
+        ["setdest", x, y, speed] => move_to(x, y, None, speed)?,
+        ["setdest", x, y, z, speed] => move_to(x, y, Some(z), speed)?,
         _ => return Err(not_understood(source, statement)),
     };
     Ok(Some(Command { node: source.id(node.into())?, time_s, action, place: statement }))

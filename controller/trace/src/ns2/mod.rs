@@ -7,13 +7,13 @@ use meshbed_input::InputError;
 
 use self::command::{Action, Command};
 use self::replay::Replay;
-use crate::limits::{Tally, check_nodes};
-use crate::roster::Roster;
+use crate::limits::{EntryCounter, check_nodes};
+use crate::node_map::NodeMap;
 use crate::source::Source;
 use crate::warnings::Warnings;
 use crate::{Format, Trace, TraceNode};
 
-/// The commands to one node.
+/// All the commands for one node.
 #[derive(Debug, Default)]
 struct Script {
     start: [Option<f64>; 3],
@@ -37,16 +37,21 @@ impl Script {
 
 /// Reads a movement file. Its duration is the time of its last movement command.
 pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
-    let mut scripts = Roster::<Script>::default();
+    let mut scripts = NodeMap::<Script>::default();
     let mut duration_s = 0.0_f64;
-    let (mut legs_with_height, mut tally) = (0, Tally::default());
+    let (mut legs_with_height, mut entry_counter) = (0, EntryCounter::default());
     command::parse(source, |Command { node, time_s, action, place }| {
         duration_s = duration_s.max(time_s.unwrap_or(0.0));
-        legs_with_height += usize::from(matches!(action, Action::Head { z: Some(_), .. }));
+        legs_with_height += usize::from(matches!(action, Action::MoveTo { z: Some(_), .. }));
         let script = scripts.entry(node);
         match (time_s, action) {
             (None, Action::Set { axis, metres }) => script.place(axis, metres),
-            _ => tally.keep(source, place, &mut script.events, (time_s.unwrap_or(0.0), action))?,
+            _ => entry_counter.push(
+                source,
+                place,
+                &mut script.events,
+                (time_s.unwrap_or(0.0), action),
+            )?,
         }
         check_nodes(source, place, scripts.len())
     })?;
@@ -54,7 +59,7 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
     let (mut unplaced, mut placed_twice, mut interrupted) = (Vec::new(), Vec::new(), Vec::new());
     let mut nodes = Vec::new();
     for (id, mut script) in scripts.into_ordered() {
-        // The sort is stable: as in ns-2, commands for one time keep the file's order.
+        // The sort is stable, so commands with the same time keep the file's order, as in ns-2.
         script.events.sort_by(|left, right| left.0.total_cmp(&right.0));
         let mut replay = Replay::new(script.start.map(|metres| metres.unwrap_or(0.0)));
         for &(time_s, action) in &script.events {
@@ -68,7 +73,7 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
 
     let mut warnings = Warnings::default();
     warnings.list("nodes with no initial X_ or Y_, which is taken as 0", &unplaced);
-    warnings.list("nodes with two initial positions, of which the later holds", &placed_twice);
+    warnings.list("nodes with two initial positions, of which the later is used", &placed_twice);
     warnings.list("nodes that a timed `set` stops in the middle of a leg", &interrupted);
     warnings.count("`setdest` commands with four numbers, read as X Y Z SPEED", legs_with_height);
     Ok(Trace { format: Format::Ns2, nodes, duration_s, links: None, warnings: warnings.0 })

@@ -1,29 +1,29 @@
-//! One node's commands, played in order of time to give its track.
+//! Executing one node's commands in time order, to build its track.
 
 use super::command::Action;
-use crate::source::LARGEST_VALUE;
+use crate::source::MAX_VALUE;
 use crate::{Position, Track, Waypoint};
 
-/// A node in the middle of its commands.
+/// A node's state while its commands are executed. A leg is the straight movement of one `setdest`.
 #[derive(Debug)]
 pub(super) struct Replay {
-    passed: Vec<Waypoint>,
-    /// The last of `passed`.
+    waypoints: Vec<Waypoint>,
+    /// The last of `waypoints`.
     latest: Waypoint,
-    /// Where and when the current leg ends, unless a command cuts it short.
+    /// Where and when the current leg ends, unless a later command interrupts it.
     arrival: Option<Waypoint>,
-    /// Whether a jump has cut a leg short. Simulators disagree on what follows that.
+    /// Whether a jump has interrupted a leg. Simulators disagree on what the node does after that.
     pub jumped_while_moving: bool,
 }
 
 impl Replay {
-    /// A node that stands at `position` at time 0.
+    /// Starts with the node at rest at `position`, at time 0.
     pub fn new(position: Position) -> Self {
         let latest = Waypoint { time_s: 0.0, position };
-        Self { passed: vec![latest], latest, arrival: None, jumped_while_moving: false }
+        Self { waypoints: vec![latest], latest, arrival: None, jumped_while_moving: false }
     }
 
-    /// Carries out a command. Times must not decrease from call to call.
+    /// Executes a command. Times must not decrease from call to call.
     pub fn apply(&mut self, time_s: f64, action: Action) {
         let was_moving = self.stop_at(time_s);
         let mut position = self.latest.position;
@@ -31,36 +31,37 @@ impl Replay {
             Action::Set { axis, metres } => {
                 self.jumped_while_moving |= was_moving;
                 position[axis] = metres;
-                self.pass(Waypoint { time_s, position });
+                self.add_waypoint(Waypoint { time_s, position });
             }
-            Action::Head { x, y, z, speed } => {
+            Action::MoveTo { x, y, z, speed } => {
                 self.arrival = self.plan_leg([x, y, z.unwrap_or(position[2])], speed);
             }
         }
     }
 
-    /// The track, with the last leg run to its end.
+    /// Completes the last leg, and returns the track.
     pub fn finish(mut self) -> Option<Track> {
-        self.passed.extend(self.arrival);
-        Track::new(self.passed)
+        self.waypoints.extend(self.arrival);
+        Track::new(self.waypoints)
     }
 
-    /// Brings the node to where it is at `time_s`, and says whether it was still under way.
+    /// Advances the node to its position at `time_s`, and returns whether it was still moving.
     fn stop_at(&mut self, time_s: f64) -> bool {
         let mut position = self.latest.position;
         let arrival = self.arrival.take();
         match arrival {
             Some(arrival) if arrival.time_s <= time_s => {
-                self.pass(arrival);
+                self.add_waypoint(arrival);
                 position = arrival.position;
             }
             Some(arrival) => {
-                let share = (time_s - self.latest.time_s) / (arrival.time_s - self.latest.time_s);
-                position = between(position, arrival.position, share);
+                let fraction =
+                    (time_s - self.latest.time_s) / (arrival.time_s - self.latest.time_s);
+                position = between(position, arrival.position, fraction);
             }
             None => {}
         }
-        self.pass(Waypoint { time_s, position });
+        self.add_waypoint(Waypoint { time_s, position });
         arrival.is_some_and(|arrival| arrival.time_s > time_s)
     }
 
@@ -72,28 +73,28 @@ impl Replay {
             return None;
         }
         // A speed close to 0 would put the arrival at infinity.
-        let reach = speed * (LARGEST_VALUE - time_s);
+        let reach = speed * (MAX_VALUE - time_s);
         Some(if reach < distance {
             let position = between(position, destination, reach / distance);
-            Waypoint { time_s: LARGEST_VALUE, position }
+            Waypoint { time_s: MAX_VALUE, position }
         } else {
             Waypoint { time_s: time_s + distance / speed, position: destination }
         })
     }
 
-    fn pass(&mut self, waypoint: Waypoint) {
+    fn add_waypoint(&mut self, waypoint: Waypoint) {
         if waypoint == self.latest {
             return;
         }
-        // `set X_` and `set Y_` at one time are one jump, not two.
-        if matches!(self.passed[..], [.., before, _] if before.time_s == waypoint.time_s) {
-            self.passed.pop();
+        // `set X_` and `set Y_` with the same time are one jump, not two.
+        if matches!(self.waypoints[..], [.., before, _] if before.time_s == waypoint.time_s) {
+            self.waypoints.pop();
         }
-        self.passed.push(waypoint);
+        self.waypoints.push(waypoint);
         self.latest = waypoint;
     }
 }
 
-fn between(from: Position, to: Position, share: f64) -> Position {
-    std::array::from_fn(|axis| from[axis] + share * (to[axis] - from[axis]))
+fn between(from: Position, to: Position, fraction: f64) -> Position {
+    std::array::from_fn(|axis| from[axis] + fraction * (to[axis] - from[axis]))
 }

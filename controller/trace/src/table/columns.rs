@@ -1,4 +1,4 @@
-//! What a table's columns mean, going by their titles.
+//! Identifying a table's columns by their titles.
 
 use meshbed_input::InputError;
 
@@ -19,7 +19,7 @@ pub(super) enum Role {
     Latitude,
 }
 
-/// Each role's titles, in lower case and without punctuation. An earlier one beats a later one.
+/// Each role's titles, in lower case and without punctuation. Earlier titles take precedence.
 const TITLES: [(Role, &str); 8] = [
     (Role::Time, "time t simtime timesteptime elapsed elapsedtime seconds timestamp datetime utc"),
     (Role::Date, "date"),
@@ -39,7 +39,7 @@ const TITLES: [(Role, &str); 8] = [
     (Role::Latitude, "latitude lat"),
 ];
 
-/// Spellings of a unit, and the seconds, metres or degrees in one of it.
+/// Each unit's spellings, and its size in seconds, metres or degrees.
 type Units = &'static [(&'static str, f64)];
 
 const TIME_UNITS: Units = &[
@@ -78,7 +78,7 @@ impl Role {
 pub(super) struct Column {
     pub index: usize,
     pub role: Role,
-    /// The seconds, metres or degrees in one of its units. `None` if the unit is unknown.
+    /// The size of the column's unit in seconds, metres or degrees. `None` if the unit is unknown.
     scale: Option<f64>,
     rank: usize,
 }
@@ -109,14 +109,14 @@ impl Column {
             return named(name, unit);
         }
         named(&title, "").or_else(|| {
-            // Without brackets, only a known word is a unit: not the last of `x_speed`.
+            // Without brackets, only a known word counts as a unit, so `x_speed` is not `x`.
             let (name, unit) = title.rsplit_once(['_', ' ', '/', '-', '.'])?;
             let column = named(name.trim_end_matches(" in"), unit)?;
             (column.scale.is_some() && !column.role.units().is_empty()).then_some(column)
         })
     }
 
-    /// `value` in seconds, metres or degrees.
+    /// Converts `value` from the column's unit to seconds, metres or degrees.
     pub fn convert(self, value: f64) -> f64 {
         match self.scale.unwrap_or(1.0) {
             // Dividing by 1000 is exact where multiplying by 0.001 is not.
@@ -138,7 +138,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    /// Picks a column for each role, and warns of the others.
+    /// Picks a column for each role, and warns about the columns that are not used.
     pub fn choose(
         source: Source<'_>,
         header: &Row<'_>,
@@ -180,8 +180,8 @@ impl Columns {
         self.ground[0].role == Role::Longitude
     }
 
-    /// How many cells a row needs to reach every column in use.
-    pub fn reach(&self) -> usize {
+    /// The minimum number of cells that a row needs to include every column in use.
+    pub fn min_cells(&self) -> usize {
         let used = self.numeric().chain(self.node).chain(self.date);
         used.map(|column| column.index + 1).max().unwrap_or(0)
     }
@@ -208,11 +208,15 @@ fn pick(
         return Ok(None);
     };
     let title = header.field(best.index);
-    if let Some(twin) =
+    if let Some(duplicate) =
         candidates().find(|other| other.rank == best.rank && other.index > best.index)
     {
         let message = format!("this column means the same as {}", quoted(title.value));
-        return Err(source.error_at(header.field(twin.index).place, message, "rename one of them"));
+        return Err(source.error_at(
+            header.field(duplicate.index).place,
+            message,
+            "rename one of them",
+        ));
     }
     if best.scale.is_none() {
         let units = role.units().iter().filter_map(|(spellings, _)| spellings.split(' ').next());

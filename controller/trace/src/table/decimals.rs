@@ -9,29 +9,30 @@ const MARKS: [char; 2] = ['.', ','];
 /// Marks that can only group thousands.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
-/// How a table writes its numbers, as far as its cells show.
+/// A table's number format, as inferred from its cells.
 ///
-/// Only a cell like `1,234` needs this. Any other can be read in one way at most.
+/// Only a cell like `1,234` needs this. Every other cell has at most one valid interpretation.
 #[derive(Debug)]
 pub(super) struct Decimals {
     /// Whether each of [`MARKS`] was seen before a fraction.
     decimal: [bool; 2],
     /// Whether each of [`MARKS`] was seen between thousands.
     grouping: [bool; 2],
-    /// The decimal mark that goes with the table's separator.
+    /// The index of the decimal mark that is usual with the table's separator: a comma with
+    /// semicolons.
     customary: usize,
 }
 
 impl Decimals {
-    /// For a table with this separator, before any cell is seen.
+    /// Starts with no evidence, for a table with this separator.
     pub fn new(separator: u8) -> Self {
         let customary = usize::from(separator == b';');
         Self { decimal: [false; 2], grouping: [false; 2], customary }
     }
 
-    /// Learns from one cell.
+    /// Records what one cell shows about the number format.
     pub fn observe(&mut self, written: &str) {
-        let mark = match readings(written) {
+        let mark = match interpretations(written) {
             [Some(_), None] => 0,
             [None, Some(_)] => 1,
             _ => return,
@@ -40,7 +41,8 @@ impl Decimals {
         self.grouping[1 - mark] |= written.contains(MARKS[1 - mark]);
     }
 
-    /// A cell's number. `is_small` rules out thousands, as for an angle.
+    /// Parses a cell. With `is_small`, as for an angle, an ambiguous mark is taken as the decimal
+    /// mark.
     pub fn number(
         &self,
         source: Source<'_>,
@@ -48,7 +50,7 @@ impl Decimals {
         what: &str,
         is_small: bool,
     ) -> Result<f64, InputError> {
-        let both = match readings(field.value) {
+        let both = match interpretations(field.value) {
             [None, None] => return source.number(field, what),
             [Some(number), None] | [None, Some(number)] => return Ok(number),
             [Some(point), Some(comma)] if point == comma => return Ok(point),
@@ -64,18 +66,21 @@ impl Decimals {
             _ => Err(source.error_at(
                 field.place,
                 format!("{} could be {as_fraction} or {as_thousands}", quoted(field.value)),
-                format!("write `{as_thousands}` for the one, or `{}0` for the other", field.value),
+                format!(
+                    "write `{as_thousands}` for the whole number, or `{}0` for the decimal",
+                    field.value
+                ),
             )),
         }
     }
 }
 
 /// The number if the point is the decimal mark, and the number if the comma is.
-fn readings(written: &str) -> [Option<f64>; 2] {
-    [reading(written, '.', ','), reading(written, ',', '.')]
+fn interpretations(written: &str) -> [Option<f64>; 2] {
+    [parse_with_marks(written, '.', ','), parse_with_marks(written, ',', '.')]
 }
 
-fn reading(written: &str, decimal: char, grouping: char) -> Option<f64> {
+fn parse_with_marks(written: &str, decimal: char, grouping: char) -> Option<f64> {
     let groups_thousands = |mark: char| mark == grouping || GROUP_MARKS.contains(&mark);
     if !written.contains(groups_thousands) {
         return parse_number(&written.replace(decimal, "."));

@@ -1,4 +1,4 @@
-//! Finding a table's header and separator, below any title.
+//! Finding a table's header row and separator, below any caption lines.
 
 use meshbed_input::InputError;
 
@@ -6,19 +6,19 @@ use super::columns::{Role, recognised};
 use super::rows::{Row, Rows, SPACES};
 use crate::source::Source;
 
-/// How many lines that are not blank are searched for the header.
+/// How many non-blank lines are searched for the header.
 const SEARCHED_LINES: usize = 100;
 
 /// The longest line, in bytes, that may be a header.
-const LONGEST_HEADER: usize = 1 << 14;
+const MAX_HEADER_BYTES: usize = 1 << 14;
 
-/// Among separators that do equally well, the last wins.
+/// If several separators score equally, the last in this list wins.
 const SEPARATORS: [u8; 5] = [SPACES, b'|', b',', b';', b'\t'];
 
-/// How much a line looks like the header. An earlier field counts for more than all later ones.
+/// How much a line looks like the header. Values are compared field by field, in this order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Likelihood {
-    /// Any sentence splits at its spaces.
+    /// The separator is not a space. Spaces are weak evidence, because any sentence contains them.
     has_separator: bool,
     known_titles: usize,
     is_outside_comment: bool,
@@ -33,11 +33,12 @@ pub(crate) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Takes the likeliest line that has two known titles, a position among them.
+    /// Finds the most likely header: a line with at least two known titles, of which one is a
+    /// position.
     pub fn find(source: Source<'a>) -> Option<Self> {
         let mut best: Option<(Likelihood, Self)> = None;
         let lines = source.text.lines().filter(|line| !line.trim().is_empty());
-        for line in lines.take(SEARCHED_LINES).filter(|line| line.len() <= LONGEST_HEADER) {
+        for line in lines.take(SEARCHED_LINES).filter(|line| line.len() <= MAX_HEADER_BYTES) {
             let body = &source.text[source.offset_of(line)? + line.len()..];
             let candidates = SEPARATORS.iter().filter_map(|separator| {
                 let header = Rows::new(line.trim_start_matches(['#', '%']), *separator).next()?;
@@ -67,22 +68,24 @@ impl<'a> Table<'a> {
         if !is_comment {
             return Some(likelihood);
         }
-        // `# t x y` may as well be a remark above BonnMotion's much longer lines.
+        // `# t x y` could also be a comment in a BonnMotion file, so the next row must be equally
+        // wide.
         let mut lines = self.body.lines().take(SEARCHED_LINES).map(str::trim_start);
         let first = lines.find(|line| !line.is_empty() && !line.starts_with(['#', '%']))?;
-        let fits = first.len() <= LONGEST_HEADER
+        let fits = first.len() <= MAX_HEADER_BYTES
             && Rows::new(first, self.separator).next()?.cell_count() == self.header.cell_count();
         fits.then_some(likelihood)
     }
 
-    /// The rows below the header, without the repeats of it that joining files leaves.
+    /// The rows below the header. Repeats of the header, which concatenating files leaves, are
+    /// skipped.
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'a>> {
         Rows::new(self.body, self.separator)
             .filter(|row| row.place.trim() != self.header.place.trim())
     }
 
-    /// Refuses a row whose cells cannot be trusted to stand under their titles: one with more
-    /// than the header's `width`, or fewer than are `needed`.
+    /// Rejects a row whose cells may not line up with the header: a row with an unclosed quote,
+    /// with more cells than the header's `width`, or with fewer than are `needed`.
     pub(super) fn check_shape(
         source: Source<'_>,
         row: &Row<'_>,
@@ -97,14 +100,14 @@ impl<'a> Table<'a> {
             return Err(source.error_at(
                 row.field(width).place,
                 format!("this row has {} cells, but the header has {width}", row.width()),
-                "give each column a title, and put quotes around a value that holds the separator",
+                "give each column a title, and put quotes around a value that contains the separator",
             ));
         }
         if row.cell_count() < needed {
             return Err(source.error_at(
                 row.place,
                 format!("this row has {} cells, but the header has {width}", row.cell_count()),
-                "give it one for each column, with the header's separator",
+                "give the row one cell for each column, with the header's separator",
             ));
         }
         Ok(())

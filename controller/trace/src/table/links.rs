@@ -11,7 +11,7 @@ const TITLES: [&str; 4] = ["time_s", "sender", "receiver", "delivery"];
 /// How many lines are searched for the header.
 const SEARCHED_LINES: usize = 100;
 
-/// From this time on, `receiver` gets this share of the broadcasts of `sender`.
+/// From `time_s` on, `receiver` receives the fraction `delivery` of the broadcasts of `sender`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct RecordedLink {
@@ -21,12 +21,13 @@ pub struct RecordedLink {
     pub sender: u32,
     /// The receiving node.
     pub receiver: u32,
-    /// 0 closes the link.
+    /// The delivery ratio, from 0 to 1. 0 closes the link.
     pub delivery: f64,
 }
 
 /// Reads CSV with the columns `time_s`, `sender`, `receiver` and `delivery`, in any order. `find`
-/// gives a node's number, or else a remedy. The result is in order of time.
+/// maps a node's name to its number, or returns the remedy for an unknown name. The result is
+/// sorted by time.
 pub fn read_links(
     file: &str,
     bytes: &[u8],
@@ -98,7 +99,7 @@ pub fn read_links(
     Ok(links)
 }
 
-/// What counts of a title, so that `Time (s)` is `time_s`.
+/// A title's letters and digits in lower case, so that `Time (s)` matches `time_s`.
 fn letters(title: &str) -> impl Iterator<Item = char> {
     title
         .chars()
@@ -106,7 +107,7 @@ fn letters(title: &str) -> impl Iterator<Item = char> {
         .map(|letter| letter.to_ascii_lowercase())
 }
 
-/// The table, and where each of the titles stands.
+/// Finds the table, and the column index of each of [`TITLES`].
 fn find_header(source: Source<'_>) -> Option<(Table<'_>, [usize; 4])> {
     source.text.lines().take(SEARCHED_LINES).find_map(|line| {
         [b',', b';', b'\t', b'|'].into_iter().find_map(|separator| {

@@ -1,4 +1,4 @@
-//! CSV and its relatives: one position a row, under a header that names the columns.
+//! CSV and similar tables: one position per row, under a header that names the columns.
 
 mod columns;
 mod decimals;
@@ -14,16 +14,16 @@ use self::decimals::Decimals;
 pub(crate) use self::header::Table;
 use self::rows::{Row, Rows, SPACES};
 use self::times::Times;
-use crate::limits::{Tally, check_nodes};
+use crate::limits::{EntryCounter, check_nodes};
+use crate::node_map::NodeMap;
 use crate::options::{GIVE_STEP, STEP_UNUSED};
-use crate::roster::Roster;
 use crate::samples::{Sample, Samples};
 use crate::source::{Source, quoted};
 use crate::warnings::Warnings;
 use crate::{Format, ReadOptions, Trace, geography};
 
-/// Reads a table. Without a node column it is node 0's; without times its nodes stand still, or
-/// move by the step.
+/// Reads a table. Without a node column, all rows belong to node 0. Without a time column, a node's
+/// rows are one step apart.
 pub(crate) fn read<'a>(
     source: Source<'a>,
     table: &Table<'a>,
@@ -33,7 +33,7 @@ pub(crate) fn read<'a>(
     let columns = Columns::choose(source, &table.header, &mut warnings)?;
     let mut samples = read_rows(source, table, &columns, &mut warnings)?;
     if columns.time.is_none() {
-        pace(source, &mut samples, options)?;
+        apply_step(source, &mut samples, options)?;
     } else if options.step_s.is_some() {
         warnings.push(STEP_UNUSED);
     }
@@ -66,15 +66,15 @@ fn read_rows<'a>(
     }
 
     let width = table.header.width();
-    // Spaces cannot mark an empty cell, so a missing one shifts all after it.
-    let needed = if table.separator == SPACES { width } else { columns.reach() };
-    let mut roster = Roster::<Vec<Sample<'a>>>::default();
-    let (mut times, mut tally) = (Times::default(), Tally::default());
-    let (mut comments, mut short, mut tall, mut unplaced) = (0, 0, 0, 0);
+    // With spaces as the separator, a missing cell shifts all later cells, so every cell is needed.
+    let needed = if table.separator == SPACES { width } else { columns.min_cells() };
+    let mut by_id = NodeMap::<Vec<Sample<'a>>>::default();
+    let (mut times, mut entry_counter) = (Times::default(), EntryCounter::default());
+    let (mut comments, mut short, mut multiline, mut unplaced) = (0, 0, 0, 0);
     for row in table.rows() {
-        tall += usize::from(row.place.contains('\n'));
+        multiline += usize::from(row.place.contains('\n'));
         if is_comment(&row) && !row.place.contains('\n') {
-            comments += usize::from(hides_data(source, &row, needed)?);
+            comments += usize::from(looks_like_data(source, &row, needed)?);
             continue;
         }
         Table::check_shape(source, &row, width, needed)?;
@@ -89,26 +89,26 @@ fn read_rows<'a>(
             sample.time_s = times.read(source, &decimals, column, row.field(column.index), date)?;
         }
         let id = columns.node.map(|node| source.id(row.field(node.index))).transpose()?;
-        tally.keep(
+        entry_counter.push(
             source,
             row.place,
-            roster.entry(id.map_or("0", without_zero_fraction)),
+            by_id.entry(id.map_or("0", without_zero_fraction)),
             sample,
         )?;
-        check_nodes(source, row.place, roster.len())?;
+        check_nodes(source, row.place, by_id.len())?;
     }
     warnings.count("rows that start with `#`, which are left out", comments);
     warnings.count("rows with fewer cells than the header", short);
-    warnings.count("rows in which a quoted cell runs over several lines", tall);
+    warnings.count("rows in which a quoted cell runs over several lines", multiline);
     warnings.count("rows without a position, which are left out", unplaced);
-    let mut samples = Samples(roster.into_ordered());
+    let mut samples = Samples(by_id.into_ordered());
     times.finish(source, &mut samples, warnings)?;
     Ok(samples)
 }
 
-/// Whether a row that starts with `#` is as wide as data. Only `# ` then marks it as a comment,
-/// since `#VALUE!` is a spreadsheet's error and `#1` may be an id.
-fn hides_data(source: Source<'_>, row: &Row<'_>, needed: usize) -> Result<bool, InputError> {
+/// Whether a row that starts with `#` has as many cells as a data row. Such a row is a comment only
+/// if it starts with `# `, because `#VALUE!` is a spreadsheet error and `#1` may be an id.
+fn looks_like_data(source: Source<'_>, row: &Row<'_>, needed: usize) -> Result<bool, InputError> {
     let is_wide = row.cell_count() >= needed && row.width() > 1;
     if is_wide && !row.place.trim_start().trim_start_matches('#').starts_with([' ', '\t']) {
         return Err(source.error_at(
@@ -120,7 +120,7 @@ fn hides_data(source: Source<'_>, row: &Row<'_>, needed: usize) -> Result<bool, 
     Ok(is_wide)
 }
 
-/// Data frames write node 7 as `7.0`.
+/// Removes the `.0` from an id, because data frames write node 7 as `7.0`.
 fn without_zero_fraction(id: &str) -> &str {
     let whole = id.strip_suffix(".0").or_else(|| id.strip_suffix(",0"));
     whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(id)
@@ -150,7 +150,7 @@ fn read_position<'a>(
 }
 
 /// Puts each node's rows one step apart. A node with one row needs no step.
-fn pace(
+fn apply_step(
     source: Source<'_>,
     samples: &mut Samples<'_>,
     options: &ReadOptions,
@@ -171,8 +171,9 @@ fn pace(
     Ok(())
 }
 
-/// Two places at one time are a jump. Without a node column they are likelier to be two nodes,
-/// except for the few that a GPS logger's coarse clock makes.
+/// Checks for two positions at the same time, which are a jump. Without a node column they more
+/// likely belong to two nodes, which is an error. A few are tolerated in degrees, because a GPS
+/// logger's coarse clock produces them.
 fn check_jumps(
     source: Source<'_>,
     samples: &Samples<'_>,

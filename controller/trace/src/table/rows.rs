@@ -1,11 +1,11 @@
-//! A table's text, split into rows and cells that keep their places.
+//! Splitting a table's text into rows and cells that keep their location in the file.
 
 use std::io::{Read, Take};
 
 use csv::{Reader, ReaderBuilder, StringRecord};
 use meshbed_input::InputError;
 
-use crate::limits::{ENTRIES, ROW_BYTES, too_many_entries};
+use crate::limits::{MAX_ENTRIES, MAX_ROW_BYTES, too_many_entries};
 use crate::source::{Field, Source};
 
 /// The separator that stands for any run of white space, with no quoting.
@@ -16,7 +16,7 @@ pub(super) const SPACES: u8 = b' ';
 pub(super) struct Row<'a> {
     cells: StringRecord,
     separator: u8,
-    /// The row as the file has it.
+    /// The row's text in the file.
     pub place: &'a str,
 }
 
@@ -35,9 +35,9 @@ impl<'a> Row<'a> {
 
     /// A cell's content, which is empty past the end of the row.
     pub fn value(&self, index: usize) -> &str {
-        // Quotes that follow a space are still there.
+        // The CSV reader does not remove quotes that follow a space.
         let value = self.cells.get(index).unwrap_or_default().trim().trim_matches('"').trim();
-        // An export marks text that a spreadsheet would take for a formula.
+        // Exports put `'` before text that a spreadsheet would interpret as a formula.
         value
             .strip_prefix('\'')
             .filter(|text| text.starts_with(['=', '+', '-', '@']))
@@ -63,15 +63,16 @@ impl<'a> Row<'a> {
     }
 }
 
-/// The rows of a stretch of the file, without those that are blank or only separators.
+/// Iterates over the rows of a part of the file. Rows that are blank or only separators are
+/// skipped.
 #[derive(Debug)]
 pub(super) struct Rows<'a> {
     text: &'a str,
     separator: u8,
     lines: std::str::Lines<'a>,
     reader: Reader<Take<&'a [u8]>>,
-    /// The row at which it stopped, for being too long.
-    endless: Option<&'a str>,
+    /// The row at which iteration stopped because the row is too long.
+    overlong_row: Option<&'a str>,
 }
 
 impl<'a> Rows<'a> {
@@ -80,21 +81,21 @@ impl<'a> Rows<'a> {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true);
         let reader = builder.from_reader(text.as_bytes().take(0));
-        Self { text, separator, lines: text.lines(), reader, endless: None }
+        Self { text, separator, lines: text.lines(), reader, overlong_row: None }
     }
 
-    /// Refuses rows that are too many or too long. Plain iteration just ends at a long one, so this
-    /// must come first.
+    /// Rejects a table with too many rows or too long a row. Call this first, because plain
+    /// iteration ends silently at a long row.
     pub fn check_size(mut self, source: Source<'_>) -> Result<(), InputError> {
-        // Few files are large enough to need the pass.
-        if self.text.len() <= ROW_BYTES {
+        // A small file cannot exceed either limit.
+        if self.text.len() <= MAX_ROW_BYTES {
             return Ok(());
         }
-        if let Some(excess) = self.nth(ENTRIES) {
+        if let Some(excess) = self.nth(MAX_ENTRIES) {
             return Err(too_many_entries(source, excess.place));
         }
-        self.endless.map_or(Ok(()), |row| {
-            let message = format!("a row can have at most {} MiB", ROW_BYTES >> 20);
+        self.overlong_row.map_or(Ok(()), |row| {
+            let message = format!("a row can have at most {} MiB", MAX_ROW_BYTES >> 20);
             Err(source.error_at(
                 row.trim_start(),
                 message,
@@ -106,27 +107,28 @@ impl<'a> Rows<'a> {
     fn split_next(&mut self) -> Option<(StringRecord, &'a str)> {
         if self.separator == SPACES {
             let line = self.lines.next()?;
-            return self.admit(line).map(|line| (line.split_whitespace().collect(), line));
+            return self.check_length(line).map(|line| (line.split_whitespace().collect(), line));
         }
         let offset = |reader: &Reader<_>| usize::try_from(reader.position().byte()).ok();
         let start = offset(&self.reader)?;
-        // The reader skips empty lines. If it meets this limit, it has read a row that is too long.
+        // The reader skips empty lines, so they are added to the limit. Only a row that is too long
+        // reaches the limit.
         let blank =
             self.text.as_bytes().get(start..)?.iter().take_while(|byte| **byte == b'\n').count();
-        self.reader.get_mut().set_limit((blank + 2 * ROW_BYTES) as u64);
+        self.reader.get_mut().set_limit((blank + 2 * MAX_ROW_BYTES) as u64);
         let mut cells = StringRecord::new();
         // The text is UTF-8 and rows may have any width, so only that limit can make this fail.
         let more = self.reader.read_record(&mut cells).unwrap_or(false);
         let end = self.text.floor_char_boundary(offset(&self.reader)?);
         let row = self.text.get(start + blank..end).unwrap_or_default();
-        self.admit(row).filter(|_| more).map(|row| (cells, row.trim_end_matches('\n')))
+        self.check_length(row).filter(|_| more).map(|row| (cells, row.trim_end_matches('\n')))
     }
 
-    fn admit(&mut self, row: &'a str) -> Option<&'a str> {
-        if row.len() > ROW_BYTES {
-            self.endless = Some(row);
+    fn check_length(&mut self, row: &'a str) -> Option<&'a str> {
+        if row.len() > MAX_ROW_BYTES {
+            self.overlong_row = Some(row);
         }
-        self.endless.is_none().then_some(row)
+        self.overlong_row.is_none().then_some(row)
     }
 }
 

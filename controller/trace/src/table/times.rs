@@ -1,10 +1,10 @@
-//! A table's time column: seconds, dates with times, or clock readings.
+//! Parsing a table's time column: seconds, dates with times, or times of day.
 
 use meshbed_input::InputError;
 
 use super::columns::Column;
 use super::decimals::Decimals;
-use crate::clock::{parse_clock, parse_moment};
+use crate::clock::{parse_clock, parse_date_and_time};
 use crate::samples::Samples;
 use crate::source::{Field, Source, quoted};
 use crate::warnings::Warnings;
@@ -12,16 +12,16 @@ use crate::warnings::Warnings;
 /// Numbers in this range are Unix times, from 1973 to 2286, and not times since a start.
 const UNIX_SECONDS: std::ops::Range<f64> = 1e8..1e10;
 
-/// The numbers by which spreadsheets hold the dates from 1982 to 2064.
+/// The day numbers with which spreadsheets represent the dates from 1982 to 2064.
 const SPREADSHEET_DAYS: std::ops::Range<f64> = 30_000.0..60_000.0;
 
-/// A first time this late is more likely a time of day, or in another unit, than a wait.
+/// A first time this late is more likely a time of day, or in another unit, than an intended delay.
 const LATE_START_S: f64 = 3600.0;
 
 /// A clock that goes back by more than this has passed midnight.
 const HALF_A_DAY_S: f64 = 43_200.0;
 
-/// A way to write a time. Times that are written in different ways have no common start.
+/// A way to write a time. A table cannot mix notations, because they have no common origin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Notation {
     Elapsed,
@@ -36,7 +36,7 @@ impl Notation {
         match self {
             Self::Elapsed => "a time since the start",
             Self::Unix => "a Unix time",
-            Self::Clock => "a clock reading",
+            Self::Clock => "a time of day",
             Self::Zoned => "a date with a time zone",
             Self::Local => "a date without a time zone",
         }
@@ -50,7 +50,8 @@ pub(super) struct Times {
 }
 
 impl Times {
-    /// The seconds in a cell of `column`. `date` is the row's date, if that has its own column.
+    /// Parses a cell of `column` as seconds. `date` is the row's date, if the table has a date
+    /// column.
     pub fn read(
         &mut self,
         source: Source<'_>,
@@ -60,7 +61,7 @@ impl Times {
         date: Option<&str>,
     ) -> Result<f64, InputError> {
         let (notation, time_s) = if field.value.contains([':', 'T', '/']) {
-            read_written_out(source, field, date)?
+            read_date_or_clock(source, field, date)?
         } else {
             match column.convert(decimals.number(source, field, "time", false)?) {
                 time_s if UNIX_SECONDS.contains(&time_s) => (Notation::Unix, time_s),
@@ -86,7 +87,7 @@ impl Times {
         }
     }
 
-    /// Counts dates and clock readings from the earliest. Times since a start stay as they are.
+    /// Makes the earliest date or time of day time 0. Elapsed times are not shifted.
     pub fn finish(
         self,
         source: Source<'_>,
@@ -122,7 +123,8 @@ impl Times {
     }
 }
 
-/// As seconds, these would be a moment's movement after hours of waiting, timed too finely.
+/// Whether the times look like spreadsheet day numbers. Read as seconds, they would be under 31 s
+/// of movement after hours of waiting, with finer than millisecond precision.
 fn are_spreadsheet_days(samples: &Samples<'_>, earliest: f64) -> bool {
     let is_finer_than_a_thousandth = |time: f64| (time * 1e3 - (time * 1e3).round()).abs() > 1e-3;
     SPREADSHEET_DAYS.contains(&earliest)
@@ -130,22 +132,24 @@ fn are_spreadsheet_days(samples: &Samples<'_>, earliest: f64) -> bool {
         && samples.all().any(|sample| is_finer_than_a_thousandth(sample.time_s))
 }
 
-fn read_written_out(
+fn read_date_or_clock(
     source: Source<'_>,
     field: Field<'_>,
     date: Option<&str>,
 ) -> Result<(Notation, f64), InputError> {
     let written = match (parse_clock(field.value), date) {
         (Some(time_s), None) => return Ok((Notation::Clock, time_s)),
-        (_, Some(date)) if parse_moment(field.value).is_none() => format!("{date} {}", field.value),
+        (_, Some(date)) if parse_date_and_time(field.value).is_none() => {
+            format!("{date} {}", field.value)
+        }
         _ => field.value.to_owned(),
     };
-    let moment = parse_moment(&written).ok_or_else(|| {
+    let parsed = parse_date_and_time(&written).ok_or_else(|| {
         source.error_at(
             field.place,
             format!("{} is not a time that can be read in only one way", quoted(&written)),
             "write seconds, `14:00:05`, or the year first, as in `2024-05-31 14:00:05`",
         )
     })?;
-    Ok((if moment.has_zone { Notation::Zoned } else { Notation::Local }, moment.unix_s))
+    Ok((if parsed.has_zone { Notation::Zoned } else { Notation::Local }, parsed.unix_s))
 }

@@ -25,8 +25,8 @@ fn presence(trace: &Trace, node: usize) -> Vec<(f64, f64)> {
     trace.nodes[node].presence.iter().flatten().map(|span| (span.start, span.end)).collect()
 }
 
-/// A car that goes 0.001 units east in 10 s.
-fn creeping(preamble: &str, speed: &str) -> String {
+/// An export with one car that moves 0.001 units east in 10 s.
+fn slow_car(preamble: &str, speed: &str) -> String {
     format!(
         r#"{preamble}<fcd-export>
         <timestep time="0"><vehicle id="car" x="10.000" y="0" {speed}/></timestep>
@@ -51,7 +51,7 @@ fn negative_coordinates_load_unchanged() {
 }
 
 #[test]
-fn a_vehicle_does_not_glide_across_its_absence() {
+fn a_vehicle_is_not_interpolated_across_its_absence() {
     let trace = read(STREET);
     assert_at(&trace, "bus", 1.9, [-10.5, 3.0, 0.0]);
     assert_at(&trace, "bus", 3.0, [70.0, 3.0, 0.0]);
@@ -59,7 +59,7 @@ fn a_vehicle_does_not_glide_across_its_absence() {
 }
 
 #[test]
-fn a_person_and_a_vehicle_with_one_id_stay_apart() {
+fn a_person_and_a_vehicle_with_the_same_id_are_separate_nodes() {
     assert_eq!(ids(&read(STREET.replace("A&amp;B", "bus"))), ["vehicle:bus", "person:bus"]);
 }
 
@@ -69,9 +69,9 @@ fn times_may_be_clock_readings() {
 }
 
 #[test]
-fn degrees_are_known_by_the_speeds_or_the_configuration() {
-    let configured = creeping(r#"<!-- <fcd-output.geo value="true"/> -->"#, "");
-    for text in [creeping("", r#"speed="11.1""#), configured] {
+fn degrees_are_detected_from_the_speeds_or_the_configuration() {
+    let configured = slow_car(r#"<!-- <fcd-output.geo value="true"/> -->"#, "");
+    for text in [slow_car("", r#"speed="11.1""#), configured] {
         let trace = read(text);
         assert_at(&trace, "car", 10.0, [111.32, 0.0, 0.0]);
         assert_warns(&trace, "longitude and latitude");
@@ -80,17 +80,17 @@ fn degrees_are_known_by_the_speeds_or_the_configuration() {
 
 #[test]
 fn what_may_be_degrees_is_not_read_as_metres() {
-    assert!(refuse(creeping("", "")).remedy.contains("--fcd-output.geo"));
+    assert!(read_error(slow_car("", "")).remedy.contains("--fcd-output.geo"));
 }
 
 #[test]
-fn a_faulty_export_is_refused_at_its_place() {
-    assert_refused_at(STREET.replace("-10.5", "nan"), (8, 26), "finite");
-    assert_refused_at(STREET.replace(" y=\"6\"", ""), (9, 5), "no `y`");
-    assert_refused_at(STREET.replace("y=\"6\"", "x=\"6\""), (9, 5), "given twice");
-    assert_refused_at(STREET.replace("2.00", "0.50"), (11, 19), "not after");
-    assert_refused_at(STREET.replace("person id=\"A&amp;B", "vehicle id=\"bus"), (9, 5), "twice");
-    assert_refused_at(STREET.replace("</fcd-export>\n", ""), (15, 1), "cut short");
-    assert_refused_at(STREET.repeat(2), (18, 1), "second XML document");
-    assert_refused_at("<routes/>", (1, 1), "`routes`");
+fn a_faulty_export_is_rejected_with_its_location() {
+    assert_rejected_at(STREET.replace("-10.5", "nan"), (8, 26), "finite");
+    assert_rejected_at(STREET.replace(" y=\"6\"", ""), (9, 5), "no `y`");
+    assert_rejected_at(STREET.replace("y=\"6\"", "x=\"6\""), (9, 5), "given twice");
+    assert_rejected_at(STREET.replace("2.00", "0.50"), (11, 19), "not after");
+    assert_rejected_at(STREET.replace("person id=\"A&amp;B", "vehicle id=\"bus"), (9, 5), "twice");
+    assert_rejected_at(STREET.replace("</fcd-export>\n", ""), (15, 1), "cut short");
+    assert_rejected_at(STREET.repeat(2), (18, 1), "second XML document");
+    assert_rejected_at("<routes/>", (1, 1), "`routes`");
 }

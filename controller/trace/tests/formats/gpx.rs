@@ -20,7 +20,8 @@ pub const HIKE: &str = r#"<?xml version="1.0"?>
 </gpx>
 "#;
 
-/// One track for each list of points, which are a longitude, an elevation and a second.
+/// A GPX file with one track for each list of points. A point is a longitude, an elevation and a
+/// second.
 fn tracks(tracks: &[&[(f64, &str, Option<u8>)]]) -> String {
     let point = |(longitude, elevation, second): &(f64, &str, Option<u8>)| {
         let time = second.map(|second| format!("<time>2024-01-01T00:00:{second:02}Z</time>"));
@@ -50,7 +51,7 @@ fn tracks_are_numbered_unless_each_has_its_own_name() {
 }
 
 #[test]
-fn the_antimeridian_is_no_barrier() {
+fn a_track_can_cross_the_antimeridian() {
     let trace = read(tracks(&[&[(179.9995, "", Some(0)), (-179.9995, "", Some(9))]]));
     assert_at(&trace, "0", 9.0, [111.32, 0.0, 0.0]);
 }
@@ -66,7 +67,7 @@ fn an_unknown_elevation_is_taken_from_its_neighbours() {
 }
 
 #[test]
-fn repeated_missing_and_backward_times_are_mended_with_a_warning() {
+fn repeated_missing_and_backward_times_are_fixed_with_a_warning() {
     let points = [(0.0, Some(0)), (0.002, Some(8)), (0.5, None), (0.001, Some(4)), (0.4, Some(4))];
     let trace = read(tracks(&[&points.map(|(longitude, second)| (longitude, "", second))]));
     assert_at(&trace, "0", 6.0, [166.98, 0.0, 0.0]);
@@ -78,14 +79,14 @@ fn repeated_missing_and_backward_times_are_mended_with_a_warning() {
 #[test]
 fn a_track_without_times_needs_a_step() {
     let text = tracks(&[&[(0.0, "", None), (0.001, "", None)]]);
-    assert_refused_at(&text, (2, 1), "`--step`");
+    assert_rejected_at(&text, (2, 1), "`--step`");
     assert_at(&try_read(text, &with_step(5.0)).unwrap(), "0", 5.0, [111.32, 0.0, 0.0]);
 }
 
 #[test]
-fn a_faulty_point_is_refused_at_its_place() {
-    assert_refused_at(HIKE.replace("60.001", "95"), (6, 13), "out of range");
-    assert_refused_at(HIKE.replace("60.001", "0"), (6, 1), "km from the earliest");
-    assert_refused_at(HIKE.replace("2024-05-31T14", "31/05/2024 14"), (6, 49), "not a date");
-    assert!(refuse("<gpx><wpt lat='1' lon='1'/></gpx>").message.contains("no track points"));
+fn a_faulty_point_is_rejected_with_its_location() {
+    assert_rejected_at(HIKE.replace("60.001", "95"), (6, 13), "out of range");
+    assert_rejected_at(HIKE.replace("60.001", "0"), (6, 1), "km from the earliest");
+    assert_rejected_at(HIKE.replace("2024-05-31T14", "31/05/2024 14"), (6, 49), "not a date");
+    assert!(read_error("<gpx><wpt lat='1' lon='1'/></gpx>").message.contains("no track points"));
 }

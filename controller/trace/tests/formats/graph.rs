@@ -55,11 +55,11 @@ fn positions_of_only_some_nodes_are_left_out() {
 }
 
 #[test]
-fn a_faulty_graph_is_refused_at_its_place() {
-    assert_refused_at(NETWORK.replace("\"lone\"", "\"10.0.0.9\""), (2, 58), "two nodes");
-    assert_refused_at(NETWORK.replace("\"lone\"", "true"), (2, 58), "not a node id");
-    assert_refused_at(NETWORK.replacen("10.0.0.9", "other", 1), (4, 34), "not among `nodes`");
-    assert_refused_at(NETWORK.replacen("target", "to", 1), (4, 53), "`target`");
-    assert_refused_at(NETWORK.replace("1.0},", "1.0}"), (5, 1), "expected `,`");
-    assert!(refuse(r#"{"type": "NetworkCollection"}"#).message.contains("no `links`"));
+fn a_faulty_graph_is_rejected_with_its_location() {
+    assert_rejected_at(NETWORK.replace("\"lone\"", "\"10.0.0.9\""), (2, 58), "two nodes");
+    assert_rejected_at(NETWORK.replace("\"lone\"", "true"), (2, 58), "not a node id");
+    assert_rejected_at(NETWORK.replacen("10.0.0.9", "other", 1), (4, 34), "not among `nodes`");
+    assert_rejected_at(NETWORK.replacen("target", "to", 1), (4, 53), "`target`");
+    assert_rejected_at(NETWORK.replace("1.0},", "1.0}"), (5, 1), "expected `,`");
+    assert!(read_error(r#"{"type": "NetworkCollection"}"#).message.contains("no `links`"));
 }

@@ -27,8 +27,8 @@ fn links_read_the_same_however_a_spreadsheet_saves_them() {
 }
 
 #[test]
-fn a_row_that_makes_no_sense_is_refused_at_its_place() {
-    for (row, complaint) in [
+fn an_invalid_row_is_rejected_with_its_location() {
+    for (row, expected) in [
         ("0,a,c,1", "links.csv:2:5: there is no node `c`"),
         ("0,a,a,1", "links a node to itself"),
         ("0,a,b,87", "links.csv:2:7: the delivery `87` is not a share"),
@@ -37,7 +37,7 @@ fn a_row_that_makes_no_sense_is_refused_at_its_place() {
         ("0,a,b", "the delivery is missing"),
     ] {
         let error = read(&format!("time_s,sender,receiver,delivery\n{row}\n")).unwrap_err();
-        assert!(error.contains(complaint), "{error}");
+        assert!(error.contains(expected), "{error}");
     }
     assert!(read("time,node,x,y\n").unwrap_err().contains("not a table of links"));
     assert!(read("time_s,sender,receiver,delivery\n").unwrap_err().contains("no rows"));

@@ -1,6 +1,7 @@
 //! Each format, read through the crate's public interface.
 
 mod bonnmotion;
+mod encodings;
 mod fcd;
 mod gpx;
 mod graph;
@@ -9,5 +10,4 @@ mod ns2;
 mod positions;
 mod reading;
 mod robustness;
-mod saving;
 mod table;

@@ -1,8 +1,9 @@
-//! ns-2 movement files. Bug numbers are those of ns-3's reader, whose faults must not recur here.
+//! ns-2 movement files. The bug numbers refer to bugs in ns-3's reader, which this reader must not
+//! have.
 
 use meshbed_trace::Format;
 
-use crate::reading::{assert_at, assert_refused_at, assert_warns, ids, read, refuse};
+use crate::reading::{assert_at, assert_rejected_at, assert_warns, ids, read, read_error};
 
 pub const WALK: &str = r#"# two nodes
 $node_(0) set X_ 0.0
@@ -122,20 +123,20 @@ fn a_fourth_number_makes_a_leg_climb() {
 }
 
 #[test]
-fn a_crawl_never_arrives_at_an_infinite_time() {
+fn a_tiny_speed_does_not_give_an_infinite_arrival_time() {
     let trace = read(from_origin(r#"$ns_ at 0 "$node_(0) setdest 10 0 1e-320""#));
     let track = trace.nodes[0].track.as_ref().unwrap();
     assert!(track.waypoints().iter().all(|waypoint| waypoint.time_s.is_finite()));
 }
 
 #[test]
-fn a_missing_or_doubled_initial_position_is_warned_of() {
+fn a_missing_or_repeated_initial_position_gives_a_warning() {
     assert_warns(&read(r#"$ns_ at 1 "$node_(4) setdest 1 1 1""#), "taken as 0: `4`");
     assert_warns(&read(from_origin("$node_(0) set X_ 5")), "two initial positions");
 }
 
 #[test]
-fn a_faulty_line_is_refused_at_its_place() {
+fn a_faulty_line_is_rejected_with_its_location() {
     for (line, column, words) in [
         ("$node_(0) start", 1, "not an ns-2 movement command"),
         ("$node_($i) set X_ 1", 1, "not an ns-2 movement command"),
@@ -148,11 +149,11 @@ fn a_faulty_line_is_refused_at_its_place() {
         (r#"$ns_ at 1 "$node_(0) setdest 1 1 1"#, 11, "quotes"),
         (r#"$ns_ at 1 "$node_(0) setdest 1 1 1" 5"#, 37, "`5`"),
     ] {
-        assert_refused_at(from_origin(line), (3, column), words);
+        assert_rejected_at(from_origin(line), (3, column), words);
     }
 }
 
 #[test]
-fn a_file_without_nodes_is_refused() {
-    assert!(refuse("$god_ set-dist 0 1 1").message.contains("no nodes"));
+fn a_file_without_nodes_is_rejected() {
+    assert!(read_error("$god_ set-dist 0 1 1").message.contains("no nodes"));
 }

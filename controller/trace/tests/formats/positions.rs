@@ -8,8 +8,9 @@ pub const ROWS: &str = "0 0\n10 -4\n20.5 -4\n";
 
 #[test]
 fn rows_without_times_ask_for_a_step() {
-    let remedy = refuse(ROWS).remedy;
-    assert!(remedy.contains("`mobility.step`") && remedy.contains("`--step`"));
+    let remedy = read_error(ROWS).remedy;
+    assert!(remedy.contains("`mobility.step`"), "{remedy}");
+    assert!(remedy.contains("`--step`"), "{remedy}");
 }
 
 #[test]
@@ -27,7 +28,7 @@ fn a_step_must_be_a_positive_time() {
 }
 
 #[test]
-fn an_option_that_the_file_does_not_need_is_warned_of() {
+fn an_option_that_the_file_does_not_need_gives_a_warning() {
     for text in [crate::ns2::WALK, crate::table::WALK, crate::gpx::HIKE] {
         assert_warns(&try_read(text, &with_step(1.0)).unwrap(), "`step` is ignored");
         assert_warns(&try_read(text, &with_dimensions(2)).unwrap(), "`dimensions` is ignored");
@@ -35,6 +36,6 @@ fn an_option_that_the_file_does_not_need_is_warned_of() {
 }
 
 #[test]
-fn a_row_of_another_length_is_refused() {
-    assert_refused_at(format!("{ROWS}1 2 3"), (4, 1), "not two numbers");
+fn a_row_of_another_length_is_rejected() {
+    assert_rejected_at(format!("{ROWS}1 2 3"), (4, 1), "not two numbers");
 }

@@ -9,12 +9,12 @@ pub fn try_read(text: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Trace, 
 
 #[track_caller]
 pub fn read(text: impl AsRef<[u8]>) -> Trace {
-    try_read(text, &ReadOptions::default()).expect("the fixture is sound")
+    try_read(text, &ReadOptions::default()).expect("the fixture is valid")
 }
 
 #[track_caller]
-pub fn refuse(text: impl AsRef<[u8]>) -> InputError {
-    try_read(text, &ReadOptions::default()).expect_err("the fixture is faulty")
+pub fn read_error(text: impl AsRef<[u8]>) -> InputError {
+    try_read(text, &ReadOptions::default()).expect_err("the fixture is invalid")
 }
 
 pub fn with_step(step_s: f64) -> ReadOptions {
@@ -47,10 +47,11 @@ pub fn assert_at(trace: &Trace, id: &str, time_s: f64, expected: Position) {
     assert!(close, "node {id} at {time_s} s is at {found:?}, not {expected:?}");
 }
 
-/// Asserts that the text is refused at a line and column, with `words` in the report.
+/// Asserts that the text is rejected at a line and column, with `words` in the message or the
+/// remedy.
 #[track_caller]
-pub fn assert_refused_at(text: impl AsRef<[u8]>, place: (usize, usize), words: &str) {
-    let error = refuse(text);
+pub fn assert_rejected_at(text: impl AsRef<[u8]>, place: (usize, usize), words: &str) {
+    let error = read_error(text);
     assert_eq!(error.place.as_ref().map(|at| (at.line, at.column)), Some(place), "{error}");
     assert!(error.message.contains(words) || error.remedy.contains(words), "{error}");
 }

@@ -1,4 +1,4 @@
-//! CSV and its relatives.
+//! CSV and similar tables.
 
 use meshbed_trace::Format;
 
@@ -16,7 +16,7 @@ fn with_header(header: &str) -> String {
 }
 
 #[test]
-fn rows_are_gathered_by_node() {
+fn rows_are_grouped_by_node() {
     let trace = read(WALK);
     assert_eq!((trace.format, trace.duration_s), (Format::Csv, 2.5));
     assert_eq!(ids(&trace), ["b", "a"]);
@@ -52,13 +52,13 @@ fn any_separator_and_either_decimal_mark_is_read() {
 }
 
 #[test]
-fn a_mark_before_three_digits_is_settled_by_the_other_cells_or_refused() {
+fn a_mark_before_three_digits_is_resolved_by_the_other_cells_or_rejected() {
     assert_at(&read("x,y\n1.200,5"), "0", 0.0, [1.2, 5.0, 0.0]);
     assert_at(&read("x;y\n1,200;5"), "0", 0.0, [1.2, 5.0, 0.0]);
     assert_at(&read("x;y\n1.200;5.5"), "0", 0.0, [1.2, 5.5, 0.0]);
     assert_at(&read("x;y\n1.200;2.000,5"), "0", 0.0, [1200.0, 2000.5, 0.0]);
     for text in ["x;y\n1.200;5", "x;y\n1.200;5,5", "x\ty\n1,200\t5", "x,y\n\"1,200\",5"] {
-        assert_refused_at(text, (2, 1), "could be 1.2 or 1200");
+        assert_rejected_at(text, (2, 1), "could be 1.2 or 1200");
     }
 }
 
@@ -70,7 +70,7 @@ fn units_in_the_header_are_applied() {
 }
 
 #[test]
-fn an_export_with_other_columns_is_read_and_they_are_named() {
+fn unused_columns_are_listed_in_a_warning() {
     let trace = read("id,time_s,node,x_speed,x,y,z,note\n7,0,3,9,1,2,3,\"a, b\"\n8,1,3,9,,,,\n");
     assert_at(&trace, "3", 0.0, [1.0, 2.0, 3.0]);
     assert_warns(&trace, "`id`, `x_speed`, `note`");
@@ -94,7 +94,7 @@ fn dates_and_clock_readings_count_from_the_earliest() {
 }
 
 #[test]
-fn times_that_could_be_misread_are_refused() {
+fn times_that_could_be_misread_are_rejected() {
     for (first, second, words) in [
         ("0", "01/02/2024 10:00:00", "only one way"),
         ("0", "12:30", "only one way"),
@@ -103,7 +103,7 @@ fn times_that_could_be_misread_are_refused() {
         ("23:59:59", "00:00:01", "midnight"),
         ("2024-05-31T10:00:00Z", "2024-05-31T10:00:01", "without a time zone"),
     ] {
-        assert_refused_at(format!("time,x,y\n{first},0,0\n{second},5,5"), (3, 1), words);
+        assert_rejected_at(format!("time,x,y\n{first},0,0\n{second},5,5"), (3, 1), words);
     }
 }
 
@@ -111,18 +111,18 @@ fn times_that_could_be_misread_are_refused() {
 fn without_times_nodes_stand_still_or_need_a_step() {
     assert_eq!(read("node,x,y\na,0,0\nb,5,5").duration_s, 0.0);
     let moving = "node,x,y\na,0,0\nb,5,5\na,8,0";
-    assert_refused_at(moving, (4, 1), "`--step`");
+    assert_rejected_at(moving, (4, 1), "`--step`");
     assert_at(&try_read(moving, &with_step(2.0)).unwrap(), "a", 1.0, [4.0, 0.0, 0.0]);
 }
 
 #[test]
-fn several_nodes_are_not_taken_for_one() {
-    assert_refused_at(with_header("time,sheep,x,y"), (3, 1), "tells nodes apart");
+fn several_nodes_are_not_mistaken_for_one() {
+    assert_rejected_at(with_header("time,sheep,x,y"), (3, 1), "tells nodes apart");
 }
 
 #[test]
-fn a_spreadsheets_day_numbers_are_not_taken_for_seconds() {
-    assert_refused_at("time,x,y\n45415.5,0,0\n45415.5001157407,5,5", (2, 1), "count of days");
+fn a_spreadsheets_day_numbers_are_not_mistaken_for_seconds() {
+    assert_rejected_at("time,x,y\n45415.5,0,0\n45415.5001157407,5,5", (2, 1), "count of days");
     assert_warns(&read("time,x,y\n45415.5,0,0\n45416.5,5,5"), "nothing moves before");
 }
 
@@ -133,7 +133,7 @@ fn a_whole_number_id_loses_a_zero_fraction() {
 }
 
 #[test]
-fn likely_mistakes_are_warned_of() {
+fn likely_mistakes_give_warnings() {
     assert_warns(&read(format!("{WALK}4,B,5,5")), "`b` and `B`");
     assert_warns(&read(format!("{WALK}# 4,b,5,5")), "start with `#`");
     assert_warns(&read("id,time,x,y\n1,0,0,0\n2,1,5,5"), "numbers rows");
@@ -142,7 +142,7 @@ fn likely_mistakes_are_warned_of() {
 }
 
 #[test]
-fn a_faulty_table_is_refused_at_its_place() {
+fn a_faulty_table_is_rejected_with_its_location() {
     for (row, column, words) in [
         ("3,b,1,5,2,5", 9, "6 cells"),
         ("#VALUE!,b,1,5", 1, "comment or a row"),
@@ -155,11 +155,11 @@ fn a_faulty_table_is_refused_at_its_place() {
         ("-3,b,1,5", 1, "negative"),
         ("3,b,1,\"5\n4,b,1,5", 1, "never closed"),
     ] {
-        assert_refused_at(format!("{WALK}\n{row}\n"), (6, column), words);
+        assert_rejected_at(format!("{WALK}\n{row}\n"), (6, column), words);
     }
-    assert_refused_at(with_header("time,x,x,y"), (1, 8), "means the same");
-    assert_refused_at(with_header("time,node,x (yd),y"), (1, 11), "unit");
-    assert_refused_at(with_header("time,node,x,why"), (1, 1), "position columns");
-    assert_refused_at("time [ms] node x y z\n0 1 2 3 4", (2, 1), "5 cells");
-    assert_refused_at("0,1,2,3\n", (1, 1), "header");
+    assert_rejected_at(with_header("time,x,x,y"), (1, 8), "means the same");
+    assert_rejected_at(with_header("time,node,x (yd),y"), (1, 11), "unit");
+    assert_rejected_at(with_header("time,node,x,why"), (1, 1), "position columns");
+    assert_rejected_at("time [ms] node x y z\n0 1 2 3 4", (2, 1), "5 cells");
+    assert_rejected_at("0,1,2,3\n", (1, 1), "header");
 }

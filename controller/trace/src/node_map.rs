@@ -1,16 +1,16 @@
-//! What a reader gathers about each node, kept by the node's id.
+//! A map from node id to the data that a reader collects for that node.
 
 use std::collections::HashMap;
 
 /// Entries by node id, in the order in which the file first names them.
 #[derive(Debug, Default)]
-pub(crate) struct Roster<T> {
+pub(crate) struct NodeMap<T> {
     indices: HashMap<String, usize>,
     entries: Vec<(String, T)>,
 }
 
-impl<T: Default> Roster<T> {
-    /// The entry of a node, made if the node is new.
+impl<T: Default> NodeMap<T> {
+    /// Returns a node's entry, and creates it if the node is new.
     pub fn entry(&mut self, id: &str) -> &mut T {
         let index = self.indices.get(id).copied().unwrap_or_else(|| {
             self.indices.insert(id.to_owned(), self.entries.len());

@@ -1,4 +1,4 @@
-//! However a file was saved, it gives the clean file's result.
+//! A file's encoding, line endings and compression do not change the result.
 
 use std::io::Write;
 
@@ -19,8 +19,8 @@ pub const FIXTURES: [&str; 7] = [
 
 fn gzip(text: &str) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(text.as_bytes()).expect("memory takes it");
-    encoder.finish().expect("memory takes it")
+    encoder.write_all(text.as_bytes()).expect("writing to memory cannot fail");
+    encoder.finish().expect("writing to memory cannot fail")
 }
 
 #[test]
@@ -48,16 +48,16 @@ fn encodings_line_endings_and_blank_lines_change_nothing() {
 }
 
 #[test]
-fn a_code_page_is_harmless_in_a_comment_and_refused_in_an_id() {
+fn a_code_page_is_harmless_in_a_comment_and_rejected_in_an_id() {
     for text in [ns2::WALK, bonnmotion::FLAT, table::WALK] {
         assert_eq!(read([b"# M\xe4rz\n", text.as_bytes()].concat()), read(text));
     }
-    assert_refused_at(b"node,x,y\nB\xfcro,1,2", (2, 1), "UTF-8");
+    assert_rejected_at(b"node,x,y\nB\xfcro,1,2", (2, 1), "UTF-8");
 }
 
 #[test]
-fn what_is_no_trace_is_refused_with_the_reason() {
-    assert!(refuse(" \n").message.contains("empty"));
-    assert!(refuse(b"PK\x03\x04").remedy.contains("CSV"));
-    assert_refused_at("\nDear reader,\n", (2, 1), "known format");
+fn a_file_that_is_not_a_trace_is_rejected_with_the_reason() {
+    assert!(read_error(" \n").message.contains("empty"));
+    assert!(read_error(b"PK\x03\x04").remedy.contains("CSV"));
+    assert_rejected_at("\nDear reader,\n", (2, 1), "known format");
 }
