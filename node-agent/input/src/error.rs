@@ -1,26 +1,50 @@
-//! The report that a user gets for bad input.
+//! The error that a user gets for bad input.
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
-/// Characters of a long line that are shown on each side of the fault.
+use unicode_width::UnicodeWidthStr;
+
+/// How many characters of a long line are shown on each side of the error.
 const CONTEXT_CHARACTERS: usize = 60;
 
-/// A fault in something that the user wrote: what is wrong, where, and what to do.
+/// An error in something that the user wrote: what is wrong, where, and what to do.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct InputError {
-    /// The file, or the command-line argument, that holds the fault.
+    /// The file that has the error, or the command-line flag with its value.
     pub file: String,
-    /// Where in the file, if the fault has a place.
+    /// Where in the file. `None` if the error concerns the whole file or an argument.
     pub place: Option<Box<Place>>,
     /// What is wrong.
     pub message: String,
     /// What to do about it.
     pub remedy: String,
+    /// The category, for callers that handle some errors differently.
+    pub kind: InputErrorKind,
+    /// If the error is in a command-line argument, its value: the `seed=x` of `--set seed=x`.
+    pub argument: Option<Arc<str>>,
 }
 
-/// A stretch of one line of a file.
+/// The category of an [`InputError`]. Match on this rather than on the message, which may change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputErrorKind {
+    /// [`open_named_file`](crate::open_named_file) or [`read_named_file`](crate::read_named_file)
+    /// could not read the file.
+    Unreadable,
+    /// A [`document`](crate::document) is not valid TOML.
+    Syntax,
+    /// A document has a key that its format does not define.
+    UnknownKey,
+    /// A document lacks a required key.
+    MissingKey,
+    /// Any other error.
+    Other,
+}
+
+/// A span within one line of a file.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Place {
@@ -28,17 +52,33 @@ pub struct Place {
     pub line: usize,
     /// The first character, counted from 1.
     pub column: usize,
+    /// The line, or the part of a long line around the span.
     excerpt: String,
+    /// The terminal columns of `excerpt` that the span covers.
     underline: Range<usize>,
 }
 
 impl InputError {
-    /// A fault of the file as a whole.
+    /// An error of kind [`InputErrorKind::Other`] that concerns the whole of `file`.
     pub fn new(file: &str, message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { file: file.to_owned(), place: None, message: message.into(), remedy: remedy.into() }
+        Self {
+            file: file.to_owned(),
+            place: None,
+            message: message.into(),
+            remedy: remedy.into(),
+            kind: InputErrorKind::Other,
+            argument: None,
+        }
     }
 
-    /// Places the fault at the bytes `span` of the file's `text`.
+    /// Sets the error's category.
+    #[must_use]
+    pub fn with_kind(mut self, kind: InputErrorKind) -> Self {
+        self.kind = kind;
+        self
+    }
+
+    /// Places the error at the bytes `span` of the file's `text`.
     #[must_use]
     pub fn at(mut self, text: &str, span: Range<usize>) -> Self {
         self.place = Some(Box::new(Place::locate(text, span)));
@@ -54,19 +94,20 @@ impl Place {
         let end = text.floor_char_boundary(span.end.clamp(start, line_end));
 
         let before = text[line_start..start].chars().count();
-        let shown_before = before.min(CONTEXT_CHARACTERS);
-        let width = text[start..end].chars().count().clamp(1, CONTEXT_CHARACTERS);
-        let excerpt: String = text[line_start..line_end]
+        let length = text[start..end].chars().count().min(CONTEXT_CHARACTERS);
+        // A control character could change the terminal's state, and a tab has no fixed width.
+        let mut characters = text[line_start..line_end]
             .chars()
-            .skip(before - shown_before)
-            .take(shown_before + width + CONTEXT_CHARACTERS)
-            .map(|character| if character.is_control() { ' ' } else { character })
-            .collect();
+            .skip(before.saturating_sub(CONTEXT_CHARACTERS))
+            .map(|character| if character.is_control() { ' ' } else { character });
+        let [prefix, marked, suffix]: [String; 3] =
+            [before.min(CONTEXT_CHARACTERS), length, CONTEXT_CHARACTERS]
+                .map(|count| characters.by_ref().take(count).collect());
         Self {
             line: text[..line_start].matches('\n').count() + 1,
             column: before + 1,
-            excerpt: excerpt.trim_end().to_owned(),
-            underline: shown_before..shown_before + width,
+            excerpt: format!("{prefix}{marked}{suffix}").trim_end().to_owned(),
+            underline: prefix.width()..prefix.width() + marked.width().max(1),
         }
     }
 }
@@ -95,7 +136,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_report_shows_the_line_and_underlines_the_fault() {
+    fn the_report_shows_the_line_and_underlines_the_error() {
         let text = "a = 1\r\nnäme = 2\r\n";
         let error =
             InputError::new("x.toml", "unknown key", "did you mean `name`?").at(text, 7..12);
@@ -106,7 +147,14 @@ mod tests {
     }
 
     #[test]
-    fn a_long_line_is_cut_around_the_fault() {
+    fn the_underline_is_aligned_after_wide_characters_and_control_characters() {
+        let text = "\t'東京\u{1b}\u{9b}' = 京";
+        let report = InputError::new("f", "m", "r").at(text, 15..18).to_string();
+        assert_eq!(report, "f:1:11: m\n  1 |  '東京  ' = 京\n    |             ^^\n  help: r");
+    }
+
+    #[test]
+    fn a_long_line_is_cut_around_the_error() {
         let text = format!("{}BAD{}", "x".repeat(5000), "y".repeat(5000));
         let report = InputError::new("f", "m", "r").at(&text, 5000..5003).to_string();
         assert!(report.starts_with("f:1:5001: m"));

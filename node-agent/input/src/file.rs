@@ -4,18 +4,21 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::{InputError, MAX_FILE_BYTES, suggest};
+use crate::suggestion::did_you_mean;
+use crate::{InputError, InputErrorKind, MAX_FILE_BYTES};
 
-/// Entries of a folder that are searched for a near miss.
-const MAX_NEIGHBORS: usize = 10_000;
-const FIRST_READ_BYTES: usize = 8 << 10;
+/// How many entries of a folder are searched for a name that resembles a missing file's.
+const MAX_FOLDER_ENTRIES: usize = 10_000;
+/// Added to the expected size, so that the first read reaches the end without growing the buffer.
+const EXTRA_READ_BYTES: usize = 8 << 10;
 
-/// The file, ready to be read.
+/// Opens a file. If it does not exist, the error suggests a similar name from the same folder.
 pub fn open_named_file(path: &Path) -> Result<File, InputError> {
     File::open(path).map_err(|error| unreadable(path, &error))
 }
 
-/// The file's bytes. It stops one byte past [`MAX_FILE_BYTES`], for the decoder to refuse.
+/// Reads a file. Reading stops one byte past [`MAX_FILE_BYTES`], so that the decoder can reject a
+/// larger file without all of it being in memory.
 pub fn read_named_file(path: &Path) -> Result<Vec<u8>, InputError> {
     let file = open_named_file(path)?;
     let expected = file.metadata().map_or(0, |metadata| metadata.len());
@@ -23,20 +26,20 @@ pub fn read_named_file(path: &Path) -> Result<Vec<u8>, InputError> {
         .map_err(|error| unreadable(path, &error))
 }
 
-/// Up to `limit` bytes, in no more memory than that. `expected` saves growing the buffer.
+/// Reads up to `limit` bytes, and never allocates more. `expected` sizes the first allocation.
 pub(crate) fn read_at_most(
     mut source: impl Read,
     limit: usize,
     expected: usize,
 ) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let mut room = expected.saturating_add(FIRST_READ_BYTES).min(limit);
-    while room > 0 {
-        bytes.try_reserve_exact(room)?;
-        if source.by_ref().take(room as u64).read_to_end(&mut bytes)? < room {
+    let mut chunk_bytes = expected.saturating_add(EXTRA_READ_BYTES).min(limit);
+    while chunk_bytes > 0 {
+        bytes.try_reserve_exact(chunk_bytes)?;
+        if source.by_ref().take(chunk_bytes as u64).read_to_end(&mut bytes)? < chunk_bytes {
             break;
         }
-        room = bytes.len().min(limit - bytes.len());
+        chunk_bytes = bytes.len().min(limit - bytes.len());
     }
     bytes.shrink_to_fit();
     Ok(bytes)
@@ -48,21 +51,20 @@ fn unreadable(path: &Path, error: &std::io::Error) -> InputError {
         format!("cannot be read: {error}"),
         remedy_for(path),
     )
+    .with_kind(InputErrorKind::Unreadable)
 }
 
 fn remedy_for(path: &Path) -> String {
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().take(MAX_NEIGHBORS);
-    let neighbors: Vec<String> =
+    let entries =
+        std::fs::read_dir(folder).into_iter().flatten().flatten().take(MAX_FOLDER_ENTRIES);
+    let names: Vec<String> =
         entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let suggestion = suggest(
-        &path.file_name().unwrap_or_default().to_string_lossy(),
-        neighbors.iter().map(String::as_str),
-    );
-    if !path.exists() && suggestion.starts_with("did you mean") {
-        suggestion
-    } else {
-        "check the path; within an experiment, paths are relative to its file".to_owned()
-    }
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    did_you_mean(&path.file_name().unwrap_or_default().to_string_lossy(), &names)
+        .filter(|_| !path.exists())
+        .unwrap_or_else(|| {
+            "check the path; within an experiment, paths are relative to its file".to_owned()
+        })
 }

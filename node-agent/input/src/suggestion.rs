@@ -3,11 +3,11 @@
 /// The most names that a remedy lists.
 const MAX_LISTED: usize = 24;
 
-/// Says which of the `known` names was probably meant or, failing that, lists them.
+/// Returns a remedy that names the closest of the `known` names, or lists them if none is close.
 pub fn suggest<'a>(written: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
-    if let Some(name) = closest(written, &known) {
-        return format!("did you mean `{name}`?");
+    if let Some(remedy) = did_you_mean(written, &known) {
+        return remedy;
     }
     let quoted: Vec<String> =
         known.iter().take(MAX_LISTED).map(|name| format!("`{name}`")).collect();
@@ -18,8 +18,13 @@ pub fn suggest<'a>(written: &str, known: impl IntoIterator<Item = &'a str>) -> S
     }
 }
 
+/// Returns a remedy that names the closest of the `known` names, if any is close.
+pub(crate) fn did_you_mean(written: &str, known: &[&str]) -> Option<String> {
+    closest(written, known).map(|name| format!("did you mean `{name}`?"))
+}
+
 fn closest<'a>(written: &str, known: &[&'a str]) -> Option<&'a str> {
-    // One number is no likelier a slip for its neighbour than for any other.
+    // Edit distance is slow for long text and meaningless for numbers: node 5 is no typo for 6.
     if written.len() > 64 || written.parse::<f64>().is_ok() {
         return None;
     }
@@ -43,19 +48,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_near_miss_is_named() {
+    fn a_similar_name_is_suggested() {
         assert_eq!(suggest("rnage", ["rate", "range"]), "did you mean `range`?");
         assert_eq!(suggest("hello", ["hello_interval"]), "did you mean `hello_interval`?");
     }
 
     #[test]
-    fn otherwise_the_choices_are_listed() {
+    fn the_choices_are_listed_if_none_is_similar() {
         assert_eq!(suggest("colour", ["rate", "range"]), "use one of `rate`, `range`");
         assert_eq!(suggest("5", ["6", "7"]), "use one of `6`, `7`");
     }
 
     #[test]
-    fn a_long_list_is_summed_up() {
+    fn a_long_list_is_summarized() {
         let names: Vec<String> = (0..50).map(|number| number.to_string()).collect();
         assert_eq!(
             suggest("50", names.iter().map(String::as_str)),

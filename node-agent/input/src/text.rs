@@ -1,4 +1,4 @@
-//! Bytes as people save them, decoded to a string.
+//! Decodes a file's bytes to a string, whatever their Unicode encoding and line endings.
 
 use std::borrow::Cow;
 
@@ -7,31 +7,31 @@ use encoding_rs::{CoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::InputError;
 use crate::file::read_at_most;
 
-/// The most that one input file may hold, also after gunzip.
+/// The size limit of one input file. It applies before and after gunzip.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// How much of a file's start is searched for signs of its encoding.
 const SNIFFED_BYTES: usize = 1024;
 
 const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
-const UNPACK: &str = "unpack it first: only gzip is read directly";
-const USE_TEXT: &str = "give a text file";
+const UNPACK_REMEDY: &str = "unpack it first: only gzip is read directly";
+const TEXT_REMEDY: &str = "give a text file";
 
-/// Files that get picked by mistake: a signature's offset, the signature, what it is, a remedy.
-const BINARY_KINDS: &[(usize, &[u8], &str, &str)] = &[
+/// Binary formats that users pass by mistake: signature offset, signature, description, remedy.
+const BINARY_FORMATS: &[(usize, &[u8], &str, &str)] = &[
     (0, b"PK\x03\x04", "a zip archive or a spreadsheet", "unpack it, or save the sheet as CSV"),
     (0, b"\xd0\xcf\x11\xe0", "an Office document", "save it as CSV or plain text"),
-    (0, b"\x89PNG", "a PNG image", USE_TEXT),
-    (0, b"\xff\xd8\xff", "a JPEG image", USE_TEXT),
-    (0, b"%PDF-", "a PDF document", USE_TEXT),
+    (0, b"\x89PNG", "a PNG image", TEXT_REMEDY),
+    (0, b"\xff\xd8\xff", "a JPEG image", TEXT_REMEDY),
+    (0, b"%PDF-", "a PDF document", TEXT_REMEDY),
     (0, b"{\\rtf", "a rich text document", "save it as plain text"),
-    (0, b"SQLite format 3\0", "an SQLite database", USE_TEXT),
+    (0, b"SQLite format 3\0", "an SQLite database", TEXT_REMEDY),
     (0, GZIP_SIGNATURE, "gzipped twice", "gunzip it once"),
-    (0, b"\xfd7zXZ\0", "compressed with xz", UNPACK),
-    (0, b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
-    (4, b"1AY&SY", "compressed with bzip2", UNPACK),
-    (257, b"ustar\0", "a tar archive", UNPACK),
-    (257, b"ustar  \0", "a tar archive", UNPACK),
+    (0, b"\xfd7zXZ\0", "compressed with xz", UNPACK_REMEDY),
+    (0, b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK_REMEDY),
+    (4, b"1AY&SY", "compressed with bzip2", UNPACK_REMEDY),
+    (257, b"ustar\0", "a tar archive", UNPACK_REMEDY),
+    (257, b"ustar  \0", "a tar archive", UNPACK_REMEDY),
 ];
 
 /// Decodes a text file, which may be gzipped. Every line of the result ends in `\n` alone.
@@ -40,18 +40,18 @@ const BINARY_KINDS: &[(usize, &[u8], &str, &str)] = &[
 /// the one in an XML declaration, else UTF-8.
 ///
 /// A code page is never guessed. Bytes that do not decode become U+FFFD, so that an accent in a
-/// comment does no harm. A caller must refuse that character in any name or path that it keeps.
+/// comment does no harm. The caller must reject that character in any name or path that it keeps.
 pub fn decode_text(file: &str, bytes: &[u8]) -> Result<String, InputError> {
     view_text(file, bytes).map(Cow::into_owned)
 }
 
-/// The same as [`decode_text`], but with no copy of a file that is plain UTF-8.
+/// The same as [`decode_text`], but borrows `bytes` if they are already plain UTF-8.
 pub fn view_text<'a>(file: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, InputError> {
     let bytes = unpack(file, bytes, MAX_FILE_BYTES)?;
-    refuse_binary_kinds(file, &bytes)?;
+    reject_binary_formats(file, &bytes)?;
     let mut text = decode(file, bytes, MAX_FILE_BYTES)?;
     if text.contains('\r') || text.contains('\u{feff}') || text.ends_with('\u{1a}') {
-        text = tidy(text.into_owned()).into();
+        text = normalize(text.into_owned()).into();
     }
     match text.find('\0') {
         None => Ok(text),
@@ -64,9 +64,10 @@ pub fn view_text<'a>(file: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, InputE
     }
 }
 
-/// It works in place, as the text may take a good share of the memory.
-fn tidy(mut text: String) -> String {
-    // DOS tools end a file with Ctrl-Z, and joined files have a mark at each seam.
+/// Removes byte-order marks and a final Ctrl-Z, and converts every line ending to `\n`. It works
+/// in place, because the text can be hundreds of megabytes.
+fn normalize(mut text: String) -> String {
+    // DOS tools end a file with Ctrl-Z, and concatenated files have a byte-order mark at each join.
     text.truncate(text.trim_end_matches('\u{1a}').len());
     if text.contains('\u{feff}') {
         text.retain(|character| character != '\u{feff}');
@@ -109,8 +110,8 @@ fn unpack<'a>(file: &str, bytes: &'a [u8], limit: usize) -> Result<Cow<'a, [u8]>
     Ok(Cow::Owned(unpacked))
 }
 
-fn refuse_binary_kinds(file: &str, bytes: &[u8]) -> Result<(), InputError> {
-    for (offset, signature, kind, remedy) in BINARY_KINDS {
+fn reject_binary_formats(file: &str, bytes: &[u8]) -> Result<(), InputError> {
+    for (offset, signature, kind, remedy) in BINARY_FORMATS {
         if bytes.get(*offset..).is_some_and(|rest| rest.starts_with(signature)) {
             return Err(InputError::new(file, format!("the file is {kind}"), *remedy));
         }
@@ -118,7 +119,7 @@ fn refuse_binary_kinds(file: &str, bytes: &[u8]) -> Result<(), InputError> {
     Ok(())
 }
 
-/// A byte that does not decode takes three as text, so the text has the `limit` too.
+/// `limit` also applies to the decoded text, because each undecodable byte grows to three bytes.
 fn decode<'a>(file: &str, bytes: Cow<'a, [u8]>, limit: usize) -> Result<Cow<'a, str>, InputError> {
     let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
     let encoding = match start {
@@ -128,10 +129,12 @@ fn decode<'a>(file: &str, bytes: Cow<'a, [u8]>, limit: usize) -> Result<Cow<'a, 
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => {
             return Ok(decode_utf32(&bytes, u32::from_be_bytes).into());
         }
-        _ => match Encoding::for_bom(start).map(|(marked, _)| marked).or(unmarked_utf16(start)) {
-            Some(encoding) => encoding,
-            None => declared_encoding(file, start)?,
-        },
+        _ => {
+            match Encoding::for_bom(start).map(|(marked, _)| marked).or(utf16_without_bom(start)) {
+                Some(encoding) => encoding,
+                None => declared_encoding(file, start)?,
+            }
+        }
     };
     let bytes = match bytes {
         Cow::Borrowed(plain) if encoding == UTF_8 => match str::from_utf8(plain) {
@@ -159,8 +162,9 @@ fn decode_utf32(bytes: &[u8], code_point: fn([u8; 4]) -> u32) -> String {
     bytes.chunks(4).map(|unit| character(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-/// Every format read here is largely ASCII, which in UTF-16 has a zero in every second byte.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+/// Detects UTF-16 without a byte-order mark. Every format read here is largely ASCII, which in
+/// UTF-16 has a zero in every second byte.
+fn utf16_without_bom(start: &[u8]) -> Option<&'static Encoding> {
     let zeros = |first| start.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     let dominates = |high: usize, low: usize| high * 8 > start.len() && high > low * 8;
@@ -175,7 +179,7 @@ fn declared_encoding(file: &str, start: &[u8]) -> Result<&'static Encoding, Inpu
         declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
     });
     match label {
-        // The declaration was legible byte by byte, so one that says UTF-16 or UTF-32 is stale.
+        // The declaration was readable as single bytes, so a claim of UTF-16 or UTF-32 is wrong.
         Some(label) if !label.to_ascii_lowercase().starts_with("utf") => {
             let encoding = Encoding::for_label_no_replacement(label.as_bytes());
             encoding.map(Encoding::output_encoding).ok_or_else(|| {
@@ -199,7 +203,7 @@ mod tests {
         decode_text("file", bytes.as_ref()).unwrap()
     }
 
-    fn refusal(bytes: &[u8]) -> String {
+    fn error_message(bytes: &[u8]) -> String {
         decode_text("file", bytes).unwrap_err().message
     }
 
@@ -210,7 +214,7 @@ mod tests {
     }
 
     #[test]
-    fn every_unicode_encoding_is_read_marked_or_not_and_gzipped_or_not() {
+    fn every_unicode_encoding_is_read_with_or_without_bom_and_gzip() {
         for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
             let encoded: [Vec<u8>; 5] = [
                 text.bytes().collect(),
@@ -235,7 +239,7 @@ mod tests {
     fn an_xml_declaration_names_the_encoding() {
         assert!(decoded(b"<?xml version='1.0' encoding='ISO-8859-1'?>\xfc").ends_with('ü'));
         assert!(decoded("<?xml version='1.0' encoding=\"UTF-16\"?>ü").ends_with('ü'));
-        assert!(refusal(b"<?xml version='1.0' encoding='runes'?>").contains("`runes`"));
+        assert!(error_message(b"<?xml version='1.0' encoding='runes'?>").contains("`runes`"));
     }
 
     #[test]
@@ -244,16 +248,16 @@ mod tests {
     }
 
     #[test]
-    fn binary_files_are_named() {
-        assert!(refusal(b"PK\x03\x04\x14\0").contains("spreadsheet"));
-        assert!(refusal(&gzip(b"\x89PNG\r\n")).contains("PNG"));
-        assert!(refusal(b"\x7fELF\x02\x01\x01\0\0\0\0\0").contains("binary"));
+    fn a_binary_file_is_rejected_with_its_format() {
+        assert!(error_message(b"PK\x03\x04\x14\0").contains("spreadsheet"));
+        assert!(error_message(&gzip(b"\x89PNG\r\n")).contains("PNG"));
+        assert!(error_message(b"\x7fELF\x02\x01\x01\0\0\0\0\0").contains("binary"));
     }
 
     #[test]
-    fn a_cut_gzip_file_is_refused() {
+    fn a_truncated_gzip_file_is_rejected() {
         let packed = gzip(TEXT.as_bytes());
-        assert!(refusal(&packed[..packed.len() - 4]).contains("damaged gzip"));
+        assert!(error_message(&packed[..packed.len() - 4]).contains("damaged gzip"));
     }
 
     #[test]
