@@ -1,35 +1,13 @@
-//! Errors, and the exit codes and HTTP statuses that they lead to.
+//! Printing errors, and the exit codes that they lead to.
 
-use std::io::ErrorKind;
+use std::io;
 use std::process::ExitCode;
 
-use meshbed_input::InputError;
+use meshbed_orchestrator::ErrorKind;
 use meshbed_store::StoreError;
 
 /// Exit code 2.
 const BAD_INPUT: u8 = 2;
-
-/// The user asked for something that makes no sense, and no file is to blame.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct BadRequest(pub String);
-
-impl BadRequest {
-    pub fn new(message: impl std::fmt::Display, remedy: impl std::fmt::Display) -> Self {
-        Self(format!("{message}\n  help: {remedy}"))
-    }
-}
-
-/// The request is sound, but the backend cannot be had here and now. No run was created.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Unavailable(pub String);
-
-pub fn is_bad_input(error: &anyhow::Error) -> bool {
-    error.is::<InputError>()
-        || error.is::<BadRequest>()
-        || error.downcast_ref().is_some_and(StoreError::is_bad_input)
-}
 
 /// Prints `error`, and gives the exit code for it.
 pub fn report(error: &anyhow::Error) -> ExitCode {
@@ -38,9 +16,12 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
         _ => error.downcast_ref(),
     };
     // A reader such as `head` has all that it wants.
-    if io_error.is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe) {
+    if io_error.is_some_and(|cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
     eprintln!("error: {error:#}");
-    if is_bad_input(error) { ExitCode::from(BAD_INPUT) } else { ExitCode::FAILURE }
+    match ErrorKind::of(error) {
+        ErrorKind::BadInput | ErrorKind::NotFound => ExitCode::from(BAD_INPUT),
+        _ => ExitCode::FAILURE,
+    }
 }

@@ -4,77 +4,67 @@ use std::fs::File;
 use std::io::Write;
 
 use anyhow::Result;
+use meshbed_api::Chart;
 use meshbed_campaign::{Comparison, Results as CampaignResults};
 use meshbed_store::RunId;
 use meshbed_store::campaigns::{CampaignId, CampaignProgress, Merged, Original};
 
-use super::{Remote, Results};
-use crate::http::Chart;
+use super::Results;
 
 impl Results {
     pub fn campaigns(&self) -> Result<Vec<CampaignProgress>> {
         match self {
-            Self::File(store) => Ok(store.campaigns()?),
-            Self::Remote(remote) => remote.get("/campaigns"),
+            Self::File(queries) => queries.campaigns(),
+            Self::Remote(remote) => remote.campaigns(),
         }
     }
 
     pub fn campaign_results(&self, id: CampaignId, rows: bool) -> Result<CampaignResults> {
         match self {
-            Self::File(store) if rows => Ok(CampaignResults::load(store, id)?),
-            Self::File(store) => Ok(CampaignResults::load_without_rows(store, id)?),
-            Self::Remote(remote) => remote.get(&format!("/campaigns/{id}/results?rows={rows}")),
+            Self::File(queries) => queries.campaign_results(id, rows),
+            Self::Remote(remote) => remote.campaign_results(id, rows),
         }
     }
 
     pub fn write_report(&self, id: CampaignId, out: &mut dyn Write) -> Result<()> {
         match self {
-            Self::File(store) => {
-                let html = meshbed_report::html(&CampaignResults::load(store, id)?);
+            Self::File(queries) => {
+                let html = meshbed_report::html(&queries.campaign_results(id, true)?);
                 Ok(out.write_all(html.as_bytes())?)
             }
-            Self::Remote(remote) => remote.download(&format!("/campaigns/{id}/report"), &(), out),
+            Self::Remote(remote) => remote.write_report(id, out),
         }
     }
 
     pub fn write_campaign_csv(&self, id: CampaignId, out: &mut dyn Write) -> Result<()> {
         match self {
-            Self::File(store) => Ok(CampaignResults::load(store, id)?.write_csv(out)?),
-            Self::Remote(remote) => remote.download(&format!("/campaigns/{id}/csv"), &(), out),
+            Self::File(queries) => Ok(queries.campaign_results(id, true)?.write_csv(out)?),
+            Self::Remote(remote) => remote.write_campaign_csv(id, out),
         }
     }
 
     pub fn charts(&self, id: CampaignId) -> Result<Vec<Chart>> {
         match self {
-            Self::File(store) => Ok(Chart::all(store, id)?),
-            Self::Remote(remote) => remote.get(&format!("/campaigns/{id}/charts")),
+            Self::File(queries) => Ok(Chart::all(&queries.campaign_results(id, true)?)),
+            Self::Remote(remote) => remote.charts(id),
         }
     }
 
     pub fn compare(&self, runs: &[RunId]) -> Result<Comparison> {
         match self {
-            Self::File(store) => Ok(Comparison::of(store, runs)?),
-            Self::Remote(remote) => {
-                let ids: Vec<String> = runs.iter().map(RunId::to_string).collect();
-                remote.get(&format!("/compare?runs={}", ids.join(",")))
-            }
+            Self::File(queries) => queries.compare(runs),
+            Self::Remote(remote) => remote.compare(runs),
         }
     }
 
-    pub fn merge(&mut self, original: &Original) -> Result<Merged> {
+    pub fn merge(&self, original: &Original) -> Result<Merged> {
         match self {
-            Self::File(store) => Ok(store.merge(original)?),
+            Self::File(queries) => queries.merge(original),
             Self::Remote(remote) => {
                 let copy = tempfile::NamedTempFile::new()?.into_temp_path();
                 original.save(&copy)?;
-                remote.upload("/merge", File::open(&copy)?)
+                remote.merge(File::open(&copy)?)
             }
         }
-    }
-}
-
-impl Remote {
-    pub fn cancel_campaign(&self, id: CampaignId) -> Result<CampaignProgress> {
-        self.post(&format!("/campaigns/{id}/cancel"), &())
     }
 }

@@ -5,23 +5,19 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use meshbed_api::{CampaignRequest, Client, Outline};
 use meshbed_campaign::{CampaignSource, Options, Shard};
+use meshbed_orchestrator::{Controller, ExecutionOptions, StartedCampaign, Unavailable};
 use meshbed_store::campaigns::{CampaignId, CampaignProgress, Start, TelemetryLevel};
 use meshbed_store::{Backend, Status};
 use tokio::task::block_in_place;
 
-use super::fleet::Devices;
+use super::block_on;
+use super::execution::{ExecutionFlags, backend_parser};
 use super::progress::{self, RunCounter};
 use super::report::Documents;
-use super::run::backend_parser;
 use super::signals::Signals;
-use super::{Output, block_on};
-use crate::campaigns::{self, Campaigns, Manner, Started};
-use crate::client::{Location, Remote};
-use crate::controller::Controller;
-use crate::failure::Unavailable;
-use crate::http::CampaignRequest;
-use crate::report::campaign::{self as text, Outline};
+use crate::report::campaign as text;
 
 #[derive(clap::Args)]
 pub(super) struct Campaign {
@@ -54,18 +50,8 @@ pub(super) struct Campaign {
     /// At the end, write the HTML report here, and its charts beside it
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// A file that defines routing daemons for local nodes, for the protocol `external`
-    #[arg(long, value_name = "FILE", conflicts_with = "controller")]
-    config: Option<PathBuf>,
     #[command(flatten)]
-    devices: Devices,
-    /// Start fleet runs even if `fleet doctor` finds a fault. Their results then name the fault
-    #[arg(long)]
-    ignore_doctor: bool,
-    #[command(flatten)]
-    location: Location,
-    #[command(flatten)]
-    output: Output,
+    flags: ExecutionFlags,
 }
 
 fn level_parser() -> impl TypedValueParser<Value = TelemetryLevel> {
@@ -76,37 +62,43 @@ fn level_parser() -> impl TypedValueParser<Value = TelemetryLevel> {
 impl Campaign {
     pub fn execute(self) -> Result<()> {
         let documents = Documents::html(self.report.clone(), "--report");
-        documents.check(&[&self.location.db, &self.campaign])?;
+        documents.check(&[&self.flags.location.db, &self.campaign])?;
         let mut options = Options::default();
-        (options.backend, options.seeds, options.telemetry) = (self.on, self.seeds, self.telemetry);
-        (options.set, options.sweep) = (self.set.clone(), self.sweep.clone());
-        let manner = Manner {
-            shard: self.shard,
-            jobs: self.jobs,
-            devices: self.devices.names()?,
-            ignore_doctor: self.ignore_doctor,
-        };
+        options.backend = self.on;
+        options.seeds = self.seeds;
+        options.telemetry = self.telemetry;
+        options.set = self.set.clone();
+        options.sweep = self.sweep.clone();
+        let mut execution = ExecutionOptions::default();
+        execution.shard = self.shard;
+        execution.jobs = self.jobs;
+        execution.devices = self.flags.devices.names()?;
+        execution.ignore_doctor = self.flags.ignore_doctor;
         let source = CampaignSource::open(&self.campaign)?;
-        let campaign = campaigns::check(&source, &options, &manner, self.config.as_deref())?;
+        let campaign =
+            self.flags.controller_options().check_campaign(&source, &options, &execution)?;
         super::warn(campaign.warnings());
         if self.check {
-            return self.output.print(&Outline::of(&campaign), |outline| Ok(outline.to_string()));
+            return self
+                .flags
+                .output
+                .print(&Outline::of(&campaign), |outline| Ok(text::outline(outline)));
         }
 
         let warned = campaign.warnings().len();
-        let (id, start) = match self.location.remote() {
+        let (id, start) = match self.flags.location.remote() {
             Some(remote) => {
-                let request = CampaignRequest::new(&source, &campaign, options, manner)?;
+                let request = CampaignRequest::new(&source, &campaign, options, execution)?;
                 block_on(run_remotely(&remote, &request))?
             }
-            None => block_on(self.run_here(campaign, manner))?,
+            None => block_on(self.run_here(campaign, execution))?,
         };
-        let stored = self.location.open()?;
+        let stored = self.flags.location.open()?;
         let mut results = stored.campaign_results(id, false)?;
         // Another shard may have been started on the same database since.
         (results.executed, results.reused) = (start.executed, start.reused);
         documents.write(&stored, id)?;
-        self.output.print(&results, |results| Ok(text::describe(results)))?;
+        self.flags.output.print(&results, |results| Ok(text::describe(results)))?;
         super::warn(results.warnings.get(warned..).unwrap_or_default());
         match (start.status, start.failed) {
             (Status::Completed, 0) => Ok(()),
@@ -126,29 +118,31 @@ impl Campaign {
     async fn run_here(
         &self,
         campaign: meshbed_campaign::Campaign,
-        manner: Manner,
+        execution: ExecutionOptions,
     ) -> Result<(CampaignId, Start)> {
         if self.on == Backend::Fleet {
-            bail!(Unavailable(
-                "devices join a running controller\n  help: run `meshbed serve`, and give this command --controller".to_owned()
-            ));
+            bail!(
+                Unavailable::new("devices join a running controller")
+                    .with_remedy("run `meshbed serve`, and give this command --controller")
+            );
         }
         let mut signals = Signals::catch()?;
-        let controller = Controller::open(&self.location.db, self.config.as_deref())?;
-        let campaigns = Campaigns::new(controller);
+        let controller =
+            Controller::open_with(&self.flags.location.db, self.flags.controller_options())?;
         let name = campaign.name().to_owned();
-        let Started { campaign: id, start, mut ending } = campaigns.start(campaign, manner).await?;
+        let started = controller.start_campaign(campaign, execution).await?;
+        let StartedCampaign { campaign: id, start, .. } = started;
         let read = async || {
-            let found = campaigns.controller.database.call(move |store| store.start(start)).await?;
+            let found = controller.query(move |queries| queries.campaign_start(start)).await?;
             found.ok_or_else(|| anyhow!("campaign {id} has gone from the database"))
         };
         let mut counter = RunCounter::new(format!("campaign {id}: {name}"));
         loop {
             tokio::select! {
-                outcome = &mut ending => break outcome?,
+                () = started.finished() => break,
                 () = signals.next() => {
-                    campaigns.cancel(id);
-                    break signals.unless_repeated(ending).await??;
+                    controller.cancel_campaign(id).await?;
+                    break signals.unless_repeated(started.finished()).await?;
                 }
                 () = tokio::time::sleep(progress::INTERVAL) => counter.show(&read().await?),
             }
@@ -157,10 +151,10 @@ impl Campaign {
     }
 }
 
-async fn run_remotely(remote: &Remote, request: &CampaignRequest) -> Result<(CampaignId, Start)> {
+async fn run_remotely(remote: &Client, request: &CampaignRequest) -> Result<(CampaignId, Start)> {
     let mut signals = Signals::catch()?;
     let CampaignProgress { campaign: id, name, start, .. } =
-        block_in_place(|| remote.post("/campaigns", request))?;
+        block_in_place(|| remote.start_campaign(request))?;
     let mut start = start.ok_or_else(|| anyhow!("the controller did not start campaign {id}"))?;
     let mut counter = RunCounter::new(format!("campaign {id}: {name}"));
     let mut cancelled = false;
@@ -172,7 +166,7 @@ async fn run_remotely(remote: &Remote, request: &CampaignRequest) -> Result<(Cam
             }
             block_in_place(|| remote.cancel_campaign(id))?;
         }
-        start = block_in_place(|| remote.get(&format!("/campaign-starts/{}", start.id)))?;
+        start = block_in_place(|| remote.campaign_start(start.id))?;
     }
     Ok((id, start))
 }

@@ -1,10 +1,11 @@
 //! `meshbed check`.
 
 use anyhow::Result;
+use meshbed_api::{CheckRequest, Checked};
 
 use super::{Experiment, Output};
 use crate::client::Delegate;
-use crate::http::{CheckRequest, Checked};
+use crate::report;
 
 #[derive(clap::Args)]
 pub(super) struct Check {
@@ -26,11 +27,11 @@ impl Check {
     pub fn execute(self) -> Result<()> {
         let (source, plan) = self.experiment.plan()?;
         let Checked { description, resolved, .. } = match self.delegate.remote() {
-            Some(remote) => remote.post("/check", &CheckRequest::new(&source, &plan))?,
+            Some(remote) => remote.check(&CheckRequest::new(&source, &plan))?,
             None => Checked::of(plan, None),
         };
         self.output.print(&description, |description| {
-            Ok(if self.resolved { resolved } else { description.to_string() })
+            Ok(if self.resolved { resolved } else { report::plan::describe(description) })
         })
     }
 }

@@ -1,17 +1,15 @@
 //! `meshbed decode`.
 
-use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use meshbed_api::{Client, DecodeRequest, message_line};
 use meshbed_input::open_named_file;
 
 use super::Output;
-use crate::client::{Delegate, Remote};
-use crate::failure::BadRequest;
-use crate::http::DecodeRequest;
-use crate::report;
+use crate::client::Delegate;
 
 #[derive(clap::Args)]
 pub(super) struct Decode {
@@ -47,7 +45,7 @@ impl Decode {
                 let line = if self.output.json {
                     serde_json::to_string(&message)
                 } else {
-                    Ok(report::message::line(&message))
+                    Ok(message_line(&message))
                 };
                 written = line.map_err(Into::into).and_then(|line| writeln!(out, "{line}"));
                 count += 1;
@@ -59,20 +57,10 @@ impl Decode {
         Ok(count)
     }
 
-    fn decode_remotely(&self, remote: &Remote, out: &mut impl Write) -> Result<usize> {
-        let file_name = Some(self.capture.display().to_string());
-        let request = DecodeRequest { file_name, text: Some(!self.output.json) };
-        let reply = remote.exchange("/decode", &request, open_named_file(&self.capture)?)?;
-        let mut count = 0;
-        for line in BufReader::new(reply).lines() {
-            let line = line?;
-            let message: serde_json::Value = remote.parse(line.as_bytes())?;
-            if let Some(fault) = message["fault"].as_str() {
-                return Err(BadRequest(fault.to_owned()).into());
-            }
-            writeln!(out, "{}", message["text"].as_str().unwrap_or(&line))?;
-            count += 1;
-        }
-        Ok(count)
+    fn decode_remotely(&self, remote: &Client, out: &mut impl Write) -> Result<usize> {
+        let mut request = DecodeRequest::default();
+        request.file_name = Some(self.capture.display().to_string());
+        request.text = Some(!self.output.json);
+        remote.decode(&request, open_named_file(&self.capture)?, out)
     }
 }

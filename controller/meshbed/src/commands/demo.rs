@@ -4,17 +4,15 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
+use meshbed_orchestrator::{Controller, RunOptions, Unavailable};
 use meshbed_scenario::Source;
 use meshbed_store::{Backend, Status};
 
 use super::serve::{DEFAULT_LISTEN, bind, parse_address, serve_http};
 use super::signals::Signals;
 use super::{block_on, run};
-use crate::controller::{Controller, RunOptions};
-use crate::failure::Unavailable;
 
 const EXPERIMENT: &str = include_str!("../../../../testbeds/demo.toml");
 
@@ -39,7 +37,7 @@ impl Demo {
                 }
                 bound => bound?,
             };
-            let controller = Controller::open(&self.db, None)?;
+            let controller = Controller::open(&self.db)?;
             writeln!(std::io::stdout(), "Dashboard: http://{}", listener.local_addr()?)?;
             tokio::select! {
                 outcome = serve_http(listener, &controller) => outcome,
@@ -51,22 +49,22 @@ impl Demo {
 }
 
 /// Runs the experiment with one seed after another. After a cancelled run, only the dashboard goes on.
-async fn repeat(controller: &Arc<Controller>) -> Result<()> {
-    let mut options =
-        RunOptions { backend: Backend::Local, real_time: true, ..RunOptions::default() };
+async fn repeat(controller: &Controller) -> Result<()> {
+    let mut options = RunOptions::on(Backend::Local);
+    options.real_time = true;
     for seed in 1.. {
         let plan = Source::from_text("demo.toml", EXPERIMENT, BTreeMap::new())?
             .with_overrides([format!("seed={seed}")])
             .plan()?;
         let run = match controller.start(plan.clone(), options.clone()).await {
-            Err(error) if error.is::<Unavailable>() => {
-                let reason = error.to_string();
-                eprintln!("No real agents: {}.", reason.lines().next().unwrap_or_default());
+            Err(error) => {
+                let Unavailable { reason, .. } = error.downcast()?;
+                eprintln!("No real agents: {reason}.");
                 eprintln!("The demo runs in the simulator instead, paced in real time.");
                 options.backend = Backend::Sim;
                 controller.start(plan.clone(), options.clone()).await?
             }
-            started => started?,
+            Ok(run) => run,
         };
         let stage = if options.backend == Backend::Local {
             "agents in network namespaces"
@@ -75,7 +73,7 @@ async fn repeat(controller: &Arc<Controller>) -> Result<()> {
         };
         eprintln!("Run {run}: {} {stage}. Ctrl-C ends the demo.", plan.nodes.len());
         run::follow(controller, run, &plan.name, plan.duration_us).await?;
-        let summary = controller.database.call(move |store| store.summary(run)).await?;
+        let summary = controller.summary(run).await?;
         match summary.status {
             Status::Completed => {}
             Status::Cancelled => break,

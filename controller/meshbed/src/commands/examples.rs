@@ -6,10 +6,11 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use meshbed_api::Example;
+use meshbed_orchestrator::BadRequest;
+use meshbed_server::examples::{self, FILES};
 
 use super::Output;
-use crate::examples::{self, Example, FILES};
-use crate::failure::BadRequest;
 
 #[derive(clap::Args)]
 pub(super) struct Examples {

@@ -5,10 +5,10 @@ use std::process::Command;
 
 use anyhow::{Result, bail};
 use meshbed_input::suggest;
+use meshbed_orchestrator::BadRequest;
 use meshbed_store::{Backend, RunId, Status};
 
 use crate::client::Location;
-use crate::failure::BadRequest;
 
 #[derive(clap::Args)]
 pub(super) struct Exec {

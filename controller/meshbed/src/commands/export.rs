@@ -3,22 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use meshbed_orchestrator::{BadRequest, ExportFormat, ExportRequest};
 use meshbed_store::campaigns::TelemetryLevel;
 use meshbed_store::{Links, REPLAY_FILES, RunId, TABLES};
 
 use super::file::Destination;
 use super::parse_seconds;
 use crate::client::{Location, Results};
-use crate::failure::BadRequest;
-use crate::http::{ExportRequest, Format};
 
 #[derive(clap::Args)]
 pub(super) struct Export {
     /// The run's id
     run: RunId,
-    #[arg(long)]
-    format: Format,
+    #[arg(long, value_parser = format_parser())]
+    format: ExportFormat,
     /// The file to write, or - for standard output. For CSV without --table, a path that does not
     /// end in .csv is a folder, which gets a file for each table. A replay is always a folder
     #[arg(long, value_name = "PATH")]
@@ -36,18 +35,31 @@ pub(super) struct Export {
     location: Location,
 }
 
+fn format_parser() -> impl TypedValueParser<Value = ExportFormat> {
+    let formats = [
+        ("csv", "One table, with a header"),
+        ("jsonl", "One object per line, each with the name of its table"),
+        ("netjson", "The topology at one time"),
+        ("pcapng", "The frames of a run that was started with --pcap"),
+        (
+            "replay",
+            "A fleet run's tracks and observed links, with an experiment that replays them in the simulator",
+        ),
+    ];
+    PossibleValuesParser::new(formats.map(|(name, help)| PossibleValue::new(name).help(help)))
+        .try_map(|name| serde_json::from_value(name.into()))
+}
+
 impl Export {
     pub fn execute(self) -> Result<()> {
         let results = self.location.open()?;
         let summary = results.summary(self.run)?;
         self.check(summary.elapsed_s)?;
-        let request = ExportRequest {
-            format: self.format,
-            table: self.table.clone(),
-            at: self.at,
-            links: self.links,
-        };
-        if self.format == Format::Replay {
+        let mut request = ExportRequest::new(self.format);
+        request.table = self.table.clone();
+        request.at = self.at;
+        request.links = self.links;
+        if self.format == ExportFormat::Replay {
             let files = REPLAY_FILES.map(|(part, file)| (part, file.to_owned()));
             return self.write_folder(&results, &request, files);
         }
@@ -64,7 +76,7 @@ impl Export {
         let names_a_file =
             self.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"))
                 || self.out.exists() && !self.out.is_dir();
-        if self.format != Format::Csv || self.table.is_some() || names_a_file {
+        if self.format != ExportFormat::Csv || self.table.is_some() || names_a_file {
             return self.write(&results, &request, &self.out);
         }
         let files = TABLES.into_iter().filter(is_kept).map(|table| (table, format!("{table}.csv")));
@@ -81,7 +93,8 @@ impl Export {
         let is_new = !self.out.exists();
         Destination { path: &self.out, flag: "--out" }.make_folder()?;
         let written = files.into_iter().try_for_each(|(table, file)| {
-            let request = ExportRequest { table: Some(table.to_owned()), ..request.clone() };
+            let mut request = request.clone();
+            request.table = Some(table.to_owned());
             self.write(results, &request, &self.out.join(file))
         });
         // It goes only if it is empty.
@@ -89,18 +102,20 @@ impl Export {
     }
 
     fn check(&self, elapsed_s: f64) -> Result<()> {
-        if self.format != Format::Netjson && (self.at.is_some() || self.links.is_some()) {
+        if self.format != ExportFormat::Netjson && (self.at.is_some() || self.links.is_some()) {
             bail!(BadRequest::new(
                 "--at and --links are for a topology",
                 "leave them out, or use --format netjson"
             ));
         }
-        if matches!(self.format, Format::Netjson | Format::Pcapng | Format::Replay)
-            && self.table.is_some()
+        if matches!(
+            self.format,
+            ExportFormat::Netjson | ExportFormat::Pcapng | ExportFormat::Replay
+        ) && self.table.is_some()
         {
             bail!(BadRequest::new("this format has no tables", "leave out --table"));
         }
-        if self.format == Format::Replay && self.out == Path::new("-") {
+        if self.format == ExportFormat::Replay && self.out == Path::new("-") {
             bail!(BadRequest::new("a replay is three files", "give --out a folder"));
         }
         if self.at.is_some_and(|at_s| at_s > elapsed_s) {
@@ -123,7 +138,6 @@ impl Export {
     }
 
     fn write(&self, results: &Results, request: &ExportRequest, path: &Path) -> Result<()> {
-        Destination { path, flag: "--out" }
-            .write(|mut out| results.export(self.run, request, &mut out))
+        Destination { path, flag: "--out" }.write(|out| results.export(self.run, request, out))
     }
 }

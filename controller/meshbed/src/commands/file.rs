@@ -6,8 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-
-use crate::failure::BadRequest;
+use meshbed_orchestrator::BadRequest;
 
 /// Where a command's result goes.
 #[derive(Clone, Copy)]

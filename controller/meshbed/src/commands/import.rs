@@ -6,8 +6,7 @@ use anyhow::Result;
 use meshbed_input::open_named_file;
 
 use super::{Output, warn};
-use crate::client::{Location, Results};
-use crate::controller::{self, import_spool};
+use crate::client::Location;
 
 #[derive(clap::Args)]
 pub(super) struct Import {
@@ -22,14 +21,11 @@ pub(super) struct Import {
 
 impl Import {
     pub fn execute(self) -> Result<()> {
-        let mut results = self.location.open()?;
-        let mut imports: Vec<controller::Import> = Vec::new();
+        let results = self.location.open()?;
+        let mut imports: Vec<meshbed_orchestrator::Import> = Vec::new();
         for path in &self.files {
             let (name, file) = (path.display().to_string(), open_named_file(path)?);
-            let import = match &mut results {
-                Results::File(store) => import_spool(store, &name, file)?,
-                Results::Remote(remote) => remote.upload("/import", file)?,
-            };
+            let import = results.import_spool(&name, file)?;
             warn(&import.warnings);
             imports.push(import);
         }
@@ -37,8 +33,8 @@ impl Import {
     }
 }
 
-fn describe(import: &controller::Import) -> String {
-    let controller::Import { run, node, added, status, missing_nodes, .. } = import;
+fn describe(import: &meshbed_orchestrator::Import) -> String {
+    let meshbed_orchestrator::Import { run, node, added, status, missing_nodes, .. } = import;
     let missing = match &missing_nodes[..] {
         [] => String::new(),
         nodes => format!("; still missing: {}", nodes.join(", ")),

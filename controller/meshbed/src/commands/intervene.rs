@@ -3,13 +3,11 @@
 use std::io::BufRead;
 
 use anyhow::{Context, Result};
+use meshbed_api::Client;
+use meshbed_orchestrator::{Action, BadRequest, NodeName, Receipt};
 use meshbed_store::RunId;
 
 use super::{Output, warn};
-use crate::client::Remote;
-use crate::controller::{Action, NodeName, Receipt};
-use crate::failure::BadRequest;
-use crate::http::InterventionRequest;
 
 #[derive(clap::Args)]
 #[command(subcommand_value_name = "ACTION", subcommand_help_heading = "Actions")]
@@ -94,10 +92,9 @@ struct Nodes {
 
 impl Intervene {
     pub fn execute(self) -> Result<()> {
-        let remote = Remote::new(&self.controller);
+        let remote = Client::new(&self.controller);
         let send = |actions: Vec<Action>| -> Result<Receipt> {
-            let path = format!("/runs/{}/interventions", self.run);
-            let receipt: Receipt = remote.post(&path, &InterventionRequest { actions })?;
+            let receipt = remote.intervene(self.run, actions)?;
             warn(&receipt.warnings);
             Ok(receipt)
         };

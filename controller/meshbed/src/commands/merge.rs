@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use meshbed_input::InputError;
+use meshbed_orchestrator::Queries;
+use meshbed_store::StoreError;
 use meshbed_store::campaigns::{CampaignProgress, Merged, Original};
-use meshbed_store::{Store, StoreError};
 use serde::Serialize;
 
 use super::Output;
@@ -41,9 +42,9 @@ impl Merge {
     pub fn execute(self) -> Result<()> {
         // If one is at fault, none is merged. There may be more than can be open at once.
         self.sources.iter().try_for_each(|path| open(path).map(drop))?;
-        let mut target = match self.location.remote() {
+        let target = match self.location.remote() {
             Some(remote) => Results::Remote(remote),
-            None => Results::File(Store::open(&self.location.db)?),
+            None => Results::File(Queries::open_or_create(&self.location.db)?),
         };
         let mut sources = Vec::new();
         for path in &self.sources {

@@ -7,12 +7,12 @@ mod decode;
 mod demo;
 mod examples;
 mod exec;
+mod execution;
 mod export;
 mod file;
 mod fleet;
 mod import;
 mod intervene;
-mod local_hub;
 mod merge;
 mod progress;
 mod report;
@@ -28,11 +28,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use meshbed_api::protocols::Catalog;
 use meshbed_scenario::{Plan, Source};
 use serde::Serialize;
-
-pub use self::local_hub::local_agent_name;
-use crate::report::protocols::Catalog;
 
 /// A testbed for mesh routing: one experiment file runs in virtual time, in network namespaces or on
 /// joined agents.
@@ -98,12 +96,10 @@ enum Command {
     Agent(Box<meshbed_agent::Options>),
     /// Print a script that completes commands and flags in a shell
     Completions(completions::Completions),
-    #[command(hide = true)]
-    LocalHub(local_hub::LocalHub),
 }
 
 impl Arguments {
-    /// No runtime is started here, because `exec` and `local-hub` must have only one thread.
+    /// No runtime is started here, because `exec` must have only one thread.
     pub fn execute(self) -> Result<ExitCode> {
         match self.command {
             Command::Run(command) => return command.execute(),
@@ -127,12 +123,10 @@ impl Arguments {
             Command::Exec(command) => command.execute(),
             Command::Trace(command) => command.execute(),
             Command::Decode(command) => command.execute(),
-            Command::Protocols(output) => {
-                output.print(&Catalog::new(), |catalog| Ok(catalog.to_string()))
-            }
+            Command::Protocols(output) => output
+                .print(&Catalog::new(), |catalog| Ok(crate::report::protocols::describe(catalog))),
             Command::Agent(options) => meshbed_agent::run_agent(&options),
             Command::Completions(command) => command.execute(),
-            Command::LocalHub(command) => command.execute(),
         }
         .map(|()| ExitCode::SUCCESS)
     }

@@ -1,12 +1,12 @@
 //! `meshbed runs`, `show`, `compare` and `cancel`.
 
 use anyhow::Result;
+use meshbed_api::{Client, MAX_COMPARED};
 use meshbed_store::campaigns::{CampaignId, CampaignStatus};
 use meshbed_store::{RunId, Status};
 
 use super::{Output, progress};
-use crate::client::{Location, Remote};
-use crate::http::MAX_COMPARED;
+use crate::client::Location;
 use crate::report::{campaign, comparison, summary};
 
 #[derive(clap::Args)]
@@ -84,11 +84,11 @@ pub(super) struct Cancel {
 
 impl Cancel {
     pub fn execute(self) -> Result<()> {
-        let remote = Remote::new(&self.controller);
+        let remote = Client::new(&self.controller);
         if self.campaign {
             return self.cancel_campaign(&remote, self.id);
         }
-        let mut summary = remote.cancel(self.id)?;
+        let mut summary = remote.cancel_run(self.id)?;
         while summary.status == Status::Running {
             std::thread::sleep(progress::INTERVAL);
             summary = remote.summary(self.id)?;
@@ -98,11 +98,11 @@ impl Cancel {
         })
     }
 
-    fn cancel_campaign(&self, remote: &Remote, id: CampaignId) -> Result<()> {
+    fn cancel_campaign(&self, remote: &Client, id: CampaignId) -> Result<()> {
         let mut state = remote.cancel_campaign(id)?;
         while state.status == CampaignStatus::Running {
             std::thread::sleep(progress::INTERVAL);
-            state = remote.get(&format!("/campaigns/{id}"))?;
+            state = remote.campaign_progress(id)?;
         }
         self.output.print(&state, |state| Ok(campaign::list(std::slice::from_ref(state))))
     }

@@ -4,17 +4,15 @@ use std::io::{ErrorKind, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use axum::Extension;
-use meshbed_access::{Doorway, Secrets};
+use meshbed_access::Doorway;
+use meshbed_orchestrator::{AgentListener, Controller, ControllerOptions, DEFAULT_GRACE};
 use tokio::net::{TcpListener, UnixListener, UnixStream};
 
 use super::block_on;
 use super::signals::Signals;
-use crate::controller::{AgentListener, Controller, USUAL_GRACE};
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8077";
 
@@ -34,7 +32,7 @@ pub(super) struct Serve {
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// How long a run waits after its end for nodes that are away. It completes itself if they come later
-    #[arg(long, value_name = "SECONDS", default_value_t = USUAL_GRACE.as_secs(), value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    #[arg(long, value_name = "SECONDS", default_value_t = DEFAULT_GRACE.as_secs(), value_parser = clap::value_parser!(u64).range(1..=86_400))]
     grace: u64,
 }
 
@@ -44,9 +42,11 @@ impl Serve {
             let mut signals = Signals::catch()?;
             let http = bind(self.listen, "--listen").await?;
             let (grpc, grpc_address) = self.grpc.bind(&self.db).await?;
-            let controller = Controller::open(&self.db, self.config.as_deref())?;
-            controller.set_grace(Duration::from_secs(self.grace));
-            for run in controller.adopt_orphans().await? {
+            let mut options = ControllerOptions::default();
+            options.agent_configuration = self.config;
+            options.grace = Duration::from_secs(self.grace);
+            let controller = Controller::open_with(&self.db, options)?;
+            for run in controller.recover_runs().await? {
                 eprintln!("Run {run} went on without a controller, and is taken up again.");
             }
             let announcement =
@@ -112,15 +112,13 @@ impl AgentAddress {
     }
 }
 
-pub(super) async fn serve_http(listener: TcpListener, controller: &Arc<Controller>) -> Result<()> {
-    let mut router = crate::http::router(Arc::clone(controller));
+pub(super) async fn serve_http(listener: TcpListener, controller: &Controller) -> Result<()> {
     if !listener.local_addr()?.ip().is_loopback() {
-        router = router.layer(Extension(Arc::new(Secrets::beside(controller.database.path())?)));
         eprintln!(
             "Other machines need a token for the dashboard: `meshbed token --link HOST:PORT` prints a link."
         );
     }
-    Ok(axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>()).await?)
+    meshbed_server::serve(listener, controller.clone()).await
 }
 
 pub(super) async fn bind(address: SocketAddr, flag: &str) -> Result<TcpListener> {

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use meshbed_api::TraceRequest;
 
 use super::{Output, parse_seconds};
 use crate::client::Delegate;
-use crate::http::TraceRequest;
+use crate::report;
 
 #[derive(clap::Args)]
 pub(super) struct Trace {
@@ -30,17 +31,16 @@ pub(super) struct Trace {
 impl Trace {
     pub fn execute(self) -> Result<()> {
         let bytes = meshbed_input::read_named_file(&self.file)?;
-        let request = TraceRequest {
-            file_name: Some(self.file.display().to_string()),
-            at: Some(self.at),
-            step: self.step,
-            dimensions: self.dimensions,
-        };
+        let mut request = TraceRequest::default();
+        request.file_name = Some(self.file.display().to_string());
+        request.at = Some(self.at);
+        request.step = self.step;
+        request.dimensions = self.dimensions;
         let contents = match self.delegate.remote() {
-            Some(remote) => remote.parse(remote.exchange("/trace", &request, bytes)?)?,
+            Some(remote) => remote.describe_trace(&request, &bytes)?,
             None => request.read(&bytes)?,
         };
         super::warn(&contents.warnings);
-        self.output.print(&contents, |contents| Ok(contents.to_string()))
+        self.output.print(&contents, |contents| Ok(report::trace::describe(contents)))
     }
 }

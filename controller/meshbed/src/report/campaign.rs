@@ -1,60 +1,21 @@
 //! Campaigns as text.
 
-use std::fmt;
 use std::time::Duration;
 
 use indicatif::HumanDuration;
-use meshbed_campaign::{Campaign, Difference, Estimate, Metric, Point, Results, Verdict};
-use meshbed_store::Backend;
-use meshbed_store::campaigns::{CampaignProgress, TelemetryLevel};
-use serde::Serialize;
-use utoipa::ToSchema;
+use meshbed_api::Outline;
+use meshbed_campaign::{Difference, Estimate, Metric, Point, Results, Verdict};
+use meshbed_store::campaigns::CampaignProgress;
 
 use super::{UNKNOWN, count, significant, table};
 
-/// A campaign whose every point is valid.
-#[derive(Serialize, ToSchema)]
-pub struct Outline {
-    name: String,
-    backend: Backend,
-    telemetry: TelemetryLevel,
-    points: usize,
-    seeds: usize,
-    /// Points times seeds.
-    runs: usize,
-    /// The experiment time of all runs.
-    duration_s: f64,
-    /// Its own file and all that it names.
-    files: Vec<String>,
-    warnings: Vec<String>,
-}
-
-impl Outline {
-    pub fn of(campaign: &Campaign) -> Self {
-        let (points, seeds) = (campaign.points(), campaign.seeds().len());
-        Self {
-            name: campaign.name().to_owned(),
-            backend: campaign.backend(),
-            telemetry: campaign.telemetry(),
-            points: points.len(),
-            seeds,
-            runs: points.len() * seeds,
-            duration_s: points.iter().map(|point| point.duration_s * seeds as f64).sum(),
-            files: campaign.files().keys().cloned().collect(),
-            warnings: campaign.warnings().to_vec(),
-        }
-    }
-}
-
-impl fmt::Display for Outline {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, points, seeds, runs, .. } = self;
-        let length = in_words(self.duration_s);
-        write!(
-            formatter,
-            "{name} is valid: {points} points × {seeds} seeds = {runs} runs, with {length} of experiment time."
-        )
-    }
+/// What `campaign --check` prints.
+pub fn outline(outline: &Outline) -> String {
+    let Outline { name, points, seeds, runs, .. } = outline;
+    let length = in_words(outline.duration_s);
+    format!(
+        "{name} is valid: {points} points × {seeds} seeds = {runs} runs, with {length} of experiment time."
+    )
 }
 
 /// A length of time, roughly.

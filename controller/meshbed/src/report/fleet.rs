@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use meshbed_orchestrator::fleet::{AgentStatus, Checkup, LinkSurvey, Verdict};
+
 use super::{UNKNOWN, count, decimal, table};
-use crate::controller::fleet::{AgentStatus, Checkup, LinkSurvey, Verdict};
 
 pub fn status(agents: &[AgentStatus]) -> String {
     if agents.is_empty() {

@@ -1,11 +1,9 @@
-//! Results as text for people, and the JSON of the commands that have no stored result.
+//! Results as text for people.
 
 pub mod campaign;
 pub mod comparison;
 pub mod fleet;
-pub mod message;
 pub mod plan;
-pub mod preview;
 pub mod protocols;
 pub mod summary;
 pub mod trace;

@@ -11,13 +11,12 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use meshbed_access::Secrets;
+use meshbed_api::Client;
+use meshbed_orchestrator::BadRequest;
+use meshbed_orchestrator::fleet::{AgentStatus, Probing};
 
 use super::Output;
 use super::serve::DEFAULT_LISTEN;
-use crate::client::Remote;
-use crate::controller::fleet::{AgentStatus, Checkup, LinkSurvey, Probing};
-use crate::failure::BadRequest;
-use crate::http::FleetRequest;
 use crate::report::fleet as report;
 
 #[derive(clap::Subcommand)]
@@ -31,10 +30,10 @@ pub(super) enum Fleet {
         #[command(flatten)]
         question: Question,
         /// Broadcasts that each device sends
-        #[arg(long, default_value_t = Probing::USUAL.frames)]
+        #[arg(long, default_value_t = Probing::DEFAULT.frames)]
         frames: u32,
         /// Bytes in each
-        #[arg(long, default_value_t = Probing::USUAL.size)]
+        #[arg(long, default_value_t = Probing::DEFAULT.size)]
         size: u32,
     },
     /// Print the secret line that lets a device join, for the agent's --join-file
@@ -86,14 +85,10 @@ pub(super) struct Question {
 }
 
 impl Question {
-    fn prepare(self) -> Result<(Remote, FleetRequest, Output)> {
+    fn prepare(self) -> Result<(Client, Vec<String>, Output)> {
         let devices =
             Devices { fleet: self.file.or(self.devices.fleet), ..self.devices }.names()?;
-        Ok((
-            Remote::new(&self.controller),
-            FleetRequest { devices, ..FleetRequest::default() },
-            self.output,
-        ))
+        Ok((Client::new(&self.controller), devices, self.output))
     }
 }
 
@@ -102,21 +97,20 @@ impl Fleet {
         let is_well = match self {
             Self::Install(command) => return command.execute(),
             Self::Status(question) => {
-                let (remote, request, output) = question.prepare()?;
-                let agents = among(remote.get("/agents")?, &request.devices);
+                let (remote, devices, output) = question.prepare()?;
+                let agents = among(remote.agents()?, &devices);
                 output.print(&agents, |agents| Ok(report::status(agents)))?;
                 true
             }
             Self::Doctor(question) => {
-                let (remote, request, output) = question.prepare()?;
-                let checkup: Checkup = remote.post("/fleet/doctor", &request)?;
+                let (remote, devices, output) = question.prepare()?;
+                let checkup = remote.check_fleet(devices)?;
                 output.print(&checkup, |checkup| Ok(report::checkup(checkup)))?;
                 checkup.passed
             }
             Self::Survey { question, frames, size } => {
-                let (remote, request, output) = question.prepare()?;
-                let request = FleetRequest { frames: Some(frames), size: Some(size), ..request };
-                let survey: LinkSurvey = remote.post("/fleet/survey", &request)?;
+                let (remote, devices, output) = question.prepare()?;
+                let survey = remote.survey_fleet(devices, Probing { frames, size })?;
                 output.print(&survey, |survey| Ok(report::survey(survey)))?;
                 survey.errors.is_empty()
             }
@@ -143,7 +137,11 @@ fn among(mut agents: Vec<AgentStatus>, names: &[String]) -> Vec<AgentStatus> {
     }
     let find = |name: &String| match agents.iter().position(|agent| agent.name == *name) {
         Some(position) => agents.swap_remove(position),
-        None => AgentStatus { name: name.clone(), ..AgentStatus::default() },
+        None => {
+            let mut blank = AgentStatus::default();
+            blank.name = name.clone();
+            blank
+        }
     };
     names.iter().map(find).collect()
 }

@@ -1,0 +1,226 @@
+//! A blocking client, with a method for each route that the commands use.
+//!
+//! - `transport`: HTTP requests and errors.
+
+mod transport;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+
+use anyhow::{Result, bail};
+use meshbed_campaign::{Comparison, Results as CampaignResults};
+use meshbed_orchestrator::fleet::{AgentStatus, Checkup, LinkSurvey, Probing};
+use meshbed_orchestrator::{Action, BadRequest, ExportRequest, Import, Receipt};
+use meshbed_store::campaigns::{CampaignId, CampaignProgress, Merged, Start, StartId};
+use meshbed_store::{Details, RunId, Summary};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use ureq::{AsSendBody, Body};
+
+use self::transport::{Query, Transport, query_of};
+use crate::campaign::{CampaignRequest, Chart};
+use crate::control::{FleetRequest, InterventionRequest};
+use crate::decode::DecodeRequest;
+use crate::description::Checked;
+use crate::experiment::{CheckRequest, RunRequest};
+use crate::trace::{TraceContents, TraceRequest};
+
+/// A client of a running `meshbed serve`. Every method blocks.
+///
+/// The status 409 becomes an [`Unavailable`](meshbed_orchestrator::Unavailable) error, and any
+/// other 4xx status a [`BadRequest`].
+#[derive(Clone)]
+pub struct Client(Transport);
+
+impl Client {
+    /// `url` is the dashboard's address, with or without `http://`. The client sends the token in
+    /// the environment variable `MESHBED_TOKEN`, if that is set.
+    pub fn new(url: &str) -> Self {
+        Self(Transport::new(url)).with_token(&std::env::var("MESHBED_TOKEN").unwrap_or_default())
+    }
+
+    /// Sends this token instead. A controller on another machine requires one: `meshbed token`
+    /// prints it there.
+    pub fn with_token(mut self, token: &str) -> Self {
+        self.0.set_token(token);
+        self
+    }
+
+    /// Gets any route that returns JSON. `path` is relative to `/api/v1`, such as `/runs/1/log`.
+    pub fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
+        self.0.read_json(self.0.get(path, Query::new())?)
+    }
+
+    /// Posts JSON to any route that returns JSON. `path` is relative to `/api/v1`.
+    pub fn post<T: DeserializeOwned>(&self, path: &str, request: &impl Serialize) -> Result<T> {
+        self.0.read_json(self.0.post_json(path, &serde_json::to_vec(request)?)?)
+    }
+
+    fn download(&self, path: &str, query: Query, out: &mut dyn Write) -> Result<()> {
+        std::io::copy(&mut self.0.get(path, query)?.into_reader(), out)?;
+        Ok(())
+    }
+
+    fn upload(&self, path: &str, query: Query, mut file: File) -> Result<Body> {
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        self.0.post_file(path, query, size, file.as_body())
+    }
+}
+
+/// # Runs
+impl Client {
+    /// Starts a run, and returns without waiting for it to end.
+    pub fn start_run(&self, request: &RunRequest) -> Result<Summary> {
+        self.post("/runs", request)
+    }
+
+    /// Asks a run to stop early, and returns without waiting for it to stop.
+    pub fn cancel_run(&self, run: RunId) -> Result<Summary> {
+        self.post(&format!("/runs/{run}/cancel"), &())
+    }
+
+    /// Applies all of `actions` to a running run at one experiment time, or none of them.
+    pub fn intervene(&self, run: RunId, actions: Vec<Action>) -> Result<Receipt> {
+        self.post(&format!("/runs/{run}/interventions"), &InterventionRequest { actions })
+    }
+
+    /// Every run's summary, oldest first.
+    pub fn summaries(&self) -> Result<Vec<Summary>> {
+        self.get("/runs")
+    }
+
+    /// A run's metrics so far.
+    pub fn summary(&self, run: RunId) -> Result<Summary> {
+        self.get(&format!("/runs/{run}"))
+    }
+
+    /// A run's experiment, nodes and flows.
+    pub fn details(&self, run: RunId) -> Result<Details> {
+        self.get(&format!("/runs/{run}/details"))
+    }
+
+    /// Two or more runs side by side. The first is the reference.
+    pub fn compare(&self, runs: &[RunId]) -> Result<Comparison> {
+        let ids: Vec<String> = runs.iter().map(RunId::to_string).collect();
+        self.get(&format!("/compare?runs={}", ids.join(",")))
+    }
+
+    /// Writes a run as one file.
+    pub fn export(&self, run: RunId, request: &ExportRequest, out: &mut dyn Write) -> Result<()> {
+        self.download(&format!("/runs/{run}/export"), query_of(request)?, out)
+    }
+
+    /// Stores the records of an agent's spool file.
+    pub fn import_spool(&self, spool: File) -> Result<Import> {
+        self.0.read_json(self.upload("/import", Query::new(), spool)?)
+    }
+
+    /// Adds the runs and campaigns of a database file to the controller's database.
+    pub fn merge(&self, database: File) -> Result<Merged> {
+        self.0.read_json(self.upload("/merge", Query::new(), database)?)
+    }
+}
+
+/// # Campaigns
+impl Client {
+    /// Starts or resumes a campaign, and returns without waiting for it to end.
+    pub fn start_campaign(&self, request: &CampaignRequest) -> Result<CampaignProgress> {
+        self.post("/campaigns", request)
+    }
+
+    /// Asks a campaign to stop, and returns without waiting for it to stop.
+    pub fn cancel_campaign(&self, campaign: CampaignId) -> Result<CampaignProgress> {
+        self.post(&format!("/campaigns/{campaign}/cancel"), &())
+    }
+
+    /// Every campaign, oldest first.
+    pub fn campaigns(&self) -> Result<Vec<CampaignProgress>> {
+        self.get("/campaigns")
+    }
+
+    /// A campaign's progress, with its latest start.
+    pub fn campaign_progress(&self, campaign: CampaignId) -> Result<CampaignProgress> {
+        self.get(&format!("/campaigns/{campaign}"))
+    }
+
+    /// The progress of one start of a campaign.
+    pub fn campaign_start(&self, start: StartId) -> Result<Start> {
+        self.get(&format!("/campaign-starts/{start}"))
+    }
+
+    /// A campaign's statistics so far and, if `with_rows`, each run's metrics.
+    pub fn campaign_results(&self, id: CampaignId, with_rows: bool) -> Result<CampaignResults> {
+        self.get(&format!("/campaigns/{id}/results?rows={with_rows}"))
+    }
+
+    /// A campaign's charts.
+    pub fn charts(&self, campaign: CampaignId) -> Result<Vec<Chart>> {
+        self.get(&format!("/campaigns/{campaign}/charts"))
+    }
+
+    /// Writes a campaign's HTML report.
+    pub fn write_report(&self, campaign: CampaignId, out: &mut dyn Write) -> Result<()> {
+        self.download(&format!("/campaigns/{campaign}/report"), Query::new(), out)
+    }
+
+    /// Writes a campaign as CSV, with a row for each run.
+    pub fn write_campaign_csv(&self, campaign: CampaignId, out: &mut dyn Write) -> Result<()> {
+        self.download(&format!("/campaigns/{campaign}/csv"), Query::new(), out)
+    }
+}
+
+/// # Devices
+impl Client {
+    /// Every agent that has joined, sorted by name.
+    pub fn agents(&self) -> Result<Vec<AgentStatus>> {
+        self.get("/agents")
+    }
+
+    /// Checks the named devices, or all devices if `devices` is empty.
+    pub fn check_fleet(&self, devices: Vec<String>) -> Result<Checkup> {
+        self.post("/fleet/doctor", &FleetRequest { devices, frames: None, size: None })
+    }
+
+    /// Measures the links between the named devices, or between all if `devices` is empty.
+    pub fn survey_fleet(&self, devices: Vec<String>, probing: Probing) -> Result<LinkSurvey> {
+        let request =
+            FleetRequest { devices, frames: Some(probing.frames), size: Some(probing.size) };
+        self.post("/fleet/survey", &request)
+    }
+}
+
+/// # Inspecting files
+impl Client {
+    /// Validates an experiment and describes it.
+    pub fn check(&self, request: &CheckRequest) -> Result<Checked> {
+        self.post("/check", request)
+    }
+
+    /// Describes a mobility or topology file.
+    pub fn describe_trace(&self, request: &TraceRequest, mut file: &[u8]) -> Result<TraceContents> {
+        let size = file.len() as u64;
+        self.0.read_json(self.0.post_file("/trace", query_of(request)?, size, file.as_body())?)
+    }
+
+    /// Writes a line for each routing message of a capture, and returns their number. If the
+    /// capture is damaged, the messages before the damage are written and an error is returned.
+    pub fn decode(
+        &self,
+        request: &DecodeRequest,
+        capture: File,
+        out: &mut dyn Write,
+    ) -> Result<usize> {
+        let body = self.upload("/decode", query_of(request)?, capture)?;
+        let mut count = 0;
+        for line in BufReader::new(body.into_reader()).lines() {
+            let line = line?;
+            let message: serde_json::Value = self.0.parse(line.as_bytes())?;
+            if let Some(fault) = message["fault"].as_str() {
+                bail!(BadRequest::from_message(fault.to_owned()));
+            }
+            writeln!(out, "{}", message["text"].as_str().unwrap_or(&line))?;
+            count += 1;
+        }
+        Ok(count)
+    }
+}

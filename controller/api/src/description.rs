@@ -1,0 +1,103 @@
+//! The response to checking an experiment.
+
+use std::collections::BTreeSet;
+
+use meshbed_scenario::Plan;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::preview::Preview;
+
+/// An experiment that is valid.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Checked {
+    /// Its key facts.
+    #[serde(flatten)]
+    pub description: ExperimentDescription,
+    /// The experiment as TOML, with every default written out.
+    pub resolved: String,
+    /// Null unless asked for.
+    pub preview: Option<Preview>,
+}
+
+impl Checked {
+    /// Describes `plan`, with a preview of at most `frames` frames if that is given.
+    pub fn of(plan: Plan, frames: Option<usize>) -> Self {
+        let preview = frames.map(|frames| Preview::of(&plan, frames));
+        Self { description: ExperimentDescription::of(&plan), resolved: plan.resolved, preview }
+    }
+}
+
+/// An experiment in figures.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ExperimentDescription {
+    /// The experiment's name.
+    pub name: String,
+    /// The experiment time of a run.
+    pub duration_s: f64,
+    /// The seed of all random choices.
+    pub seed: u64,
+    /// The number of nodes.
+    pub nodes: usize,
+    /// In node order.
+    pub node_names: Vec<String>,
+    /// The protocol of the nodes whose group sets no other.
+    pub protocol: String,
+    /// Those of the groups too.
+    pub protocols: BTreeSet<String>,
+    /// The mobility model's name.
+    pub mobility: String,
+    /// The radio range, if the radio model has one.
+    pub range_m: Option<f64>,
+    /// Real radios decide the links, so the schedule holds only those that are not gated off.
+    pub real_radios: bool,
+    /// Pairs that are linked in either direction at time 0.
+    pub links_at_start: usize,
+    /// After time 0, counting each direction.
+    pub link_changes: usize,
+    /// The number of traffic flows.
+    pub flows: usize,
+    /// The number of packets that the flows send.
+    pub offered: u64,
+    /// The share of those packets that have a path when sent. Null with real radios or no traffic.
+    pub reachable: Option<f64>,
+    /// Settings that are valid, but probably not intended.
+    pub warnings: Vec<String>,
+}
+
+impl ExperimentDescription {
+    fn of(plan: &Plan) -> Self {
+        let (at_start, later) =
+            plan.links.split_at(plan.links.partition_point(|change| change.at_us == 0));
+        let pairs: BTreeSet<(u32, u32)> = at_start
+            .iter()
+            .map(|change| (change.sender.min(change.receiver), change.sender.max(change.receiver)))
+            .collect();
+        let reachable = meshbed_store::reachability(plan)
+            .iter()
+            .flatten()
+            .filter(|reachable| **reachable)
+            .count();
+        let offered = plan.offered();
+        Self {
+            name: plan.name.clone(),
+            duration_s: plan.duration_us as f64 / 1e6,
+            seed: plan.seed,
+            nodes: plan.nodes.len(),
+            node_names: plan.nodes.iter().map(|node| node.name.clone()).collect(),
+            protocol: plan.protocol.clone(),
+            protocols: plan.nodes.iter().map(|node| node.protocol.name.clone()).collect(),
+            mobility: plan.mobility.clone(),
+            range_m: plan.radio.range_m,
+            real_radios: plan.radio.real,
+            links_at_start: pairs.len(),
+            link_changes: later.len(),
+            flows: plan.flows.len(),
+            offered,
+            reachable: (offered > 0 && !plan.radio.real).then(|| reachable as f64 / offered as f64),
+            warnings: plan.warnings.clone(),
+        }
+    }
+}

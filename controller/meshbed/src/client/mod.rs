@@ -1,0 +1,104 @@
+//! Where commands find runs: in a database file, or behind a controller's URL.
+//!
+//! `campaigns` has the same for campaigns.
+
+mod campaigns;
+
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use meshbed_api::Client;
+use meshbed_orchestrator::{ExportRequest, Import, Queries};
+use meshbed_store::{Details, RunFilter, RunId, Summary};
+
+/// The flags that choose between the two.
+#[derive(Debug, clap::Args)]
+pub struct Location {
+    /// The database
+    #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
+    pub db: PathBuf,
+    /// Talk to a running `meshbed serve`, and use its database
+    #[arg(long, value_name = "URL")]
+    controller: Option<String>,
+}
+
+impl Location {
+    pub fn remote(&self) -> Option<Client> {
+        self.controller.as_deref().map(Client::new)
+    }
+
+    /// `None` before the first run, when there is no database. Listing makes none.
+    pub fn open_for_listing(&self) -> Result<Option<Results>> {
+        if self.controller.is_none() && !self.db.exists() {
+            eprintln!("There is no database {} yet.", self.db.display());
+            return Ok(None);
+        }
+        self.open().map(Some)
+    }
+
+    pub fn open(&self) -> Result<Results> {
+        Ok(match self.remote() {
+            Some(remote) => Results::Remote(remote),
+            None => Results::File(Queries::open(&self.db)?),
+        })
+    }
+}
+
+/// The flag of a command that needs no controller, but can have one do its work.
+#[derive(Debug, clap::Args)]
+pub struct Delegate {
+    /// Have a running `meshbed serve` do it
+    #[arg(long, value_name = "URL")]
+    controller: Option<String>,
+}
+
+impl Delegate {
+    pub fn remote(&self) -> Option<Client> {
+        self.controller.as_deref().map(Client::new)
+    }
+}
+
+/// Stored runs, wherever they are.
+pub enum Results {
+    File(Queries),
+    Remote(Client),
+}
+
+impl Results {
+    pub fn summaries(&self) -> Result<Vec<Summary>> {
+        match self {
+            Self::File(queries) => queries.summaries(RunFilter::default()),
+            Self::Remote(remote) => remote.summaries(),
+        }
+    }
+
+    pub fn summary(&self, run: RunId) -> Result<Summary> {
+        match self {
+            Self::File(queries) => queries.summary(run),
+            Self::Remote(remote) => remote.summary(run),
+        }
+    }
+
+    pub fn details(&self, run: RunId) -> Result<Details> {
+        match self {
+            Self::File(queries) => queries.details(run),
+            Self::Remote(remote) => remote.details(run),
+        }
+    }
+
+    pub fn import_spool(&self, name: &str, mut spool: File) -> Result<Import> {
+        match self {
+            Self::File(queries) => queries.import_spool(name, &mut spool),
+            Self::Remote(remote) => remote.import_spool(spool),
+        }
+    }
+
+    pub fn export(&self, run: RunId, request: &ExportRequest, out: &mut dyn Write) -> Result<()> {
+        match self {
+            Self::File(queries) => queries.export(run, request, out),
+            Self::Remote(remote) => remote.export(run, request, out),
+        }
+    }
+}

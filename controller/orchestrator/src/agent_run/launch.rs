@@ -1,0 +1,180 @@
+//! Starting a run on agents: prepare them, and start them together. Local and fleet runs both come here.
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use futures_util::future::BoxFuture;
+use meshbed_agent::{boot_id, monotonic_us};
+use meshbed_proto::controller_message::Body;
+use meshbed_proto::{Hello, PlanChunk, Prepared, RadioState, Start, Stop};
+use meshbed_scenario::Plan;
+use meshbed_store::{AgentDetails, Backend as BackendKind, NewRun, StartTime, Status};
+use prost::Message;
+
+use super::monitor::RunMonitor;
+use super::nodes::{LEAD_TIME, RunNodes, StartClock};
+use crate::agents::clock::{self, Offset};
+use crate::agents::{Lease, Reply};
+use crate::database::Database;
+use crate::fleet::upgrade_advice;
+use crate::run::{RunContext, RunOptions};
+
+const PLAN_CHUNK_BYTES: usize = 512 * 1024;
+const PREPARE_TIMEOUT: Duration = Duration::from_secs(60);
+/// The most by which a slow network lengthens the notice of the start.
+const MAX_EXTRA_LEAD_TIME: Duration = Duration::from_secs(5);
+/// The parameters that are newer than release 0.1, each with the value that switches it off. An
+/// agent refuses a parameter that it does not know, so they are sent only when they are on.
+const NEW_AND_OFF: [(&str, &str); 1] = [("prefer_mprs", "false")];
+
+/// Executes a run on the agents of `leases`, which are in node order. If `abort` completes, the
+/// run is stopped and fails with that error.
+pub(crate) fn launch(
+    context: RunContext,
+    mut leases: Vec<Lease>,
+    grace: Duration,
+    mut abort: BoxFuture<'_, anyhow::Error>,
+) -> BoxFuture<'_, Result<Status>> {
+    let RunContext { database, run, plan, options, cancel, interventions, .. } = context;
+    Box::pin(async move {
+        let launcher = Launcher { database: &database, run, plan: &plan, options: &options };
+        let prepared = tokio::select! {
+            offsets = launcher.prepare(&mut leases) => offsets.map(Some),
+            error = &mut abort => Err(error),
+            () = cancel.cancelled() => Ok(None),
+        };
+        let Ok(Some(offsets)) = prepared else {
+            for lease in &leases {
+                lease.send(Body::Stop(Stop { run: run.token, at_us: 0 }));
+            }
+            return prepared.map(|_| Status::Cancelled);
+        };
+        let start = launcher.start(&leases, &offsets).await;
+        let offsets = offsets.into_iter().map(Some).collect();
+        let monitor = RunMonitor {
+            nodes: RunNodes { database, run, leases, offsets, start },
+            dispatcher: interventions.into(),
+            duration_us: plan.duration_us,
+            grace,
+        };
+        monitor.run(&cancel, abort).await
+    })
+}
+
+struct Launcher<'a> {
+    database: &'a Database,
+    run: NewRun,
+    plan: &'a Plan,
+    options: &'a RunOptions,
+}
+
+impl Launcher<'_> {
+    /// Picks a start time shortly ahead, and sends it to each agent in terms of its own clock.
+    async fn start(&self, leases: &[Lease], offsets: &[Offset]) -> StartClock {
+        let worst_error_us = offsets.iter().map(|offset| offset.error_us).max().unwrap_or(0);
+        let extra = Duration::from_micros(worst_error_us.saturating_mul(4));
+        let lead_time = LEAD_TIME + extra.min(MAX_EXTRA_LEAD_TIME);
+        let start_us = monotonic_us() + lead_time.as_micros() as u64;
+        for (lease, offset) in leases.iter().zip(offsets) {
+            lease.send(Body::Start(Start {
+                run: self.run.token,
+                clock_us: start_us.saturating_add_signed(offset.offset_us),
+                ..Start::default()
+            }));
+        }
+        let run = self.run.id;
+        let start = StartTime { clock_us: start_us, boot_id: boot_id() };
+        let stored =
+            self.database.call(move |store| store.set_start(run, &start, lead_time.as_secs_f64()));
+        // The nodes start whether or not this is stored, so the run must continue too.
+        if let Err(error) = stored.await {
+            tracing::error!(run, "cannot store the start: {error:#}");
+        }
+        StartClock { at_us: start_us as i64, error_us: 0 }
+    }
+
+    /// Hands out the plans, waits until every agent is ready, and measures their clocks.
+    async fn prepare(&self, leases: &mut [Lease]) -> Result<Vec<Offset>> {
+        self.send_plans(leases);
+        let mut radios = Vec::new();
+        for (lease, node) in leases.iter_mut().zip(&self.plan.nodes) {
+            let verdict = |reply| match reply {
+                Reply::Prepared(prepared) if prepared.run == self.run.token => Some(prepared),
+                _ => None,
+            };
+            match lease.expect(PREPARE_TIMEOUT, verdict).await? {
+                Prepared { error: Some(error), .. } => {
+                    let advice = upgrade_advice(&lease.hello).map(|advice| {
+                        format!(" (its agent is of version {}: {advice})", lease.hello.version)
+                    });
+                    bail!(
+                        "node {} cannot prepare: {error}{}",
+                        node.name,
+                        advice.unwrap_or_default()
+                    )
+                }
+                Prepared { radio, .. } => radios.push(radio),
+            }
+        }
+
+        let own_kernel = boot_id();
+        let mut offsets = Vec::new();
+        let measured = clock::measure_all(leases.iter_mut().collect()).await;
+        for (lease, bounds) in leases.iter().zip(measured) {
+            let same_kernel = !own_kernel.is_empty() && lease.hello.boot_id == own_kernel;
+            offsets.push(bounds?.estimate(same_kernel));
+        }
+        self.record_agents(leases, &offsets, radios).await?;
+        Ok(offsets)
+    }
+
+    fn send_plans(&self, leases: &[Lease]) {
+        let hardware_addresses: Vec<Vec<u8>> =
+            leases.iter().map(|lease| lease.hello.hardware_address.clone()).collect();
+        for ((mut plan, gate), lease) in
+            self.plan.node_plans(self.run.token).into_iter().zip(self.plan.gates()).zip(leases)
+        {
+            plan.gate = gate;
+            plan.hardware_addresses = hardware_addresses.clone();
+            plan.capture = self.options.capture;
+            plan.report_links = self.options.backend == BackendKind::Fleet;
+            if let Some(protocol) = &mut plan.protocol {
+                protocol
+                    .settings
+                    .retain(|setting| !NEW_AND_OFF.contains(&(&setting.name, &setting.value)));
+            }
+            let encoded = plan.encode_to_vec();
+            for (index, bytes) in encoded.chunks(PLAN_CHUNK_BYTES).enumerate() {
+                let offset = index * PLAN_CHUNK_BYTES;
+                let last = offset + bytes.len() == encoded.len();
+                lease.send(Body::PlanChunk(PlanChunk {
+                    run: self.run.token,
+                    offset: offset as u64,
+                    bytes: bytes.to_vec(),
+                    last,
+                }));
+            }
+        }
+    }
+
+    async fn record_agents(
+        &self,
+        leases: &[Lease],
+        offsets: &[Offset],
+        radios: Vec<Option<RadioState>>,
+    ) -> Result<()> {
+        let agents: Vec<(Hello, Offset)> =
+            leases.iter().map(|lease| lease.hello.clone()).zip(offsets.iter().copied()).collect();
+        let run = self.run.id;
+        let record = move |store: &mut meshbed_store::Store| {
+            let details = agents.iter().map(|(hello, offset)| AgentDetails {
+                hello,
+                clock_offset_us: offset.offset_us,
+                clock_error_us: offset.error_us,
+            });
+            store.set_agents(run, &details.collect::<Vec<_>>())?;
+            store.set_radios(run, &radios)
+        };
+        self.database.call(record).await
+    }
+}

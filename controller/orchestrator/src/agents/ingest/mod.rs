@@ -1,0 +1,179 @@
+//! The one thread that stores agents' records, and acknowledges them once they are committed.
+//!
+//! - `budget`: how much may wait for it.
+//! - `meters`: what it counts.
+
+mod budget;
+mod meters;
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use meshbed_proto::controller_message::Body;
+use meshbed_proto::{Acknowledgement, Stop, Telemetry};
+use meshbed_store::{RunId, Status, Store, StoreError};
+use tokio::sync::mpsc;
+
+pub use self::budget::{MemoryBudget, Permit};
+pub use self::meters::Meters;
+use super::registry::Outbound;
+use crate::database::Database;
+use crate::lock::lock;
+
+/// Batches that may wait. When they do, streams are no longer read and agents keep the rest.
+const QUEUE_BATCHES: usize = 1024;
+/// A transaction takes what has gathered during the last one, up to about this many records.
+const TRANSACTION_RECORDS: usize = 100_000;
+/// Each time that the write-ahead log has grown by this much, records wait for it to be emptied.
+const LOG_GROWTH_BYTES: u64 = 256 << 20;
+/// How long they wait for the readers that keep it from that.
+const LOG_TIMEOUT: Duration = Duration::from_secs(2);
+
+#[derive(Clone)]
+pub(crate) struct Ingest {
+    pub budget: MemoryBudget,
+    queue: mpsc::Sender<(Telemetry, PendingAck)>,
+    meters: Arc<Meters>,
+}
+
+/// What is kept of a batch until it is acknowledged.
+struct PendingAck {
+    stream: Outbound,
+    arrived: Instant,
+    _permit: Permit,
+}
+
+struct Writer {
+    database: Database,
+    /// Its own, so that its cache stays warm. `None` until it is needed, and after a failure.
+    store: Option<Store>,
+    meters: Arc<Meters>,
+    /// The log's size when it could last not be emptied.
+    stuck_log_bytes: u64,
+}
+
+impl Ingest {
+    /// The thread ends with the last clone.
+    pub fn start(database: Database, meters: Arc<Meters>) -> Self {
+        let (queue, mut waiting) = mpsc::channel::<(Telemetry, PendingAck)>(QUEUE_BATCHES);
+        let mut writer =
+            Writer { database, store: None, meters: Arc::clone(&meters), stuck_log_bytes: 0 };
+        std::thread::spawn(move || {
+            while let Some(first) = waiting.blocking_recv() {
+                let mut records = first.0.records.len();
+                let mut group = vec![first];
+                while records < TRANSACTION_RECORDS
+                    && let Ok(next) = waiting.try_recv()
+                {
+                    records += next.0.records.len();
+                    group.push(next);
+                }
+                writer.write(group);
+                writer.meters.queued_records.sub(records as i64);
+            }
+        });
+        Self { budget: MemoryBudget::default(), queue, meters }
+    }
+
+    pub async fn submit(&self, batch: Telemetry, permit: Permit, stream: Outbound) {
+        self.meters.queued_records.add(batch.records.len() as i64);
+        // The thread outlives every sender.
+        let _ = self
+            .queue
+            .send((batch, PendingAck { stream, arrived: Instant::now(), _permit: permit }))
+            .await;
+    }
+}
+
+impl Writer {
+    fn write(&mut self, group: Vec<(Telemetry, PendingAck)>) {
+        let streams: Vec<Outbound> =
+            group.iter().map(|(_, pending)| pending.stream.clone()).collect();
+        let committed = self.connect().and_then(|mut store| {
+            commit(&mut store, group, &self.meters)?;
+            self.limit_log_size(&mut store);
+            self.store = Some(store);
+            Ok(())
+        });
+        let Err(error) = committed else {
+            self.meters.commits.inc();
+            *lock(&self.meters.last_failure) = None;
+            return;
+        };
+        tracing::error!("cannot store records: {error}");
+        self.meters.failures.inc();
+        *lock(&self.meters.last_failure) = Some(Instant::now());
+        // On a new stream, each agent sends again what was not acknowledged.
+        streams
+            .iter()
+            .for_each(|stream| stream.close(tonic::Status::unavailable(error.to_string())));
+    }
+
+    fn connect(&mut self) -> Result<Store, StoreError> {
+        if let Some(store) = self.store.take() {
+            return Ok(store);
+        }
+        let store = Store::open_existing(self.database.path())?;
+        store.prepare_for_ingest().map(|()| store)
+    }
+
+    /// Pages that poll can keep some read open at all times, and SQLite then never reuses its log.
+    fn limit_log_size(&mut self, store: &mut Store) {
+        let log_bytes = store.log_bytes();
+        self.stuck_log_bytes = self.stuck_log_bytes.min(log_bytes);
+        if log_bytes <= self.stuck_log_bytes + LOG_GROWTH_BYTES {
+            return;
+        }
+        match store.empty_log(LOG_TIMEOUT) {
+            Ok(true) => return,
+            Ok(false) => tracing::warn!(
+                log_bytes,
+                "the write-ahead log cannot be emptied; is a long read open?"
+            ),
+            Err(error) => tracing::error!(log_bytes, "cannot empty the write-ahead log: {error}"),
+        }
+        self.stuck_log_bytes = log_bytes;
+    }
+}
+
+/// Records of a run that this database does not have are not acknowledged, so their agent keeps them.
+fn commit(
+    store: &mut Store,
+    group: Vec<(Telemetry, PendingAck)>,
+    meters: &Meters,
+) -> Result<(), StoreError> {
+    let (mut runs, mut batches, mut pending_acks) = (HashMap::new(), Vec::new(), Vec::new());
+    for (batch, pending) in group {
+        let known = match runs.entry(batch.run) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(unknown) => *unknown.insert(look_up(store, batch.run)?),
+        };
+        let Some((run, status)) = known else { continue };
+        // The order to stop did not reach an agent that was away.
+        if status == Status::Cancelled {
+            pending.stream.send(Body::Stop(Stop { run: batch.run, at_us: 0 }));
+        }
+        batches.push((run, batch));
+        pending_acks.push(pending);
+    }
+    for ((sequence, (_, batch)), pending) in
+        store.ingest(&batches)?.into_iter().zip(&batches).zip(&pending_acks)
+    {
+        let Some(sequence) = sequence else { continue };
+        let taken = (sequence + 1).saturating_sub(batch.first_sequence);
+        meters.committed_records.inc_by(taken.min(batch.records.len() as u64));
+        meters.latency.observe(pending.arrived.elapsed().as_secs_f64());
+        pending.stream.send(Body::Acknowledgement(Acknowledgement { run: batch.run, sequence }));
+    }
+    Ok(())
+}
+
+fn look_up(store: &Store, token: u64) -> Result<Option<(RunId, Status)>, StoreError> {
+    let Some(run) = store.run_with_token(token)? else {
+        tracing::warn!(token, "an agent has records of a run that is not in this database");
+        return Ok(None);
+    };
+    Ok(Some((run, store.status(run)?)))
+}

@@ -1,0 +1,19 @@
+//! Agents, as the controller sees them.
+//!
+//! - `grpc`: the service that they connect to.
+//! - `ingest`: storing their records.
+//! - `clock`: measuring their clocks.
+//! - `registry`: which have joined, and which are leased to a run.
+//! - `finding`: the result of one check of a device.
+
+pub(crate) mod clock;
+mod finding;
+mod grpc;
+mod ingest;
+mod registry;
+
+pub use self::finding::{Finding, Verdict};
+pub use self::grpc::AgentListener;
+pub(crate) use self::grpc::Gateway;
+pub(crate) use self::ingest::Meters;
+pub(crate) use self::registry::{Agent, Lease, Registry, Reply};

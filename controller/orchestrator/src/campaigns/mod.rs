@@ -1,0 +1,163 @@
+//! Executing the runs of campaigns.
+//!
+//! - this file: starting, cancelling and closing a campaign.
+//! - `simulated`: runs on the built-in simulator, several at once.
+//! - `sequential`: runs on any other backend, one at a time.
+//! - `work`, `queue`: the state that one start's jobs share, and its estimate of the time left.
+//! - `fingerprint`: which stored runs count as runs of this code.
+
+mod fingerprint;
+mod queue;
+mod sequential;
+mod simulated;
+mod work;
+
+use std::collections::HashMap;
+use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex};
+
+use anyhow::Result;
+use meshbed_campaign::{Campaign, Shard};
+use meshbed_store::campaigns::{CampaignId, StartId};
+use meshbed_store::{Backend as BackendKind, Status, Store};
+use tokio_util::sync::CancellationToken;
+
+pub(crate) use self::fingerprint::build_fingerprint;
+use self::queue::TaskQueue;
+use self::sequential::SequentialRunner;
+use self::work::Work;
+use crate::error::Unavailable;
+use crate::lock::lock;
+use crate::run::RunOptions;
+use crate::runs::RunManager;
+use crate::task::{run_blocking, run_detached, spawn};
+
+/// The most simulations at once. Each holds a few file descriptors.
+const MAX_JOBS: usize = 1024;
+
+/// How to execute a campaign's runs. None of these options changes what identifies a run.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ExecutionOptions {
+    /// Execute only this share of the runs.
+    pub shard: Option<Shard>,
+    /// Simulations at once. The default is one for each core.
+    pub jobs: Option<NonZeroUsize>,
+    /// The devices that fleet runs may use. Empty means any.
+    pub devices: Vec<String>,
+    /// Start fleet runs even if a check of their devices fails.
+    pub ignore_doctor: bool,
+}
+
+impl ExecutionOptions {
+    pub(crate) fn job_count(&self) -> usize {
+        let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
+        jobs.map_or(1, NonZeroUsize::get).min(MAX_JOBS)
+    }
+}
+
+/// A campaign that is executing in the background. Dropping this does not stop it.
+#[derive(Debug, Clone)]
+pub struct StartedCampaign {
+    /// The campaign's id, which is the same each time that it is started.
+    pub campaign: CampaignId,
+    /// The id of this start, for [`Queries::campaign_start`](crate::Queries::campaign_start).
+    pub start: StartId,
+    closed: CancellationToken,
+}
+
+impl StartedCampaign {
+    /// Returns when this start has completed, has failed or has been cancelled.
+    pub async fn finished(&self) {
+        self.closed.cancelled().await;
+    }
+}
+
+/// The campaigns that this process is running.
+pub(crate) struct CampaignManager {
+    runs: Arc<RunManager>,
+    /// `sim` is a user's own backend, so runs must go through it and not straight to the simulator.
+    has_custom_sim: bool,
+    active: Mutex<HashMap<StartId, (CampaignId, CancellationToken)>>,
+    /// Held during each sequential run, so that two campaigns never disturb each other's timing.
+    exclusive: tokio::sync::Mutex<()>,
+}
+
+impl CampaignManager {
+    pub fn new(runs: Arc<RunManager>, has_custom_sim: bool) -> Self {
+        Self { runs, has_custom_sim, active: Mutex::default(), exclusive: Default::default() }
+    }
+
+    pub async fn start(
+        self: &Arc<Self>,
+        campaign: Campaign,
+        execution: ExecutionOptions,
+    ) -> Result<StartedCampaign> {
+        // One blocking call, or a caller that is dropped could leave a start opened but never run.
+        let manager = Arc::clone(self);
+        run_blocking(move || manager.launch(campaign, execution)).await
+    }
+
+    /// Returns whether the campaign is active in this process.
+    pub fn cancel(&self, campaign: CampaignId) -> bool {
+        let active = lock(&self.active);
+        let starts = active.values().filter(|(running, _)| *running == campaign);
+        starts.map(|(_, cancel)| cancel.cancel()).count() > 0
+    }
+
+    fn launch(
+        self: Arc<Self>,
+        campaign: Campaign,
+        execution: ExecutionOptions,
+    ) -> Result<StartedCampaign> {
+        let (id, agenda, start) = self.runs.database.call_blocking(|store| {
+            let id = campaign.store(store)?;
+            let agenda = campaign.agenda(execution.shard, &store.completed_slots(id)?);
+            let shard = execution.shard.map(|shard| shard.to_string());
+            let start =
+                store.open_start(id, shard.as_deref(), agenda.reused, agenda.tasks.len())?;
+            Ok((id, agenda, start))
+        })?;
+        let start = start.ok_or_else(|| {
+            Unavailable::new(format!("campaign {id} is running already"))
+                .with_remedy("wait for it; `meshbed campaigns` shows its progress")
+        })?;
+        let jobs = if self.is_parallel(&campaign) { execution.job_count() } else { 1 };
+        let queue = TaskQueue::new(start, &campaign, agenda.tasks, jobs);
+        let work = Arc::new(Work::new(campaign, queue));
+        lock(&self.active).insert(start, (id, work.cancel.clone()));
+        let closed = CancellationToken::new();
+        let started = StartedCampaign { campaign: id, start, closed: closed.clone() };
+        spawn(Box::pin(async move {
+            let _closed = closed.drop_guard();
+            let executing = Arc::clone(&self).execute(Arc::clone(&work), execution);
+            let (status, error) = match run_detached(executing).await {
+                Ok(()) if work.queue.is_finished() => (Status::Completed, None),
+                Ok(()) => (Status::Cancelled, None),
+                Err(error) => (Status::Failed, Some(format!("{error:#}"))),
+            };
+            let close = move |store: &mut Store| store.close_start(start, status, error.as_deref());
+            if let Err(error) = self.runs.database.call(close).await {
+                tracing::error!(campaign = id, "cannot close the campaign: {error:#}");
+            }
+            lock(&self.active).remove(&start);
+        }));
+        Ok(started)
+    }
+
+    fn is_parallel(&self, campaign: &Campaign) -> bool {
+        campaign.backend() == BackendKind::Sim && !self.has_custom_sim
+    }
+
+    async fn execute(self: Arc<Self>, work: Arc<Work>, execution: ExecutionOptions) -> Result<()> {
+        if self.is_parallel(&work.campaign) {
+            let jobs = execution.job_count();
+            return run_blocking(move || simulated::execute(&self.runs.database, &work, jobs))
+                .await;
+        }
+        let ExecutionOptions { devices, ignore_doctor, .. } = execution;
+        let options =
+            RunOptions { devices, ignore_doctor, ..RunOptions::on(work.campaign.backend()) };
+        SequentialRunner { runs: &self.runs, work: &work, options }.execute(&self.exclusive).await
+    }
+}

@@ -1,0 +1,110 @@
+//! Handing out a start's runs, counting them, and estimating the time that is left.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use meshbed_campaign::{Campaign, Task};
+use meshbed_store::campaigns::StartId;
+use meshbed_store::{Backend as BackendKind, Store, StoreError};
+
+use crate::lock::lock;
+
+pub(super) struct TaskQueue {
+    start: StartId,
+    jobs: usize,
+    /// Wall time for each second of experiment time, until a run has shown it.
+    expected_pace: Option<f64>,
+    state: Mutex<State>,
+}
+
+struct State {
+    waiting: std::vec::IntoIter<Task>,
+    planned: usize,
+    executed: usize,
+    failed: usize,
+    points: Vec<PointTimes>,
+}
+
+#[derive(Default)]
+struct PointTimes {
+    duration_s: f64,
+    /// Runs that are waiting or under way.
+    left: u32,
+    /// Runs that completed, and the wall time that they took.
+    timed: u32,
+    spent_s: f64,
+}
+
+impl TaskQueue {
+    pub fn new(start: StartId, campaign: &Campaign, tasks: Vec<Task>, jobs: usize) -> Self {
+        let durations = campaign.points().iter().map(|point| point.duration_s);
+        let mut points: Vec<PointTimes> =
+            durations.map(|duration_s| PointTimes { duration_s, ..Default::default() }).collect();
+        tasks.iter().for_each(|task| points[task.point].left += 1);
+        let state = State {
+            planned: tasks.len(),
+            waiting: tasks.into_iter(),
+            executed: 0,
+            failed: 0,
+            points,
+        };
+        let expected_pace = (campaign.backend() != BackendKind::Sim).then_some(1.0);
+        Self { start, jobs, expected_pace, state: Mutex::new(state) }
+    }
+
+    pub fn next(&self) -> Option<Task> {
+        lock(&self.state).waiting.next()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        let state = lock(&self.state);
+        state.executed == state.planned
+    }
+
+    /// Counts a run that completed in the time `taken`, or that failed.
+    pub fn count(&self, task: Task, taken: Option<Duration>) {
+        let mut state = lock(&self.state);
+        state.executed += 1;
+        state.failed += usize::from(taken.is_none());
+        let point = &mut state.points[task.point];
+        point.left -= 1;
+        point.timed += u32::from(taken.is_some());
+        point.spent_s += taken.unwrap_or_default().as_secs_f64();
+    }
+
+    /// Writes the counts and the estimate where any process can read them.
+    pub fn publish(&self, store: &Store) -> Result<(), StoreError> {
+        let state = lock(&self.state);
+        let (executed, failed) = (state.executed, state.failed);
+        let at_once = self.jobs.min(state.planned - executed).max(1);
+        let work_s = work_left_s(&state.points, self.expected_pace);
+        drop(state);
+        store.advance_start(self.start, executed, failed, work_s.map(|work| work / at_once as f64))
+    }
+}
+
+/// A point that has been run will take as long again. Any other goes at the mean pace so far.
+fn work_left_s(points: &[PointTimes], expected_pace: Option<f64>) -> Option<f64> {
+    let spent_s: f64 = points.iter().map(|point| point.spent_s).sum();
+    let covered_s: f64 = points.iter().map(|point| point.duration_s * f64::from(point.timed)).sum();
+    let pace = (covered_s > 0.0).then(|| spent_s / covered_s).or(expected_pace)?;
+    let each_s = |point: &PointTimes| match point.timed {
+        0 => point.duration_s * pace,
+        timed => point.spent_s / f64::from(timed),
+    };
+    Some(points.iter().map(|point| f64::from(point.left) * each_s(point)).sum())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_point_is_expected_to_stay_slow() {
+        let point = |left, timed, spent_s| PointTimes { duration_s: 10.0, left, timed, spent_s };
+        let points = [point(4, 1, 9.0), point(2, 1, 1.0), point(1, 0, 0.0)];
+        assert_eq!(work_left_s(&points, None), Some(4.0 * 9.0 + 2.0 * 1.0 + 5.0));
+        assert_eq!(work_left_s(&points[2..], None), None);
+        assert_eq!(work_left_s(&points[2..], Some(1.0)), Some(10.0));
+    }
+}

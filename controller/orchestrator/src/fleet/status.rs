@@ -1,0 +1,102 @@
+//! A device as it is now.
+
+use meshbed_store::Radio;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::agents::{Agent, Finding};
+
+/// An agent that has joined. What is not known is null. Readings are those of its last contact.
+#[derive(Debug, Default, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct AgentStatus {
+    /// The name that the agent joined with.
+    pub name: String,
+    /// The agent's version.
+    pub version: String,
+    /// The kind of machine that it runs on.
+    pub hardware: String,
+    /// Its stream is open.
+    pub connected: bool,
+    /// A run, a checkup or a survey has it.
+    pub busy: bool,
+    /// Seconds since it was last heard.
+    pub last_contact_s: Option<f64>,
+    /// Null if its mesh interface is wired.
+    pub radio: Option<Radio>,
+    /// Null if it has no power sensor.
+    pub power: Option<PowerReading>,
+    /// It has a position sensor, whether or not that has a fix.
+    #[serde(default)]
+    pub has_gps: bool,
+    /// Null if it has no position fix.
+    pub fix: Option<PositionFix>,
+    /// Records that it has yet to get stored.
+    pub backlog_records: Option<u64>,
+    /// The bound on its clock's offset, at the last measurement.
+    pub clock_error_ms: Option<f64>,
+    /// From its last checkup.
+    #[serde(default)]
+    pub findings: Vec<Finding>,
+}
+
+/// What a power sensor reads. All is null while the sensor is lost.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct PowerReading {
+    /// The supply voltage.
+    pub volts: Option<f64>,
+    /// Charging is negative.
+    pub amperes: Option<f64>,
+    /// The power drawn.
+    pub watts: Option<f64>,
+    /// The share of the battery that is left.
+    pub charge: Option<f64>,
+}
+
+/// A position on WGS 84.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct PositionFix {
+    /// Degrees north.
+    pub latitude: f64,
+    /// Degrees east.
+    pub longitude: f64,
+    /// Null without a 3D fix.
+    pub altitude_m: Option<f64>,
+    /// Satellites in use, if the receiver reports them.
+    pub satellites: Option<u32>,
+}
+
+impl AgentStatus {
+    pub(super) fn of(agent: &Agent) -> Self {
+        let status = agent.status.as_ref();
+        Self {
+            name: agent.hello.name.clone(),
+            version: agent.hello.version.clone(),
+            hardware: agent.hello.hardware.clone(),
+            connected: agent.is_connected(),
+            busy: agent.is_busy(),
+            last_contact_s: agent
+                .last_contact
+                .map(|heard| heard.elapsed().as_millis() as f64 / 1e3),
+            radio: status.and_then(|status| status.radio.as_ref()).map(Radio::from),
+            power: status.and_then(|status| status.power).map(|power| PowerReading {
+                volts: power.volts,
+                amperes: power.amperes,
+                watts: power.watts,
+                charge: power.charge,
+            }),
+            has_gps: agent.hello.device.is_some_and(|device| device.position_sensor),
+            fix: status.and_then(|status| status.fix).map(|fix| PositionFix {
+                latitude: fix.latitude,
+                longitude: fix.longitude,
+                altitude_m: fix.altitude_m,
+                satellites: fix.satellites,
+            }),
+            backlog_records: status.map(|status| status.backlog_records),
+            clock_error_ms: agent.clock_error_us.map(|micros| micros as f64 / 1e3),
+            findings: agent.findings.clone(),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Starting, following and cancelling campaigns.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use meshbed_api::{CampaignRequest, ErrorBody, Outline};
+use meshbed_orchestrator::{Campaign, Controller, Queries, StartedCampaign, run_blocking};
+use meshbed_store::campaigns::{CampaignProgress, Start};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use crate::error::{ApiError, Reply};
+
+type Shared = State<Controller>;
+
+pub(crate) fn routes() -> OpenApiRouter<Controller> {
+    OpenApiRouter::new()
+        .routes(routes!(list_campaigns, start_campaign))
+        .routes(routes!(check_campaign))
+        .routes(routes!(get_campaign))
+        .routes(routes!(cancel_campaign))
+        .routes(routes!(get_campaign_start))
+}
+
+/// Every campaign, oldest first.
+#[utoipa::path(get, path = "/campaigns", responses((status = 200, body = Vec<CampaignProgress>)))]
+async fn list_campaigns(State(controller): Shared) -> Reply<Vec<CampaignProgress>> {
+    Ok(Json(controller.query(|queries| queries.campaigns()).await?))
+}
+
+/// Checks a campaign and starts it. Sending the same one again resumes it.
+#[utoipa::path(post, path = "/campaigns", request_body = CampaignRequest, responses(
+    (status = 201, body = CampaignProgress),
+    (status = 400, body = ErrorBody, description = "The campaign is at fault."),
+    (status = 409, body = ErrorBody, description = "It is running already."),
+))]
+async fn start_campaign(
+    State(controller): Shared,
+    Json(request): Json<CampaignRequest>,
+) -> Result<(StatusCode, Json<CampaignProgress>), ApiError> {
+    let execution = request.execution();
+    let campaign = check(&controller, request).await?;
+    let StartedCampaign { campaign, start, .. } =
+        controller.start_campaign(campaign, execution).await?;
+    let read = move |queries: &Queries| {
+        let mut progress = queries.campaign_progress(campaign)?;
+        progress.start = queries.campaign_start(start)?;
+        Ok(progress)
+    };
+    Ok((StatusCode::CREATED, Json(controller.query(read).await?)))
+}
+
+/// Checks every point of a campaign, without running it.
+#[utoipa::path(post, path = "/campaigns/check", request_body = CampaignRequest, responses(
+    (status = 200, body = Outline),
+    (status = 400, body = ErrorBody, description = "The campaign is at fault."),
+))]
+async fn check_campaign(
+    State(controller): Shared,
+    Json(request): Json<CampaignRequest>,
+) -> Reply<Outline> {
+    Ok(Json(Outline::of(&check(&controller, request).await?)))
+}
+
+/// How far a campaign has come, and the time that is left.
+#[utoipa::path(get, path = "/campaigns/{campaign}", responses((status = 200, body = CampaignProgress), (status = 404, body = ErrorBody)))]
+async fn get_campaign(
+    State(controller): Shared,
+    Path(campaign): Path<u32>,
+) -> Reply<CampaignProgress> {
+    Ok(Json(controller.query(move |queries| queries.campaign_progress(campaign)).await?))
+}
+
+/// One start of a campaign. It is quick to poll, and tells shards that run side by side apart.
+#[utoipa::path(get, path = "/campaign-starts/{start}", responses((status = 200, body = Start), (status = 404, body = ErrorBody)))]
+async fn get_campaign_start(
+    State(controller): Shared,
+    Path(start): Path<u32>,
+) -> Result<Response, ApiError> {
+    let found = controller.query(move |queries| queries.campaign_start(start)).await?;
+    Ok(found.map(Json).ok_or((StatusCode::NOT_FOUND, "there is no such start")).into_response())
+}
+
+/// Asks a campaign to stop. Its finished runs stay, so it can be resumed.
+#[utoipa::path(post, path = "/campaigns/{campaign}/cancel", responses(
+    (status = 200, body = CampaignProgress),
+    (status = 404, body = ErrorBody),
+    (status = 409, body = ErrorBody, description = "Another process is running it."),
+))]
+async fn cancel_campaign(
+    State(controller): Shared,
+    Path(campaign): Path<u32>,
+) -> Reply<CampaignProgress> {
+    Ok(Json(controller.cancel_campaign(campaign).await?))
+}
+
+async fn check(controller: &Controller, request: CampaignRequest) -> anyhow::Result<Campaign> {
+    let controller = controller.clone();
+    run_blocking(move || request.check(controller.options())).await
+}
