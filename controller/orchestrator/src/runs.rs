@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use futures_util::future::BoxFuture;
 use meshbed_scenario::Plan;
-use meshbed_store::{Backend as BackendKind, RunId, Standing, Status};
+use meshbed_store::{Backend as BackendKind, RunId, RunState, Status};
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -32,7 +32,7 @@ const CLOSE_RETRY_INTERVAL: Duration = Duration::from_secs(1);
 pub struct RunProgress {
     /// The progress as the database has it.
     #[serde(flatten)]
-    pub standing: Standing,
+    pub state: RunState,
     /// The run accepts interventions now.
     pub takes_interventions: bool,
     /// The run also accepts `move` actions.
@@ -131,30 +131,30 @@ impl RunManager {
     }
 
     pub async fn intervene(&self, run: RunId, actions: Vec<Action>) -> Result<Receipt> {
-        let standing = self.database.call(move |store| store.standing(run)).await?;
-        self.intervention_sender(run, &standing)?.send(actions).await
+        let state = self.database.call(move |store| store.run_state(run)).await?;
+        self.intervention_sender(run, &state)?.send(actions).await
     }
 
     pub async fn progress(&self, run: RunId) -> Result<RunProgress> {
-        let standing = self.database.call(move |store| store.standing(run)).await?;
-        let sender = self.intervention_sender(run, &standing);
+        let state = self.database.call(move |store| store.run_state(run)).await?;
+        let sender = self.intervention_sender(run, &state);
         let accepts_moves = sender.as_ref().is_ok_and(|sender| sender.accepts_moves);
         Ok(RunProgress {
             takes_interventions: sender.is_ok(),
-            takes_moves: accepts_moves && !standing.real_links,
+            takes_moves: accepts_moves && !state.real_links,
             refusal: sender.err().map(|error| error.reason),
-            standing,
+            state,
         })
     }
 
     fn intervention_sender(
         &self,
         run: RunId,
-        standing: &Standing,
+        state: &RunState,
     ) -> Result<InterventionSender, Unavailable> {
         let sender = lock(&self.active).get(&run).map(|active| active.interventions.clone());
-        Err(Unavailable::new(match (standing.status, sender) {
-            (Status::Running, _) if standing.in_campaign => {
+        Err(Unavailable::new(match (state.status, sender) {
+            (Status::Running, _) if state.in_campaign => {
                 "the run belongs to a campaign, whose statistics need runs that follow their experiment"
             }
             (Status::Running, Some(Some(sender))) => return Ok(sender),

@@ -9,7 +9,7 @@ use meshbed_api::{Chart, ErrorBody, MAX_COMPARED};
 use meshbed_campaign::{Comparison, Results};
 use meshbed_orchestrator::{BadRequest, Controller, Queries};
 use meshbed_store::RunId;
-use meshbed_store::campaigns::{Merged, Original};
+use meshbed_store::campaigns::{MergeSource, Merged};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::router::OpenApiRouter;
@@ -38,7 +38,7 @@ struct FileQuery {
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 struct CompareQuery {
-    /// Two or more ids, with commas between. The first is the reference.
+    /// Run ids, separated by commas. The first is the reference.
     runs: String,
 }
 
@@ -128,9 +128,9 @@ async fn compare_runs(
     Query(CompareQuery { runs }): Query<CompareQuery>,
 ) -> Reply<Comparison> {
     let ids: Option<Vec<RunId>> = runs.split(',').map(|id| id.trim().parse().ok()).collect();
-    let ids = ids.filter(|ids| (2..=MAX_COMPARED).contains(&ids.len())).ok_or_else(|| {
+    let ids = ids.filter(|ids| (1..=MAX_COMPARED).contains(&ids.len())).ok_or_else(|| {
         BadRequest::new(
-            format!("`runs` must have 2 to {MAX_COMPARED} ids"),
+            format!("`runs` must have 1 to {MAX_COMPARED} ids"),
             "write it like runs=1,2",
         )
     })?;
@@ -145,6 +145,6 @@ async fn compare_runs(
 async fn merge_database(State(controller): Shared, body: Body) -> Reply<Merged> {
     let upload = files::receive(body).await?;
     let merge =
-        move |queries: &Queries| queries.merge(&Original::open(&upload, "the upload".as_ref())?);
+        move |queries: &Queries| queries.merge(&MergeSource::open(&upload, "the upload".as_ref())?);
     Ok(Json(controller.query(merge).await?))
 }

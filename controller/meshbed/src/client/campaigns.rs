@@ -7,7 +7,7 @@ use anyhow::Result;
 use meshbed_api::Chart;
 use meshbed_campaign::{Comparison, Results as CampaignResults};
 use meshbed_store::RunId;
-use meshbed_store::campaigns::{CampaignId, CampaignProgress, Merged, Original};
+use meshbed_store::campaigns::{CampaignId, CampaignProgress, MergeSource, Merged};
 
 use super::Results;
 
@@ -57,12 +57,12 @@ impl Results {
         }
     }
 
-    pub fn merge(&self, original: &Original) -> Result<Merged> {
+    pub fn merge(&self, source: &MergeSource) -> Result<Merged> {
         match self {
-            Self::File(queries) => queries.merge(original),
+            Self::File(queries) => queries.merge(source),
             Self::Remote(remote) => {
                 let copy = tempfile::NamedTempFile::new()?.into_temp_path();
-                original.save(&copy)?;
+                source.save(&copy)?;
                 remote.merge(File::open(&copy)?)
             }
         }

@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use meshbed_orchestrator::{BadRequest, ExportFormat, ExportRequest};
 use meshbed_store::campaigns::TelemetryLevel;
-use meshbed_store::{Links, REPLAY_FILES, RunId, TABLES};
+use meshbed_store::{ALL_TABLES, Links, REPLAY_FILES, RunId, TABLES};
 
 use super::file::Destination;
 use super::parse_seconds;
@@ -23,7 +23,7 @@ pub(super) struct Export {
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
     /// Only this table [default for one CSV file: packets]
-    #[arg(long, value_parser = TABLES)]
+    #[arg(long, value_parser = PossibleValuesParser::new(ALL_TABLES))]
     table: Option<String>,
     /// For NetJSON: the time of the topology [default: the end]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
@@ -63,7 +63,7 @@ impl Export {
             let files = REPLAY_FILES.map(|(part, file)| (part, file.to_owned()));
             return self.write_folder(&results, &request, files);
         }
-        let is_kept = |table: &&str| TelemetryLevel::keeping(table) <= summary.telemetry;
+        let is_kept = |table: &&str| TelemetryLevel::needed_for(table) <= summary.telemetry;
         if self.table.is_none() && !TABLES.iter().all(is_kept) {
             eprintln!(
                 "warning: only the tables of the telemetry level `{}` were kept",
@@ -79,7 +79,8 @@ impl Export {
         if self.format != ExportFormat::Csv || self.table.is_some() || names_a_file {
             return self.write(&results, &request, &self.out);
         }
-        let files = TABLES.into_iter().filter(is_kept).map(|table| (table, format!("{table}.csv")));
+        let files =
+            summary.exported_tables().into_iter().map(|table| (table, format!("{table}.csv")));
         self.write_folder(&results, &request, files)
     }
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use meshbed_input::InputError;
 use meshbed_orchestrator::Queries;
 use meshbed_store::StoreError;
-use meshbed_store::campaigns::{CampaignProgress, Merged, Original};
+use meshbed_store::campaigns::{CampaignProgress, MergeSource, Merged};
 use serde::Serialize;
 
 use super::Output;
@@ -71,8 +71,8 @@ impl Merge {
     }
 }
 
-fn open(path: &Path) -> Result<Original> {
-    Original::open(path, path).map_err(|error| {
+fn open(path: &Path) -> Result<MergeSource> {
+    MergeSource::open(path, path).map_err(|error| {
         let problem = match error {
             StoreError::Missing(_) => "there is no such database",
             StoreError::Foreign(_) => "this is not a meshbed database",

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use meshbed_access::Doorway;
+use meshbed_access::AgentAcceptor;
 use meshbed_orchestrator::{AgentListener, Controller, ControllerOptions, DEFAULT_GRACE};
 use tokio::net::{TcpListener, UnixListener, UnixStream};
 
@@ -84,7 +84,7 @@ impl AgentAddress {
             Self::Tcp(address) => {
                 let listener = bind(*address, "--grpc").await?;
                 let bound = listener.local_addr()?.to_string();
-                Ok((AgentListener::Tcp(Doorway::new(listener, database)?), bound))
+                Ok((AgentListener::Tcp(AgentAcceptor::new(listener, database)?), bound))
             }
             Self::Unix(path) => {
                 let is_socket =

@@ -110,20 +110,20 @@ impl CampaignManager {
         campaign: Campaign,
         execution: ExecutionOptions,
     ) -> Result<StartedCampaign> {
-        let (id, agenda, start) = self.runs.database.call_blocking(|store| {
+        let (id, work_list, start) = self.runs.database.call_blocking(|store| {
             let id = campaign.store(store)?;
-            let agenda = campaign.agenda(execution.shard, &store.completed_slots(id)?);
+            let work_list = campaign.work_list(execution.shard, &store.completed_slots(id)?);
             let shard = execution.shard.map(|shard| shard.to_string());
             let start =
-                store.open_start(id, shard.as_deref(), agenda.reused, agenda.tasks.len())?;
-            Ok((id, agenda, start))
+                store.open_start(id, shard.as_deref(), work_list.reused, work_list.tasks.len())?;
+            Ok((id, work_list, start))
         })?;
         let start = start.ok_or_else(|| {
             Unavailable::new(format!("campaign {id} is running already"))
                 .with_remedy("wait for it; `meshbed campaigns` shows its progress")
         })?;
         let jobs = if self.is_parallel(&campaign) { execution.job_count() } else { 1 };
-        let queue = TaskQueue::new(start, &campaign, agenda.tasks, jobs);
+        let queue = TaskQueue::new(start, &campaign, work_list.tasks, jobs);
         let work = Arc::new(Work::new(campaign, queue));
         lock(&self.active).insert(start, (id, work.cancel.clone()));
         let closed = CancellationToken::new();

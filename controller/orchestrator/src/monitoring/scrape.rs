@@ -55,7 +55,7 @@ fn add_agents(scrape: &Scrape, agents: &[AgentStatus]) -> Result<()> {
 /// The rest is still served if the database cannot be read, as that is when it is needed.
 fn add_database(scrape: &Scrape, database: &Database) -> Result<()> {
     if let Ok((counts, log_bytes)) =
-        database.call_blocking(|store| Ok((store.count_runs()?, store.log_bytes())))
+        database.call_blocking(|store| Ok((store.count_runs()?, store.wal_bytes())))
     {
         let runs = STATUSES.map(|status| {
             let name = status.to_string();

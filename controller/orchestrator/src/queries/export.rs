@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
-use meshbed_store::{Links, RunId, Store, StoreError, TABLES};
+use meshbed_store::{Links, RunId, Store, StoreError};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -71,10 +71,8 @@ impl ExportRequest {
             (ExportFormat::Csv, table) => store.export_csv(run, table.unwrap_or("packets"), out),
             (ExportFormat::Jsonl, Some(table)) => store.export_jsonl(run, table, out),
             (ExportFormat::Jsonl, None) => {
-                for table in TABLES {
-                    if store.keeps_table(run, table)? {
-                        store.export_jsonl(run, table, &mut *out)?;
-                    }
+                for table in store.summary(run)?.exported_tables() {
+                    store.export_jsonl(run, table, &mut *out)?;
                 }
                 Ok(())
             }

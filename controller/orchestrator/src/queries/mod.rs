@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use meshbed_campaign::{Comparison, Results as CampaignResults};
-use meshbed_store::campaigns::{CampaignId, CampaignProgress, Merged, Original, Start, StartId};
+use meshbed_store::campaigns::{CampaignId, CampaignProgress, MergeSource, Merged, Start, StartId};
 use meshbed_store::{
     Convergence, Details, Event, Extent, FlowPath, LogCursor, LogPage, NodeRoutes, NodeSeries,
     Progress, RunFilter, RunId, Series, Snapshot, SnapshotRequest, Summary,
@@ -63,8 +63,8 @@ impl Queries {
     }
 
     /// Adds the runs and campaigns of another database. Merging it again changes nothing.
-    pub fn merge(&self, original: &Original) -> Result<Merged> {
-        self.database.call_blocking(|store| store.merge(original))
+    pub fn merge(&self, source: &MergeSource) -> Result<Merged> {
+        self.database.call_blocking(|store| store.merge(source))
     }
 
     /// Stores the records of an agent's spool file, which errors call `name`. Records that are

@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use futures_util::stream::{self, BoxStream, StreamExt};
-use meshbed_access::{Connection, Doorway, Origin};
+use meshbed_access::{AgentAcceptor, Connection, Origin};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{UnixListener, UnixStream};
 use tokio_util::either::Either;
@@ -19,7 +19,7 @@ const ACCEPT_RETRY_INTERVAL: Duration = Duration::from_secs(1);
 #[non_exhaustive]
 pub enum AgentListener {
     /// A TCP port. Agents on other machines need TLS and a token.
-    Tcp(Doorway),
+    Tcp(AgentAcceptor),
     /// A Unix socket. Its file's permissions decide who may join.
     Unix(UnixListener),
 }

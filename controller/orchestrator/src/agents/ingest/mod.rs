@@ -121,12 +121,12 @@ impl Writer {
 
     /// Pages that poll can keep some read open at all times, and SQLite then never reuses its log.
     fn limit_log_size(&mut self, store: &mut Store) {
-        let log_bytes = store.log_bytes();
+        let log_bytes = store.wal_bytes();
         self.stuck_log_bytes = self.stuck_log_bytes.min(log_bytes);
         if log_bytes <= self.stuck_log_bytes + LOG_GROWTH_BYTES {
             return;
         }
-        match store.empty_log(LOG_TIMEOUT) {
+        match store.truncate_wal(LOG_TIMEOUT) {
             Ok(true) => return,
             Ok(false) => tracing::warn!(
                 log_bytes,
