@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Start a campaign on a running `meshbed serve`, wait for it, and load its runs into pandas.
 
-    python3 campaign.py [URL]
+python3 campaign.py [URL]
 """
 
 import io
@@ -32,22 +32,22 @@ baseline = { "protocol.name" = "olsr" }
 """
 
 
-def call(url, body=None):
-    """The reply to a GET, or to a POST of `body` as JSON."""
+def call(url: str, body: dict[str, object] | None = None) -> bytes:
+    """Return the reply to a GET, or to a POST of `body` as JSON."""
     data = None if body is None else json.dumps(body).encode()
     request = urllib.request.Request(url, data, {"Content-Type": "application/json"})
     try:
         with urllib.request.urlopen(request) as reply:
-            return reply.read()
-    except urllib.error.HTTPError as refusal:
-        sys.exit(json.load(refusal)["error"])
+            return bytes(reply.read())
+    except urllib.error.HTTPError as rejection:
+        sys.exit(json.load(rejection)["error"])
     except urllib.error.URLError as failure:
         sys.exit(f"no controller answers at {url} ({failure.reason}): start `meshbed serve`")
 
 
-def main(controller="http://127.0.0.1:8077"):
+def main(controller: str = "http://127.0.0.1:8077") -> None:
     campaigns = f"{controller.rstrip('/')}/api/v1/campaigns"
-    # The controller reads no file of its own: the experiment goes with the campaign.
+    # The controller reads no file from its own disk, so the request includes the experiment.
     state = json.loads(call(campaigns, {"campaign": CAMPAIGN, "files": {"walk.toml": EXPERIMENT}}))
     campaign = f"{campaigns}/{state['campaign']}"
     while state["status"] == "running":

@@ -1,7 +1,7 @@
 #!/bin/sh
 #SBATCH --job-name meshbed-merge
 #SBATCH --output merge.log
-# Puts the shards together, and reports on the newest campaign.
+# Merges the shards, and writes the report of the newest campaign.
 set -eu
 
 "$MESHBED" merge shard-*.db --db meshbed.db

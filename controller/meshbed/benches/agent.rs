@@ -1,15 +1,15 @@
-//! What an agent costs its device, beside routing daemons, on a grid of 25 nodes.
+//! The CPU time and memory of an agent, compared with routing daemons, on a grid of 25 nodes.
 //!
-//! `cargo bench -p meshbed --bench agent` builds `meshbed-agent`, or takes the one that MESHBED_AGENT
-//! names. A local run would start the large `meshbed` as its agents, so this makes the same
-//! namespaces itself, and the agents join as a fleet. It takes about two minutes, and fails if a
+//! `cargo bench -p meshbed --bench agent` builds `meshbed-agent`, unless MESHBED_AGENT names a binary.
+//! A local run would start the much larger `meshbed` as its agents, so this benchmark creates the
+//! same namespaces itself, and the agents join as a fleet. It takes about two minutes, and fails if a
 //! target is missed.
 
 #![allow(clippy::unwrap_used)]
 
 #[allow(dead_code)]
-#[path = "../tests/program/bench.rs"]
-mod bench;
+#[path = "../tests/program/workdir.rs"]
+mod workdir;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -20,16 +20,16 @@ use meshbed_agent::namespaces::{INTERFACE, run_hub};
 use nix::unistd::Pid;
 use serde_json::Value;
 
-use self::bench::{Bench, PROGRAM, Running, number, stdout_of, wait_until};
+use self::workdir::{PROGRAM, Process, Workdir, number, stdout_of, wait_until};
 
 const NODES: u32 = 25;
 const PRESETS: [&str; 2] = ["olsr", "olsrv2"];
-/// Each with its program. One that is not on PATH is left out.
+/// Each daemon's name and program. A daemon whose program is not on PATH is left out.
 const DAEMONS: [(&str, &str); 2] = [("babeld", "babeld"), ("olsrd2", "olsrd2_static")];
 const WARM_UP_S: u64 = 30;
 const WINDOW: Duration = Duration::from_secs(60);
 const MAX_RSS_MIB: f64 = 12.0;
-const MAX_CPU_S_A_MINUTE: f64 = 0.15;
+const MAX_CPU_S_PER_MINUTE: f64 = 0.15;
 const MAX_STRIPPED_MB: f64 = 8.0;
 
 fn main() -> Result<()> {
@@ -68,17 +68,17 @@ fn main() -> Result<()> {
         println!(
             "| {process}{name} | {rss_mib:.1} | {mean_cpu_s:.3} | {worst_cpu_s:.3} | {pdr:.3} |"
         );
-        is_within &= !is_agent || (rss_mib <= MAX_RSS_MIB && worst_cpu_s <= MAX_CPU_S_A_MINUTE);
+        is_within &= !is_agent || (rss_mib <= MAX_RSS_MIB && worst_cpu_s <= MAX_CPU_S_PER_MINUTE);
     }
     println!("\nmeshbed-agent, stripped: {stripped_mb:.2} MB");
     ensure!(
         is_within,
-        "a target is missed: {MAX_RSS_MIB} MiB, {MAX_CPU_S_A_MINUTE} CPU s a minute, {MAX_STRIPPED_MB} MB"
+        "a target is missed: {MAX_RSS_MIB} MiB, {MAX_CPU_S_PER_MINUTE} CPU s a minute, {MAX_STRIPPED_MB} MB"
     );
     Ok(())
 }
 
-/// Built alone, it has none of the features that the controller switches on.
+/// Builds the agent alone, so that it has none of the features that the controller switches on.
 fn find_agent() -> Result<PathBuf> {
     if let Some(path) = std::env::var_os("MESHBED_AGENT") {
         return std::fs::canonicalize(path).context("MESHBED_AGENT names no file");
@@ -88,7 +88,7 @@ fn find_agent() -> Result<PathBuf> {
     Ok(Path::new(PROGRAM).with_file_name("meshbed-agent"))
 }
 
-/// With a spool on disk, as on a deployed device.
+/// The command for an agent with a spool on disk, as on a deployed device.
 fn agent_command(agent: &str, node: u32) -> Command {
     let daemons = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testbeds/nodes/daemons.toml");
     let mut command = Command::new(agent);
@@ -98,7 +98,7 @@ fn agent_command(agent: &str, node: u32) -> Command {
     command
 }
 
-/// Of the agents with a preset. With a daemon, of the daemons alone.
+/// The cost of the agents when they run a preset, or of the daemons alone when they run a daemon.
 struct Cost {
     rss_mib: f64,
     mean_cpu_s: f64,
@@ -110,23 +110,23 @@ fn measure(name: &str, agent: &Path) -> Result<Cost> {
     let is_preset = PRESETS.contains(&name);
     let key = if is_preset { "name" } else { "name = 'external', daemon" };
     let end_s = WARM_UP_S + WINDOW.as_secs() + 10;
-    let bench = Bench::new(&format!(
+    let workdir = Workdir::new(&format!(
         "duration = {end_s}\nnodes.count = {NODES}\nmobility.model = 'grid'\nprotocol = {{ {key} = '{name}' }}\n\
          traffic = [{{ from = 0, to = {}, rate = 4, size = 512, start = {WARM_UP_S}, stop = {} }}]",
         NODES - 1,
         end_s - 1
     ));
-    let (_server, url) = bench.serve();
-    let mut hub = bench.tool(&std::env::current_exe()?.to_string_lossy());
+    let (_server, url) = workdir.serve();
+    let mut hub = workdir.tool(&std::env::current_exe()?.to_string_lossy());
     hub.arg("hub").arg(agent).stdin(Stdio::piped()).stdout(Stdio::null());
-    let hub = Running(Some(hub.spawn()?));
+    let hub = Process(Some(hub.spawn()?));
     wait_until("the agents have joined", || {
         let mut response = ureq::get(format!("{url}/api/v1/agents")).call().unwrap();
         let agents: Vec<Value> = serde_json::from_reader(response.body_mut().as_reader()).unwrap();
         agents.len() == NODES as usize
     });
-    let run = bench.spawn(&format!("run x.toml --on fleet --json --controller {url}"));
-    bench.wait_for_second(WARM_UP_S);
+    let run = workdir.spawn(&format!("run x.toml --on fleet --json --controller {url}"));
+    workdir.wait_for_second(WARM_UP_S);
 
     let agents = children_of(&[hub.id()])?;
     let processes = if is_preset { agents } else { children_of(&agents)? };
@@ -152,7 +152,7 @@ fn children_of(parents: &[u32]) -> Result<Vec<u32>> {
     let entries = std::fs::read_dir("/proc")?.flatten();
     let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
     Ok(ids
-        .filter(|id| status_field(*id, "PPid:").is_some_and(|it| parents.contains(&it)))
+        .filter(|id| status_field(*id, "PPid:").is_some_and(|parent| parents.contains(&parent)))
         .collect())
 }
 
@@ -161,7 +161,7 @@ fn status_field(process_id: u32, label: &str) -> Option<u32> {
     status.split_once(label)?.1.split_whitespace().next()?.parse().ok()
 }
 
-/// User and system time, of all threads.
+/// The user and system time of all of a process's threads.
 fn cpu_s(process_id: u32) -> Result<f64> {
     let clock = nix::time::clock_getcpuclockid(Pid::from_raw(process_id.cast_signed()))?;
     Ok(Duration::from(clock.now()?).as_secs_f64())

@@ -1,7 +1,7 @@
 //! How a simulated campaign scales: its speed with jobs, and its memory with runs.
 //!
 //! `cargo bench -p meshbed --bench campaign [-- DIVISOR]` takes a few minutes, and needs two idle
-//! cores. It fails if a target is missed. A divisor shrinks it, to try it out.
+//! cores. It fails if a target is missed. DIVISOR scales it down for a quick try.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -10,9 +10,9 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use nix::sys::resource::{UsageWho, getrusage};
 
-const LEAST_SPEEDUP: f64 = 1.7;
-const MOST_GROWTH: f64 = 1.2;
-/// Of the campaign below.
+const MIN_SPEEDUP: f64 = 1.7;
+const MAX_GROWTH: f64 = 1.2;
+/// The number of points in [`CAMPAIGN`].
 const POINTS: u32 = 2;
 const TIMED_RUNS: u32 = 60;
 const ROUNDS: usize = 2;
@@ -37,7 +37,8 @@ fn main() -> Result<()> {
         measure(folder.path(), runs.div_ceil(divisor), processes, jobs, level)
     };
 
-    // The system keeps only the largest of all children, so these come first, the smaller first.
+    // `getrusage` reports only the largest peak memory among all children so far, so memory is
+    // measured first, and the smaller campaign before the larger.
     println!("| Runs | Peak memory, MiB | Database, MiB |\n|---|---|---|");
     let mut peaks_mib = Vec::new();
     for runs in [100, 1000] {
@@ -48,7 +49,7 @@ fn main() -> Result<()> {
     }
 
     println!(
-        "\n| Telemetry | One job, s | Two jobs, s | Speed-up | That of two processes | Database, KiB a run |"
+        "\n| Telemetry | One job, s | Two jobs, s | Speed-up | Speed-up of two processes | Database, KiB a run |"
     );
     println!("|---|---|---|---|---|---|");
     let mut least_speedup = f64::INFINITY;
@@ -71,16 +72,13 @@ fn main() -> Result<()> {
         least_speedup = least_speedup.min(one / two);
     }
 
-    ensure!(peaks_mib[1] <= MOST_GROWTH * peaks_mib[0], "memory grew with the number of runs");
-    ensure!(
-        least_speedup >= LEAST_SPEEDUP,
-        "two jobs were not {LEAST_SPEEDUP} times as fast as one"
-    );
+    ensure!(peaks_mib[1] <= MAX_GROWTH * peaks_mib[0], "memory grew with the number of runs");
+    ensure!(least_speedup >= MIN_SPEEDUP, "two jobs were not {MIN_SPEEDUP} times as fast as one");
     Ok(())
 }
 
-/// The whole command, on a new database. Several processes each make a shard, and share nothing but
-/// the machine, so they show what it allows.
+/// Times the whole command on a new database. With several `processes`, each runs one shard and they
+/// share only the machine, so their speed-up is the most that the machine allows.
 fn measure(folder: &Path, runs: u32, processes: u32, jobs: usize, level: &str) -> Result<Measured> {
     let seeds = runs.div_ceil(POINTS);
     let start = |shard: u32| {

@@ -1,7 +1,7 @@
 //! Cold start, repair and overhead of meshbed's protocols beside routing daemons, on real agents.
 //!
 //! `cargo bench -p meshbed --bench daemons [-- NAME...]` takes presets and daemons by name. By default
-//! it needs `olsrd2_static` and `babeld` on PATH. All runs go on at once, for about four minutes.
+//! it needs `olsrd2_static` and `babeld` on PATH. All runs are concurrent, and take about four minutes.
 
 use std::fmt::Write;
 use std::process::{Child, Command, Stdio};
@@ -53,10 +53,11 @@ fn main() -> Result<()> {
         let (mut cold_starts, mut repairs, mut overheads) = (Vec::new(), Vec::new(), Vec::new());
         for seed in 1..=SEEDS {
             let store = Store::open_existing(&database(name, seed))?;
-            let turns = store.convergence(1)?;
-            cold_starts.push(time_to_converge(&turns, 0.0, CUTS[0].0));
-            repairs
-                .extend(CUTS.map(|(at_s, _)| time_to_converge(&turns, at_s, at_s + CUT_LENGTH_S)));
+            let changes = store.convergence(1)?;
+            cold_starts.push(time_to_converge(&changes, 0.0, CUTS[0].0));
+            repairs.extend(
+                CUTS.map(|(at_s, _)| time_to_converge(&changes, at_s, at_s + CUT_LENGTH_S)),
+            );
             let rates = &store.series(1, u32::MAX)?.control_bytes_per_s[STEADY_S.0..STEADY_S.1];
             overheads.push(rates.iter().flatten().sum::<f64>() / rates.len() as f64 / NODES);
         }
@@ -90,11 +91,13 @@ fn grid(name: &str, seed: u32) -> Result<String> {
     Ok(experiment)
 }
 
-/// Seconds from `from_s` until next hops join every pair. Infinite if they do not before `until_s`.
-fn time_to_converge(turns: &[Convergence], from_s: f64, until_s: f64) -> f64 {
-    let first =
-        turns.iter().find(|turn| turn.converged && (from_s..until_s).contains(&turn.time_s));
-    first.map_or(f64::INFINITY, |turn| turn.time_s - from_s)
+/// Seconds from `from_s` until routes connect every pair of nodes, or infinity if that does not happen
+/// before `until_s`.
+fn time_to_converge(changes: &[Convergence], from_s: f64, until_s: f64) -> f64 {
+    let first = changes
+        .iter()
+        .find(|change| change.converged && (from_s..until_s).contains(&change.time_s));
+    first.map_or(f64::INFINITY, |change| change.time_s - from_s)
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

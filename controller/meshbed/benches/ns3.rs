@@ -1,7 +1,7 @@
 //! CPU time and results of meshbed and ns-3 on the same movement, one after the other.
 //!
 //! `cargo bench -p meshbed --bench ns3 [-- TRACE...]` needs g++ and Debian's libns3-dev and
-//! libgsl-dev. Without ns-2 traces it makes its own, and adds a run of 1,000 nodes.
+//! libgsl-dev. If no ns-2 trace is given it generates its own, and adds a run of 1,000 nodes.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -14,7 +14,7 @@ use serde_json::Value;
 
 /// Nodes, and their speed in metres a second, on a square kilometre.
 const CASES: [(u32, u32); 4] = [(50, 0), (50, 5), (50, 20), (100, 5)];
-/// meshbed's time is the median of this many runs, as one is too short to time well.
+/// meshbed's time is the median of this many runs, because a single run is too short to time well.
 const REPEATS: usize = 5;
 
 fn main() -> Result<()> {
@@ -73,7 +73,7 @@ fn main() -> Result<()> {
         let path = folder.path().join("large");
         std::fs::write(&path, random_waypoint(1000, 1000.0 * 20f64.sqrt(), 5)?)?;
         let (cpu_s, _) = meshbed(&path)?;
-        // This is the largest of all children, so it may overstate meshbed's but cannot understate it.
+        // This is the largest peak among all children, so it is an upper bound for meshbed's.
         let peak_mib = getrusage(UsageWho::RUSAGE_CHILDREN)?.max_rss() / 1024;
         println!(
             "\n1,000 nodes at 5 m/s and the 50-node density: {cpu_s:.1} CPU s, at most {peak_mib} MiB"
@@ -82,7 +82,7 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// An ns-2 trace of two minutes.
+/// Generates an ns-2 trace of two minutes.
 fn random_waypoint(nodes: u32, side_m: f64, speed: u32) -> Result<String> {
     let experiment = format!(
         "duration = 120\nnodes.count = {nodes}\nmobility = {{ model = \"random-waypoint\", area = [{side_m}, {side_m}], speed = {speed} }}"
@@ -113,7 +113,7 @@ fn random_waypoint(nodes: u32, side_m: f64, speed: u32) -> Result<String> {
     Ok(trace)
 }
 
-/// A whole `meshbed run` with the flows of ns3_olsr.cc, into a new database.
+/// Times a whole `meshbed run` into a new database, with the flows of ns3_olsr.cc.
 fn meshbed(trace: &Path) -> Result<(f64, Value)> {
     let mut experiment = format!(
         "duration = 120\nmobility = {{ model = \"trace\", file = {:?} }}\n",
@@ -140,7 +140,7 @@ fn meshbed(trace: &Path) -> Result<(f64, Value)> {
     )
 }
 
-/// A program's user and system seconds, and the JSON that it prints.
+/// Runs a program, and returns its user and system seconds and the JSON that it prints.
 fn timed(command: &mut Command) -> Result<(f64, Value)> {
     let spent_s = || -> Result<f64> {
         let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;

@@ -1,4 +1,4 @@
-//! Commands that can be given ten times the work.
+//! Commands whose input can be made ten times as large, to see how their cost grows.
 
 use std::path::Path;
 
@@ -10,11 +10,11 @@ const WALK: &str = include_str!("../../../../testbeds/walk.toml");
 pub struct Growth {
     pub name: &'static str,
     pub usual: u64,
-    /// Writes what the command needs at that size, and gives its line.
+    /// Writes the command's input for a size into a folder, and returns the command line.
     pub prepare: fn(&Path, u64) -> Result<String>,
-    /// What counts as work.
+    /// The unit of work.
     pub unit: &'static str,
-    /// How much of it there was, from the size and the command's output.
+    /// How many units of work were done, from the size and the command's output.
     pub work: fn(u64, &Value) -> Option<u64>,
 }
 
@@ -69,7 +69,7 @@ pub const GROWTHS: [Growth; 6] = [
     },
 ];
 
-/// As dense as fifty nodes on a square kilometre.
+/// A random-waypoint experiment with the density of fifty nodes on a square kilometre.
 fn walk(folder: &Path, command: &str, nodes: u64, seconds: u64) -> Result<String> {
     std::fs::write(folder.join("x.toml"), WALK)?;
     let side_m = (nodes as f64 / 50.0).sqrt() * 1000.0;
@@ -79,7 +79,7 @@ fn walk(folder: &Path, command: &str, nodes: u64, seconds: u64) -> Result<String
     ))
 }
 
-/// Over two hops, and few enough a second for all to arrive.
+/// A flow over two hops, at a rate low enough for every packet to arrive.
 fn packets(folder: &Path, packets: u64) -> Result<String> {
     let rate = packets as f64 / 2000.0;
     let experiment = format!(

@@ -1,15 +1,17 @@
-//! What an input costs: past each limit under a memory cap, and below them at ten times the size.
+//! The cost of large inputs: over each limit under a memory cap, and below the limits at ten times
+//! the usual size.
 //!
-//! `cargo bench -p meshbed --bench limits [-- WORD]` takes about three minutes. It fails if a refusal
-//! is slow or unclear, or if a cost grows faster than the work. A word picks the rows that have it.
+//! `cargo bench -p meshbed --bench limits [-- WORD]` takes about three minutes. It fails if a
+//! rejection is slow or unclear, or if a cost grows faster than the work. WORD selects the rows whose
+//! names contain it.
 //!
-//! - `excesses`: inputs past the limits.
-//! - `growth`: commands below them.
+//! - `over_limit_cases`: inputs over the limits.
+//! - `growth`: commands below the limits.
 
-// Tests use the rest of it.
-#[allow(dead_code)]
-mod excesses;
+// Only the tests use `capped`.
 mod growth;
+#[allow(dead_code)]
+mod over_limit_cases;
 
 use std::path::Path;
 use std::process::Command;
@@ -21,9 +23,9 @@ use serde::{Deserialize, Serialize};
 
 use self::growth::{GROWTHS, Growth};
 
-const MAX_REFUSAL_CPU_S: f64 = 10.0;
-/// For the cost of a unit of work. Sorting and caches make some growth unavoidable.
-const MOST_GROWTH: f64 = 1.5;
+const MAX_REJECTION_CPU_S: f64 = 10.0;
+/// The factor by which the cost of a unit of work may grow. Sorting and caches cause some growth.
+const MAX_GROWTH: f64 = 1.5;
 const ROUNDS: usize = 3;
 
 #[derive(Serialize, Deserialize)]
@@ -46,20 +48,21 @@ fn main() -> Result<()> {
         arguments.iter().find(|argument| !argument.starts_with("--")).map_or("", String::as_str);
     let mut misses = Vec::new();
 
-    println!("| Refused | CPU, s | Peak memory, MiB |\n|---|---|---|");
+    println!("| Rejected | CPU, s | Peak memory, MiB |\n|---|---|---|");
     let lists = [
-        excesses::of_experiments,
-        excesses::of_traces,
-        excesses::of_campaigns,
-        excesses::at_full_size,
+        over_limit_cases::experiments,
+        over_limit_cases::traces,
+        over_limit_cases::campaigns,
+        over_limit_cases::at_full_size,
     ];
-    for excess in lists.iter().flat_map(|list| list()).filter(|excess| excess.name.contains(word)) {
+    for case in lists.iter().flat_map(|list| list()).filter(|case| case.name.contains(word)) {
         let folder = tempfile::tempdir()?;
         let Measured { exit_code, errors, cpu_s, memory_mib, .. } =
-            measure(folder.path(), excess.prepare(folder.path())?)?;
-        println!("| {} | {cpu_s:.2} | {memory_mib:.0} |", excess.name);
-        misses.extend(excess.judge(exit_code, &errors).err().map(|error| error.to_string()));
-        misses.extend((cpu_s > MAX_REFUSAL_CPU_S).then(|| format!("{}: slow", excess.name)));
+            measure(folder.path(), case.prepare(folder.path())?)?;
+        println!("| {} | {cpu_s:.2} | {memory_mib:.0} |", case.name);
+        misses
+            .extend(case.check_rejection(exit_code, &errors).err().map(|error| error.to_string()));
+        misses.extend((cpu_s > MAX_REJECTION_CPU_S).then(|| format!("{}: slow", case.name)));
     }
 
     println!(
@@ -82,14 +85,15 @@ fn main() -> Result<()> {
             large.memory_mib
         );
         misses.extend(
-            (cpu.max(memory) > MOST_GROWTH).then(|| format!("{name}: it outgrows the work")),
+            (cpu.max(memory) > MAX_GROWTH)
+                .then(|| format!("{name}: the cost grows faster than the work")),
         );
     }
     ensure!(misses.is_empty(), "\n{}", misses.join("\n"));
     Ok(())
 }
 
-/// The work, and the round that took least time.
+/// Returns the units of work, and the measurements of the fastest round.
 fn best_of(growth: &Growth, size: u64) -> Result<(u64, Measured)> {
     let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
@@ -103,10 +107,11 @@ fn best_of(growth: &Growth, size: u64) -> Result<(u64, Measured)> {
     let best = rounds.into_iter().min_by(|left, right| left.cpu_s.total_cmp(&right.cpu_s));
     let best = best.context("there were no rounds")?;
     let work = (growth.work)(size, &serde_json::from_str(&best.output)?);
-    Ok((work.context("the output does not tell the work")?, best))
+    Ok((work.context("the output does not report the amount of work")?, best))
 }
 
-/// The system keeps only the largest memory of all children, so each gets a parent of its own.
+/// Runs a command under a new parent process, because `getrusage` reports only the largest peak
+/// memory among all of a process's children.
 fn measure(folder: &Path, words: Vec<&str>) -> Result<Measured> {
     let output = Command::new(std::env::current_exe()?)
         .arg("--measure")

@@ -1,4 +1,4 @@
-//! What a node on a grid reports each second, without a protocol behind it.
+//! Made-up records, like those that a node on a grid reports each second.
 
 use meshbed_proto::record::Body;
 use meshbed_proto::{
@@ -7,15 +7,15 @@ use meshbed_proto::{
 };
 
 pub const SECOND_US: u64 = 1_000_000;
-/// With the usual range, each node hears the eight around it.
+/// With the default range, each node hears the eight around it.
 const SPACING_M: u32 = 150;
-/// Routes that a node finds each second, until it has all.
+/// How many routes a node finds each second, until it has them all.
 const NEW_ROUTES: u32 = 100;
-/// Routes that it reports again each second after that.
+/// How many route changes a node reports each second after that.
 const CHANGED_ROUTES: u32 = 5;
 const HOP_US: u64 = 500;
 
-/// The experiment that these reports fit. It has a flow for each node.
+/// The experiment that these reports belong to. It has one flow for each node.
 pub fn experiment(nodes: u32, seconds: u64) -> String {
     format!(
         "duration = {seconds}\nnodes.count = {nodes}\n\
@@ -26,13 +26,13 @@ pub fn experiment(nodes: u32, seconds: u64) -> String {
 
 /// One node of that experiment.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct GridNode {
     pub node: u32,
     nodes: u32,
     columns: u32,
 }
 
-impl Spot {
+impl GridNode {
     pub fn new(node: u32, nodes: u32) -> Self {
         Self { node, nodes, columns: (nodes - 1).isqrt() + 1 }
     }
@@ -52,7 +52,7 @@ impl Spot {
         near.filter(|other| self.hops(self.node, *other) == 1).collect()
     }
 
-    /// The records of the second that ends at `second`, which is its sample alone for 0.
+    /// The records of the second that ends at `second`. For second 0 there is only a sample.
     pub fn report(self, plan: &NodePlan, second: u64) -> Vec<Record> {
         let (at_us, neighbors) = (second * SECOND_US, self.neighbors());
         let mut bodies = Vec::new();
@@ -68,7 +68,7 @@ impl Spot {
         bodies.into_iter().map(|(at_us, body)| Record { at_us, body: Some(body) }).collect()
     }
 
-    /// Every packet arrives.
+    /// Adds this node's records of `flow` for the second up to `until_us`. Every packet arrives.
     fn add_packets(self, flow: &Flow, until_us: u64, bodies: &mut Vec<(u64, Body)>) {
         let packets_before = |stop_us| Flow { stop_us, ..*flow }.packet_count();
         let hops = self.hops(flow.source, flow.destination);

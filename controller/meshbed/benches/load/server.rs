@@ -1,4 +1,4 @@
-//! A `meshbed serve` process on a new database, and what is asked of it over HTTP.
+//! A `meshbed serve` process on a new database, and the HTTP requests that the benchmark makes.
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
@@ -10,11 +10,11 @@ use anyhow::{Context, Result, ensure};
 use meshbed_uplink::Destination;
 use serde_json::{Value, json};
 
-const PATIENCE: Duration = Duration::from_secs(600);
+const WAIT_TIMEOUT: Duration = Duration::from_secs(600);
 const POLL_INTERVAL: Duration = Duration::from_millis(200);
-/// What the dashboard asks of a run, every so many seconds. After the dear ones it also rests so
-/// many times as long as they took.
-const PAGE: [(&str, f64, u32); 5] = [
+/// The dashboard's requests for a run: the path, the polling period in seconds, and a backoff factor.
+/// After an expensive request, the dashboard pauses for the request's duration times that factor.
+const DASHBOARD_REQUESTS: [(&str, f64, u32); 5] = [
     ("/progress", 0.2, 0),
     ("/snapshot?partial=true", 1.0, 0),
     ("", 1.0, 4),
@@ -31,9 +31,9 @@ pub struct Server {
 }
 
 impl Server {
-    /// Its log is of the level `log`, as JSON.
+    /// Starts a controller that logs as JSON at the level `log`.
     pub fn start(log: &str) -> Result<Self> {
-        // In the target folder, as /tmp may be in memory.
+        // The database goes in the target folder, because /tmp may be in memory.
         let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
         let mut process = Command::new(env!("CARGO_BIN_EXE_meshbed"))
             .args(["serve", "--listen", "127.0.0.1:0", "--grpc", "127.0.0.1:0"])
@@ -49,7 +49,7 @@ impl Server {
         Ok(Self { process, folder, http: http.into(), url, grpc })
     }
 
-    /// With TLS and the join token, as in the field.
+    /// Where agents connect, with TLS and the join token as in the field.
     pub fn destination(&self) -> Result<Destination> {
         let line = Command::new(env!("CARGO_BIN_EXE_meshbed"))
             .args(["fleet", "join-line", &self.grpc])
@@ -77,7 +77,7 @@ impl Server {
         Ok(serde_json::from_str(&self.get(&format!("/api/v1{path}"))?)?)
     }
 
-    /// `name` is with its labels.
+    /// The value of a Prometheus metric. `name` includes the labels.
     pub fn metric(&self, name: &str) -> Result<f64> {
         let metrics = self.get("/metrics")?;
         let value = metrics.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '));
@@ -87,13 +87,13 @@ impl Server {
     pub fn wait_for(&self, metric: &str, value: u32) -> Result<()> {
         let started = Instant::now();
         while self.metric(metric)? != f64::from(value) {
-            ensure!(started.elapsed() < PATIENCE, "{metric} never came to {value}");
+            ensure!(started.elapsed() < WAIT_TIMEOUT, "{metric} never reached {value}");
             std::thread::sleep(POLL_INTERVAL);
         }
         Ok(())
     }
 
-    /// Starts run 1 on the fleet, once it has that many agents.
+    /// Starts run 1 on the fleet, once that many `agents` are free.
     pub fn start_run(&self, agents: u32, experiment: &str) -> Result<()> {
         self.wait_for("meshbed_agents{state=\"free\"}", agents)?;
         let mut response = (self.http.post(format!("{}/api/v1/runs", self.url)))
@@ -103,26 +103,29 @@ impl Server {
         Ok(())
     }
 
-    /// Asks what a dashboard that shows run 1 does, until `stop`.
-    pub fn watch(&self, stop: &AtomicBool) -> Result<()> {
-        let follow = |(path, period_s, rest): (&str, f64, u32)| -> Result<()> {
+    /// Makes the requests of a dashboard that shows run 1, until `stop` is set.
+    pub fn poll_like_dashboard(&self, stop: &AtomicBool) -> Result<()> {
+        let follow = |(path, period_s, backoff): (&str, f64, u32)| -> Result<()> {
             while !stop.load(Ordering::Relaxed) {
                 let started = Instant::now();
                 self.get(&format!("/api/v1/runs/1{path}"))?;
                 let (took, period) = (started.elapsed(), Duration::from_secs_f64(period_s));
-                std::thread::sleep(period.saturating_sub(took).max(took * rest));
+                std::thread::sleep(period.saturating_sub(took).max(took * backoff));
             }
             Ok(())
         };
         std::thread::scope(|scope| {
-            let threads = PAGE.map(|source| scope.spawn(move || follow(source)));
-            threads.into_iter().try_for_each(|thread| thread.join().ok().context("it panicked")?)
+            let threads = DASHBOARD_REQUESTS.map(|source| scope.spawn(move || follow(source)));
+            threads
+                .into_iter()
+                .try_for_each(|thread| thread.join().ok().context("a polling thread panicked")?)
         })
     }
 }
 
 impl Drop for Server {
     fn drop(&mut self) {
-        let _ = (self.process.kill(), self.process.wait());
+        let _ = self.process.kill();
+        let _ = self.process.wait();
     }
 }

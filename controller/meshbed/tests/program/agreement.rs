@@ -1,17 +1,17 @@
-//! Results against ns-3's on the same movement, and the backends against each other.
+//! Compares results with ns-3's on the same movement, and the backends with each other.
 
 use serde_json::Value;
 
-use crate::bench::{Bench, number, reference};
+use crate::workdir::{Workdir, number, reference};
 
-/// ns-3's figures for each trace.
+/// ns-3's metrics for each trace.
 fn references() -> Vec<Value> {
     let lines = std::fs::read_to_string(reference("ns3/results.jsonl")).unwrap();
     lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
-/// The scenario of the ns-3 reference program.
-fn bench_for(expected: &Value) -> Bench {
+/// A folder with the scenario that ns-3 ran to get the results `expected`.
+fn workdir_for(expected: &Value) -> Workdir {
     let trace = reference(&format!("ns3/{}", expected["trace"].as_str().unwrap()));
     let half = expected["nodes"].as_u64().unwrap() / 2;
     let flow = |node: u64| {
@@ -21,13 +21,13 @@ fn bench_for(expected: &Value) -> Bench {
             30_000 + 25 * node
         )
     };
-    Bench::new(&format!(
+    Workdir::new(&format!(
         "duration = 120\nmobility = {{ model = \"trace\", file = {trace:?} }}\n{}",
         (0..10).map(flow).collect::<String>()
     ))
 }
 
-/// The difference in PDR, and the relative differences in control bytes and MPRs.
+/// Returns the difference in PDR, and the relative differences in control bytes and MPRs.
 fn compare(run: &Value, expected: &Value) -> [f64; 3] {
     let gaps = [
         number(&run["pdr"]) - number(&expected["pdr"]),
@@ -52,14 +52,14 @@ fn compare(run: &Value, expected: &Value) -> [f64; 3] {
 fn the_simulator_agrees_with_ns3_on_every_trace() {
     let gaps: Vec<[f64; 3]> = references()
         .iter()
-        .map(|expected| compare(&bench_for(expected).json("run x.toml"), expected))
+        .map(|expected| compare(&workdir_for(expected).json("run x.toml"), expected))
         .collect();
-    assert!(
-        gaps.len() >= 10
-            && gaps.iter().all(|[pdr, bytes, mprs]| pdr.abs() <= 0.10
-                && bytes.abs() <= 0.15
-                && mprs.abs() <= 0.15)
-    );
+    assert!(gaps.len() >= 10);
+    for [pdr, bytes, mprs] in &gaps {
+        assert!(pdr.abs() <= 0.10, "{pdr}");
+        assert!(bytes.abs() <= 0.15, "{bytes}");
+        assert!(mprs.abs() <= 0.15, "{mprs}");
+    }
     assert!(gaps.iter().map(|[pdr, ..]| pdr.abs()).sum::<f64>() / gaps.len() as f64 <= 0.05);
 }
 
@@ -68,14 +68,15 @@ fn the_simulator_agrees_with_ns3_on_every_trace() {
 fn fifty_real_agents_agree_with_ns3_and_with_the_simulator() {
     let expected =
         references().into_iter().find(|expected| expected["trace"] == "n50_v5_s1.ns2").unwrap();
-    let bench = bench_for(&expected);
-    let (local, simulated) = (bench.json("run x.toml --on local"), bench.json("run x.toml"));
+    let workdir = workdir_for(&expected);
+    let (local, simulated) = (workdir.json("run x.toml --on local"), workdir.json("run x.toml"));
     let [pdr, bytes, _] = compare(&local, &expected);
     println!("{}", local["testbed"]);
-    assert!(pdr.abs() <= 0.08 && bytes.abs() <= 0.20);
+    assert!(pdr.abs() <= 0.08);
+    assert!(bytes.abs() <= 0.20);
     assert!((number(&local["pdr"]) - number(&simulated["pdr"])).abs() <= 0.05);
     assert_eq!(
-        bench.one::<u64>("SELECT count(*) FROM link_schedule WHERE run = 1 AND t_us > 0"),
+        workdir.query_one::<u64>("SELECT count(*) FROM link_schedule WHERE run = 1 AND t_us > 0"),
         local["testbed"]["link_changes"]
     );
 }
@@ -85,14 +86,14 @@ fn fifty_real_agents_agree_with_ns3_and_with_the_simulator() {
 fn experiments_on_public_traces_complete_on_real_agents() {
     for (trace, nodes) in [("core-sample1.scen", 4), ("bonnmotion-rwp_10.ns_movements", 10)] {
         let file = reference(&format!("traces/{trace}"));
-        let bench = Bench::new(&format!(
+        let workdir = Workdir::new(&format!(
             "duration = 25\nmobility = {{ model = \"trace\", file = {file:?} }}\ntraffic = [{{ count = 6, start = 8 }}]"
         ));
-        let (local, simulated) = (bench.json("run x.toml --on local"), bench.json("run x.toml"));
-        assert!(
-            local["status"] == "completed" && local["nodes"] == nodes && local["delivered"] != 0,
-            "{local}"
-        );
+        let (local, simulated) =
+            (workdir.json("run x.toml --on local"), workdir.json("run x.toml"));
+        assert_eq!(local["status"], "completed", "{local}");
+        assert_eq!(local["nodes"], nodes, "{local}");
+        assert_ne!(local["delivered"], 0, "{local}");
         assert_eq!(local["reachable"], simulated["reachable"]);
     }
 }

@@ -3,7 +3,7 @@
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
-use crate::bench::{Bench, LINE, wait_until};
+use crate::workdir::{LINE, Workdir, wait_until};
 
 pub fn request(method: &str, url: &str, headers: &[(&str, &str)], body: &str) -> (u16, Value) {
     let agent: ureq::Agent =
@@ -33,19 +33,20 @@ pub fn post(url: &str, path: &str, body: Value) -> (u16, Value) {
 
 #[test]
 fn a_posted_experiment_runs_and_every_described_route_answers() {
-    let bench = Bench::new("");
-    let (_server, url) = bench.serve();
+    let workdir = Workdir::new("");
+    let (_server, url) = workdir.serve();
     let (status, started) = post(&url, "/runs", json!({ "experiment": LINE, "set": ["seed=5"] }));
-    assert_eq!((status, &started["run"], &started["seed"]), (201, &json!(1), &json!(5)));
-    wait_until("it completes", || get(&url, "/runs")[0]["status"] == "completed");
+    assert_eq!(status, 201);
+    assert_eq!(started["run"], json!(1));
+    assert_eq!(started["seed"], json!(5));
+    wait_until("the run completes", || get(&url, "/runs")[0]["status"] == "completed");
 
     let snapshot = get(&url, "/runs/1/snapshot?at=6.5");
-    assert_eq!((&snapshot["time_s"], &snapshot["nodes"][2]["mprs"]), (&json!(6.0), &json!([1, 3])));
+    assert_eq!(snapshot["time_s"], json!(6.0));
+    assert_eq!(snapshot["nodes"][2]["mprs"], json!([1, 3]));
     let series = get(&url, "/runs/1/series?points=3");
-    assert_eq!(
-        (&series["time_s"], &series["delivered"]),
-        (&json!([3.0, 6.0, 8.0]), &json!([0, 40, 20]))
-    );
+    assert_eq!(series["time_s"], json!([3.0, 6.0, 8.0]));
+    assert_eq!(series["delivered"], json!([0, 40, 20]));
 
     let description = get(&url, "/openapi.json");
     let readable = description["paths"]
@@ -68,8 +69,8 @@ fn a_posted_experiment_runs_and_every_described_route_answers() {
 
 #[test]
 fn bad_requests_get_a_status_and_a_message_and_create_no_run() {
-    let bench = Bench::new("");
-    let (_server, url) = bench.serve();
+    let workdir = Workdir::new("");
+    let (_server, url) = workdir.serve();
     for (body, status, hint) in [
         (json!({ "experiment": "duraton = 5" }), 400, "experiment.toml:1:1"),
         (
@@ -82,10 +83,8 @@ fn bad_requests_get_a_status_and_a_message_and_create_no_run() {
         (json!({ "experiment": LINE, "backend": "fleet" }), 409, "0 agents"),
     ] {
         let (actual, answer) = post(&url, "/runs", body);
-        assert!(
-            actual == status && answer["error"].as_str().unwrap().contains(hint),
-            "{actual} {answer}"
-        );
+        assert_eq!(actual, status, "{actual} {answer}");
+        assert!(answer["error"].as_str().unwrap().contains(hint), "{actual} {answer}");
     }
     for path in ["/runs/1", "/runs/1/series", "/nothing"] {
         assert_eq!(request("GET", &format!("{url}/api/v1{path}"), &[], "").0, 404);
@@ -94,9 +93,9 @@ fn bad_requests_get_a_status_and_a_message_and_create_no_run() {
 }
 
 #[test]
-fn pages_of_other_sites_are_refused() {
-    let bench = Bench::new("");
-    let (_server, url) = bench.serve();
+fn requests_from_other_origins_or_for_other_hosts_are_rejected() {
+    let workdir = Workdir::new("");
+    let (_server, url) = workdir.serve();
     let status = |header| request("GET", &format!("{url}/api/v1/runs"), &[header], "").0;
     assert_eq!(
         [("origin", "http://other.example"), ("host", "other.example"), ("origin", &url)]
@@ -107,11 +106,11 @@ fn pages_of_other_sites_are_refused() {
 
 #[test]
 fn commands_give_the_same_results_through_a_controller_as_on_their_own() {
-    let client = Bench::new(
+    let client = Workdir::new(
         "duration = 20\nmobility = { model = \"trace\", file = \"t.csv\" }\ntraffic = [{ from = \"a\", to = \"b\" }]",
     );
     client.write("t.csv", "time,node,x,y\n0,a,0,0\n0,b,0,0\n20,b,400,0\n");
-    let host = Bench::new("");
+    let host = Workdir::new("");
     let (_server, url) = host.serve();
     for command in [
         "run x.toml --set traffic.rate=9",
@@ -120,18 +119,18 @@ fn commands_give_the_same_results_through_a_controller_as_on_their_own() {
         "show 1",
     ] {
         assert_eq!(
-            client.text(&format!("{command} --controller {url}")),
-            client.text(command),
+            client.stdout(&format!("{command} --controller {url}")),
+            client.stdout(command),
             "{command}"
         );
     }
-    assert_eq!(client.refusal(&format!("show 2 --controller {url}")).0, 2);
+    assert_eq!(client.failure(&format!("show 2 --controller {url}")).0, 2);
 }
 
 #[test]
-fn a_run_is_cancelled_on_request_and_when_its_controller_is_told_to_end() {
-    let bench = Bench::new("");
-    let (server, url) = bench.serve();
+fn a_run_is_cancelled_on_request_and_when_its_controller_is_terminated() {
+    let workdir = Workdir::new("");
+    let (server, url) = workdir.serve();
     for _ in 0..2 {
         post(
             &url,
@@ -139,8 +138,8 @@ fn a_run_is_cancelled_on_request_and_when_its_controller_is_told_to_end() {
             json!({ "experiment": LINE, "set": ["duration=1h"], "real_time": true }),
         );
     }
-    assert_eq!(bench.json(&format!("cancel 1 --controller {url}"))["status"], "cancelled");
+    assert_eq!(workdir.json(&format!("cancel 1 --controller {url}"))["status"], "cancelled");
     assert_eq!(get(&url, "/runs/2")["status"], "running");
-    assert!(server.end_with(Signal::SIGTERM).status.success());
-    assert_eq!(bench.json("show 2")["status"], "cancelled");
+    assert!(server.stop_with(Signal::SIGTERM).status.success());
+    assert_eq!(workdir.json("show 2")["status"], "cancelled");
 }

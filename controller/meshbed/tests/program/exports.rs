@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::bench::Bench;
+use crate::workdir::Workdir;
 
 const NAMED: &str = r#"name = "=1+1"
 duration = 30
@@ -11,31 +11,32 @@ mobility.tracks = { base = [[0, 0, 0]], "relay, the" = [[0, 200, 0]], rover = [[
 traffic = [{ from = "rover", to = "base", rate = 1, start = 10 }]
 "#;
 
-fn bench() -> Bench {
-    let bench = Bench::new(NAMED);
-    bench.text("run x.toml");
-    bench
+fn workdir() -> Workdir {
+    let workdir = Workdir::new(NAMED);
+    workdir.stdout("run x.toml");
+    workdir
 }
 
 #[test]
 fn csv_is_one_file_or_a_folder_of_tables_with_nodes_by_name() {
-    let bench = bench();
-    bench.text("export 1 --format csv --out packets.csv");
-    bench.text("export 1 --format csv --out tables");
-    let packets = bench.read("packets.csv");
-    assert_eq!((packets.lines().count(), &packets), (21, &bench.read("tables/packets.csv")));
+    let workdir = workdir();
+    workdir.stdout("export 1 --format csv --out packets.csv");
+    workdir.stdout("export 1 --format csv --out tables");
+    let packets = workdir.read("packets.csv");
+    assert_eq!(packets.lines().count(), 21);
+    assert_eq!(packets, workdir.read("tables/packets.csv"));
     assert!(packets.lines().nth(1).unwrap().starts_with("1,0,0,rover,base,512,10000000,1,"));
-    assert!(bench.read("tables/route_changes.csv").contains(",rover,base,,\"relay, the\",2"));
+    assert!(workdir.read("tables/route_changes.csv").contains(",rover,base,,\"relay, the\",2"));
     assert!(
-        bench.read("tables/summary.csv").contains("\n1,'=1+1,completed,"),
-        "a spreadsheet would run the name"
+        workdir.read("tables/summary.csv").contains("\n1,'=1+1,completed,"),
+        "a spreadsheet would evaluate the name as a formula"
     );
 }
 
 #[test]
 fn json_lines_hold_every_table_with_nulls_and_lists() {
-    let lines: Vec<Value> = bench()
-        .text("export 1 --format jsonl --out -")
+    let lines: Vec<Value> = workdir()
+        .stdout("export 1 --format jsonl --out -")
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
@@ -49,15 +50,16 @@ fn json_lines_hold_every_table_with_nulls_and_lists() {
         .into_iter()
         .find(|sample| sample["time_s"] == 15.0 && sample["node"] == "base")
         .unwrap();
-    assert_eq!((&sample["mprs"], &sample["cpu_us"]), (&json!(["relay, the"]), &Value::Null));
+    assert_eq!(sample["mprs"], json!(["relay, the"]));
+    assert_eq!(sample["cpu_us"], Value::Null);
 }
 
 #[test]
 fn exported_samples_and_topologies_load_as_a_trace_and_a_graph() {
-    let bench = bench();
-    bench.text("export 1 --format csv --table samples --out samples.csv");
+    let workdir = workdir();
+    workdir.stdout("export 1 --format csv --table samples --out samples.csv");
     assert_eq!(
-        bench.json("trace samples.csv --at 25")["positions"]["rover"],
+        workdir.json("trace samples.csv --at 25")["positions"]["rover"],
         json!([650.0, 0.0, 0.0])
     );
     // The rover leaves the relay's range at 21 s, which the protocol has yet to notice at 22 s.
@@ -67,20 +69,18 @@ fn exported_samples_and_topologies_load_as_a_trace_and_a_graph() {
         ("--at 22 --links observed", 2),
         ("--links observed", 1),
     ] {
-        bench.text(&format!("export 1 --format netjson --out graph.json {flags}"));
-        let graph = bench.json("trace graph.json");
-        assert_eq!(
-            (&graph["format"], &graph["nodes"], &graph["links"]),
-            (&json!("netjson"), &json!(3), &json!(links)),
-            "{flags}"
-        );
+        workdir.stdout(&format!("export 1 --format netjson --out graph.json {flags}"));
+        let graph = workdir.json("trace graph.json");
+        assert_eq!(graph["format"], json!("netjson"), "{flags}");
+        assert_eq!(graph["nodes"], json!(3), "{flags}");
+        assert_eq!(graph["links"], json!(links), "{flags}");
     }
 }
 
 #[test]
-fn an_export_that_cannot_be_made_leaves_existing_files_alone() {
-    let bench = bench();
-    bench.write("precious", "keep");
+fn a_failed_export_leaves_existing_files_unchanged() {
+    let workdir = workdir();
+    workdir.write("precious", "keep");
     for (line, hint) in [
         ("export 1 --format pcapng --out precious", "--pcap"),
         ("export 2 --format jsonl --out precious", "no run 2"),
@@ -89,11 +89,10 @@ fn an_export_that_cannot_be_made_leaves_existing_files_alone() {
         ("export 1 --format jsonl --out nowhere/x", "folder that exists"),
         ("run x.toml --db precious", "not a meshbed database"),
     ] {
-        let (code, message) = bench.refusal(line);
-        assert!(code == 2 && message.contains(hint), "{line}: {code} {message}");
+        let (code, message) = workdir.failure(line);
+        assert_eq!(code, 2, "{line}: {code} {message}");
+        assert!(message.contains(hint), "{line}: {code} {message}");
     }
-    assert_eq!(
-        (bench.read("precious").as_str(), &bench.json("show 1")["offered"]),
-        ("keep", &json!(20))
-    );
+    assert_eq!(workdir.read("precious").as_str(), "keep");
+    assert_eq!(workdir.json("show 1")["offered"], json!(20));
 }

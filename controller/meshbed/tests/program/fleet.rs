@@ -6,33 +6,36 @@ use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
 use crate::api::get;
-use crate::bench::{Bench, Running, number, wait_until};
-use crate::site::{Site, TRIAL};
+use crate::deployment::{Deployment, THREE_NODE_LINE};
+use crate::workdir::{Process, Workdir, number, wait_until};
 
-/// Keeps device `receiver` from hearing those frames of `sender` that `kind` matches.
-fn deafen(site: &Site, receiver: usize, sender: usize, kind: &str) {
-    let address = site.rig.sh(sender, "ip -brief link show wlan0");
+/// Makes device `receiver` drop the frames from `sender` that match the nftables expression `kind`.
+fn drop_frames(deployment: &Deployment, receiver: usize, sender: usize, kind: &str) {
+    let address = deployment.network.sh(sender, "ip -brief link show wlan0");
     let address = address.split_whitespace().nth(2).unwrap();
     let rule = format!(
         "chain air {{ type filter hook ingress device wlan0 priority -600; ether saddr {address} {kind} drop; }}"
     );
-    site.rig.sh(receiver, &format!("nft 'table netdev physics {{ {rule}; }}'"));
+    deployment.network.sh(receiver, &format!("nft 'table netdev physics {{ {rule}; }}'"));
 }
 
-fn finding<'a>(checkup: &'a Value, device: usize, check: &str) -> &'a Value {
-    let findings = checkup["devices"][device]["findings"].as_array().unwrap();
-    findings.iter().find(|finding| finding["check"] == check).unwrap_or_else(|| panic!("{checkup}"))
+fn finding<'a>(doctor_report: &'a Value, device: usize, check: &str) -> &'a Value {
+    let findings = doctor_report["devices"][device]["findings"].as_array().unwrap();
+    findings
+        .iter()
+        .find(|finding| finding["check"] == check)
+        .unwrap_or_else(|| panic!("{doctor_report}"))
 }
 
-/// Devices that only say what they are. They stay joined for as long as the runtime lives.
-fn announce(
-    bench: &Bench,
+/// Joins fake devices that send only their `Hello`. They stay joined while the runtime lives.
+fn join_fake_devices(
+    workdir: &Workdir,
     url: &str,
     devices: &[(&str, Option<Device>)],
 ) -> (tokio::runtime::Runtime, Vec<Uplink>) {
     let runtime = tokio::runtime::Runtime::new().unwrap();
     let destination =
-        Destination::local(&format!("unix:{}", bench.path("grpc").display())).unwrap();
+        Destination::local(&format!("unix:{}", workdir.path("grpc").display())).unwrap();
     let join = |(name, device): &(&str, Option<Device>)| {
         let hello = Hello {
             name: name.to_string(),
@@ -40,24 +43,24 @@ fn announce(
             device: *device,
             ..Hello::default()
         };
-        let _within = runtime.enter();
+        let _runtime_context = runtime.enter();
         Uplink::open(&destination, hello).unwrap()
     };
     let uplinks = devices.iter().map(join).collect();
-    wait_until("they have joined", || {
+    wait_until("the devices have joined", || {
         get(url, "/agents").as_array().unwrap().len() == devices.len()
     });
     (runtime, uplinks)
 }
 
 #[test]
-fn a_run_is_refused_with_the_reason_if_its_devices_can_never_play_it() {
-    let bench = Bench::new("duration = 5\nnodes.count = 2\n");
-    let (_server, url) = bench.serve();
+fn a_run_is_rejected_with_the_reason_if_its_devices_can_never_run_it() {
+    let workdir = Workdir::new("duration = 5\nnodes.count = 2\n");
+    let (_server, url) = workdir.serve();
     let pi = Device { radio: RadioKind::Ibss.into(), ..Device::default() };
     let board = Device { radio: RadioKind::EspNow.into(), max_nodes: Some(1), ..Device::default() };
-    let _devices = announce(
-        &bench,
+    let _devices = join_fake_devices(
+        &workdir,
         &url,
         &[
             ("pi-1", Some(pi)),
@@ -89,16 +92,18 @@ fn a_run_is_refused_with_the_reason_if_its_devices_can_never_play_it() {
             "the run needs devices that it cannot have; pi-3 has not joined",
         ),
     ] {
-        let refusal = bench.refusal(&format!("run x.toml --on fleet --controller {url} {flags}"));
-        assert!(refusal.0 == code && refusal.1.contains(reason), "{flags}: {refusal:?}");
+        let rejection =
+            workdir.failure(&format!("run x.toml --on fleet --controller {url} {flags}"));
+        assert_eq!(rejection.0, code, "{flags}: {rejection:?}");
+        assert!(rejection.1.contains(reason), "{flags}: {rejection:?}");
     }
     assert_eq!(get(&url, "/runs"), json!([]));
     assert!(get(&url, "/agents").as_array().unwrap().iter().all(|agent| agent["busy"] == false));
 }
 
 #[test]
-fn what_needs_a_device_is_refused_on_the_other_backends() {
-    let bench = Bench::new("duration = 5\nnodes.count = 2\n");
+fn what_needs_a_device_is_rejected_on_the_other_backends() {
+    let workdir = Workdir::new("duration = 5\nnodes.count = 2\n");
     for (flags, remedy) in [
         ("--set radio.model=real", "--on fleet"),
         ("--set radio.model=real --on local", "--on fleet"),
@@ -106,28 +111,31 @@ fn what_needs_a_device_is_refused_on_the_other_backends() {
         ("--set mobility.model=live", "model = \"real\""),
         ("--devices a,b", "--on fleet"),
     ] {
-        let (code, error) = bench.refusal(&format!("run x.toml {flags}"));
-        assert!(code == 2 && error.contains(remedy), "{flags}: {error}");
+        let (code, error) = workdir.failure(&format!("run x.toml {flags}"));
+        assert_eq!(code, 2, "{flags}: {error}");
+        assert!(error.contains(remedy), "{flags}: {error}");
     }
-    bench.text("run x.toml");
-    assert!(bench.refusal("export 1 --format replay --out again").1.contains("no observed links"));
-    assert!(!bench.path("again").exists());
+    workdir.stdout("run x.toml");
+    assert!(
+        workdir.failure("export 1 --format replay --out again").1.contains("no observed links")
+    );
+    assert!(!workdir.path("again").exists());
 }
 
 #[test]
 #[ignore = "needs ip and nft"]
 fn a_link_that_passes_only_broadcasts_shows_in_the_survey_and_stops_a_run_that_needs_it() {
-    let site = Site::new(TRIAL);
-    let _server = site.serve();
-    let _agents = site.agents();
+    let deployment = Deployment::new(THREE_NODE_LINE);
+    let _server = deployment.serve();
+    let _agents = deployment.agents();
     assert_eq!(
-        finding(&site.ask("fleet doctor"), 2, "packets")["detail"],
+        finding(&deployment.json("fleet doctor"), 2, "packets")["detail"],
         "it exchanges packets both ways with 2 of 2"
     );
-    deafen(&site, 2, 1, "meta pkttype host");
-    deafen(&site, 0, 2, "");
+    drop_frames(&deployment, 2, 1, "meta pkttype host");
+    drop_frames(&deployment, 0, 2, "");
 
-    let survey = site.ask("fleet survey --frames 10");
+    let survey = deployment.json("fleet survey --frames 10");
     let links: Vec<String> = (survey["links"].as_array().unwrap().iter())
         .map(|link| {
             format!(
@@ -143,92 +151,92 @@ fn a_link_that_passes_only_broadcasts_shows_in_the_survey_and_stops_a_run_that_n
     );
     assert!(survey["links"][0]["signal_dbm"].is_null());
 
-    let refused =
-        site.command("run x.toml --on fleet --controller localhost:8077").output().unwrap();
-    let error = String::from_utf8(refused.stderr).unwrap();
+    let rejected =
+        deployment.command("run x.toml --on fleet --controller localhost:8077").output().unwrap();
+    let error = String::from_utf8(rejected.stderr).unwrap();
     assert!(
         error.contains("1: the schedule links it to 2, but no packets pass both ways"),
         "{error}"
     );
     assert!(error.contains("2: it exchanges packets both ways with no other device"), "{error}");
-    assert_eq!((refused.status.code(), site.ask("runs")), (Some(1), json!([])));
-    let forced = site.ask("run x.toml --on fleet --ignore-doctor --set duration=3s");
+    assert_eq!(rejected.status.code(), Some(1));
+    assert_eq!(deployment.json("runs"), json!([]));
+    let forced = deployment.json("run x.toml --on fleet --ignore-doctor --set duration=3s");
     assert!(forced["warnings"].to_string().contains("no packets pass both ways"), "{forced}");
 }
 
 #[test]
 #[ignore = "needs ip"]
-fn two_runs_never_share_a_device_and_the_doctor_leaves_a_busy_one_alone() {
-    let site = Site::new("duration = \"1h\"\nnodes.count = 2\n");
-    let _server = site.serve();
-    let _agents = site.agents();
-    let first = site.start("--devices 2,1", 0);
+fn two_runs_never_share_a_device_and_the_doctor_skips_a_busy_device() {
+    let deployment = Deployment::new("duration = \"1h\"\nnodes.count = 2\n");
+    let _server = deployment.serve();
+    let _agents = deployment.agents();
+    let first = deployment.start("--devices 2,1", 0);
     assert_eq!(
-        site.rig.bench.column::<String>("SELECT agent FROM nodes ORDER BY node"),
+        deployment.network.workdir.query_column::<String>("SELECT agent FROM nodes ORDER BY node"),
         ["2", "1"]
     );
     let second =
-        site.command("run x.toml --on fleet --controller localhost:8077").output().unwrap();
+        deployment.command("run x.toml --on fleet --controller localhost:8077").output().unwrap();
     assert!(
         String::from_utf8(second.stderr)
             .unwrap()
             .contains("1 agents are joined and free; 1 is busy; 2 is busy")
     );
     assert_eq!(
-        site.ask("run x.toml --on fleet --set nodes.count=1 --set duration=1s")["status"],
+        deployment.json("run x.toml --on fleet --set nodes.count=1 --set duration=1s")["status"],
         "completed"
     );
 
-    let doctor = site.command("fleet doctor --devices 0,1,ghost --json").output().unwrap();
-    let checkup: Value = serde_json::from_slice(&doctor.stdout).unwrap();
-    assert_eq!((doctor.status.code(), &checkup["passed"]), (Some(1), &json!(false)));
+    let doctor = deployment.command("fleet doctor --devices 0,1,ghost --json").output().unwrap();
+    let doctor_report: Value = serde_json::from_slice(&doctor.stdout).unwrap();
+    assert_eq!(doctor.status.code(), Some(1));
+    assert_eq!(doctor_report["passed"], json!(false));
     assert_eq!(
-        [1, 2].map(|device| &finding(&checkup, device, "connection")["verdict"]),
+        [1, 2].map(|device| &finding(&doctor_report, device, "connection")["verdict"]),
         ["warning", "failed"]
     );
-    first.end_with(Signal::SIGINT);
-    site.wait_for_free(3);
+    first.stop_with(Signal::SIGINT);
+    deployment.wait_for_free(3);
 }
 
 #[test]
 #[ignore = "needs ip and nft"]
-fn a_run_on_real_links_claims_no_schedule_and_its_replay_in_the_simulator_fares_alike() {
-    let site = Site::new(
-        &TRIAL
+fn a_run_on_real_links_reports_no_schedule_and_its_simulated_replay_has_similar_results() {
+    let deployment = Deployment::new(
+        &THREE_NODE_LINE
             .replace("mobility.model = \"line\"", "radio.model = \"real\"")
             .replace("\"6s\"", "\"14s\""),
     );
-    let _server = site.serve();
-    let _agents = site.agents();
-    deafen(&site, 0, 2, "");
-    deafen(&site, 2, 0, "");
-    let run: Running = site.start("", 7);
-    site.rig.sh(2, "nft 'add rule netdev physics air drop'");
+    let _server = deployment.serve();
+    let _agents = deployment.agents();
+    drop_frames(&deployment, 0, 2, "");
+    drop_frames(&deployment, 2, 0, "");
+    let run: Process = deployment.start("", 7);
+    deployment.network.sh(2, "nft 'add rule netdev physics air drop'");
     let real: Value = serde_json::from_slice(&run.finish().stdout).unwrap();
+    assert_eq!(real["status"], json!("completed"));
+    assert_eq!(real["hops_mean"], json!(2.0));
+    assert_eq!(real["real_links"], json!(true));
+    for metric in [&real["reachable"], &real["converged_s"], &real["links"]["scheduled_mean"]] {
+        assert!(metric.is_null(), "{real}");
+    }
+    let workdir = &deployment.network.workdir;
     assert_eq!(
-        (&real["status"], &real["hops_mean"], &real["real_links"]),
-        (&json!("completed"), &json!(2.0), &json!(true))
-    );
-    assert!(
-        [&real["reachable"], &real["converged_s"], &real["links"]["scheduled_mean"]]
-            .iter()
-            .all(|figure| figure.is_null())
-    );
-    let bench = &site.rig.bench;
-    assert_eq!(
-        bench.one::<u32>("SELECT count(reachable) + (SELECT count(x) FROM samples) FROM packets"),
+        workdir.query_one::<u32>(
+            "SELECT count(reachable) + (SELECT count(x) FROM samples) FROM packets"
+        ),
         0
     );
 
-    bench.text("export 1 --format replay --out again");
-    let links = bench.read("again/links.csv");
+    workdir.stdout("export 1 --format replay --out again");
+    let links = workdir.read("again/links.csv");
     let pairs: Vec<&str> =
         links.lines().skip(1).map(|line| &line.split_once(',').unwrap().1[..3]).collect();
     assert_eq!(pairs, ["0,1", "1,0", "1,2", "2,1", "1,2"], "{links}");
-    let replay = bench.json("run again/experiment.toml");
-    assert_eq!((&replay["offered"], &replay["hops_mean"]), (&real["offered"], &json!(2.0)));
-    assert!(
-        number(&real["pdr"]) < 0.9 && (number(&replay["pdr"]) - number(&real["pdr"])).abs() < 0.15,
-        "{real}\n{replay}"
-    );
+    let replay = workdir.json("run again/experiment.toml");
+    assert_eq!(replay["offered"], real["offered"]);
+    assert_eq!(replay["hops_mean"], json!(2.0));
+    assert!(number(&real["pdr"]) < 0.9, "{real}\n{replay}");
+    assert!((number(&replay["pdr"]) - number(&real["pdr"])).abs() < 0.15, "{real}\n{replay}");
 }

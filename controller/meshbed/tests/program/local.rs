@@ -3,47 +3,42 @@
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
-use crate::bench::{
-    Bench, LINE, PROGRAM, Running, is_alive, number, signal, stdout_of, wait_until,
+use crate::workdir::{
+    LINE, PROGRAM, Process, Workdir, is_alive, number, signal, stdout_of, wait_until,
 };
 
-fn agents(bench: &Bench) -> Vec<u32> {
-    bench.column("SELECT process_id FROM nodes ORDER BY node")
+fn agents(workdir: &Workdir) -> Vec<u32> {
+    workdir.query_column("SELECT process_id FROM nodes ORDER BY node")
 }
 
 #[test]
 fn packets_cross_four_hops_by_kernel_routes_with_no_other_program_and_as_in_the_simulator() {
-    let bench = Bench::new(LINE);
+    let workdir = Workdir::new(LINE);
     let run: Value = serde_json::from_str(&stdout_of(
-        bench.command("run x.toml --on local --json").env("PATH", ""),
+        workdir.command("run x.toml --on local --json").env("PATH", ""),
     ))
     .unwrap();
-    assert_eq!(
-        (&run["delivered"], &run["hops_mean"], &run["mprs_mean"]),
-        (&json!(60), &json!(4.0), &json!(3.0)),
-        "{run}"
-    );
-    assert!(
-        number(&run["converged_s"]) < 4.0
-            && number(&run["delay_ms"]["p50"]) > 0.0
-            && run["testbed"]["dropped"] == 0,
-        "{run}"
-    );
-    assert_eq!(bench.one::<u32>("SELECT count(*) FROM samples WHERE cpu_us IS NOT NULL AND rss_bytes > 0 AND x = 200 * node"), 5 * 9);
-    assert_eq!(bench.one::<u32>("SELECT count(*) FROM nodes WHERE clock_offset_us = 0 AND clock_error_us > 0 AND finished"), 5);
-    assert!(!agents(&bench).into_iter().any(is_alive));
+    assert_eq!(run["delivered"], json!(60), "{run}");
+    assert_eq!(run["hops_mean"], json!(4.0), "{run}");
+    assert_eq!(run["mprs_mean"], json!(3.0), "{run}");
+    assert!(number(&run["converged_s"]) < 4.0, "{run}");
+    assert!(number(&run["delay_ms"]["p50"]) > 0.0, "{run}");
+    assert_eq!(run["testbed"]["dropped"], 0, "{run}");
+    assert_eq!(workdir.query_one::<u32>("SELECT count(*) FROM samples WHERE cpu_us IS NOT NULL AND rss_bytes > 0 AND x = 200 * node"), 5 * 9);
+    assert_eq!(workdir.query_one::<u32>("SELECT count(*) FROM nodes WHERE clock_offset_us = 0 AND clock_error_us > 0 AND finished"), 5);
+    assert!(!agents(&workdir).into_iter().any(is_alive));
 
-    let simulated = bench.json("run x.toml");
-    for figure in ["/control/bytes", "/energy_above_idle_j"] {
+    let simulated = workdir.json("run x.toml");
+    for metric in ["/control/bytes", "/energy_above_idle_j"] {
         let ratio =
-            number(run.pointer(figure).unwrap()) / number(simulated.pointer(figure).unwrap());
-        assert!((0.8..1.2).contains(&ratio), "{figure}: {ratio}");
+            number(run.pointer(metric).unwrap()) / number(simulated.pointer(metric).unwrap());
+        assert!((0.8..1.2).contains(&ratio), "{metric}: {ratio}");
     }
 }
 
 #[test]
-fn nothing_crosses_a_closed_link_and_one_way_and_lossy_links_are_what_they_say() {
-    let bench = Bench::new(
+fn a_closed_link_passes_nothing_and_one_way_and_lossy_links_behave_as_configured() {
+    let workdir = Workdir::new(
         r#"duration = 10
         nodes.count = 6
         protocol = { hello_interval = "100ms", hello_validity = "2s" }
@@ -59,9 +54,9 @@ fn nothing_crosses_a_closed_link_and_one_way_and_lossy_links_are_what_they_say()
             { at = 0, action = "link-down", nodes = [4, 5], one_way = true },
         ]"#,
     );
-    let run = bench.json("run x.toml --on local");
+    let run = workdir.json("run x.toml --on local");
     let delivered = |condition: &str| {
-        bench.one::<f64>(&format!(
+        workdir.query_one::<f64>(&format!(
             "SELECT avg(received_us IS NOT NULL) FROM packets WHERE {condition}"
         ))
     };
@@ -72,7 +67,7 @@ fn nothing_crosses_a_closed_link_and_one_way_and_lossy_links_are_what_they_say()
     );
     assert!((delivered("flow = 1") - 0.7).abs() < 0.09);
     let last = |node: u32| {
-        bench.one::<String>(&format!(
+        workdir.query_one::<String>(&format!(
             "SELECT neighbors || heard FROM samples WHERE node = {node} AND t_us = 10000000"
         ))
     };
@@ -83,7 +78,7 @@ fn nothing_crosses_a_closed_link_and_one_way_and_lossy_links_are_what_they_say()
 
 #[test]
 fn a_node_that_is_down_or_out_of_charge_relays_nothing_until_it_is_back() {
-    let bench = Bench::new(
+    let workdir = Workdir::new(
         r#"duration = 14
         nodes.count = 3
         protocol = { hello_interval = "100ms", hello_validity = "1s" }
@@ -96,89 +91,89 @@ fn a_node_that_is_down_or_out_of_charge_relays_nothing_until_it_is_back() {
             { at = 9, action = "battery", nodes = [1], charge = "0.1%" },
         ]"#,
     );
-    let run = bench.json("run x.toml --on local");
+    let run = workdir.json("run x.toml --on local");
     let delivered = |second: u32| {
-        bench.one::<u32>(&format!(
+        workdir.query_one::<u32>(&format!(
             "SELECT count(received_us) FROM packets WHERE due_us / 1000000 = {second}"
         ))
     };
     assert_eq!([delivered(4), delivered(8), delivered(12)], [0, 20, 0]);
     // One joule lasts 1.22 s at the idle power alone.
-    assert!(
-        run["dead_nodes"] == 1 && (10.1..10.23).contains(&number(&run["first_death_s"])),
-        "{run}"
-    );
+    assert_eq!(run["dead_nodes"], 1, "{run}");
+    assert!((10.1..10.23).contains(&number(&run["first_death_s"])), "{run}");
 }
 
 #[test]
 fn nothing_is_left_after_sigkill_and_the_run_is_marked_interrupted() {
-    let bench = Bench::new(LINE);
-    let running = bench.spawn("run x.toml --on local --set duration=1h");
-    bench.wait_for_second(1);
-    assert!(agents(&bench).into_iter().all(is_alive));
-    running.end_with(Signal::SIGKILL);
-    wait_until("the agents are gone", || !agents(&bench).into_iter().any(is_alive));
-    assert_eq!(std::fs::read_dir(bench.path("tmp")).unwrap().count(), 0);
-    let run = bench.json("show 1");
-    assert!(run["status"] == "interrupted" && number(&run["control"]["hello"]) > 0.0, "{run}");
+    let workdir = Workdir::new(LINE);
+    let running = workdir.spawn("run x.toml --on local --set duration=1h");
+    workdir.wait_for_second(1);
+    assert!(agents(&workdir).into_iter().all(is_alive));
+    running.stop_with(Signal::SIGKILL);
+    wait_until("the agents are gone", || !agents(&workdir).into_iter().any(is_alive));
+    assert_eq!(std::fs::read_dir(workdir.path("tmp")).unwrap().count(), 0);
+    let run = workdir.json("show 1");
+    assert_eq!(run["status"], "interrupted", "{run}");
+    assert!(number(&run["control"]["hello"]) > 0.0, "{run}");
 }
 
 #[test]
-fn ctrl_c_stops_every_agent_at_one_time_with_all_its_records() {
-    let bench = Bench::new(LINE);
-    let running = bench.spawn("run x.toml --on local --set duration=1h");
-    bench.wait_for_second(1);
-    let routes = bench.text("exec 1 0 -- cat /proc/net/route");
+fn ctrl_c_stops_every_agent_and_stores_all_its_records() {
+    let workdir = Workdir::new(LINE);
+    let running = workdir.spawn("run x.toml --on local --set duration=1h");
+    workdir.wait_for_second(1);
+    let routes = workdir.stdout("exec 1 0 -- cat /proc/net/route");
     assert!(routes.contains("mesh0\t02004D0A"), "no route to 10.77.0.2 in {routes}");
-    assert_eq!(running.end_with(Signal::SIGINT).status.code(), Some(1));
-    assert_eq!(bench.json("show 1")["status"], "cancelled");
-    assert_eq!(bench.one::<u32>("SELECT count(*) FROM nodes WHERE finished AND error IS NULL"), 5);
-    assert_eq!(bench.refusal("exec 1 0 -- true").0, 2);
+    assert_eq!(running.stop_with(Signal::SIGINT).status.code(), Some(1));
+    assert_eq!(workdir.json("show 1")["status"], "cancelled");
+    assert_eq!(
+        workdir.query_one::<u32>("SELECT count(*) FROM nodes WHERE finished AND error IS NULL"),
+        5
+    );
+    assert_eq!(workdir.failure("exec 1 0 -- true").0, 2);
 }
 
 #[test]
-fn an_agent_that_dies_fails_the_run_by_name() {
-    let bench = Bench::new(LINE);
-    let running = bench.spawn("run x.toml --on local --set duration=1h");
-    bench.wait_for_second(1);
-    signal(agents(&bench)[3], Signal::SIGKILL);
+fn an_agent_that_dies_fails_the_run_and_the_error_names_its_node() {
+    let workdir = Workdir::new(LINE);
+    let running = workdir.spawn("run x.toml --on local --set duration=1h");
+    workdir.wait_for_second(1);
+    signal(agents(&workdir)[3], Signal::SIGKILL);
     let output = running.finish();
-    assert_eq!(
-        (output.status.code(), &bench.json("show 1")["status"]),
-        (Some(1), &json!("failed"))
-    );
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(workdir.json("show 1")["status"], json!("failed"));
     assert!(String::from_utf8_lossy(&output.stderr).contains("agent of node 3 ended"));
 }
 
 #[test]
-fn a_starved_agent_keeps_its_track_and_its_lateness_is_put_down_to_the_host() {
-    let bench = Bench::new(
+fn a_starved_agent_keeps_its_track_and_the_warning_blames_the_host() {
+    let workdir = Workdir::new(
         r#"duration = 7
         protocol.hello_interval = "200ms"
         mobility = { model = "waypoints", tracks = { 0 = [[0, 0, 0]], 1 = [[0, 0, 0], [7, 70, 0]] } }
         traffic = [{ from = 1, to = 0, rate = 10 }]"#,
     );
-    let running = bench.spawn("run x.toml --on local");
-    bench.wait_for_second(1);
-    signal(agents(&bench)[1], Signal::SIGSTOP);
+    let running = workdir.spawn("run x.toml --on local");
+    workdir.wait_for_second(1);
+    signal(agents(&workdir)[1], Signal::SIGSTOP);
     std::thread::sleep(std::time::Duration::from_millis(2500));
-    signal(agents(&bench)[1], Signal::SIGCONT);
+    signal(agents(&workdir)[1], Signal::SIGCONT);
     assert!(String::from_utf8_lossy(&running.finish().stderr).contains("the host did not keep up"));
     assert_eq!(
-        bench.column::<f64>("SELECT x FROM samples WHERE node = 1 ORDER BY t_us"),
+        workdir.query_column::<f64>("SELECT x FROM samples WHERE node = 1 ORDER BY t_us"),
         [0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0]
     );
-    assert_eq!(bench.one::<u32>("SELECT count(sent_us) FROM packets"), 70);
+    assert_eq!(workdir.query_one::<u32>("SELECT count(sent_us) FROM packets"), 70);
 }
 
 #[test]
 fn where_namespaces_are_forbidden_run_says_why_and_the_demo_simulates() {
-    let bench = Bench::new(LINE);
+    let workdir = Workdir::new(LINE);
     let forbidden = |arguments: &str| {
         let script = format!(
             "for kind in user net; do echo 0 > /proc/sys/user/max_${{kind}}_namespaces; done; exec \"$0\" {arguments}"
         );
-        Running::spawn(bench.tool("unshare").args([
+        Process::spawn(workdir.tool("unshare").args([
             "--user",
             "--map-root-user",
             "sh",
@@ -187,35 +182,32 @@ fn where_namespaces_are_forbidden_run_says_why_and_the_demo_simulates() {
             PROGRAM,
         ]))
     };
-    let refused = forbidden("run x.toml --on local").finish();
-    let message = String::from_utf8_lossy(&refused.stderr);
-    assert!(
-        refused.status.code() == Some(1)
-            && message.contains("sysctl user.max_net_namespaces")
-            && message.contains("--on sim"),
-        "{message}"
-    );
+    let rejected = forbidden("run x.toml --on local").finish();
+    let message = String::from_utf8_lossy(&rejected.stderr);
+    assert_eq!(rejected.status.code(), Some(1), "{message}");
+    assert!(message.contains("sysctl user.max_net_namespaces"), "{message}");
+    assert!(message.contains("--on sim"), "{message}");
 
     let mut demo = forbidden("demo --listen 127.0.0.1:0");
-    let url = demo.announced_url();
-    bench.wait_for_second(1);
+    let url = demo.printed_url();
+    workdir.wait_for_second(1);
     assert_eq!(crate::api::get(&url, "/runs/1")["backend"], "sim");
     assert!(
-        String::from_utf8_lossy(&demo.end_with(Signal::SIGINT).stderr)
+        String::from_utf8_lossy(&demo.stop_with(Signal::SIGINT).stderr)
             .contains("simulator instead")
     );
 }
 
 #[test]
-fn the_demo_announces_its_page_and_moves_ten_real_agents() {
-    let bench = Bench::new("");
-    let mut demo = bench.spawn("demo --listen 127.0.0.1:0");
-    let url = demo.announced_url();
-    bench.wait_for_second(2);
+fn the_demo_prints_its_url_and_moves_ten_real_agents() {
+    let workdir = Workdir::new("");
+    let mut demo = workdir.spawn("demo --listen 127.0.0.1:0");
+    let url = demo.printed_url();
+    workdir.wait_for_second(2);
     let position = |at: u32| {
         crate::api::get(&url, &format!("/runs/1/snapshot?at={at}"))["nodes"][9]["position"].clone()
     };
     assert_ne!(position(0), position(2));
-    assert_eq!(agents(&bench).into_iter().filter(|agent| is_alive(*agent)).count(), 10);
-    assert!(demo.end_with(Signal::SIGINT).status.success());
+    assert_eq!(agents(&workdir).into_iter().filter(|agent| is_alive(*agent)).count(), 10);
+    assert!(demo.stop_with(Signal::SIGINT).status.success());
 }

@@ -1,16 +1,23 @@
-//! The `meshbed` program, used as a user would.
+//! Tests of the `meshbed` program, run as a user would run it.
 //!
-//! Tests that are ignored need more than Rust. The scripts in `.ci/` install that and run them.
+//! Ignored tests need root, other programs or reference data. The scripts in `.ci/` run them.
+//!
+//! Three modules hold no tests, and set up what the others run in:
+//!
+//! - `workdir`: a temporary folder, and the processes that a test starts there.
+//! - `network`: network namespaces on one bridge.
+//! - `deployment`: a controller and three devices, with a management network and TLS.
 
 #![allow(clippy::unwrap_used)]
 
 mod agreement;
 mod api;
-mod bench;
+mod authentication;
 mod boards;
 mod campaigns;
 mod commands;
 mod deploy;
+mod deployment;
 mod devices;
 mod exports;
 mod external;
@@ -21,11 +28,10 @@ mod kernel;
 mod limits;
 mod local;
 mod monitoring;
+mod network;
 mod papers;
 mod protocols;
 mod released;
-mod rig;
 mod sensors;
-mod site;
-mod strangers;
 mod wire;
+mod workdir;

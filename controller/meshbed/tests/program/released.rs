@@ -1,7 +1,7 @@
-//! What users stored with a release opens whole in every later one.
+//! Data that users stored with one release opens without loss in every later release.
 //!
-//! Each folder of `tests/released/` has a database that the release of its name made, and what that
-//! release exported of it. A release that changes a format adds a folder. None is ever changed.
+//! Each folder of `tests/released/` has a database written by the release of that name, and that
+//! release's export of it. A release that changes a format adds a folder. No folder is ever changed.
 
 use std::path::{Path, PathBuf};
 
@@ -11,9 +11,10 @@ use meshbed_proto::{ClockProbe, ClockReply, Hello};
 use meshbed_uplink::{Destination, Event, Uplink};
 use serde_json::Value;
 
-use crate::bench::{Bench, wait_until};
+use crate::workdir::{Workdir, wait_until};
 
-/// That of the agent `b`, which a run of the database still waits for. Release 0.1.0 had no spools.
+/// The spool of agent `b`, whose records a run in the database still lacks. Release 0.1.0 had no
+/// spools.
 const SPOOL: &str = "000001-b.spool";
 
 fn releases() -> Vec<PathBuf> {
@@ -26,17 +27,18 @@ fn lines(text: &str) -> Vec<Value> {
 }
 
 #[test]
-fn a_released_database_gives_every_row_and_figure_that_it_gave_then() {
+fn a_released_database_exports_every_row_and_metric_as_its_release_did() {
     for release in releases() {
-        let bench = Bench::new("duration = 2\nnodes.count = 2\n");
-        std::fs::copy(release.join("meshbed.sqlite"), bench.path("meshbed.db")).unwrap();
+        let workdir = Workdir::new("duration = 2\nnodes.count = 2\n");
+        std::fs::copy(release.join("meshbed.sqlite"), workdir.path("meshbed.db")).unwrap();
         let then = lines(&std::fs::read_to_string(release.join("export.jsonl")).unwrap());
-        // The second time, the figures come from the tables and not from the cache.
+        // The second time, the metrics come from the tables and not from the cached summary.
         for _ in 0..2 {
-            let export =
-                |run: &Value| bench.text(&format!("export {} --format jsonl --out -", run["run"]));
+            let export = |run: &Value| {
+                workdir.stdout(&format!("export {} --format jsonl --out -", run["run"]))
+            };
             let mut now = lines(
-                &bench.json("runs").as_array().unwrap().iter().map(export).collect::<String>(),
+                &workdir.json("runs").as_array().unwrap().iter().map(export).collect::<String>(),
             );
             now.retain(|row| then.iter().any(|old| old["table"] == row["table"]));
             assert_eq!(now.len(), then.len(), "{release:?}");
@@ -45,12 +47,12 @@ fn a_released_database_gives_every_row_and_figure_that_it_gave_then() {
                     assert_eq!(&now[field], value, "{release:?}: {field} of {then}");
                 }
             }
-            bench.column::<u32>("UPDATE runs SET summary = NULL RETURNING run");
+            workdir.query_column::<u32>("UPDATE runs SET summary = NULL RETURNING run");
         }
-        bench.text("export 1 --format pcapng --out frames.pcapng");
-        let decoded = |path: PathBuf| bench.text(&format!("decode {}", path.display()));
-        assert_eq!(decoded(bench.path("frames.pcapng")), decoded(release.join("frames.pcapng")));
-        assert_eq!(bench.json("run x.toml")["status"], "completed");
+        workdir.stdout("export 1 --format pcapng --out frames.pcapng");
+        let decoded = |path: PathBuf| workdir.stdout(&format!("decode {}", path.display()));
+        assert_eq!(decoded(workdir.path("frames.pcapng")), decoded(release.join("frames.pcapng")));
+        assert_eq!(workdir.json("run x.toml")["status"], "completed");
     }
 }
 
@@ -63,19 +65,20 @@ fn a_released_spool_completes_its_run_by_import_and_by_an_agent() {
         .collect();
     assert!(!spools.is_empty());
     for (spool, by_agent) in spools.iter().flat_map(|spool| [(spool, false), (spool, true)]) {
-        let bench = Bench::new("");
-        std::fs::copy(spool.with_file_name("meshbed.sqlite"), bench.path("meshbed.db")).unwrap();
-        std::fs::create_dir_all(bench.path("spool/b")).unwrap();
-        std::fs::copy(spool, bench.path("spool/b").join(SPOOL)).unwrap();
+        let workdir = Workdir::new("");
+        std::fs::copy(spool.with_file_name("meshbed.sqlite"), workdir.path("meshbed.db")).unwrap();
+        std::fs::create_dir_all(workdir.path("spool/b")).unwrap();
+        std::fs::copy(spool, workdir.path("spool/b").join(SPOOL)).unwrap();
         let all_completed = || {
-            bench.json("runs").as_array().unwrap().iter().all(|run| run["status"] == "completed")
+            workdir.json("runs").as_array().unwrap().iter().all(|run| run["status"] == "completed")
         };
         assert!(!all_completed());
         if by_agent {
-            let (_server, _) = bench.serve();
-            let destination = Destination::local(&format!("unix:{}", bench.path("grpc").display()))
-                .unwrap()
-                .with_spool(&bench.path("spool"));
+            let (_server, _) = workdir.serve();
+            let destination =
+                Destination::local(&format!("unix:{}", workdir.path("grpc").display()))
+                    .unwrap()
+                    .with_spool(&workdir.path("spool"));
             let hello = Hello { name: "b".into(), ..Hello::default() };
             let runtime = tokio::runtime::Runtime::new().unwrap();
             runtime.spawn(async move {
@@ -84,23 +87,23 @@ fn a_released_spool_completes_its_run_by_import_and_by_an_agent() {
                     uplink.next().await;
                 }
             });
-            wait_until("the agent has sent it", all_completed);
+            wait_until("the agent has sent the spool", all_completed);
         } else {
-            bench.text(&format!("import spool/b/{SPOOL}"));
+            workdir.stdout(&format!("import spool/b/{SPOOL}"));
             assert!(all_completed(), "{spool:?}");
         }
     }
 }
 
 #[test]
-fn an_agent_of_the_first_release_is_sent_no_parameter_that_it_does_not_know_unless_that_is_used() {
-    let bench = Bench::new("duration = 1\nnodes.count = 1\nprotocol.name = \"eem\"\n");
+fn an_agent_of_the_first_release_is_sent_a_newer_parameter_only_if_the_experiment_uses_it() {
+    let workdir = Workdir::new("duration = 1\nnodes.count = 1\nprotocol.name = \"eem\"\n");
     let first = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/0.1.0/meshbed.sqlite");
-    std::fs::copy(first, bench.path("meshbed.db")).unwrap();
-    let known: String = bench.one("SELECT experiment FROM runs WHERE run = 1");
-    let (_server, url) = bench.serve();
+    std::fs::copy(first, workdir.path("meshbed.db")).unwrap();
+    let known: String = workdir.query_one("SELECT experiment FROM runs WHERE run = 1");
+    let (_server, url) = workdir.serve();
     let destination =
-        Destination::local(&format!("unix:{}", bench.path("grpc").display())).unwrap();
+        Destination::local(&format!("unix:{}", workdir.path("grpc").display())).unwrap();
     let runtime = tokio::runtime::Runtime::new().unwrap();
     runtime.spawn(async move {
         let hello = Hello { name: "old".into(), version: "0.1.0".into(), ..Hello::default() };
@@ -123,11 +126,11 @@ fn an_agent_of_the_first_release_is_sent_no_parameter_that_it_does_not_know_unle
             }
         }
     });
-    wait_until("it has joined", || crate::api::get(&url, "/agents")[0]["connected"] == true);
+    wait_until("the agent has joined", || crate::api::get(&url, "/agents")[0]["connected"] == true);
     for (flags, unknown) in
         [("", "None"), ("--set protocol.prefer_mprs=true", "Some(\"prefer_mprs\")")]
     {
-        let output = bench
+        let output = workdir
             .command(&format!("run x.toml --on fleet --json --controller {url} {flags}"))
             .output()
             .unwrap();
@@ -135,9 +138,7 @@ fn an_agent_of_the_first_release_is_sent_no_parameter_that_it_does_not_know_unle
         let error = format!(
             "node 0 cannot prepare: unknown: {unknown} (its agent is of version 0.1.0: upgrade the device)"
         );
-        assert_eq!(
-            (&summary["error"], &summary["missing_nodes"]),
-            (&error.into(), &Value::Array(Vec::new()))
-        );
+        assert_eq!(summary["error"], error);
+        assert_eq!(summary["missing_nodes"], Value::Array(Vec::new()));
     }
 }

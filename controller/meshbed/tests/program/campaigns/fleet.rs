@@ -2,24 +2,23 @@
 
 use serde_json::json;
 
-use super::{SWEEP, WALK, bench_with, counts, outcome};
+use super::{SWEEP, WALK, counts, outcome, workdir_with};
 use crate::api::get;
-use crate::bench::{Running, wait_until};
-use crate::site::{DEVICES, Site, TRIAL};
+use crate::deployment::{DEVICES, Deployment, THREE_NODE_LINE};
+use crate::workdir::{Process, wait_until};
 
 #[test]
-fn a_campaign_stops_early_if_no_point_can_have_its_devices() {
-    let bench = bench_with(WALK, SWEEP);
-    let (_server, url) = bench.serve();
+fn a_campaign_stops_early_if_no_point_can_reserve_its_devices() {
+    let workdir = workdir_with(WALK, SWEEP);
+    let (_server, url) = workdir.serve();
     let line = format!("campaign c.toml --on fleet --seeds 100 --controller {url}");
-    let (code, results) = outcome(&bench, &line);
-    assert_eq!(
-        (code, &results["status"], &results["failed"]),
-        (1, &json!("interrupted"), &json!(8))
-    );
+    let (code, results) = outcome(&workdir, &line);
+    assert_eq!(code, 1);
+    assert_eq!(results["status"], json!("interrupted"));
+    assert_eq!(results["failed"], json!(8));
     assert!(results["warnings"][0].as_str().unwrap().contains("0 agents"));
 
-    // A run that never had nodes can be looked at like any other.
+    // Every view works for a run that never had nodes.
     assert!(get(&url, "/runs/1")["control"]["packets"].is_null());
     for view in ["details", "events", "snapshot", "series", "convergence", "export?format=netjson"]
     {
@@ -29,23 +28,25 @@ fn a_campaign_stops_early_if_no_point_can_have_its_devices() {
 
 #[test]
 #[ignore = "needs ip and nsenter"]
-fn a_resumed_campaign_takes_up_the_run_that_outlived_its_controller() {
-    let site = Site::new(TRIAL);
+fn a_resumed_campaign_recovers_the_run_that_outlived_its_controller() {
+    let deployment = Deployment::new(THREE_NODE_LINE);
     let campaign =
         "experiment = \"x.toml\"\nseeds = 1\nset.duration = 12\nsweep.traffic.rate = [10, 20]";
-    site.rig.bench.write("c.toml", campaign);
-    let (server, _agents) = (site.serve(), site.agents());
+    deployment.network.workdir.write("c.toml", campaign);
+    let (server, _agents) = (deployment.serve(), deployment.agents());
     let line = "campaign c.toml --on fleet";
-    let _client = Running::spawn(&mut site.command(&format!("{line} --controller localhost:8077")));
+    let _client =
+        Process::spawn(&mut deployment.command(&format!("{line} --controller localhost:8077")));
     wait_until("a run is under way", || {
-        site.ask("runs").get(0).is_some_and(|run| run["elapsed_s"].as_f64() >= Some(1.0))
+        deployment.json("runs").get(0).is_some_and(|run| run["elapsed_s"].as_f64() >= Some(1.0))
     });
     drop(server);
 
-    let _server = site.serve();
-    let results = site.ask(line);
-    assert_eq!((counts(&results), &results["status"]), ([2.0, 0.0], &json!("completed")));
+    let _server = deployment.serve();
+    let results = deployment.json(line);
+    assert_eq!(counts(&results), [2.0, 0.0]);
+    assert_eq!(results["status"], json!("completed"));
     assert_eq!([0, 1].map(|point| &results["points"][point]["offered"]["mean"]), [100.0, 200.0]);
-    assert_eq!(site.ask("runs").as_array().unwrap().len(), 2);
-    site.wait_for_free(DEVICES);
+    assert_eq!(deployment.json("runs").as_array().unwrap().len(), 2);
+    deployment.wait_for_free(DEVICES);
 }

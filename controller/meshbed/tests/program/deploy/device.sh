@@ -1,5 +1,6 @@
-# Makes a device of the mount, network and process namespaces that it is started in, as root, and
-# ends as its sshd. What is installed on it lands in memory. The folder holds the test's key.
+# Turns the mount, network and process namespaces that it starts in into a fake device, and then
+# becomes that device's sshd. Whatever is installed goes to an overlay in memory. It runs as root,
+# in a folder that holds the test's key.
 set -eu
 mkdir layers
 mount -t tmpfs layers layers

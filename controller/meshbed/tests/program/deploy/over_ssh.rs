@@ -7,34 +7,35 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 use super::{AARCH64, RISCV, outcomes, write_elf, write_script};
-use crate::bench::{Bench, PROGRAM, Running, stdout_of, wait_until};
+use crate::workdir::{PROGRAM, Process, Workdir, stdout_of, wait_until};
 
 const SSH_CONFIG: &str = "Host over-the-mesh\n HostName 192.0.2.1\nHost *\n HostName 127.0.0.1\n User operator-1\n \
     IdentityFile key\n UserKnownHostsFile known_hosts\n StrictHostKeyChecking accept-new\n LogLevel ERROR\n";
 const BOARD: &str = "[[board]]\nname = 'esp'\nport = '/dev/ttyACM7'\ndevice = 'pi'\n";
 
 struct Device {
-    namespaces: Running,
-    bench: Bench,
+    namespaces: Process,
+    workdir: Workdir,
 }
 
 impl Device {
     fn new() -> Self {
-        let bench = Bench::new("duration = 2\nnodes.count = 1\nmobility.model = 'line'\n");
-        bench.write("ssh_config", SSH_CONFIG);
-        bench.write("systemctl", include_str!("systemctl.sh"));
-        write_elf(&bench, "agent-for-a-pi", AARCH64);
-        stdout_of(bench.tool("ssh-keygen").args(["-q", "-t", "ed25519", "-N", "", "-f", "key"]));
-        let mut unshare = bench.tool("unshare");
+        let workdir = Workdir::new("duration = 2\nnodes.count = 1\nmobility.model = 'line'\n");
+        workdir.write("ssh_config", SSH_CONFIG);
+        workdir.write("systemctl", include_str!("systemctl.sh"));
+        write_elf(&workdir, "agent-for-a-pi", AARCH64);
+        stdout_of(workdir.tool("ssh-keygen").args(["-q", "-t", "ed25519", "-N", "", "-f", "key"]));
+        let mut unshare = workdir.tool("unshare");
         unshare.args(["--mount", "--net", "--pid", "--mount-proc", "--kill-child", "sh", "-c"]);
-        let namespaces = Running(Some(unshare.arg(include_str!("device.sh")).spawn().unwrap()));
-        wait_until("sshd listens", || bench.path("sshd.pid").exists());
-        Self { namespaces, bench }
+        let namespaces = Process(Some(unshare.arg(include_str!("device.sh")).spawn().unwrap()));
+        wait_until("sshd listens", || workdir.path("sshd.pid").exists());
+        Self { namespaces, workdir }
     }
 
-    /// A program of this machine, on the device's loopback. `line` is split at spaces.
-    fn nearby(&self, program: &str, line: &str) -> Command {
-        let mut command = self.bench.tool("nsenter");
+    /// Runs `program` in the device's network namespace, with this machine's files. `line` is split
+    /// at spaces.
+    fn in_network(&self, program: &str, line: &str) -> Command {
+        let mut command = self.workdir.tool("nsenter");
         command.args(["--net", "--target", &self.namespaces.id().to_string(), program]);
         command.args(line.split_whitespace());
         command
@@ -42,7 +43,7 @@ impl Device {
 
     #[track_caller]
     fn sh(&self, script: &str) -> String {
-        stdout_of(self.nearby("ssh", "-F ssh_config pi").arg(script))
+        stdout_of(self.in_network("ssh", "-F ssh_config pi").arg(script))
     }
 
     fn path(&self, path: &str) -> PathBuf {
@@ -53,17 +54,18 @@ impl Device {
         std::fs::read_to_string(self.path(path)).unwrap()
     }
 
-    /// Runs `meshbed fleet` on a file of `members`.
+    /// Runs `meshbed fleet` on a fleet file that lists `members`.
     #[track_caller]
     fn fleet(&self, line: &str, members: &str) -> (i32, Vec<Value>) {
         let fleet = format!("controller = '127.0.0.1:7077'\ninterface = 'wlan0'\n{members}");
-        self.bench.write("fleet.toml", &fleet);
+        self.workdir.write("fleet.toml", &fleet);
         outcomes(
-            &mut self.nearby(PROGRAM, &format!("fleet {line} fleet.toml --ssh-config ssh_config")),
+            &mut self
+                .in_network(PROGRAM, &format!("fleet {line} fleet.toml --ssh-config ssh_config")),
         )
     }
 
-    /// Deploys to the device as `pi`, and returns its outcome.
+    /// Deploys to the device under the name `pi`, and returns the outcome.
     #[track_caller]
     fn deploy(&self, flags: &str, rest: &str) -> Value {
         let members = format!("[[device]]\nname = 'pi'\n{rest}");
@@ -84,15 +86,15 @@ fn a_deployed_agent_joins_and_runs_without_root_and_deploying_again_changes_only
     assert_eq!(device.sh("/usr/bin/systemctl --root=/ is-enabled meshbed-agent"), "enabled\n");
     assert_eq!(device.sh("ps -o user= -p $(cat /run/meshbed-agent.pid)"), "meshbed\n");
 
-    let mut server = Running::spawn(&mut device.nearby(PROGRAM, "serve --listen 127.0.0.1:0"));
-    let run = format!("run x.toml --on fleet --pcap --controller {}", server.announced_url());
+    let mut server = Process::spawn(&mut device.in_network(PROGRAM, "serve --listen 127.0.0.1:0"));
+    let run = format!("run x.toml --on fleet --pcap --controller {}", server.printed_url());
     wait_until("the agent completes a run", || {
-        let output = device.nearby(PROGRAM, &run).output().unwrap();
+        let output = device.in_network(PROGRAM, &run).output().unwrap();
         eprintln!("{}", String::from_utf8_lossy(&output.stderr));
         output.status.success()
     });
-    assert_eq!(device.bench.column::<String>("SELECT agent FROM nodes"), ["pi"]);
-    assert!(device.bench.one::<u32>("SELECT count(*) FROM frames") > 0);
+    assert_eq!(device.workdir.query_column::<String>("SELECT agent FROM nodes"), ["pi"]);
+    assert!(device.workdir.query_one::<u32>("SELECT count(*) FROM frames") > 0);
 
     let join_line = device.read("/etc/meshbed/join");
     let token = join_line.trim().rsplit('/').next().unwrap();
@@ -102,7 +104,8 @@ fn a_deployed_agent_joins_and_runs_without_root_and_deploying_again_changes_only
         first.to_string(),
         device.deploy("--dry-run", "").to_string(),
     ];
-    assert!(token.len() >= 32 && !seen.concat().contains(token));
+    assert!(token.len() >= 32);
+    assert!(!seen.concat().contains(token));
 
     let process = device.read("/run/meshbed-agent.pid");
     assert_eq!(device.deploy("", BOARD)["changed"], json!([]));
@@ -121,7 +124,7 @@ fn a_deployed_agent_joins_and_runs_without_root_and_deploying_again_changes_only
 
 #[test]
 #[ignore = "needs root and sshd: .ci/devices"]
-fn unfit_devices_are_refused_and_the_rest_go_on_and_a_dry_run_changes_nothing() {
+fn unsuitable_devices_are_rejected_the_others_are_deployed_and_a_dry_run_changes_nothing() {
     let device = Device::new();
     let members = "device = [
         { name = 'off', ssh = 'ssh://pi:9' },
@@ -130,16 +133,16 @@ fn unfit_devices_are_refused_and_the_rest_go_on_and_a_dry_run_changes_nothing() 
         { name = 'over-the-mesh', interface = 'wlan1' },
         { name = 'pi' },
     ]";
-    let complaints =
+    let messages =
         ["Connection refused", "cannot use sudo", "no interface wlan7", "comes in over wlan1"];
     for (line, status) in [("deploy --dry-run", "planned"), ("deploy", "done")] {
-        assert!(
-            !device.path("/etc/meshbed").exists() && !device.bench.path("meshbed.secrets").exists()
-        );
+        assert!(!device.path("/etc/meshbed").exists());
+        assert!(!device.workdir.path("meshbed.secrets").exists());
         let (code, outcomes) = device.fleet(line, members);
-        assert_eq!((code, &outcomes[4]["status"]), (1, &json!(status)), "{}", outcomes[4]);
-        for (outcome, complaint) in outcomes.iter().zip(complaints) {
-            assert!(outcome["error"].to_string().contains(complaint), "{outcome}");
+        assert_eq!(code, 1, "{}", outcomes[4]);
+        assert_eq!(outcomes[4]["status"], json!(status), "{}", outcomes[4]);
+        for (outcome, message) in outcomes.iter().zip(messages) {
+            assert!(outcome["error"].to_string().contains(message), "{outcome}");
         }
     }
 }
@@ -153,15 +156,15 @@ fn a_wrong_agent_leaves_the_installed_one_running_and_one_that_stops_is_reported
     assert_eq!(device.deploy(&either, "")["status"], "done");
     let state = "cksum /etc/meshbed/* /usr/local/bin/meshbed-* 2>&1; ps -o pid= -u meshbed";
     let before = device.sh(state);
-    for (agent, complaint) in
+    for (agent, message) in
         [("agent-for-a-pi", "is for aarch64"), ("/bin/true", "does not start here")]
     {
         let outcome = device.deploy(&format!("--agent {agent}"), "ina219.bus = 250");
-        assert!(outcome["error"].to_string().contains(complaint), "{outcome}");
+        assert!(outcome["error"].to_string().contains(message), "{outcome}");
         assert_eq!(device.sh(state), before);
     }
 
-    // A veth is no radio, so the agent cannot start with [wifi].
+    // A veth is not a radio, so the agent cannot start with [wifi].
     let outcome = device.deploy("", "wifi.channel = 6");
     assert!(outcome["error"].to_string().contains("installed, but has stopped"), "{outcome}");
     let unmanaged = device.read("/etc/NetworkManager/conf.d/90-meshbed.conf");
@@ -175,7 +178,7 @@ fn a_board_on_a_device_is_flashed_there_while_its_bridge_pauses() {
     let device = Device::new();
     let members = format!("[[device]]\nname = 'pi'\ninterface = false\n{BOARD}");
     assert_eq!(device.fleet("deploy", &members).1[0]["services"], json!(["meshbed-bridge"]));
-    write_elf(&device.bench, "firmware", RISCV);
+    write_elf(&device.workdir, "firmware", RISCV);
     let flash = || device.fleet("flash --image firmware", &members);
     assert_eq!(flash().1[0]["error"], "the device has no espflash");
 
@@ -186,6 +189,6 @@ fn a_board_on_a_device_is_flashed_there_while_its_bridge_pauses() {
     let flashed = device.read("/run/flashed");
     let (arguments, checksum) = flashed.split_once('\n').unwrap();
     assert!(arguments.contains("--chip esp32c3 --port /dev/ttyACM7"), "{flashed}");
-    assert_eq!(checksum, stdout_of(device.bench.tool("sh").args(["-c", "cksum <firmware"])));
+    assert_eq!(checksum, stdout_of(device.workdir.tool("sh").args(["-c", "cksum <firmware"])));
     device.sh("sudo systemctl is-active meshbed-bridge");
 }

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Stands in for a running systemd. It starts a unit's command line with the unit's environment, user,
+# A fake of a running systemd. It starts a unit's command line with the unit's environment, user,
 # capabilities and state folder, and applies none of its other restrictions.
 set -eu
 if [ -w /run ]; then echo "$*" >>/run/systemctl.log; fi

@@ -1,4 +1,4 @@
-//! A folder to work in, and the processes that a test starts there.
+//! A temporary working folder, and the processes that a test starts there.
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
@@ -12,7 +12,7 @@ use serde_json::Value;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_meshbed");
 
-/// Five nodes in a row, with timers that are quick enough for runs in real time.
+/// Five nodes in a line, with timers short enough for runs in real time.
 pub const LINE: &str = r#"name = "line"
 duration = "8s"
 nodes.count = 5
@@ -21,7 +21,7 @@ mobility = { model = "line", spacing = 200 }
 traffic = [{ from = 0, to = 4, rate = 20, size = 100, start = "4s", stop = "7s" }]
 "#;
 
-/// The folder of public traces and reference results.
+/// The full path of a file in the reference folder, which holds public traces and ns-3's results.
 pub fn reference(path: &str) -> String {
     format!(
         "{}/{path}",
@@ -30,12 +30,12 @@ pub fn reference(path: &str) -> String {
     )
 }
 
-/// The patience is for a busy machine, and is not a target.
+/// Polls `condition` until it holds. The timeout allows for a busy machine, and is no speed target.
 #[track_caller]
 pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
     let deadline = Instant::now() + Duration::from_secs(60);
     while !condition() {
-        assert!(Instant::now() < deadline, "gave up waiting until {what}");
+        assert!(Instant::now() < deadline, "timed out waiting until {what}");
         std::thread::sleep(Duration::from_millis(50));
     }
 }
@@ -61,9 +61,9 @@ pub fn signal(process_id: u32, signal: Signal) {
 }
 
 /// A process that is killed when the test ends.
-pub struct Running(pub Option<Child>);
+pub struct Process(pub Option<Child>);
 
-impl Running {
+impl Process {
     pub fn spawn(command: &mut Command) -> Self {
         Self(Some(
             command
@@ -79,44 +79,45 @@ impl Running {
         self.0.as_ref().unwrap().id()
     }
 
-    /// The address at the end of its first line.
-    pub fn announced_url(&mut self) -> String {
+    /// The URL at the end of the first line that the process prints.
+    pub fn printed_url(&mut self) -> String {
         let mut line = String::new();
         BufReader::new(self.0.as_mut().unwrap().stdout.as_mut().unwrap())
             .read_line(&mut line)
             .unwrap();
-        line.split_whitespace().last().expect("it announced nothing").to_owned()
+        line.split_whitespace().last().expect("the process printed no URL").to_owned()
     }
 
     pub fn finish(mut self) -> Output {
         self.0.take().unwrap().wait_with_output().unwrap()
     }
 
-    pub fn end_with(self, ending: Signal) -> Output {
-        signal(self.id(), ending);
+    pub fn stop_with(self, stop_signal: Signal) -> Output {
+        signal(self.id(), stop_signal);
         self.finish()
     }
 }
 
-impl Drop for Running {
+impl Drop for Process {
     fn drop(&mut self) {
         if let Some(child) = &mut self.0 {
-            let _ = (child.kill(), child.wait());
+            let _ = child.kill();
+            let _ = child.wait();
         }
     }
 }
 
-pub struct Bench {
+pub struct Workdir {
     folder: tempfile::TempDir,
 }
 
-impl Bench {
-    /// A folder with `experiment` as `x.toml`.
+impl Workdir {
+    /// Creates a folder that holds `experiment` as `x.toml`.
     pub fn new(experiment: &str) -> Self {
-        let bench = Self { folder: tempfile::tempdir().unwrap() };
-        std::fs::create_dir(bench.path("tmp")).unwrap();
-        bench.write("x.toml", experiment);
-        bench
+        let workdir = Self { folder: tempfile::tempdir().unwrap() };
+        std::fs::create_dir(workdir.path("tmp")).unwrap();
+        workdir.write("x.toml", experiment);
+        workdir
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -131,14 +132,14 @@ impl Bench {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// Another program, in this folder.
+    /// A command that runs `program` in this folder.
     pub fn tool(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.folder.path()).env("TMPDIR", self.path("tmp"));
         command
     }
 
-    /// `line` is split at spaces.
+    /// A `meshbed` command that runs in this folder. `line` is split at spaces into its arguments.
     pub fn command(&self, line: &str) -> Command {
         let mut command = self.tool(PROGRAM);
         command.args(line.split_whitespace());
@@ -146,36 +147,36 @@ impl Bench {
     }
 
     #[track_caller]
-    pub fn text(&self, line: &str) -> String {
+    pub fn stdout(&self, line: &str) -> String {
         stdout_of(&mut self.command(line))
     }
 
     #[track_caller]
     pub fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
+        serde_json::from_str(&self.stdout(&format!("{line} --json"))).unwrap()
     }
 
     /// The exit code and standard error of a command that prints no result.
     #[track_caller]
-    pub fn refusal(&self, line: &str) -> (i32, String) {
+    pub fn failure(&self, line: &str) -> (i32, String) {
         let output = self.command(line).output().unwrap();
         assert!(output.stdout.is_empty(), "{line} printed a result");
         (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
     }
 
-    pub fn spawn(&self, line: &str) -> Running {
-        Running::spawn(&mut self.command(line))
+    pub fn spawn(&self, line: &str) -> Process {
+        Process::spawn(&mut self.command(line))
     }
 
-    /// A controller, and its URL. Agents join at `unix:grpc`.
-    pub fn serve(&self) -> (Running, String) {
+    /// Starts a controller, and returns it with its URL. Agents join at `unix:grpc`.
+    pub fn serve(&self) -> (Process, String) {
         let mut server = self.spawn("serve --listen 127.0.0.1:0 --grpc unix:grpc");
-        let url = server.announced_url();
+        let url = server.printed_url();
         (server, url)
     }
 
-    /// The first column of a query. It is empty while the database is not there.
-    pub fn column<T: FromSql>(&self, sql: &str) -> Vec<T> {
+    /// The first column of a query's result, which is empty until the database exists.
+    pub fn query_column<T: FromSql>(&self, sql: &str) -> Vec<T> {
         let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_WRITE;
         let connection = rusqlite::Connection::open_with_flags(self.path("meshbed.db"), flags).ok();
         let Some(connection) =
@@ -193,14 +194,14 @@ impl Bench {
     }
 
     #[track_caller]
-    pub fn one<T: FromSql>(&self, sql: &str) -> T {
-        self.column(sql).pop().unwrap()
+    pub fn query_one<T: FromSql>(&self, sql: &str) -> T {
+        self.query_column(sql).pop().unwrap()
     }
 
-    /// Returns when every node of the latest run has reported that much.
+    /// Waits until every node of the latest run has reported up to `second`.
     pub fn wait_for_second(&self, second: u64) {
         let reached = || {
-            self.column::<u64>("SELECT end_us FROM runs ORDER BY run")
+            self.query_column::<u64>("SELECT end_us FROM runs ORDER BY run")
                 .last()
                 .is_some_and(|end_us| *end_us >= second * 1_000_000)
         };

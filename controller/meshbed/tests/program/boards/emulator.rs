@@ -1,4 +1,5 @@
-//! Host builds of the firmware's logic on pseudo-terminals, with a stand-in for ESP-NOW in which all hear all.
+//! Emulated boards: host builds of the firmware's logic on pseudo-terminals, with a fake ESP-NOW on
+//! which every board hears every other.
 
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -17,55 +18,57 @@ const BANNER: &[u8] =
     b"ESP-ROM:esp32c3-api1-20210207\r\n\xff\xfe\x80rst:0x15 (USB_UART_CHIP_RESET)\r\n";
 const BOOT_TIME: Duration = Duration::from_millis(400);
 
-type Change = Box<dyn FnOnce(&mut Vec<Unit>) + Send>;
+type Change = Box<dyn FnOnce(&mut Vec<EmulatedBoard>) + Send>;
 
-/// The boards run until it is dropped.
-pub struct Shelf(Sender<Change>);
+/// Runs the boards in a thread until it is dropped.
+pub struct Emulator(Sender<Change>);
 
-pub struct Unit {
+pub struct EmulatedBoard {
     node: u32,
-    /// A link to its terminal, which is there while it is plugged in.
+    /// The path of a symbolic link to the board's terminal, which exists while it is plugged in.
     link: PathBuf,
     terminal: Option<TTYPort>,
     pub board: Board<desk::Bench>,
-    /// Its clock's 0. It is silent until then.
+    /// When the board's clock reads 0. The board is silent until then.
     booted: Instant,
     boots: u32,
-    /// Every fifth stretch of bytes, either way, is cut short and followed by garbage.
+    /// Whether every fifth chunk of serial bytes, in either direction, is truncated and followed
+    /// by garbage.
     pub is_noisy: bool,
-    stretches: usize,
-    /// The first bytes from the host reset it, as opening the port can.
+    chunks: usize,
+    /// Whether the first bytes from the host reset the board, as opening a real port can.
     pub resets_at_open: bool,
-    /// It says nothing but this, to whatever it is told.
-    pub only_answer: Option<Vec<u8>>,
+    /// If set, the board answers all input with these bytes and does nothing else.
+    pub fixed_reply: Option<Vec<u8>>,
 }
 
-impl Shelf {
-    /// A board that is plugged in at each of `links`.
+impl Emulator {
+    /// Starts one plugged-in board for each path in `links`.
     pub fn new(links: Vec<PathBuf>) -> Self {
         let (changes, inbox) = mpsc::channel::<Change>();
         std::thread::spawn(move || {
-            let mut units: Vec<Unit> = (0..).zip(links).map(Unit::new).collect();
+            let mut devices: Vec<EmulatedBoard> =
+                (0..).zip(links).map(EmulatedBoard::new).collect();
             loop {
                 match inbox.recv_timeout(Duration::from_millis(1)) {
-                    Ok(change) => change(&mut units),
+                    Ok(change) => change(&mut devices),
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(RecvTimeoutError::Disconnected) => return,
                 }
-                for sender in 0..units.len() {
-                    units[sender].step();
-                    while transmit(&mut units, sender).is_some() {}
+                for sender in 0..devices.len() {
+                    devices[sender].step();
+                    while transmit(&mut devices, sender).is_some() {}
                 }
             }
         });
         Self(changes)
     }
 
-    /// Returns once it is done.
-    pub fn change(&self, node: usize, change: impl FnOnce(&mut Unit) + Send + 'static) {
+    /// Applies `change` to a board in the boards' thread, and waits until that is done.
+    pub fn change(&self, node: usize, change: impl FnOnce(&mut EmulatedBoard) + Send + 'static) {
         let (done, waiting) = mpsc::channel();
-        let change = move |units: &mut Vec<Unit>| {
-            change(&mut units[node]);
+        let change = move |devices: &mut Vec<EmulatedBoard>| {
+            change(&mut devices[node]);
             done.send(()).unwrap();
         };
         self.0.send(Box::new(change)).unwrap();
@@ -73,29 +76,29 @@ impl Shelf {
     }
 }
 
-fn transmit(units: &mut [Unit], sender: usize) -> Option<()> {
-    let sent_us = units[sender].now_us()?;
-    let frame = units[sender].board.poll_transmission(sent_us)?;
+fn transmit(devices: &mut [EmulatedBoard], sender: usize) -> Option<()> {
+    let sent_us = devices[sender].now_us()?;
+    let frame = devices[sender].board.poll_transmission(sent_us)?;
     assert!(frame.bytes.len() <= MAX_FRAME_BYTES);
     let mut outcome =
         if frame.receiver == BROADCAST { Outcome::Sent } else { Outcome::Unacknowledged };
-    for unit in units.iter_mut().filter(|unit| unit.node != sender as u32) {
-        let is_for_it = [BROADCAST, address_of(unit.node)].contains(&frame.receiver);
-        if let Some(now_us) = unit.now_us().filter(|_| is_for_it) {
+    for device in devices.iter_mut().filter(|device| device.node != sender as u32) {
+        let is_addressed = [BROADCAST, address_of(device.node)].contains(&frame.receiver);
+        if let Some(now_us) = device.now_us().filter(|_| is_addressed) {
             let (signal_dbm, sender) = (-50 - sender as i8, address_of(sender as u32));
             let reception =
                 Reception { sender, receiver: frame.receiver, signal_dbm, bytes: &frame.bytes };
-            unit.board.handle_reception(now_us, reception);
+            device.board.handle_reception(now_us, reception);
             outcome = Outcome::Sent;
         }
     }
-    units[sender].board.handle_outcome(sent_us, outcome);
+    devices[sender].board.handle_outcome(sent_us, outcome);
     Some(())
 }
 
-impl Unit {
+impl EmulatedBoard {
     fn new((node, link): (u32, PathBuf)) -> Self {
-        let mut unit = Self {
+        let mut device = Self {
             node,
             link,
             terminal: None,
@@ -103,32 +106,34 @@ impl Unit {
             booted: Instant::now() - Duration::from_secs(node.into()),
             boots: 1,
             is_noisy: false,
-            stretches: 0,
+            chunks: 0,
             resets_at_open: false,
-            only_answer: None,
+            fixed_reply: None,
         };
-        unit.plug();
-        unit
+        device.plug();
+        device
     }
 
     pub fn plug(&mut self) {
         let (mut terminal, port) = TTYPort::pair().unwrap();
         terminal.set_timeout(Duration::ZERO).unwrap();
-        // A program that the test starts would hold the terminal open after it is unplugged.
+        // The clone is close-on-exec. With the original, a program that the test starts would
+        // keep the terminal open after the board is unplugged.
         self.terminal = Some(terminal.try_clone_native().unwrap());
         let path = port.name().unwrap();
         drop(port);
         std::os::unix::fs::symlink(path, &self.link).unwrap();
     }
 
-    /// The board has a battery, and goes on.
+    /// Removes the serial port. The board keeps running, as if on a battery.
     pub fn unplug(&mut self) {
         std::fs::remove_file(&self.link).unwrap();
         self.terminal = None;
     }
 
     pub fn reset(&mut self, cause: ResetCause) {
-        (self.boots, self.booted) = (self.boots + 1, Instant::now() + BOOT_TIME);
+        self.boots += 1;
+        self.booted = Instant::now() + BOOT_TIME;
         self.board = desk::board(self.node, self.boots, HEAP_BYTES, cause);
         self.write(BANNER);
     }
@@ -139,12 +144,13 @@ impl Unit {
 
     fn step(&mut self) {
         let mut buffer = [0; 4096];
-        let length = self.terminal.as_mut().and_then(|it| it.read(&mut buffer).ok()).unwrap_or(0);
+        let length =
+            self.terminal.as_mut().and_then(|port| port.read(&mut buffer).ok()).unwrap_or(0);
         if length > 0 && std::mem::take(&mut self.resets_at_open) {
             self.reset(ResetCause::Host);
         }
         let Some(now_us) = self.now_us() else { return };
-        if let Some(answer) = self.only_answer.clone() {
+        if let Some(answer) = self.fixed_reply.clone() {
             return self.write(if length > 0 { &answer } else { &[] });
         }
         if length > 0 {
@@ -161,15 +167,15 @@ impl Unit {
     }
 
     fn garble(&mut self, mut bytes: Vec<u8>) -> Vec<u8> {
-        self.stretches += 1;
-        if self.is_noisy && self.stretches.is_multiple_of(5) {
-            bytes.truncate(self.stretches % bytes.len());
-            bytes.extend_from_slice(&BANNER[self.stretches % BANNER.len()..]);
+        self.chunks += 1;
+        if self.is_noisy && self.chunks.is_multiple_of(5) {
+            bytes.truncate(self.chunks % bytes.len());
+            bytes.extend_from_slice(&BANNER[self.chunks % BANNER.len()..]);
         }
         bytes
     }
 
-    /// What nobody takes is lost.
+    /// Bytes are lost if the board is unplugged or the terminal's buffer is full.
     fn write(&mut self, bytes: &[u8]) {
         self.terminal.as_mut().map(|terminal| terminal.write(bytes));
     }

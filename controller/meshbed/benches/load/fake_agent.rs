@@ -1,11 +1,12 @@
-//! Light agents in one thread, each with a real uplink. They pass the doctor and play one run.
+//! Fake agents that share one thread, each with a real uplink. They pass the doctor's checks and
+//! report one run.
 
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use meshbed_proto::agent_message::Body as Reply;
 use meshbed_proto::controller_message::Body as Order;
 use meshbed_proto::{
@@ -16,55 +17,56 @@ use tokio::sync::Barrier;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
 
-use super::reports::{SECOND_US, Spot};
+use super::reports::{GridNode, SECOND_US};
 
 const STATUS_INTERVAL: Duration = Duration::from_secs(2);
+const STORE_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// When the records are sent.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
-    /// Each second's, when a real agent would.
+    /// Each second's records are sent when a real agent would send them.
     Live,
-    /// Every agent leaves at the start, and all come back at once with the whole run's.
+    /// Every agent disconnects at the start, and all reconnect at once with the whole run's records.
     Backlog,
 }
 
-/// What one stand-in did.
+/// What one fake agent sent.
 #[derive(Default)]
-pub struct Account {
+pub struct AgentStats {
     pub records: u64,
     /// For each report, when it was due to be sent and when its last record was acknowledged.
     pub reports: Vec<(Instant, Instant)>,
 }
 
-struct StandIn {
-    spot: Spot,
+struct FakeAgent {
+    grid_node: GridNode,
     uplink: Uplink,
     plan: Box<NodePlan>,
     next_status: Instant,
-    /// Reports that are not acknowledged: when each was due, and the number of its last record.
+    /// For each unacknowledged report, when it was due and the number of its last record.
     pending: Vec<(Instant, u64)>,
-    account: Account,
+    stats: AgentStats,
 }
 
-/// Returns, in order of node, once every record of the run is acknowledged. The stand-ins answer
-/// clock probes until their runtime ends.
-pub async fn play(destination: &Destination, nodes: u32, pace: Pace) -> Result<Vec<Account>> {
+/// Runs `nodes` fake agents until every record of the run is acknowledged, and returns their
+/// statistics in node order. The agents keep answering clock probes until their runtime ends.
+pub async fn run(destination: &Destination, nodes: u32, pace: Pace) -> Result<Vec<AgentStats>> {
     let (barrier, mut tasks) = (Arc::new(Barrier::new(nodes as usize)), JoinSet::new());
     for node in 0..nodes {
-        let stand_in = StandIn {
-            spot: Spot::new(node, nodes),
+        let fake_agent = FakeAgent {
+            grid_node: GridNode::new(node, nodes),
             uplink: Uplink::open(destination, hello(node))?,
             plan: Box::default(),
             next_status: Instant::now(),
             pending: Vec::new(),
-            account: Account::default(),
+            stats: AgentStats::default(),
         };
-        tasks.spawn(stand_in.play(pace, Arc::clone(&barrier)));
+        tasks.spawn(fake_agent.run(pace, Arc::clone(&barrier)));
     }
-    let mut accounts = tasks.join_all().await.into_iter().collect::<Result<Vec<_>>>()?;
-    accounts.sort_by_key(|(node, _)| *node);
-    Ok(accounts.into_iter().map(|(_, account)| account).collect())
+    let mut all_stats = tasks.join_all().await.into_iter().collect::<Result<Vec<_>>>()?;
+    all_stats.sort_by_key(|(node, _)| *node);
+    Ok(all_stats.into_iter().map(|(_, stats)| stats).collect())
 }
 
 fn address(node: u32) -> Vec<u8> {
@@ -81,63 +83,62 @@ fn hello(node: u32) -> Hello {
     }
 }
 
-impl StandIn {
-    async fn play(mut self, pace: Pace, barrier: Arc<Barrier>) -> Result<(u32, Account)> {
+impl FakeAgent {
+    async fn run(mut self, pace: Pace, barrier: Arc<Barrier>) -> Result<(u32, AgentStats)> {
         let start = loop {
-            if let Some(start) = self.attend(self.next_status).await {
+            if let Some(start) = self.handle_next_event(self.next_status).await {
                 break start;
             }
         };
-        let (node, seconds) = (self.spot.node, 0..=self.plan.duration_us / SECOND_US);
+        let (node, seconds) = (self.grid_node.node, 0..=self.plan.duration_us / SECOND_US);
         if pace == Pace::Live {
-            // As the real agent does it.
+            // The real agent staggers its reports in the same way.
             let first = start + Duration::from_millis(30 + u64::from(node % 32) * 5);
             for second in seconds {
                 let due = first + Duration::from_secs(second);
                 while Instant::now() < due {
-                    self.attend(due).await;
+                    self.handle_next_event(due).await;
                 }
                 self.report(second);
-                self.pending.push((due, self.account.records));
+                self.pending.push((due, self.stats.records));
             }
         } else {
             self.uplink.redial(None);
             seconds.for_each(|second| self.report(second));
             barrier.wait().await;
-            self.pending.push((Instant::now(), self.account.records));
+            self.pending.push((Instant::now(), self.stats.records));
             self.uplink.redial(Some(hello(node)));
         }
         while let Some((due, _)) = self.pending.first() {
-            (due.elapsed() < Duration::from_secs(600))
-                .then_some(())
-                .context("records are not being stored")?;
-            self.attend(self.next_status).await;
+            ensure!(due.elapsed() < STORE_TIMEOUT, "records are not being stored");
+            self.handle_next_event(self.next_status).await;
         }
-        let account = std::mem::take(&mut self.account);
+        let stats = std::mem::take(&mut self.stats);
         tokio::spawn(async move {
             loop {
-                self.attend(self.next_status).await;
+                self.handle_next_event(self.next_status).await;
             }
         });
-        Ok((node, account))
+        Ok((node, stats))
     }
 
     fn report(&mut self, second: u64) {
-        let records = self.spot.report(&self.plan, second);
-        self.account.records += records.len() as u64;
+        let records = self.grid_node.report(&self.plan, second);
+        self.stats.records += records.len() as u64;
         self.uplink.append(self.plan.run, self.plan.node, records);
     }
 
-    /// Waits for one thing to do, at most `until` then, and does it. It gives the run's start if that has come.
-    async fn attend(&mut self, until: Instant) -> Option<Instant> {
+    /// Waits for one event, no later than `until`, and handles it. Returns the run's start time if the
+    /// event was the order to start.
+    async fn handle_next_event(&mut self, until: Instant) -> Option<Instant> {
         let event = tokio::select! {
             event = Self::next_event(&mut self.uplink) => event,
             () = sleep_until(until) => None,
         };
         let (now, backlog_records) = (Instant::now(), self.uplink.backlog_records());
-        let stored = self.account.records - backlog_records;
+        let stored = self.stats.records - backlog_records;
         let done = self.pending.extract_if(.., |(_, last)| *last <= stored);
-        self.account.reports.extend(done.map(|(due, _)| (due, now)));
+        self.stats.reports.extend(done.map(|(due, _)| (due, now)));
         if now >= self.next_status {
             self.uplink
                 .send(Reply::Status(DeviceStatus { backlog_records, ..DeviceStatus::default() }));
@@ -161,7 +162,7 @@ impl StandIn {
                     echoes: 3,
                     signal_dbm: Some(-60),
                 };
-                let peers = self.spot.neighbors().into_iter().map(peer).collect();
+                let peers = self.grid_node.neighbors().into_iter().map(peer).collect();
                 Reply::Surveyed(Surveyed {
                     request: order.request,
                     error: None,
@@ -180,7 +181,7 @@ impl StandIn {
         None
     }
 
-    /// `None` for an acknowledgement, which an uplink takes without a word.
+    /// The uplink's next event, or `None` after an acknowledgement, for which the uplink has no event.
     async fn next_event(uplink: &mut Uplink) -> Option<Event> {
         let backlog = uplink.backlog_records();
         std::future::poll_fn(|context| {

@@ -1,9 +1,9 @@
-//! What the pages read of a run, against its summary and its tables.
+//! Compares the views that the dashboard reads with the run's summary and tables.
 
 use serde_json::{Value, json};
 
 use crate::api::{get, request};
-use crate::bench::{Bench, number};
+use crate::workdir::{Workdir, number};
 
 const WALK: &str = r#"duration = 40
 nodes.count = 12
@@ -18,15 +18,16 @@ fn list(value: &Value) -> &Vec<Value> {
 }
 
 #[track_caller]
-fn assert_close(ours: f64, theirs: &Value) {
-    assert!((ours - number(theirs)).abs() < 1e-6 && ours > 0.0, "{ours} {theirs}");
+fn assert_close(actual: f64, expected: &Value) {
+    assert!((actual - number(expected)).abs() < 1e-6, "{actual} {expected}");
+    assert!(actual > 0.0, "{actual} {expected}");
 }
 
 #[test]
 fn series_add_up_to_the_summary_at_any_resolution() {
-    let bench = Bench::new(WALK);
-    let summary = bench.json("run x.toml");
-    let (_server, url) = bench.serve();
+    let workdir = Workdir::new(WALK);
+    let summary = workdir.json("run x.toml");
+    let (_server, url) = workdir.serve();
     for points in [1, 7, 600] {
         let integral = |series: &Value, column: &str| -> f64 {
             let ends = || list(&series["time_s"]).iter().map(number);
@@ -70,10 +71,10 @@ fn series_add_up_to_the_summary_at_any_resolution() {
 }
 
 #[test]
-fn paths_follow_the_routes_which_are_those_that_the_samples_count() {
-    let bench = Bench::new(WALK);
-    bench.text("run x.toml");
-    let (_server, url) = bench.serve();
+fn paths_follow_the_routes_and_the_samples_count_the_same_routes() {
+    let workdir = Workdir::new(WALK);
+    workdir.stdout("run x.toml");
+    let (_server, url) = workdir.serve();
     let extent = get(&url, "/runs/1/extent");
     let mut outcomes = std::collections::BTreeSet::new();
     for second in 0..=40 {
@@ -103,18 +104,13 @@ fn paths_follow_the_routes_which_are_those_that_the_samples_count() {
                 .any(|link| link["sender"] == *from && link["receiver"] == *to)
         };
         let nodes = list(&path["nodes"]);
-        assert!(
-            nodes
-                .windows(2)
-                .all(|step| next_hop(&step[0]) == step[1] && is_open(&step[0], &step[1])),
-            "{path}"
-        );
+        for step in nodes.windows(2) {
+            assert_eq!(next_hop(&step[0]), step[1], "{path}");
+            assert!(is_open(&step[0], &step[1]), "{path}");
+        }
         let (last, outcome) = (nodes.last().unwrap(), path["outcome"].as_str().unwrap());
-        assert_eq!(
-            (next_hop(last), last == 5),
-            (path["next_hop"].clone(), outcome == "arrives"),
-            "{path}"
-        );
+        assert_eq!(next_hop(last), path["next_hop"].clone(), "{path}");
+        assert_eq!(last == 5, outcome == "arrives", "{path}");
         assert!(outcome != "link_closed" || !is_open(last, &path["next_hop"]), "{path}");
         outcomes.insert(outcome.to_owned());
     }
@@ -132,12 +128,12 @@ fn paths_follow_the_routes_which_are_those_that_the_samples_count() {
 }
 
 #[test]
-fn a_node_that_is_behind_holds_back_neither_a_partial_snapshot_nor_the_log() {
-    let bench = Bench::new(WALK);
-    bench.text("run x.toml");
-    let (_server, url) = bench.serve();
+fn a_lagging_node_delays_neither_a_partial_snapshot_nor_the_log() {
+    let workdir = Workdir::new(WALK);
+    workdir.stdout("run x.toml");
+    let (_server, url) = workdir.serve();
     let rewind = |sql: &str| {
-        rusqlite::Connection::open(bench.path("meshbed.db")).unwrap().execute_batch(sql).unwrap()
+        rusqlite::Connection::open(workdir.path("meshbed.db")).unwrap().execute_batch(sql).unwrap()
     };
     rewind("UPDATE nodes SET reported_us = CASE node WHEN 4 THEN 5000000 WHEN 6 THEN 19000000 ELSE 20000000 END;
             UPDATE runs SET end_us = 5000000;
@@ -157,26 +153,25 @@ fn a_node_that_is_behind_holds_back_neither_a_partial_snapshot_nor_the_log() {
         get(&url, &format!("/runs/1/log?limit=1&after={}", after["cursor"].as_str().unwrap()))
     };
     let first = get(&url, "/runs/1/log");
-    assert_eq!(
-        (list(&first["events"]).len(), &first["events"][0]["kind"]),
-        (1, &json!("node-down"))
-    );
+    assert_eq!(list(&first["events"]).len(), 1);
+    assert_eq!(first["events"][0]["kind"], json!("node-down"));
     assert_eq!(page(&first)["events"], json!([]));
     rewind("UPDATE nodes SET reported_us = 40000000;
             INSERT INTO events (run, t_us, node, kind, detail) VALUES (1, 6000000, 4, 'warning', '')");
     let (second, third) = (page(&first), page(&page(&first)));
     assert_eq!([&second, &third].map(|page| &page["events"][0]["kind"]), ["link-down", "warning"]);
-    assert_eq!((&second["more"], &page(&third)["more"]), (&json!(true), &json!(false)));
+    assert_eq!(second["more"], json!(true));
+    assert_eq!(page(&third)["more"], json!(false));
 }
 
 #[test]
-fn runs_are_listed_by_the_page_and_apart_from_campaigns() {
-    let bench = Bench::new("duration = 1\nnodes.count = 2\n");
-    bench.write("c.toml", "experiment = \"x.toml\"\nseeds = 2\n");
+fn the_list_of_runs_is_paged_and_filtered_by_campaign() {
+    let workdir = Workdir::new("duration = 1\nnodes.count = 2\n");
+    workdir.write("c.toml", "experiment = \"x.toml\"\nseeds = 2\n");
     for line in ["run x.toml", "campaign c.toml", "run x.toml"] {
-        bench.text(line);
+        workdir.stdout(line);
     }
-    let (_server, url) = bench.serve();
+    let (_server, url) = workdir.serve();
     for (query, runs) in [
         ("", json!([1, 2, 3, 4])),
         ("limit=2&before=4", json!([2, 3])),

@@ -1,4 +1,4 @@
-//! The yardstick for a backlog: the same rows, inserted plainly.
+//! The baseline for storing a backlog: the same rows, inserted with SQLite alone.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -10,8 +10,9 @@ use rusqlite::{Connection, params_from_iter};
 const TABLES: [&str; 4] = ["samples", "link_samples", "planned_packets", "route_updates"];
 const TRANSACTION_ROWS: usize = 100_000;
 
-/// The rows that records went to, and how long they take to insert into a new database that is as
-/// durable and has the same tables. They come in order of key, each once, and reading them is not timed.
+/// Copies the rows of the record tables into a new database with the same schema and durability.
+/// Returns their number and the time that inserting took. The rows are inserted once each, in key
+/// order, and reading them is not timed.
 pub fn insert_again(database: &Path) -> Result<(usize, Duration)> {
     let source = Connection::open(database)?;
     let copy = database.with_file_name("plain.db");
@@ -39,7 +40,8 @@ pub fn insert_again(database: &Path) -> Result<(usize, Duration)> {
             }
             drop(insert);
             transaction.commit()?;
-            (count, elapsed) = (count + batch.len(), elapsed + started.elapsed());
+            count += batch.len();
+            elapsed += started.elapsed();
         }
     }
     Ok((count, elapsed))

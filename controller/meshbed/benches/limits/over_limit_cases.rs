@@ -1,4 +1,4 @@
-//! Inputs that are past a limit of docs/limits.md, and what the program must say of each.
+//! Inputs that exceed a limit in docs/limits.md, and the message that the program must print for each.
 
 use std::fs::File;
 use std::io::Write;
@@ -13,9 +13,10 @@ const MIB: usize = 1 << 20;
 /// Starts the program with 1 GiB of address space, which is stricter than 1 GiB of memory.
 const CAPPED: [&str; 4] = ["sh", "-c", "ulimit -v 1048576 && exec \"$@\"", "sh"];
 
-pub struct Excess {
+pub struct OverLimitCase {
     pub name: &'static str,
-    /// It is split at spaces. `x` is the input; `x.toml` is a small experiment that names it as its trace.
+    /// The command line, split at spaces. The file `x` is the input, and `x.toml` is a small
+    /// experiment that uses `x` as its trace.
     line: String,
     input: Input,
     message: &'static str,
@@ -23,9 +24,9 @@ pub struct Excess {
 
 enum Input {
     Text(Box<dyn Fn() -> String>),
-    /// A start, and then a piece so many times. Each is a gzip member.
-    Packed(&'static str, Vec<u8>, usize),
-    /// So many bytes, which take no room on the disk.
+    /// A gzip file: a prefix, then a piece repeated so many times. Each is a gzip member.
+    Gzipped(&'static str, Vec<u8>, usize),
+    /// A sparse file of so many zero bytes.
     Zeros(usize),
 }
 
@@ -37,7 +38,7 @@ fn repeated(start: &'static str, piece: &'static str, times: usize, end: &'stati
     text(move || format!("{start}{}{end}", piece.repeat(times)))
 }
 
-/// Just under the limit on a file's size.
+/// Repeats `piece` until the file is just under the size limit.
 fn filled(start: &'static str, piece: &'static str, end: &'static str) -> Input {
     repeated(start, piece, 255 * MIB / piece.len(), end)
 }
@@ -51,15 +52,15 @@ fn numbered(
     text(move || format!("{start}{}{end}", (0..times).map(piece).collect::<String>()))
 }
 
-fn excess(name: &'static str, line: &str, input: Input, message: &'static str) -> Excess {
-    Excess { name, line: line.to_owned(), input, message }
+fn case(name: &'static str, line: &str, input: Input, message: &'static str) -> OverLimitCase {
+    OverLimitCase { name, line: line.to_owned(), input, message }
 }
 
-fn experiment(name: &'static str, lines: &'static str, message: &'static str) -> Excess {
-    excess(name, "run x", repeated("duration = 604800\n", lines, 1, ""), message)
+fn experiment(name: &'static str, lines: &'static str, message: &'static str) -> OverLimitCase {
+    case(name, "run x", repeated("duration = 604800\n", lines, 1, ""), message)
 }
 
-pub fn of_experiments() -> Vec<Excess> {
+pub fn experiments() -> Vec<OverLimitCase> {
     let pair = || {
         repeated(
             "duration = 9\nnodes.count = 2\nmobility.model = 'line'\n",
@@ -71,13 +72,13 @@ pub fn of_experiments() -> Vec<Excess> {
     let long_setting = format!("check x --set traffic.rate={}", "1".repeat(30_000));
     vec![
         experiment("nodes", "nodes.count = 10001", "from 1 to 10000"),
-        excess(
+        case(
             "local nodes",
             "run x --on local --set nodes.count=501 --set traffic=[]",
             pair(),
             "at most 500 nodes",
         ),
-        excess("duration", "run x --set duration=604801", pair(), "a duration from"),
+        case("duration", "run x --set duration=604801", pair(), "a duration from"),
         experiment(
             "packets",
             "nodes.count = 2\nmobility.model = 'line'\ntraffic = [{ count = 1, rate = 1e5 }]",
@@ -103,83 +104,78 @@ pub fn of_experiments() -> Vec<Excess> {
             "nodes.count = 1733\nradio.model = 'real'",
             "at most 1732 nodes",
         ),
-        excess("experiment file", "run x", repeated("", "# .....\n", MIB + 1, ""), "at most 8 MiB"),
-        excess(
-            "TOML lists",
-            "run x",
-            repeated("x = ", "[", 100_000, ""),
-            "nested more than 32 deep",
-        ),
-        excess(
+        case("experiment file", "run x", repeated("", "# .....\n", MIB + 1, ""), "at most 8 MiB"),
+        case("TOML lists", "run x", repeated("x = ", "[", 100_000, ""), "nested more than 32 deep"),
+        case(
             "TOML keys",
             "run x",
             repeated("", "a.", 100_000, "a = 1"),
             "nested more than 32 deep",
         ),
-        excess(
+        case(
             "TOML tables",
             "run x",
             repeated("x = [", "{a.a.a.a.a.a.a.a=1},", 35_000, "]"),
             "250000 tables",
         ),
-        excess("TOML values", "run x", repeated("x = [", "0,", 1_000_000, "]"), "1000000 values"),
-        excess(
+        case("TOML values", "run x", repeated("x = [", "0,", 1_000_000, "]"), "1000000 values"),
+        case(
             "settings",
             &format!("run x{}", " --set seed=1".repeat(1001)),
             pair(),
             "at most 1000 settings",
         ),
-        excess("a setting for every flow", &long_setting, pair(), "at most 2 MiB"),
+        case("a setting for every flow", &long_setting, pair(), "at most 2 MiB"),
     ]
 }
 
-pub fn of_traces() -> Vec<Excess> {
+pub fn traces() -> Vec<OverLimitCase> {
     vec![
-        excess("file size", "run x.toml", Input::Zeros(20_000 * MIB), "larger than 256 MiB"),
-        excess("a file without end", "trace /dev/zero", Input::Zeros(0), "larger than 256 MiB"),
-        excess(
+        case("file size", "run x.toml", Input::Zeros(20_000 * MIB), "larger than 256 MiB"),
+        case("a file without end", "trace /dev/zero", Input::Zeros(0), "larger than 256 MiB"),
+        case(
             "size after gunzip",
             "run x.toml",
-            Input::Packed("", vec![b' '; MIB], 20_000),
+            Input::Gzipped("", vec![b' '; MIB], 20_000),
             "256 MiB after gunzip",
         ),
-        excess(
+        case(
             "positions",
             "trace x --step 1",
             repeated("", "0 0\n", 5_000_001, ""),
             "at most 5000000 positions",
         ),
-        excess(
+        case(
             "nodes of a trace",
             "run x.toml",
             repeated("", "0 0 0\n", 200_001, ""),
             "at most 200000 nodes",
         ),
-        excess(
+        case(
             "links of a graph",
             "trace x",
             repeated(r#"{"links":["#, "0,", 1_500_000, "0]}"),
             "at most 1500000 links",
         ),
-        excess(
+        case(
             "a row",
             "trace x",
             repeated("node,x,y\n1,2,3\n", "\"\n\",,,,,", MIB, ""),
             "a row can have at most 1 MiB",
         ),
-        excess(
+        case(
             "a node's id",
             "trace x",
             repeated("node,x,y\n", "n", 1025, ",1,1"),
             "at most 1024 bytes",
         ),
-        excess(
+        case(
             "XML nesting",
             "trace x",
             repeated("<gpx>", "<a>", 100_000, ""),
             "nested more than 64 deep",
         ),
-        excess(
+        case(
             "JSON nesting",
             "trace x",
             repeated(r#"{"links":"#, "[", 1_000_000, ""),
@@ -188,27 +184,27 @@ pub fn of_traces() -> Vec<Excess> {
     ]
 }
 
-pub fn of_campaigns() -> Vec<Excess> {
+pub fn campaigns() -> Vec<OverLimitCase> {
     const START: &str = "experiment = 'x.toml'\n[sweep]\n";
     let axis = |number| format!("'group.{number}.count' = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]\n");
     vec![
-        excess("axes", "campaign x", numbered(START, axis, 17, ""), "17 axes"),
-        excess("points", "campaign x", numbered(START, axis, 16, ""), "10000000000000000 points"),
-        excess("runs", "campaign x --seeds 11", numbered(START, axis, 4, ""), "110000 runs"),
-        excess(
+        case("axes", "campaign x", numbered(START, axis, 17, ""), "17 axes"),
+        case("points", "campaign x", numbered(START, axis, 16, ""), "10000000000000000 points"),
+        case("runs", "campaign x --seeds 11", numbered(START, axis, 4, ""), "110000 runs"),
+        case(
             "seeds",
             "campaign x --seeds 99999999999",
             numbered(START, axis, 1, ""),
             "99999999999 seeds",
         ),
-        excess("campaign file", "campaign x", repeated(START, "#\n", MIB / 2, ""), "at most 1 MiB"),
-        excess(
+        case("campaign file", "campaign x", repeated(START, "#\n", MIB / 2, ""), "at most 1 MiB"),
+        case(
             "fleet file",
             "fleet status x",
             repeated("", "# .....\n", MIB + 1, ""),
             "at most 8 MiB",
         ),
-        excess(
+        case(
             "a node's configuration",
             "serve --listen 127.0.0.1:0 --grpc unix:grpc --config x",
             repeated("x = ", "[", 99, ""),
@@ -217,11 +213,12 @@ pub fn of_campaigns() -> Vec<Excess> {
     ]
 }
 
-/// The worst that is known for each reader. They take too long for a build without optimisation.
-pub fn at_full_size() -> Vec<Excess> {
+/// The most expensive known input for each reader. These take too long for a build without
+/// optimisation, so only the benchmark runs them.
+pub fn at_full_size() -> Vec<OverLimitCase> {
     const POSITIONS: &str = "at most 5000000 positions";
     const NODES: &str = "at most 200000 nodes";
-    let trace = |name, input, message| excess(name, "run x.toml", input, message);
+    let trace = |name, input, message| case(name, "run x.toml", input, message);
     let vehicle = |step| {
         format!("<timestep time='{step}'><person id='{}' x='0' y='0'/></timestep>", step % 2)
     };
@@ -230,13 +227,13 @@ pub fn at_full_size() -> Vec<Excess> {
         trace("the same with CRLF", filled("t,x,y\r\n", "0,0,0\r\n", ""), POSITIONS),
         trace(
             "the same gzipped",
-            Input::Packed("t,x,y\n", b"0,0,0\n".repeat(MIB / 6), 255),
+            Input::Gzipped("t,x,y\n", b"0,0,0\n".repeat(MIB / 6), 255),
             POSITIONS,
         ),
         trace("255 MiB of commas", filled("t,x,y\n0", ",", ""), "a row can have at most 1 MiB"),
         trace(
             "255 MiB that are not UTF-8",
-            Input::Packed("", vec![0x80; MIB], 255),
+            Input::Gzipped("", vec![0x80; MIB], 255),
             "256 MiB as UTF-8",
         ),
         trace(
@@ -271,7 +268,7 @@ pub fn at_full_size() -> Vec<Excess> {
             NODES,
         ),
         trace("JSON brackets", filled(r#"{"x":"#, "[", ""), "EOF while parsing"),
-        excess(
+        case(
             "recorded links",
             "run x.toml --set mobility={model='line'} --set nodes.count=2 --set radio={model='recorded',file='x'}",
             filled("time_s,sender,receiver,delivery\n", "0,0,1,1\n", ""),
@@ -287,13 +284,13 @@ pub fn at_full_size() -> Vec<Excess> {
             "nodes.count = 1700\nmobility = { model = 'random-waypoint', area = [900, 900], speed = 1 }",
             "more than 8000000 times",
         ),
-        excess(
+        case(
             "8 MiB of dotted keys",
             "run x",
             repeated("x = [", "{a.a.a.a.a.a.a.a=1},", 400_000, "]"),
             "250000 tables",
         ),
-        excess(
+        case(
             "TOML at both limits",
             "run x",
             text(|| format!("x = [{}{}]", "{a=0},".repeat(249_000), "[[[[0]]]],".repeat(150_000))),
@@ -302,8 +299,8 @@ pub fn at_full_size() -> Vec<Excess> {
     ]
 }
 
-impl Excess {
-    /// Writes the input into `folder`, and gives the program with its arguments.
+impl OverLimitCase {
+    /// Writes the input into `folder`, and returns the command to run with its arguments.
     pub fn prepare(&self, folder: &Path) -> Result<Vec<&str>> {
         let experiment = "duration = 9\nmobility = { model = 'trace', file = 'x' }\n";
         std::fs::write(folder.join("x.toml"), experiment)?;
@@ -311,7 +308,7 @@ impl Excess {
         match &self.input {
             Input::Text(make) => file.write_all(make().as_bytes())?,
             Input::Zeros(bytes) => file.set_len(*bytes as u64)?,
-            Input::Packed(start, piece, times) => {
+            Input::Gzipped(start, piece, times) => {
                 file.write_all(&gzip(start.as_bytes())?)?;
                 file.write_all(&gzip(piece)?.repeat(*times))?;
             }
@@ -323,20 +320,18 @@ impl Excess {
             .collect())
     }
 
-    /// Fails unless the program has called it bad input, in a few lines that name the limit.
-    pub fn judge(&self, exit_code: Option<i32>, errors: &str) -> Result<()> {
-        let is_clear =
-            errors.contains(self.message) && errors.contains("help: ") && errors.len() < 1000;
-        ensure!(
-            exit_code == Some(2) && is_clear,
-            "{}: exit code {exit_code:?}: {errors:.1000}",
-            self.name
-        );
+    /// Fails unless the program exited with the code for bad input, and named the limit in a few lines.
+    pub fn check_rejection(&self, exit_code: Option<i32>, errors: &str) -> Result<()> {
+        let outcome = format!("{}: exit code {exit_code:?}: {errors:.1000}", self.name);
+        ensure!(exit_code == Some(2), "wrong exit code: {outcome}");
+        ensure!(errors.contains(self.message), "`{}` is missing: {outcome}", self.message);
+        ensure!(errors.contains("help: "), "the remedy is missing: {outcome}");
+        ensure!(errors.len() < 1000, "the message is too long: {outcome}");
         Ok(())
     }
 }
 
-/// The program with that address space. Add its arguments.
+/// A `meshbed` command with 1 GiB of address space. The caller adds its arguments.
 pub fn capped() -> Command {
     let mut command = Command::new(CAPPED[0]);
     command.args(&CAPPED[1..]).arg(env!("CARGO_BIN_EXE_meshbed"));
