@@ -1,8 +1,8 @@
 //! Emulated boards behind the real bridge and controller.
 
-#[path = "../../../../node-agent/board/tests/board/desk.rs"]
-mod desk;
 pub mod emulator;
+#[path = "../../../../node-agent/board/tests/board/harness.rs"]
+mod harness;
 
 use meshbed_board::serial::{VERSION, encode_frame};
 use meshbed_board::{ResetCause, limits};

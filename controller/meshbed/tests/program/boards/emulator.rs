@@ -11,7 +11,7 @@ use meshbed_board::{Board, ResetCause};
 use meshbed_node::address::virtual_hardware_address as address_of;
 use serialport::{SerialPort, TTYPort};
 
-use super::desk;
+use super::harness;
 
 pub const HEAP_BYTES: u32 = 180 * 1024;
 const BANNER: &[u8] =
@@ -28,7 +28,7 @@ pub struct EmulatedBoard {
     /// The path of a symbolic link to the board's terminal, which exists while it is plugged in.
     link: PathBuf,
     terminal: Option<TTYPort>,
-    pub board: Board<desk::Bench>,
+    pub board: Board<harness::MockChip>,
     /// When the board's clock reads 0. The board is silent until then.
     booted: Instant,
     boots: u32,
@@ -102,7 +102,7 @@ impl EmulatedBoard {
             node,
             link,
             terminal: None,
-            board: desk::board(node, 1, HEAP_BYTES, ResetCause::PowerOn),
+            board: harness::board(node, 1, HEAP_BYTES, ResetCause::PowerOn),
             booted: Instant::now() - Duration::from_secs(node.into()),
             boots: 1,
             is_noisy: false,
@@ -134,7 +134,7 @@ impl EmulatedBoard {
     pub fn reset(&mut self, cause: ResetCause) {
         self.boots += 1;
         self.booted = Instant::now() + BOOT_TIME;
-        self.board = desk::board(self.node, self.boots, HEAP_BYTES, cause);
+        self.board = harness::board(self.node, self.boots, HEAP_BYTES, cause);
         self.write(BANNER);
     }
 

@@ -1,4 +1,4 @@
-//! Any file gives a sound table of links, or an error that can be shown.
+//! Any file must result in a valid table of links, or in an error with a file name and a remedy.
 
 #![no_main]
 
@@ -16,10 +16,14 @@ fuzz_target!(|bytes: &[u8]| {
         Ok(links) => {
             assert!(links.iter().map(|link| link.time_s).is_sorted());
             for link in links {
-                assert!((0.0..=1e9).contains(&link.time_s) && (0.0..=1.0).contains(&link.delivery));
+                assert!((0.0..=1e9).contains(&link.time_s));
+                assert!((0.0..=1.0).contains(&link.delivery));
                 assert_ne!(link.sender, link.receiver);
             }
         }
-        Err(error) => assert!(!error.remedy.is_empty() && error.to_string().starts_with("file")),
+        Err(error) => {
+            assert!(!error.remedy.is_empty());
+            assert!(error.to_string().starts_with("file"));
+        }
     }
 });

@@ -1,17 +1,17 @@
-//! RFC 5444, and the protocols on it.
+//! Fuzzes the RFC 5444 packet format, and the protocols that use it.
 
 #![no_main]
 
 use std::hint::black_box;
 
 use arbitrary::Arbitrary;
+use meshbed_fuzz::{Format, Script, address};
 use meshbed_olsr::v2::wire::*;
 use meshbed_olsr::{Address, SequenceNumber, Wire};
-use meshbed_olsr_fuzz::{Format, Script, address};
 
-libfuzzer_sys::fuzz_target!(|script: Script<Forged>| script.play());
+libfuzzer_sys::fuzz_target!(|script: Script<Forged>| script.run());
 
-/// Nodes are numbers that [`address`] takes.
+/// A message to forge. Its nodes are numbers, which [`address`] maps to addresses.
 #[derive(Debug, Arbitrary)]
 struct Forged {
     kind: Kind,
@@ -19,7 +19,7 @@ struct Forged {
     hop_limit: Option<u8>,
     hop_count: Option<u8>,
     sequence: Option<u16>,
-    /// Every message needs this TLV, so it is not left to chance.
+    /// The value of the VALIDITY_TIME TLV, which is always added because every message needs it.
     validity: u8,
     tlvs: Vec<(ForgedType, Vec<u8>)>,
     addresses: Vec<ForgedAddress>,
@@ -35,9 +35,9 @@ enum Kind {
 
 #[derive(Debug, Clone, Copy, Arbitrary)]
 enum ForgedType {
-    /// One of the first twelve, which hold those that the RFCs assign.
+    /// One of the first twelve types, which include all that the RFCs assign.
     Assigned(u8),
-    /// One of the first of the experimental range.
+    /// One of the first four types of the experimental range.
     Experimental(u8),
     Any(u8, u8),
 }

@@ -1,4 +1,4 @@
-//! RFC 3626 and its variants.
+//! Fuzzes the RFC 3626 packet format, and the protocols that use it.
 
 #![no_main]
 
@@ -6,14 +6,14 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use arbitrary::Arbitrary;
+use meshbed_fuzz::{Format, Script, address};
 use meshbed_olsr::mpr::topsis::Beacon;
 use meshbed_olsr::v1::wire::*;
 use meshbed_olsr::{Address, SequenceNumber, Willingness, Wire};
-use meshbed_olsr_fuzz::{Format, Script, address};
 
-libfuzzer_sys::fuzz_target!(|script: Script<Forged>| script.play());
+libfuzzer_sys::fuzz_target!(|script: Script<Forged>| script.run());
 
-/// Nodes are numbers that [`address`] takes.
+/// A message to forge. Its nodes are numbers, which [`address`] maps to addresses.
 #[derive(Debug, Arbitrary)]
 struct Forged {
     originator: u8,
@@ -55,7 +55,7 @@ impl Extension {
             Self::None => (MessageType::HELLO, Vec::new()),
             Self::Beacon(bytes) => (MessageType::BEACON_HELLO, bytes.to_vec()),
             Self::Geo { at, is_destination, destinations } => {
-                let row = |&(node, at, age): &(u8, [i16; 2], u16)| Destination::<A> {
+                let line = |&(node, at, age): &(u8, [i16; 2], u16)| Destination::<A> {
                     address: address(node),
                     location: location(at),
                     age: Duration::from_millis(age.into()),
@@ -66,7 +66,7 @@ impl Extension {
                     is_destination: *is_destination,
                 };
                 let mut bytes = Vec::new();
-                sender.write(&mut bytes, &destinations.iter().map(row).collect::<Vec<_>>());
+                sender.write(&mut bytes, &destinations.iter().map(line).collect::<Vec<_>>());
                 (MessageType::GEO_HELLO, bytes)
             }
         }
@@ -159,7 +159,7 @@ impl Format for Forged {
     }
 }
 
-/// Every parser gets every body, whatever its type.
+/// Passes the body to every parser, whatever the message's type.
 fn read_body<A: Address>(body: &[u8]) {
     let _ = black_box([
         Hello::<A>::parse(body).map(|hello| hello.links().count()),

@@ -1,4 +1,4 @@
-//! The fuzzer's input: a protocol, and what happens to its routers.
+//! The fuzzer's input: a protocol's settings, and a sequence of events for its routers.
 
 use std::net::{Ipv4Addr, Ipv6Addr};
 use std::time::Duration;
@@ -8,13 +8,13 @@ use meshbed_olsr::settings::presets;
 use meshbed_olsr::{Address, InterfaceId, Settings, Wire};
 
 use crate::address;
-use crate::row::{NODES, Row};
+use crate::line::{Line, NODES};
 
 /// Long enough for the slowest schedule to have chosen relays.
 const WARM_UP: Duration = Duration::from_secs(30);
-const MOST_STEPS: usize = 64;
+const MAX_STEPS: usize = 64;
 
-/// Settings that a script may add to a preset. Those that the preset refuses are left out.
+/// Settings that a script may add to a preset. A setting that the preset rejects is skipped.
 const OPTIONS: [(&str, &str); 8] = [
     ("mtu", "160"),
     ("hysteresis", "true"),
@@ -26,19 +26,19 @@ const OPTIONS: [(&str, &str); 8] = [
     ("triggered_tc", "true"),
 ];
 
-/// A wire format. The implementing type describes a message of it that is well framed.
+/// A wire format. A value of the implementing type describes one well-formed message.
 pub trait Format: Sized {
-    /// Which presets speak it.
+    /// Selects the presets that use this format.
     const WIRE: Wire;
 
-    /// A packet that holds `messages`.
+    /// Encodes `messages` as one packet.
     fn forge<A: Address>(messages: &[Self]) -> Vec<u8>;
 
-    /// Reads every field of `packet`. Whether the packet and its messages were well framed.
+    /// Reads every field of `packet`, and returns whether the packet and its messages are well formed.
     fn read<A: Address>(packet: &[u8]) -> bool;
 }
 
-/// One run.
+/// One input of the fuzzer.
 #[derive(Debug, Arbitrary)]
 pub struct Script<M> {
     preset: u8,
@@ -48,7 +48,7 @@ pub struct Script<M> {
     steps: Vec<(u8, Step<M>)>,
 }
 
-/// What happens to one node.
+/// An event for one node.
 #[derive(Debug, Arbitrary)]
 enum Step<M> {
     Wait { tenths: u8 },
@@ -60,9 +60,9 @@ enum Step<M> {
 }
 
 impl<M: Format> Script<M> {
-    /// Plays the script, and panics at anything that a router must never do.
-    pub fn play(&self) {
-        if self.ipv6 { self.play_in::<Ipv6Addr>() } else { self.play_in::<Ipv4Addr>() }
+    /// Runs the script, and panics if a router does something that it must never do.
+    pub fn run(&self) {
+        if self.ipv6 { self.run_with::<Ipv6Addr>() } else { self.run_with::<Ipv4Addr>() }
     }
 
     fn settings(&self) -> Settings {
@@ -80,48 +80,49 @@ impl<M: Format> Script<M> {
         settings
     }
 
-    fn play_in<A: Address>(&self) {
+    fn run_with<A: Address>(&self) {
         let addresses = std::array::from_fn(|node| address::<A>(node as u8).into());
-        let mut row = Row::new(&self.settings(), addresses);
-        row.run(WARM_UP);
-        for (node, step) in self.steps.iter().take(MOST_STEPS) {
+        let mut line = Line::new(&self.settings(), addresses);
+        line.run(WARM_UP);
+        for (node, step) in self.steps.iter().take(MAX_STEPS) {
             let node = usize::from(*node) % NODES;
-            if let Some((from, packet)) = step.apply::<A>(&mut row, node) {
+            if let Some((from, packet)) = step.apply::<A>(&mut line, node) {
                 M::read::<A>(&packet);
-                row.deliver(address::<A>(from).into(), node, &packet);
+                line.deliver(address::<A>(from).into(), node, &packet);
             }
-            row.check_routes(node);
+            line.check_routes(node);
         }
-        row.run(Duration::from_secs(8));
-        (0..NODES).for_each(|node| row.check_routes(node));
-        for (node, packet) in &row.sent {
+        line.run(Duration::from_secs(8));
+        (0..NODES).for_each(|node| line.check_routes(node));
+        for (node, packet) in &line.sent {
             assert!(M::read::<A>(packet), "node {node} sent {packet:?}");
         }
     }
 }
 
 impl<M: Format> Step<M> {
-    /// Acts on the row, or gives a packet for `node` and who is to have sent it.
-    fn apply<A: Address>(&self, row: &mut Row, node: usize) -> Option<(u8, Vec<u8>)> {
+    /// Applies the step to the routers, or returns a sender and a packet to deliver to `node`.
+    fn apply<A: Address>(&self, line: &mut Line, node: usize) -> Option<(u8, Vec<u8>)> {
         match self {
             Self::Bytes { from, packet } => return Some((*from, packet.clone())),
             Self::Forged { from, messages, damage } => {
                 return Some((*from, damaged(M::forge::<A>(messages), damage.as_slice())));
             }
             Self::Replayed { age, damage } => {
-                let (from, packet) = row.sent.iter().rev().nth(usize::from(*age))?;
+                let (from, packet) = line.sent.iter().rev().nth(usize::from(*age))?;
                 return Some((*from as u8, damaged(packet.clone(), damage)));
             }
-            Self::Wait { tenths } => row.run(Duration::from_millis(100) * u32::from(*tenths)),
+            Self::Wait { tenths } => line.run(Duration::from_millis(100) * u32::from(*tenths)),
             Self::LinkFailure { neighbor } => {
                 let neighbor = address::<A>(*neighbor).into();
-                row.routers[node].handle_link_failure(row.now, InterfaceId(0), neighbor);
+                line.routers[node].handle_link_failure(line.now, InterfaceId(0), neighbor);
             }
             Self::Readings { motion, charge, load } => {
-                let sensors = &mut row.sensors[node];
+                let sensors = &mut line.sensors[node];
                 sensors.position = motion.map(|[position, _]| position.map(f64::from));
                 sensors.velocity = motion.map(|[_, velocity]| velocity.map(f64::from));
-                (sensors.charge, sensors.queue_load) = (charge.map(f64::from), load.map(f64::from));
+                sensors.charge = charge.map(f64::from);
+                sensors.queue_load = load.map(f64::from);
             }
         }
         None

@@ -1,4 +1,4 @@
-//! Any file gives a sound trace, or an error that can be shown.
+//! Any file must result in a valid trace, or in an error with a file name and a remedy.
 
 #![no_main]
 
@@ -10,11 +10,13 @@ use meshbed_trace::{ReadOptions, Trace, read_trace};
 fuzz_target!(|bytes: &[u8]| {
     for (step_s, dimensions) in [(None, None), (Some(0.5), Some(3))] {
         let mut options = ReadOptions::default();
-        (options.step_s, options.dimensions) = (step_s, dimensions);
+        options.step_s = step_s;
+        options.dimensions = dimensions;
         match read_trace("file", bytes, &options) {
             Ok(trace) => return check(&trace),
             Err(error) => {
-                assert!(!error.remedy.is_empty() && error.to_string().starts_with("file"))
+                assert!(!error.remedy.is_empty());
+                assert!(error.to_string().starts_with("file"));
             }
         }
     }
@@ -22,7 +24,8 @@ fuzz_target!(|bytes: &[u8]| {
 
 fn check(trace: &Trace) {
     let ids: HashSet<&String> = trace.nodes.iter().map(|node| &node.id).collect();
-    assert!(!ids.is_empty() && ids.len() == trace.nodes.len());
+    assert!(!ids.is_empty());
+    assert_eq!(ids.len(), trace.nodes.len());
     assert!((0.0..=1e9).contains(&trace.duration_s));
     for node in &trace.nodes {
         assert!(!node.id.is_empty());
@@ -31,10 +34,14 @@ fn check(trace: &Trace) {
         let Some(track) = &node.track else { continue };
         assert!(track.waypoints().iter().map(|waypoint| waypoint.time_s).is_sorted());
         for waypoint in track.waypoints() {
-            assert!(waypoint.time_s.is_finite() && waypoint.time_s >= 0.0);
+            assert!(waypoint.time_s.is_finite());
+            assert!(waypoint.time_s >= 0.0);
             let between = track.position_at(waypoint.time_s / 2.0);
             assert!(waypoint.position.iter().chain(&between).all(|metres| metres.is_finite()));
         }
     }
-    assert!(trace.links.iter().flatten().all(|(low, high)| low < high && *high < ids.len()));
+    for (low, high) in trace.links.iter().flatten() {
+        assert!(low < high);
+        assert!(*high < ids.len());
+    }
 }

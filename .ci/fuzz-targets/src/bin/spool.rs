@@ -1,10 +1,11 @@
-//! However a spool is cut or damaged, it gives exactly the records before the fault, and tells of it.
+//! However a spool is truncated or damaged, its reader must return exactly the records before the
+//! damage, and must report the damage.
 //!
-//! No mutation hits on a checksum, so the file is built here from entries, and then harmed.
+//! Random bytes never have a valid checksum, so this builds a valid file and then damages it.
 
 #![no_main]
 
-// The reader itself, without the rest of its crate, whose gRPC and TLS take minutes to build.
+// Only the reader is included, because the gRPC and TLS of its crate take minutes to build.
 #[allow(dead_code)]
 #[path = "../../../../node-agent/uplink/src/spool/file.rs"]
 mod file;
@@ -23,25 +24,25 @@ const HEADER: &[u8] = b"meshbed spool 1\n";
 
 #[derive(Debug, Arbitrary)]
 struct Case {
-    harm: Harm,
+    damage: Damage,
     entries: Vec<Content>,
 }
 
 #[derive(Debug, Arbitrary)]
 enum Content {
     Frames(Vec<Vec<u8>>),
-    /// Any bytes, under a right checksum.
+    /// Arbitrary bytes with a valid checksum.
     Raw(Vec<u8>),
 }
 
 #[derive(Debug, Arbitrary)]
-enum Harm {
+enum Damage {
     None,
     Cut(u16),
     Flip(u16, NonZeroU8),
-    /// What a power cut can leave.
+    /// Zeros at the end, as a power cut can leave.
     Zeros(NonZeroU8),
-    /// Bytes that must only do no harm.
+    /// Arbitrary bytes at the end, which only must not cause a panic.
     Tail(Vec<u8>),
 }
 
@@ -54,16 +55,16 @@ fuzz_target!(|case: Case| {
         bytes.extend([&length[..], &checksum.to_le_bytes(), &message].concat());
         entries.push((bytes.len(), Entry::decode(&message[..])));
     }
-    let sound_bytes = case.harm.apply(&mut bytes);
+    let intact_bytes = case.damage.apply(&mut bytes);
     let Ok(mut reader) = SpoolReader::new("file", &bytes[..]) else {
-        return assert!(sound_bytes < HEADER.len());
+        return assert!(intact_bytes < HEADER.len());
     };
 
     let mut whole_bytes = HEADER.len();
     for (end, entry) in entries {
-        let (true, Ok(entry)) = (end <= sound_bytes, entry) else { break };
+        let (true, Ok(entry)) = (end <= intact_bytes, entry) else { break };
         whole_bytes = end;
-        // As bytes, since NaN is not equal to itself.
+        // Compare the encodings, because NaN is not equal to itself.
         if let Some(written) = entry.records {
             assert_eq!(
                 reader.next_records().unwrap().unwrap().encode_to_vec(),
@@ -71,7 +72,7 @@ fuzz_target!(|case: Case| {
             );
         }
     }
-    if matches!(case.harm, Harm::Tail(_)) {
+    if matches!(case.damage, Damage::Tail(_)) {
         while reader.next_records().unwrap().is_some() {}
         return;
     }
@@ -94,8 +95,8 @@ impl Content {
     }
 }
 
-impl Harm {
-    /// How many bytes at the start are as they were written.
+impl Damage {
+    /// Damages `bytes`, and returns how many bytes at the start are intact.
     fn apply(&self, bytes: &mut Vec<u8>) -> usize {
         let written = bytes.len();
         match self {

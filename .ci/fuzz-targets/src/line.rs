@@ -1,4 +1,4 @@
-//! Routers in a row, each of which hears the one before and the one after.
+//! Routers in a line, each of which hears only the router before it and the router after it.
 
 use std::net::IpAddr;
 use std::time::Duration;
@@ -7,21 +7,22 @@ use meshbed_olsr::{Identity, Instant, InterfaceId, Router, Sensors, Settings, st
 
 pub const NODES: usize = 4;
 
-pub struct Row {
+pub struct Line {
     pub now: Instant,
     pub routers: Vec<Box<dyn Router>>,
     pub sensors: [Sensors; NODES],
-    /// Every packet so far, with its sender.
+    /// Every packet sent so far, with its sender.
     pub sent: Vec<(usize, Vec<u8>)>,
     addresses: [IpAddr; NODES],
 }
 
-impl Row {
+impl Line {
     /// The first node has a flow to the last.
     pub fn new(settings: &Settings, addresses: [IpAddr; NODES]) -> Self {
         let router = |node: usize| {
             let mut identity = Identity::new(vec![addresses[node]], node as u64);
-            (identity.node_count, identity.range_m) = (Some(NODES as u32), Some(250.0));
+            identity.node_count = Some(NODES as u32);
+            identity.range_m = Some(250.0);
             identity.sends_to.extend((node == 0).then_some(addresses[NODES - 1]));
             identity.is_destination = node == NODES - 1;
             start(settings, &identity, Instant::ZERO).expect("the settings were checked")
@@ -29,14 +30,15 @@ impl Row {
         let sensors = std::array::from_fn(|node| {
             let mut sensors = Sensors::default();
             sensors.position = Some([200.0 * node as f64, 0.0, 0.0]);
-            (sensors.velocity, sensors.charge) = (Some([0.0; 3]), Some(1.0));
+            sensors.velocity = Some([0.0; 3]);
+            sensors.charge = Some(1.0);
             sensors
         });
         let routers = (0..NODES).map(router).collect();
         Self { now: Instant::ZERO, routers, sensors, sent: Vec::new(), addresses }
     }
 
-    /// Panics if the routers' timers stop time from passing.
+    /// Advances virtual time by `span`. Panics if the routers' timers keep time from advancing.
     pub fn run(&mut self, span: Duration) {
         let end = self.now + span;
         for _ in 0..100_000 {
@@ -62,7 +64,7 @@ impl Row {
         self.routers[node].handle_packet(self.now, InterfaceId(0), source, packet);
     }
 
-    /// Panics if a route leads to or through its own node, or if the shortcut disagrees with it.
+    /// Panics if a route leads to or through its own node, or if `nearby_next_hop` disagrees with it.
     pub fn check_routes(&mut self, node: usize) {
         let (router, own) = (&mut self.routers[node], self.addresses[node]);
         router.update_routes(&mut Vec::new());
