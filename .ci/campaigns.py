@@ -1,4 +1,4 @@
-"""Campaigns as Python sees them. .ci/campaigns runs this."""
+"""Check campaigns with SciPy and pandas, and run the Python example. .ci/campaigns runs this."""
 
 import json
 import os
@@ -6,7 +6,9 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy
 import pandas
@@ -34,13 +36,18 @@ usual = {}
 """
 
 
-def half_width(values):
-    return stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
+def half_width(values: pandas.Series) -> float:
+    """Half the width of the 95 % confidence interval of the mean."""
+    return float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
 
 
 class Campaign(unittest.TestCase):
+    folder: Path
+    results: dict[str, Any]
+    table: pandas.DataFrame
+
     @classmethod
-    def setUpClass(cls):
+    def setUpClass(cls) -> None:
         cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         (cls.folder / "x.toml").write_text(EXPERIMENT)
         (cls.folder / "c.toml").write_text(CAMPAIGN)
@@ -49,24 +56,24 @@ class Campaign(unittest.TestCase):
         cls.table = pandas.read_csv(cls.folder / "runs.csv", float_precision="round_trip")
 
     @classmethod
-    def meshbed(cls, *arguments):
+    def meshbed(cls, *arguments: str) -> bytes:
         return subprocess.check_output([MESHBED, *arguments], cwd=cls.folder)
 
-    def values(self, point, key):
+    def values(self, point: int, key: str) -> pandas.Series:
         return self.table[self.table.point == point].set_index("seed")[key].astype(float)
 
-    def cases(self):
+    def cases(self) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
         for position, point in enumerate(self.results["points"]):
             for metric in self.results["metrics"]:
                 yield position, point, metric
 
-    def assert_close(self, actual, expected, key):
+    def assert_close(self, actual: list[float], expected: list[float], key: str) -> None:
         numpy.testing.assert_allclose(actual, expected, rtol=1e-7, atol=1e-10, err_msg=key)
 
-    def test_the_csv_is_tidy_and_has_the_runs_own_figures(self):
+    def test_the_csv_is_tidy_and_has_the_runs_own_metrics(self) -> None:
         self.assertEqual(len(self.table), 48)
         self.assertFalse(self.table.duplicated(["timers", "mobility.area", "seed"]).any())
-        self.assertEqual(set(self.table.timers), {"usual", "'=2+3, \"quick\""})
+        self.assertEqual(set(self.table.timers), {"usual", '\'=2+3, "quick"'})
         table = self.table.set_index("run").sort_index()
         runs = pandas.json_normalize(json.loads(self.meshbed("runs", "--json"))).set_index("run")
         keys = [metric["key"] for metric in self.results["metrics"]]
@@ -75,12 +82,13 @@ class Campaign(unittest.TestCase):
         self.assertGreater(len(shared), 30)
         numpy.testing.assert_array_equal(table[shared].astype(float), runs[shared].astype(float))
 
-    def test_means_and_intervals_are_scipys(self):
+    def test_means_and_intervals_are_scipys(self) -> None:
         partly_null = 0
         for position, point, metric in self.cases():
             key = metric["key"]
             values, ours = self.values(position, key).dropna(), point[key]
-            self.assertEqual((ours["n"], ours["nulls"]), (len(values), 12 - len(values)), key)
+            self.assertEqual(ours["n"], len(values), key)
+            self.assertEqual(ours["nulls"], 12 - len(values), key)
             if len(values) < 2:
                 self.assertIsNone(ours["ci95"], key)
                 continue
@@ -89,7 +97,7 @@ class Campaign(unittest.TestCase):
             partly_null += ours["nulls"] > 0
         self.assertGreater(partly_null, 0)
 
-    def test_differences_are_scipys_paired_t_test(self):
+    def test_differences_are_scipys_paired_t_test(self) -> None:
         verdicts = set()
         for position, point, metric in self.cases():
             if point["params"]["timers"] == "usual":
@@ -115,10 +123,11 @@ class Campaign(unittest.TestCase):
                 self.assert_close([ours["relative"], ours["relative_ci95"]], expected, key)
         self.assertLessEqual({"better", "worse", "no clear difference"}, verdicts)
 
-    def test_the_example_starts_a_campaign_and_loads_its_results(self):
+    def test_the_example_starts_a_campaign_and_loads_its_results(self) -> None:
         serve = [MESHBED, "serve", "--listen", "127.0.0.1:0", "--grpc", "unix:grpc", "--db", "api.db"]
         server = self.enterContext(subprocess.Popen(serve, cwd=self.folder, stdout=subprocess.PIPE))
         self.addCleanup(server.terminate)
+        assert server.stdout is not None
         url = server.stdout.readline().split()[-1].decode()
         printed = subprocess.check_output([sys.executable, EXAMPLE, url], text=True, timeout=600)
         points = json.loads(self.meshbed("report", "1", "--db", "api.db", "--json"))["points"]
