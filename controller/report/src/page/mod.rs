@@ -105,7 +105,7 @@ fn method() -> Markup {
         ul {
             li { "Each value is the mean over the seeds, ± half of its 95 % Student-t confidence interval." }
             li {
-                "Differences are paired by seed, which cancels the variation between seeds. So two \
+                "A difference is paired by seed, which cancels the variation between seeds. So two \
                  intervals can overlap even though their difference is clear."
             }
             li {
