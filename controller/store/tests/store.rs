@@ -150,6 +150,22 @@ fn metrics_cover_only_what_every_node_has_reported_and_grow_with_late_records() 
 }
 
 #[test]
+fn a_cached_summary_is_used_unless_it_lacks_a_metric() {
+    let mut run = Fixture::new();
+    run.sample_until(10, |_, _| vec![]);
+    run.store.close_run(1, Status::Completed, None).unwrap();
+    assert_eq!(run.store.summary(1).unwrap().control.bytes, Some(3000));
+
+    let connection = rusqlite::Connection::open(run.folder.path().join("x.db")).unwrap();
+    let bytes_after = |edit: &str| {
+        connection.execute(&format!("UPDATE runs SET summary = {edit}"), []).unwrap();
+        run.store.summary(1).unwrap().control.bytes
+    };
+    assert_eq!(bytes_after("json_set(summary, '$.control.bytes', 7, '$.testbed', NULL)"), Some(7));
+    assert_eq!(bytes_after("json_remove(summary, '$.control.bytes')"), Some(3000));
+}
+
+#[test]
 fn routes_have_converged_only_while_next_hops_really_lead_everywhere() {
     let mut run = Fixture::new();
     for (node, destination, next_hop) in

@@ -53,6 +53,21 @@ fn built_in(key: &str) -> Option<&'static MetricDefinition> {
     CATALOG.iter().find(|metric| metric.key == key)
 }
 
+/// Whether a summary's JSON has a field, null or not, for every metric that summaries store.
+pub(super) fn has_every_stored_metric(summary: &Value) -> bool {
+    fn has_path(value: &Value, path: &[String]) -> bool {
+        match path.split_first() {
+            // A null object, such as `testbed` in the simulator, makes all of its fields null.
+            Some((key, rest)) if !value.is_null() => {
+                value.get(key).is_some_and(|field| has_path(field, rest))
+            }
+            _ => true,
+        }
+    }
+    let mut paths = CATALOG.iter().filter_map(|metric| metric.summary_path.as_deref());
+    paths.all(|path| has_path(summary, path))
+}
+
 /// The value of each metric in one run.
 #[derive(Debug, Clone)]
 pub struct MetricValues {

@@ -39,7 +39,7 @@ pub struct MetricDefinition {
     pub ceiling: Option<String>,
     /// Whether the top of a run's page in the dashboard shows the metric.
     pub headline: bool,
-    /// Whether the dashboard's comparison shows the metric before the user asks for all of them.
+    /// Whether the dashboard shows the metric by default, on a run's page and in a comparison.
     pub main: bool,
     /// Whether a campaign that lists no `metrics` tabulates and charts this one.
     pub featured: bool,

@@ -23,8 +23,7 @@ pub(super) fn metrics() -> Vec<Metric> {
         Metric::stored("dead_nodes", "Dead nodes", "nodes", Lower)
             .description("Nodes whose battery ran out."),
         Metric::stored("first_death_s", "First death", "s", Higher)
-            .description("The time at which the first battery ran out.")
-            .decimals(1),
+            .description("The time at which the first battery ran out.").decimals(1).main(),
     ]
 }
 

@@ -36,7 +36,8 @@ pub(super) fn metrics() -> Vec<Metric> {
         ),
         Metric::stored("testbed.clock_error_ms", "Clock error", "ms", Lower)
             .description("The largest bound on a node's clock error.")
-            .decimals(2),
+            .decimals(2)
+            .main(),
         Metric::stored("testbed.cpu_s", "Agent CPU time", "s", Lower)
             .description("The CPU time of all agents.")
             .decimals(2),
@@ -50,13 +51,15 @@ pub(super) fn metrics() -> Vec<Metric> {
             .decimals(1),
         Metric::stored("testbed.sensor_gap_s", "Sensor gaps", "s", Lower)
             .description("The total time for which power sensors had no reading.")
-            .decimals(1),
+            .decimals(1)
+            .main(),
     ];
-    metrics.extend(lateness(
+    let [median, high, maximum] = lateness(
         "link_lateness_ms",
         "Link change lateness",
         "How long after its scheduled time a link change took effect.",
-    ));
+    );
+    metrics.extend([median, high.main(), maximum]);
     metrics.extend(lateness(
         "send_lateness_ms",
         "Send lateness",

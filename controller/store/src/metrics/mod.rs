@@ -76,14 +76,16 @@ impl Store {
         if let Some(summary) = self.final_summary(run)? {
             return Ok(summary);
         }
-        // A summary cached by another version may not parse. It is then recalculated from the tables.
+        // A summary cached by another version may not parse, or may lack a metric that was added
+        // since. It is then recalculated from the tables.
         let cached = collect_rows(
             &self.connection,
             "SELECT summary FROM runs WHERE run = ?",
             [run],
             |row| Ok(json_column(row, 0).ok().flatten()),
         )?;
-        if let Some(summary) = cached.into_iter().flatten().next() {
+        let cached = cached.into_iter().flatten().find(catalog::has_every_stored_metric);
+        if let Some(summary) = cached.and_then(|json| serde_json::from_value(json).ok()) {
             return Ok(summary);
         }
         let records = self.progress(run)?.records;
