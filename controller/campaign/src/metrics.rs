@@ -4,10 +4,6 @@ use meshbed_store::{Better, COUNTER_PREFIX, MetricDefinition, SHARE};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-/// The keys of the metrics that are shown if a campaign lists none.
-pub(crate) const FEATURED: [&str; 6] =
-    ["pdr", "delay_ms.mean", "throughput_bps", "control.bytes", "mprs_mean", "energy_above_idle_j"];
-
 /// A metric, as comparisons and campaign results describe it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]

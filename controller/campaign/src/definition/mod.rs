@@ -19,7 +19,7 @@ pub(crate) use self::axes::{Changes, Dimension, Setting};
 pub(crate) use self::node::Origin;
 use self::node::{Entry, Node};
 pub use self::options::Options;
-use crate::{Metric, Result, limits, metrics};
+use crate::{Metric, Result, limits};
 
 const KEYS: [&str; 11] = [
     "name",
@@ -77,8 +77,7 @@ impl Definition {
             description: get("description").map(Node::text).transpose()?,
             seeds: get("seeds").map_or(Ok((1..=DEFAULT_SEEDS).collect()), read_seeds)?,
             baseline: BTreeMap::new(),
-            featured: get("metrics")
-                .map_or(Ok(metrics::FEATURED.map(str::to_owned).to_vec()), read_metrics)?,
+            featured: get("metrics").map_or(Ok(Metric::featured_by_default()), read_metrics)?,
             telemetry: get("telemetry").map(read_telemetry).transpose()?,
             first: get("set").map_or(Ok(Changes::default()), |set| {
                 Changes::read(set, "[set], and under it duration = \"300s\"")
@@ -214,7 +213,7 @@ fn read_metrics(node: &Node<'_>) -> Result<Vec<String>> {
     let mut featured = Vec::new();
     for item in items {
         let key = item.text()?;
-        if known.iter().all(|metric| metric.key != key) {
+        if Metric::find(&key).is_none() {
             let remedy = suggest(&key, known.iter().map(|metric| metric.key.as_str()));
             return Err(item.origin.error(format!("there is no metric `{key}`"), remedy));
         }
