@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use meshbed_olsr::Settings;
-use meshbed_olsr::settings::{Fallback, Kind, Parameter, Part, catalog, presets};
+use meshbed_routing::settings::{Fallback, Kind, Parameter};
+use meshbed_routing::{Preset, Registry, Settings};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-/// All that `[protocol]` can say.
+/// Everything that can be set under `[protocol]`.
 #[derive(Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct Catalog {
@@ -17,6 +17,8 @@ pub struct Catalog {
     pub mpr_selectors: Vec<PartEntry>,
     /// The ways to set a node's willingness.
     pub willingness_sources: Vec<PartEntry>,
+    /// Parts of any other kind, by the name of the parameter that chooses among them.
+    pub other_parts: BTreeMap<&'static str, Vec<PartEntry>>,
     /// Every protocol's parameters.
     pub parameters: Vec<ParameterEntry>,
 }
@@ -27,19 +29,19 @@ pub struct Catalog {
 pub struct PresetEntry {
     /// The protocol's name.
     pub name: &'static str,
-    /// What it is, in one line.
+    /// One line of help.
     pub summary: &'static str,
-    /// Where its defaults differ from the parameters' own.
+    /// The defaults that this protocol overrides.
     pub defaults: BTreeMap<&'static str, String>,
 }
 
-/// A value of `protocol.mpr_selector` or `protocol.willingness_source`.
+/// An exchangeable part of a protocol, such as a value of `protocol.mpr_selector`.
 #[derive(Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct PartEntry {
     /// The part's name.
     pub name: &'static str,
-    /// What it does, in one line.
+    /// One line of help.
     pub summary: &'static str,
 }
 
@@ -49,14 +51,16 @@ pub struct PartEntry {
 pub struct ParameterEntry {
     /// The key.
     pub name: &'static str,
-    /// The values that it takes, in words.
+    /// The values that the parameter accepts, in words.
     pub values: String,
     /// The default value, as text.
     pub default: String,
-    /// What it sets.
+    /// One line of help.
     pub help: &'static str,
-    /// The setting without which it has no effect.
+    /// The setting without which the parameter has no effect.
     pub only_with: Option<String>,
+    /// The protocols that have this parameter.
+    pub presets: Vec<&'static str>,
 }
 
 impl Default for Catalog {
@@ -68,44 +72,57 @@ impl Default for Catalog {
 impl Catalog {
     /// The catalog of this program.
     pub fn new() -> Self {
-        let presets = presets().map(|preset| {
-            let settings = Settings::of(preset);
-            let defaults = catalog::all()
-                .map(|parameter| (parameter, describe(parameter, settings.fallback(parameter))));
-            let own = defaults
-                .filter(|(parameter, default)| *default != describe(parameter, parameter.fallback));
-            PresetEntry {
-                name: preset.name,
-                summary: preset.summary,
-                defaults: own.map(|(parameter, default)| (parameter.name, default)).collect(),
-            }
+        let registry = meshbed_protocols::registry();
+        let external = PresetEntry {
+            name: meshbed_proto::Protocol::EXTERNAL,
+            summary: "A routing daemon, chosen with `daemon`: babeld, or one that the node's configuration defines.",
+            defaults: BTreeMap::new(),
+        };
+        let presets = registry.presets().into_iter().map(PresetEntry::of);
+        let mut parts: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for part in registry.parts() {
+            let entry = PartEntry { name: part.name(), summary: part.summary() };
+            parts.entry(part.chosen_by().name).or_default().push(entry);
+        }
+        let parameters = registry.parameters().into_iter();
+        Self {
+            presets: presets.chain([external]).collect(),
+            mpr_selectors: parts.remove("mpr_selector").unwrap_or_default(),
+            willingness_sources: parts.remove("willingness_source").unwrap_or_default(),
+            other_parts: parts,
+            parameters: parameters.map(|found| ParameterEntry::of(registry, found)).collect(),
+        }
+    }
+}
+
+impl PresetEntry {
+    fn of(preset: &Preset) -> Self {
+        let defaults = preset
+            .defaults
+            .iter()
+            .map(|(parameter, default)| (parameter, describe(parameter, *default)))
+            .filter(|(parameter, default)| *default != describe(parameter, parameter.fallback))
+            .map(|(parameter, default)| (parameter.name, default));
+        Self { name: preset.name, summary: preset.summary, defaults: defaults.collect() }
+    }
+}
+
+impl ParameterEntry {
+    fn of(registry: &'static Registry, parameter: &'static Parameter) -> Self {
+        let presets = registry.presets().into_iter().filter(|preset| {
+            let declared = Settings::new(registry, preset).find(parameter.name);
+            declared.is_some_and(|declared| std::ptr::eq(declared, parameter))
         });
-        let parameters = catalog::all().map(|parameter| ParameterEntry {
+        Self {
             name: parameter.name,
-            values: parameter.kind.to_string(),
+            values: registry.describe_values(parameter),
             default: describe(parameter, parameter.fallback),
             help: parameter.help,
             only_with: parameter
                 .only_with
                 .map(|(part, choice)| format!("{} = {choice}", part.name)),
-        });
-        let external = PresetEntry {
-            name: meshbed_proto::Protocol::EXTERNAL,
-            summary: "A routing daemon, picked with `daemon`: babeld, or one that the node's configuration defines.",
-            defaults: BTreeMap::new(),
-        };
-        Self {
-            presets: presets.chain([external]).collect(),
-            mpr_selectors: meshbed_olsr::mpr::selectors().map(PartEntry::of).collect(),
-            willingness_sources: meshbed_olsr::willingness::sources().map(PartEntry::of).collect(),
-            parameters: parameters.collect(),
+            presets: presets.map(|preset| preset.name).collect(),
         }
-    }
-}
-
-impl PartEntry {
-    fn of<T>(part: &Part<T>) -> Self {
-        Self { name: part.name, summary: part.summary }
     }
 }
 

@@ -21,7 +21,8 @@ pub(crate) struct Frame<'a> {
     pub payload: &'a [u8],
 }
 
-struct Counter<'a, V> {
+/// Numbers the frames, strips their link-layer headers, and passes them to `visit`.
+struct FrameVisitor<'a, V> {
     file: &'a str,
     frames: u64,
     visit: V,
@@ -32,7 +33,7 @@ pub(crate) fn read_frames(
     mut input: impl Read,
     visit: impl FnMut(Frame<'_>) -> ControlFlow<()>,
 ) -> Result<(), InputError> {
-    let foreign = || {
+    let not_a_capture = || {
         InputError::new(
             file,
             "this is not a pcap or pcapng capture",
@@ -40,24 +41,24 @@ pub(crate) fn read_frames(
         )
     };
     let mut magic = [0; 4];
-    input.read_exact(&mut magic).map_err(|_| foreign())?;
+    input.read_exact(&mut magic).map_err(|_| not_a_capture())?;
     let input = magic.as_slice().chain(input);
-    let mut counter = Counter { file, frames: 0, visit };
+    let mut visitor = FrameVisitor { file, frames: 0, visit };
 
     if magic != PCAPNG_MAGIC {
-        let mut reader = PcapReader::new(input).map_err(|_| foreign())?;
+        let mut reader = PcapReader::new(input).map_err(|_| not_a_capture())?;
         let link = reader.header().datalink;
         while let Some(packet) = reader.next_packet() {
-            let packet = packet.map_err(|error| counter.damaged(error))?;
-            if counter.count(link, packet.timestamp(), packet.data())?.is_break() {
+            let packet = packet.map_err(|error| visitor.damaged(error))?;
+            if visitor.accept(link, packet.timestamp(), packet.data())?.is_break() {
                 break;
             }
         }
         return Ok(());
     }
-    let mut reader = PcapNgReader::new(input).map_err(|_| foreign())?;
+    let mut reader = PcapNgReader::new(input).map_err(|_| not_a_capture())?;
     while let Some(block) = reader.next_block() {
-        let (block, state) = block.map_err(|error| counter.damaged(error))?;
+        let (block, state) = block.map_err(|error| visitor.damaged(error))?;
         let (interface, timestamp, bytes) = match &block {
             Block::EnhancedPacket(packet) => (packet.interface_id, packet.timestamp, &packet.data),
             Block::SimplePacket(packet) => (0, Duration::ZERO, &packet.data),
@@ -66,24 +67,24 @@ pub(crate) fn read_frames(
         let link = state
             .interfaces()
             .get(interface as usize)
-            .ok_or_else(|| counter.damaged("its interface is not described"))?
+            .ok_or_else(|| visitor.damaged("its interface is not described"))?
             .linktype;
-        if counter.count(link, timestamp, bytes)?.is_break() {
+        if visitor.accept(link, timestamp, bytes)?.is_break() {
             break;
         }
     }
     Ok(())
 }
 
-impl<V: FnMut(Frame<'_>) -> ControlFlow<()>> Counter<'_, V> {
-    fn count(
+impl<V: FnMut(Frame<'_>) -> ControlFlow<()>> FrameVisitor<'_, V> {
+    fn accept(
         &mut self,
         link: DataLink,
         timestamp: Duration,
         bytes: &[u8],
     ) -> Result<ControlFlow<()>, InputError> {
         self.frames += 1;
-        // Where the EtherType is, and how long the header.
+        // The offset of the EtherType, and the length of the link-layer header.
         let (type_at, header_size) = match link {
             DataLink::ETHERNET => (Some(12), 14),
             DataLink::LINUX_SLL => (Some(14), 16),

@@ -1,19 +1,18 @@
-//! The routing protocols' UDP datagrams, from frames.
+//! UDP datagrams from frames.
 
 use std::net::IpAddr;
 
 use etherparse::defrag::IpDefragPool;
 use etherparse::{EtherType, IpNumber, LaxNetSlice, LaxSlicedPacket, SlicedPacket, UdpSlice};
-use meshbed_olsr::Wire;
 
 use crate::capture::Frame;
 
-/// Fragments that have waited for this many frames are given up.
-const FRAGMENT_PATIENCE: u64 = 1024;
+/// Fragments that have waited for this many frames are discarded.
+const FRAGMENT_TIMEOUT_FRAMES: u64 = 1024;
 
 pub(crate) struct Datagram {
     pub source: IpAddr,
-    pub wire: Wire,
+    pub port: u16,
     pub payload: Vec<u8>,
 }
 
@@ -26,9 +25,9 @@ impl Datagrams {
         Self { fragments: IpDefragPool::new() }
     }
 
-    /// The datagram that `frame` holds or completes. One that the capture cut off comes as it is, so
-    /// that it is reported and not passed over.
-    pub fn take(&mut self, frame: Frame<'_>) -> Option<Datagram> {
+    /// Returns the datagram that `frame` contains or completes. A datagram that the capture truncated
+    /// is returned as it is, so that it is reported as malformed instead of being skipped.
+    pub fn receive(&mut self, frame: Frame<'_>) -> Option<Datagram> {
         let packet = match frame.ether_type {
             Some(ether_type) => {
                 LaxSlicedPacket::from_ether_type(EtherType(ether_type), frame.payload)
@@ -45,14 +44,11 @@ impl Datagrams {
         }
         let whole = if payload.fragmented { Some(self.reassemble(frame)?) } else { None };
         let udp = UdpSlice::from_slice_lax(whole.as_deref().unwrap_or(payload.payload)).ok()?;
-        let wire = [Wire::Rfc3626, Wire::Rfc5444]
-            .into_iter()
-            .find(|wire| wire.port() == udp.destination_port())?;
-        Some(Datagram { source, wire, payload: udp.payload().to_vec() })
+        Some(Datagram { source, port: udp.destination_port(), payload: udp.payload().to_vec() })
     }
 
     fn reassemble(&mut self, frame: Frame<'_>) -> Option<Vec<u8>> {
-        self.fragments.retain(|since| since + FRAGMENT_PATIENCE > frame.number);
+        self.fragments.retain(|since| since + FRAGMENT_TIMEOUT_FRAMES > frame.number);
         let packet = match frame.ether_type {
             Some(ether_type) => SlicedPacket::from_ether_type(EtherType(ether_type), frame.payload),
             None => SlicedPacket::from_ip(frame.payload),

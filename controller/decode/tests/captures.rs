@@ -1,4 +1,4 @@
-//! Captures that are put together by hand.
+//! Captures that are assembled byte by byte.
 
 #![allow(clippy::unwrap_used)]
 
@@ -75,7 +75,7 @@ fn olsrds_own_type_is_named_and_read_on_every_link_type() {
 }
 
 #[test]
-fn a_fragmented_packet_is_put_together_and_its_tlvs_are_named() {
+fn a_fragmented_packet_is_reassembled_and_its_tlvs_are_named() {
     let datagram = udp(269, &HELLO);
     let (messages, _) = read(&raw(&[ip(0x2000, &datagram[..16]), ip(2, &datagram[16..])]));
     assert_eq!(
@@ -90,7 +90,7 @@ fn a_fragmented_packet_is_put_together_and_its_tlvs_are_named() {
 }
 
 #[test]
-fn a_bad_message_is_a_line_and_a_cut_file_is_an_error_after_the_good_ones() {
+fn a_bad_message_is_a_line_and_a_truncated_file_is_an_error_after_the_good_packets() {
     let file =
         raw(&[ip(0, &udp(698, &LQ_TC[..20])), ip(0, &udp(698, &LQ_TC)), ip(0, &udp(698, &LQ_TC))]);
     let (messages, error) = read(&file[..file.len() - 5]);
@@ -109,6 +109,7 @@ proptest! {
         let mut file = raw(&[ip(0, &udp(698, &LQ_TC)), ip(0, &udp(269, &HELLO))]);
         damage.into_iter().for_each(|(position, byte)| *position.get_mut(&mut file) = byte);
         let (messages, error) = read(&file);
-        prop_assert!(messages.len() < 10 && error.is_none_or(|error| error.starts_with("x.pcap: ")));
+        prop_assert!(messages.len() < 10);
+        prop_assert!(error.is_none_or(|error| error.starts_with("x.pcap: ")));
     }
 }

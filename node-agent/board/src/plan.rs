@@ -4,14 +4,12 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::mem::take;
 
-use meshbed_node::PlanError;
-use meshbed_olsr::Settings;
-use meshbed_olsr::settings::catalog::{DUPLICATE_HOLD, TC_INTERVAL};
+use meshbed_node::{PlanError, read_settings};
 use meshbed_proto::{GateChange, NodeEvent, NodePlan, PlanLengths, PlanPart, Waypoint};
 use prost::Message;
 
 use crate::limits;
-use crate::serial::MAX_ORDER_BYTES;
+use crate::serial::MAX_BRIDGE_MESSAGE_BYTES;
 
 /// Entries of one list in one piece.
 const PART_ENTRIES: usize = 24;
@@ -83,7 +81,7 @@ pub fn split(plan: &NodePlan, heap_bytes: u32) -> Result<Vec<PlanPart>, Refusal>
     };
     check_size(&head, lengths, heap_bytes)?;
     let first = PlanPart { lengths: Some(lengths), plan: Some(head), last: false };
-    if first.encoded_len() + 8 > MAX_ORDER_BYTES {
+    if first.encoded_len() + 8 > MAX_BRIDGE_MESSAGE_BYTES {
         return Err(Refusal::LongSettings);
     }
 
@@ -121,14 +119,11 @@ pub fn charged_bytes(plan: &NodePlan, lengths: PlanLengths) -> u64 {
     listed.saturating_add((duplicates * DUPLICATE_BYTES) as u64)
 }
 
-/// Of each node. `None` if the protocol cannot be read, which the node will say.
+/// How many messages the node remembers from each other node. Returns `None` if the protocol cannot
+/// be read, which the node reports later.
 fn remembered_messages(plan: &NodePlan) -> Option<f64> {
-    let protocol = plan.protocol.as_ref()?;
-    let mut settings = Settings::preset(&protocol.name)?;
-    for setting in &protocol.settings {
-        settings.set_text(&setting.name, &setting.value).ok()?;
-    }
-    Some(settings.number(&DUPLICATE_HOLD) / settings.number(&TC_INTERVAL))
+    let settings = read_settings(meshbed_protocols::registry(), plan.protocol.as_ref()?).ok()??;
+    Some(settings.protocol().duplicates_per_node(&settings))
 }
 
 fn check_size(head: &NodePlan, lengths: PlanLengths, heap_bytes: u32) -> Result<(), Refusal> {

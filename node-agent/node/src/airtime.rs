@@ -8,7 +8,7 @@ use core::ops::AddAssign;
 pub const DATA_OVERHEAD_BYTES: u64 = 24 + 8 + 4;
 /// Bytes of an acknowledgement.
 pub const ACKNOWLEDGEMENT_BYTES: u64 = 14;
-/// How often a unicast frame is sent before it is given up (dot11ShortRetryLimit).
+/// How often a unicast frame is sent before it is dropped (dot11ShortRetryLimit).
 pub const UNICAST_ATTEMPTS: u8 = 7;
 
 /// Preamble and PLCP header.
@@ -36,7 +36,7 @@ impl Rate {
     /// 6 Mb/s.
     pub const SLOWEST_OFDM: Self = Self { kbps: Self::OFDM_KBPS[0] };
 
-    /// `None` if neither standard has that rate.
+    /// Returns `None` if neither standard has that rate.
     pub fn from_kbps(kbps: u32) -> Option<Self> {
         (Self::DSSS_KBPS.contains(&kbps) || Self::OFDM_KBPS.contains(&kbps))
             .then_some(Self { kbps })
@@ -52,20 +52,20 @@ impl Rate {
         Self::OFDM_KBPS.contains(&self.kbps)
     }
 
-    /// Microseconds of a data frame that carries an IP packet of `packet_bytes`.
+    /// The airtime, in microseconds, of a data frame that carries an IP packet of `packet_bytes`.
     pub fn data_us(self, packet_bytes: u64) -> u64 {
         self.frame_us(DATA_OVERHEAD_BYTES + packet_bytes)
     }
 
-    /// Microseconds of the acknowledgement of a frame at this rate. It is sent at the fastest
-    /// basic rate that is no faster: 1 or 2 Mb/s for DSSS, and 6, 12 or 24 Mb/s for OFDM.
+    /// The airtime, in microseconds, of the ACK for a frame at this rate. The ACK uses the highest
+    /// basic rate that does not exceed it: 1 or 2 Mb/s for DSSS, and 6, 12 or 24 Mb/s for OFDM.
     pub fn acknowledgement_us(self) -> u64 {
         let basic: &[u32] = if self.is_ofdm() { &[24_000, 12_000, 6000] } else { &[2000, 1000] };
         let kbps = basic.iter().copied().find(|basic| *basic <= self.kbps).unwrap_or(self.kbps);
         Self { kbps }.frame_us(ACKNOWLEDGEMENT_BYTES)
     }
 
-    /// Microseconds of a frame of `bytes`, with its preamble.
+    /// The airtime, in microseconds, of a frame of `bytes`, with its preamble.
     pub fn frame_us(self, bytes: u64) -> u64 {
         let kbps = u64::from(self.kbps);
         if self.is_ofdm() {
@@ -83,7 +83,7 @@ impl Rate {
 pub struct Airtime {
     /// Microseconds spent sending.
     pub transmit_us: u64,
-    /// Microseconds spent receiving, whoever the frames were for.
+    /// Microseconds spent receiving, including frames for other nodes.
     pub receive_us: u64,
 }
 

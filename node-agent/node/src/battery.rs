@@ -2,22 +2,23 @@
 
 use core::time::Duration;
 
-use meshbed_olsr::Instant;
 use meshbed_proto as proto;
+use meshbed_routing::Instant;
 
 use crate::airtime::Airtime;
 use crate::metering::Metering;
 
-/// The battery is looked at no more often than this, which bounds the error in a time of death.
+/// The shortest time between two checks for an empty battery, and so the error in the time at which
+/// a node dies.
 const RESOLUTION: Duration = Duration::from_millis(1);
-/// The same with a sensor, which is read ten times a second.
+/// The same limit with a power sensor, which is read ten times a second.
 const MEASURED_RESOLUTION: Duration = Duration::from_millis(50);
 
 pub(crate) struct Battery {
     /// `None` if the node has no power sensor.
     pub metering: Option<Metering>,
     model: proto::Battery,
-    /// `None` if it never runs out.
+    /// `None` if the battery never runs out.
     remaining_j: Option<f64>,
     total_j: f64,
     above_idle_j: f64,
@@ -38,7 +39,7 @@ impl Battery {
         }
     }
 
-    /// Takes what was used since the last call, during which the node was `awake` or asleep.
+    /// Subtracts the energy used since the last call, during which the node was `awake` or asleep.
     pub fn draw(&mut self, now: Instant, airtime: Airtime, awake: bool) {
         let proto::Battery { transmit_w, receive_w, idle_w, sleep_w, .. } = self.model;
         let seconds = |total_us: u64, drawn_us: u64| total_us.saturating_sub(drawn_us) as f64 / 1e6;
@@ -54,33 +55,34 @@ impl Battery {
             (sleep_w, 0.0)
         };
         let measured_j = self.metering.as_mut().map(Metering::take_used_j);
-        let (wanted_j, above_idle_j) = match measured_j.filter(|_| !self.model.always_modelled) {
+        let (demand_j, above_idle_j) = match measured_j.filter(|_| !self.model.always_modelled) {
             Some(measured_j) => (measured_j, 0.0),
             None => (resting_w * elapsed_s + above_idle_j, above_idle_j),
         };
-        let given_j = self.remaining_j.map_or(wanted_j, |remaining_j| wanted_j.min(remaining_j));
-        // A sensor can measure a charge going in, which fills the battery no more than full.
-        if given_j > 0.0 || self.sensor().is_some() && given_j < 0.0 {
-            self.total_j += given_j;
-            self.above_idle_j += above_idle_j * given_j / wanted_j;
+        let drawn_j = self.remaining_j.map_or(demand_j, |remaining_j| demand_j.min(remaining_j));
+        // A sensor can measure a charging current. Charging stops at the capacity.
+        if drawn_j > 0.0 || self.sensor().is_some() && drawn_j < 0.0 {
+            self.total_j += drawn_j;
+            self.above_idle_j += above_idle_j * drawn_j / demand_j;
             self.remaining_j = (self.remaining_j.zip(self.model.capacity_j))
-                .map(|(remaining_j, capacity_j)| (remaining_j - given_j).min(capacity_j));
+                .map(|(remaining_j, capacity_j)| (remaining_j - drawn_j).min(capacity_j));
         }
     }
 
-    /// Goes on from the sample made at `sampled`. The model takes the node to have slept since.
-    pub fn carry_on(&mut self, sampled: Instant, sample: &proto::Sample, now: Instant) {
+    /// Resumes from the sample taken at `sampled`. The model assumes that the node has slept since.
+    pub fn resume(&mut self, sampled: Instant, sample: &proto::Sample, now: Instant) {
         let energy = sample.energy.unwrap_or_default();
-        (self.total_j, self.above_idle_j) = (energy.total_j, energy.above_idle_j);
+        self.total_j = energy.total_j;
+        self.above_idle_j = energy.above_idle_j;
         energy.charge.into_iter().for_each(|charge| self.set_charge(charge));
         if let Some(totals) = sample.power {
             let outage_us = (now - sampled).as_micros() as u64;
-            self.metering.get_or_insert_default().carry_on(totals, outage_us);
+            self.metering.get_or_insert_default().resume(totals, outage_us);
         }
         self.drawn_until = sampled;
     }
 
-    /// The sensor, if the battery goes by it.
+    /// The power sensor, unless the plan says to use the model instead.
     fn sensor(&self) -> Option<&Metering> {
         self.metering.as_ref().filter(|_| !self.model.always_modelled)
     }
@@ -89,7 +91,7 @@ impl Battery {
         self.remaining_j = self.model.capacity_j.map(|capacity_j| capacity_j * charge);
     }
 
-    /// That of the planned battery if there is one, else that of the real one.
+    /// The remaining charge of the plan's virtual battery, or of the real battery if the plan has none.
     pub fn charge(&self) -> Option<f64> {
         let planned = self.remaining_j.zip(self.model.capacity_j);
         planned
@@ -101,11 +103,12 @@ impl Battery {
         self.remaining_j.is_some_and(|remaining_j| remaining_j <= 0.0)
     }
 
-    /// The soonest that it could run out. Drawing at each such time closes in on the true one.
+    /// The earliest time at which the battery could be empty. Calling [`Self::draw`] at each such time
+    /// converges on the true time.
     pub fn deadline(&self) -> Instant {
         let proto::Battery { transmit_w, receive_w, idle_w, sleep_w, .. } = self.model;
         let (peak_w, resolution) = match self.sensor() {
-            // A draw beyond this is caught by the next sample.
+            // If the node draws more than this, the next sample notices the empty battery.
             Some(sensor) => (4.0 * sensor.mean_w().unwrap_or(0.0), MEASURED_RESOLUTION),
             None => (transmit_w.max(receive_w).max(idle_w).max(sleep_w), RESOLUTION),
         };

@@ -7,7 +7,7 @@ use etherparse::{
     IpNumber, Ipv4Header, Ipv4HeaderSlice, Ipv6Header, Ipv6HeaderSlice, UdpHeader, UdpSlice,
 };
 
-/// A datagram between two equal ports.
+/// A datagram whose source and destination ports are the same.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Datagram<'a> {
     pub source: IpAddr,
@@ -18,7 +18,8 @@ pub(crate) struct Datagram<'a> {
 }
 
 impl<'a> Datagram<'a> {
-    /// `None` for anything but UDP directly in IP. Checksums are the link layer's concern.
+    /// Returns `None` for anything but UDP directly in IP. Checksums are not verified, because the link
+    /// layer has its own.
     pub fn parse(bytes: &'a [u8]) -> Option<Self> {
         let (source, destination, time_to_live, protocol, header_size) = if bytes.first()? >> 4 == 4
         {

@@ -1,18 +1,18 @@
-//! The schedule of which peers' frames get in.
+//! The link gate: a schedule of which peers' frames a node receives.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use meshbed_olsr::Instant;
 use meshbed_proto::{Amendment, GateChange};
+use meshbed_routing::Instant;
 
-/// The shares of one peer's frames that pass.
+/// The fractions of one peer's frames that the gate lets through.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Passage {
-    /// Of its broadcast and multicast frames.
+    /// The fraction of broadcast and multicast frames.
     pub broadcast: f32,
-    /// Of its unicast frames.
+    /// The fraction of unicast frames.
     pub unicast: f32,
 }
 
@@ -25,7 +25,7 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// A gate that is closed to everyone until it is first advanced.
+    /// A gate that is closed to all peers until it is first advanced.
     pub fn new(changes: Vec<GateChange>) -> Self {
         Self { changes, done: 0, open: BTreeMap::new() }
     }
@@ -37,7 +37,7 @@ impl Gate {
             .map_or(Instant::NEVER, |change| Instant::from_micros(change.at_us))
     }
 
-    /// Takes in the changes that are due at `now`, and returns them.
+    /// Applies the changes that are due at `now`, and returns them.
     pub fn advance(&mut self, now: Instant) -> &[GateChange] {
         let first = self.done;
         while let Some(change) =
@@ -55,18 +55,19 @@ impl Gate {
         &self.changes[first..self.done]
     }
 
-    /// Takes an amendment. If it comes late, the gate goes back to its time and returns true: the
-    /// host must then advance it, and enforce it even if no change is due.
+    /// Applies an amendment. If the amendment is late, the gate rewinds and returns true. The host
+    /// must then advance the gate, and enforce it even if no change is due.
     pub fn amend(&mut self, amendment: &Amendment) -> bool {
         let is_late = self.done > amendment.change_gate(&mut self.changes);
         if is_late {
-            (self.done, self.open) = (0, BTreeMap::new());
+            self.done = 0;
+            self.open.clear();
             self.advance(Instant::from_micros(amendment.at_us.saturating_sub(1)));
         }
         is_late
     }
 
-    /// The peers of which any frames pass now.
+    /// The peers whose links are open now.
     pub fn open(&self) -> impl Iterator<Item = (u32, Passage)> {
         self.open.iter().map(|(peer, passage)| (*peer, *passage))
     }

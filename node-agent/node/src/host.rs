@@ -2,28 +2,44 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::net::IpAddr;
 
-use meshbed_olsr::StartError;
 use meshbed_proto::{self as proto, PacketId};
+use meshbed_routing::{DataPacket, StartError, Transmit};
 
 use crate::airtime::Airtime;
 
-/// Something for the host to send.
+/// A packet for the host to send.
+///
+/// The enum is exhaustive on purpose: a host that does not handle a kind of packet must not compile.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Outgoing {
+    /// A packet of the routing protocol.
+    Control(Transmit),
+    /// A packet of a flow, to route like any other UDP datagram.
+    Data(FlowPacket),
+}
+
+/// A packet of a flow. It comes from this node, unless the protocol held or rerouted it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Output {
-    /// A routing packet for all neighbours.
-    Control(Vec<u8>),
-    /// A packet of a flow, to route like any other UDP datagram.
-    Data {
-        /// Which packet it is, for [`crate::Node::handle_loss`].
-        packet: PacketId,
-        /// Where it is to go.
-        destination: IpAddr,
-        /// The UDP payload.
-        payload: Vec<u8>,
-    },
+pub struct FlowPacket {
+    /// Which packet it is, for [`crate::Node::handle_loss`].
+    pub id: PacketId,
+    /// Its source and destination.
+    pub addresses: DataPacket,
+    /// The time to live with which it leaves this node.
+    pub time_to_live: u8,
+    /// The UDP payload.
+    pub payload: Vec<u8>,
+    /// How often this node has held or rerouted it.
+    pub retries: u8,
+}
+
+impl FlowPacket {
+    /// A packet that this node has neither held nor rerouted yet.
+    pub fn new(id: PacketId, addresses: DataPacket, time_to_live: u8, payload: Vec<u8>) -> Self {
+        Self { id, addresses, time_to_live, payload, retries: 0 }
+    }
 }
 
 /// What only the host can measure.
@@ -32,11 +48,11 @@ pub enum Output {
 pub struct Meters {
     /// How long the radio has been busy.
     pub airtime: Airtime,
-    /// Frames that wait for the radio.
+    /// Frames in the transmit queue.
     pub queued_frames: Option<u32>,
-    /// How many could.
+    /// How many frames the queue can hold.
     pub queue_capacity: Option<u32>,
-    /// CPU, memory and drops.
+    /// CPU time, memory, and packets dropped by the host.
     pub host: Option<proto::HostUsage>,
     /// What a routing daemon has sent, if one routes for the node.
     pub daemon_control: Option<proto::ControlCounters>,
@@ -49,9 +65,11 @@ pub struct Meters {
 #[non_exhaustive]
 pub enum PlanError {
     /// This build does not have the protocol.
-    #[error("the protocol `{0}` is not known here: upgrade this node's meshbed")]
+    #[error(
+        "the protocol `{0}` is not known here: upgrade this node's meshbed, or run an agent that was built with that protocol"
+    )]
     UnknownProtocol(String),
-    /// The protocol refuses its settings.
+    /// The protocol rejects its settings.
     #[error(transparent)]
     Protocol(#[from] StartError),
     /// The plan contradicts itself.

@@ -1,4 +1,4 @@
-//! What a node learns of each peer between two samples.
+//! Statistics about each peer, collected between two samples.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 use meshbed_proto::LinkReport;
 
 pub(crate) struct LinkLog {
-    /// The node sees its own routing packets, so a peer of which none came was not heard.
+    /// True unless a daemon receives the routing packets. If true, no packets from a peer is reported
+    /// as 0, and not as unknown.
     counts_packets: bool,
     peers: BTreeMap<u32, LinkReport>,
 }
@@ -17,27 +18,27 @@ impl LinkLog {
     }
 
     pub fn count_packet(&mut self, peer: u32) {
-        let report = self.of(peer);
+        let report = self.entry(peer);
         report.packets_heard = add(report.packets_heard, Some(1));
     }
 
     pub fn set_willingness(&mut self, peer: u32, willingness: u8) {
-        self.of(peer).willingness = Some(willingness.into());
+        self.entry(peer).willingness = Some(willingness.into());
     }
 
-    pub fn add_radio(&mut self, news: LinkReport) {
-        let report = self.of(news.peer);
-        report.signal_dbm = news.signal_dbm.or(report.signal_dbm);
-        report.rate_kbps = news.rate_kbps.or(report.rate_kbps);
-        report.retries = add(report.retries, news.retries);
-        report.failures = add(report.failures, news.failures);
+    pub fn add_radio(&mut self, radio: LinkReport) {
+        let report = self.entry(radio.peer);
+        report.signal_dbm = radio.signal_dbm.or(report.signal_dbm);
+        report.rate_kbps = radio.rate_kbps.or(report.rate_kbps);
+        report.retries = add(report.retries, radio.retries);
+        report.failures = add(report.failures, radio.failures);
     }
 
     pub fn take(&mut self) -> Vec<LinkReport> {
         core::mem::take(&mut self.peers).into_values().collect()
     }
 
-    fn of(&mut self, peer: u32) -> &mut LinkReport {
+    fn entry(&mut self, peer: u32) -> &mut LinkReport {
         let packets_heard = self.counts_packets.then_some(0);
         self.peers.entry(peer).or_insert(LinkReport {
             peer,

@@ -2,24 +2,25 @@
 
 use meshbed_proto::Power;
 
-/// The sensor has counted since its device started, and from 0 again if the device has reset.
+/// Converts a sensor's totals, which count from the device's last start, into totals for one run.
 #[derive(Default)]
 pub(crate) struct Metering {
-    /// The sensor's own last totals.
+    /// The totals that the sensor reported last.
     latest: Option<Power>,
     /// The totals of this run.
     run: Power,
-    /// The same at the last sample.
+    /// The run's totals at the last sample.
     sampled: Power,
-    /// What was used since the battery last asked.
+    /// The energy used since the last [`Self::take_used_j`].
     undrawn_j: f64,
-    /// The charge stands through a gap, so that a loose wire does not change the routes.
+    /// The last known charge. It is kept while the sensor is lost,
+    /// so that a loose wire does not change the routes.
     charge: Option<f64>,
 }
 
 impl Metering {
-    /// Goes on from a run's totals, after `outage_us` in which nothing was measured.
-    pub fn carry_on(&mut self, totals: Power, outage_us: u64) {
+    /// Resumes from a run's totals, after `outage_us` in which nothing was measured.
+    pub fn resume(&mut self, totals: Power, outage_us: u64) {
         self.sampled = totals;
         self.run = totals;
         self.charge = totals.charge;
@@ -42,7 +43,8 @@ impl Metering {
         run.resets = run.resets.saturating_add(totals.resets.wrapping_sub(earlier.resets));
     }
 
-    /// A gap counts at the run's mean power so far. As nothing, it would lengthen lifetimes.
+    /// A gap in the measurements counts at the run's mean power so far. Counting it as zero would make
+    /// batteries last too long.
     fn add(&mut self, energy_j: f64, measured_us: u64, gap_us: u64) {
         self.run.energy_j += energy_j;
         self.run.measured_us = self.run.measured_us.saturating_add(measured_us);
@@ -54,7 +56,7 @@ impl Metering {
         core::mem::take(&mut self.undrawn_j)
     }
 
-    /// The run's mean power or, until it has one, the sensor's.
+    /// The mean power in this run or, before its first measurement, since the device started.
     pub fn mean_w(&self) -> Option<f64> {
         let nothing = Power::default();
         mean_w(&nothing, &self.run).or_else(|| mean_w(&nothing, self.latest.as_ref()?))

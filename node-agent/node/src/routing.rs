@@ -1,4 +1,4 @@
-//! A node's routing protocol through stops and restarts, and what is reported of it.
+//! A node's routing protocol across stops and restarts, and the telemetry about it.
 
 use alloc::boxed::Box;
 use alloc::string::ToString;
@@ -6,33 +6,43 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::net::IpAddr;
 
-use meshbed_olsr::{
-    Counters, Identity, Instant, Needs, NeighborStatus, Prefix, RouteChange, Router, Routes,
-    Settings, StartError, Wire,
-};
 use meshbed_proto::{self as proto, NodePlan};
+use meshbed_routing::{
+    Identity, Instant, Needs, Neighbor, Prefix, Registry, RouteChange, Router, Routes, Settings,
+    StartError, WireFormat,
+};
 
-use crate::PlanError;
 use crate::address::{Family, node_at};
+use crate::control_totals::ControlTotals;
+use crate::{DATA_PORT, PlanError, read_settings};
 
 pub(crate) struct Routing {
     /// `None` if a daemon routes for the node.
     settings: Option<Settings>,
-    pub wire: Option<Wire>,
+    pub wire_format: Option<&'static WireFormat>,
     pub needs: Needs,
+    pub handles_data_packets: bool,
     identity: Identity,
     node_count: u32,
     /// `None` while the node is down.
     pub router: Option<Box<dyn Router>>,
-    /// What earlier routers of this node counted.
-    earlier: Counters,
-    /// Kept for its memory.
+    /// All packets that the node has sent, and the counts of the routers that have stopped.
+    pub totals: ControlTotals,
+    /// Reused between calls, to avoid allocating.
     changes: Vec<RouteChange>,
 }
 
 impl Routing {
-    pub fn new(plan: &NodePlan, protocol: &proto::Protocol) -> Result<Self, PlanError> {
-        let settings = protocol.daemon().is_none().then(|| read_settings(protocol)).transpose()?;
+    pub fn new(
+        registry: &'static Registry,
+        plan: &NodePlan,
+        protocol: &proto::Protocol,
+    ) -> Result<Self, PlanError> {
+        let settings = read_settings(registry, protocol)?;
+        let wire_format = settings.as_ref().map(Settings::wire_format);
+        if wire_format.is_some_and(|format| format.port == DATA_PORT) {
+            return Err(PlanError::Damaged("the protocol uses the UDP port of the flows"));
+        }
         let family = Family::of(protocol);
         let mut identity = Identity::new(vec![family.address_of(plan.node)], plan.seed);
         identity.node_count = Some(plan.node_count);
@@ -47,23 +57,26 @@ impl Routing {
         identity.sends_to.sort_unstable();
         identity.sends_to.dedup();
         Ok(Self {
-            wire: settings.as_ref().map(Wire::of),
+            wire_format,
+            handles_data_packets: settings
+                .as_ref()
+                .is_some_and(|settings| settings.protocol().handles_data_packets(settings)),
             needs: settings.as_ref().map(Settings::needs).unwrap_or_default(),
             settings,
             identity,
             node_count: plan.node_count,
             router: None,
-            earlier: Counters::default(),
+            totals: ControlTotals::default(),
             changes: Vec::new(),
         })
     }
 
-    /// Starts a router that remembers nothing, as after a reboot.
+    /// Starts a router with empty tables, as after a reboot.
     pub fn start(&mut self, now: Instant) -> Result<(), StartError> {
         self.router = self
             .settings
             .as_ref()
-            .map(|settings| meshbed_olsr::start(settings, &self.identity, now))
+            .map(|settings| settings.start(&self.identity, now))
             .transpose()?;
         self.identity.seed = self.identity.seed.wrapping_add(1);
         Ok(())
@@ -72,30 +85,19 @@ impl Routing {
     /// Stops the router and withdraws every route.
     pub fn stop(&mut self) -> Option<proto::RouteUpdate> {
         let router = self.router.take()?;
-        self.earlier += router.counters();
+        self.totals.add_router(router.as_ref());
         self.changes.extend(
             router.routes().list().iter().map(|route| RouteChange::Withdrawn(route.destination)),
         );
         self.take_changes()
     }
 
-    /// Counts on from what the node had reported before its device reset.
-    pub fn carry_on(&mut self, reported: proto::ControlCounters) {
-        let (earlier, messages) = (&mut self.earlier, reported.messages.unwrap_or_default());
-        (earlier.packets, earlier.bytes) = (reported.packets, reported.bytes);
-        (earlier.hello, earlier.hello_bytes) = (messages.hello, messages.hello_bytes);
-        (earlier.tc_originated, earlier.tc_forwarded) =
-            (messages.tc_originated, messages.tc_forwarded);
-        (earlier.tc_bytes, earlier.other) = (messages.tc_bytes, messages.other);
-        (earlier.malformed, earlier.refused) = (messages.malformed, messages.refused);
-    }
-
-    /// Makes the next router's sequence numbers differ from those of any before `now`.
+    /// Makes the next router's sequence numbers differ from those of any router started before `now`.
     pub fn reseed(&mut self, now: Instant) {
         self.identity.seed ^= now.as_micros() << 16;
     }
 
-    /// Calculates the table if it may have changed. Gives the changes, and since when they hold.
+    /// Updates the routing table. Returns the time at which it changed, and the changes.
     pub fn refresh(&mut self) -> Option<(Instant, proto::RouteUpdate)> {
         let since = self.router.as_mut()?.update_routes(&mut self.changes);
         Some((since, self.take_changes()?))
@@ -110,77 +112,54 @@ impl Routing {
         let Some(router) = &mut self.router else {
             return self.settings.as_ref().map(|_| proto::Neighborhood::default());
         };
-        let (statuses, assessment) = (router.neighbors(), router.assessment());
-        let nodes = |wanted: fn(&&NeighborStatus) -> bool| {
-            let mut nodes = Vec::with_capacity(statuses.iter().filter(wanted).count());
+        let neighbors = router.neighbors();
+        let own = router.status();
+        let nodes = |wanted: fn(&&Neighbor) -> bool| {
+            let mut nodes = Vec::with_capacity(neighbors.iter().filter(wanted).count());
             nodes.extend(
-                statuses
+                neighbors
                     .iter()
                     .filter(wanted)
-                    .filter_map(|status| node_at(status.address, self.node_count)),
+                    .filter_map(|neighbor| node_at(neighbor.address, self.node_count)),
             );
             nodes
         };
         Some(proto::Neighborhood {
-            neighbors: nodes(|status| status.symmetric),
-            heard: nodes(|status| !status.symmetric),
-            mprs: nodes(|status| status.mpr),
-            selectors: nodes(|status| status.selector),
-            willingness: Some(assessment.willingness.level().into()),
-            status: assessment.status.map(Into::into),
-            state: router.state().map(Into::into),
+            neighbors: nodes(|neighbor| neighbor.symmetric),
+            heard: nodes(|neighbor| !neighbor.symmetric),
+            mprs: nodes(|neighbor| neighbor.mpr),
+            selectors: nodes(|neighbor| neighbor.selector),
+            willingness: own.willingness.map(Into::into),
+            status: own.rating.map(Into::into),
+            state: own.state.map(Into::into),
         })
     }
 
     /// Each neighbour, with the willingness that it advertises.
     pub fn willingness_heard(&mut self) -> impl Iterator<Item = (u32, u8)> {
-        let statuses = self.router.as_mut().map(|router| router.neighbors()).unwrap_or_default();
-        statuses.into_iter().filter_map(|status| {
-            Some((node_at(status.address, self.node_count)?, status.willingness.level()))
+        let neighbors = self.router.as_mut().map(|router| router.neighbors()).unwrap_or_default();
+        neighbors.into_iter().filter_map(|neighbor| {
+            Some((node_at(neighbor.address, self.node_count)?, neighbor.willingness?))
         })
     }
 
-    /// `daemon` is what a routing daemon has sent, if one routes for the node.
+    /// The totals for a sample. `daemon` is what a routing daemon has sent, if one routes for the node.
     pub fn counters(
         &self,
         daemon: Option<proto::ControlCounters>,
-    ) -> Option<proto::ControlCounters> {
-        if self.settings.is_none() {
-            return daemon.map(|sent| proto::ControlCounters {
-                packets: sent.packets + self.earlier.packets,
-                bytes: sent.bytes + self.earlier.bytes,
-                ..sent
-            });
+    ) -> (Option<proto::ControlCounters>, Vec<proto::ProtocolCounter>) {
+        let mut totals = self.totals.clone();
+        if let Some(router) = &self.router {
+            totals.add_router(router.as_ref());
         }
-        let mut total = self.earlier;
-        total += self.router.as_ref().map(|router| router.counters()).unwrap_or_default();
-        let Counters {
-            packets,
-            bytes,
-            hello,
-            tc_originated,
-            tc_forwarded,
-            other,
-            hello_bytes,
-            tc_bytes,
-            malformed,
-            refused,
-            ..
-        } = total;
-        let messages = proto::MessageCounters {
-            hello,
-            tc_originated,
-            tc_forwarded,
-            other,
-            hello_bytes,
-            tc_bytes,
-            malformed,
-            refused,
-        };
-        Some(proto::ControlCounters { packets, bytes, messages: Some(messages) })
+        if let Some(sent) = daemon.filter(|_| self.settings.is_none()) {
+            totals.add_packets(sent.packets, sent.bytes);
+        }
+        let (control, named) = totals.into_report();
+        ((self.settings.is_some() || daemon.is_some()).then_some(control), named)
     }
 
-    /// Adds one route to a report. With neither a next hop nor hops, it is withdrawn.
+    /// Adds one route to a report. A route with neither a next hop nor a hop count is withdrawn.
     pub fn report(
         node_count: u32,
         update: &mut proto::RouteUpdate,
@@ -201,7 +180,7 @@ impl Routing {
         }
     }
 
-    /// `None` if there are none.
+    /// Returns `None` if no route has changed.
     fn take_changes(&mut self) -> Option<proto::RouteUpdate> {
         if self.changes.is_empty() {
             return None;
@@ -227,13 +206,4 @@ impl Routing {
         self.changes.clear();
         Some(update)
     }
-}
-
-fn read_settings(protocol: &proto::Protocol) -> Result<Settings, PlanError> {
-    let mut settings = Settings::preset(&protocol.name)
-        .ok_or_else(|| PlanError::UnknownProtocol(protocol.name.clone()))?;
-    for setting in &protocol.settings {
-        settings.set_text(&setting.name, &setting.value).map_err(StartError::from)?;
-    }
-    Ok(settings)
 }

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use meshbed_olsr::Instant;
 use meshbed_proto::{Position, Waypoint};
+use meshbed_routing::Instant;
 
 /// Position as a function of experiment time alone, so a late timer never moves a node.
 pub(crate) struct Track(pub Vec<Waypoint>);

@@ -4,24 +4,24 @@ use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use meshbed_olsr::Instant;
 use meshbed_proto::{Flow, PacketId};
+use meshbed_routing::Instant;
 
 /// The UDP port of measured traffic.
 pub const DATA_PORT: u16 = 9770;
 /// The time to live that measured packets start with.
 pub const TIME_TO_LIVE: u8 = 64;
-/// Room for the numbers of the flow, the packet and the run.
+/// The smallest payload: the flow number, the sequence number and the run number.
 pub const MIN_PAYLOAD_BYTES: u32 = 12;
-/// What fits a 1500-byte IPv4 packet.
+/// The largest payload that fits a 1500-byte IPv4 packet.
 pub const MAX_PAYLOAD_BYTES: u32 = 1472;
 
 pub(crate) struct Traffic {
     run: u32,
     node: u32,
-    /// In order of number.
+    /// Sorted by flow number.
     flows: Vec<Flow>,
-    /// The next packet of each flow that starts here: its time, the flow's position, its number.
+    /// The next packet of each flow that starts here: its time, the flow's index, its sequence number.
     upcoming: BinaryHeap<Reverse<(u64, usize, u32)>>,
 }
 
@@ -34,7 +34,7 @@ impl Traffic {
         Self { run: run as u32, node, flows, upcoming }
     }
 
-    /// Leaves out the packets that are due before `time`.
+    /// Skips the packets that are due before `time`.
     pub fn skip_to(&mut self, time: Instant) {
         let skip = |Reverse((_, index, _)): Reverse<(u64, usize, u32)>| {
             let flow: Flow = self.flows[index];
@@ -61,7 +61,8 @@ impl Traffic {
 
     pub fn payload(&self, packet: PacketId, flow: &Flow) -> Vec<u8> {
         let mut payload = Vec::with_capacity(flow.payload_bytes as usize);
-        // The run's number may be random. At the front, Wireshark would take it for other protocols.
+        // The run number may be random, so it goes last. At the front, Wireshark's heuristics would
+        // mistake the payload for other protocols.
         payload.extend(
             [packet.flow, packet.sequence, self.run].into_iter().flat_map(u32::to_be_bytes),
         );
@@ -69,13 +70,13 @@ impl Traffic {
         payload
     }
 
-    /// The packet that `payload` is, if it belongs to this run.
+    /// Identifies the packet in `payload`, if it belongs to this run.
     pub fn identify(&self, payload: &[u8]) -> Option<PacketId> {
         let [flow, sequence, run] = payload.as_chunks().0.first_chunk()?.map(u32::from_be_bytes);
         (run == self.run).then_some(PacketId { flow, sequence })
     }
 
-    /// Whether `packet` is one that this node is the destination of.
+    /// Whether this node is the destination of `packet`.
     pub fn ends_here(&self, packet: PacketId) -> bool {
         let flow = self
             .flows

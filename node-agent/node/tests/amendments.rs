@@ -1,4 +1,4 @@
-//! Amendments that come twice, out of turn or late.
+//! Amendments that arrive twice, out of order or late.
 
 #![allow(clippy::unwrap_used)]
 
@@ -36,7 +36,7 @@ fn a_late_amendment_undoes_what_the_gate_has_done_since_its_time() {
 }
 
 #[test]
-fn a_node_takes_each_amendment_once_and_in_turn_and_a_late_event_happens_at_once() {
+fn a_node_applies_each_amendment_once_and_in_order_and_a_late_event_happens_at_once() {
     let protocol = Some(Protocol { name: "olsr".into(), settings: Vec::new() });
     let mut node =
         Node::new(NodePlan { node_count: 1, duration_us: 900, protocol, ..Default::default() })

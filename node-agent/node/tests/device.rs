@@ -28,7 +28,7 @@ fn plan(battery: Battery) -> NodePlan {
     }
 }
 
-/// Runs a node from `from_us` until `until_us`. Its sensor has counted for a while before, and gives
+/// Runs a node from `from_us` until `until_us`. Its sensor has counted for a while before, and reports
 /// the watts and the charge at each time, or nothing while it is lost.
 fn run(
     node: &mut Node,
@@ -41,8 +41,8 @@ fn run(
         let (watts, charge) = sensor(now_us).unzip();
         match watts {
             Some(watts) => {
-                (totals.energy_j, totals.measured_us) =
-                    (totals.energy_j + watts / 10.0, totals.measured_us + TICK)
+                totals.energy_j += watts / 10.0;
+                totals.measured_us += TICK;
             }
             None => totals.gap_us += TICK,
         }
@@ -129,7 +129,7 @@ fn a_lost_sensor_is_a_flagged_gap_that_neither_saves_energy_nor_changes_the_char
 }
 
 #[test]
-fn a_fix_becomes_metres_from_the_datum_and_a_lost_one_no_position() {
+fn a_fix_becomes_metres_from_the_datum_and_a_lost_fix_gives_no_position() {
     let datum = Datum { latitude: 48.0, longitude: 11.0, altitude_m: 500.0 };
     let mut node = Node::new(NodePlan { datum: Some(datum), ..plan(Battery::default()) }).unwrap();
     let fix =
@@ -141,12 +141,14 @@ fn a_fix_becomes_metres_from_the_datum_and_a_lost_one_no_position() {
     let samples = samples(&node.take_records());
     // At 48 degrees, a degree is 111,190 m of latitude and 74,625 m of longitude.
     let Position { x, y, z } = samples[0].position.unwrap();
-    assert!((x + 74.625).abs() < 0.01 && (y - 111.19).abs() < 0.01 && z == 12.0, "{x} {y} {z}");
+    assert!((x + 74.625).abs() < 0.01, "{x}");
+    assert!((y - 111.19).abs() < 0.01, "{y}");
+    assert_eq!(z, 12.0);
     assert_eq!((samples[1].position, samples[1].fix), (None, None));
 }
 
 #[test]
-fn a_resumed_node_counts_on_and_does_nothing_twice() {
+fn a_resumed_node_continues_its_totals_and_repeats_nothing() {
     let event = |at_us, action| NodeEvent { at_us, action: Some(action) };
     let plan = NodePlan {
         events: vec![
@@ -186,8 +188,7 @@ fn a_resumed_node_counts_on_and_does_nothing_twice() {
     let mut late = Node::new(plan).unwrap();
     late.resume(Instant::from_micros(99 * SECOND), &resumption);
     let closing = run(&mut late, 99 * SECOND, 99 * SECOND, |_| Some((2.0, 1.0)));
-    assert!(
-        late.is_finished()
-            && closing.iter().all(|record| record.at_us <= 20 * SECOND && sent(record).is_none())
-    );
+    assert!(late.is_finished());
+    assert!(closing.iter().all(|record| record.at_us <= 20 * SECOND));
+    assert!(closing.iter().all(|record| sent(record).is_none()));
 }

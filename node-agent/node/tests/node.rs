@@ -86,12 +86,13 @@ macro_rules! of_kind {
 }
 
 #[test]
-fn packets_are_lost_for_want_of_a_route_and_then_cross_two_hops() {
+fn packets_are_lost_without_a_route_and_then_cross_two_hops() {
     let [source, _, sink] = run_line([plan(0), plan(1), plan(2)]);
     let (lost, received) = (of_kind!(source, PacketLost), of_kind!(sink, PacketReceived));
     assert_eq!(of_kind!(source, PacketSent).len(), 40);
     assert_eq!(lost.len() + received.len(), 40);
-    assert!(received.len() >= 28 && received.iter().all(|(_, packet)| packet.hops == Some(2)));
+    assert!(received.len() >= 28);
+    assert!(received.iter().all(|(_, packet)| packet.hops == Some(2)));
     assert!(lost.iter().all(|(_, packet)| packet.cause() == LossCause::NoRoute));
     let last = of_kind!(source, Sample).pop().unwrap().1.neighborhood.unwrap();
     assert_eq!((last.neighbors, last.mprs, last.selectors), (vec![1], vec![1], vec![]));
@@ -175,10 +176,8 @@ fn a_battery_empties_when_its_energy_is_spent_and_a_new_charge_revives_the_node(
     let samples = of_kind!(records, Sample);
     assert_eq!([6, 7, 14, 15].map(|second| samples[second].1.up), [true, false, false, true]);
     let energy = samples[20].1.energy.unwrap();
-    assert!(
-        (energy.total_j - 17.5).abs() < 1e-3 && (energy.above_idle_j - 17.5 / 3.0).abs() < 1e-3,
-        "{energy:?}"
-    );
+    assert!((energy.total_j - 17.5).abs() < 1e-3, "{energy:?}");
+    assert!((energy.above_idle_j - 17.5 / 3.0).abs() < 1e-3, "{energy:?}");
     assert!((energy.charge.unwrap() - 0.625).abs() < 1e-4);
 }
 
@@ -223,7 +222,7 @@ fn packets_of_another_run_or_flow_are_not_counted() {
 }
 
 #[test]
-fn a_plan_that_cannot_be_followed_is_refused() {
+fn a_plan_that_cannot_be_followed_is_rejected() {
     let protocol = Some(Protocol { name: "future".into(), settings: vec![] });
     assert_eq!(
         Node::new(NodePlan { protocol, ..plan(0) }).err(),

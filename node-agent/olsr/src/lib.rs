@@ -16,38 +16,36 @@
 
 extern crate alloc;
 
-mod address;
+mod decode;
 mod duplicates;
 mod expiring;
 mod hysteresis;
-mod jitter;
 pub mod limits;
 mod listing;
 pub mod mpr;
 mod outbox;
+mod protocol;
 mod route_table;
 mod router;
-mod sensors;
-mod sequence;
 pub mod settings;
-mod start;
-mod time;
 mod transport;
 pub mod v1;
 pub mod v2;
 pub mod willingness;
 
-pub use address::{Address, Prefix, PrefixError};
-pub use router::{
-    Counters, Identity, InterfaceId, NeighborStatus, Route, RouteChange, Router, Routes, Transmit,
+pub use meshbed_routing::{
+    Address, Identity, Instant, InterfaceId, Needs, Prefix, PrefixError, Route, RouteChange,
+    Routes, Sensors, SequenceNumber, StartError, Transmit,
 };
-pub use sensors::{Needs, Sensors};
-pub use sequence::SequenceNumber;
+pub use protocol::{OlsrFamily, REGISTRY, start};
+pub use router::{Counters, NeighborStatus, Router};
 pub use settings::Settings;
-pub use start::{StartError, start};
-pub use time::Instant;
 pub use transport::Wire;
 pub use willingness::Willingness;
+
+mod jitter {
+    pub(crate) use meshbed_routing::Jitter;
+}
 
 /// A map whose hasher needs no entropy source, which keeps runs repeatable.
 type HashMap<K, V> = hashbrown::HashMap<K, V, foldhash::fast::FixedState>;

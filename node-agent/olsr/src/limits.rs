@@ -21,4 +21,4 @@ pub const DUPLICATES_OF_ONE: usize = 4096;
 /// Bytes of messages that wait to be sent on one interface.
 pub const QUEUED_BYTES: usize = 1 << 20;
 /// Interfaces of one node.
-pub const INTERFACES: usize = 15;
+pub const INTERFACES: usize = meshbed_routing::MAX_INTERFACES;

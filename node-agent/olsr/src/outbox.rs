@@ -114,7 +114,7 @@ impl Outbox {
                 packet.extend_from_slice(body);
                 self.counters.packets += 1;
                 self.counters.bytes += (self.framing.transport_headers + packet.len()) as u64;
-                self.ready.push_back(Transmit { interface: InterfaceId(interface as u8), packet });
+                self.ready.push_back(Transmit::broadcast(InterfaceId(interface as u8), packet));
             }
             queue.bytes.clear();
         }

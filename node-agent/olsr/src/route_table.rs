@@ -27,12 +27,8 @@ impl<A: Address> Way<A> {
     }
 
     fn route_to(self, destination: Prefix) -> Route {
-        Route {
-            destination,
-            next_hop: self.next_hop.into(),
-            interface: self.interface,
-            hops: (self.hops != UNKNOWN_HOPS).then_some(self.hops),
-        }
+        let hops = (self.hops != UNKNOWN_HOPS).then_some(self.hops);
+        Route::new(destination, self.next_hop.into(), self.interface, hops)
     }
 }
 

@@ -1,11 +1,14 @@
 //! The boundary between a routing protocol and whatever hosts it.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::net::IpAddr;
 use core::ops::AddAssign;
 
+use meshbed_routing::{ControlPacket, MessageCounts, Neighbor, Status};
+
 use crate::willingness::Assessment;
-use crate::{Instant, Prefix, Sensors, Willingness};
+use crate::{Instant, InterfaceId, RouteChange, Routes, Sensors, Transmit, Willingness};
 
 /// A running routing protocol.
 ///
@@ -74,87 +77,6 @@ pub trait Router: Send {
     fn counters(&self) -> Counters;
 }
 
-/// A routing table.
-pub trait Routes {
-    /// Every route, in order of destination.
-    fn list(&self) -> Vec<Route>;
-
-    /// How many there are.
-    fn count(&self) -> usize;
-
-    /// The route with the longest prefix that holds `destination`.
-    fn find(&self, destination: IpAddr) -> Option<Route>;
-}
-
-/// One difference between two routing tables.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RouteChange {
-    /// A route is new, or goes another way.
-    Set(Route),
-    /// The route to this destination is gone.
-    Withdrawn(Prefix),
-}
-
-/// What a router must know of the node that it runs on.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Identity {
-    /// One address for each interface, all of one family. The first is the main address.
-    pub interfaces: Vec<IpAddr>,
-    /// Seeds jitter and first sequence numbers. Give each start of a node another.
-    pub seed: u64,
-    /// How many nodes the network is planned to have.
-    pub node_count: Option<u32>,
-    /// The distance that the node's radio is good for.
-    pub range_m: Option<f64>,
-    /// The nodes that this one has traffic for.
-    pub sends_to: Vec<IpAddr>,
-    /// This node is the destination of some traffic.
-    pub is_destination: bool,
-}
-
-impl Identity {
-    /// A node with these interface addresses.
-    pub fn new(interfaces: Vec<IpAddr>, seed: u64) -> Self {
-        Self {
-            interfaces,
-            seed,
-            node_count: None,
-            range_m: None,
-            sends_to: Vec::new(),
-            is_destination: false,
-        }
-    }
-}
-
-/// A position in [`Identity::interfaces`].
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct InterfaceId(pub u8);
-
-/// A packet to broadcast.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Transmit {
-    /// Where to send it.
-    pub interface: InterfaceId,
-    /// The UDP payload.
-    pub packet: Vec<u8>,
-}
-
-/// One entry of a routing table.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Route {
-    /// A node's interface, or an attached network.
-    pub destination: Prefix,
-    /// The neighbour's interface to hand packets to.
-    pub next_hop: IpAddr,
-    /// The local interface on which that neighbour is heard.
-    pub interface: InterfaceId,
-    /// The distance to the node, or to the network's gateway, if the protocol knows it.
-    pub hops: Option<u16>,
-}
-
 /// What a router believes of a node that it hears.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -209,5 +131,80 @@ impl AddAssign for Counters {
         self.tc_bytes += more.tc_bytes;
         self.malformed += more.malformed;
         self.refused += more.refused;
+    }
+}
+
+/// Presents an OLSR router through the interface that all protocols share.
+pub(crate) struct Adapter(pub Box<dyn Router>);
+
+impl meshbed_routing::Router for Adapter {
+    fn handle_packet(&mut self, now: Instant, packet: ControlPacket<'_>) {
+        self.0.handle_packet(now, packet.interface, packet.source, packet.payload);
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.0.handle_timeout(now);
+    }
+
+    fn handle_link_failure(&mut self, now: Instant, interface: InterfaceId, neighbor: IpAddr) {
+        self.0.handle_link_failure(now, interface, neighbor);
+    }
+
+    fn handle_sensors(&mut self, sensors: &Sensors) {
+        self.0.handle_sensors(sensors);
+    }
+
+    fn poll_transmit(&mut self) -> Option<Transmit> {
+        self.0.poll_transmit()
+    }
+
+    fn poll_timeout(&self) -> Instant {
+        self.0.poll_timeout()
+    }
+
+    fn update_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant {
+        self.0.update_routes(changes)
+    }
+
+    fn routes(&self) -> &dyn Routes {
+        self.0.routes()
+    }
+
+    fn nearby_next_hop(&self, destination: IpAddr) -> Option<IpAddr> {
+        self.0.nearby_next_hop(destination)
+    }
+
+    fn neighbors(&mut self) -> Vec<Neighbor> {
+        let convert = |status: NeighborStatus| {
+            let mut neighbor = Neighbor::new(status.address, status.symmetric);
+            neighbor.mpr = status.mpr;
+            neighbor.selector = status.selector;
+            neighbor.willingness = Some(status.willingness.level());
+            neighbor
+        };
+        self.0.neighbors().into_iter().map(convert).collect()
+    }
+
+    fn status(&self) -> Status {
+        let assessment = self.0.assessment();
+        let mut status = Status::default();
+        status.willingness = Some(assessment.willingness.level());
+        status.rating = assessment.status;
+        status.state = self.0.state();
+        status
+    }
+
+    fn message_counts(&self) -> Option<MessageCounts> {
+        let counters = self.0.counters();
+        let mut counts = MessageCounts::default();
+        counts.hello = counters.hello;
+        counts.tc_originated = counters.tc_originated;
+        counts.tc_forwarded = counters.tc_forwarded;
+        counts.other = counters.other;
+        counts.hello_bytes = counters.hello_bytes;
+        counts.tc_bytes = counters.tc_bytes;
+        counts.malformed = counters.malformed;
+        counts.refused = counters.refused;
+        Some(counts)
     }
 }

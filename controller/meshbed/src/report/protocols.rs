@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use meshbed_api::protocols::Catalog;
+use meshbed_api::protocols::{Catalog, ParameterEntry};
 
 use super::table;
 
@@ -22,30 +22,37 @@ pub fn describe(catalog: &Catalog) -> String {
         );
     }
     let _ = writeln!(text, "Protocols (protocol.name)\n{}", table(&presets));
-    for (heading, parts) in [
-        ("MPR selectors (protocol.mpr_selector)", &catalog.mpr_selectors),
-        ("Willingness sources (protocol.willingness_source)", &catalog.willingness_sources),
-    ] {
+    let known_parts = [
+        ("MPR selectors (protocol.mpr_selector)".to_owned(), &catalog.mpr_selectors),
+        (
+            "Willingness sources (protocol.willingness_source)".to_owned(),
+            &catalog.willingness_sources,
+        ),
+    ];
+    let other_parts = catalog.other_parts.iter();
+    let other_parts = other_parts.map(|(key, parts)| (format!("Parts (protocol.{key})"), parts));
+    for (heading, parts) in known_parts.into_iter().chain(other_parts) {
         let rows: Vec<_> = parts.iter().map(|part| row(&[part.name, part.summary])).collect();
         let _ = writeln!(text, "{heading}\n{}", table(&rows));
     }
 
-    let mut conditions: Vec<&Option<String>> = Vec::new();
+    // Parameters are grouped by the protocols that have them, and by the setting that they need.
+    let mut groups: Vec<(&ParameterEntry, Vec<Vec<String>>)> = Vec::new();
     for parameter in &catalog.parameters {
-        if !conditions.contains(&&parameter.only_with) {
-            conditions.push(&parameter.only_with);
+        let cells = row(&[parameter.name, &parameter.default, parameter.help]);
+        let group = groups.iter_mut().find(|(first, _)| {
+            first.presets == parameter.presets && first.only_with == parameter.only_with
+        });
+        match group {
+            Some((_, rows)) => rows.push(cells),
+            None => groups.push((parameter, vec![cells])),
         }
     }
-    for condition in conditions {
-        let parameters =
-            catalog.parameters.iter().filter(|parameter| parameter.only_with == *condition);
-        let rows: Vec<_> = parameters
-            .map(|parameter| row(&[parameter.name, &parameter.default, parameter.help]))
-            .collect();
-        let heading =
-            condition.as_ref().map_or("Parameters, with their defaults".to_owned(), |condition| {
-                format!("With {condition}")
-            });
+    for (first, rows) in groups {
+        let heading = match &first.only_with {
+            Some(condition) => format!("With {condition}"),
+            None => format!("Parameters, with their defaults, of {}", first.presets.join(", ")),
+        };
         let _ = writeln!(text, "{heading}\n{}", table(&rows));
     }
     text

@@ -1,21 +1,20 @@
 //! The `[protocol]` section, and a group's.
 
+use std::collections::BTreeSet;
+
 use meshbed_node::address::Family;
-use meshbed_olsr::settings::{Kind, Parameter, SettingsError, Value, catalog, presets};
-use meshbed_olsr::{Settings, Wire};
 use meshbed_proto as proto;
+use meshbed_protocols::DEFAULT_PRESET;
+use meshbed_routing::Settings;
+use meshbed_routing::settings::{Kind, Parameter, SettingsError, Value, common};
 
 use super::Context;
 use crate::document::{Field, Section, format_seconds};
 use crate::{PlannedNode, Result};
 
-/// The parameters that a daemon's definition can be given.
-static DAEMON_PARAMETERS: [&Parameter; 4] = [
-    &catalog::HELLO_INTERVAL,
-    &catalog::HELLO_VALIDITY,
-    &catalog::TC_INTERVAL,
-    &catalog::TC_VALIDITY,
-];
+/// The parameters that a daemon's definition can use. Their defaults are those of the default preset.
+const DAEMON_PARAMETERS: [&str; 4] =
+    ["hello_interval", "hello_validity", "tc_interval", "tc_validity"];
 
 /// A protocol as an experiment gives it.
 #[derive(Clone)]
@@ -34,24 +33,29 @@ pub(super) fn read(
     inherited: Option<&Protocol>,
     context: &mut Context<'_>,
 ) -> Result<Protocol> {
-    let keys: Vec<&str> = ["name", "daemon"]
-        .into_iter()
-        .chain(catalog::all().map(|parameter| parameter.name))
-        .collect();
+    let registry = meshbed_protocols::registry();
+    let mut parameters = registry.parameters();
+    let mut names = BTreeSet::new();
+    parameters.retain(|parameter| names.insert(parameter.name));
+    let keys: Vec<&str> =
+        ["name", "daemon"].into_iter().chain(parameters.iter().map(|known| known.name)).collect();
     section.allow(&keys)?;
-    let name = section.or("name", inherited.map_or("olsr", |protocol| &protocol.resolved.name));
-    let choices: Vec<(&str, bool)> = presets()
+    let inherited_name = inherited.map_or(DEFAULT_PRESET, |protocol| &protocol.resolved.name);
+    let name = section.or("name", inherited_name);
+    let choices: Vec<(&str, bool)> = registry
+        .presets()
+        .iter()
         .map(|preset| (preset.name, false))
         .chain([(proto::Protocol::EXTERNAL, true)])
         .collect();
     let is_external = name.choice(&choices)?;
     let mut resolved = proto::Protocol { name: name.text()?, settings: Vec::new() };
-    // A daemon's timers have the same defaults as the first preset's.
-    let mut settings = Settings::preset(&resolved.name)
-        .or_else(|| presets().next().map(Settings::of))
+    let mut settings = registry
+        .settings(if is_external { DEFAULT_PRESET } else { &resolved.name })
         .ok_or_else(|| name.expected("another protocol"))?;
 
-    let own: Vec<(&Parameter, Field)> = catalog::all()
+    let own: Vec<(&Parameter, Field)> = parameters
+        .into_iter()
         .filter_map(|parameter| Some((parameter, section.get(parameter.name)?)))
         .collect();
     let mut written = inherited.map(|protocol| protocol.written.clone()).unwrap_or_default();
@@ -64,18 +68,26 @@ pub(super) fn read(
         None => section.error(error.to_string(), error.remedy),
     };
     for (parameter, field) in &written {
-        settings.set(parameter, value_of(parameter, field)?).map_err(place)?;
+        // Two protocols may give one name different ranges, so this protocol's declaration counts.
+        // A parameter of another protocol is only checked, and must not reach these settings.
+        let (parameter, target) = match settings.find(parameter.name) {
+            Some(declared) => (declared, &mut settings),
+            None => (*parameter, &mut settings.clone()),
+        };
+        target.set(parameter, value_of(parameter, field)?).map_err(place)?;
     }
     settings.check().map_err(place)?;
-    settings.check_networks(settings.flag(&catalog::IPV6)).map_err(place)?;
+    settings.check_networks(settings.flag(&common::IPV6)).map_err(place)?;
 
-    let in_use: Vec<&Parameter> =
-        if is_external { DAEMON_PARAMETERS.to_vec() } else { settings.parameters().collect() };
-    let idle = own
-        .into_iter()
-        .filter(|(parameter, _)| in_use.iter().all(|used| used.name != parameter.name))
-        .map(|(_, field)| field);
-    for field in idle.chain(section.get("daemon").filter(|_| !is_external)) {
+    let in_use: Vec<&Parameter> = if is_external {
+        DAEMON_PARAMETERS.iter().filter_map(|name| settings.find(name)).collect()
+    } else {
+        settings.parameters().collect()
+    };
+    let is_unused = |name: &str| in_use.iter().all(|used| used.name != name);
+    let unused = own.into_iter().filter(|(parameter, _)| is_unused(parameter.name));
+    let unused = unused.map(|(_, field)| field);
+    for field in unused.chain(section.get("daemon").filter(|_| !is_external)) {
         context.warnings.push(format!(
             "`{}` has no effect on `{}` with the parts that are chosen",
             field.name(),
@@ -108,7 +120,7 @@ impl Protocol {
             .settings
             .as_ref()
             .zip(other.settings.as_ref())
-            .map(|(own, other)| (Wire::of(own), Wire::of(other)));
+            .map(|(own, other)| (own.wire_format(), other.wire_format()));
         let problem = if wires.is_some_and(|(own, other)| own != other) {
             "another packet format"
         } else if Family::of(&self.resolved) != Family::of(&other.resolved) {
@@ -146,11 +158,11 @@ fn value_of(parameter: &Parameter, field: &Field) -> Result<Value> {
     Ok(match parameter.kind {
         Kind::Duration(least, most) => Value::Number(field.seconds_within(least..=most)?),
         Kind::Flag => Value::Flag(field.flag()?),
-        Kind::Choice(names) => Value::Text(
-            field
-                .choice(&names().into_iter().map(|name| (name, name)).collect::<Vec<_>>())?
-                .to_owned(),
-        ),
+        Kind::Choice(_) => {
+            let names = meshbed_protocols::registry().choices(parameter);
+            let choices: Vec<_> = names.into_iter().map(|name| (name, name)).collect();
+            Value::Text(field.choice(&choices)?.to_owned())
+        }
         Kind::Networks => {
             Value::Text(field.list().iter().map(Field::text).collect::<Result<Vec<_>>>()?.join(" "))
         }

@@ -1,18 +1,19 @@
-//! What a real device adds to a node: sensors, and taking a run up again after a reset.
+//! What a real device adds to a node: sensors, and resuming a run after a reset.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use meshbed_olsr::Instant;
 use meshbed_proto::node_event::Action;
 use meshbed_proto::{EventKind, Fix, LinkReport, Power, Resumption, RouteChange, RouteUpdate};
+use meshbed_routing::Instant;
 
 use super::{Node, SAMPLE_INTERVAL};
-use crate::place::Place;
+use crate::control_totals::ControlTotals;
+use crate::position::PositionSource;
 
 impl Node {
-    /// Takes a power sensor's totals since it started. They should come ten times a second, also
-    /// while the sensor is lost, and first just before the first [`Self::handle_timeout`].
+    /// Receives a power sensor's totals since the sensor started. Call this ten times a second, even
+    /// while the sensor is lost, starting just before the first [`Self::handle_timeout`].
     pub fn handle_power(&mut self, now: Instant, totals: Power) {
         let metering = self.battery.metering.get_or_insert_default();
         let was_lost = metering.is_lost();
@@ -24,10 +25,10 @@ impl Node {
         }
     }
 
-    /// Takes a position sensor's fix, or its word that it has no fresh one. A node that has a
+    /// Receives a GPS fix, or `None` if the receiver has no recent fix. A node that has a
     /// planned track ignores it.
     pub fn handle_fix(&mut self, now: Instant, fresh: Option<Fix>) {
-        let Place::Sensed { fix, .. } = &mut self.place else { return };
+        let PositionSource::Sensed { fix, .. } = &mut self.position else { return };
         let had_fix = core::mem::replace(fix, fresh).is_some();
         match (had_fix, fresh.is_some()) {
             (true, false) => self.log(now, EventKind::SensorLost, "position".into()),
@@ -38,11 +39,11 @@ impl Node {
         }
     }
 
-    /// Takes what the radio knows of a peer, for the next sample: the signal and the rate, and the
+    /// Receives the radio's statistics for a peer, for the next sample: the signal and the rate, and the
     /// retries and failures since the last call.
-    pub fn handle_radio_link(&mut self, news: LinkReport) {
-        if let Some(links) = self.links.as_mut().filter(|_| news.peer < self.node_count) {
-            links.add_radio(news);
+    pub fn handle_radio_link(&mut self, report: LinkReport) {
+        if let Some(links) = self.links.as_mut().filter(|_| report.peer < self.node_count) {
+            links.add_radio(report);
         }
     }
 
@@ -51,10 +52,10 @@ impl Node {
         self.next_sample.min(self.end)
     }
 
-    /// Makes a new node take up its run at `now`, after its device has reset. Call it before
+    /// Makes a new node resume its run at `now`, after its device has reset. Call it before
     /// anything else.
     ///
-    /// The protocol starts with empty tables, totals count on from the last sample, and the packets
+    /// The protocol starts with empty tables, totals continue from the last sample, and the packets
     /// that were due meanwhile are never sent. If the run has ended meanwhile, the node finishes.
     pub fn resume(&mut self, now: Instant, resumption: &Resumption) {
         let now = now.min(self.end);
@@ -68,10 +69,10 @@ impl Node {
         self.record_routes(reported, RouteUpdate { nodes, networks: Vec::new() });
 
         if let Some(sample) = &resumption.sample {
-            self.routing.carry_on(sample.control.unwrap_or_default());
-            self.battery.carry_on(sampled, sample, now);
+            self.routing.totals = ControlTotals::from_sample(sample);
+            self.battery.resume(sampled, sample, now);
             self.next_sample = sampled + SAMPLE_INTERVAL;
-            // These are in the log already, and the sample holds the effect of the earlier ones.
+            // These events are in the log already. The sample includes the effect of those before it.
             while let Some(event) =
                 self.events.pop_front_if(|event| event.at_us <= reported.as_micros())
             {

@@ -1,10 +1,12 @@
 //! A node that follows its plan.
 //!
-//! - `amendment`: changes of the plan while the run goes on.
-//! - `device`: what a real device adds: sensors, and taking a run up again after a reset.
+//! - `amendment`: changes to the plan during a run.
+//! - `device`: what a real device adds: sensors, and resuming a run after a reset.
+//! - `forwarding`: routing, holding and rerouting data packets.
 
 mod amendment;
 mod device;
+pub(crate) mod forwarding;
 
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
@@ -14,18 +16,21 @@ use alloc::vec::Vec;
 use core::net::IpAddr;
 use core::time::Duration;
 
-use meshbed_olsr::{Instant, InterfaceId, Needs, Prefix, Route, Router, Routes, Sensors, Wire};
 use meshbed_proto::node_event::Action;
 use meshbed_proto::record::Body;
 use meshbed_proto::{self as proto, EventKind, LossCause, NodePlan, PacketId, Record};
+use meshbed_routing::{
+    ControlPacket, DataPacket, Instant, InterfaceId, Needs, Prefix, Registry, Route, Router,
+    Routes, Sensors, WireFormat,
+};
 
 use crate::address::{self, Family};
 use crate::airtime::Airtime;
 use crate::battery::Battery;
-use crate::host::{Meters, Output, PlanError};
+use crate::host::{FlowPacket, Meters, Outgoing, PlanError};
 use crate::links::LinkLog;
 use crate::metering::Metering;
-use crate::place::Place;
+use crate::position::PositionSource;
 use crate::routing::Routing;
 use crate::track::Track;
 use crate::traffic::{MAX_PAYLOAD_BYTES, MIN_PAYLOAD_BYTES, TIME_TO_LIVE, Traffic};
@@ -38,14 +43,14 @@ const MESH: InterfaceId = InterfaceId(0);
 ///
 /// The host calls, in a loop until [`is_finished`]:
 ///
-/// 1. a `handle_*` method when a packet arrives or [`poll_timeout`] comes;
-/// 2. [`poll_output`] until it gives `None`, and sends what it gives;
+/// 1. a `handle_*` method when a packet arrives or [`poll_timeout`] is reached;
+/// 2. [`poll_outgoing`] until it returns `None`, and sends each packet;
 /// 3. [`refresh_routes`], if it keeps a copy of the routes;
 /// 4. [`take_records`], as often as it likes.
 ///
 /// [`is_finished`]: Self::is_finished
 /// [`poll_timeout`]: Self::poll_timeout
-/// [`poll_output`]: Self::poll_output
+/// [`poll_outgoing`]: Self::poll_outgoing
 /// [`refresh_routes`]: Self::refresh_routes
 /// [`take_records`]: Self::take_records
 pub struct Node {
@@ -57,11 +62,11 @@ pub struct Node {
     routing: Routing,
     traffic: Traffic,
     battery: Battery,
-    place: Place,
+    position: PositionSource,
     /// `None` unless the plan asks for link reports.
     links: Option<LinkLog>,
     events: VecDeque<proto::NodeEvent>,
-    /// The last intervention that it has taken, or 0.
+    /// The number of the last intervention that the node has applied, or 0.
     amended: u32,
     switched_on: bool,
     routes_revision: u64,
@@ -69,13 +74,20 @@ pub struct Node {
     next_sample: Instant,
     end: Instant,
     finished: bool,
-    outputs: VecDeque<Output>,
+    outgoing: VecDeque<Outgoing>,
+    /// Data packets that wait for a route, oldest first.
+    held: VecDeque<FlowPacket>,
     records: Vec<Record>,
 }
 
 impl Node {
-    /// A node at experiment time 0. The plan's gate and hardware addresses are the host's concern.
+    /// A node at experiment time 0. The plan's gate and hardware addresses are left to the host.
     pub fn new(plan: NodePlan) -> Result<Self, PlanError> {
+        Self::with_registry(meshbed_protocols::registry(), plan)
+    }
+
+    /// Like [`Self::new`], but looks the protocol up in `registry` instead of the process's registry.
+    pub fn with_registry(registry: &'static Registry, plan: NodePlan) -> Result<Self, PlanError> {
         if plan.node >= plan.node_count || plan.node_count > address::CAPACITY {
             return Err(PlanError::Damaged("a node number is out of range"));
         }
@@ -84,7 +96,7 @@ impl Node {
             return Err(PlanError::Damaged("a payload size is out of range"));
         }
         let protocol = plan.protocol.clone().unwrap_or_default();
-        let mut routing = Routing::new(&plan, &protocol)?;
+        let mut routing = Routing::new(registry, &plan, &protocol)?;
         routing.start(Instant::ZERO)?;
         Ok(Self {
             number: plan.node,
@@ -92,13 +104,13 @@ impl Node {
             family: Family::of(&protocol),
             base_station: plan.base_station,
             up: true,
-            links: plan.report_links.then(|| LinkLog::new(routing.wire.is_some())),
+            links: plan.report_links.then(|| LinkLog::new(routing.wire_format.is_some())),
             routing,
             traffic: Traffic::new(plan.run, plan.node, plan.flows),
             battery: Battery::new(plan.battery.unwrap_or_default()),
-            place: match plan.datum {
-                Some(datum) => Place::Sensed { datum, fix: None },
-                None => Place::Planned(Track(plan.track)),
+            position: match plan.datum {
+                Some(datum) => PositionSource::Sensed { datum, fix: None },
+                None => PositionSource::Planned(Track(plan.track)),
             },
             events: plan.events.into(),
             amended: plan.amended,
@@ -108,7 +120,8 @@ impl Node {
             next_sample: Instant::ZERO,
             end: Instant::from_micros(plan.duration_us),
             finished: false,
-            outputs: VecDeque::new(),
+            outgoing: VecDeque::new(),
+            held: VecDeque::new(),
             records: Vec::new(),
         })
     }
@@ -118,37 +131,37 @@ impl Node {
         self.number
     }
 
-    /// Its address in the mesh.
+    /// The node's address in the mesh.
     pub fn address(&self) -> IpAddr {
         self.family.address_of(self.number)
     }
 
-    /// The format of its routing packets. `None` if a daemon routes for it.
-    pub fn wire(&self) -> Option<Wire> {
-        self.routing.wire
+    /// The format of the node's routing packets. `None` if a daemon routes for the node.
+    pub fn wire_format(&self) -> Option<&'static WireFormat> {
+        self.routing.wire_format
     }
 
-    /// The sensors that its protocol reads.
+    /// The sensors that the node's protocol reads.
     pub fn needs(&self) -> Needs {
         self.routing.needs
     }
 
-    /// Whether it is switched on and has charge. If not, its radio must be silent and deaf.
+    /// Whether the node is switched on and has charge. If not, its radio must neither send nor receive.
     pub fn is_up(&self) -> bool {
         self.up
     }
 
-    /// Whether it has written its last record.
+    /// Whether the node has written its last record.
     pub fn is_finished(&self) -> bool {
         self.finished
     }
 
-    /// Brings the end of the run forward to `end`, or to `now` if that is later.
+    /// Ends the run early at `end`, or at `now` if `end` has passed.
     pub fn stop_at(&mut self, now: Instant, end: Instant) {
         self.end = self.end.min(end.max(now));
     }
 
-    /// Ends the run at once, because the host cannot go on.
+    /// Ends the run at once, because the host cannot continue.
     pub fn abort(&mut self, now: Instant, error: &str) {
         self.finish(now, Some(error.to_string()));
     }
@@ -163,9 +176,9 @@ impl Node {
         self.next_planned_step().min(router)
     }
 
-    /// Does whatever is due at `now`. `read_meters` is called only if they are needed.
+    /// Does whatever is due at `now`. `read_meters` is called only if a sample or a sensor needs it.
     ///
-    /// A host that comes late still gets every planned step, in the planned order.
+    /// If the host calls late, every planned step still happens, in the planned order.
     pub fn handle_timeout(&mut self, now: Instant, mut read_meters: impl FnMut() -> Meters) {
         let mut meters = None;
         while !self.finished && self.next_planned_step() <= now {
@@ -187,25 +200,38 @@ impl Node {
             let needs = self.needs();
             let queue = needs.queue.then(|| meters.unwrap_or_else(read_meters));
             let sensors = (needs != Needs::NOTHING).then(|| self.read_sensors(now, queue));
-            self.with_router(|router| {
+            self.with_router(now, |router| {
                 sensors.inspect(|sensors| router.handle_sensors(sensors));
                 router.handle_timeout(now);
             });
         }
     }
 
-    /// Takes the UDP payload of a packet to the routing protocol's port.
+    /// Receives the UDP payload of a packet to the routing protocol's port.
     pub fn handle_control(&mut self, now: Instant, source: IpAddr, packet: &[u8]) {
+        self.handle_control_datagram(now, source, None, packet);
+    }
+
+    /// Like [`Self::handle_control`], for a host that can read the packet's time to live.
+    pub fn handle_control_datagram(
+        &mut self,
+        now: Instant,
+        source: IpAddr,
+        time_to_live: Option<u8>,
+        payload: &[u8],
+    ) {
         if let Some(links) = self.links.as_mut().filter(|_| self.up)
             && let Some(peer) = address::node_at(source, self.node_count)
             && peer != self.number
         {
             links.count_packet(peer);
         }
-        self.with_router(|router| router.handle_packet(now, MESH, source, packet));
+        let mut packet = ControlPacket::new(MESH, source, payload);
+        packet.time_to_live = time_to_live;
+        self.with_router(now, |router| router.handle_packet(now, packet));
     }
 
-    /// Takes the UDP payload of a packet to [`crate::DATA_PORT`], with its remaining time to live.
+    /// Receives the UDP payload of a packet to [`crate::DATA_PORT`], with its remaining time to live.
     pub fn handle_data(&mut self, now: Instant, payload: &[u8], time_to_live: Option<u8>) {
         let Some(packet) = self.identify(payload).filter(|packet| self.traffic.ends_here(*packet))
         else {
@@ -227,7 +253,7 @@ impl Node {
         );
     }
 
-    /// Takes the host's word that a flow's packet ended here.
+    /// Records that a flow's packet was lost at this node.
     pub fn handle_loss(&mut self, now: Instant, packet: PacketId, cause: LossCause) {
         self.record(
             now,
@@ -239,14 +265,13 @@ impl Node {
         );
     }
 
-    /// Takes the radio's word that `neighbor` did not acknowledge a frame.
+    /// Receives the radio's report that `neighbor` did not acknowledge a frame.
     pub fn handle_link_failure(&mut self, now: Instant, neighbor: u32) {
         let neighbor = self.family.address_of(neighbor);
-        self.with_router(|router| router.handle_link_failure(now, MESH, neighbor));
+        self.with_router(now, |router| router.handle_link_failure(now, MESH, neighbor));
     }
 
-    /// Takes the routes that a daemon has changed: each destination, with its next hop unless it is
-    /// withdrawn.
+    /// Records the routes that a daemon has changed. A destination without a next hop is withdrawn.
     pub fn handle_daemon_routes(&mut self, now: Instant, changes: &[(Prefix, Option<IpAddr>)]) {
         let mut update = proto::RouteUpdate::default();
         for (destination, next_hop) in changes {
@@ -257,12 +282,13 @@ impl Node {
         }
     }
 
-    /// The next thing to send.
-    pub fn poll_output(&mut self) -> Option<Output> {
-        self.outputs.pop_front()
+    /// Returns the next packet to send.
+    pub fn poll_outgoing(&mut self) -> Option<Outgoing> {
+        self.outgoing.pop_front()
     }
 
-    /// Brings [`Self::routes`] up to date. The result changes whenever they do.
+    /// Brings [`Self::routes`] up to date. Returns a revision number, which changes whenever the
+    /// routes change.
     pub fn refresh_routes(&mut self) -> u64 {
         if let Some((since, update)) = self.routing.refresh() {
             self.record_routes(since, update);
@@ -275,20 +301,12 @@ impl Node {
         self.routing.table().map(Routes::list).unwrap_or_default()
     }
 
-    /// The neighbour that a packet for `destination` goes to now.
-    pub fn next_hop(&mut self, destination: IpAddr) -> Option<IpAddr> {
-        self.routing.router.as_ref()?.nearby_next_hop(destination).or_else(|| {
-            self.refresh_routes();
-            Some(self.routing.table()?.find(destination)?.next_hop)
-        })
-    }
-
-    /// Which packet of this run a UDP payload is.
+    /// Identifies the flow's packet in a UDP payload. Returns `None` if it belongs to another run.
     pub fn identify(&self, payload: &[u8]) -> Option<PacketId> {
         self.traffic.identify(payload)
     }
 
-    /// Adds a record of the host's own. Nothing is recorded after the end.
+    /// Adds a record from the host. Nothing is recorded after the node has finished.
     pub fn record(&mut self, at: Instant, body: Body) {
         if !self.finished {
             self.records.push(Record { at_us: at.as_micros(), body: Some(body) });
@@ -300,27 +318,36 @@ impl Node {
         self.record(at, Body::Event(proto::Event { kind: kind.into(), detail }));
     }
 
-    /// Hands over the records written since the last call.
+    /// Returns the records written since the last call.
     pub fn take_records(&mut self) -> Vec<Record> {
         core::mem::take(&mut self.records)
     }
 
-    fn with_router(&mut self, call: impl FnOnce(&mut dyn Router)) {
-        if let Some(router) = self.routing.router.as_deref_mut().filter(|_| !self.finished) {
-            call(router);
-            self.outputs.extend(
-                core::iter::from_fn(|| router.poll_transmit())
-                    .map(|transmit| Output::Control(transmit.packet)),
-            );
+    /// Calls the router if it is running, and then collects its packets and releases.
+    fn with_router(&mut self, now: Instant, call: impl FnOnce(&mut dyn Router)) {
+        let Some(router) = self.routing.router.as_deref_mut().filter(|_| !self.finished) else {
+            return;
+        };
+        call(router);
+        while let Some(transmit) = router.poll_transmit() {
+            let bytes = u64::from(self.family.header_bytes()) + transmit.packet.len() as u64;
+            self.routing.totals.add_packets(1, bytes);
+            self.outgoing.push_back(Outgoing::Control(transmit));
+        }
+        while self.routing.handles_data_packets
+            && let Some(release) =
+                self.routing.router.as_mut().and_then(|router| router.poll_release())
+        {
+            self.release(now, release);
         }
     }
 
-    /// A node with neither a planned nor a measured battery runs on the mains, and so is always full.
+    /// A node with neither a planned nor a measured battery is mains-powered, and reads as full.
     fn read_sensors(&self, now: Instant, queue: Option<Meters>) -> Sensors {
         let mut sensors = Sensors::default();
         sensors.position =
-            self.place.position_at(now).map(|position| [position.x, position.y, position.z]);
-        sensors.velocity = self.place.velocity_at(now);
+            self.position.position_at(now).map(|position| [position.x, position.y, position.z]);
+        sensors.velocity = self.position.velocity_at(now);
         sensors.charge = Some(self.battery.charge().unwrap_or(1.0));
         sensors.queue_load = queue.and_then(|queue| {
             Some(
@@ -350,11 +377,10 @@ impl Node {
         if self.is_up() {
             self.record(now, Body::PacketSent(packet));
             let payload = self.traffic.payload(packet, &flow);
-            self.outputs.push_back(Output::Data {
-                packet,
-                destination: self.family.address_of(flow.destination),
-                payload,
-            });
+            let addresses =
+                DataPacket::new(self.address(), self.family.address_of(flow.destination));
+            let packet = FlowPacket::new(packet, addresses, TIME_TO_LIVE, payload);
+            self.outgoing.push_back(Outgoing::Data(packet));
         } else {
             self.handle_loss(now, packet, LossCause::DeadNode);
         }
@@ -394,6 +420,9 @@ impl Node {
         } else if !should_be_up && let Some(update) = self.routing.stop() {
             self.record_routes(due, update);
         }
+        if !should_be_up {
+            self.drop_held_packets(due, LossCause::DeadNode);
+        }
     }
 
     fn record_routes(&mut self, since: Instant, update: proto::RouteUpdate) {
@@ -406,24 +435,26 @@ impl Node {
     fn sample(&mut self, due: Instant, meters: &Meters) {
         self.next_sample = due + SAMPLE_INTERVAL;
         self.refresh_routes();
+        let (control, counters) = self.routing.counters(meters.daemon_control);
         let sample = proto::Sample {
             up: self.is_up(),
-            position: self.place.position_at(due),
+            position: self.position.position_at(due),
             neighborhood: self.routing.neighborhood(),
             routes: self.routing.table().map_or(meters.daemon_routes, |table| table.count() as u32),
-            control: self.routing.counters(meters.daemon_control),
+            control,
             energy: Some(self.battery.report()),
             host: meters.host,
             queued_frames: meters.queued_frames,
             power: self.battery.metering.as_mut().map(Metering::sample),
-            fix: self.place.fix(),
+            fix: self.position.fix(),
             links: self.report_links(),
-            counters: Vec::new(),
+            counters,
         };
         self.record(due, Body::Sample(Box::new(sample)));
     }
 
     fn finish(&mut self, at: Instant, error: Option<String>) {
+        self.drop_held_packets(at, LossCause::RunEnded);
         self.record(at, Body::Finished(proto::Finished { error }));
         self.finished = true;
     }

@@ -5,9 +5,11 @@ use alloc::vec::Vec;
 use core::hash::Hash;
 use core::net::IpAddr;
 
+use meshbed_routing::Settings;
+
 use super::{Candidate, Coverage, Selector};
 use crate::settings::catalog;
-use crate::{HashMap, Identity, Settings};
+use crate::{HashMap, Identity};
 
 pub(crate) struct Chooser {
     pub selector: Box<dyn Selector>,

@@ -6,21 +6,23 @@
 
 use alloc::boxed::Box;
 
+use meshbed_routing::Settings;
+
 use super::{Coverage, Registration, Selector};
 use crate::settings::catalog::{
     HELLO_INTERVAL, MPR_COVERAGE, MPR_SELECTOR, NETWORKS, TC_POLICY, WIRE, parameters,
 };
-use crate::settings::{Fallback, Kind, Parameter, SettingsError, outlives};
-use crate::{Needs, Settings, Willingness};
+use crate::settings::{Fallback, Kind, SettingsError, check_validity};
+use crate::{Needs, Willingness};
 
-pub(crate) static REGISTRATION: Registration = Registration {
-    name: "cost",
-    summary: "One relay for each destination, by distance, and data follows them (geo-cost).",
-    parameters: PARAMETERS,
-    needs: Needs { position: true, ..Needs::NOTHING },
-    check,
-    create: |_, _| Box::new(NoCoverage),
-};
+pub(crate) static REGISTRATION: Registration = Registration::new(
+    "cost",
+    "One relay for each destination, by distance, and data follows them (geo-cost).",
+    |_, _| Box::new(NoCoverage),
+)
+.with_parameters(PARAMETERS)
+.with_needs(Needs::POSITION)
+.with_check(check);
 
 parameters! { PARAMETERS:
     BETA = "cost_beta", Kind::Number(0.001, 1e6), Fallback::Number(5.0),
@@ -49,7 +51,7 @@ fn check(settings: &Settings) -> Result<(), SettingsError> {
             ));
         }
     }
-    outlives(settings, &DESTINATION_VALIDITY, &HELLO_INTERVAL)
+    check_validity(settings, &DESTINATION_VALIDITY, &HELLO_INTERVAL)
 }
 
 struct NoCoverage;

@@ -3,18 +3,15 @@
 use alloc::boxed::Box;
 
 use super::{Coverage, Registration, Selector};
-use crate::Needs;
 use crate::settings::catalog::{MPR_SELECTOR, parameters};
-use crate::settings::{Fallback, Kind, Parameter};
+use crate::settings::{Fallback, Kind};
 
-pub(super) static REGISTRATION: Registration = Registration {
-    name: "greedy",
-    summary: "The RFCs' heuristic: sole providers, then by willingness, reach and degree.",
-    parameters: PARAMETERS,
-    needs: Needs::NOTHING,
-    check: |_| Ok(()),
-    create: |settings, _| Box::new(Greedy { by_degree: settings.flag(&DEGREE_TIE_BREAK) }),
-};
+pub(super) static REGISTRATION: Registration = Registration::new(
+    "greedy",
+    "The RFCs' heuristic: sole providers, then by willingness, reach and degree.",
+    |settings, _| Box::new(Greedy { by_degree: settings.flag(&DEGREE_TIE_BREAK) }),
+)
+.with_parameters(PARAMETERS);
 
 parameters! { PARAMETERS:
     DEGREE_TIE_BREAK = "degree_tie_break", Kind::Flag, Fallback::Flag(true),

@@ -1,7 +1,8 @@
 //! Multipoint relay selection, apart from any wire format.
 //!
 //! A protocol states the problem as a [`Coverage`], and a [`Selector`] solves it. A new selector is
-//! one file here and one line in `SELECTORS`.
+//! one file here and one line in `REGISTRY`. Another crate adds one through its own
+//! [`Registry`].
 
 mod chooser;
 pub(crate) mod cost;
@@ -18,20 +19,28 @@ use core::net::IpAddr;
 pub(crate) use chooser::{Chooser, TargetNumbers};
 pub use coverage::{Candidate, Coverage};
 
-use crate::settings::{Part, catalog};
-use crate::{Instant, Sensors, Settings};
+use meshbed_routing::{PartKind, Registry, Settings};
 
-/// Every selector. The first is the default.
-static SELECTORS: &[&Registration] = &[
+use crate::settings::{Parameter, Part, catalog};
+use crate::{Instant, Sensors};
+
+/// The built-in selectors.
+pub(crate) static REGISTRY: Registry = Registry::EMPTY.with_parts(&[
     &greedy::REGISTRATION,
     &prune::REGISTRATION,
     &sstb::REGISTRATION,
     &topsis::REGISTRATION,
     &cost::REGISTRATION,
-];
+]);
 
 /// What experiments know of a selector.
 pub type Registration = Part<Box<dyn Selector>>;
+
+impl PartKind for Box<dyn Selector> {
+    fn chosen_by() -> &'static Parameter {
+        &catalog::MPR_SELECTOR
+    }
+}
 
 /// A way to choose relays.
 pub trait Selector: Send {
@@ -55,9 +64,9 @@ pub trait Selector: Send {
     fn hear(&mut self, _now: Instant, _neighbor: IpAddr, _beacon: &[u8]) {}
 }
 
-/// Every selector.
+/// The built-in selectors.
 pub fn selectors() -> impl Iterator<Item = &'static Registration> {
-    SELECTORS.iter().copied()
+    REGISTRY.parts_of_kind()
 }
 
 pub(crate) fn selector_names() -> Vec<&'static str> {
@@ -66,6 +75,5 @@ pub(crate) fn selector_names() -> Vec<&'static str> {
 
 /// The selector that `settings` name.
 pub(crate) fn registration(settings: &Settings) -> &'static Registration {
-    let name = settings.choice(&catalog::MPR_SELECTOR);
-    selectors().find(|selector| selector.name == name).unwrap_or(SELECTORS[0])
+    settings.part().unwrap_or(&greedy::REGISTRATION)
 }

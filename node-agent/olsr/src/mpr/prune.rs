@@ -4,16 +4,12 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::{Coverage, Registration, Selector};
-use crate::Needs;
 
-pub(super) static REGISTRATION: Registration = Registration {
-    name: "prune",
-    summary: "Starts from all neighbours and drops the redundant, smallest reach first (etm).",
-    parameters: &[],
-    needs: Needs::NOTHING,
-    check: |_| Ok(()),
-    create: |_, _| Box::new(Prune),
-};
+pub(super) static REGISTRATION: Registration = Registration::new(
+    "prune",
+    "Starts from all neighbours and drops the redundant, smallest reach first (etm).",
+    |_, _| Box::new(Prune),
+);
 
 struct Prune;
 

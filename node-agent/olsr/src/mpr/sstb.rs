@@ -3,19 +3,18 @@
 
 use alloc::boxed::Box;
 
+use meshbed_routing::Settings;
+
 use super::{Coverage, Registration, Selector};
 use crate::settings::SettingsError;
 use crate::settings::catalog::TC_REDUNDANCY;
-use crate::{Needs, Settings};
 
-pub(super) static REGISTRATION: Registration = Registration {
-    name: "sstb",
-    summary: "The RFCs' heuristic, with ties going to the neighbour that most nodes have chosen.",
-    parameters: &[],
-    needs: Needs::NOTHING,
-    check,
-    create: |_, _| Box::new(SelectorSetTieBreaker),
-};
+pub(super) static REGISTRATION: Registration = Registration::new(
+    "sstb",
+    "The RFCs' heuristic, with ties going to the neighbour that most nodes have chosen.",
+    |_, _| Box::new(SelectorSetTieBreaker),
+)
+.with_check(check);
 
 fn check(settings: &Settings) -> Result<(), SettingsError> {
     if settings.number(&TC_REDUNDANCY) == 0.0 {

@@ -1,28 +1,20 @@
-//! The parameters that all protocols have, and the list of every parameter.
+//! The parameters that all OLSR presets have, and the list of every parameter.
 //!
 //! Defaults are those of RFC 3626 section 18 unless a preset has its own.
 
+use alloc::vec::Vec;
+
+pub(crate) use meshbed_routing::parameters;
+pub use meshbed_routing::settings::common::{IPV6, LINK_FEEDBACK, MTU, NETWORKS};
+
 use super::{Fallback, Kind, Parameter};
-use crate::{mpr, v1, v2, willingness};
+use crate::{REGISTRY, mpr, v1, v2, willingness};
 
 /// The longest time that RFC 3626's eight-bit encoding holds.
 pub(crate) const LONGEST: f64 = 3968.0;
 pub(crate) const INTERVAL: Kind = Kind::Duration(0.05, LONGEST / 4.0);
 pub(crate) const VALIDITY: Kind = Kind::Duration(0.1, LONGEST);
 pub(crate) const SHARE: Kind = Kind::Number(0.0, 1.0);
-
-/// Defines documented statics, and `$list` of them all.
-macro_rules! parameters {
-    ($list:ident: $($constant:ident = $name:literal, $kind:expr, $fallback:expr, $help:literal $(, with $part:expr => $choice:literal)?;)*) => {
-        $(
-            #[doc = $help]
-            pub static $constant: Parameter = Parameter::new($name, $kind, $fallback, $help)$(.only_with(&$part, $choice))?;
-        )*
-        pub(crate) static $list: &[&Parameter] = &[$(&$constant),*];
-    };
-}
-
-pub(crate) use parameters;
 
 parameters! { GENERAL:
     WIRE = "wire", Kind::Choice(|| ["rfc3626", "rfc5444"].into()), Fallback::Text("rfc3626"),
@@ -49,16 +41,18 @@ parameters! { GENERAL:
         "How long a flooded message is remembered.";
     MAX_JITTER = "max_jitter", Kind::Duration(0.0, LONGEST), Fallback::Times(0.25, &HELLO_INTERVAL),
         "Most that an interval is shortened, or a relayed message held back.";
-    NETWORKS = "networks", Kind::Networks, Fallback::Text(""),
-        "Attached networks that the node announces.";
+}
+
+parameters! { RELAYING:
     MPR_COVERAGE = "mpr_coverage", Kind::Integer(1, 16), Fallback::Number(1.0),
         "By how many relays each two-hop neighbour is covered, where it can be.";
     MPR_PRUNING = "mpr_pruning", Kind::Flag, Fallback::Flag(false),
         "Drop relays that turn out to be redundant (RFC 3626 section 8.3.1, step 5).";
     TC_REDUNDANCY = "tc_redundancy", Kind::Integer(0, 2), Fallback::Number(0.0),
         "What a TC lists: 0 selectors, 1 also relays, 2 all symmetric neighbours.";
-    LINK_FEEDBACK = "link_feedback", Kind::Flag, Fallback::Flag(false),
-        "Drop a link as soon as the link layer gives up on a frame.";
+}
+
+parameters! { LINK_HYSTERESIS:
     HYSTERESIS = "hysteresis", Kind::Flag, Fallback::Flag(false),
         "Use a link only while enough of its packets arrive.";
     HYSTERESIS_HIGH = "hysteresis_high", Kind::Number(0.0, 0.999), Fallback::Number(0.8),
@@ -67,18 +61,18 @@ parameters! { GENERAL:
         "Quality below which a link is dropped.", with HYSTERESIS => "true";
     HYSTERESIS_SCALING = "hysteresis_scaling", Kind::Number(0.001, 1.0), Fallback::Number(0.5),
         "Weight of the newest packet in a link's quality.", with HYSTERESIS => "true";
-    IPV6 = "ipv6", Kind::Flag, Fallback::Flag(false),
-        "Give nodes IPv6 addresses, and send all packets over IPv6.";
-    MTU = "mtu", Kind::Integer(160, 1500), Fallback::Number(1500.0),
-        "Largest IP packet that is sent, in bytes. Longer messages are split.";
 }
 
-/// Every parameter of every part.
+/// The family's parameters without those of its parts, in the order in which they are listed.
+pub(crate) fn of_family() -> Vec<&'static Parameter> {
+    let (v1, v2) = (v1::settings::PARAMETERS, v2::settings::PARAMETERS);
+    [GENERAL, &[&NETWORKS], RELAYING, &[&LINK_FEEDBACK], LINK_HYSTERESIS, &[&IPV6, &MTU], v1, v2]
+        .concat()
+}
+
+/// Every parameter of the family and its built-in parts.
 pub fn all() -> impl Iterator<Item = &'static Parameter> {
-    let of_selectors = mpr::selectors().map(|selector| selector.parameters);
-    let of_sources = willingness::sources().map(|source| source.parameters);
-    let lists = [GENERAL, v1::settings::PARAMETERS, v2::settings::PARAMETERS];
-    lists.into_iter().chain(of_selectors).chain(of_sources).flatten().copied()
+    REGISTRY.parameters().into_iter()
 }
 
 /// The parameter called `name`.

@@ -1,18 +1,21 @@
 //! The parameters and presets of the protocols on this wire format.
 
+use meshbed_routing::{Registry, Settings};
+
+use crate::OlsrFamily;
 use crate::settings::catalog::{
     INTERVAL, LONGEST, MPR_SELECTOR, TC_INTERVAL, TC_POLICY, TC_VALIDITY, VALIDITY,
     WILLINGNESS_SOURCE, WIRE, parameters,
 };
 use crate::settings::{
-    Fallback, Kind, Parameter, Preset, Settings, SettingsError, ascending, outlives,
+    Fallback, Kind, Parameter, Preset, SettingsError, check_ascending, check_validity,
 };
 
 parameters! { PARAMETERS:
     TRIGGERED_TC = "triggered_tc", Kind::Flag, Fallback::Flag(false),
         "Send the next TC early when an advertised link is lost.", with WIRE => "rfc3626";
     PREFER_MPRS = "prefer_mprs", Kind::Flag, Fallback::Flag(false),
-        "Of routes of equal length, take one whose first hop is an MPR of this node.", with WIRE => "rfc3626";
+        "Of routes of equal length, take one whose first hop is an MPR of this node.", with WIRE => "rfc3626", since "0.2.0";
     MID_INTERVAL = "mid_interval", INTERVAL, Fallback::Times(1.0, &TC_INTERVAL),
         "Time between MID messages of a node with several interfaces.", with WIRE => "rfc3626";
     MID_VALIDITY = "mid_validity", VALIDITY, Fallback::Times(3.0, &MID_INTERVAL),
@@ -41,45 +44,51 @@ parameters! { PARAMETERS:
 pub(super) static TC_LEVELS: [&Parameter; 5] =
     [&TC_SHORTEST, &TC_SHORT, &TC_INTERVAL, &TC_LONG, &TC_LONGEST];
 
-pub(crate) static PRESETS: &[Preset] = &[
-    Preset { name: "olsr", summary: "OLSR as RFC 3626 gives it.", defaults: &[] },
-    Preset {
-        name: "geo-cost",
-        summary: "OLSR whose only relays are the cheapest steps towards each destination.",
-        defaults: &[(&MPR_SELECTOR, Fallback::Text("cost"))],
-    },
-    Preset {
-        name: "etm",
-        summary: "ETM-OLSR: pruned relay sets, and TCs that tell only changes, at five intervals.",
-        defaults: &[
-            (&MPR_SELECTOR, Fallback::Text("prune")),
-            (&TC_POLICY, Fallback::Text("delta")),
-            (&TC_VALIDITY, Fallback::Times(3.0, &TC_LONGEST)),
-        ],
-    },
-    Preset {
-        name: "cel",
-        summary: "CEL-OLSR: relays ranked by TOPSIS over five metrics of mobility and load.",
-        defaults: &[(&MPR_SELECTOR, Fallback::Text("topsis"))],
-    },
-    Preset {
-        name: "eem",
-        summary: "EEM-OLSR: willingness from residual energy. It mixes with plain OLSR.",
-        defaults: &[(&WILLINGNESS_SOURCE, Fallback::Text("energy"))],
-    },
-    Preset {
-        name: "sstb",
-        summary: "OLSR whose ties go to the relay that has the most selectors.",
-        defaults: &[(&MPR_SELECTOR, Fallback::Text("sstb"))],
-    },
-];
+/// The presets that use this packet format.
+pub(crate) static PRESETS: Registry = Registry::EMPTY.with_presets(&[
+    &Preset::new("olsr", "OLSR as RFC 3626 gives it.", &OlsrFamily),
+    &Preset::new(
+        "geo-cost",
+        "OLSR whose only relays are the cheapest steps towards each destination.",
+        &OlsrFamily,
+    )
+    .with_defaults(&[(&MPR_SELECTOR, Fallback::Text("cost"))]),
+    &Preset::new(
+        "etm",
+        "ETM-OLSR: pruned relay sets, and TCs that tell only changes, at five intervals.",
+        &OlsrFamily,
+    )
+    .with_defaults(&[
+        (&MPR_SELECTOR, Fallback::Text("prune")),
+        (&TC_POLICY, Fallback::Text("delta")),
+        (&TC_VALIDITY, Fallback::Times(3.0, &TC_LONGEST)),
+    ]),
+    &Preset::new(
+        "cel",
+        "CEL-OLSR: relays ranked by TOPSIS over five metrics of mobility and load.",
+        &OlsrFamily,
+    )
+    .with_defaults(&[(&MPR_SELECTOR, Fallback::Text("topsis"))]),
+    &Preset::new(
+        "eem",
+        "EEM-OLSR: willingness from residual energy. It mixes with plain OLSR.",
+        &OlsrFamily,
+    )
+    .with_defaults(&[(&WILLINGNESS_SOURCE, Fallback::Text("energy"))]),
+    &Preset::new(
+        "sstb",
+        "OLSR whose ties go to the relay that has the most selectors.",
+        &OlsrFamily,
+    )
+    .with_defaults(&[(&MPR_SELECTOR, Fallback::Text("sstb"))]),
+]);
 
 /// Called only for settings that choose this wire format.
 pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
     if settings.applies(&TC_LONGEST) {
-        ascending(settings, &TC_LEVELS)?;
-        outlives(settings, &TC_VALIDITY, &TC_LONGEST)?;
+        check_ascending(settings, &TC_LEVELS)?;
+        check_validity(settings, &TC_VALIDITY, &TC_LONGEST)?;
     }
-    outlives(settings, &MID_VALIDITY, &MID_INTERVAL)?;
-    outlives(settings, &HNA_VALIDITY, &HNA_INTERVAL)
+    check_validity(settings, &MID_VALIDITY, &MID_INTERVAL)?;
+    check_validity(settings, &HNA_VALIDITY, &HNA_INTERVAL)
 }

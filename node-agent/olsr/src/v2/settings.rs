@@ -1,11 +1,14 @@
 //! The parameters and presets of the protocols on this wire format.
 
+use meshbed_routing::{Registry, Settings};
+
 use super::wire::LinkMetric;
+use crate::OlsrFamily;
 use crate::settings::catalog::{
     HELLO_INTERVAL, HELLO_VALIDITY, INTERVAL, LONGEST, MAX_JITTER, SCHEDULE, TC_INTERVAL,
     TC_MIN_INTERVAL, TC_POLICY, TC_VALIDITY, WILLINGNESS_SOURCE, WIRE, parameters,
 };
-use crate::settings::{Fallback, Kind, Parameter, Preset, Settings, SettingsError, ascending};
+use crate::settings::{Fallback, Kind, Parameter, Preset, SettingsError, check_ascending};
 
 const METRIC: Kind = Kind::Integer(1, LinkMetric::MAXIMUM);
 const SPAN: Kind = Kind::Duration(0.0, LONGEST);
@@ -68,23 +71,22 @@ parameters! { PARAMETERS:
         "For how many of the longest cycles a message is believed.", with SCHEDULE => "cycle";
 }
 
-pub(crate) static PRESETS: &[Preset] = &[
-    Preset {
-        name: "olsrv2",
-        summary: "OLSRv2 as RFC 7181 gives it.",
-        defaults: &[(&WIRE, Fallback::Text("rfc5444"))],
-    },
-    Preset {
-        name: "d2d",
-        summary: "OLSRv2 in an eight-state cycle, with HI, conditional TCs and node status.",
-        defaults: &[
-            (&WIRE, Fallback::Text("rfc5444")),
-            (&SCHEDULE, Fallback::Text("cycle")),
-            (&TC_POLICY, Fallback::Text("conditional")),
-            (&WILLINGNESS_SOURCE, Fallback::Text("status")),
-        ],
-    },
-];
+/// The presets that use this packet format.
+pub(crate) static PRESETS: Registry = Registry::EMPTY.with_presets(&[
+    &Preset::new("olsrv2", "OLSRv2 as RFC 7181 gives it.", &OlsrFamily)
+        .with_defaults(&[(&WIRE, Fallback::Text("rfc5444"))]),
+    &Preset::new(
+        "d2d",
+        "OLSRv2 in an eight-state cycle, with HI, conditional TCs and node status.",
+        &OlsrFamily,
+    )
+    .with_defaults(&[
+        (&WIRE, Fallback::Text("rfc5444")),
+        (&SCHEDULE, Fallback::Text("cycle")),
+        (&TC_POLICY, Fallback::Text("conditional")),
+        (&WILLINGNESS_SOURCE, Fallback::Text("status")),
+    ]),
+]);
 
 /// The timers that the cycle takes the place of.
 static PERIODIC_ONLY: [&Parameter; 9] = [
@@ -109,12 +111,12 @@ pub(crate) fn is_replaced(settings: &Settings, parameter: &Parameter) -> bool {
 pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
     if settings.choice(&SCHEDULE) != "cycle" {
         // RFC 6130 section 5.3.1, and section 5.4.3.
-        ascending(settings, &[&HELLO_MIN_INTERVAL, &HELLO_INTERVAL])?;
-        return ascending(settings, &[&TC_MIN_INTERVAL, &TC_INTERVAL]);
+        check_ascending(settings, &[&HELLO_MIN_INTERVAL, &HELLO_INTERVAL])?;
+        return check_ascending(settings, &[&TC_MIN_INTERVAL, &TC_INTERVAL]);
     }
-    ascending(settings, &[&LISTEN_MIN_INTERVAL, &LISTEN_INTERVAL])?;
-    ascending(settings, &[&LISTEN_INTERVAL, &LISTEN_MAX_INTERVAL])?;
-    ascending(settings, &[&LIGHT_TRAFFIC, &HEAVY_TRAFFIC])?;
-    ascending(settings, &[&DB_NEIGHBORS_BOTH_WINDOW, &DB_NEIGHBORS_BOTH_INTERVAL])?;
-    ascending(settings, &[&DB_ROUTES_WINDOW, &DB_ROUTES_INTERVAL])
+    check_ascending(settings, &[&LISTEN_MIN_INTERVAL, &LISTEN_INTERVAL])?;
+    check_ascending(settings, &[&LISTEN_INTERVAL, &LISTEN_MAX_INTERVAL])?;
+    check_ascending(settings, &[&LIGHT_TRAFFIC, &HEAVY_TRAFFIC])?;
+    check_ascending(settings, &[&DB_NEIGHBORS_BOTH_WINDOW, &DB_NEIGHBORS_BOTH_INTERVAL])?;
+    check_ascending(settings, &[&DB_ROUTES_WINDOW, &DB_ROUTES_INTERVAL])
 }

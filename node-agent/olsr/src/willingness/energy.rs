@@ -5,19 +5,21 @@
 
 use alloc::boxed::Box;
 
+use meshbed_routing::Settings;
+
 use super::{Assessment, Registration, Source, Willingness};
 use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
-use crate::settings::{Fallback, Parameter, ascending};
-use crate::{Instant, Needs, Sensors, Settings};
+use crate::settings::{Fallback, check_ascending};
+use crate::{Instant, Needs, Sensors};
 
-pub(super) static REGISTRATION: Registration = Registration {
-    name: "energy",
-    summary: "From the battery's charge, with a threshold that falls as the network drains (eem).",
-    parameters: PARAMETERS,
-    needs: Needs { battery: true, ..Needs::NOTHING },
-    check: |settings| ascending(settings, &[&FLOOR, &THRESHOLD, &LOW, &DEFAULT]),
-    create: |settings, _| Box::new(Energy::new(settings)),
-};
+pub(super) static REGISTRATION: Registration = Registration::new(
+    "energy",
+    "From the battery's charge, with a threshold that falls as the network drains (eem).",
+    |settings, _| Box::new(Energy::new(settings)),
+)
+.with_parameters(PARAMETERS)
+.with_needs(Needs::BATTERY)
+.with_check(|settings| check_ascending(settings, &[&FLOOR, &THRESHOLD, &LOW, &DEFAULT]));
 
 parameters! { PARAMETERS:
     THRESHOLD = "energy_threshold", SHARE, Fallback::Number(0.1),

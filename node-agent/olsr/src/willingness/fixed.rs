@@ -4,17 +4,14 @@ use alloc::boxed::Box;
 
 use super::{Assessment, Registration, Source, Willingness};
 use crate::settings::catalog::{WILLINGNESS_SOURCE, parameters};
-use crate::settings::{Fallback, Kind, Parameter};
-use crate::{Instant, Needs, Sensors};
+use crate::settings::{Fallback, Kind};
+use crate::{Instant, Sensors};
 
-pub(super) static REGISTRATION: Registration = Registration {
-    name: "fixed",
-    summary: "Always the value of `willingness`.",
-    parameters: PARAMETERS,
-    needs: Needs::NOTHING,
-    check: |_| Ok(()),
-    create: |settings, _| Box::new(Fixed(Willingness::new(settings.number(&WILLINGNESS) as u8))),
-};
+pub(super) static REGISTRATION: Registration =
+    Registration::new("fixed", "Always the value of `willingness`.", |settings, _| {
+        Box::new(Fixed(Willingness::new(settings.number(&WILLINGNESS) as u8)))
+    })
+    .with_parameters(PARAMETERS);
 
 parameters! { PARAMETERS:
     WILLINGNESS = "willingness", Kind::Integer(0, 7), Fallback::Number(3.0),

@@ -1,6 +1,7 @@
 //! Where a node's willingness comes from.
 //!
-//! A new source is one file here and one line in `SOURCES`.
+//! A new source is one file here and one line in `REGISTRY`. Another crate adds one through its own
+//! [`Registry`].
 
 mod energy;
 mod fixed;
@@ -12,15 +13,26 @@ use alloc::vec::Vec;
 
 pub use level::Willingness;
 
-use crate::settings::{Part, catalog};
-use crate::{Instant, Sensors, Settings};
+use meshbed_routing::{PartKind, Registry, Settings};
 
-/// Every source. The first is the default.
-static SOURCES: &[&Registration] =
-    &[&fixed::REGISTRATION, &energy::REGISTRATION, &status::REGISTRATION];
+use crate::settings::{Parameter, Part, catalog};
+use crate::{Instant, Sensors};
+
+/// The built-in sources.
+pub(crate) static REGISTRY: Registry = Registry::EMPTY.with_parts(&[
+    &fixed::REGISTRATION,
+    &energy::REGISTRATION,
+    &status::REGISTRATION,
+]);
 
 /// What experiments know of a source.
 pub type Registration = Part<Box<dyn Source>>;
+
+impl PartKind for Box<dyn Source> {
+    fn chosen_by() -> &'static Parameter {
+        &catalog::WILLINGNESS_SOURCE
+    }
+}
 
 /// A rule for how willing a node is.
 pub trait Source: Send {
@@ -38,9 +50,9 @@ pub struct Assessment {
     pub status: Option<u8>,
 }
 
-/// Every source.
+/// The built-in sources.
 pub fn sources() -> impl Iterator<Item = &'static Registration> {
-    SOURCES.iter().copied()
+    REGISTRY.parts_of_kind()
 }
 
 pub(crate) fn source_names() -> Vec<&'static str> {
@@ -49,6 +61,5 @@ pub(crate) fn source_names() -> Vec<&'static str> {
 
 /// The source that `settings` name.
 pub(crate) fn registration(settings: &Settings) -> &'static Registration {
-    let name = settings.choice(&catalog::WILLINGNESS_SOURCE);
-    sources().find(|source| source.name == name).unwrap_or(SOURCES[0])
+    settings.part().unwrap_or(&fixed::REGISTRATION)
 }

@@ -4,19 +4,21 @@
 
 use alloc::boxed::Box;
 
+use meshbed_routing::Settings;
+
 use super::{Assessment, Registration, Source, Willingness};
 use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
-use crate::settings::{Fallback, Kind, Parameter, SettingsError, ascending};
-use crate::{Identity, Instant, Needs, Sensors, Settings};
+use crate::settings::{Fallback, Kind, Parameter, SettingsError, check_ascending};
+use crate::{Identity, Instant, Needs, Sensors};
 
-pub(super) static REGISTRATION: Registration = Registration {
-    name: "status",
-    summary: "From a status that weighs battery, speed, degree and base station (d2d).",
-    parameters: PARAMETERS,
-    needs: Needs { position: true, battery: true, queue: false },
-    check,
-    create: |settings, identity| Box::new(Status::new(settings, identity)),
-};
+pub(super) static REGISTRATION: Registration = Registration::new(
+    "status",
+    "From a status that weighs battery, speed, degree and base station (d2d).",
+    |settings, identity| Box::new(Status::new(settings, identity)),
+)
+.with_parameters(PARAMETERS)
+.with_needs(Needs::POSITION.and(Needs::BATTERY))
+.with_check(check);
 
 const SPEED: Kind = Kind::Number(0.0, 1000.0);
 
@@ -70,7 +72,9 @@ fn check(settings: &Settings) -> Result<(), SettingsError> {
             "give one of them a weight",
         ));
     }
-    [STATUSES, BATTERIES, SPEEDS, DEGREES].iter().try_for_each(|starts| ascending(settings, starts))
+    [STATUSES, BATTERIES, SPEEDS, DEGREES]
+        .iter()
+        .try_for_each(|starts| check_ascending(settings, starts))
 }
 
 /// Four classes, by where the upper three start.

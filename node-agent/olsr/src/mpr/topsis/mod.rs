@@ -25,14 +25,14 @@ use tuning::Tuning;
 use super::{Coverage, Registration, Selector};
 use crate::{Instant, Needs, Sensors};
 
-pub(super) static REGISTRATION: Registration = Registration {
-    name: "topsis",
-    summary: "Ranks neighbours by link duration, stability, churn and load (cel).",
-    parameters: tuning::PARAMETERS,
-    needs: Needs { position: true, battery: false, queue: true },
-    check: tuning::check,
-    create: |settings, identity| Box::new(Topsis(Awareness::new(Tuning::new(settings, identity)))),
-};
+pub(super) static REGISTRATION: Registration = Registration::new(
+    "topsis",
+    "Ranks neighbours by link duration, stability, churn and load (cel).",
+    |settings, identity| Box::new(Topsis(Awareness::new(Tuning::new(settings, identity)))),
+)
+.with_parameters(tuning::PARAMETERS)
+.with_needs(Needs::POSITION.and(Needs::QUEUE))
+.with_check(tuning::check);
 
 struct Topsis(Awareness);
 

@@ -2,11 +2,13 @@
 
 use core::time::Duration;
 
+use meshbed_routing::Settings;
+
+use crate::Identity;
 use crate::settings::catalog::{
     HELLO_INTERVAL, HELLO_VALIDITY, MPR_SELECTOR, SHARE, VALIDITY, parameters,
 };
-use crate::settings::{Fallback, Kind, Parameter, SettingsError, ascending, outlives};
-use crate::{Identity, Settings};
+use crate::settings::{Fallback, Kind, SettingsError, check_ascending, check_validity};
 
 const STEP: Kind = Kind::Number(0.0, 100.0);
 
@@ -38,8 +40,8 @@ parameters! { PARAMETERS:
 }
 
 pub(super) fn check(settings: &Settings) -> Result<(), SettingsError> {
-    outlives(settings, &WINDOW, &HELLO_INTERVAL)?;
-    ascending(settings, &[&NEAR, &FAR])
+    check_validity(settings, &WINDOW, &HELLO_INTERVAL)?;
+    check_ascending(settings, &[&NEAR, &FAR])
 }
 
 pub(super) struct Tuning {

@@ -1,4 +1,4 @@
-//! The protocols' one source of randomness.
+//! A protocol's source of randomness. It is seeded, so that simulated runs repeat exactly.
 
 use core::time::Duration;
 
@@ -7,12 +7,13 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{Instant, SequenceNumber};
 
-/// Seeded random delays that keep neighbours from sending in step (RFC 3626 section 3.5).
-pub(crate) struct Jitter {
+/// Seeded random delays that keep neighbours from transmitting at the same time (RFC 5148).
+pub struct Jitter {
     random: Xoshiro256PlusPlus,
 }
 
 impl Jitter {
+    /// Pass [`Identity::seed`](crate::Identity::seed) as the seed.
     pub fn new(seed: u64) -> Self {
         Self { random: Xoshiro256PlusPlus::seed_from_u64(seed) }
     }
@@ -28,8 +29,8 @@ impl Jitter {
         now + (interval - self.delay(max.min(interval / 2)))
     }
 
-    /// The same, but at the time of the `other` message if jitter could have put it there, so that
-    /// the two share a packet.
+    /// Like [`Self::next_period`], but returns the time of the `other` message if that is within the
+    /// range of the jitter, so that the two messages share a packet.
     pub fn next_period_beside(
         &mut self,
         now: Instant,
@@ -41,13 +42,13 @@ impl Jitter {
         if window.contains(&other) { other } else { self.next_period(now, interval, max) }
     }
 
-    /// When to relay a message. If a message of the node's own is due soon enough, the two share a
-    /// packet, and that one's jitter serves both.
+    /// When to forward a flooded message. If the node's own next message is due within `max`, the two
+    /// share a packet, because the node's own message has been jittered already.
     pub fn relay_time(&mut self, now: Instant, max: Duration, own_message: Instant) -> Instant {
         if own_message <= now + max { own_message } else { now + self.delay(max) }
     }
 
-    /// Where to start counting. A restarted node then seldom reuses a number that its neighbours
+    /// A random first sequence number. A restarted node then seldom reuses a number that its neighbours
     /// still hold in their duplicate sets.
     pub fn first_sequence_number(&mut self) -> SequenceNumber {
         SequenceNumber(self.random.random())

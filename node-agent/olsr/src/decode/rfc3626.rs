@@ -1,15 +1,18 @@
 //! Messages in the format of RFC 3626: its own, the variants' and olsrd's.
 
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use alloc::string::{String, ToString};
+use alloc::vec;
+use alloc::vec::Vec;
+use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
-use meshbed_olsr::Address;
-use meshbed_olsr::v1::wire::{
+use meshbed_routing::decode::{Fields, Message, Value};
+use meshbed_routing::fields;
+
+use crate::Address;
+use crate::v1::wire::{
     self, Addresses, BeaconHello, DeltaKind, DeltaTc, GeoHello, GeoTc, Hello, Hna, LinkCode,
     LinkType, MessageType, NeighborType, Packet, Tc, TimeCode, WireError,
 };
-use serde_json::{Value, json};
-
-use crate::{Message, hexadecimal};
 
 /// What olsrd sends in place of HELLO and TC, unless link quality is switched off.
 const LQ_HELLO: MessageType = MessageType(201);
@@ -34,11 +37,12 @@ fn describe<A: Address>(message: Result<wire::Message<'_, A>, WireError>) -> Mes
         MessageType::TC => (
             Some("TC"),
             Tc::<A>::parse(body)
-                .map(|tc| json!({ "ansn": tc.ansn.0, "advertised": list(tc.advertised) })),
+                .map(|tc| fields! { "ansn": tc.ansn.0, "advertised": list(tc.advertised) }),
         ),
         MessageType::MID => (
             Some("MID"),
-            Addresses::<A>::parse(body).map(|interfaces| json!({ "interfaces": list(interfaces) })),
+            Addresses::<A>::parse(body)
+                .map(|interfaces| fields! { "interfaces": list(interfaces) }),
         ),
         MessageType::HNA => (Some("HNA"), Hna::<A>::parse(body).map(hna)),
         MessageType::BEACON_HELLO => {
@@ -49,28 +53,25 @@ fn describe<A: Address>(message: Result<wire::Message<'_, A>, WireError>) -> Mes
         MessageType::GEO_TC => (Some("GEO_TC"), GeoTc::<A>::parse(body).map(geo_tc)),
         LQ_HELLO => (Some("LQ_HELLO"), quality_hello::<A>(body)),
         LQ_TC => (Some("LQ_TC"), quality_tc::<A>(body)),
-        _ => (None, Ok(json!({ "bytes": hexadecimal(body) }))),
+        _ => (None, Ok(fields! { "bytes": Value::hexadecimal(body) })),
     };
-    let mut message = Message {
-        message_type: Some(header.message_type.0),
-        name,
-        originator: Some(text(header.originator)),
-        sequence: Some(header.sequence.0),
-        hop_limit: Some(header.time_to_live),
-        hop_count: Some(header.hop_count),
-        ..Message::default()
-    }
-    .with_body(body);
-    message.body.shift_insert(0, "validity_s".to_owned(), seconds(header.validity).into());
-    message
+    let mut message = Message::default();
+    message.message_type = Some(header.message_type.0);
+    message.name = name;
+    message.originator = Some(text(header.originator));
+    message.sequence = Some(header.sequence.0);
+    message.hop_limit = Some(header.time_to_live);
+    message.hop_count = Some(header.hop_count);
+    message.body = fields! { "validity_s": seconds(header.validity) };
+    message.with_body(body)
 }
 
-fn hello<A: Address>(hello: Hello<'_, A>) -> Value {
-    let links: Vec<Value> = hello.links().map(|(code, address)| link(code, address)).collect();
-    json!({ "interval_s": seconds(hello.interval), "willingness": hello.willingness.level(), "links": links })
+fn hello<A: Address>(hello: Hello<'_, A>) -> Fields {
+    let links: Vec<Fields> = hello.links().map(|(code, address)| link(code, address)).collect();
+    fields! { "interval_s": seconds(hello.interval), "willingness": hello.willingness.level(), "links": links }
 }
 
-fn link<A: Address>(code: LinkCode, address: A) -> Value {
+fn link<A: Address>(code: LinkCode, address: A) -> Fields {
     let link = match code.link {
         LinkType::Unspecified => "unspecified",
         LinkType::Asymmetric => "asymmetric",
@@ -82,45 +83,45 @@ fn link<A: Address>(code: LinkCode, address: A) -> Value {
         NeighborType::Symmetric => "symmetric",
         NeighborType::Mpr => "mpr",
     };
-    json!({ "address": text(address), "link": link, "neighbor": neighbor })
+    fields! { "address": text(address), "link": link, "neighbor": neighbor }
 }
 
-fn hna<A: Address>(hna: Hna<'_, A>) -> Value {
-    json!({ "networks": hna.networks().map(|(address, netmask)| json!({ "address": text(address), "netmask": text(netmask) })).collect::<Vec<_>>() })
+fn hna<A: Address>(hna: Hna<'_, A>) -> Fields {
+    let networks = hna
+        .networks()
+        .map(|(address, netmask)| fields! { "address": text(address), "netmask": text(netmask) });
+    fields! { "networks": Value::list(networks) }
 }
 
-fn beacon_hello<A: Address>(message: BeaconHello<'_, A>) -> Value {
-    let mut body = hello(message.hello);
-    body["beacon"] = hexadecimal(message.beacon).into();
-    body
+fn beacon_hello<A: Address>(message: BeaconHello<'_, A>) -> Fields {
+    hello(message.hello).with("beacon", Value::hexadecimal(message.beacon))
 }
 
-fn delta_tc<A: Address>(tc: DeltaTc<'_, A>) -> Value {
+fn delta_tc<A: Address>(tc: DeltaTc<'_, A>) -> Fields {
     let kind = if tc.kind == DeltaKind::Keep { "TC_KEEP" } else { "TC_DEL" };
-    json!({ "ansn": tc.ansn.0, "kind": kind, "deleted": list(tc.deleted), "added": list(tc.added) })
+    fields! { "ansn": tc.ansn.0, "kind": kind, "deleted": list(tc.deleted), "added": list(tc.added) }
 }
 
-fn geo_hello<A: Address>(message: GeoHello<'_, A>) -> Value {
+fn geo_hello<A: Address>(message: GeoHello<'_, A>) -> Fields {
     let destinations = message.destinations().map(|destination| {
-        json!({ "address": text(destination.address), "location": destination.location.metres(), "age_s": destination.age.as_secs_f64() })
+        fields! { "address": text(destination.address), "location": Value::list(destination.location.metres()), "age_s": destination.age.as_secs_f64() }
     });
-    let mut body = hello(message.hello);
-    body["location"] = json!(message.sender.location.metres());
-    body["node_cost"] = message.sender.node_cost.into();
-    body["is_destination"] = message.sender.is_destination.into();
-    body["destinations"] = destinations.collect();
-    body
+    hello(message.hello)
+        .with("location", Value::list(message.sender.location.metres()))
+        .with("node_cost", message.sender.node_cost)
+        .with("is_destination", message.sender.is_destination)
+        .with("destinations", Value::list(destinations))
 }
 
-fn geo_tc<A: Address>(tc: GeoTc<'_, A>) -> Value {
+fn geo_tc<A: Address>(tc: GeoTc<'_, A>) -> Fields {
     let chain = tc.chain().map(|link| {
-        json!({ "relay": text(link.relay), "selector": text(link.selector), "destination": text(link.destination), "node_cost": link.node_cost, "cost": link.cost })
+        fields! { "relay": text(link.relay), "selector": text(link.selector), "destination": text(link.destination), "node_cost": link.node_cost, "cost": link.cost }
     });
-    json!({ "ansn": tc.ansn.0, "advertised": list(tc.advertised), "chain": chain.collect::<Vec<_>>() })
+    fields! { "ansn": tc.ansn.0, "advertised": list(tc.advertised), "chain": Value::list(chain) }
 }
 
 /// A HELLO in which a word of link quality follows each address.
-fn quality_hello<A: Address>(body: &[u8]) -> Result<Value, WireError> {
+fn quality_hello<A: Address>(body: &[u8]) -> Result<Fields, WireError> {
     let (&[_, _, interval, willingness], mut rest) =
         body.split_first_chunk().ok_or(WireError::Truncated)?;
     let mut links = Vec::new();
@@ -132,35 +133,33 @@ fn quality_hello<A: Address>(body: &[u8]) -> Result<Value, WireError> {
             .ok_or(WireError::Length)?;
         let code = LinkCode::from_byte(code);
         links.extend(with_quality::<A>(entries, |address| {
-            code.map_or_else(|| json!({ "address": text(address) }), |code| link(code, address))
+            code.map_or_else(|| fields! { "address": text(address) }, |code| link(code, address))
         })?);
         rest = after;
     }
     Ok(
-        json!({ "interval_s": seconds(TimeCode(interval)), "willingness": willingness, "links": links }),
+        fields! { "interval_s": seconds(TimeCode(interval)), "willingness": willingness, "links": links },
     )
 }
 
-fn quality_tc<A: Address>(body: &[u8]) -> Result<Value, WireError> {
+fn quality_tc<A: Address>(body: &[u8]) -> Result<Fields, WireError> {
     let (&[ansn_high, ansn_low, _, _], entries) =
         body.split_first_chunk().ok_or(WireError::Truncated)?;
-    let advertised = with_quality::<A>(entries, |address| json!({ "address": text(address) }))?;
-    Ok(json!({ "ansn": u16::from_be_bytes([ansn_high, ansn_low]), "advertised": advertised }))
+    let advertised = with_quality::<A>(entries, |address| fields! { "address": text(address) })?;
+    Ok(fields! { "ansn": u16::from_be_bytes([ansn_high, ansn_low]), "advertised": advertised })
 }
 
 /// The qualities are out of 255, as olsrd's default metric writes them.
 fn with_quality<A: Address>(
     mut entries: &[u8],
-    describe: impl Fn(A) -> Value,
-) -> Result<Vec<Value>, WireError> {
+    describe: impl Fn(A) -> Fields,
+) -> Result<Vec<Fields>, WireError> {
     let mut described = Vec::new();
     while !entries.is_empty() {
         let (address, rest) = A::read(entries).ok_or(WireError::Truncated)?;
         let (&[own, neighbors, _, _], rest) =
             rest.split_first_chunk().ok_or(WireError::Truncated)?;
-        let mut entry = describe(address);
-        (entry["lq"], entry["nlq"]) = (own.into(), neighbors.into());
-        described.push(entry);
+        described.push(describe(address).with("lq", own).with("nlq", neighbors));
         entries = rest;
     }
     Ok(described)

@@ -1,9 +1,13 @@
 //! Messages in the format of RFC 5444.
 
-use meshbed_olsr::v2::wire::{self, Body, LinkMetric, Packet, TimeCode, Tlv, TlvType, WireError};
-use serde_json::{Value, json};
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use alloc::{format, vec};
 
-use crate::{Message, hexadecimal};
+use meshbed_routing::decode::{Fields, Message, Value};
+use meshbed_routing::fields;
+
+use crate::v2::wire::{self, Body, LinkMetric, Packet, TimeCode, Tlv, TlvType, WireError};
 
 /// Compression lets a few bytes stand for 255 addresses with a TLV each. Past this many TLVs in one
 /// message, which no real one has, the rest are left out.
@@ -22,46 +26,43 @@ fn describe(message: Result<wire::Message<'_>, WireError>) -> Message {
         Err(error) => return Message::unreadable(error),
     };
     let header = message.header;
-    let described = Message {
-        message_type: Some(header.message_type.0),
-        name: header.message_type.name(),
-        originator: header.originator_address().map(|address| address.to_string()),
-        sequence: header.sequence.map(|sequence| sequence.0),
-        hop_limit: header.hop_limit,
-        hop_count: header.hop_count,
-        ..Message::default()
-    };
+    let mut described = Message::default();
+    described.message_type = Some(header.message_type.0);
+    described.name = header.message_type.name();
+    described.originator = header.originator_address().map(|address| address.to_string());
+    described.sequence = header.sequence.map(|sequence| sequence.0);
+    described.hop_limit = header.hop_limit;
+    described.hop_count = header.hop_count;
     described.with_body(message.body().map_err(|error| error.to_string()).and_then(body))
 }
 
-fn body(body: Body<'_>) -> Result<Value, String> {
-    let tlvs: Vec<Value> = body
+fn body(body: Body<'_>) -> Result<Fields, String> {
+    let tlvs: Vec<Fields> = body
         .tlvs()
         .map(|tlv| describe_tlv(tlv, tlv.tlv_type.message_name(), message_value(tlv)))
         .collect();
     let (mut addresses, mut count) = (Vec::new(), 0);
     for (address, tlvs) in body.addresses() {
-        let tlvs: Vec<Value> = tlvs
+        let tlvs: Vec<Fields> = tlvs
             .map(|tlv| describe_tlv(tlv, tlv.tlv_type.address_name(), address_value(tlv)))
             .collect();
         count += 1 + tlvs.len();
         if count > MAX_ADDRESS_TLVS {
             return Err(format!("it has more than {MAX_ADDRESS_TLVS} addresses and TLVs"));
         }
-        addresses.push(json!({ "address": address.to_string(), "tlvs": tlvs }));
+        addresses.push(fields! { "address": address.to_string(), "tlvs": tlvs });
     }
-    Ok(json!({ "tlvs": tlvs, "addresses": addresses }))
+    Ok(fields! { "tlvs": tlvs, "addresses": addresses })
 }
 
 /// A TLV without a `meaning` shows its bytes.
-fn describe_tlv(tlv: Tlv<'_>, name: Option<&str>, meaning: Option<Value>) -> Value {
-    let mut described =
-        json!({ "type": tlv.tlv_type.number, "extension": tlv.tlv_type.extension, "name": name });
+fn describe_tlv(tlv: Tlv<'_>, name: Option<&str>, meaning: Option<Value>) -> Fields {
+    let described =
+        fields! { "type": tlv.tlv_type.number, "extension": tlv.tlv_type.extension, "name": name };
     match meaning {
-        Some(meaning) => described["value"] = meaning,
-        None => described["bytes"] = hexadecimal(tlv.value).into(),
+        Some(meaning) => described.with("value", meaning),
+        None => described.with("bytes", Value::hexadecimal(tlv.value)),
     }
-    described
 }
 
 fn message_value(tlv: Tlv<'_>) -> Option<Value> {
@@ -69,7 +70,9 @@ fn message_value(tlv: Tlv<'_>) -> Option<Value> {
         (TlvType::INTERVAL_TIME | TlvType::VALIDITY_TIME, &[code]) => {
             TimeCode(code).duration().as_secs_f64().into()
         }
-        (TlvType::MPR_WILLING, &[both]) => json!({ "flooding": both >> 4, "routing": both & 0xf }),
+        (TlvType::MPR_WILLING, &[both]) => {
+            fields! { "flooding": both >> 4, "routing": both & 0xf }.into()
+        }
         (TlvType::CONT_SEQ_NUM | TlvType::CONT_SEQ_NUM_INCOMPLETE, &[high, low]) => {
             u16::from_be_bytes([high, low]).into()
         }
@@ -103,7 +106,7 @@ fn address_value(tlv: Tlv<'_>) -> Option<Value> {
                 .filter(|(kind, _)| metric.is(*kind))
                 .map(|(_, name)| name)
                 .collect();
-            Some(json!({ "metric": metric.metric(), "of": kinds }))
+            Some(fields! { "metric": metric.metric(), "of": kinds }.into())
         }
         _ => None,
     }

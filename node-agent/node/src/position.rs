@@ -1,21 +1,21 @@
-//! Where a node is: on its planned track, or where its sensor says.
+//! A node's position, from its planned track or from its GPS receiver.
 
-use meshbed_olsr::Instant;
 use meshbed_proto::{Datum, Fix, Position};
+use meshbed_routing::Instant;
 
 use crate::track::Track;
 
-pub(crate) enum Place {
+pub(crate) enum PositionSource {
     Planned(Track),
     Sensed {
         datum: Datum,
-        /// `None` while the sensor has no fresh one.
+        /// `None` while the sensor has no recent fix.
         fix: Option<Fix>,
     },
 }
 
-impl Place {
-    /// `None` if it is not known.
+impl PositionSource {
+    /// Returns `None` if the position is not known.
     pub fn position_at(&self, time: Instant) -> Option<Position> {
         match self {
             Self::Planned(track) => track.position_at(time),
@@ -28,7 +28,7 @@ impl Place {
         }
     }
 
-    /// Metres a second. Receivers give no course at a standstill.
+    /// The velocity in metres a second. Receivers report no course at a standstill.
     pub fn velocity_at(&self, time: Instant) -> Option<[f64; 3]> {
         match self {
             Self::Planned(track) => track.leg_at(time).map(|(_, velocity)| velocity),

@@ -5,20 +5,21 @@
 pub struct SequenceNumber(pub u16);
 
 impl SequenceNumber {
-    /// Steps to the next number and returns it.
+    /// Increments the number, and returns the new value.
     pub fn advance(&mut self) -> Self {
         self.0 = self.0.wrapping_add(1);
         *self
     }
 
-    /// "Greater than" as RFC 3626 section 19 defines it.
+    /// "Greater than" with wraparound, as RFC 3626 section 19 defines it.
+    #[inline]
     pub fn is_newer_than(self, other: Self) -> bool {
         const HALF: u16 = u16::MAX / 2;
         (self.0 > other.0 && self.0 - other.0 <= HALF)
             || (other.0 > self.0 && other.0 - self.0 > HALF)
     }
 
-    /// How many steps lead from `earlier` to this number.
+    /// How many increments lead from `earlier` to this number.
     pub fn steps_since(self, earlier: Self) -> u16 {
         self.0.wrapping_sub(earlier.0)
     }

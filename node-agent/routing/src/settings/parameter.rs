@@ -6,7 +6,45 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::SettingsError;
-use crate::{Prefix, limits};
+use crate::Prefix;
+
+/// The most networks that a [`Kind::Networks`] parameter can list.
+const MAX_NETWORKS: usize = 1024;
+
+/// Declares parameters as documented statics, and a list of them all.
+///
+/// Each entry is `STATIC = "key", kind, default, "help"`, and may end with
+/// `, with OTHER => "value"` (see [`Parameter::only_with`]) and `, since "version"` (see
+/// [`Parameter::since`]). That is the parameter's only declaration: experiment files, campaigns,
+/// `meshbed protocols` and agents all find it through the registry.
+///
+/// ```
+/// use meshbed_routing::parameters;
+/// use meshbed_routing::settings::{Fallback, Kind};
+///
+/// parameters! { PARAMETERS:
+///     INTERVAL = "update_interval", Kind::Duration(0.1, 60.0), Fallback::Number(1.0),
+///         "Time between updates.";
+///     TIMEOUT = "route_timeout", Kind::Duration(0.1, 600.0), Fallback::Times(3.0, &INTERVAL),
+///         "How long a route stays valid without an update.";
+/// }
+/// assert_eq!(PARAMETERS[1].name, "route_timeout");
+/// ```
+#[macro_export]
+macro_rules! parameters {
+    ($list:ident: $(
+        $constant:ident = $name:literal, $kind:expr, $fallback:expr, $help:literal
+        $(, with $part:expr => $choice:literal)? $(, since $version:literal)?;
+    )*) => {
+        $(
+            #[doc = $help]
+            pub static $constant: $crate::settings::Parameter =
+                $crate::settings::Parameter::new($name, $kind, $fallback, $help)
+                    $(.only_with(&$part, $choice))? $(.since($version))?;
+        )*
+        pub(crate) static $list: &[&$crate::settings::Parameter] = &[$(&$constant),*];
+    };
+}
 
 /// One constant of a protocol that an experiment may set.
 #[derive(Debug, Clone, Copy)]
@@ -14,14 +52,16 @@ use crate::{Prefix, limits};
 pub struct Parameter {
     /// The key under `[protocol]`.
     pub name: &'static str,
-    /// The values that it takes.
+    /// The type and range of its values.
     pub kind: Kind,
-    /// Its value unless the preset or the experiment gives another.
+    /// The default, which a preset or an experiment can override.
     pub fallback: Fallback,
-    /// One line on what it does.
+    /// One line of help for `meshbed protocols`.
     pub help: &'static str,
-    /// The parameter and value that switch on the part that this one tunes.
+    /// Another parameter, and the value that it must have for this parameter to take effect.
     pub only_with: Option<(&'static Parameter, &'static str)>,
+    /// The release that added the parameter, if its protocol is older. See [`Self::since`].
+    pub since: Option<&'static str>,
 }
 
 /// The values that a parameter takes. Ranges include both ends.
@@ -36,7 +76,8 @@ pub enum Kind {
     Number(f64, f64),
     /// True or false.
     Flag,
-    /// One of the names that the function lists.
+    /// One of the names that the function lists, or of a [`Part`](crate::Part) that is registered
+    /// for this parameter.
     Choice(fn() -> Vec<&'static str>),
     /// Networks such as `192.168.5.0/24`, separated by spaces.
     Networks,
@@ -92,24 +133,35 @@ impl fmt::Display for Kind {
 }
 
 impl Parameter {
-    /// A parameter that every combination of parts has.
+    /// A parameter that always takes effect. [`parameters!`](crate::parameters) calls this.
     pub const fn new(
         name: &'static str,
         kind: Kind,
         fallback: Fallback,
         help: &'static str,
     ) -> Self {
-        Self { name, kind, fallback, help, only_with: None }
+        Self { name, kind, fallback, help, only_with: None, since: None }
     }
 
-    /// Ties the parameter to the part that `part` switches on with the value `choice`.
+    /// Makes the parameter take effect only while the parameter `part` has the value `choice`.
     #[must_use]
     pub const fn only_with(mut self, part: &'static Parameter, choice: &'static str) -> Self {
         self.only_with = Some((part, choice));
         self
     }
 
-    /// Text that is not of the parameter's kind stays text, for [`Self::check`] to refuse.
+    /// Marks a parameter that was added to an existing protocol in release `version`.
+    ///
+    /// An agent rejects a parameter that it does not know. A marked parameter is therefore left out
+    /// of plans while it has its default value, and older agents can still run them. So the default
+    /// must keep the behaviour that the protocol had before.
+    #[must_use]
+    pub const fn since(mut self, version: &'static str) -> Self {
+        self.since = Some(version);
+        self
+    }
+
+    /// Text that is not of the parameter's kind stays text, which [`Self::check`] then rejects.
     pub(super) fn parse(&self, text: &str) -> Value {
         let parsed = match self.kind {
             Kind::Duration(..) | Kind::Integer(..) | Kind::Number(..) => {
@@ -128,7 +180,8 @@ impl Parameter {
         }
     }
 
-    pub(super) fn check(&self, value: &Value) -> Result<(), SettingsError> {
+    /// `choices` are the values of a [`Kind::Choice`], including those of registered parts.
+    pub(super) fn check(&self, value: &Value, choices: &[&str]) -> Result<(), SettingsError> {
         let allowed = match (self.kind, value) {
             (Kind::Duration(min, max) | Kind::Number(min, max), Value::Number(number)) => {
                 (min..=max).contains(number)
@@ -138,7 +191,7 @@ impl Parameter {
                 f64::from(whole) == *number && (min..=max).contains(&whole)
             }
             (Kind::Flag, Value::Flag(_)) => true,
-            (Kind::Choice(choices), Value::Text(text)) => choices().contains(&text.as_str()),
+            (Kind::Choice(_), Value::Text(text)) => choices.contains(&text.as_str()),
             (Kind::Networks, Value::Text(text)) => return self.check_networks(text),
             _ => false,
         };
@@ -148,13 +201,20 @@ impl Parameter {
         Err(SettingsError::new(
             self.name,
             format!("cannot be {value}"),
-            format!("use {}", self.kind),
+            format!("use {}", self.describe_values(choices)),
         ))
     }
 
+    pub(crate) fn describe_values(&self, choices: &[&str]) -> String {
+        match self.kind {
+            Kind::Choice(_) => format!("one of {}", choices.join(", ")),
+            kind => format!("{kind}"),
+        }
+    }
+
     fn check_networks(&self, text: &str) -> Result<(), SettingsError> {
-        if text.split_whitespace().count() > limits::ADVERTISED {
-            let remedy = format!("list at most {}", limits::ADVERTISED);
+        if text.split_whitespace().count() > MAX_NETWORKS {
+            let remedy = format!("list at most {}", MAX_NETWORKS);
             return Err(SettingsError::new(self.name, "is too long", remedy));
         }
         text.split_whitespace().try_for_each(|network| {

@@ -5,7 +5,7 @@ use core::time::Duration;
 
 /// A moment on a monotonic clock, in microseconds from an origin that the caller chooses.
 ///
-/// Arithmetic saturates, so no time from the air or from a plan can overflow it.
+/// Arithmetic saturates, so no time in a received packet or in a plan can overflow it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Instant(u64);
 
@@ -29,6 +29,7 @@ impl Instant {
 impl Add<Duration> for Instant {
     type Output = Self;
 
+    #[inline]
     fn add(self, span: Duration) -> Self {
         let whole_seconds = self.0.saturating_add(span.as_secs().saturating_mul(1_000_000));
         Self(whole_seconds.saturating_add(span.subsec_micros().into()))
@@ -36,6 +37,7 @@ impl Add<Duration> for Instant {
 }
 
 impl AddAssign<Duration> for Instant {
+    #[inline]
     fn add_assign(&mut self, span: Duration) {
         *self = *self + span;
     }
@@ -44,6 +46,7 @@ impl AddAssign<Duration> for Instant {
 impl Sub for Instant {
     type Output = Duration;
 
+    #[inline]
     fn sub(self, earlier: Self) -> Duration {
         Duration::from_micros(self.0.saturating_sub(earlier.0))
     }

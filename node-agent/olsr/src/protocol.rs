@@ -1,0 +1,99 @@
+//! The OLSR family as a [`Protocol`], and its entries for a registry.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::net::IpAddr;
+
+use meshbed_routing::{Ipv4Number, Ipv6Number, Protocol, Registry, Settings, WireFormat};
+
+use crate::router::Adapter;
+use crate::settings::catalog::{self, DUPLICATE_HOLD, TC_INTERVAL};
+use crate::settings::{Parameter, SettingsError, rules};
+use crate::{Address, Identity, Instant, Router, StartError, Wire, mpr, v1, v2, willingness};
+
+/// The built-in OLSR presets, MPR selectors and willingness sources.
+pub static REGISTRY: Registry = Registry::EMPTY.including(&[
+    &v1::settings::PRESETS,
+    &v2::settings::PRESETS,
+    &mpr::REGISTRY,
+    &willingness::REGISTRY,
+]);
+
+/// OLSR, OLSRv2 and their variants. Name it in a [`Preset`](meshbed_routing::Preset) of your own to
+/// give a choice of parts a name.
+#[derive(Debug, Clone, Copy)]
+pub struct OlsrFamily;
+
+impl Protocol for OlsrFamily {
+    fn parameters(&self) -> Vec<&'static Parameter> {
+        catalog::of_family()
+    }
+
+    fn wire_format(&self, settings: &Settings) -> &'static WireFormat {
+        Wire::chosen_by(settings).format()
+    }
+
+    fn start(
+        &self,
+        settings: &Settings,
+        identity: &Identity,
+        now: Instant,
+    ) -> Box<dyn meshbed_routing::Router> {
+        Box::new(Adapter(start_checked(settings, identity, now)))
+    }
+
+    fn check(&self, settings: &Settings) -> Result<(), SettingsError> {
+        rules::check(settings)
+    }
+
+    fn is_replaced(&self, settings: &Settings, parameter: &Parameter) -> bool {
+        v2::settings::is_replaced(settings, parameter)
+    }
+
+    fn duplicates_per_node(&self, settings: &Settings) -> f64 {
+        settings.number(&DUPLICATE_HOLD) / settings.number(&TC_INTERVAL)
+    }
+
+    fn decode(
+        &self,
+        format: &WireFormat,
+        source: IpAddr,
+        payload: &[u8],
+    ) -> Option<Vec<meshbed_routing::decode::Message>> {
+        Some(match Wire::from_format(format)? {
+            Wire::Rfc3626 => crate::decode::rfc3626::messages(source, payload),
+            Wire::Rfc5444 => crate::decode::rfc5444::messages(payload),
+        })
+    }
+}
+
+/// Starts the protocol that `settings` describe, with empty tables.
+pub fn start(
+    settings: &crate::Settings,
+    identity: &Identity,
+    now: Instant,
+) -> Result<Box<dyn Router>, StartError> {
+    settings.start(identity, now)?;
+    Ok(start_checked(settings, identity, now))
+}
+
+fn start_checked(settings: &Settings, identity: &Identity, now: Instant) -> Box<dyn Router> {
+    if identity.interfaces.iter().any(IpAddr::is_ipv6) {
+        start_in_family::<Ipv6Number>(settings, identity, now)
+    } else {
+        start_in_family::<Ipv4Number>(settings, identity, now)
+    }
+}
+
+fn start_in_family<A: Address>(
+    settings: &Settings,
+    identity: &Identity,
+    now: Instant,
+) -> Box<dyn Router> {
+    let interfaces: Vec<A> = identity.interfaces.iter().copied().filter_map(A::from_ip).collect();
+    let settings = &crate::Settings(settings.clone());
+    match Wire::of(settings) {
+        Wire::Rfc3626 => Box::new(v1::Olsr::new(settings, identity, interfaces, now)),
+        Wire::Rfc5444 => v2::start(settings, identity, interfaces, now),
+    }
+}
