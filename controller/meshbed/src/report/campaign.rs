@@ -91,7 +91,7 @@ fn row(results: &Results, point: &Point, metric: &Metric) -> Vec<String> {
     row
 }
 
-/// Both to the place of the half-width's second digit.
+/// Formats `mean ± ci95`, both rounded to the second significant digit of `ci95`.
 fn interval(mean: Option<f64>, ci95: Option<f64>) -> String {
     match (mean, ci95) {
         (Some(mean), Some(ci95)) if ci95 > 0.0 => {

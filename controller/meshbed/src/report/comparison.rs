@@ -3,11 +3,12 @@
 use meshbed_campaign::{ComparedMetric, Comparison};
 use meshbed_store::Summary;
 
+use super::summary::has_olsr_metrics;
 use super::{UNKNOWN, significant, table};
 
-/// With more differences in the experiments than this, only JSON has them all.
+/// The most differing settings that are listed. `--json` has them all.
 const MAX_SETTINGS_LISTED: usize = 20;
-/// Characters of a setting's value.
+/// A setting's value is truncated to this many characters.
 const MAX_VALUE_LENGTH: usize = 24;
 
 pub fn describe(comparison: &Comparison) -> String {
@@ -23,7 +24,9 @@ pub fn describe(comparison: &Comparison) -> String {
         fact("Energy is", |run| run.energy_source.clone().unwrap_or(UNKNOWN.to_owned())),
         Vec::new(),
     ];
-    rows.extend(comparison.metrics.iter().filter(|metric| is_telling(metric)).map(metric_row));
+    let any_olsr = comparison.runs.iter().any(has_olsr_metrics);
+    let shown = comparison.metrics.iter().filter(|metric| is_shown(metric, any_olsr));
+    rows.extend(shown.map(metric_row));
     if !comparison.settings.is_empty() {
         rows.extend([Vec::new(), vec!["The experiments differ in".to_owned()]]);
     }
@@ -39,12 +42,17 @@ pub fn describe(comparison: &Comparison) -> String {
     table(&rows)
 }
 
-/// Losses are given in packets alone, and only for the causes that occur.
-fn is_telling(compared: &ComparedMetric) -> bool {
+/// Losses are shown only in packets, and only for the causes that occur. Metrics specific to OLSR are
+/// shown only if one of the runs used it.
+fn is_shown(compared: &ComparedMetric, any_olsr: bool) -> bool {
+    let metric = &compared.metric;
     let mut known = compared.values.iter().flatten();
-    match compared.metric.key.split_once('.') {
+    let is_protocol_specific = metric.definition().is_some_and(|metric| metric.protocol_specific);
+    match metric.key.split_once('.') {
         Some(("loss_share", _)) => false,
         Some(("losses", _)) => known.any(|lost| *lost > 0.0),
+        Some(("counters", _)) => true,
+        _ if is_protocol_specific && !any_olsr => known.any(|value| *value != 0.0),
         _ => known.next().is_some(),
     }
 }

@@ -1,12 +1,56 @@
-//! Runs' figures as text.
+//! Runs' summaries as text.
 
 use meshbed_store::campaigns::TelemetryLevel;
-use meshbed_store::{Details, Losses, Summary, Testbed};
+use meshbed_store::{
+    Control, Details, LOSS_CAUSES, MetricDefinition, MetricValues, SHARE, Summary, Testbed,
+};
 
 use super::{count, decimal, facts, table};
 
 /// With more flows than this, only the totals are shown.
 const MAX_FLOWS_LISTED: usize = 12;
+
+/// The metrics that the fixed rows below show, or deliberately leave to `--json`. A key that ends in
+/// a dot covers every metric under it. Any other metric in a summary gets a row automatically.
+const COVERED_BY_FIXED_ROWS: &[&str] = &[
+    "pdr",
+    "reachable",
+    "offered",
+    "delivered",
+    "losses.",
+    "delay_ms.mean",
+    "delay_ms.p50",
+    "delay_ms.p95",
+    "hops_mean",
+    "throughput_bps",
+    "control.packets",
+    "control.bytes",
+    "control.hello",
+    "control.tc_originated",
+    "control.tc_forwarded",
+    "control.other",
+    "control.hello_bytes",
+    "control.tc_bytes",
+    "mprs_mean",
+    "links.observed_mean",
+    "links.scheduled_mean",
+    "converged_s",
+    "energy_j",
+    "energy_above_idle_j",
+    "dead_nodes",
+    "first_death_s",
+    "interventions",
+    "testbed.link_changes",
+    "testbed.link_lateness_ms.",
+    "testbed.send_lateness_ms.",
+    "testbed.dropped",
+    "testbed.clock_error_ms",
+    "testbed.cpu_s",
+    "testbed.rss_bytes",
+    "testbed.outages",
+    "testbed.outage_s",
+    "testbed.sensor_gap_s",
+];
 
 pub fn list(summaries: &[Summary]) -> String {
     if summaries.is_empty() {
@@ -74,6 +118,8 @@ pub fn describe(summary: &Summary, details: &Details) -> String {
         .chain(traffic(summary))
         .chain(routing(summary))
         .chain(energy(summary))
+        .chain(other_metrics(summary, MetricDefinition::all()))
+        .chain(counters(summary))
         .chain(summary.testbed.iter().flat_map(testbed))
         .chain(kept);
     format!("{heading}\n\n{}\n{}", facts(lines), flows(details))
@@ -95,7 +141,7 @@ fn traffic(summary: &Summary) -> Vec<(&'static str, String)> {
         ),
     )];
     if delivered < offered {
-        lines.push(("Lost", losses(summary.losses)));
+        lines.push(("Lost", losses(summary)));
     }
     if delivered > 0 {
         let [mean, median, high] =
@@ -115,19 +161,21 @@ fn traffic(summary: &Summary) -> Vec<(&'static str, String)> {
     lines
 }
 
-fn losses(losses: Losses) -> String {
-    let mut causes = [
-        (losses.no_route, "no route"),
-        (losses.link_gone, "link gone"),
-        (losses.collision, "collision"),
-        (losses.queue, "queue full"),
-        (losses.ttl, "TTL"),
-        (losses.dead_node, "dead node"),
-        (losses.lossy_link, "lossy link"),
-        (losses.run_ended, "under way at the end"),
-        (losses.testbed, "dropped by the host"),
-        (losses.unknown, "past the source, cause unknown"),
-    ];
+fn losses(summary: &Summary) -> String {
+    let values = MetricValues::of(summary);
+    let mut causes = LOSS_CAUSES.map(|(cause, label)| {
+        let packets = values.get(&format!("losses.{cause}")).unwrap_or_default() as u64;
+        // These labels would not read well after a number.
+        let wording = match cause {
+            "queue" => "queue full",
+            "ttl" => "TTL",
+            "run_ended" => "under way at the end",
+            "testbed" => "dropped by the host",
+            "unknown" => "past the source, cause unknown",
+            _ => label,
+        };
+        (packets, wording)
+    });
     causes.sort_by_key(|(packets, _)| std::cmp::Reverse(*packets));
     let occurring = causes.into_iter().filter(|(packets, _)| *packets > 0);
     occurring
@@ -136,42 +184,73 @@ fn losses(losses: Losses) -> String {
         .join("; ")
 }
 
-fn routing(summary: &Summary) -> [(&'static str, String); 4] {
+fn routing(summary: &Summary) -> impl Iterator<Item = (&'static str, String)> {
     let Summary { control, links, .. } = summary;
-    let unconverged = if summary.real_links {
-        "cannot be judged, as real links have no schedule"
-    } else {
-        "never joined every connected pair"
+    let traffic = format!("{} bytes in {} packets", count(control.bytes), count(control.packets));
+    let mprs = summary.mprs_mean.map(|mean| format!("{mean:.1} MPRs; "));
+    let topology = format!(
+        "{}{} links observed, {} scheduled (means)",
+        mprs.unwrap_or_default(),
+        decimal(links.observed_mean, 1),
+        decimal(links.scheduled_mean, 1)
+    );
+    let routes = match summary.converged_s {
+        Some(time_s) => format!("first joined every connected pair at {time_s:.1} s"),
+        None if summary.real_links => "cannot be judged, as real links have no schedule".to_owned(),
+        None => "never joined every connected pair".to_owned(),
     };
-    let converged = summary.converged_s.map_or(unconverged.to_owned(), |time_s| {
-        format!("first joined every connected pair at {time_s:.1} s")
-    });
-    [
-        (
-            "Control",
-            format!("{} bytes in {} packets", count(control.bytes), count(control.packets)),
-        ),
-        (
-            "Messages",
-            format!(
-                "{} HELLO, {} TC originated, {} TC forwarded, {} other",
-                count(control.hello),
-                count(control.tc_originated),
-                count(control.tc_forwarded),
-                count(control.other)
-            ),
-        ),
-        (
-            "Topology",
-            format!(
-                "{} MPRs; {} links observed, {} scheduled (means)",
-                decimal(summary.mprs_mean, 1),
-                decimal(links.observed_mean, 1),
-                decimal(links.scheduled_mean, 1)
-            ),
-        ),
-        ("Routes", converged),
-    ]
+    let rows = [
+        ("Control", Some(traffic)),
+        ("Messages", messages(summary)),
+        ("Topology", Some(topology)),
+        ("Routes", Some(routes)),
+    ];
+    rows.into_iter().filter_map(|(label, text)| Some((label, text?)))
+}
+
+/// Whether a run shows any sign of OLSR: MPRs, HELLOs or TCs.
+pub(super) fn has_olsr_metrics(summary: &Summary) -> bool {
+    let Control { hello, tc_originated, tc_forwarded, .. } = summary.control;
+    summary.mprs_mean.is_some()
+        || [hello, tc_originated, tc_forwarded].iter().any(|sent| *sent > Some(0))
+}
+
+/// `None` if the protocol does not count its messages.
+fn messages(summary: &Summary) -> Option<String> {
+    let control = summary.control;
+    let other = count(control.other?);
+    if !has_olsr_metrics(summary) {
+        return Some(format!("{other} sent"));
+    }
+    Some(format!(
+        "{} HELLO, {} TC originated, {} TC forwarded, {other} other",
+        count(control.hello),
+        count(control.tc_originated),
+        count(control.tc_forwarded),
+    ))
+}
+
+/// A row for each known metric in the summary that no fixed row covers.
+fn other_metrics<'a>(summary: &Summary, catalog: &'a [MetricDefinition]) -> Vec<(&'a str, String)> {
+    let is_covered = |key: &str| {
+        let covers =
+            |covered: &&str| key == *covered || covered.ends_with('.') && key.starts_with(covered);
+        COVERED_BY_FIXED_ROWS.iter().any(covers)
+    };
+    let values = MetricValues::of(summary);
+    let row = |metric: &'a MetricDefinition| {
+        let value = decimal(Some(values.get(&metric.key)?), metric.decimals.into());
+        let text = if metric.unit == SHARE { value } else { format!("{value} {}", metric.unit) };
+        Some((metric.label.as_str(), text))
+    };
+    let stored = catalog.iter().filter(|metric| metric.summary_path.is_some());
+    stored.filter(|metric| !is_covered(&metric.key)).filter_map(row).collect()
+}
+
+/// A row for each of the protocol's counters, with the label on the first.
+fn counters(summary: &Summary) -> impl Iterator<Item = (&'static str, String)> {
+    let labels = std::iter::once("Counters").chain(std::iter::repeat(""));
+    labels.zip(summary.counters.iter().map(|(name, total)| format!("{} {name}", count(*total))))
 }
 
 fn energy(summary: &Summary) -> Option<(&'static str, String)> {
@@ -243,4 +322,45 @@ fn flows(details: &Details) -> String {
             .chain(rows)
             .collect::<Vec<_>>(),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn text(summary: &Summary) -> String {
+        let details = serde_json::json!({"experiment": "", "nodes": [], "flows": []});
+        describe(summary, &serde_json::from_value(details).unwrap())
+    }
+
+    #[test]
+    fn a_protocol_other_than_olsr_shows_its_counters_and_no_hellos_tcs_or_mprs() {
+        let mut summary = Summary::default();
+        summary.counters.insert("updates".to_owned(), 1200);
+        assert!(!text(&summary).contains("Messages"));
+
+        summary.control.hello = Some(0);
+        summary.control.tc_originated = Some(0);
+        summary.control.tc_forwarded = Some(0);
+        summary.control.other = Some(7);
+        let text = text(&summary);
+        assert!(text.contains("Messages  7 sent"), "{text}");
+        assert!(text.contains("Counters  1,200 updates"), "{text}");
+        for word in ["HELLO", "TC", "MPR"] {
+            assert!(!text.contains(word), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_metric_that_no_fixed_row_covers_gets_its_own_row() {
+        let mut summary = Summary::default();
+        summary.elapsed_s = 1.26;
+        summary.hops_mean = Some(2.0);
+        let covered = MetricDefinition::find("hops_mean").unwrap();
+        let mut added = covered.clone();
+        added.key = "elapsed_s".to_owned();
+        added.label = "Elapsed".to_owned();
+        added.unit = "s".to_owned();
+        assert_eq!(other_metrics(&summary, &[covered, added]), [("Elapsed", "1.3 s".to_owned())]);
+    }
 }
