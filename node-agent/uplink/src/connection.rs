@@ -1,4 +1,4 @@
-//! The stream to the controller, dialled again whenever it breaks.
+//! The gRPC stream to the controller, which reconnects whenever it breaks.
 
 use std::time::Duration;
 
@@ -6,27 +6,31 @@ use anyhow::{Result, anyhow};
 use meshbed_proto::testbed_client::TestbedClient;
 use meshbed_proto::{AgentMessage, Hello, agent_message, controller_message};
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
+use tokio::task::JoinSet;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::Status;
 use tonic::transport::Endpoint;
 
 use crate::{Destination, pinning};
 
-const FIRST_RETRY: Duration = Duration::from_millis(100);
-const LONGEST_RETRY: Duration = Duration::from_secs(2);
-/// A controller that does not answer a ping within this time is taken to be gone.
+const MIN_RETRY_DELAY: Duration = Duration::from_millis(100);
+const MAX_RETRY_DELAY: Duration = Duration::from_secs(2);
+/// The interval between HTTP/2 pings, and the timeout for a ping or a connection attempt.
 const KEEP_ALIVE: Duration = Duration::from_secs(10);
 
-/// What happens on the stream.
-#[allow(clippy::large_enum_variant, reason = "nearly all are orders, and few wait at a time")]
+/// What the connection task reports to the uplink.
+#[allow(
+    clippy::large_enum_variant,
+    reason = "nearly all are the large variant, and few are queued"
+)]
 pub(crate) enum StreamEvent {
-    /// A new stream is open, and this sends on it.
+    /// A new stream is open. Messages for the controller go into this sender.
     Opened(UnboundedSender<AgentMessage>),
     Received(controller_message::Body),
     Closed,
 }
 
-/// Reads `HOST:PORT`, `http://HOST:PORT` or `unix:PATH`.
+/// Parses `HOST:PORT`, `http://HOST:PORT` or `unix:PATH`.
 pub(crate) fn parse_endpoint(address: &str) -> Result<Endpoint, String> {
     let has_scheme = address.starts_with("unix:") || address.contains("://");
     let url = if has_scheme { address.to_owned() } else { format!("http://{address}") };
@@ -39,42 +43,58 @@ pub(crate) fn parse_endpoint(address: &str) -> Result<Endpoint, String> {
         .tcp_nodelay(true))
 }
 
-/// Keeps a stream open for as long as the receiver lives.
+/// Keeps a stream open until the returned receiver is dropped.
 pub(crate) fn dial(destination: Destination, hello: Hello) -> UnboundedReceiver<StreamEvent> {
     let (events, receiver) = mpsc::unbounded_channel();
-    tokio::spawn(async move {
-        let mut retry = FIRST_RETRY;
-        let mut last_complaint = String::new();
-        loop {
-            let opened_at = tokio::time::Instant::now();
-            let outcome = tokio::select! {
-                () = events.closed() => return,
-                outcome = hold_stream(&destination, &hello, &events) => outcome,
-            };
-            let complaint = match outcome {
-                Ok(()) => "the controller closed the stream".to_owned(),
-                Err(error) => format!("{error:#}"),
-            };
-            let _ = events.send(StreamEvent::Closed);
-            if complaint != last_complaint {
-                tracing::warn!(agent = hello.name, "{complaint}; trying again");
-                last_complaint = complaint;
-            }
-            retry = if opened_at.elapsed() > LONGEST_RETRY {
-                FIRST_RETRY
-            } else {
-                (retry * 2).min(LONGEST_RETRY)
-            };
-            tokio::time::sleep(retry).await;
-        }
-    });
+    tokio::spawn(keep_connected(hello.name.clone(), events, move |events| {
+        run_stream(destination.clone(), hello.clone(), events)
+    }));
     receiver
 }
 
-async fn hold_stream(
-    Destination { endpoint, join_line, .. }: &Destination,
-    hello: &Hello,
-    events: &UnboundedSender<StreamEvent>,
+/// Calls `connect` again, with exponential backoff, whenever its stream ends, fails or panics.
+async fn keep_connected<Attempt: Future<Output = Result<()>> + Send + 'static>(
+    agent: String,
+    events: UnboundedSender<StreamEvent>,
+    mut connect: impl FnMut(UnboundedSender<StreamEvent>) -> Attempt,
+) {
+    let mut delay = MIN_RETRY_DELAY;
+    let mut last_logged = String::new();
+    loop {
+        let started = tokio::time::Instant::now();
+        // The attempt is a task of its own, so that a panic ends only that attempt. Dropping the
+        // set cancels it.
+        let mut attempt = JoinSet::new();
+        attempt.spawn(connect(events.clone()));
+        let outcome = tokio::select! {
+            () = events.closed() => return,
+            Some(outcome) = attempt.join_next() => outcome,
+        };
+        let reason = match outcome {
+            Ok(Ok(())) => "the controller closed the stream".to_owned(),
+            Ok(Err(error)) => format!("{error:#}"),
+            Err(error) if error.is_cancelled() => return,
+            Err(panic) => format!("the connection's {panic}"),
+        };
+        let _ = events.send(StreamEvent::Closed);
+        if reason != last_logged {
+            tracing::warn!(agent, "{reason}; trying again");
+            last_logged = reason;
+        }
+        delay = if started.elapsed() > MAX_RETRY_DELAY {
+            MIN_RETRY_DELAY
+        } else {
+            (delay * 2).min(MAX_RETRY_DELAY)
+        };
+        tokio::time::sleep(delay).await;
+    }
+}
+
+/// Connects, sends `hello`, and forwards the controller's messages until the stream ends.
+async fn run_stream(
+    Destination { endpoint, join_line, .. }: Destination,
+    hello: Hello,
+    events: UnboundedSender<StreamEvent>,
 ) -> Result<()> {
     let channel = match join_line.clone() {
         Some(line) => {
@@ -83,7 +103,7 @@ async fn hold_stream(
         }
         None => endpoint.connect().await,
     };
-    // The transport's layers each repeat the cause.
+    // Each layer of the transport repeats the cause, so only the innermost error is shown.
     let channel = channel.map_err(|error| {
         anyhow!("cannot reach the controller: {}", anyhow::Error::from(error).root_cause())
     })?;
@@ -106,4 +126,25 @@ async fn hold_stream(
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_connection_that_panics_is_reported_as_closed_and_is_tried_again() {
+        let (events, mut received) = mpsc::unbounded_channel();
+        let mut attempts = 0;
+        tokio::spawn(keep_connected("a".into(), events, move |events| {
+            attempts += 1;
+            async move {
+                assert!(attempts > 1, "a defect in the first attempt");
+                let _ = events.send(StreamEvent::Opened(mpsc::unbounded_channel().0));
+                std::future::pending().await
+            }
+        }));
+        assert!(matches!(received.recv().await, Some(StreamEvent::Closed)));
+        assert!(matches!(received.recv().await, Some(StreamEvent::Opened(_))));
+    }
 }

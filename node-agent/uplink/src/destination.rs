@@ -1,4 +1,4 @@
-//! Where the controller is, and where records wait for it.
+//! The controller's address, and the folder in which records are kept until it has stored them.
 
 use std::path::{Path, PathBuf};
 
@@ -19,12 +19,12 @@ pub struct Options {
     /// A file with the line from `meshbed fleet join-line`, for a controller on another machine
     #[arg(long, value_name = "FILE", conflicts_with = "controller")]
     join_file: Option<PathBuf>,
-    /// A folder in which records outlast a crash or a power cut [default: they wait in memory]
+    /// A folder for unsent records, so that they survive a crash or a power cut [default: they are kept in memory]
     #[arg(long, value_name = "FOLDER")]
     spool: Option<PathBuf>,
 }
 
-/// A controller to dial. Any number of uplinks can share it.
+/// A controller to connect to. Any number of uplinks can share one destination.
 #[derive(Debug, Clone)]
 pub struct Destination {
     pub(crate) endpoint: Endpoint,
@@ -34,7 +34,7 @@ pub struct Destination {
 }
 
 impl Options {
-    /// Reads the files that the flags name.
+    /// The destination that the flags describe. This reads the join file, if one is given.
     pub fn destination(&self) -> Result<Destination> {
         let destination = match (&self.controller, &self.join_file) {
             (_, Some(path)) => Destination::joining(read_join_file(path)?)?,
@@ -54,13 +54,13 @@ impl Destination {
         Ok(Self { endpoint, join_line: None, spool: None })
     }
 
-    /// The controller of a join line.
+    /// The controller that a join line names, reached over TLS.
     pub fn joining(line: JoinLine) -> Result<Self> {
         let plain = Self::local(&line.address)?;
         Ok(Self { join_line: Some(line), ..plain })
     }
 
-    /// Lets records wait in `folder`, and not in memory.
+    /// Keeps unacknowledged records in `folder` instead of in memory.
     #[must_use]
     pub fn with_spool(self, folder: &Path) -> Self {
         Self { spool: Some(folder.to_owned()), ..self }
@@ -77,9 +77,9 @@ fn read_join_file(path: &Path) -> Result<JoinLine, InputError> {
     let file = path.display().to_string();
     let remedy =
         "copy into it the whole line that `meshbed fleet join-line` prints on the controller";
-    // No error shows a place in the file, which would quote the secret.
+    // These errors give no position in the file, because the snippet would show the secret token.
     let text = decode_text(&file, &read_named_file(path)?)
         .map_err(|_| InputError::new(&file, "this is not text", remedy))?;
     text.parse()
-        .map_err(|fault| InputError::new(&file, format!("this is no join line: {fault}"), remedy))
+        .map_err(|reason| InputError::new(&file, format!("this is no join line: {reason}"), remedy))
 }

@@ -1,13 +1,13 @@
-//! The one line that lets a device join a controller over a network.
+//! The join line: all that a device needs to connect to a controller over a network.
 
 use std::fmt;
 use std::str::FromStr;
 
 const PREFIX: &str = "meshbed-join/";
 
-/// Where a controller is, which certificate it has, and the token that it asks for.
+/// A controller's address, the fingerprint of its certificate, and the token that it requires.
 ///
-/// It is a secret, so it has no `Display`, and its `Debug` leaves the token out.
+/// The token is a secret, so this type has no `Display`, and its `Debug` leaves the token out.
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct JoinLine {
@@ -15,12 +15,12 @@ pub struct JoinLine {
     pub address: String,
     /// The SHA-256 of the controller's certificate.
     pub fingerprint: [u8; 32],
-    /// Hexadecimal digits.
+    /// The agents' access token, in hexadecimal.
     pub token: String,
 }
 
 impl JoinLine {
-    /// The line for the controller that has `certificate`, in DER.
+    /// The join line for the controller whose certificate, in DER, is `certificate`.
     pub fn new(address: &str, certificate: &[u8], token: &str) -> Self {
         Self {
             address: address.to_owned(),
@@ -29,7 +29,7 @@ impl JoinLine {
         }
     }
 
-    /// The line itself, with the token.
+    /// The line as text, including the secret token.
     pub fn reveal(&self) -> String {
         format!("{PREFIX}{}/{}/{}", self.address, hex::encode(self.fingerprint), self.token)
     }
@@ -42,10 +42,10 @@ pub(crate) fn fingerprint_of(certificate: &[u8]) -> [u8; 32] {
 }
 
 impl FromStr for JoinLine {
-    /// What is wrong. It never quotes the line.
+    /// What is wrong with the line. The message never quotes the line, which is a secret.
     type Err = &'static str;
 
-    /// White space counts for nothing, as mail programs wrap long lines.
+    /// White space is ignored, because mail programs wrap long lines.
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text: String = text.split_whitespace().collect();
         let rest = text.trim_matches(['"', '\'']).strip_prefix(PREFIX);
@@ -57,10 +57,10 @@ impl FromStr for JoinLine {
         if address.rsplit_once(':').is_none_or(|(_, port)| port.parse::<u16>().is_err()) {
             return Err("its address has no port");
         }
-        let whole = |digits: &str| {
+        let decode = |digits: &str| {
             hex::FromHex::from_hex(digits).map_err(|_| "it is cut short or mistyped")
         };
-        let (fingerprint, token): ([u8; 32], [u8; 32]) = (whole(fingerprint)?, whole(token)?);
+        let (fingerprint, token): ([u8; 32], [u8; 32]) = (decode(fingerprint)?, decode(token)?);
         Ok(Self { address: address.to_owned(), fingerprint, token: hex::encode(token) })
     }
 }
@@ -76,7 +76,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_line_survives_wrapping_but_not_cutting_and_never_shows_its_token() {
+    fn a_line_survives_wrapping_but_not_truncation_and_never_shows_its_token() {
         let line = JoinLine::new("[fd00::1]:7077", b"certificate", &"5a".repeat(32));
         let text = line.reveal();
         assert_eq!(format!("{}\r\n  {}\n", &text[..70], &text[70..]).parse(), Ok(line.clone()));

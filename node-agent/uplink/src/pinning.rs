@@ -1,6 +1,7 @@
-//! TLS to the one controller whose certificate is known beforehand.
+//! TLS with a pinned certificate: only the controller named by the join line is accepted.
 //!
-//! No authority, name or date is checked, so it works on a device whose clock is years off.
+//! No certificate authority, host name or expiry date is checked, so that a device whose clock is
+//! years off can still connect.
 
 use std::sync::Arc;
 
@@ -18,16 +19,17 @@ use crate::join::{JoinLine, fingerprint_of};
 const WRONG_CERTIFICATE: &str = "it is not the controller of this join file, or its secrets are new: \
     run `meshbed fleet deploy` again, or copy the line from `meshbed fleet join-line`";
 
-/// The ciphers of both ends. Ring has no post-quantum key exchange, for which rustls deprecates it,
-/// but it cross-builds for a Pi with a C compiler alone and keeps the agent small.
+/// The TLS cryptography that agents and the controller use. rustls deprecates its `ring` provider for
+/// lacking post-quantum key exchange, but `ring` cross-builds for a Pi with only a C compiler, and
+/// keeps the agent small.
 #[allow(deprecated)]
-pub fn cryptography() -> Arc<CryptoProvider> {
+pub fn crypto_provider() -> Arc<CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
 }
 
 pub(crate) async fn connect(line: JoinLine) -> std::io::Result<TokioIo<TlsStream<TcpStream>>> {
-    let provider = cryptography();
-    let pin = Pin {
+    let provider = crypto_provider();
+    let verifier = PinnedCertificate {
         fingerprint: line.fingerprint,
         algorithms: provider.signature_verification_algorithms,
     };
@@ -35,7 +37,7 @@ pub(crate) async fn connect(line: JoinLine) -> std::io::Result<TokioIo<TlsStream
         .with_protocol_versions(&[&rustls::version::TLS13])
         .map_err(std::io::Error::other)?
         .dangerous()
-        .with_custom_certificate_verifier(Arc::new(pin))
+        .with_custom_certificate_verifier(Arc::new(verifier))
         .with_no_client_auth();
     configuration.alpn_protocols = vec![b"h2".to_vec()];
 
@@ -55,12 +57,12 @@ pub(crate) async fn connect(line: JoinLine) -> std::io::Result<TokioIo<TlsStream
 }
 
 #[derive(Debug)]
-struct Pin {
+struct PinnedCertificate {
     fingerprint: [u8; 32],
     algorithms: WebPkiSupportedAlgorithms,
 }
 
-impl ServerCertVerifier for Pin {
+impl ServerCertVerifier for PinnedCertificate {
     fn verify_server_cert(
         &self,
         certificate: &CertificateDer<'_>,

@@ -8,17 +8,17 @@ use prost::Message;
 
 use super::file::{Entry, Extent, SpoolFile};
 
-/// An entry ends once it has this many bytes, which keeps it far below gRPC's message limit.
+/// An entry is closed at this size, which keeps it far below gRPC's message limit.
 const ENTRY_BYTES: usize = 256 * 1024;
-/// A batch gathers entries until it has this many. With short batches, a fleet's backlogs drain side
-/// by side, in the order of time that the controller's tables have.
+/// Entries are added to a batch until it reaches this size. Short batches make the backlogs of a
+/// fleet drain side by side, so rows arrive roughly in time order, as the controller's tables are sorted.
 const BATCH_BYTES: usize = 12 * 1024;
-/// Batches that may be on their way at once.
+/// The most batches that may be in flight at once.
 pub(super) const WINDOW: usize = 8;
-/// What may wait in memory before the node's run is broken off. A Pi Zero has 512 MiB.
-pub(super) const MEMORY_BYTES: usize = 128 << 20;
-/// The extension of a file that lacks records which may have been sent. Its run is not resumed,
-/// as that would give their numbers to others.
+/// The run is aborted when more than this many bytes of records are in memory. A Pi Zero has 512 MiB.
+pub(super) const MAX_MEMORY_BYTES: usize = 128 << 20;
+/// The extension of a file that lacks some records which may have been sent. Its run is not resumed,
+/// because new records would reuse their sequence numbers.
 pub(super) const PARTIAL: &str = "partial";
 
 pub(super) struct Backlog {
@@ -26,16 +26,18 @@ pub(super) struct Backlog {
     pub node: u32,
     /// `None` if the spool has no folder.
     pub file: Option<SpoolFile>,
-    /// New records go to the file.
+    /// Whether new records are written to the file.
     pub is_saving: bool,
-    /// No more records will come.
+    /// Whether the run's last record has been added.
     pub is_finished: bool,
     pub next_sequence: u64,
+    /// The experiment time of the newest record.
+    latest_us: u64,
     parts: VecDeque<Part>,
     memory_bytes: usize,
-    /// How many of the parts went out on the present stream.
+    /// How many of `parts` have been sent on the current stream.
     sent_parts: usize,
-    /// The last sequence number of each batch that is on its way.
+    /// The last sequence number of each batch that is sent but not acknowledged.
     in_flight: VecDeque<u64>,
 }
 
@@ -43,10 +45,10 @@ pub(super) struct Backlog {
 struct Part {
     first_sequence: u64,
     last_sequence: u64,
-    place: Place,
+    storage: Storage,
 }
 
-enum Place {
+enum Storage {
     Disk(Extent),
     Memory(Vec<u8>),
 }
@@ -60,6 +62,7 @@ impl Backlog {
             file,
             is_finished: false,
             next_sequence: 1,
+            latest_us: 0,
             parts: VecDeque::new(),
             memory_bytes: 0,
             sent_parts: 0,
@@ -67,9 +70,9 @@ impl Backlog {
         }
     }
 
-    /// Takes in records that the file holds already.
-    pub fn recall(&mut self, records: &[Record], extent: Extent) {
-        self.add_part(records, Place::Disk(extent));
+    /// Adds records that are already in the file, during recovery.
+    pub fn restore(&mut self, records: &[Record], extent: Extent) {
+        self.add_part(records, Storage::Disk(extent));
     }
 
     pub fn append(&mut self, records: Vec<Record>) {
@@ -77,13 +80,12 @@ impl Backlog {
         while let Some(at_us) =
             records.peek().map(|record| record.at_us).filter(|_| !self.is_finished)
         {
-            if self.memory_bytes > MEMORY_BYTES {
+            if self.memory_bytes > MAX_MEMORY_BYTES {
                 let error = format!(
                     "{} MiB of records waited in memory for the controller; give the agent a --spool folder with room",
-                    MEMORY_BYTES >> 20
+                    MAX_MEMORY_BYTES >> 20
                 );
-                let body = Some(Body::Finished(Finished { error: Some(error) }));
-                return self.keep(vec![Record { at_us, body }]);
+                return self.store_failure(at_us, error);
             }
             let mut bytes = 0;
             let fitting = std::iter::from_fn(|| {
@@ -91,12 +93,36 @@ impl Backlog {
                     .next_if(|_| bytes < ENTRY_BYTES)
                     .inspect(|record| bytes += record.encoded_len())
             });
-            self.keep(fitting.collect());
+            self.store(fitting.collect());
         }
     }
 
-    /// Records are on the disk before they are sent, so that no power cut frees their numbers.
-    fn keep(&mut self, records: Vec<Record>) {
+    /// Ends the run with `error`, unless it has ended. The file may be inconsistent after a panic,
+    /// so this last record is kept in memory.
+    pub fn fail(&mut self, error: &str) {
+        if !self.is_finished {
+            self.stop_saving();
+            self.store_failure(self.latest_us, error.to_owned());
+        }
+    }
+
+    fn store_failure(&mut self, at_us: u64, error: String) {
+        let body = Some(Body::Finished(Finished { error: Some(error) }));
+        self.store(vec![Record { at_us, body }]);
+    }
+
+    /// Keeps later records in memory, and marks the file as incomplete.
+    fn stop_saving(&mut self) {
+        if let Some(file) = self.file.as_mut().filter(|_| self.is_saving) {
+            let _ = file.trim();
+            let _ = file.rename(PARTIAL);
+        }
+        self.is_saving = false;
+    }
+
+    /// Records are synced to the disk before they can be sent. Otherwise, after a power cut, new
+    /// records could reuse sequence numbers that the controller has already stored.
+    fn store(&mut self, records: Vec<Record>) {
         let (run, node, first_sequence) = (self.run, self.node, self.next_sequence);
         let entry = Entry {
             records: Some(Telemetry { run, node, first_sequence, records }),
@@ -106,35 +132,39 @@ impl Backlog {
         let mut records = entry.records.unwrap_or_default().records;
         let Some(file) = self.file.as_mut().filter(|_| self.is_saving) else {
             self.memory_bytes += message.len();
-            return self.add_part(&records, Place::Memory(message));
+            return self.add_part(&records, Storage::Memory(message));
         };
         match file.append(&message).and_then(|extent| file.sync().map(|()| extent)) {
-            Ok(extent) => self.add_part(&records, Place::Disk(extent)),
+            Ok(extent) => self.add_part(&records, Storage::Disk(extent)),
             Err(error) => {
                 let detail = format!(
                     "cannot write {}: {error}; records wait in memory, and are lost if the agent ends first",
                     file.path.display()
                 );
                 tracing::warn!("{detail}");
-                let _ = (file.trim(), file.rename(PARTIAL));
-                self.is_saving = false;
+                self.stop_saving();
                 let warning = Event { kind: EventKind::Warning.into(), detail };
                 let at_us = records.first().map_or(0, |record| record.at_us);
                 records.insert(0, Record { at_us, body: Some(Body::Event(warning)) });
-                self.keep(records);
+                self.store(records);
             }
         }
     }
 
-    fn add_part(&mut self, records: &[Record], place: Place) {
+    fn add_part(&mut self, records: &[Record], storage: Storage) {
         let first_sequence = self.next_sequence;
         self.next_sequence += records.len() as u64;
+        self.latest_us = records.iter().map(|record| record.at_us).fold(self.latest_us, u64::max);
         self.is_finished |=
             records.iter().any(|record| matches!(record.body, Some(Body::Finished(_))));
-        self.parts.push_back(Part { first_sequence, last_sequence: self.next_sequence - 1, place });
+        self.parts.push_back(Part {
+            first_sequence,
+            last_sequence: self.next_sequence - 1,
+            storage,
+        });
     }
 
-    /// The next batch to send, unless too many are on their way.
+    /// The next batch to send. `None` if there is none, or if too many are in flight.
     pub fn next_batch(&mut self) -> Option<Telemetry> {
         let first = self.parts.get(self.sent_parts).filter(|_| self.in_flight.len() < WINDOW)?;
         let (run, node, first_sequence) = (self.run, self.node, first.first_sequence);
@@ -157,16 +187,16 @@ impl Backlog {
         Some(batch)
     }
 
-    /// A part's records, and the bytes that they take.
+    /// A part's records, and their encoded size.
     fn load(&self, part: &Part) -> anyhow::Result<(Vec<Record>, usize)> {
         let read;
-        let message = match (&part.place, &self.file) {
-            (Place::Memory(message), _) => message,
-            (Place::Disk(extent), Some(file)) => {
+        let message = match (&part.storage, &self.file) {
+            (Storage::Memory(message), _) => message,
+            (Storage::Disk(extent), Some(file)) => {
                 read = file.read(*extent)?;
                 &read
             }
-            (Place::Disk(_), None) => anyhow::bail!("its file is closed"),
+            (Storage::Disk(_), None) => anyhow::bail!("its file is closed"),
         };
         Ok((Entry::decode(&message[..])?.records.unwrap_or_default().records, message.len()))
     }
@@ -174,7 +204,7 @@ impl Backlog {
     pub fn acknowledge(&mut self, sequence: u64) {
         while let Some(part) = self.parts.pop_front_if(|part| part.last_sequence <= sequence) {
             self.sent_parts = self.sent_parts.saturating_sub(1);
-            if let Place::Memory(message) = part.place {
+            if let Storage::Memory(message) = part.storage {
                 self.memory_bytes -= message.len();
             }
         }
@@ -187,11 +217,12 @@ impl Backlog {
         self.in_flight.clear();
     }
 
+    /// The number of unacknowledged records.
     pub fn records(&self) -> u64 {
         self.parts.front().map_or(0, |part| self.next_sequence - part.first_sequence)
     }
 
-    /// Whether any of them would go with the process.
+    /// Whether any records are only in memory, and would be lost if the process ended.
     pub fn has_records_in_memory(&self) -> bool {
         self.memory_bytes > 0
     }

@@ -1,4 +1,5 @@
-//! One node's run in one file, which a crash can cut short but not spoil. docs/faults.md has the format.
+//! A spool file: one node's run, as a log of checksummed entries. A crash can truncate the file but
+//! cannot corrupt earlier entries. docs/faults.md describes the format.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -11,10 +12,17 @@ use prost::Message;
 
 const MAGIC: &[u8] = b"meshbed spool ";
 const HEADER: &[u8] = b"meshbed spool 1\n";
-/// Its length and its checksum.
-const ENTRY_HEAD_BYTES: usize = 8;
+/// An entry's header: its length and its checksum.
+const ENTRY_HEADER_BYTES: usize = 8;
 
-/// One step of a run. An entry of a kind that is not known is passed over.
+#[cfg(test)]
+thread_local! {
+    /// Called before each sync on this thread, so that a test can simulate a stalled disk.
+    pub(crate) static BEFORE_SYNC: std::cell::RefCell<Box<dyn FnMut()>> =
+        std::cell::RefCell::new(Box::new(|| ()));
+}
+
+/// One entry of the log. An entry of an unknown kind is skipped.
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct Entry {
     #[prost(message, optional, boxed, tag = "1")]
@@ -27,7 +35,8 @@ pub(crate) struct Entry {
     pub amendment: Option<Amendment>,
 }
 
-/// At `clock_us` of the boot `boot_id`, the run was `elapsed_us` old.
+/// When the monotonic clock of the boot `boot_id` read `clock_us`, the experiment time was
+/// `elapsed_us`.
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct Started {
     #[prost(string, tag = "1")]
@@ -38,7 +47,7 @@ pub(crate) struct Started {
     pub elapsed_us: u64,
 }
 
-/// Where an entry's message lies in its file.
+/// The position of an entry's message in its file.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Extent {
     offset: u64,
@@ -52,7 +61,7 @@ pub(crate) struct SpoolFile {
 }
 
 impl SpoolFile {
-    /// The file is on the disk, name and all, when this returns.
+    /// The file and its directory entry are both on the disk when this returns.
     pub fn create(path: PathBuf, first: &Entry) -> io::Result<Self> {
         let file = File::options().read(true).write(true).create_new(true).open(&path)?;
         let mut spool = Self { file, path, length: HEADER.len() as u64 };
@@ -70,12 +79,12 @@ impl SpoolFile {
         }
     }
 
-    /// Opens a file whose first `length` bytes are whole entries.
+    /// Opens a file whose first `length` bytes are valid.
     pub fn open(path: PathBuf, length: u64) -> io::Result<Self> {
         Ok(Self { file: File::options().read(true).write(true).open(&path)?, path, length })
     }
 
-    /// Drops what follows the whole entries.
+    /// Removes whatever follows the last valid entry.
     pub fn trim(&self) -> io::Result<()> {
         self.file.set_len(self.length)
     }
@@ -84,12 +93,15 @@ impl SpoolFile {
         let length = u32::try_from(message.len()).map_err(io::Error::other)?.to_le_bytes();
         let framed = [&length, &checksum(length, message).to_le_bytes(), message].concat();
         self.file.write_all_at(&framed, self.length)?;
-        let extent = Extent { offset: self.length + ENTRY_HEAD_BYTES as u64, bytes: message.len() };
+        let extent =
+            Extent { offset: self.length + ENTRY_HEADER_BYTES as u64, bytes: message.len() };
         self.length += framed.len() as u64;
         Ok(extent)
     }
 
     pub fn sync(&self) -> io::Result<()> {
+        #[cfg(test)]
+        BEFORE_SYNC.with_borrow_mut(|hook| hook());
         self.file.sync_data()
     }
 
@@ -110,7 +122,7 @@ impl SpoolFile {
     }
 }
 
-/// It covers the length, so that a stretch of zeros is no entry.
+/// The checksum covers the length too, so that a run of zeros is not a valid empty entry.
 fn checksum(length: [u8; 4], message: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(&length);
@@ -118,38 +130,38 @@ fn checksum(length: [u8; 4], message: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-/// What follows a spool's last whole entry.
+/// What follows the last valid entry of a spool file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
     /// Nothing.
     Clean,
-    /// The start of one that was being written, which was never sent.
+    /// Part of an entry whose write was interrupted. Its records were never sent.
     Torn,
-    /// A damaged entry, and more after it.
+    /// A damaged entry with more data after it, so records that were sent may be unreadable.
     Damaged,
 }
 
-/// Reads a spool file as far as it is whole.
+/// Reads the records of a spool file, up to its first invalid entry.
 pub struct SpoolReader<R> {
     name: String,
     source: BufReader<R>,
-    whole_bytes: u64,
+    valid_bytes: u64,
     ending: Option<Ending>,
 }
 
 impl<R: Read> SpoolReader<R> {
-    /// `name` is what errors call the file.
+    /// Checks the file's header. `name` is the file's name in error messages.
     pub fn new(name: &str, source: R) -> Result<Self, InputError> {
         let mut reader = Self {
             name: name.to_owned(),
             source: BufReader::new(source),
-            whole_bytes: 0,
+            valid_bytes: 0,
             ending: None,
         };
         let header = reader.read_up_to(HEADER.len() as u64)?;
         if header == HEADER {
-            reader.whole_bytes = HEADER.len() as u64;
+            reader.valid_bytes = HEADER.len() as u64;
             return Ok(reader);
         }
         Err(if header.starts_with(MAGIC) && header.len() == HEADER.len() {
@@ -162,7 +174,7 @@ impl<R: Read> SpoolReader<R> {
             InputError::new(
                 name,
                 "this is not a meshbed spool",
-                "name a file from below an agent's --spool folder",
+                "name a file from an agent's --spool folder",
             )
         })
     }
@@ -182,41 +194,41 @@ impl<R: Read> SpoolReader<R> {
         self.ending
     }
 
-    /// How much of the file has been read and found whole.
-    pub fn whole_bytes(&self) -> u64 {
-        self.whole_bytes
+    /// The number of bytes read so far that are valid: the header and complete entries.
+    pub fn valid_bytes(&self) -> u64 {
+        self.valid_bytes
     }
 
     pub(crate) fn next_entry(&mut self) -> Result<Option<(Entry, Extent)>, InputError> {
         if self.ending.is_some() {
             return Ok(None);
         }
-        let head = self.read_up_to(ENTRY_HEAD_BYTES as u64)?;
+        let head = self.read_up_to(ENTRY_HEADER_BYTES as u64)?;
         let &[length, sum] = head.as_chunks().0 else {
             self.ending = Some(if head.is_empty() { Ending::Clean } else { Ending::Torn });
             return Ok(None);
         };
         let message = self.read_up_to(u32::from_le_bytes(length).into())?;
-        let is_whole = checksum(length, &message) == u32::from_le_bytes(sum);
-        let Some(entry) = Entry::decode(&message[..]).ok().filter(|_| is_whole) else {
-            let is_last = self.only_zeros_follow()? && !holds_an_entry(&message);
+        let is_intact = checksum(length, &message) == u32::from_le_bytes(sum);
+        let Some(entry) = Entry::decode(&message[..]).ok().filter(|_| is_intact) else {
+            let is_last = self.only_zeros_follow()? && !ends_with_entry(&message);
             self.ending = Some(if is_last { Ending::Torn } else { Ending::Damaged });
             return Ok(None);
         };
         let extent =
-            Extent { offset: self.whole_bytes + ENTRY_HEAD_BYTES as u64, bytes: message.len() };
-        self.whole_bytes = extent.offset + message.len() as u64;
+            Extent { offset: self.valid_bytes + ENTRY_HEADER_BYTES as u64, bytes: message.len() };
+        self.valid_bytes = extent.offset + message.len() as u64;
         Ok(Some((entry, extent)))
     }
 
-    /// It takes no more memory than the file has bytes, whatever a length claims.
+    /// The buffer grows with the bytes actually read, so a corrupt length cannot exhaust memory.
     fn read_up_to(&mut self, bytes: u64) -> Result<Vec<u8>, InputError> {
         let mut read = Vec::new();
         let outcome = self.source.by_ref().take(bytes).read_to_end(&mut read);
         outcome.map(|_| read).map_err(|error| self.unreadable(&error))
     }
 
-    /// After a power cut, a file can be longer than what reached the disk.
+    /// After a power cut, a file can end in zeros where data did not reach the disk.
     fn only_zeros_follow(&mut self) -> Result<bool, InputError> {
         let skipped = loop {
             match self.source.fill_buf() {
@@ -241,18 +253,19 @@ impl<R: Read> SpoolReader<R> {
     }
 }
 
-/// Whether `rest` ends with a whole entry, as it does when a damaged length has swallowed the
-/// remainder of a file.
-fn holds_an_entry(rest: &[u8]) -> bool {
-    let heads = rest.array_windows::<ENTRY_HEAD_BYTES>().enumerate();
+/// Whether `rest` ends with a valid entry. That happens when a corrupt length made the reader take
+/// the remainder of the file for one message.
+fn ends_with_entry(rest: &[u8]) -> bool {
+    let heads = rest.array_windows::<ENTRY_HEADER_BYTES>().enumerate();
     let mut fitting = heads.filter_map(|(offset, head)| {
-        let (&[length, sum], message) = (head.as_chunks().0, &rest[offset + ENTRY_HEAD_BYTES..])
+        let (&[length, sum], message) = (head.as_chunks().0, &rest[offset + ENTRY_HEADER_BYTES..])
         else {
             return None;
         };
         (u32::from_le_bytes(length) as usize == message.len()).then_some((length, sum, message))
     });
-    // Each try costs a pass over the rest, and by chance hardly two lengths fit.
+    // Each checksum is a pass over `rest`, so only a few candidates are tried. More than one length
+    // rarely fits by chance.
     fitting
         .by_ref()
         .take(8)

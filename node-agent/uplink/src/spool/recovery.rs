@@ -1,4 +1,4 @@
-//! What an earlier process left in the spool's folder.
+//! Reading the spool files that an earlier process left.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -7,15 +7,15 @@ use anyhow::{Context, Result, ensure};
 use meshbed_proto::record::Body;
 use meshbed_proto::{NodePlan, Resumption};
 
-use super::WHOLE;
+use super::COMPLETE;
 use super::backlog::{Backlog, PARTIAL};
 use super::file::{Ending, SpoolFile, SpoolReader, Started, has_extension};
 
-/// The extension of a file that is kept for its owner to look at, and is never removed.
+/// The extension of a damaged file, which is kept for the user to inspect and is never removed.
 pub(super) const DAMAGED: &str = "damaged";
 
-/// A run that was going on when its process died.
-pub(crate) struct Unfinished {
+/// A run that was in progress when the agent's process died.
+pub(crate) struct InterruptedRun {
     pub plan: Box<NodePlan>,
     pub started: Started,
     pub resumption: Resumption,
@@ -29,15 +29,15 @@ pub(super) fn list(folder: &Path) -> std::io::Result<Vec<(u64, PathBuf)>> {
         let serial =
             path.file_name().and_then(|name| name.to_str()?.split_once('-')?.0.parse().ok());
         files.extend(
-            serial.filter(|_| has_extension(&path, &[WHOLE, PARTIAL, DAMAGED])).zip(Some(path)),
+            serial.filter(|_| has_extension(&path, &[COMPLETE, PARTIAL, DAMAGED])).zip(Some(path)),
         );
     }
     files.sort();
     Ok(files)
 }
 
-/// A file's records, and its run if that can go on. `None` if its run never started.
-pub(super) fn recover(path: &Path) -> Result<Option<(Backlog, Option<Unfinished>)>> {
+/// Reads a file's records, and its run if that can be resumed. `None` if the run never started.
+pub(super) fn recover(path: &Path) -> Result<Option<(Backlog, Option<InterruptedRun>)>> {
     let name = path.display().to_string();
     let mut reader = SpoolReader::new(&name, File::open(path)?)?;
     let first = reader.next_entry()?.and_then(|(entry, _)| entry.plan);
@@ -51,7 +51,7 @@ pub(super) fn recover(path: &Path) -> Result<Option<(Backlog, Option<Unfinished>
         entry.amendment.iter().for_each(|amendment| plan.amend(amendment));
         let Some(batch) = entry.records else { continue };
         ensure!(batch.first_sequence == backlog.next_sequence, "its records are out of order");
-        backlog.recall(&batch.records, extent);
+        backlog.restore(&batch.records, extent);
         for record in batch.records {
             resumption.reported_us = resumption.reported_us.max(record.at_us);
             if let Some(Body::Sample(sample)) = record.body {
@@ -60,25 +60,25 @@ pub(super) fn recover(path: &Path) -> Result<Option<(Backlog, Option<Unfinished>
         }
     }
 
-    let mut file = SpoolFile::open(path.to_owned(), reader.whole_bytes())?;
+    let mut file = SpoolFile::open(path.to_owned(), reader.valid_bytes())?;
     if reader.ending() == Some(Ending::Damaged) {
         file.rename(DAMAGED)?;
         tracing::warn!(
-            "{} is damaged after byte {}; what is before that is sent",
+            "{} is damaged after byte {}; the records before that are sent",
             file.path.display(),
-            reader.whole_bytes()
+            reader.valid_bytes()
         );
     } else if started.is_none() && backlog.records() == 0 {
         return Ok(None);
     } else {
-        file.trim().context("cannot drop its torn end")?;
+        file.trim().context("cannot remove its incomplete last entry")?;
     }
-    backlog.is_saving = has_extension(&file.path, &[WHOLE]) && !backlog.is_finished;
+    backlog.is_saving = has_extension(&file.path, &[COMPLETE]) && !backlog.is_finished;
     backlog.file = Some(file);
-    let unfinished = started.filter(|_| backlog.is_saving).map(|started| Unfinished {
+    let interrupted = started.filter(|_| backlog.is_saving).map(|started| InterruptedRun {
         plan,
         started,
         resumption,
     });
-    Ok(Some((backlog, unfinished)))
+    Ok(Some((backlog, interrupted)))
 }

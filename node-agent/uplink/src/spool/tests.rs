@@ -1,8 +1,8 @@
 use meshbed_proto::record::Body;
-use meshbed_proto::{Finished, Sample};
+use meshbed_proto::{Finished, ProtocolCounter, Sample};
 use proptest::prelude::*;
 
-use super::backlog::{MEMORY_BYTES, WINDOW};
+use super::backlog::{MAX_MEMORY_BYTES, WINDOW};
 use super::*;
 
 fn drain(spool: &mut Spool) -> Vec<(u64, u64, usize)> {
@@ -16,7 +16,8 @@ fn frames(count: usize, bytes: usize) -> Vec<Record> {
 }
 
 fn sample(second: u32) -> Vec<Record> {
-    let sample = Sample { routes: second, ..Sample::default() };
+    let counters = vec![ProtocolCounter { name: "requests".into(), value: second.into() }];
+    let sample = Sample { routes: second, counters, ..Sample::default() };
     vec![Record {
         at_us: u64::from(second) * 1_000_000,
         body: Some(Body::Sample(Box::new(sample))),
@@ -24,11 +25,11 @@ fn sample(second: u32) -> Vec<Record> {
 }
 
 /// A folder in which an agent was killed after five samples of run 7, and that run's file.
-fn killed() -> (tempfile::TempDir, PathBuf) {
+fn spool_of_killed_agent() -> (tempfile::TempDir, PathBuf) {
     let root = tempfile::tempdir().unwrap();
     let (mut spool, _) = Spool::open(root.path(), "pi/1").unwrap();
     spool.begin(&NodePlan { run: 7, node: 2, ..NodePlan::default() }).unwrap();
-    spool.note_start(&Start { run: 7, clock_us: 99, ..Start::default() });
+    spool.save_start(&Start { run: 7, clock_us: 99, ..Start::default() });
     (0..5).for_each(|second| spool.append(7, 2, sample(second)));
     let file = root.path().join("pi%2F1/000001-0000000000000007.spool");
     (root, file)
@@ -51,7 +52,7 @@ fn what_was_not_acknowledged_is_sent_again_on_a_new_stream() {
 }
 
 #[test]
-fn a_large_backlog_goes_in_bounded_batches_and_holds_up_no_later_run() {
+fn a_large_backlog_is_sent_in_bounded_batches_and_does_not_block_a_later_run() {
     let mut spool = Spool::default();
     spool.append(7, 0, frames(5000, 1024));
     spool.append(8, 0, vec![Record::default()]);
@@ -62,28 +63,31 @@ fn a_large_backlog_goes_in_bounded_batches_and_holds_up_no_later_run() {
 }
 
 #[test]
-fn a_run_that_would_fill_the_memory_is_broken_off_with_the_reason() {
+fn a_run_that_would_fill_the_memory_is_aborted_with_the_reason() {
     let mut spool = Spool::default();
-    (0..(MEMORY_BYTES >> 20) + 9).for_each(|_| spool.append(7, 0, frames(1, 1 << 20)));
-    let last = (MEMORY_BYTES >> 20) as u64 + 1;
+    (0..(MAX_MEMORY_BYTES >> 20) + 9).for_each(|_| spool.append(7, 0, frames(1, 1 << 20)));
+    let last = (MAX_MEMORY_BYTES >> 20) as u64 + 1;
     assert_eq!(spool.records(), last);
     spool.acknowledge(Acknowledgement { run: 7, sequence: last - 1 });
     let records = spool.next_batch().unwrap().records;
-    assert!(
-        matches!(&records[0].body, Some(Body::Finished(Finished { error: Some(why) })) if why.contains("--spool"))
-    );
+    let Some(Body::Finished(finished)) = &records[0].body else { panic!("{records:?}") };
+    assert!(finished.error().contains("--spool"), "{finished:?}");
     spool.acknowledge(Acknowledgement { run: 7, sequence: last });
     spool.append(7, 0, frames(1, 1));
     assert_eq!(spool.records(), 0);
 }
 
 #[test]
-fn a_file_goes_on_after_a_restart_and_is_removed_once_all_of_it_is_stored() {
-    let (root, file) = killed();
-    let (mut spool, unfinished) = Spool::open(root.path(), "pi/1").unwrap();
-    let Unfinished { plan, started, resumption } = unfinished.unwrap();
-    assert_eq!((plan.node, started.clock_us, resumption.reported_us), (2, 99, 4_000_000));
-    assert_eq!(resumption.sample.unwrap().routes, 4);
+fn a_file_is_continued_after_a_restart_and_is_removed_once_all_of_it_is_stored() {
+    let (root, file) = spool_of_killed_agent();
+    let (mut spool, interrupted) = Spool::open(root.path(), "pi/1").unwrap();
+    let InterruptedRun { plan, started, resumption } = interrupted.unwrap();
+    assert_eq!(plan.node, 2);
+    assert_eq!(started.clock_us, 99);
+    assert_eq!(resumption.reported_us, 4_000_000);
+    let last_sample = resumption.sample.unwrap();
+    assert_eq!(last_sample.routes, 4);
+    assert_eq!(last_sample.counters[0].value, 4);
     assert!(Spool::open(root.path(), "pi/1").err().unwrap().message.contains("another agent"));
 
     spool.append(7, 2, vec![Record { at_us: 0, body: Some(Body::Finished(Finished::default())) }]);
@@ -95,16 +99,16 @@ fn a_file_goes_on_after_a_restart_and_is_removed_once_all_of_it_is_stored() {
 }
 
 #[test]
-fn a_file_that_is_cut_anywhere_keeps_its_whole_entries_and_numbers_on_from_them() {
-    let (root, file) = killed();
+fn a_file_truncated_anywhere_keeps_its_complete_entries_and_continues_their_numbering() {
+    let (root, file) = spool_of_killed_agent();
     let bytes = std::fs::read(&file).unwrap();
     let mut kept = std::collections::BTreeSet::new();
     for (length, zeros) in (16..=bytes.len()).flat_map(|length| [(length, 0), (length, 300)]) {
         std::fs::write(&file, [&bytes[..length], &vec![0; zeros]].concat()).unwrap();
-        let (mut spool, unfinished) = Spool::open(root.path(), "pi/1").unwrap();
+        let (mut spool, interrupted) = Spool::open(root.path(), "pi/1").unwrap();
         let records = spool.records();
-        assert!(unfinished.is_some() || records == 0, "{length}");
-        if unfinished.is_some() {
+        assert!(interrupted.is_some() || records == 0, "{length}");
+        if interrupted.is_some() {
             spool.append(7, 2, sample(9));
             drop(spool);
             let (mut spool, _) = Spool::open(root.path(), "pi/1").unwrap();
@@ -116,31 +120,33 @@ fn a_file_that_is_cut_anywhere_keeps_its_whole_entries_and_numbers_on_from_them(
 }
 
 #[test]
-fn damage_within_a_file_keeps_the_file_and_never_frees_numbers_that_were_sent() {
-    let (root, file) = killed();
+fn a_damaged_file_is_kept_and_its_sequence_numbers_are_never_reused() {
+    let (root, file) = spool_of_killed_agent();
     let bytes = std::fs::read(&file).unwrap();
-    // The last entry is left out: damage there cannot be told from a write that was cut short.
-    for place in 16..bytes.len() - 30 {
+    // The last entry is left out, because damage there looks the same as an interrupted write.
+    let records = Telemetry { run: 7, node: 2, first_sequence: 5, records: sample(4) };
+    let last_entry = Entry { records: Some(records), ..Entry::default() };
+    for offset in 16..bytes.len() - last_entry.encoded_len() - 8 {
         let mut damaged = bytes.clone();
-        damaged[place] ^= 0x40;
+        damaged[offset] ^= 0x40;
         std::fs::write(&file, &damaged).unwrap();
-        let (mut spool, unfinished) = Spool::open(root.path(), "pi/1").unwrap();
-        assert!(unfinished.is_none(), "{place}");
+        let (mut spool, interrupted) = Spool::open(root.path(), "pi/1").unwrap();
+        assert!(interrupted.is_none(), "{offset}");
         spool.acknowledge(Acknowledgement { run: 7, sequence: 5 });
         let (_, left) = recovery::list(&file.with_file_name("")).unwrap().pop().unwrap();
-        assert_eq!(std::fs::read(&left).unwrap(), damaged, "{place}");
+        assert_eq!(std::fs::read(&left).unwrap(), damaged, "{offset}");
         std::fs::remove_file(left).unwrap();
     }
 }
 
 #[test]
-fn a_later_format_or_another_file_is_refused_and_left_alone() {
-    let (root, file) = killed();
-    for (content, complaint) in
+fn a_newer_format_or_a_foreign_file_is_rejected_and_left_alone() {
+    let (root, file) = spool_of_killed_agent();
+    for (content, expected) in
         [("meshbed spool 2\nmore", "newer"), ("SQLite format 3\0", "not a meshbed spool")]
     {
         assert!(
-            SpoolReader::new("x", content.as_bytes()).err().unwrap().message.contains(complaint)
+            SpoolReader::new("x", content.as_bytes()).err().unwrap().message.contains(expected)
         );
         std::fs::write(&file, content).unwrap();
         assert!(Spool::open(root.path(), "pi/1").unwrap().1.is_none());
@@ -150,7 +156,7 @@ fn a_later_format_or_another_file_is_refused_and_left_alone() {
 
 proptest! {
     #[test]
-    fn any_bytes_after_the_header_come_to_an_end(bytes in prop::collection::vec(0u8..4, 0..200)) {
+    fn reading_terminates_on_any_bytes_after_the_header(bytes in prop::collection::vec(0u8..4, 0..200)) {
         let content = [b"meshbed spool 1\n", &bytes[..]].concat();
         let mut reader = SpoolReader::new("x", &content[..]).unwrap();
         while reader.next_records().unwrap().is_some() {}
