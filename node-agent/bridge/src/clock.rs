@@ -1,28 +1,30 @@
-//! One clock for a board, through its resets.
+//! A clock for a board that continues across the board's resets.
 //!
-//! The controller's probes go all the way to the board, so its bound covers the serial line and the
-//! board's drift. The bridge only adds a shift. Before a run, the shift makes the clock agree with this
-//! machine's, so that a start in the spool still means something to the next bridge. After a reset, it
-//! takes the clock on from where it was.
+//! The controller's probes go all the way to the board, so the controller's error bound covers the
+//! serial line and the board's drift. The bridge only adds a shift to the board's clock. Before a run,
+//! the shift aligns that clock with this machine's, so that a start time in the spool is still valid
+//! for a restarted bridge. After a reset, the shift makes the clock continue from where it was.
+//!
+//! A *session* lasts from one reset of the board to the next.
 
 use std::time::Duration;
 
-/// Two crystals differ by less than one part in this many.
+/// The rates of two crystals differ by less than one part in this many (100 ppm).
 const DRIFT: u64 = 10_000;
 
 #[derive(Default)]
 pub(crate) struct BoardClock {
-    /// Of the present session.
+    /// The offset of the board's clock in the current session.
     bounds: Option<Bounds>,
-    /// Of the last session that had a shift, with that shift.
+    /// The offset in the last session that had a shift, including that shift.
     earlier: Option<Bounds>,
     /// `None` until the session's clock is known.
     shift_us: Option<i64>,
-    /// How far the shifts may have moved the clock.
+    /// An upper bound on the error that the shifts have added to the clock.
     slack_us: u64,
 }
 
-/// The board's clock minus the bridge's, at `at_us` on the bridge's.
+/// Bounds on the board's clock minus the bridge's, at the time `at_us` on the bridge's clock.
 #[derive(Clone, Copy)]
 struct Bounds {
     low_us: i64,
@@ -41,7 +43,8 @@ impl Bounds {
 }
 
 impl BoardClock {
-    /// The board read `board_us` between the bridge's `sent_us` and `returned_us`.
+    /// Narrows the bounds with one probe: the board's clock read `board_us` at some time between
+    /// `sent_us` and `returned_us` on the bridge's clock.
     pub fn observe(&mut self, sent_us: u64, board_us: u64, returned_us: u64) {
         let [low_us, high_us] = [returned_us, sent_us].map(|us| board_us.wrapping_sub(us) as i64);
         let fresh = Bounds { low_us, high_us, at_us: returned_us };
@@ -53,10 +56,10 @@ impl BoardClock {
                 ..fresh
             }
         });
-        self.bounds = Some(narrowed.filter(|it| it.low_us <= it.high_us).unwrap_or(fresh));
+        self.bounds = Some(narrowed.filter(|new| new.low_us <= new.high_us).unwrap_or(fresh));
     }
 
-    /// The board has reset.
+    /// Starts a new session, after the board has reset.
     pub fn restart(&mut self) {
         if let (Some(bounds), Some(shift_us)) = (self.bounds.take(), self.shift_us.take()) {
             let [low_us, high_us] =
@@ -65,7 +68,7 @@ impl BoardClock {
         }
     }
 
-    /// Fixes the session's shift by what has been observed.
+    /// Sets the session's shift from the probes so far.
     pub fn settle(&mut self) {
         let Some(bounds) = self.bounds else { return };
         let target_us = self.earlier.map_or(0, |earlier| {
@@ -76,16 +79,17 @@ impl BoardClock {
         self.shift_us = Some(target_us.wrapping_sub(bounds.middle_us()));
     }
 
-    /// Makes the clock agree with this machine's again, before the controller measures it afresh.
-    pub fn anchor(&mut self) {
-        (self.earlier, self.slack_us) = (None, 0);
+    /// Aligns the clock with this machine's again. Call it before the controller measures the clock.
+    pub fn realign(&mut self) {
+        self.earlier = None;
+        self.slack_us = 0;
         if self.is_settled() {
             self.settle();
         }
     }
 
-    /// Allows for what an earlier bridge knew of a run that began at `start_us`: its shift, and the
-    /// board's drift since.
+    /// Sets the slack for a run that began at `start_us` under an earlier bridge process. It covers
+    /// the error of that process's shift, and the board's drift since the start.
     pub fn inherit(&mut self, start_us: u64, now_us: u64) {
         let error_us = self.bounds.map_or(0, Bounds::error_us).saturating_mul(2);
         let elapsed_us = now_us.wrapping_sub(start_us).cast_signed().unsigned_abs();
@@ -96,18 +100,20 @@ impl BoardClock {
         self.shift_us.is_some()
     }
 
-    /// What the controller is told for a time of the board's.
+    /// Converts a time on the board's clock to the time that is reported to the controller.
     pub fn to_controller(&self, board_us: u64) -> u64 {
         board_us.wrapping_add_signed(self.shift_us.unwrap_or(0))
     }
 
-    /// The reverse. A time from before the reset wraps round, and the board reads it as negative.
-    pub fn to_board(&self, told_us: u64) -> u64 {
-        told_us.wrapping_add_signed(self.shift_us.unwrap_or(0).wrapping_neg())
+    /// The inverse of [`Self::to_controller`]. A time before the last reset wraps around, and the
+    /// board reads it as negative.
+    pub fn to_board(&self, reported_us: u64) -> u64 {
+        reported_us.wrapping_add_signed(self.shift_us.unwrap_or(0).wrapping_neg())
     }
 
-    /// The controller measures at a run's start and end, and a shift's error could hide the drift in
-    /// between. A probe that is held this long each way widens its bound by that error.
+    /// How long to delay a probe and its reply. The controller measures the clock at a run's start and
+    /// end, and an error in a shift could hide the drift between them. The delay widens the
+    /// controller's error bound by that error.
     pub fn slack(&self) -> Duration {
         Duration::from_micros(self.slack_us).min(Duration::from_secs(1))
     }
@@ -117,13 +123,13 @@ impl BoardClock {
 mod tests {
     use super::*;
 
-    /// A board that started at `boot_us` on the bridge's clock.
+    /// Probes a board that booted at `boot_us` on the bridge's clock.
     fn probe(clock: &mut BoardClock, boot_us: u64, sent_us: u64, out_us: u64, back_us: u64) {
         clock.observe(sent_us, sent_us + out_us - boot_us, sent_us + out_us + back_us);
     }
 
     #[test]
-    fn the_clock_goes_on_through_resets_to_within_its_slack() {
+    fn the_clock_continues_across_resets_to_within_its_slack() {
         let mut clock = BoardClock::default();
         for (boot_us, out_us, back_us) in
             [(1_000_000, 500, 500), (9_000_000, 50, 2000), (60_000_000, 400, 400)]
@@ -133,14 +139,15 @@ mod tests {
             probe(&mut clock, boot_us, boot_us + 300_000, out_us, back_us);
             probe(&mut clock, boot_us, boot_us + 320_000, 30_000, 30_000);
             clock.settle();
-            let (told_us, true_us) = (clock.to_controller(500_000), boot_us + 500_000);
-            assert!(u128::from(told_us.abs_diff(true_us)) <= clock.slack().as_micros());
-            assert_eq!(clock.to_board(told_us), 500_000);
+            let (reported_us, true_us) = (clock.to_controller(500_000), boot_us + 500_000);
+            assert!(u128::from(reported_us.abs_diff(true_us)) <= clock.slack().as_micros());
+            assert_eq!(clock.to_board(reported_us), 500_000);
         }
         assert!(clock.slack() < Duration::from_millis(4));
         assert!(clock.to_board(2_000_000).cast_signed() < -57_000_000);
-        clock.anchor();
-        assert_eq!((clock.to_controller(0), clock.slack()), (60_000_000, Duration::ZERO));
+        clock.realign();
+        assert_eq!(clock.to_controller(0), 60_000_000);
+        assert_eq!(clock.slack(), Duration::ZERO);
     }
 
     #[test]
@@ -152,6 +159,7 @@ mod tests {
             clock.observe(sent_us, sent_us + 500 + second * 40, sent_us + 1000);
         }
         let bounds = clock.bounds.unwrap();
-        assert!((bounds.low_us..=bounds.high_us).contains(&144_000) && bounds.error_us() <= 500);
+        assert!((bounds.low_us..=bounds.high_us).contains(&144_000));
+        assert!(bounds.error_us() <= 500);
     }
 }

@@ -1,4 +1,4 @@
-//! The board on one port, as far as it can be reached.
+//! The serial session with one board, and whether the board is reachable.
 
 use std::cmp::Ordering;
 use std::time::Duration;
@@ -13,15 +13,15 @@ use meshbed_uplink::monotonic_us;
 use crate::clock::BoardClock;
 use crate::port::Port;
 
-/// A board answers four probes a second. One that is silent for this long is away.
-const SILENCE_US: u64 = 5_000_000;
-const REOPEN_US: u64 = 250_000;
+/// A board answers four probes a second, so one that is silent for this long is unreachable.
+const SILENCE_TIMEOUT_US: u64 = 5_000_000;
+const REOPEN_INTERVAL_US: u64 = 250_000;
 
-/// What a board's node must act on.
-pub(crate) enum News {
-    /// The board has lost all that it was told.
+/// What a board's node must handle.
+pub(crate) enum DeviceEvent {
+    /// The board has reset, and has lost its setup and its run.
     Reset,
-    /// It has introduced itself since, and its clock is known.
+    /// The board has sent its hello since the reset, and its clock has been measured.
     Ready,
     Message(Box<Message>),
 }
@@ -32,13 +32,13 @@ pub(crate) struct Device {
     setup: BoardSetup,
     port: Port,
     line: BridgeEnd,
-    /// Of the present session.
+    /// The board's hello in the current session.
     hello: Option<BoardHello>,
-    /// When the board was last heard, or its port opened.
+    /// When the board last sent anything, or when its port was opened.
     heard_us: u64,
     next_open_us: u64,
-    /// Why it cannot be reached.
-    absence: Option<String>,
+    /// Why the board cannot be reached, and the remedy.
+    unreachable: Option<String>,
 }
 
 impl Device {
@@ -52,18 +52,19 @@ impl Device {
             hello: None,
             heard_us: 0,
             next_open_us: 0,
-            absence: None,
+            unreachable: None,
         }
     }
 
-    /// What the board says of itself, if it can take orders.
+    /// The board's hello, if the board is ready for orders.
     pub fn ready(&self) -> Option<&BoardHello> {
-        self.hello.as_ref().filter(|_| self.absence.is_none() && self.clock.is_settled())
+        self.hello.as_ref().filter(|_| self.unreachable.is_none() && self.clock.is_settled())
     }
 
-    /// Why the board is away, and what to do. A board that is starting is neither away nor ready.
-    pub fn absence(&self) -> Option<&str> {
-        self.absence.as_deref()
+    /// Why the board cannot be reached, and the remedy. A board that is starting is neither
+    /// unreachable nor ready.
+    pub fn unreachable_reason(&self) -> Option<&str> {
+        self.unreachable.as_deref()
     }
 
     pub fn instruct(&mut self, instruction: Instruction) {
@@ -74,15 +75,26 @@ impl Device {
         self.instruct(Instruction::Order(ControllerMessage { body: Some(order) }));
     }
 
-    /// Sends what is due, and returns on input or within a quarter of a second. It may be dropped.
+    /// Sends the frames that are due, and waits up to 250 ms for input. It is cancel safe.
     pub async fn exchange(&mut self) {
-        self.watch_port();
+        self.check_port();
+        if self.port.is_opening() {
+            let wait = Duration::from_micros(REOPEN_INTERVAL_US);
+            match tokio::time::timeout(wait, self.port.finish_opening()).await {
+                Ok(Ok(())) => self.heard_us = monotonic_us(),
+                Ok(Err(reason)) => self.mark_unreachable(reason),
+                Err(_) => {}
+            }
+            return;
+        }
         self.flush();
         let wait = Duration::from_micros(self.line.poll_timeout().saturating_sub(monotonic_us()));
         let mut buffer = [0; 4096];
         match tokio::time::timeout(wait, self.port.read(&mut buffer)).await {
             Ok(Some(length)) => self.line.handle_bytes(monotonic_us(), &buffer[..length]),
-            Ok(None) => self.complain(format!("{} has gone", self.port.path.display())),
+            Ok(None) => {
+                self.mark_unreachable(format!("{} has disappeared", self.port.path.display()))
+            }
             Err(_) => {}
         }
     }
@@ -93,10 +105,10 @@ impl Device {
         }
     }
 
-    pub fn poll_news(&mut self) -> Option<News> {
+    pub fn poll_event(&mut self) -> Option<DeviceEvent> {
         while let Some(event) = self.line.poll_event() {
             self.heard_us = monotonic_us();
-            if !matches!(event, LineEvent::OtherVersion(_)) && self.absence.take().is_some() {
+            if !matches!(event, LineEvent::OtherVersion(_)) && self.unreachable.take().is_some() {
                 tracing::info!(board = self.name, "the board answers");
             }
             match event {
@@ -104,15 +116,17 @@ impl Device {
                     self.hello = None;
                     self.clock.restart();
                     self.instruct(Instruction::Setup(self.setup.clone()));
-                    return Some(News::Reset);
+                    return Some(DeviceEvent::Reset);
                 }
-                LineEvent::OtherVersion(version) => self.complain(mismatch(version)),
+                LineEvent::OtherVersion(version) => {
+                    self.mark_unreachable(version_mismatch(version))
+                }
                 LineEvent::Clock { sent_us, board_us, returned_us } => {
                     self.clock.observe(sent_us, board_us, returned_us)
                 }
                 LineEvent::Message(message) => match *message {
                     Message::Hello(hello) => self.hello = Some(hello),
-                    _ => return Some(News::Message(message)),
+                    _ => return Some(DeviceEvent::Message(message)),
                 },
                 _ => {}
             }
@@ -120,36 +134,43 @@ impl Device {
         let hello = self.hello.as_ref()?;
         (self.line.is_settled() && !self.clock.is_settled()).then(|| {
             let (cause, (dropped_bytes, _)) = (&hello.reset_cause, self.line.dropped_bytes());
-            tracing::info!(board = self.name, dropped_bytes, "it last started because {cause}");
+            tracing::info!(
+                board = self.name,
+                dropped_bytes,
+                "the board last started because {cause}"
+            );
             self.clock.settle();
-            News::Ready
+            DeviceEvent::Ready
         })
     }
 
-    /// The check `serial`.
+    /// The doctor's `serial` check.
     pub fn examine(&self) -> Finding {
         let (from_board, to_board) = self.line.dropped_bytes();
         let port = self.port.path.display();
-        let (verdict, detail, remedy) = match (self.ready(), self.absence()) {
+        let (verdict, detail, remedy) = match (self.ready(), self.unreachable_reason()) {
             (Some(_), _) => {
                 let noise = format!("{from_board} bytes from the board and {to_board} to it");
                 (Verdict::Passed, format!("{port}; dropped as noise: {noise}"), "")
             }
-            (None, Some(why)) => (Verdict::Failed, why.into(), "check the board and its cable"),
+            (None, Some(reason)) => {
+                (Verdict::Failed, reason.into(), "check the board and its cable")
+            }
             (None, None) => (Verdict::Failed, "the board has just reset".into(), "try again"),
         };
         Finding { check: "serial".into(), verdict: verdict.into(), detail, remedy: remedy.into() }
     }
 
-    fn watch_port(&mut self) {
+    /// Starts to open a closed port, and closes one on which the board is silent.
+    fn check_port(&mut self) {
         let now_us = monotonic_us();
         if !self.port.is_open() && now_us >= self.next_open_us {
-            (self.heard_us, self.next_open_us) = (now_us, now_us + REOPEN_US);
-            self.port.open().unwrap_or_else(|complaint| self.complain(complaint));
-        } else if self.port.is_open() && now_us > self.heard_us + SILENCE_US {
-            // The path may lead to another port by now.
+            self.next_open_us = now_us + REOPEN_INTERVAL_US;
+            self.port.start_opening();
+        } else if self.port.is_open() && now_us > self.heard_us + SILENCE_TIMEOUT_US {
+            // The port is reopened, because its path may lead to another device by now.
             self.port.close();
-            self.complain(format!(
+            self.mark_unreachable(format!(
                 "nothing answers on {}: flash meshbed's firmware, use the chip's own USB port, \
                  and press the reset button",
                 self.port.path.display()
@@ -157,15 +178,15 @@ impl Device {
         }
     }
 
-    fn complain(&mut self, complaint: String) {
-        if self.absence.as_ref() != Some(&complaint) {
-            tracing::warn!(board = self.name, "{complaint}");
-            self.absence = Some(complaint);
+    fn mark_unreachable(&mut self, reason: String) {
+        if self.unreachable.as_ref() != Some(&reason) {
+            tracing::warn!(board = self.name, "{reason}");
+            self.unreachable = Some(reason);
         }
     }
 }
 
-fn mismatch(version: u32) -> String {
+fn version_mismatch(version: u32) -> String {
     let remedy = match version.cmp(&VERSION) {
         Ordering::Greater => "upgrade meshbed on this machine",
         _ => "flash the board with this meshbed's firmware",

@@ -1,19 +1,35 @@
-//! Joins boards on serial ports to a controller, each as a node of its own.
+//! Connects boards on serial ports to a controller, each as a node of its own.
 //!
-//! - `options`, `settings`: the command line and the file.
-//! - `member`: one board as a member of the fleet.
-//! - `membership`: its stream to the controller, which is open only while the board is there.
-//! - `run`: its run, which is put back on the board after a reset.
-//! - `device`: the board on one port, as far as it can be reached.
-//! - `clock`: one clock for a board, through its resets.
-//! - `port`: a serial port that may come and go.
+//! `meshbed-agent bridge` calls [`run()`]. A program can also start a bridge from a settings file:
 //!
-//! The line's protocol is in `meshbed_board::serial`.
+//! ```no_run
+//! use meshbed_bridge::Settings;
+//! use meshbed_uplink::Destination;
+//!
+//! fn main() -> anyhow::Result<()> {
+//!     let settings = Settings::load("bridge.toml".as_ref())?;
+//!     let destination = Destination::local("localhost:7077")?.with_spool("spool".as_ref());
+//!     meshbed_bridge::serve(&settings, &destination)
+//! }
+//! ```
+//!
+//! - `options`, `settings`: the command line and the settings file.
+//! - `node`: the event loop of one board, which relays between the board and the controller.
+//! - `connection`: the board's uplink, which is connected only while the board is reachable.
+//! - `run`: the board's current run, which is sent to the board again after a reset.
+//! - `device`: the serial session with the board, and whether the board is reachable.
+//! - `clock`: a clock for the board that continues across its resets.
+//! - `port`: a serial port that can be unplugged and plugged in again.
+//!
+//! The serial protocol is in `meshbed_board::serial`.
 
 mod clock;
+mod connection;
 mod device;
-mod member;
-mod membership;
+#[cfg(test)]
+#[path = "../../uplink/src/mock_controller.rs"]
+mod mock_controller;
+mod node;
 mod options;
 mod port;
 mod run;
@@ -28,7 +44,7 @@ pub use options::Options;
 pub use settings::{BoardSettings, Settings};
 
 use crate::device::Device;
-use crate::member::Member;
+use crate::node::BoardNode;
 use crate::port::Port;
 
 /// Runs a bridge from its command line, until SIGINT or SIGTERM.
@@ -36,7 +52,8 @@ pub fn run(options: &Options) -> Result<()> {
     serve(&options.settings()?, &options.uplink.destination()?)
 }
 
-/// Runs a bridge until SIGINT or SIGTERM. It blocks, and makes its own runtimes.
+/// Runs a bridge until SIGINT or SIGTERM. It blocks and creates its own Tokio runtimes, so do not
+/// call it from async code.
 pub fn serve(settings: &Settings, destination: &Destination) -> Result<()> {
     if settings.boards().is_empty() {
         let remedy = "give --board NAME=PORT, or a file with a table [[board]]";
@@ -46,27 +63,26 @@ pub fn serve(settings: &Settings, destination: &Destination) -> Result<()> {
     runtime.block_on(async {
         let (mut interrupt, mut terminate) =
             (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-        let (end, ending) = tokio::sync::watch::channel(());
-        // Each board has a thread, because a sick port can hold up whoever opens or closes it.
-        let mut members = tokio::task::JoinSet::new();
+        let (stop, stop_signal) = tokio::sync::watch::channel(());
+        // Each board has its own thread, so that one board's work does not delay another's clock probes.
+        let mut nodes = tokio::task::JoinSet::new();
         for board in settings.boards() {
-            let (name, mut ending) = (board.name.clone(), ending.clone());
+            let (name, mut stop_signal) = (board.name.clone(), stop_signal.clone());
             let device =
                 Device::new(name.clone(), Port::new(board.port.clone()), settings.setup_of(board));
-            let member = Member::new(device, destination.clone());
-            members.spawn_blocking(move || {
-                let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-                let ending = async { ending.changed().await.unwrap_or(()) };
-                runtime.block_on(member.serve(ending)).with_context(|| format!("board `{name}`"))
+            let node = BoardNode::new(device, destination.clone());
+            nodes.spawn_blocking(move || {
+                let shutdown = async { stop_signal.changed().await.unwrap_or(()) };
+                node.run_until(shutdown).with_context(|| format!("board `{name}`"))
             });
         }
         let failure = tokio::select! {
             _ = interrupt.recv() => None,
             _ = terminate.recv() => None,
-            failure = members.join_next() => failure,
+            failure = nodes.join_next() => failure,
         };
-        drop(end);
-        let others: Result<()> = members.join_all().await.into_iter().collect();
+        drop(stop);
+        let others: Result<()> = nodes.join_all().await.into_iter().collect();
         failure.map_or(others, |failure| failure?)
     })
 }

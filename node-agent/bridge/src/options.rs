@@ -17,7 +17,7 @@ pub struct Options {
     /// A board's name and serial port, such as left=/dev/ttyACM0. Repeat it for each board
     #[arg(long = "board", value_name = "NAME=PORT", value_parser = parse_board)]
     boards: Vec<BoardSettings>,
-    /// A file with the channel, the transmit power, the sensor's settings and more boards
+    /// A file with the channel, the transmit power, the power sensor's settings and further boards
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 }

@@ -1,4 +1,5 @@
-//! A board's run, of which the bridge keeps enough to put it back on the board after a reset.
+//! A board's current run. The bridge keeps the plan and the last totals, so that it can resume the
+//! run on the board after a reset.
 
 use std::time::{Duration, Instant};
 
@@ -15,12 +16,13 @@ use meshbed_uplink::{Uplink, monotonic_us};
 
 use crate::device::Device;
 
-/// Records come one by one, and go on in batches of about this long. Each may wait for the disk.
+/// A board sends records one by one. They are uploaded in batches at this interval, because each
+/// batch costs a sync of the spool.
 const BATCH_INTERVAL: Duration = Duration::from_secs(1);
 
-/// How much of the run the board has.
+/// How far the run has got on the board, in its current session.
 #[derive(PartialEq, Eq)]
-enum Stage {
+enum State {
     Unsent,
     Sent,
     Prepared,
@@ -30,13 +32,14 @@ enum Stage {
 
 pub(crate) struct Run {
     plan: NodePlan,
-    stage: Stage,
-    /// The controller has been told that the node is ready.
+    state: State,
+    /// Whether `Prepared` has been sent to the controller.
     is_announced: bool,
-    /// As the controller gave them.
+    /// The start on the clock that is reported to the controller.
     start_us: Option<u64>,
+    /// The experiment time at which the controller has asked the run to stop.
     stop_us: Option<u64>,
-    /// Why the board has lost the run since it started.
+    /// Why the board lost the run after it had started. It is cleared when the run is resumed.
     outage: Option<Outage>,
     last_sample: Option<Sample>,
     reported_us: u64,
@@ -46,7 +49,7 @@ pub(crate) struct Run {
 
 pub(crate) enum Outage {
     Reset,
-    /// With its cause.
+    /// Any other interruption, with its cause.
     Other(String),
 }
 
@@ -54,7 +57,7 @@ impl Run {
     pub fn new(plan: NodePlan) -> Self {
         Self {
             plan,
-            stage: Stage::Unsent,
+            state: State::Unsent,
             is_announced: false,
             start_us: None,
             stop_us: None,
@@ -75,10 +78,10 @@ impl Run {
     }
 
     pub fn is_over(&self) -> bool {
-        self.stage == Stage::Over
+        self.state == State::Over
     }
 
-    /// Whether a start or a stop may still come. If not, all that is left is to collect records.
+    /// Whether a start or a stop may still arrive. If not, only the records remain to be collected.
     pub fn awaits_orders(&self) -> bool {
         self.start_us.is_none_or(|start_us| {
             let elapsed_us = monotonic_us().wrapping_sub(start_us).cast_signed();
@@ -94,25 +97,27 @@ impl Run {
         let start_us = *self.start_us.insert(start.clock_us.wrapping_sub(start.elapsed_us));
         if let Some(Resumption { sample, reported_us, cause }) = start.resumption {
             device.clock.inherit(start_us, monotonic_us());
-            (self.last_sample, self.reported_us) = (sample.as_ref().map(totals), reported_us);
-            (self.outage, self.is_announced) = (Some(Outage::Other(cause)), true);
+            self.last_sample = sample.as_ref().map(totals);
+            self.reported_us = reported_us;
+            self.outage = Some(Outage::Other(cause));
+            self.is_announced = true;
         }
     }
 
     pub fn stop(&mut self, at_us: u64, device: &mut Device) {
         self.stop_us = Some(at_us);
-        if self.stage == Stage::Started || !self.is_started() {
+        if self.state == State::Started || !self.is_started() {
             device.order(Order::Stop(Stop { run: self.id(), at_us }));
         }
         if !self.is_started() {
-            self.stage = Stage::Over;
+            self.state = State::Over;
         }
     }
 
     pub fn interrupt(&mut self, outage: Outage) {
-        // A halt may be that of an earlier run.
-        if self.stage == Stage::Started || matches!(outage, Outage::Reset) && !self.is_over() {
-            self.stage = Stage::Unsent;
+        // A halt that is reported before this run has started belongs to an earlier run, and is ignored.
+        if self.state == State::Started || matches!(outage, Outage::Reset) && !self.is_over() {
+            self.state = State::Unsent;
             self.outage = self.is_started().then_some(outage);
         }
     }
@@ -123,59 +128,62 @@ impl Run {
         device: &mut Device,
         uplink: &mut Uplink,
     ) {
-        if self.stage != Stage::Sent || prepared.run != self.id() {
+        if self.state != State::Sent || prepared.run != self.id() {
             return;
         }
         if let Some(error) = prepared.error {
             return self.fail(error, device, uplink);
         }
-        self.stage = Stage::Prepared;
+        self.state = State::Prepared;
         if !std::mem::replace(&mut self.is_announced, true) {
             uplink.send(Reply::Prepared(prepared));
         }
     }
 
     pub fn handle_record(&mut self, record: Record) {
-        if self.stage != Stage::Started {
+        if self.state != State::Started {
             return;
         }
         self.reported_us = self.reported_us.max(record.at_us);
         match &record.body {
             Some(Body::Sample(sample)) => self.last_sample = Some(totals(sample)),
-            Some(Body::Finished(_)) => self.stage = Stage::Over,
+            Some(Body::Finished(_)) => self.state = State::Over,
             _ => {}
         }
         self.batch.push(record);
     }
 
-    /// Gives the board what it lacks, and the controller what has gathered.
+    /// Sends the board the plan or the start if it lacks them, and uploads the batch if that is due.
     pub fn advance(&mut self, device: &mut Device, uplink: &mut Uplink) {
-        if let Some(why) = device.absence().filter(|_| !self.is_announced) {
-            self.fail(format!("the board is away: {why}"), device, uplink);
+        if let Some(reason) = device.unreachable_reason().filter(|_| !self.is_announced) {
+            self.fail(format!("the board is unreachable: {reason}"), device, uplink);
         }
-        match (device.ready().cloned(), &self.stage, self.start_us) {
-            (Some(board), Stage::Unsent, _) => match self.send_plan(&board, device) {
-                Ok(()) => self.stage = Stage::Sent,
+        match (device.ready().cloned(), &self.state, self.start_us) {
+            (Some(board), State::Unsent, _) => match self.send_plan(&board, device) {
+                Ok(()) => self.state = State::Sent,
                 Err(error) => self.fail(error, device, uplink),
             },
-            (Some(board), Stage::Prepared, Some(start_us)) => {
+            (Some(board), State::Prepared, Some(start_us)) => {
                 self.send_start(start_us, &board, device)
             }
             _ => {}
         }
-        if self.is_over() || device.absence().is_some() || Instant::now() >= self.batch_due {
+        if self.is_over()
+            || device.unreachable_reason().is_some()
+            || Instant::now() >= self.batch_due
+        {
             self.upload(uplink);
         }
     }
 
-    /// Ends the run in the board's place.
+    /// Ends the run with `error`, on the board's behalf.
     pub fn fail(&mut self, error: String, device: &mut Device, uplink: &mut Uplink) {
-        if std::mem::replace(&mut self.stage, Stage::Over) == Stage::Over {
+        if std::mem::replace(&mut self.state, State::Over) == State::Over {
             return self.upload(uplink);
         }
         device.order(Order::Stop(Stop { run: self.id(), at_us: 0 }));
         if !self.is_announced {
-            return uplink.refuse_plan(self.id(), &anyhow::Error::msg(error));
+            return uplink.reject_plan(self.id(), &anyhow::Error::msg(error));
         }
         let outage = Event { kind: EventKind::Outage.into(), detail: error.clone() };
         let bodies = [Body::Event(outage), Body::Finished(Finished { error: Some(error) })];
@@ -188,7 +196,8 @@ impl Run {
         if planned != board.hello.as_ref().map(|hello| &hello.hardware_address) {
             return Err("another board is on its port: name ports by /dev/serial/by-id".into());
         }
-        let parts = plan::split(&self.plan, board.heap_bytes).map_err(|why| why.to_string())?;
+        let parts =
+            plan::split(&self.plan, board.heap_bytes).map_err(|reason| reason.to_string())?;
         parts.into_iter().for_each(|part| device.instruct(Instruction::PlanPart(part)));
         Ok(())
     }
@@ -199,7 +208,7 @@ impl Run {
                 Outage::Reset => format!("the board reset because {}", board.reset_cause),
                 Outage::Other(cause) => cause,
             };
-            tracing::warn!(board = device.name, "{cause}; it takes up its run again");
+            tracing::warn!(board = device.name, "{cause}; resuming its run");
             Resumption { sample: self.last_sample.clone(), reported_us: self.reported_us, cause }
         });
         let (run, clock_us) = (self.id(), device.clock.to_board(start_us));
@@ -207,7 +216,7 @@ impl Run {
         if let Some(at_us) = self.stop_us {
             device.order(Order::Stop(Stop { run, at_us }));
         }
-        self.stage = Stage::Started;
+        self.state = State::Started;
     }
 
     fn upload(&mut self, uplink: &mut Uplink) {
@@ -218,8 +227,35 @@ impl Run {
     }
 }
 
-/// What a board needs of a sample to count on from it.
+/// The parts of a sample from which a resumed board continues counting. The rest is left out, to save
+/// the board's memory. Every field is listed, so that a new one must be considered here.
 fn totals(sample: &Sample) -> Sample {
-    let Sample { up, control, energy, host, power, .. } = *sample;
-    Sample { up, control, energy, host, power, ..Sample::default() }
+    Sample {
+        up: sample.up,
+        control: sample.control,
+        counters: sample.counters.clone(),
+        energy: sample.energy,
+        host: sample.host,
+        power: sample.power,
+        position: None,
+        neighborhood: None,
+        routes: 0,
+        queued_frames: None,
+        fix: None,
+        links: Vec::new(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use meshbed_proto::ProtocolCounter;
+
+    use super::*;
+
+    #[test]
+    fn a_resumed_board_gets_the_protocols_counters_but_no_momentary_values() {
+        let counters = vec![ProtocolCounter { name: "route_requests".into(), value: 12 }];
+        let kept = Sample { up: true, counters, ..Sample::default() };
+        assert_eq!(totals(&Sample { routes: 3, ..kept.clone() }), kept);
+    }
 }

@@ -1,4 +1,4 @@
-//! Which boards a bridge has, and how it sets them up.
+//! A bridge's boards, and their radio and sensor settings.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use prost::Message;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-/// A bridge's file. Whatever has been deserialised is valid.
+/// The contents of a bridge's settings file. Every value is validated as it is deserialised.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -22,16 +22,16 @@ pub struct Settings {
     pub(crate) boards: Vec<BoardSettings>,
 }
 
-/// One board.
+/// The settings of one board.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(try_from = "BoardTable")]
 #[non_exhaustive]
 pub struct BoardSettings {
-    /// What the controller knows it by.
+    /// The board's name at the controller.
     pub name: String,
-    /// Its serial port.
+    /// The path of the board's serial port.
     pub port: PathBuf,
-    /// Its own sensor, in place of that of all boards.
+    /// The board's power sensor. It overrides the `[ina219]` table that applies to all boards.
     pub ina219: Option<meshbed_power::Settings>,
 }
 
@@ -50,7 +50,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Reads a file. A port that is not absolute is taken from the file's folder.
+    /// Reads a settings file. A relative port path is resolved against the file's folder.
     pub fn load(path: &Path) -> Result<Self, InputError> {
         let file = path.display().to_string();
         let mut settings = Self::parse(&file, &decode_toml(&file, &read_named_file(path)?)?)?;
@@ -123,12 +123,12 @@ pub(crate) fn check_distinct(boards: &[BoardSettings]) -> Result<(), String> {
 }
 
 fn channel<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u8, D::Error> {
-    let channel = u8::deserialize(deserializer).ok().filter(|it| CHANNELS.contains(it));
+    let channel = u8::deserialize(deserializer).ok().filter(|channel| CHANNELS.contains(channel));
     channel.ok_or_else(|| Error::custom("`channel` must be a whole number from 1 to 13"))
 }
 
 fn tx_power_dbm<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-    let dbm = f64::deserialize(deserializer).ok().filter(|it| TX_POWER_DBM.contains(it));
+    let dbm = f64::deserialize(deserializer).ok().filter(|dbm| TX_POWER_DBM.contains(dbm));
     dbm.ok_or_else(|| Error::custom("`tx_power_dbm` must be a number from 2 to 20"))
 }
 
@@ -145,7 +145,7 @@ mod tests {
     const BOARD: &str = "[[board]]\nname = \"a\"\nport = \"/dev/ttyACM0\"\n";
 
     #[test]
-    fn a_board_s_own_sensor_takes_the_place_of_the_common_one() {
+    fn a_boards_own_sensor_overrides_the_common_one() {
         let text = format!(
             "channel = 6\n[ina219]\nrate_hz = 20\n{BOARD}\
              [[board]]\nname = \"b\"\nport = \"/dev/ttyACM1\"\nina219.rate_hz = 50\n"
@@ -153,14 +153,15 @@ mod tests {
         let settings = Settings::parse("f", &text).unwrap();
         let rates = settings.boards().iter().map(|board| {
             let setup = settings.setup_of(board);
-            assert_eq!((setup.channel, setup.tx_power_dbm), (6, 11.0));
+            assert_eq!(setup.channel, 6);
+            assert_eq!(setup.tx_power_dbm, 11.0);
             meshbed_power::Settings::decode(setup.ina219()).unwrap().rate_hz
         });
         assert_eq!(rates.collect::<Vec<_>>(), [20, 50]);
     }
 
     #[test]
-    fn each_fault_is_named_with_its_line() {
+    fn each_error_is_reported_with_its_line() {
         for (text, expected) in [
             ("\nchannel = 14", "f:2:11: `channel` must be a whole number from 1 to 13"),
             ("tx_power_dbm = nan", "f:1:16: `tx_power_dbm` must be a number from 2 to 20"),

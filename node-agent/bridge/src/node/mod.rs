@@ -1,88 +1,106 @@
-//! One board as a member of the fleet.
+//! The event loop of one board, which relays between the board and the controller.
+
+#[cfg(test)]
+mod tests;
 
 use anyhow::Result;
 use meshbed_proto::agent_message::Body as Reply;
 use meshbed_proto::board_message::Body as Message;
 use meshbed_proto::controller_message::Body as Order;
 use meshbed_proto::{AgentMessage, ClockProbe, Examined, Hello, Surveyed};
-use meshbed_uplink::{Destination, Event};
+use meshbed_uplink::{Destination, Event, catch_panic};
 
-use crate::device::{Device, News};
-use crate::membership::Membership;
+use crate::connection::Connection;
+use crate::device::{Device, DeviceEvent};
 use crate::run::{Outage, Run};
 
-pub(crate) struct Member {
+pub(crate) struct BoardNode {
     device: Device,
-    membership: Membership,
+    connection: Connection,
     run: Option<Run>,
-    /// The controller's probe that has had no answer. A board that resets is asked again.
+    /// The controller's unanswered clock probe. It is sent again if the board resets.
     probe: Option<ClockProbe>,
 }
 
-impl Member {
+impl BoardNode {
     pub fn new(device: Device, destination: Destination) -> Self {
-        Self { device, membership: Membership::new(destination), run: None, probe: None }
+        Self { device, connection: Connection::new(destination), run: None, probe: None }
     }
 
-    /// Runs until `ending` comes.
-    pub async fn serve(mut self, ending: impl Future<Output = ()>) -> Result<()> {
-        let mut ending = std::pin::pin!(ending);
+    /// Serves the board on the calling thread until `shutdown` completes. A run that is in progress
+    /// at a shutdown, an error or a panic fails with that reason.
+    pub fn run_until(mut self, shutdown: impl Future<Output = ()>) -> Result<()> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let outcome = catch_panic("the bridge", || runtime.block_on(self.serve(shutdown)))
+            .unwrap_or_else(|panic| Err(panic.into()));
+        let reason = match &outcome {
+            Ok(()) => "the bridge was told to end".to_owned(),
+            Err(error) => format!("{error:#}"),
+        };
+        outcome.and(runtime.block_on(self.close(&reason)))
+    }
+
+    async fn serve(&mut self, shutdown: impl Future<Output = ()>) -> Result<()> {
+        let mut shutdown = std::pin::pin!(shutdown);
         loop {
             tokio::select! {
                 () = self.device.exchange() => {}
-                event = self.membership.next() => self.handle_event(event).await,
-                () = &mut ending => break,
+                event = self.connection.next() => self.handle_event(event).await,
+                () = &mut shutdown => return Ok(()),
             }
-            while let Some(news) = self.device.poll_news() {
-                self.handle_news(news).await;
+            while let Some(event) = self.device.poll_event() {
+                self.handle_device_event(event).await;
             }
-            if let (Some(run), Some(uplink)) = (&mut self.run, &mut self.membership.uplink) {
+            if let (Some(run), Some(uplink)) = (&mut self.run, &mut self.connection.uplink) {
                 run.advance(&mut self.device, uplink);
             }
             self.run.take_if(|run| run.is_over());
-            self.follow_presence()?;
+            self.update_connection()?;
         }
+    }
 
-        self.abandon_run("the bridge was told to end");
+    async fn close(mut self, reason: &str) -> Result<()> {
+        self.abandon_run(reason);
         self.device.flush();
-        match self.membership.uplink {
+        match self.connection.uplink {
             Some(uplink) => uplink.close().await,
             None => Ok(()),
         }
     }
 
-    /// Joins and leaves with the board. Until its run ends the node stays, so that no order is missed.
-    fn follow_presence(&mut self) -> Result<()> {
+    /// Connects while the board is ready, and disconnects when it is unreachable. During a run the
+    /// connection stays open, so that no order is missed.
+    fn update_connection(&mut self) -> Result<()> {
         if self.run.as_ref().is_some_and(Run::awaits_orders) {
             return Ok(());
         }
         if let Some(hello) = self.device.ready().and_then(|board| board.hello.clone()) {
-            self.membership.join(Hello { name: self.device.name.clone(), ..hello })?;
-        } else if self.device.absence().is_some() {
-            self.membership.leave();
+            self.connection.connect(Hello { name: self.device.name.clone(), ..hello })?;
+        } else if self.device.unreachable_reason().is_some() {
+            self.connection.disconnect_when_drained();
         }
         Ok(())
     }
 
     async fn handle_event(&mut self, event: Event) {
         match event {
-            // A run that has started needs no controller. One that has not would wait for ever.
+            // A started run continues without the controller. One that has not started would wait for ever.
             Event::Closed => {
                 if let Some(run) = self.run.as_mut().filter(|run| !run.is_started()) {
                     run.stop(0, &mut self.device);
                 }
             }
             Event::Plan(plan) => {
-                self.abandon_run("the controller gave the board to another run");
-                self.device.clock.anchor();
+                self.abandon_run("the controller assigned the board to another run");
+                self.device.clock.realign();
                 self.run = Some(Run::new(*plan));
             }
-            Event::Order(order) => self.obey(order).await,
+            Event::Order(order) => self.handle_order(order).await,
             _ => {}
         }
     }
 
-    async fn obey(&mut self, order: Order) {
+    async fn handle_order(&mut self, order: Order) {
         let is_ready = self.device.ready().is_some();
         match (order, &mut self.run) {
             (Order::ClockProbe(probe), _) => {
@@ -97,7 +115,7 @@ impl Member {
             }
             (order @ (Order::Examine(_) | Order::Survey(_)), run) if is_ready => {
                 if run.is_none() {
-                    self.device.clock.anchor();
+                    self.device.clock.realign();
                 }
                 self.device.order(order)
             }
@@ -110,36 +128,39 @@ impl Member {
                 error: Some(self.device.examine().detail),
                 ..Surveyed::default()
             })),
-            _ => {}
+            // These concern a run that this board does not have.
+            (Order::Start(_) | Order::Stop(_), _) => {}
+            // A board's hello says that it takes no amendments, and the uplink handles the other two.
+            (Order::Amendment(_) | Order::PlanChunk(_) | Order::Acknowledgement(_), _) => {}
         }
     }
 
-    async fn handle_news(&mut self, news: News) {
-        match news {
-            News::Ready => self.forward_probe().await,
-            News::Reset => self.run.iter_mut().for_each(|run| run.interrupt(Outage::Reset)),
-            News::Message(message) => match (*message, &mut self.run) {
-                (Message::Halted(why), Some(run)) => run.interrupt(Outage::Other(why)),
+    async fn handle_device_event(&mut self, event: DeviceEvent) {
+        match event {
+            DeviceEvent::Ready => self.forward_probe().await,
+            DeviceEvent::Reset => self.run.iter_mut().for_each(|run| run.interrupt(Outage::Reset)),
+            DeviceEvent::Message(message) => match (*message, &mut self.run) {
+                (Message::Halted(reason), Some(run)) => run.interrupt(Outage::Other(reason)),
                 (Message::Record(record), Some(run)) => run.handle_record(record),
                 (Message::Reply(AgentMessage { body: Some(reply) }), _) => {
-                    self.pass_on(reply).await
+                    self.forward_reply(reply).await
                 }
                 _ => {}
             },
         }
     }
 
-    async fn pass_on(&mut self, reply: Reply) {
+    async fn forward_reply(&mut self, reply: Reply) {
         match reply {
             Reply::Prepared(prepared) => {
-                if let (Some(run), Some(uplink)) = (&mut self.run, &mut self.membership.uplink) {
+                if let (Some(run), Some(uplink)) = (&mut self.run, &mut self.connection.uplink) {
                     run.handle_prepared(prepared, &mut self.device, uplink);
                 }
             }
             Reply::ClockReply(mut reply) => {
                 self.probe.take_if(|probe| probe.probe == reply.probe);
                 reply.clock_us = self.device.clock.to_controller(reply.clock_us);
-                self.hold_for_slack().await;
+                self.delay_by_slack().await;
                 self.reply(Reply::ClockReply(reply));
             }
             reply => self.reply(reply),
@@ -148,21 +169,21 @@ impl Member {
 
     async fn forward_probe(&mut self) {
         if let Some(probe) = self.probe.filter(|_| self.device.ready().is_some()) {
-            self.hold_for_slack().await;
+            self.delay_by_slack().await;
             self.device.order(Order::ClockProbe(probe));
         }
     }
 
-    async fn hold_for_slack(&self) {
-        // Even a sleep of no time lasts until the timer's next millisecond.
+    async fn delay_by_slack(&self) {
+        // Even a zero-length sleep lasts until the timer's next millisecond tick.
         if !self.device.clock.slack().is_zero() {
             tokio::time::sleep(self.device.clock.slack()).await;
         }
     }
 
-    /// Adds what only the bridge knows.
+    /// Sends a reply, after adding what only the bridge knows: the backlog and the `serial` check.
     fn reply(&self, mut reply: Reply) {
-        let Some(uplink) = &self.membership.uplink else { return };
+        let Some(uplink) = &self.connection.uplink else { return };
         let status = match &mut reply {
             Reply::Status(status) => Some(status),
             Reply::Examined(examined) => {
@@ -175,9 +196,9 @@ impl Member {
         uplink.send(reply);
     }
 
-    fn abandon_run(&mut self, why: &str) {
-        if let (Some(mut run), Some(uplink)) = (self.run.take(), &mut self.membership.uplink) {
-            run.fail(why.into(), &mut self.device, uplink);
+    fn abandon_run(&mut self, reason: &str) {
+        if let (Some(mut run), Some(uplink)) = (self.run.take(), &mut self.connection.uplink) {
+            run.fail(reason.into(), &mut self.device, uplink);
         }
     }
 }
