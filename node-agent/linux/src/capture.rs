@@ -1,4 +1,4 @@
-//! A copy of every frame that leaves the mesh interface, the kernel's forwarding included.
+//! Captures every frame that leaves the mesh interface, including those that the kernel forwards.
 
 use std::io::{ErrorKind, Read};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -40,13 +40,13 @@ impl Capture {
         ])?;
         socket.set_recv_buffer_size(2 << 20)?;
 
-        // What came before the filter may be from any interface.
+        // Frames that arrived before the filter was attached may be from any interface, so they are discarded.
         let capture = Self { socket };
         while capture.read(&mut [0])?.is_some() {}
         Ok(capture)
     }
 
-    /// The next frame, if one waits.
+    /// The next captured frame, or `None` if there is none yet.
     pub fn read<'a>(&self, buffer: &'a mut [u8]) -> Result<Option<&'a [u8]>> {
         match (&self.socket).read(buffer) {
             Ok(length) => Ok(Some(&buffer[..length])),

@@ -1,4 +1,4 @@
-//! The only clock that a run reads. The wall clock can step, so nothing here looks at it.
+//! The clock of a run. It is based on the monotonic clock, because the wall clock can step.
 
 use std::time::Duration;
 
@@ -6,10 +6,10 @@ use meshbed_node::Instant;
 use meshbed_proto::Start;
 use meshbed_uplink::monotonic_us;
 
-/// Experiment time.
+/// Converts the monotonic clock to experiment time.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct RunClock {
-    /// Time 0 on the monotonic clock. It is negative if the device has booted since.
+    /// Experiment time 0 on the monotonic clock. It is negative if the device has rebooted since.
     start_us: i128,
 }
 

@@ -1,15 +1,19 @@
 //! A node's own configuration: its radio, its sensors, and the routing daemons that experiments may
 //! pick by name.
 //!
-//! An experiment never names a program, so whoever can start runs cannot start anything else.
+//! An experiment never names a program, so permission to start runs is not permission to run
+//! arbitrary commands.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 
 use meshbed_input::{InputError, decode_toml, read_named_file};
 use meshbed_sensors::{GpsSettings, PowerSettings};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
+use toml::Spanned;
+use toml::de::DeTable;
 
 use crate::WifiSettings;
 
@@ -21,36 +25,37 @@ link_local = true
 config = "random-id true\ndefault type wireless\n"
 "#;
 
-/// What a node has, and the daemons that it can run. Every value is checked as it is deserialised.
+/// A node's radio, sensors and routing daemons. Every value is validated as it is deserialised.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Configuration {
     #[serde(default, rename = "daemon")]
-    daemons: BTreeMap<String, Definition>,
+    daemons: BTreeMap<String, DaemonDefinition>,
     pub(crate) wifi: Option<WifiSettings>,
     pub(crate) ina219: Option<PowerSettings>,
     pub(crate) gps: Option<GpsSettings>,
 }
 
-/// How to run one daemon. `{name}` in its command and its file is replaced by a value of the run.
+/// How to run one daemon. Placeholders such as `{interface}` in `command` and `config` are replaced for
+/// each run.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Definition {
+pub(crate) struct DaemonDefinition {
     /// The program, which must stay in the foreground, and its arguments.
     #[serde(deserialize_with = "command")]
     pub command: Vec<String>,
     /// The UDP port whose packets count as control traffic.
     pub port: u16,
-    /// The text of the file `{config}`.
+    /// The contents of the file whose path replaces `{config}`.
     #[serde(default)]
     pub config: String,
-    /// It needs an IPv6 link-local address on the interface.
+    /// Whether the daemon needs an IPv6 link-local address on the interface.
     #[serde(default)]
     pub link_local: bool,
 }
 
 impl Configuration {
-    /// The file at `path`, with the built-in daemons that it does not define itself.
+    /// Reads the file at `path`, if any, and adds the built-in daemons that the file does not define.
     pub fn load(path: Option<&Path>) -> Result<Self, InputError> {
         let built_in = Self::parse("the built-in configuration", BUILT_IN)?;
         let Some(path) = path else { return Ok(built_in) };
@@ -66,13 +71,13 @@ impl Configuration {
         self.daemons.keys().cloned().collect()
     }
 
-    pub(crate) fn daemon(&self, name: &str) -> Option<&Definition> {
+    pub(crate) fn daemon(&self, name: &str) -> Option<&DaemonDefinition> {
         self.daemons.get(name)
     }
 
     fn parse(file: &str, text: &str) -> Result<Self, InputError> {
         toml::from_str(text).map_err(|error| {
-            InputError::new(file, error.message(), remedy(text, error.message()))
+            InputError::new(file, error.message(), remedy(text, error.span()))
                 .at(text, error.span().unwrap_or_default())
         })
     }
@@ -83,14 +88,21 @@ fn command<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D:
     if words.is_empty() { Err(D::Error::custom("the command is empty")) } else { Ok(words) }
 }
 
-/// What belongs in the table of `text` that gives the error `message`.
-fn remedy(text: &str, message: &str) -> &'static str {
-    let mut tables = text.parse::<toml::Table>().unwrap_or_default().into_iter();
-    let at_fault = tables.find(|table| {
-        let alone = toml::Table::from_iter([table.clone()]).try_into::<Configuration>();
-        alone.is_err_and(|error| error.message() == message)
-    });
-    match at_fault.as_ref().map(|(name, _)| name.as_str()) {
+/// The name of the top-level table that causes the error at `span`. A table's lines need not be
+/// contiguous, so each table is deserialised alone, to see which one fails at that position.
+fn table_with_error(text: &str, span: Option<Range<usize>>) -> Option<String> {
+    let document = DeTable::parse(text).ok()?;
+    document.get_ref().iter().find_map(|(name, value)| {
+        let alone = DeTable::from_iter([(name.clone(), value.clone())]);
+        let deserializer = toml::Deserializer::from(Spanned::new(document.span(), alone));
+        let error = Configuration::deserialize(deserializer).err()?;
+        (error.span() == span).then(|| name.get_ref().to_string())
+    })
+}
+
+/// Describes what belongs in the table that causes the error at `span`.
+fn remedy(text: &str, span: Option<Range<usize>>) -> &'static str {
+    match table_with_error(text, span).as_deref() {
         Some("daemon") => {
             "give each daemon a table [daemon.NAME], with command = [\"program\", \"argument\"] and port = NUMBER"
         }
@@ -107,7 +119,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_bad_value_is_named_with_its_line_and_the_remedy_of_its_table() {
+    fn a_bad_value_is_reported_with_its_line_and_the_remedy_for_its_table() {
         for (text, line, hint) in [
             ("[wifi]\nmode = 'adhoc'", 2, "expected `ibss` or `mesh`"),
             ("[wifi]\nssid = ''", 2, "1 to 32 bytes"),
@@ -124,10 +136,22 @@ mod tests {
             ("[wifi]\ntx_power = 7", 2, "[wifi] takes mode"),
             ("[wifi]\n[daemon.x]\nport = 1\ncommand = []", 4, "[daemon.NAME], with command"),
             ("[wlan]", 1, "any of the tables"),
+            (
+                "[daemon.x]\nport = 1\ncommand = ['x']\n[wifi]\n[daemon.y]\nport = 1",
+                5,
+                "[daemon.NAME]",
+            ),
         ] {
             let error = Configuration::parse("node.toml", text).expect_err(text).to_string();
             assert!(error.starts_with(&format!("node.toml:{line}:")), "{error}");
             assert!(error.contains(hint), "{error}");
         }
+    }
+
+    #[test]
+    fn the_remedy_follows_the_position_when_two_tables_give_the_same_message() {
+        let text = "[wifi]\nssid = 1\n[daemon.x]\nconfig = 1\n";
+        assert_eq!(table_with_error(text, Some(14..15)).as_deref(), Some("wifi"));
+        assert_eq!(table_with_error(text, Some(36..37)).as_deref(), Some("daemon"));
     }
 }

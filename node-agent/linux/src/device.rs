@@ -1,4 +1,4 @@
-//! What a node is made of: its mesh interface, and its sensors.
+//! The hardware of a node: its mesh interface and its sensors.
 
 use anyhow::{Context, Result, ensure};
 use meshbed_proto::{DeviceStatus, RadioKind, RadioState};
@@ -11,7 +11,7 @@ use crate::wifi::{Radio, Setup};
 pub(crate) const NOT_WIFI_REMEDY: &str =
     "give --interface one that `iw dev` lists, or take [wifi] out of the configuration";
 
-/// The agent, its runs and its errands share it.
+/// Shared by the agent's event loop, its runs and its background tasks.
 pub(crate) struct Device {
     /// The name of the mesh interface.
     pub interface: String,
@@ -31,31 +31,32 @@ impl Device {
         }
     }
 
-    /// It need not after a crash, which leaves the radio in its cell.
+    /// Whether the radio is in another mode than the configured one. After a crash of the agent it is
+    /// not, because the radio stays in its cell.
     pub fn must_change_mode(&self) -> bool {
         let wanted = self.configuration.wifi.as_ref().map(|settings| settings.mode.kind());
         wanted.is_some() && wanted != self.radio_state().map(|state| state.kind())
     }
 
-    /// Brings the radio up, if the configuration says how.
+    /// Brings the radio up, if the configuration has a `[wifi]` table.
     pub fn set_up_radio(
         &self,
         interface: &Interface,
-        is_alone: bool,
+        has_lock: bool,
     ) -> Result<Option<Setup<Radio>>> {
         let Some(settings) = &self.configuration.wifi else { return Ok(None) };
         let name = &interface.name;
         let radio = Radio::find(interface)?
             .with_context(|| format!("{name} is not Wi-Fi\n  help: {NOT_WIFI_REMEDY}"))?;
-        ensure!(is_alone, "another agent runs on {name}\n  help: stop it first");
+        ensure!(has_lock, "another agent runs on {name}\n  help: stop it first");
         Setup::bring_up(radio, settings).map(Some)
     }
 
-    /// `None` if the interface is wired, or has gone.
+    /// `None` if the interface is wired or has disappeared. This asks the driver, and so may block.
     pub fn radio_state(&self) -> Option<RadioState> {
         let radio = Radio::find(&Interface::find(&self.interface).ok()?).ok()?;
         let mut state = radio?.state().ok()?;
-        // nl80211 has no way to read a mesh ID back. This is the one that the kernel accepted.
+        // nl80211 cannot read a mesh ID back, so this reports the configured one, which the kernel accepted.
         if state.kind() == RadioKind::MeshPoint && state.frequency_mhz.is_some() {
             state.ssid = self.configuration.wifi.as_ref().map(|settings| settings.ssid.clone());
         }
@@ -71,7 +72,7 @@ impl Device {
         }
     }
 
-    /// The backlog is for the agent to fill in.
+    /// The device's status, without `backlog_records`, which the event loop fills in.
     pub fn status(&self, radio: Option<RadioState>) -> DeviceStatus {
         DeviceStatus {
             radio,

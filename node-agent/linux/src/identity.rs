@@ -1,4 +1,4 @@
-//! What an agent tells the controller of itself.
+//! The `Hello` with which an agent describes itself to the controller.
 
 use std::os::unix::fs::MetadataExt;
 

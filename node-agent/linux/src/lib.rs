@@ -1,39 +1,54 @@
-//! The node agent for Linux: it joins a controller, and runs the plans that it is given on one mesh
-//! interface.
+//! The node agent for Linux. It connects to a controller, and runs the plans that it receives on one
+//! mesh interface.
 //!
-//! - `options`, `configuration`: the command line and the file.
-//! - `agent`: the life of the process, from one run to the next. `errands` are its slow work.
-//! - `device`: the mesh interface and the sensors. `wifi` is the radio.
-//! - `lifeline`: the way to the controller, which no run may cut.
+//! This is a complete agent program:
+//!
+//! ```no_run
+//! fn main() -> std::process::ExitCode {
+//!     meshbed_agent::main()
+//! }
+//! ```
+//!
+//! - `options`, `configuration`: the command line and the configuration file.
+//! - `startup`: the checks and the radio setup before the agent connects.
+//! - `agent`: the event loop, which handles the controller's messages and must never block.
+//! - `background_tasks`: the blocking work that the event loop hands to other threads.
+//! - `run`: runs, each on its own thread, so that nothing on the connection can delay them.
+//! - `device`, `wifi`: the mesh interface and the sensors, and the radio.
+//! - `management_route`: checks that a run would not cut the connection to the controller.
 //! - `doctor`, `survey`: checking the device, and measuring its links.
-//! - `run`: one run, on a thread of its own, so that nothing on the stream can delay it.
-//! - `sockets`, `capture`, `meters`: what a run sends with, records and measures.
-//! - `kernel`: addresses, routes, settings and the link gate, each undone when dropped.
+//! - `sockets`, `capture`, `meters`: a run's UDP sockets, packet capture and resource measurements.
+//! - `kernel`: addresses, routes, sysctls and the link gate, each undone when dropped.
 //! - [`namespaces`]: a whole fleet of agents on one machine.
-//! - `clock`, `identity`, `logging`, `presence`: small services.
+//! - `clock`, `identity`, `logging`, `interface_lock`: experiment time, the agent's `Hello`, log
+//!   output, and the lock that marks an interface as in use.
 
 mod agent;
+mod background_tasks;
 mod capture;
 mod clock;
 mod configuration;
 mod device;
 mod doctor;
-mod errands;
 mod identity;
+mod interface_lock;
 mod kernel;
-mod lifeline;
 mod logging;
+mod management_route;
 mod meters;
+#[cfg(test)]
+#[path = "../../uplink/src/mock_controller.rs"]
+mod mock_controller;
 pub mod namespaces;
 mod options;
-mod presence;
 mod run;
 mod sockets;
+mod startup;
 mod survey;
 mod wifi;
 
 pub use configuration::Configuration;
 pub use logging::start_logging;
 pub use meshbed_uplink::{boot_id, monotonic_us};
-pub use options::{Options, run_agent};
+pub use options::{Options, main, run_agent};
 pub use wifi::WifiSettings;

@@ -1,4 +1,5 @@
-//! What the agent measures for each sample: CPU, memory, drops, and airtime from frame counts.
+//! What the agent measures for each sample: CPU time, memory, dropped packets, and airtime estimated
+//! from frame counts.
 
 use std::time::Duration;
 
@@ -39,7 +40,8 @@ impl MeterReader {
         })
     }
 
-    /// `broadcasts_sent` are the routing packets, which the interface's statistics do not tell apart.
+    /// `broadcasts_sent` counts the broadcast routing packets, because the interface's statistics do not
+    /// separate broadcasts from unicasts.
     pub fn read(
         &mut self,
         gate: &mut GateTable,
@@ -63,7 +65,7 @@ impl MeterReader {
         Ok(meters)
     }
 
-    /// What the counted frames would take on an idle channel, each unicast with one acknowledgement.
+    /// The airtime that the counted frames would use on an idle channel, with one ACK for each unicast.
     fn airtime(&self, broadcasts_sent: Count, unicasts_sent: Count, admitted: Admitted) -> Airtime {
         let frames_us = |rate: Rate, count: Count| {
             count.packets * rate.data_us(count.bytes.checked_div(count.packets).unwrap_or(0))

@@ -1,12 +1,22 @@
-//! The command line: an agent's flags, or a command in their place.
+//! The command line: either an agent's flags, or a subcommand.
 
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
+use clap::{ArgMatches, Args, FromArgMatches, Parser, Subcommand};
+use meshbed_input::InputError;
 
-use crate::agent;
 use crate::doctor::command::Doctor;
+use crate::{start_logging, startup};
+
+/// Joins a meshbed controller and runs its experiments on one mesh interface.
+#[derive(Parser)]
+#[command(name = "meshbed-agent", version)]
+struct Arguments {
+    #[command(flatten)]
+    options: Options,
+}
 
 /// An agent's command line.
 #[derive(Debug, Clone)]
@@ -16,9 +26,9 @@ pub struct Options(Task);
 enum Task {
     #[command(skip)]
     Join(Flags),
-    /// Check this device's radio, privileges, sensors and clock, and say how to mend each
+    /// Check this device's radio, privileges, sensors and clock, and suggest a fix for each problem
     Doctor(Doctor),
-    /// Join ESP32 boards on serial ports to a controller, each as a node
+    /// Connect ESP32 boards on serial ports to a controller, each as a node
     Bridge(meshbed_bridge::Options),
 }
 
@@ -29,28 +39,42 @@ pub(crate) struct Flags {
     /// The mesh interface. Runs give it an address and routes, and filter what it receives
     #[arg(long, value_name = "NAME")]
     pub interface: String,
-    /// The name that the controller knows this agent by [default: the host name]
+    /// This agent's name at the controller [default: the host name]
     #[arg(long)]
     pub name: Option<String>,
     /// A file that describes the radio, the sensors, and routing daemons for the protocol `external`
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// Use the interface even if the connection to the controller leads through it
+    /// Use the interface even if the connection to the controller is routed through it
     #[arg(long)]
     pub take_over_interface: bool,
 }
 
-/// Does what the command line says. An agent runs until SIGINT or SIGTERM, and leaves the system as
-/// it found it.
+/// The whole `meshbed-agent` program: parses the command line, starts logging, and runs the agent or
+/// a subcommand. The exit code is 2 for bad input, and 1 for any other error.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    start_logging();
+    match run_agent(&arguments.options) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(if error.is::<InputError>() { 2 } else { 1 })
+        }
+    }
+}
+
+/// Runs the agent or the subcommand that `options` select. An agent runs until SIGINT or SIGTERM, and
+/// then undoes its changes to the system.
 pub fn run_agent(options: &Options) -> Result<()> {
     match &options.0 {
-        Task::Join(flags) => agent::run(flags),
+        Task::Join(flags) => startup::run(flags),
         Task::Doctor(doctor) => doctor.execute(),
         Task::Bridge(options) => meshbed_bridge::run(options),
     }
 }
 
-// clap cannot derive flags that are required only in the absence of a command.
+// Written by hand, because clap cannot derive flags that are required only without a subcommand.
 impl Args for Options {
     fn augment_args(command: clap::Command) -> clap::Command {
         Task::augment_subcommands(Flags::augment_args(command))

@@ -19,18 +19,18 @@ use crate::kernel::{Count, Interface};
 /// The kernel caps this at `net.core.rmem_max`.
 const RECEIVE_BUFFER_BYTES: usize = 2 << 20;
 
-/// A socket that never blocks, and talks to the port that it listens on.
+/// A non-blocking UDP socket that sends to the same port number that it listens on.
 pub(crate) struct Udp {
     socket: Socket,
     own: IpAddr,
     port: u16,
-    /// The address that reaches all neighbours.
+    /// The broadcast or multicast address that reaches all neighbours.
     neighbors: IpAddr,
     sent: Count,
     dropped: u32,
 }
 
-/// A datagram at the start of the caller's buffer.
+/// A received datagram. Its payload is at the start of the caller's buffer.
 pub(crate) struct Datagram {
     pub source: IpAddr,
     pub length: usize,
@@ -59,8 +59,8 @@ impl Udp {
         Ok(udp)
     }
 
-    /// A socket for measured traffic. It is not tied to the interface, because the kernel takes a
-    /// destination without a route to be a direct neighbour of a socket that is.
+    /// A socket for measured traffic. It is not bound to the interface: for a bound socket, the kernel
+    /// would treat a destination without a route as a direct neighbour.
     pub fn for_data(own: IpAddr, port: u16) -> Result<Self> {
         Self::open(own, port, None)
     }
@@ -124,7 +124,7 @@ impl Udp {
         Ok(())
     }
 
-    /// `None` if nothing waits.
+    /// `None` if no datagram is queued.
     pub fn receive(&mut self, buffer: &mut [u8]) -> Result<Option<Datagram>> {
         let mut ancillary = nix::cmsg_space!(i32, u32);
         let mut buffers = [IoSliceMut::new(buffer)];
@@ -156,12 +156,13 @@ impl Udp {
         Ok(source.map(|source| Datagram { source, length: message.bytes, time_to_live }))
     }
 
-    /// The IP packets that it has sent.
+    /// The IP packets that this socket has sent.
     pub fn sent(&self) -> Count {
         self.sent
     }
 
-    /// Datagrams that found the receive buffer full, as of the last one that did not.
+    /// Datagrams dropped because the receive buffer was full. The kernel reports this total with each
+    /// datagram that is received.
     pub fn dropped(&self) -> u64 {
         self.dropped.into()
     }

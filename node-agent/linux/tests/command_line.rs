@@ -1,10 +1,10 @@
-//! The `meshbed-agent` program, as far as it goes without privileges.
+//! The parts of the `meshbed-agent` program that need no privileges.
 
 #![allow(clippy::unwrap_used)]
 
 use std::process::Command;
 
-/// The exit code, and all that it prints.
+/// Runs the agent, and returns its exit code and its output.
 fn agent(line: &str) -> (i32, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_meshbed-agent"));
     let output = command.args(line.split_whitespace()).output().unwrap();
@@ -22,7 +22,8 @@ fn flags_are_required_unless_there_is_a_command() {
         ("doctor --config no-such-file.toml", 2, "no-such-file.toml"),
         ("--help", 0, "Joins a meshbed controller"),
     ] {
-        let (ended_with, printed) = agent(line);
-        assert!(ended_with == code && printed.contains(hint), "{line}: {ended_with}, {printed}");
+        let (exit_code, printed) = agent(line);
+        assert_eq!(exit_code, code, "{line}: {printed}");
+        assert!(printed.contains(hint), "{line}: {printed}");
     }
 }

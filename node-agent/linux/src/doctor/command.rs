@@ -9,15 +9,15 @@ use serde_json::json;
 
 use crate::Configuration;
 use crate::device::Device;
+use crate::interface_lock::InterfaceLock;
 use crate::kernel::Interface;
-use crate::presence::Presence;
 
 #[derive(Debug, Clone, clap::Args)]
 pub(crate) struct Doctor {
     /// The mesh interface
     #[arg(long, value_name = "NAME", default_value = "wlan0")]
     interface: String,
-    /// The agent's configuration. Without it, neither the cell nor the sensors are known
+    /// The agent's configuration file. Without it, the Wi-Fi settings and the sensors are not checked
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Print JSON
@@ -29,7 +29,9 @@ impl Doctor {
     pub fn execute(&self) -> Result<()> {
         let device = Device::new(&self.interface, Configuration::load(self.config.as_deref())?);
         let mut findings = super::examine(&device);
-        if Interface::find(&self.interface).is_ok_and(|interface| Presence::exists(&interface)) {
+        if Interface::find(&self.interface)
+            .is_ok_and(|interface| InterfaceLock::is_held(&interface))
+        {
             findings.iter_mut().for_each(allow_for_running_agent);
         }
         let text = if self.json { as_json(&findings) } else { as_text(&findings) };
@@ -42,11 +44,11 @@ impl Doctor {
     }
 }
 
-/// A serial port can have only one reader.
+/// Downgrades a failed GPS check, because a running agent holds the receiver's serial port.
 fn allow_for_running_agent(finding: &mut Finding) {
     if finding.check == "position" && finding.verdict() == Verdict::Failed {
         finding.set_verdict(Verdict::Warning);
-        finding.remedy = "the running agent may have the receiver: ask it with `meshbed fleet doctor`, or stop it".to_owned();
+        finding.remedy = "the running agent may be using the receiver: check it with `meshbed fleet doctor`, or stop it".to_owned();
     }
 }
 

@@ -1,7 +1,7 @@
-//! A device's examination of itself.
+//! The doctor: checks that a device can take part in a run.
 //!
-//! - this file: which checks there are, in the order in which to mend them.
-//! - `system`: the checks of privileges, kernel and clock. Those of the radio are in `wifi::checks`.
+//! - this file: the list of checks, in the order in which their problems should be fixed.
+//! - `system`: the checks of privileges, kernel and clock. The radio's checks are in `wifi::checks`.
 //! - `command`: `meshbed-agent doctor`.
 
 pub(crate) mod command;
@@ -16,7 +16,7 @@ use crate::device::Device;
 use crate::kernel::Interface;
 use crate::wifi::{self, Driver, Radio};
 
-/// A check, by its name.
+/// Builds the finding of the check with this name.
 #[derive(Clone, Copy)]
 pub(crate) struct Check(pub &'static str);
 
@@ -38,11 +38,12 @@ impl Check {
     }
 }
 
-/// Changes nothing, and so is safe in a run. It may wait some seconds for a sensor.
+/// Runs all checks. They change nothing, so this is safe during a run. It may block for a few seconds
+/// while it waits for a sensor.
 pub(crate) fn examine(device: &Device) -> Vec<Finding> {
-    let mut findings = SystemFacts::gather(&device.interface).judge();
+    let mut findings = SystemFacts::gather(&device.interface).evaluate();
     findings.extend(examine_interface(device).unwrap_or_else(|error| {
-        let remedy = "see that the adapter is plugged in and has its driver (`ip link`, `dmesg`)";
+        let remedy = "check that the adapter is plugged in and has its driver (`ip link`, `dmesg`)";
         vec![Check("interface").failed(format!("{error:#}"), remedy)]
     }));
     findings.extend(device.power.as_ref().map(|sensor| sensor.examine()));

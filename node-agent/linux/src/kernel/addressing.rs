@@ -16,7 +16,8 @@ pub(crate) struct Addressing {
 }
 
 impl Addressing {
-    /// The address brings no route with it, so only the routing protocol can make a peer reachable.
+    /// Assigns the node's address without a prefix route, so that only the routing protocol can make a
+    /// peer reachable.
     ///
     /// Peers get permanent neighbour entries. ARP then neither adds traffic nor fails on one-way
     /// links, and a large fleet on one machine does not overflow the kernel's shared ARP table.

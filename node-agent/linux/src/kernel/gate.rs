@@ -1,12 +1,13 @@
-//! The link gate: it drops or thins frames by their sender as they come in on the mesh interface.
+//! The link gate: an nftables filter on the mesh interface that drops all, some or none of each
+//! sender's frames, so that the experiment's links are imposed on any medium.
 //!
 //! ```text
 //! chain gate      ether saddr vmap @peers; drop
-//! chain thin-N    to a group: accept one share, drop the rest; otherwise accept another; drop
-//! chain admitted  counters
+//! chain lossy-N   accept a random share of broadcasts and multicasts, and another of unicasts; drop
+//! chain admitted  count the frames that passed
 //! ```
 //!
-//! A link change is one element of the map, however many peers there are.
+//! A link change updates one element of the map, however many peers there are.
 
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
@@ -21,10 +22,10 @@ use super::{Count, HardwareAddress, Interface};
 const PEERS: &str = "peers";
 const GATE: &str = "gate";
 const ADMITTED: &str = "admitted";
-/// Ahead of any firewall.
+/// A low priority number, so that the gate runs before any firewall.
 const PRIORITY: i32 = -500;
 
-/// The frames that the gate has let in.
+/// The frames that have passed the gate.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Admitted {
     pub for_this_node: Count,
@@ -35,25 +36,25 @@ pub(crate) struct Admitted {
 pub(crate) struct GateTable {
     table: Table,
     installed: BTreeMap<HardwareAddress, Verdict>,
-    /// The chain `thin-N` is for the passage at position N.
-    thinning: Vec<Passage>,
+    /// The delivery ratios of lossy links. The chain `lossy-N` implements the entry at position N.
+    lossy_chains: Vec<Passage>,
 }
 
 impl GateTable {
-    /// Takes the table of `interface`, empty, so that no other agent can.
+    /// Creates the empty table for `interface`, which locks out other agents.
     pub(super) fn claim(interface: &Interface) -> Result<Table> {
         Table::create(libc::NFPROTO_NETDEV, format!("meshbed-{}", interface.name)).map_err(|error| match error.kind() {
             ErrorKind::PermissionDenied | ErrorKind::AlreadyExists => anyhow!(
                 "cannot take over {}: run the agent as root or with CAP_NET_ADMIN, and only one on an interface ({error})",
                 interface.name
             ),
-            _ => anyhow!("cannot make the link gate: it needs Linux 5.13 or later with nf_tables and its netdev family ({error})"),
+            _ => anyhow!("cannot create the link gate: it needs Linux 5.13 or later with nf_tables and its netdev family ({error})"),
         })
     }
 
-    /// Tries what a gate needs of the kernel, in a table that sees no frames.
-    pub fn rehearse() -> std::io::Result<()> {
-        let name = format!("meshbed-rehearsal-{}", nix::unistd::gettid());
+    /// Checks that the kernel has the features that a gate needs, using a table that sees no frames.
+    pub fn check_support() -> std::io::Result<()> {
+        let name = format!("meshbed-check-{}", nix::unistd::gettid());
         let mut table = Table::create(libc::NFPROTO_NETDEV, name)?;
         let mut batch = table.batch();
         batch.add_map(PEERS);
@@ -63,7 +64,7 @@ impl GateTable {
         batch.commit()
     }
 
-    /// A gate that is closed to everyone.
+    /// Creates a gate that drops every frame.
     pub fn create(interface: &Interface) -> Result<Self> {
         let mut table = Self::claim(interface)?;
         let mut batch = table.batch();
@@ -76,10 +77,10 @@ impl GateTable {
         batch.add_rule(ADMITTED, &[Step::PacketType(libc::PACKET_OTHERHOST), Step::Count]);
         batch.add_rule(ADMITTED, &[Step::ToGroup, Step::Count]);
         batch.commit().context("cannot set up the link gate")?;
-        Ok(Self { table, installed: BTreeMap::new(), thinning: Vec::new() })
+        Ok(Self { table, installed: BTreeMap::new(), lossy_chains: Vec::new() })
     }
 
-    /// Lets in the frames of these peers, and of no other.
+    /// Accepts frames from these peers, at their links' delivery ratios, and from no others.
     pub fn admit(&mut self, open: impl Iterator<Item = (HardwareAddress, Passage)>) -> Result<()> {
         let wanted: BTreeMap<HardwareAddress, Verdict> = open
             .map(|(peer, passage)| Ok((peer, self.verdict_for(passage)?)))
@@ -116,8 +117,8 @@ impl GateTable {
         if passage.broadcast >= 1.0 && passage.unicast >= 1.0 {
             return Ok(Verdict::Accept);
         }
-        let known = self.thinning.iter().position(|known| *known == passage);
-        let chain = format!("thin-{}", known.unwrap_or(self.thinning.len()));
+        let known = self.lossy_chains.iter().position(|known| *known == passage);
+        let chain = format!("lossy-{}", known.unwrap_or(self.lossy_chains.len()));
         if known.is_none() {
             let mut batch = self.table.batch();
             batch.add_chain(&chain, None);
@@ -130,8 +131,8 @@ impl GateTable {
             batch.add_rule(&chain, &[Step::Decide(Verdict::Drop)]);
             batch
                 .commit()
-                .context("cannot make a lossy link (this needs the kernel's nft_numgen)")?;
-            self.thinning.push(passage);
+                .context("cannot create a lossy link (this needs the kernel's nft_numgen)")?;
+            self.lossy_chains.push(passage);
         }
         Ok(Verdict::GoTo(chain))
     }

@@ -20,19 +20,18 @@ pub(crate) struct Interface {
     pub name: String,
     pub index: u32,
     pub hardware_address: Vec<u8>,
-    /// Its MTU.
-    pub largest_payload: u32,
-    /// It is made by software, as a veth or a bridge is.
+    pub mtu: u32,
+    /// Whether it is a software interface, such as a veth or a bridge.
     pub is_virtual: bool,
 }
 
-/// Totals since the interface was made.
+/// Totals since the interface was created.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Statistics {
     pub sent: Count,
-    /// Frames that the host had no room for, in either direction.
+    /// Frames that the kernel dropped, in either direction.
     pub dropped: u64,
-    /// How many packets its queue can hold.
+    /// The length of the transmit queue (`txqueuelen`), in packets.
     pub queue_capacity: u32,
 }
 
@@ -49,7 +48,7 @@ impl Interface {
                     name: found,
                     index: header.ifi_index as u32,
                     hardware_address: attributes.get_address().unwrap_or_default().to_vec(),
-                    largest_payload: attributes.get_mtu()?,
+                    mtu: attributes.get_mtu()?,
                     is_virtual: attributes.get_linkinfo().is_ok_and(|link| link.get_kind().is_ok()),
                 });
             }
@@ -61,7 +60,7 @@ impl Interface {
         ))
     }
 
-    /// Its folder under /sys. `None` if that shows the interfaces of another network namespace.
+    /// The interface's folder under /sys. `None` if /sys shows another network namespace.
     pub fn folder(&self) -> Option<PathBuf> {
         let folder = Path::new("/sys/class/net").join(&self.name);
         let index = std::fs::read_to_string(folder.join("ifindex")).ok()?;
@@ -84,7 +83,7 @@ impl Interface {
         Ifinfomsg { ifi_index: self.index as i32, ..Ifinfomsg::new() }
     }
 
-    /// Packets that wait in its queueing discipline. An interface without one has none waiting.
+    /// The packets in the interface's root queueing discipline, or 0 if it has none.
     pub fn queued_packets(&self, netlink: &mut NetlinkSocket) -> Result<u32> {
         let request = tc::Request::new().op_getqdisc_dump(&tc::Tcmsg::new());
         let mut replies = netlink.request(&request)?;

@@ -1,5 +1,5 @@
-//! What a run changes in the kernel. It all goes over netlink and `/proc/sys`, with no helper
-//! program, and each change is undone when its value is dropped.
+//! The kernel state that a run changes. Everything is done over netlink and `/proc/sys`, with no helper
+//! program, and each change is undone when the value that represents it is dropped.
 //!
 //! - `interface`: the mesh interface and its statistics.
 //! - `addressing`: the node's address, and its peers' MAC addresses.
@@ -34,10 +34,10 @@ pub(crate) use sysctl::Sysctls;
 /// A MAC address.
 pub(crate) type HardwareAddress = [u8; 6];
 
-/// Shows a MAC address in the usual way.
-pub(crate) struct Hexadecimal<'a>(pub &'a [u8]);
+/// Displays a MAC address as colon-separated hexadecimal.
+pub(crate) struct MacDisplay<'a>(pub &'a [u8]);
 
-impl fmt::Display for Hexadecimal<'_> {
+impl fmt::Display for MacDisplay<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pairs: Vec<String> = self.0.iter().map(|byte| format!("{byte:02x}")).collect();
         formatter.write_str(&pairs.join(":"))
@@ -62,12 +62,12 @@ impl Sub for Count {
     }
 }
 
-/// The kernel's number for the family of `address`.
+/// The kernel's `AF_*` number for the family of `address`.
 fn family_of(address: IpAddr) -> u8 {
     (if address.is_ipv4() { nix::libc::AF_INET } else { nix::libc::AF_INET6 }) as u8
 }
 
-/// Sends a request that changes something, and waits for the kernel's verdict.
+/// Sends a request that changes something, and waits for the kernel's acknowledgement.
 pub(crate) fn execute(
     netlink: &mut NetlinkSocket,
     request: &impl NetlinkRequest,
@@ -75,18 +75,20 @@ pub(crate) fn execute(
     netlink.request(request)?.recv_ack().map_err(kernel_error)
 }
 
-/// Keeps both the kind of error and the kernel's own words on it.
+/// Converts a netlink error, keeping both its kind and the kernel's explanation.
 pub(crate) fn kernel_error(error: ReplyError) -> std::io::Error {
     std::io::Error::new(error.as_io_error().kind(), error.to_string())
 }
 
-/// Removes what an agent that was killed left on `interface`. Its gate went with its socket.
+/// Removes the routes and addresses that a killed agent left on `interface`. Its link gate needs no
+/// removal, because the kernel deleted that with the agent's socket.
 pub(crate) fn remove_leftovers(interface: &Interface) -> Result<()> {
-    // No run has ever started on such a kernel. The agent joins all the same, so that the doctor can say why.
+    // Without netfilter no run can have started, so nothing is left. The agent still connects, so that
+    // the doctor can report the problem.
     if nftables::is_absent() {
         return Ok(());
     }
-    // The gate's table can be had by one agent only, so this cannot strip a running one.
+    // Only one agent can own the gate's table, so this cannot remove the routes of a run in progress.
     let _claim = GateTable::claim(interface)?;
     let mut netlink = NetlinkSocket::new();
     routes::remove_all(&mut netlink, interface)

@@ -16,7 +16,7 @@ use nix::sys::socket::{AddressFamily, SockFlag, SockProtocol, SockType, socket};
 
 use super::{Count, HardwareAddress};
 
-/// The most messages in one batch. Their acknowledgements must fit the socket's buffer.
+/// The most messages in one batch, so that their acknowledgements fit into the socket's buffer.
 pub(super) const BATCH_MESSAGES: usize = 100;
 
 const SCRATCH: u32 = Registers::Reg1 as u32;
@@ -25,12 +25,12 @@ const VERDICT: u32 = Registers::RegVerdict as u32;
 const NFTA_LOOKUP_SREG: u16 = 2;
 const NFTA_LOOKUP_DREG: u16 = 3;
 const NFTA_NG_DREG: u16 = 1;
-/// The number by which the `nft` program knows a key to be a MAC address.
+/// The data type that makes the `nft` program display a key as a MAC address.
 const ETHERNET_ADDRESS_TYPE: u32 = 9;
-/// A chance is drawn in steps of one in this many.
+/// The resolution of a probability: it is rounded down to a multiple of one in this many.
 const CHANCE_STEPS: u32 = 1 << 24;
 
-/// What becomes of a frame.
+/// What happens to a frame.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum Verdict {
     Accept,
@@ -38,15 +38,15 @@ pub(super) enum Verdict {
     GoTo(String),
 }
 
-/// One step of a rule. A test that fails ends the rule.
+/// One expression of a rule. A test that does not match ends the rule.
 pub(super) enum Step<'a> {
     /// Tests for one of the kernel's `PACKET_*` types.
     PacketType(u8),
     /// Tests that the destination is a broadcast or multicast address.
     ToGroup,
-    /// Passes this share of frames, at random.
+    /// Matches this share of frames, at random.
     Chance(f32),
-    /// Takes the verdict that the named map has for the sender's MAC address, if any.
+    /// Applies the verdict that the named map has for the sender's MAC address, if any.
     LookUpSender(&'a str),
     /// Tests for the index of the outgoing interface.
     LeavesBy(u32),
@@ -57,13 +57,13 @@ pub(super) enum Step<'a> {
 
 /// Where a chain sees packets.
 pub(super) enum Hook<'a> {
-    /// As they come in on this interface, unless a chain of a lower priority has dropped them.
+    /// Incoming frames on the named interface, at the given priority. Lower numbers run first.
     Ingress(&'a str, i32),
-    /// As this host sends them.
+    /// Packets that this host sends.
     Output,
 }
 
-/// A table that belongs to its socket. The kernel removes it when the process ends in any way.
+/// A table that is owned by its netlink socket, so the kernel removes it however the process ends.
 pub(super) struct Table {
     netlink: NetlinkSocket,
     family: u8,
@@ -76,8 +76,8 @@ pub(super) struct Batch<'a> {
     messages: Chained<'static>,
 }
 
-/// Whether the kernel has no netfilter sockets at all, as under qemu-user. The netlink library takes
-/// any socket that it cannot open for a lack of permission.
+/// Whether the kernel has no netfilter sockets at all, as under qemu-user. This is checked separately
+/// because the netlink library reports every failure to open a socket as a lack of permission.
 pub(super) fn is_absent() -> bool {
     let (kind, flags) = (SockType::Raw, SockFlag::SOCK_CLOEXEC);
     let opened = socket(AddressFamily::Netlink, kind, flags, SockProtocol::NetlinkNetFilter);
@@ -221,8 +221,9 @@ fn push_step<P: Pusher>(list: PushExprListAttrs<P>, step: &Step<'_>) -> PushExpr
         }
         Step::ToGroup => push_bit_test(push_load(list, PayloadBase::LinkLayerHeader, 0, 1), &[1]),
         Step::Chance(share) => {
-            // Registers compare as bytes, not as numbers. A draw plus the share carries into the
-            // next bit exactly that often, and one bit can be tested in any byte order.
+            // nftables compares registers as bytes, not as numbers. So the share is added to a random
+            // number as an offset: the sum carries into the next bit with exactly that probability, and
+            // a single bit can be tested in any byte order.
             let offset = (share.clamp(0.0, 1.0) * CHANCE_STEPS as f32) as u32;
             let mut draw =
                 list.nested_elem().nested_data_numgen().push_type(NumgenTypes::Random as u32);

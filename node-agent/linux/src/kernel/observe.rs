@@ -1,4 +1,4 @@
-//! What the kernel can tell of a routing daemon: its routes, and how much it sends.
+//! Observes a routing daemon through the kernel: its routes, and how much it sends.
 
 use std::collections::BTreeMap;
 use std::net::IpAddr;
@@ -20,30 +20,33 @@ use super::{Count, Interface};
 
 const CHAIN: &str = "sent";
 
-/// Follows the routes that another program makes through nodes of the mesh.
+/// Watches the routes that another program installs through nodes of the mesh.
 pub(crate) struct RouteWatch {
-    notices: OwnedFd,
+    notifications: OwnedFd,
     netlink: NetlinkSocket,
     interface: u32,
 }
 
 impl RouteWatch {
     pub fn open(interface: &Interface) -> Result<Self> {
-        let notices = socket::socket(
+        let notifications = socket::socket(
             AddressFamily::Netlink,
             SockType::Raw,
             SockFlag::SOCK_CLOEXEC | SockFlag::SOCK_NONBLOCK,
             SockProtocol::NetlinkRoute,
         )?;
-        socket::bind(notices.as_raw_fd(), &NetlinkAddr::new(0, libc::RTMGRP_IPV4_ROUTE as u32))?;
-        Ok(Self { notices, netlink: NetlinkSocket::new(), interface: interface.index })
+        socket::bind(
+            notifications.as_raw_fd(),
+            &NetlinkAddr::new(0, libc::RTMGRP_IPV4_ROUTE as u32),
+        )?;
+        Ok(Self { notifications, netlink: NetlinkSocket::new(), interface: interface.index })
     }
 
     /// The next hop that the kernel now uses for each destination.
     pub fn read(&mut self) -> Result<BTreeMap<Prefix, IpAddr>> {
-        // Notices only say that it is time to look, so it does not matter if some were lost.
+        // Notifications only trigger a full dump, so they are discarded, and losing some is harmless.
         while matches!(
-            socket::recv(self.notices.as_raw_fd(), &mut [0], MsgFlags::empty()),
+            socket::recv(self.notifications.as_raw_fd(), &mut [0], MsgFlags::empty()),
             Ok(_) | Err(Errno::ENOBUFS)
         ) {}
         let mut routes = self.list()?;
@@ -51,7 +54,7 @@ impl RouteWatch {
         Ok(routes.iter().map(|route| (route.destination, next_hop(route))).collect())
     }
 
-    /// Removes them all.
+    /// Removes all watched routes.
     pub fn flush(&mut self) -> Result<()> {
         Ok(self.list()?.iter().try_for_each(|route| {
             routes::delete(&mut self.netlink, route.destination, route.protocol)
@@ -72,7 +75,7 @@ impl RouteWatch {
 
 impl AsFd for RouteWatch {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.notices.as_fd()
+        self.notifications.as_fd()
     }
 }
 

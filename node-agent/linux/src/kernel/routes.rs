@@ -15,26 +15,26 @@ use super::{Interface, execute, family_of};
 
 /// `ip route show proto 77` lists the agent's routes.
 pub(super) const PROTOCOL: u8 = 77;
-/// Worse than any that DHCP clients use, so that a default route from the air does not displace
-/// the one that leads to the controller.
+/// Higher than any metric that DHCP clients use, so that a default route learnt from the mesh does not
+/// displace the route to the controller.
 const METRIC: u32 = 7700;
 /// RTNH_F_ONLINK: the next hop is a neighbour, whatever other routes say.
 const ON_LINK: u32 = 4;
-/// Failed routes that get a warning each in one run.
+/// The most failed routes that get a warning in one run.
 const MAX_WARNINGS: usize = 16;
 
-/// A route's next hop. `None` marks the mesh as unreachable.
+/// A route's next hop. `None` is an `unreachable` route.
 type NextHop = Option<IpAddr>;
 
 pub(crate) struct KernelRoutes {
     netlink: NetlinkSocket,
     interface: Interface,
     source: IpAddr,
-    /// The network of all nodes.
+    /// The prefix that covers all nodes.
     mesh: Option<Prefix>,
     installed: BTreeMap<Prefix, NextHop>,
-    /// Routes that the kernel refused since the last audit. They are not tried again before the next.
-    refused: BTreeSet<Prefix>,
+    /// Routes that the kernel has rejected. They are not tried again until after the next audit.
+    rejected: BTreeSet<Prefix>,
     warned_of: BTreeSet<Prefix>,
 }
 
@@ -47,7 +47,7 @@ impl KernelRoutes {
             source,
             mesh: Prefix::new(network, length),
             installed: BTreeMap::new(),
-            refused: BTreeSet::new(),
+            rejected: BTreeSet::new(),
             warned_of: BTreeSet::new(),
         };
         routes.audit()?;
@@ -57,17 +57,17 @@ impl KernelRoutes {
         }
     }
 
-    /// Reads back what the kernel really has, so that the next [`Self::install`] mends it.
+    /// Reads back the routes that the kernel really has, so that the next [`Self::install`] repairs them.
     pub fn audit(&mut self) -> Result<()> {
         self.installed =
             list(&mut self.netlink, &self.interface).context("cannot read the kernel's routes")?;
-        self.refused.clear();
+        self.rejected.clear();
         Ok(())
     }
 
     /// Makes the kernel's routes equal `wanted`, which are destinations and their next hops.
     ///
-    /// A route that fails holds up no other. Returns a warning for each that has not failed before.
+    /// A route that fails does not affect the others. Returns a warning for each route's first failure.
     pub fn install(&mut self, wanted: Vec<(Prefix, IpAddr)>) -> Vec<String> {
         let mut wanted: BTreeMap<Prefix, NextHop> = wanted
             .into_iter()
@@ -79,7 +79,7 @@ impl KernelRoutes {
         let mut failures = Vec::new();
         for (destination, next_hop) in &wanted {
             if self.installed.get(destination) != Some(next_hop)
-                && !self.refused.contains(destination)
+                && !self.rejected.contains(destination)
             {
                 failures.extend(
                     self.add(*destination, *next_hop).err().map(|error| (*destination, error)),
@@ -89,23 +89,23 @@ impl KernelRoutes {
         for (destination, _) in
             self.installed.extract_if(.., |destination, _| !wanted.contains_key(destination))
         {
-            // If it is still there, the next audit finds it.
+            // If the deletion fails, the next audit finds the route again.
             let _ = delete(&mut self.netlink, destination, PROTOCOL);
         }
         failures
             .into_iter()
-            .filter_map(|(destination, error)| self.note_failure(destination, &error))
+            .filter_map(|(destination, error)| self.record_failure(destination, &error))
             .collect()
     }
 
-    fn note_failure(&mut self, destination: Prefix, error: &io::Error) -> Option<String> {
-        self.refused.insert(destination);
-        let is_news = self.warned_of.len() < MAX_WARNINGS && self.warned_of.insert(destination);
-        is_news.then(|| match error.kind() {
+    fn record_failure(&mut self, destination: Prefix, error: &io::Error) -> Option<String> {
+        self.rejected.insert(destination);
+        let is_new = self.warned_of.len() < MAX_WARNINGS && self.warned_of.insert(destination);
+        is_new.then(|| match error.kind() {
             io::ErrorKind::AlreadyExists => {
                 format!("another program's route to {destination} is in the way, and stays")
             }
-            _ => format!("the kernel refuses the route to {destination}: {error}"),
+            _ => format!("the kernel rejected the route to {destination}: {error}"),
         })
     }
 
@@ -116,7 +116,7 @@ impl KernelRoutes {
             }
             None => Rtmsg { rtm_type: libc::RTN_UNREACHABLE, ..header(destination) },
         };
-        // Replacing takes no notice of a route's owner, so it is asked for only over our own.
+        // NLM_F_REPLACE would also overwrite another program's route, so it is used only on our own.
         let request = Request::new().set_create();
         let request = if self.installed.contains_key(&destination) {
             request.set_replace()

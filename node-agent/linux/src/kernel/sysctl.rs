@@ -20,13 +20,13 @@ impl Sysctls {
         let mut sysctls = Self { changed: Vec::new() };
         let (mesh, all) = (Path::new(IPV4).join(&interface.name), Path::new(IPV4).join("all"));
         sysctls.set(mesh.join("forwarding"), 1)?;
-        // A relay sends packets back out of the interface that they came in on, which the kernel
-        // takes for a detour to redirect.
+        // A relay forwards packets out of the interface that they came in on, which makes the kernel
+        // send ICMP redirects. They must be neither sent nor accepted.
         sysctls.set(mesh.join("accept_redirects"), 0)?;
         // Reverse-path filtering drops the first HELLO of a neighbour, as no route leads to it yet.
         for name in ["send_redirects", "rp_filter"] {
-            // The kernel takes the larger of `all` and an interface's own value. Other interfaces
-            // take over what `all` gave them, so that they behave as before.
+            // The kernel uses the larger of `all` and an interface's own value, so `all` must be 0 too.
+            // Its old value is first copied to the other interfaces, so that they behave as before.
             let shared = read(&all.join(name))?;
             for entry in fs::read_dir(IPV4)? {
                 let other = entry?.path();
@@ -49,10 +49,12 @@ impl Sysctls {
     }
 
     pub fn route_ipv6(&mut self, interface: &Interface) -> Result<()> {
-        // The kernel sends redirects only from a link-local address, and has no other switch for them.
+        // IPv6 has no sysctl against sending redirects, but the kernel sends them only from a link-local
+        // address. So the interface gets none.
         self.set(Path::new(IPV6).join(&interface.name).join("addr_gen_mode"), 1)?;
         self.enable_ipv6(interface)?;
-        // IPv6 has one switch for forwarding, which overwrites each interface's role as host or router.
+        // IPv6 forwarding has only a global switch, and setting it overwrites each interface's role as
+        // host or router. The roles are saved here and put back.
         let all = Path::new(IPV6).join("all/forwarding");
         let mut roles = Vec::new();
         for entry in fs::read_dir(IPV6)? {

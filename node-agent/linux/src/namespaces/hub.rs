@@ -1,4 +1,4 @@
-//! The process that owns a local fleet.
+//! The hub: the process that creates a local fleet's namespaces and supervises its agents.
 
 use std::fmt;
 use std::os::fd::AsFd;
@@ -11,25 +11,25 @@ use nix::sys::signal::Signal;
 use nix::unistd::{Pid, getppid};
 
 use super::privilege;
-use super::wiring::Air;
+use super::wiring::Bridge;
 
-/// How often the hub looks for agents that have ended, in milliseconds.
+/// How often the hub checks for agents that have exited, in milliseconds.
 const WATCH_INTERVAL_MS: u8 = 100;
 
-/// A line on the hub's standard output.
+/// What the hub reports to the controller, as one line on its standard output.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum HubNews {
+pub enum HubEvent {
     /// Every agent has been started.
     Ready,
-    /// The fleet cannot be made here, and why.
+    /// The fleet cannot be created on this system, with the reason.
     Refused(String),
-    /// The agent of this node has ended, and how.
+    /// An agent has exited: its node number, and its exit status as text.
     AgentEnded(u32, String),
 }
 
-impl HubNews {
-    /// Reads a line that [`run_hub`] wrote.
+impl HubEvent {
+    /// Parses a line that [`run_hub`] wrote.
     pub fn parse(line: &str) -> Option<Self> {
         match line.split_once(' ').unwrap_or((line, "")) {
             ("ready", _) => Some(Self::Ready),
@@ -39,7 +39,7 @@ impl HubNews {
     }
 }
 
-impl fmt::Display for HubNews {
+impl fmt::Display for HubEvent {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Ready => write!(formatter, "ready"),
@@ -49,17 +49,17 @@ impl fmt::Display for HubNews {
     }
 }
 
-/// Starts `agent(node)` in a namespace for each node, and keeps them until standard input closes.
+/// Starts `agent(node)` in a new namespace for each node, and kills the agents when standard input closes.
 ///
 /// The process must have only one thread.
 pub fn run_hub(nodes: u32, agent: impl Fn(u32) -> Command) {
     let mut agents = Vec::new();
     match start(nodes, agent, &mut agents) {
-        Ok(_air) => {
-            tell(&HubNews::Ready);
+        Ok(_bridge) => {
+            report(&HubEvent::Ready);
             watch(&mut agents);
         }
-        Err(error) => tell(&HubNews::Refused(format!("{error:#}"))),
+        Err(error) => report(&HubEvent::Refused(format!("{error:#}"))),
     }
     for (_, agent) in &mut agents {
         let _ = agent.kill();
@@ -73,22 +73,22 @@ fn start(
     nodes: u32,
     agent: impl Fn(u32) -> Command,
     agents: &mut Vec<(u32, Child)>,
-) -> Result<Air> {
+) -> Result<Bridge> {
     privilege::isolate()?;
-    let mut air = Air::create()?;
+    let mut bridge = Bridge::create()?;
     for node in 0..nodes {
         privilege::new_network()?;
-        air.connect(node)?;
+        bridge.connect(node)?;
         if node == 0 {
             check_that_agents_can_work()?;
         }
         let child = die_with_parent(agent(node).stdin(Stdio::null()).stdout(Stdio::null())).spawn();
         agents.push((node, child.context("cannot start an agent")?));
     }
-    Ok(air)
+    Ok(bridge)
 }
 
-/// Finds out once, and for a clear message, what would otherwise fail in every agent.
+/// Tries the kernel features that agents need, to give one clear error instead of one from every agent.
 fn check_that_agents_can_work() -> Result<()> {
     let interface = crate::kernel::Interface::find(super::INTERFACE)?;
     crate::kernel::GateTable::create(&interface)?;
@@ -97,11 +97,11 @@ fn check_that_agents_can_work() -> Result<()> {
 
 fn watch(agents: &mut Vec<(u32, Child)>) {
     let input = std::io::stdin();
-    // The controller never writes, so input that is ready has closed.
+    // The controller never writes to the hub, so standard input becomes ready only when it closes.
     while poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], WATCH_INTERVAL_MS) != Ok(1) {
         agents.retain_mut(|(node, agent)| match agent.try_wait() {
             Ok(Some(status)) => {
-                tell(&HubNews::AgentEnded(*node, status.to_string()));
+                report(&HubEvent::AgentEnded(*node, status.to_string()));
                 false
             }
             Ok(None) | Err(_) => true,
@@ -109,13 +109,13 @@ fn watch(agents: &mut Vec<(u32, Child)>) {
     }
 }
 
-/// A controller that is gone needs no news.
-fn tell(news: &HubNews) {
+/// A write error means that the controller has gone, which `watch` detects.
+fn report(event: &HubEvent) {
     use std::io::Write;
-    let _ = writeln!(std::io::stdout(), "{news}");
+    let _ = writeln!(std::io::stdout(), "{event}");
 }
 
-/// Has the kernel kill the child when the thread that spawns it ends, even by SIGKILL.
+/// Makes the kernel kill the child when the thread that spawned it ends, even if that is by SIGKILL.
 #[allow(unsafe_code)]
 pub(crate) fn die_with_parent(command: &mut Command) -> &mut Command {
     let parent = Pid::this();

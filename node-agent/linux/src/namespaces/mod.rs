@@ -1,26 +1,31 @@
 //! A fleet of agents on one machine, each in a network namespace of its own, without root.
 //!
-//! A controller starts one *hub* process, which calls [`run_hub`]. The hub makes a user namespace,
-//! a bridge in a network namespace with no way out, and for each node another namespace with a
-//! veth to that bridge and an agent in it.
+//! A controller starts one *hub* process, which calls [`run_hub`]. The hub creates a user namespace
+//! and, in an isolated network namespace, a Linux bridge. For each node it creates another network
+//! namespace, with a veth pair to that bridge, and starts an agent there.
 //!
-//! Nothing has a name in any file system. The hub ends when its standard input closes, its agents
-//! die with it, and the kernel removes each namespace with its last process. So nothing is left,
-//! however the controller ends.
+//! The namespaces have no name in any file system. The hub exits when its standard input closes, its
+//! agents die with it, and the kernel removes each namespace with its last process. So nothing is left
+//! behind, however the controller ends.
 //!
-//! - `hub`: that process.
-//! - `privilege`: entering namespaces, and why a system may forbid it.
-//! - `wiring`: the bridge and the veths.
+//! - `hub`: the hub process.
+//! - `privilege`: creating and entering namespaces, and explaining why a system forbids that.
+//! - `wiring`: the bridge and the veth pairs.
 
 mod hub;
 mod privilege;
 mod wiring;
 
 pub(crate) use hub::die_with_parent;
-pub use hub::{HubNews, run_hub};
+pub use hub::{HubEvent, run_hub};
 pub use privilege::enter_node;
+
+/// The earlier name of [`HubEvent`].
+#[deprecated(since = "0.3.0", note = "renamed to `HubEvent`")]
+pub type HubNews = HubEvent;
 
 /// The mesh interface in each node's namespace.
 pub const INTERFACE: &str = "mesh0";
-/// The most nodes on one hub. A bridge has 1,023 ports, and each frame is copied to them all.
+/// The most nodes on one hub. A Linux bridge has at most 1,023 ports, and this one copies each frame to
+/// all of them.
 pub const MAX_NODES: u32 = 500;

@@ -1,4 +1,4 @@
-//! Entering namespaces, and why a system may forbid it.
+//! Creating and entering namespaces, and explaining why a system forbids that.
 
 use std::fs::{self, File};
 use std::os::unix::fs::MetadataExt;
@@ -8,7 +8,8 @@ use nix::errno::Errno;
 use nix::sched::{CloneFlags, setns, unshare};
 use nix::unistd::{getegid, geteuid};
 
-/// Makes this process root of a new, empty network namespace. It must have only one thread.
+/// Moves this process into a new, empty network namespace in which it is root. The process must have
+/// only one thread.
 pub(super) fn isolate() -> Result<()> {
     let (user, group) = (geteuid(), getegid());
     match unshare(CloneFlags::CLONE_NEWUSER) {
@@ -23,7 +24,7 @@ pub(super) fn isolate() -> Result<()> {
                     .map_err(|error| forbidden("a user namespace", &error))?;
             }
         }
-        // Root can do without.
+        // Root needs no user namespace.
         Err(_) if user.is_root() => {}
         Err(error) => return Err(forbidden("a user namespace", &error)),
     }
@@ -47,7 +48,7 @@ fn forbidden(what: &str, error: &dyn std::error::Error) -> anyhow::Error {
     anyhow!("this system does not let meshbed make {what} ({error}): {}", remedy(setting))
 }
 
-/// Names the switch that forbids namespaces, given a way to read kernel settings.
+/// Names the sysctl that forbids namespaces. `setting` reads a sysctl's value.
 fn remedy(setting: impl Fn(&str) -> Option<String>) -> String {
     let switches = [
         ("user.max_user_namespaces", "0", "15000"),
@@ -60,10 +61,11 @@ fn remedy(setting: impl Fn(&str) -> Option<String>) -> String {
     }
 }
 
-/// Moves this process into the namespaces of the agent `process_id`. It must have only one thread.
+/// Moves this process into the namespaces of the agent `process_id`. This process must have only one
+/// thread.
 ///
-/// `network_namespace` is the inode that the agent reported, so that a process which has since got
-/// the same id is not mistaken for it.
+/// `network_namespace` is the inode that the agent reported. It guards against entering another
+/// process that has since been given the same process ID.
 pub fn enter_node(process_id: u32, network_namespace: u64) -> Result<()> {
     let open = |kind: &str| {
         File::open(format!("/proc/{process_id}/ns/{kind}"))
@@ -82,7 +84,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_remedy_names_the_switch_that_is_off() {
+    fn the_remedy_names_the_sysctl_that_forbids_namespaces() {
         let ubuntu = |name: &str| {
             Some(if name == "user.max_user_namespaces" { "63000" } else { "1" }.to_owned())
         };

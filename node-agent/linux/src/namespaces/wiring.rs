@@ -1,4 +1,4 @@
-//! The bridge that stands in for the air, and a veth from it to each node.
+//! The Linux bridge that stands in for the radio medium, and a veth pair from it to each node.
 
 use anyhow::{Context, Result};
 use meshbed_node::address::virtual_hardware_address;
@@ -14,20 +14,20 @@ use crate::kernel::{Interface, execute};
 const BRIDGE: &str = "air";
 const VETH_INFO_PEER: u16 = 1;
 
-/// The bridge. Its socket stays in the bridge's namespace wherever the process goes, and keeps that
-/// namespace alive.
-pub(super) struct Air {
+/// The bridge. Its netlink socket stays in the bridge's namespace when the process moves to another,
+/// and keeps that namespace alive.
+pub(super) struct Bridge {
     netlink: NetlinkSocket,
     index: u32,
 }
 
-impl Air {
-    /// Makes the bridge in the present namespace.
+impl Bridge {
+    /// Creates the bridge in the current namespace.
     pub fn create() -> Result<Self> {
         silence_ipv6();
         let mut netlink = NetlinkSocket::new();
         let mut request = Request::new().set_create().set_excl().op_newlink_do(&up());
-        // A bridge that forgets at once floods every frame, so nodes overhear as radios do.
+        // With an ageing time of 0 the bridge floods every frame, so nodes overhear each other as radios do.
         request
             .encode()
             .push_ifname_bytes(BRIDGE.as_bytes())
@@ -36,13 +36,13 @@ impl Air {
             .push_ageing_time(0)
             .push_mcast_snooping(0);
         execute(&mut netlink, &request)
-            .context("cannot make a bridge (load its module with `sudo modprobe bridge`)")?;
-        // The firewall has nothing to say here, and would look at every copy of every frame.
+            .context("cannot create a bridge (load its module with `sudo modprobe bridge`)")?;
+        // Otherwise iptables would inspect every copy of every frame, which only costs CPU time.
         let _ = std::fs::write("/proc/sys/net/bridge/bridge-nf-call-iptables", "0");
         Ok(Self { netlink, index: Interface::find(BRIDGE)?.index })
     }
 
-    /// Gives the present namespace a mesh interface that leads to the bridge.
+    /// Creates a mesh interface in the current namespace, connected to the bridge.
     pub fn connect(&mut self, node: u32) -> Result<()> {
         silence_ipv6();
         let mut request = Request::new().set_create().set_excl().op_newlink_do(&up());
@@ -51,7 +51,7 @@ impl Air {
             .push_ifname_bytes(format!("node{node}").as_bytes())
             .push_master(self.index);
         let mut kind = port.nested_linkinfo().push_kind(c"veth");
-        // The bindings have no veth attributes, so the two levels around the peer are made here.
+        // netlink-bindings has no veth attributes, so the two nested headers around the peer are written by hand.
         let buffer = kind.as_vec_mut();
         let nested = [libc::IFLA_INFO_DATA, VETH_INFO_PEER]
             .map(|attribute| push_nested_header(buffer, attribute));
@@ -63,7 +63,7 @@ impl Air {
         nested.into_iter().for_each(|offset| finalize_nested_header(buffer, offset));
         drop(kind);
         execute(&mut self.netlink, &request)
-            .context("cannot make a veth pair (load its module with `sudo modprobe veth`)")?;
+            .context("cannot create a veth pair (load its module with `sudo modprobe veth`)")?;
 
         let mut inside = NetlinkSocket::new();
         for name in ["lo", INTERFACE] {
@@ -83,7 +83,8 @@ fn up() -> Ifinfomsg {
     }
 }
 
-/// Keeps new interfaces from sending solicitations. A kernel without IPv6 has no such setting.
+/// Keeps new interfaces from sending router and neighbour solicitations. Errors are ignored, because a
+/// kernel without IPv6 has no such setting.
 fn silence_ipv6() {
     let _ = std::fs::write("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
 }

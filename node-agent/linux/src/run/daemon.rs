@@ -18,20 +18,20 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use crate::clock::RunClock;
-use crate::configuration::Definition;
+use crate::configuration::DaemonDefinition;
 use crate::kernel::{Count, Interface, PortCounter, RouteWatch};
 use crate::namespaces::die_with_parent;
 
-/// How long a daemon has to undo its own changes at the end of a run.
-const FAREWELL: Duration = Duration::from_secs(1);
-/// Where distributions put daemons, which is often not on a user's PATH.
+/// How long a daemon has to undo its own changes after SIGTERM, before it is killed.
+const STOP_TIMEOUT: Duration = Duration::from_secs(1);
+/// Where distributions install daemons. These folders are often not on a user's PATH.
 const SYSTEM_FOLDERS: [&str; 3] = ["/usr/local/sbin", "/usr/sbin", "/sbin"];
 
 pub(super) struct Daemon {
     name: String,
     program: PathBuf,
     arguments: Vec<String>,
-    /// `{config}` and `{scratch}`. Like the log they are in memory only, so nothing is left behind.
+    /// The files `{config}` and `{scratch}`. Like the log they exist only in memory, so nothing is left behind.
     _files: [File; 2],
     log: File,
     process: Option<Child>,
@@ -41,10 +41,10 @@ pub(super) struct Daemon {
 }
 
 impl Daemon {
-    /// Gets ready to start it.
+    /// Finds the program and fills in its arguments and configuration, without starting it.
     pub fn prepare(
         name: &str,
-        definition: &Definition,
+        definition: &DaemonDefinition,
         protocol: &Protocol,
         interface: &Interface,
         address: IpAddr,
@@ -57,7 +57,7 @@ impl Daemon {
             ("config", path_of(&config)),
             ("scratch", path_of(&scratch)),
         ];
-        // Only numbers from the experiment reach the daemon.
+        // Only numeric settings are passed on, so that an experiment cannot inject arguments.
         let timers = protocol.settings.iter().filter_map(|setting| {
             Some((setting.name.as_str(), setting.value.parse::<f64>().ok()?))
         });
@@ -89,13 +89,18 @@ impl Daemon {
         self.watch.as_fd()
     }
 
-    /// What it has sent, and how many routes it has.
+    /// The control traffic that the daemon has sent, and its number of routes.
     pub fn totals(&mut self) -> Result<(Count, u32)> {
         Ok((self.counter.read()?, self.routes.len() as u32))
     }
 
-    /// Has it running exactly while `node` is up, and tells the node of its routes.
-    pub fn follow(&mut self, node: &mut Node, clock: RunClock, routes_changed: bool) -> Result<()> {
+    /// Keeps the daemon running exactly while `node` is up, and reports its route changes to the node.
+    pub fn supervise(
+        &mut self,
+        node: &mut Node,
+        clock: RunClock,
+        routes_changed: bool,
+    ) -> Result<()> {
         match (&mut self.process, node.is_up()) {
             (None, true) => self.start()?,
             (Some(_), false) => self.kill()?,
@@ -104,7 +109,7 @@ impl Daemon {
                     bail!(
                         "{} ended ({status}); it must stay in the foreground. Its last words: {}",
                         self.name,
-                        self.last_words()
+                        self.log_tail()
                     );
                 }
             }
@@ -142,7 +147,7 @@ impl Daemon {
         Ok(())
     }
 
-    /// As when the power goes: it says no goodbye, and its routes go with it.
+    /// Simulates a power loss: the daemon cannot notify its neighbours, and its routes are removed.
     fn kill(&mut self) -> Result<()> {
         if let Some(mut process) = self.process.take() {
             process.kill()?;
@@ -151,7 +156,7 @@ impl Daemon {
         self.watch.flush()
     }
 
-    fn last_words(&self) -> String {
+    fn log_tail(&self) -> String {
         let log = std::fs::read(path_of(&self.log)).unwrap_or_default();
         let log = String::from_utf8_lossy(&log[log.len().saturating_sub(400)..]);
         log.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -164,13 +169,13 @@ impl Drop for Daemon {
             && matches!(process.try_wait(), Ok(None))
             && kill(Pid::from_raw(process.id() as i32), Signal::SIGTERM).is_ok()
         {
-            let deadline = std::time::Instant::now() + FAREWELL;
+            let deadline = std::time::Instant::now() + STOP_TIMEOUT;
             while matches!(process.try_wait(), Ok(None)) && std::time::Instant::now() < deadline {
-                std::thread::sleep(FAREWELL / 50);
+                std::thread::sleep(STOP_TIMEOUT / 50);
             }
         }
         if let Err(error) = self.kill() {
-            tracing::warn!("cannot clear up after {}: {error:#}", self.name);
+            tracing::warn!("cannot clean up after {}: {error:#}", self.name);
         }
     }
 }

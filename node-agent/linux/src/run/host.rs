@@ -1,4 +1,4 @@
-//! A node, wired to the kernel.
+//! Connects a [`Node`] to the kernel: its sockets, routes and link gate.
 
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
@@ -22,39 +22,40 @@ use crate::device::Device;
 use crate::kernel::{
     Addressing, Count, GateTable, HardwareAddress, Interface, KernelRoutes, Sysctls,
 };
-use crate::lifeline::Lifeline;
+use crate::management_route::ManagementRoute;
 use crate::meters::MeterReader;
 use crate::sockets::Udp;
 use crate::wifi::{self, Radio, RunPower};
 
 /// How often the kernel's routes are compared with the node's.
 const AUDIT_INTERVAL: Duration = Duration::from_secs(2);
-/// Packets that are read from one socket before timers get their turn.
+/// The most packets that are read from one socket before timers are checked again.
 const RECEIVE_BURST: usize = 64;
 
-/// Who speaks the routing protocol.
-enum Speaker {
-    /// The node, through this socket.
+/// What runs the routing protocol.
+enum RoutingProcess {
+    /// The node's own router, which uses this socket.
     Node(Udp),
     Daemon(Box<Daemon>),
 }
 
-/// Fields that change the system are in the order in which they are undone.
+/// The fields that change the system undo their changes when dropped, so their order matters.
 pub(super) struct Host {
     pub node: Node,
-    /// The radio as it is for this run.
+    /// The radio's state during this run.
     pub radio_state: Option<RadioState>,
     instruments: Instruments,
     gate: Gate,
     peers: Vec<HardwareAddress>,
-    /// Whether the gate was last set for a node that is up.
+    /// Whether the node was up when the gate was last set.
     gate_is_for_up: bool,
     routes_revision: u64,
     next_audit: Instant,
+    /// Whether a failure to send a routing packet has been logged. Only the first is.
     control_failed: bool,
     buffer: Vec<u8>,
     meters: MeterReader,
-    speaker: Speaker,
+    routing: RoutingProcess,
     data: Udp,
     capture: Option<Capture>,
     routes: KernelRoutes,
@@ -65,10 +66,14 @@ pub(super) struct Host {
 }
 
 impl Host {
-    pub fn prepare(mut plan: NodePlan, device: &Arc<Device>, lifeline: &Lifeline) -> Result<Self> {
+    pub fn prepare(
+        mut plan: NodePlan,
+        device: &Arc<Device>,
+        management_route: &ManagementRoute,
+    ) -> Result<Self> {
         let (interface, configuration) =
             (Interface::find(&device.interface)?, &device.configuration);
-        lifeline.check(&interface)?;
+        management_route.check(&interface)?;
         let peers: Option<Vec<HardwareAddress>> = plan
             .hardware_addresses
             .iter()
@@ -104,15 +109,15 @@ impl Host {
             sysctls.enable_ipv6(&interface)?;
         }
         let addressing = Addressing::assign(&interface, family, node.number(), &peers)?;
-        let speaker = match (definition, node.wire()) {
-            (Some((name, definition)), _) => Speaker::Daemon(Box::new(Daemon::prepare(
+        let routing = match (definition, node.wire()) {
+            (Some((name, definition)), _) => RoutingProcess::Daemon(Box::new(Daemon::prepare(
                 name,
                 definition,
                 &protocol,
                 &interface,
                 node.address(),
             )?)),
-            (None, wire) => Speaker::Node(Udp::for_control(
+            (None, wire) => RoutingProcess::Node(Udp::for_control(
                 &interface,
                 node.address(),
                 wire.context("the plan has no protocol")?,
@@ -136,7 +141,7 @@ impl Host {
             _sysctls: sysctls,
             _power: power,
             gate_table,
-            speaker,
+            routing,
             node,
             gate,
             peers,
@@ -150,8 +155,8 @@ impl Host {
         Ok(host)
     }
 
-    /// Takes up a run that is under way. Link changes that were missed are not recorded, as they
-    /// would count as lateness.
+    /// Resumes a run that is in progress. The link changes that were missed are not recorded, because
+    /// they would be counted as late.
     pub fn resume(&mut self, now: Instant, resumption: &Resumption) -> Result<()> {
         self.node.resume(now, resumption);
         self.gate.advance(now);
@@ -169,9 +174,9 @@ impl Host {
 
     /// The sockets to watch, in the order that [`Self::step`] expects.
     pub fn descriptors(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
-        let routing = match &self.speaker {
-            Speaker::Node(socket) => socket.as_fd(),
-            Speaker::Daemon(daemon) => daemon.descriptor(),
+        let routing = match &self.routing {
+            RoutingProcess::Node(socket) => socket.as_fd(),
+            RoutingProcess::Daemon(daemon) => daemon.descriptor(),
         };
         [routing, self.data.as_fd()].into_iter().chain(self.capture.as_ref().map(AsFd::as_fd))
     }
@@ -181,7 +186,7 @@ impl Host {
         self.node.poll_timeout().min(self.gate.poll_timeout()).min(own)
     }
 
-    /// Does what is due, and reads the sockets that are `readable`.
+    /// Does what is due, reads the sockets that are `readable`, and sends the node's output.
     pub fn step(&mut self, clock: RunClock, readable: &[bool]) -> Result<()> {
         self.advance_gate(clock)?;
         self.receive(clock, readable[0], readable[1])?;
@@ -190,7 +195,7 @@ impl Host {
         let (now, mut failure) = (clock.now(), None);
         self.instruments.feed(&mut self.node, now);
         self.node.handle_timeout(now, || {
-            read_meters(&mut self.meters, &mut self.gate_table, &mut self.speaker, &self.data)
+            read_meters(&mut self.meters, &mut self.gate_table, &mut self.routing, &self.data)
                 .unwrap_or_else(|error| {
                     failure = Some(error);
                     Meters::default()
@@ -200,8 +205,8 @@ impl Host {
         if self.node.is_up() != self.gate_is_for_up {
             self.enforce_gate()?;
         }
-        if let Speaker::Daemon(daemon) = &mut self.speaker {
-            daemon.follow(&mut self.node, clock, readable[0])?;
+        if let RoutingProcess::Daemon(daemon) = &mut self.routing {
+            daemon.supervise(&mut self.node, clock, readable[0])?;
         }
         self.install_routes(clock.now())?;
         self.send(clock);
@@ -226,7 +231,8 @@ impl Host {
         Ok(())
     }
 
-    /// A node that is down hears nobody, or its kernel would go on answering.
+    /// Sets the kernel's gate to the current links. A node that is down receives nothing, because its
+    /// kernel would otherwise go on forwarding and answering.
     fn enforce_gate(&mut self) -> Result<()> {
         self.gate_is_for_up = self.node.is_up();
         let open = self.gate.open().filter(|_| self.gate_is_for_up);
@@ -245,7 +251,7 @@ impl Host {
             );
         }
         for _ in (0..RECEIVE_BURST).take_while(|_| control) {
-            let Speaker::Node(socket) = &mut self.speaker else { break };
+            let RoutingProcess::Node(socket) = &mut self.routing else { break };
             let Some(datagram) = socket.receive(&mut self.buffer)? else { break };
             self.node.handle_control(clock.now(), datagram.source, &self.buffer[..datagram.length]);
         }
@@ -285,8 +291,8 @@ impl Host {
 
     fn send(&mut self, clock: RunClock) {
         while let Some(output) = self.node.poll_output() {
-            match (output, &mut self.speaker) {
-                (Output::Control(packet), Speaker::Node(socket)) => {
+            match (output, &mut self.routing) {
+                (Output::Control(packet), RoutingProcess::Node(socket)) => {
                     if let Err(error) = socket.send_to_neighbors(&packet)
                         && !std::mem::replace(&mut self.control_failed, true)
                     {
@@ -316,14 +322,14 @@ impl Host {
 fn read_meters(
     reader: &mut MeterReader,
     gate: &mut GateTable,
-    speaker: &mut Speaker,
+    routing: &mut RoutingProcess,
     data: &Udp,
 ) -> Result<Meters> {
-    match speaker {
-        Speaker::Node(socket) => {
+    match routing {
+        RoutingProcess::Node(socket) => {
             reader.read(gate, socket.sent(), socket.dropped() + data.dropped())
         }
-        Speaker::Daemon(daemon) => {
+        RoutingProcess::Daemon(daemon) => {
             let (sent @ Count { packets, bytes }, routes) = daemon.totals()?;
             let mut meters = reader.read(gate, sent, data.dropped())?;
             (meters.daemon_control, meters.daemon_routes) =

@@ -1,4 +1,4 @@
-//! What a device's sensors and radio tell its node in a run.
+//! Passes the readings of a device's sensors and radio to its node.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,9 +13,9 @@ const SENSOR_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) struct Instruments {
     device: Arc<Device>,
-    /// Never, on a device without sensors.
+    /// `Instant::NEVER` on a device without sensors.
     next_reading: Instant,
-    /// Present if there is a radio, and the plan asks for its reports.
+    /// Present if there is a radio and the plan asks for link reports.
     links: Option<(Radio, LinkWatch)>,
 }
 
@@ -33,7 +33,7 @@ impl Instruments {
         self.next_reading
     }
 
-    /// Call it just before the node's `handle_timeout`, with the same `now`.
+    /// Passes on the readings that are due. Call it just before the node's `handle_timeout`, with the same `now`.
     pub fn feed(&mut self, node: &mut Node, now: Instant) {
         let samples = node.next_sample() <= now;
         if self.next_reading != Instant::NEVER && (samples || self.next_reading <= now) {
@@ -47,7 +47,7 @@ impl Instruments {
         }
         if samples && let Some((radio, watch)) = &mut self.links {
             let reports = watch.report(&radio.stations());
-            // The radio of a node that is down still hears beacons, but the node does not.
+            // The radio still receives beacons while its node is down. Those reports are discarded.
             if node.is_up() {
                 reports.into_iter().for_each(|report| node.handle_radio_link(report));
             }

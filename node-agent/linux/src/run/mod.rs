@@ -1,169 +1,60 @@
-//! One run, on a thread of its own.
+//! Runs. Each has its own thread, so that nothing on the controller's connection can delay it.
 //!
-//! - this file: the thread, and the messages to and from it.
-//! - `host`: the node, wired to the kernel.
-//! - `instruments`: the device's sensors and radio, wired to the node.
-//! - `daemon`: another program that routes for the node.
+//! - `supervisor`: the event loop's side, which starts and ends those threads and never blocks.
+//! - `thread`: a thread's side of that exchange, and the report of its panic.
+//! - `execution`: what the thread does: prepare, wait for the start, and follow the plan.
+//! - `host`: connects the node to the kernel.
+//! - `instruments`: passes sensor and radio readings to the node.
+//! - `daemon`: an external routing daemon that routes for the node.
 
 mod daemon;
+mod execution;
 mod host;
 mod instruments;
+mod supervisor;
+mod thread;
 
-use std::os::fd::AsFd;
-use std::sync::{Arc, mpsc};
-use std::thread::JoinHandle;
-use std::time::Duration;
+use std::sync::{Arc, OnceLock};
 
-use anyhow::Result;
-use meshbed_node::Instant;
-use meshbed_proto::{Amendment, NodePlan, Prepared, Record, Start};
-use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, ppoll};
-use nix::sys::eventfd::{EfdFlags, EventFd};
-use tokio::sync::mpsc::UnboundedSender;
+use meshbed_proto::{Amendment, Prepared, Record, Start};
 
-use self::host::Host;
-use crate::clock::RunClock;
-use crate::device::Device;
-use crate::lifeline::Lifeline;
+pub(crate) use self::execution::execute;
+pub(crate) use self::supervisor::RunSupervisor;
+#[cfg(test)]
+pub(crate) use self::thread::RunThread;
 
-const REPORT_INTERVAL: Duration = Duration::from_secs(1);
-
-/// An order to a run.
+/// From the event loop to a run's thread.
 pub(crate) enum Command {
     Start(Box<Start>),
     Amend(Box<Amendment>),
-    Stop { at_us: u64 },
-    Abort,
+    Stop {
+        at_us: u64,
+    },
+    /// End at once, as failed for this reason.
+    Abort(String),
 }
 
-/// News from a run.
+/// From a run's thread to the event loop.
 pub(crate) enum Report {
     Prepared(Prepared),
     Records { run: u64, node: u32, records: Vec<Record> },
 }
 
-/// Dropping it ends the run, and waits until the system is restored.
-pub(crate) struct RunHandle {
-    pub run: u64,
-    pub started: bool,
-    commands: mpsc::Sender<Command>,
-    wake: Arc<EventFd>,
-    thread: Option<JoinHandle<()>>,
-}
+/// Completes when a run, and every run before it, has undone its changes to the system.
+#[derive(Clone)]
+pub(crate) struct Cleanup(Arc<OnceLock<()>>);
 
-impl RunHandle {
-    pub fn spawn(
-        plan: NodePlan,
-        device: Arc<Device>,
-        lifeline: Arc<Lifeline>,
-        reporter: UnboundedSender<Report>,
-    ) -> Result<Self> {
-        let (commands, inbox) = mpsc::channel();
-        let wake = Arc::new(EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?);
-        let run = plan.run;
-        let runner = Runner { run, node: plan.node, inbox, wake: Arc::clone(&wake), reporter };
-        let thread = std::thread::Builder::new()
-            .name("run".into())
-            .spawn(move || runner.run(plan, &device, &lifeline))?;
-        Ok(Self { run, started: false, commands, wake, thread: Some(thread) })
+impl Cleanup {
+    fn pending() -> Self {
+        Self(Arc::default())
     }
 
-    /// A run that has ended ignores it.
-    pub fn send(&mut self, command: Command) {
-        self.started |= matches!(command, Command::Start(_));
-        if self.commands.send(command).is_ok() {
-            let _ = self.wake.write(1);
-        }
-    }
-}
-
-impl Drop for RunHandle {
-    fn drop(&mut self) {
-        self.send(Command::Abort);
-        self.thread.take().map(JoinHandle::join);
-    }
-}
-
-struct Runner {
-    run: u64,
-    node: u32,
-    inbox: mpsc::Receiver<Command>,
-    wake: Arc<EventFd>,
-    reporter: UnboundedSender<Report>,
-}
-
-impl Runner {
-    fn run(self, plan: NodePlan, device: &Arc<Device>, lifeline: &Lifeline) {
-        let host = Host::prepare(plan, device, lifeline);
-        let error = host.as_ref().err().map(|error| format!("{error:#}"));
-        // After a crash, nobody may be listening for the answer.
-        error.iter().for_each(|error| tracing::warn!(run = self.run, "cannot take part: {error}"));
-        let radio = host.as_ref().ok().and_then(|host| host.radio_state.clone());
-        let _ = self.reporter.send(Report::Prepared(Prepared { run: self.run, error, radio }));
-        let Ok(mut host) = host else { return };
-        let Ok(Command::Start(start)) = self.inbox.recv() else { return };
-
-        let clock = RunClock::new(&start);
-        let resumed = start.resumption.iter().try_for_each(|last| host.resume(clock.now(), last));
-        if let Err(error) = resumed.and_then(|()| self.follow_plan(&mut host, clock)) {
-            host.node.abort(clock.now(), &format!("{error:#}"));
-        }
-        // The last record frees the agent for another run, so the system is restored first.
-        let records = host.node.take_records();
-        drop(host);
-        self.report(records);
+    fn complete(&self) {
+        let _ = self.0.set(());
     }
 
-    fn follow_plan(&self, host: &mut Host, clock: RunClock) -> Result<()> {
-        // Reports come just after each sample, spread out so that a fleet on one machine does not
-        // wake the controller all at once.
-        let second = Instant::from_micros(clock.now().as_micros() / 1_000_000 * 1_000_000);
-        let mut next_report = second + Duration::from_millis(30 + u64::from(self.node % 32) * 5);
-        while !host.node.is_finished() {
-            let sockets = host.descriptors();
-            let mut watched: Vec<PollFd<'_>> = [self.wake.as_fd()]
-                .into_iter()
-                .chain(sockets)
-                .map(|descriptor| PollFd::new(descriptor, PollFlags::POLLIN))
-                .collect();
-            match ppoll(
-                &mut watched,
-                Some(clock.until(host.poll_timeout().min(next_report)).into()),
-                None,
-            ) {
-                Ok(_) | Err(Errno::EINTR) => {}
-                Err(error) => return Err(error.into()),
-            }
-            let readable: Vec<bool> =
-                watched.iter().map(|descriptor| descriptor.any() == Some(true)).collect();
-            if readable[0] {
-                let _ = self.wake.read();
-                for command in self.inbox.try_iter() {
-                    match command {
-                        Command::Stop { at_us } => {
-                            host.node.stop_at(clock.now(), Instant::from_micros(at_us))
-                        }
-                        Command::Amend(amendment) => host.amend(clock, &amendment)?,
-                        Command::Abort => anyhow::bail!("the agent was told to end"),
-                        Command::Start(_) => {}
-                    }
-                }
-            }
-            // A neighbour whose clock is a little ahead may be heard before the start.
-            std::thread::sleep(clock.until(Instant::ZERO).min(REPORT_INTERVAL));
-            if clock.until(Instant::ZERO).is_zero() {
-                host.step(clock, &readable[1..])?;
-            }
-            if clock.now() >= next_report && !host.node.is_finished() {
-                next_report = (next_report + REPORT_INTERVAL).max(clock.now());
-                self.report(host.node.take_records());
-            }
-        }
-        Ok(())
-    }
-
-    fn report(&self, records: Vec<Record>) {
-        let _ = self.reporter.send(Report::Records { run: self.run, node: self.node, records });
+    /// Blocks, so the event loop must not call it. Stopping a routing daemon alone can take a second.
+    pub fn wait(&self) {
+        self.0.wait();
     }
 }

@@ -6,11 +6,12 @@
 
 use crate::kernel::HardwareAddress;
 
-/// IEEE 802's first EtherType for local experiments. Others may use it too, hence the mark.
+/// IEEE 802's first EtherType for local experiments. Other programs may use it too, so frames also
+/// carry `MAGIC`.
 pub(super) const ETHER_TYPE: u16 = 0x88b5;
-pub(super) const EVERYONE: HardwareAddress = [0xff; 6];
+pub(super) const BROADCAST_ADDRESS: HardwareAddress = [0xff; 6];
 const ETHERNET_HEADER_BYTES: usize = 14;
-const MARK: &[u8; 3] = b"MBS";
+const MAGIC: &[u8; 3] = b"MBS";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -24,7 +25,7 @@ pub(super) struct Frame {
     pub source: HardwareAddress,
     pub kind: Kind,
     pub request: u64,
-    /// An echo has that of the broadcast that it answers.
+    /// An echo has the sequence number of the broadcast that it answers.
     pub sequence: u32,
 }
 
@@ -35,7 +36,7 @@ impl Frame {
             &self.destination[..],
             &self.source,
             &ETHER_TYPE.to_be_bytes(),
-            MARK,
+            MAGIC,
             &[self.kind as u8],
             &self.request.to_be_bytes(),
             &self.sequence.to_be_bytes(),
@@ -48,7 +49,7 @@ impl Frame {
     pub fn decode(bytes: &[u8]) -> Option<Self> {
         let (destination, rest) = bytes.split_first_chunk()?;
         let (source, rest) = rest.split_first_chunk()?;
-        let rest = rest.strip_prefix(&ETHER_TYPE.to_be_bytes())?.strip_prefix(MARK)?;
+        let rest = rest.strip_prefix(&ETHER_TYPE.to_be_bytes())?.strip_prefix(MAGIC)?;
         let (kind, rest) = rest.split_first()?;
         let (request, rest) = rest.split_first_chunk()?;
         Some(Self {

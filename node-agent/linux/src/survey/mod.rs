@@ -1,8 +1,8 @@
-//! Measuring the links to all peers, below IP, so that it needs no address and changes nothing.
+//! Measures the links to all peers. A survey works below IP, so it needs no address and changes nothing.
 //!
 //! - this file: the socket and the timing.
-//! - `frame`: what goes on the air.
-//! - `tally`: what is answered and counted.
+//! - `frame`: the frame format.
+//! - `tally`: which frames are counted and answered.
 
 mod frame;
 mod tally;
@@ -27,34 +27,35 @@ use crate::wifi::Radio;
 const MAX_FRAMES: u32 = 10_000;
 const MIN_INTERVAL_US: u64 = 1000;
 const MAX_DURATION_US: u64 = 600_000_000;
-/// Frames that are read before the clock gets its turn: more than the socket's buffer holds.
+/// The most frames that are read before the deadline is checked again. The socket's buffer holds fewer.
 const RECEIVE_BURST: usize = 16_384;
-/// How soon a survey notices that it has been called off.
-const ALERTNESS: Duration = Duration::from_millis(50);
+/// How often a survey checks whether it has been cancelled.
+const CANCEL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
-/// Takes part in `survey` for as long as `wanted` lives. It blocks.
-pub(crate) fn conduct(survey: &Survey, interface: &str, wanted: &Weak<()>) -> Surveyed {
-    measure(survey, interface, wanted).unwrap_or_else(|error| refusal(survey, format!("{error:#}")))
+/// Takes part in `survey`, and blocks until it ends. Dropping the `Arc` behind `keep_running` cancels it.
+pub(crate) fn run(survey: &Survey, interface: &str, keep_running: &Weak<()>) -> Surveyed {
+    measure(survey, interface, keep_running)
+        .unwrap_or_else(|error| failure(survey, format!("{error:#}")))
 }
 
-pub(crate) fn refusal(survey: &Survey, error: String) -> Surveyed {
+pub(crate) fn failure(survey: &Survey, error: String) -> Surveyed {
     Surveyed { request: survey.request, error: Some(error), ..Surveyed::default() }
 }
 
-fn measure(survey: &Survey, interface: &str, wanted: &Weak<()>) -> Result<Surveyed> {
+fn measure(survey: &Survey, interface: &str, keep_running: &Weak<()>) -> Result<Surveyed> {
     let started = Instant::now();
     let duration_us = duration_us(survey)?;
     let interface = Interface::find(interface)?;
     let own = interface.hardware_address.as_slice().try_into();
     let own = own.with_context(|| format!("{} has no MAC address", interface.name))?;
     let tally = Tally::new(own, survey.request, survey.frames);
-    let mut listener = Listener { socket: open(&interface)?, tally, started, wanted };
+    let mut listener = Listener { socket: open(&interface)?, tally, started, keep_running };
 
-    let payload_bytes = survey.frame_bytes.min(interface.largest_payload) as usize;
-    let (chance, mut sent) = (RandomState::new(), 0);
+    let payload_bytes = survey.frame_bytes.min(interface.mtu) as usize;
+    let (random, mut sent) = (RandomState::new(), 0);
     for sequence in 0..survey.frames {
         let slot_us = survey.lead_us + u64::from(sequence) * survey.interval_us;
-        listener.listen_until(slot_us + chance.hash_one(sequence) % survey.interval_us)?;
+        listener.listen_until(slot_us + random.hash_one(sequence) % survey.interval_us)?;
         let frame = listener.tally.broadcast(sequence).encode(payload_bytes);
         sent += u32::from(listener.socket.send(&frame).is_ok());
     }
@@ -86,7 +87,7 @@ fn open(interface: &Interface) -> Result<Socket> {
         address.as_link_addr().is_some_and(|link| link.ifindex() == interface.index as usize)
     });
     // The address names no protocol, so the socket keeps its own.
-    nix::sys::socket::bind(socket.as_raw_fd(), &link.context("the interface has gone")?)?;
+    nix::sys::socket::bind(socket.as_raw_fd(), &link.context("the interface has disappeared")?)?;
     socket.set_recv_buffer_size(2 << 20)?;
     Ok(socket)
 }
@@ -95,7 +96,7 @@ struct Listener<'a> {
     socket: Socket,
     tally: Tally,
     started: Instant,
-    wanted: &'a Weak<()>,
+    keep_running: &'a Weak<()>,
 }
 
 impl Listener<'_> {
@@ -103,13 +104,13 @@ impl Listener<'_> {
         let deadline = self.started + Duration::from_micros(deadline_us);
         loop {
             ensure!(
-                self.wanted.strong_count() > 0,
-                "the survey gave way to a run or another survey"
+                self.keep_running.strong_count() > 0,
+                "the survey was cancelled by a run or another survey"
             );
             self.receive()?;
             let Some(left) = deadline.checked_duration_since(Instant::now()) else { return Ok(()) };
             let mut watched = [PollFd::new(self.socket.as_fd(), PollFlags::POLLIN)];
-            match ppoll(&mut watched, Some(left.min(ALERTNESS).into()), None) {
+            match ppoll(&mut watched, Some(left.min(CANCEL_CHECK_INTERVAL).into()), None) {
                 Ok(_) | Err(Errno::EINTR) => {}
                 Err(error) => return Err(error.into()),
             }
@@ -117,7 +118,7 @@ impl Listener<'_> {
     }
 
     fn receive(&mut self) -> Result<()> {
-        // All that counts is at the start of a frame.
+        // Only the header is needed, so the padding is not read.
         let mut buffer = [0; 64];
         for _ in 0..RECEIVE_BURST {
             let length = match (&self.socket).read(&mut buffer) {
@@ -137,7 +138,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_survey_that_would_flood_the_air_or_never_end_is_refused() {
+    fn a_survey_that_would_flood_the_channel_or_never_end_is_rejected() {
         let usual = Survey {
             request: 1,
             frames: 20,
@@ -153,7 +154,7 @@ mod tests {
             (Survey { interval_us: u64::MAX, ..usual }, "10 minutes"),
             (Survey { lead_us: u64::MAX, ..usual }, "10 minutes"),
         ] {
-            let answer = conduct(&survey, "no-such-link", &Weak::new());
+            let answer = run(&survey, "no-such-link", &Weak::new());
             assert!(answer.error().contains(hint), "{answer:?}");
         }
     }

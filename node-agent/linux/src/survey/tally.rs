@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use meshbed_proto::SurveyedPeer;
 
-use super::frame::{EVERYONE, Frame, Kind};
+use super::frame::{BROADCAST_ADDRESS, Frame, Kind};
 use crate::kernel::HardwareAddress;
 
-/// How many of a peer's broadcasts are answered.
+/// How many of a peer's broadcasts are answered with a unicast echo.
 const ECHOES: usize = 3;
-/// Anyone in range can send frames, and must not fill the memory with them.
+/// Bounds the memory used, because anyone in range can send frames from any address.
 const MAX_PEERS: usize = 2048;
 
 pub(super) struct Tally {
@@ -19,7 +19,7 @@ pub(super) struct Tally {
     peers: BTreeMap<HardwareAddress, Heard>,
 }
 
-/// Sequence numbers, so that a frame that comes twice counts once.
+/// The sequence numbers received from one peer. They are sets, so that a duplicate counts once.
 #[derive(Default)]
 struct Heard {
     broadcasts: BTreeSet<u32>,
@@ -33,10 +33,10 @@ impl Tally {
 
     pub fn broadcast(&self, sequence: u32) -> Frame {
         let (source, request) = (self.own, self.request);
-        Frame { destination: EVERYONE, source, kind: Kind::Broadcast, request, sequence }
+        Frame { destination: BROADCAST_ADDRESS, source, kind: Kind::Broadcast, request, sequence }
     }
 
-    /// Counts a frame, and gives the echo that is due for it.
+    /// Counts a frame, and returns the echo to send for it, if any.
     pub fn handle(&mut self, bytes: &[u8]) -> Option<Frame> {
         let frame = Frame::decode(bytes).filter(|frame| self.counts(frame))?;
         let heard = self.peers.entry(frame.source).or_default();
@@ -50,10 +50,11 @@ impl Tally {
     }
 
     fn counts(&self, frame: &Frame) -> bool {
-        let addressee = if frame.kind == Kind::Echo { self.own } else { EVERYONE };
+        let expected_destination =
+            if frame.kind == Kind::Echo { self.own } else { BROADCAST_ADDRESS };
         frame.request == self.request
             && frame.sequence < self.frames
-            && frame.destination == addressee
+            && frame.destination == expected_destination
             && frame.source != self.own
             && (self.peers.len() < MAX_PEERS || self.peers.contains_key(&frame.source))
     }
@@ -77,7 +78,8 @@ mod tests {
         Tally::new([2, 0, 0, 0, 0, number], 7, 10)
     }
 
-    /// The broadcasts and echoes that each of two devices counts, on a link that `passes` some frames.
+    /// The broadcasts and echoes that each of two devices counts, on a link that delivers the frames
+    /// for which `passes` is true.
     fn survey(passes: impl Fn(&Frame) -> bool) -> [Option<(u32, u32)>; 2] {
         let mut devices = [device(0), device(1)];
         for (sequence, from) in (0..10).flat_map(|sequence| [(sequence, 0), (sequence, 1)]) {
@@ -100,7 +102,7 @@ mod tests {
     }
 
     #[test]
-    fn repeated_foreign_and_broken_frames_do_not_count() {
+    fn duplicate_foreign_and_truncated_frames_do_not_count() {
         let (mut listener, frame) = (device(0), device(1).broadcast(4));
         let whole = frame.encode(0);
         for length in 0..whole.len() {
@@ -116,7 +118,8 @@ mod tests {
         }
         assert_eq!(listener.peers(|_| None), []);
 
-        assert!(listener.handle(&whole).is_some() && listener.handle(&whole).is_none());
+        assert!(listener.handle(&whole).is_some());
+        assert!(listener.handle(&whole).is_none());
         assert_eq!(listener.peers(|_| None)[0].broadcasts, 1);
     }
 }

@@ -1,11 +1,11 @@
-//! What the facts of a radio mean for a run. Nothing here touches the system.
+//! The doctor's checks of a radio. They only evaluate [`RadioFacts`], and never touch the system.
 
 use meshbed_proto::{Finding, RadioKind, RadioState};
 
 use super::driver::{Block, RadioFacts};
 use super::settings::{Mode, WifiSettings};
 use crate::doctor::Check;
-use crate::kernel::Hexadecimal;
+use crate::kernel::MacDisplay;
 
 const SET_COUNTRY: &str = "give [wifi] a `country`, such as \"DE\"; on Raspberry Pi OS, also run `sudo raspi-config nonint do_wifi_country DE` with your own code";
 const RESTART: &str = "start the agent with a [wifi] table, or restart it";
@@ -14,9 +14,9 @@ const RESTART: &str = "start the agent with a [wifi] table, or restart it";
 pub(crate) fn all(facts: &RadioFacts, settings: Option<&WifiSettings>) -> Vec<Finding> {
     let mut findings = vec![rfkill(facts), country(facts, settings), mode(facts, settings)];
     findings.extend(settings.map(|settings| channel(facts, settings)));
-    findings.extend([holder(facts, settings), cell(facts, settings), power_saving(facts)]);
-    let asked_dbm = settings.and_then(|settings| settings.tx_power_dbm);
-    findings.extend(asked_dbm.map(|dbm| transmit_power(&facts.state, dbm.into())));
+    findings.extend([manager(facts, settings), cell(facts, settings), power_saving(facts)]);
+    let requested_dbm = settings.and_then(|settings| settings.tx_power_dbm);
+    findings.extend(requested_dbm.map(|dbm| transmit_power(&facts.state, dbm.into())));
     findings
 }
 
@@ -29,14 +29,14 @@ pub(super) fn rfkill(facts: &RadioFacts) -> Finding {
         ),
         Some(Block { soft: true, .. }) if has_no_country(facts) => check.failed(
             format!("{interface} is blocked by software, and no country is set"),
-            format!("unblocking alone may not outlast a reboot: {SET_COUNTRY}"),
+            format!("unblocking alone may not survive a reboot: {SET_COUNTRY}"),
         ),
         Some(Block { soft: true, .. }) => check.failed(
             format!("{interface} is blocked by software"),
             format!("{RESTART}; or run `sudo rfkill unblock wifi`"),
         ),
         Some(_) => check.passed("not blocked"),
-        None => check.passed("it has no switch that can be seen"),
+        None => check.passed("no rfkill switch was found"),
     }
 }
 
@@ -48,9 +48,9 @@ fn country(facts: &RadioFacts, settings: Option<&WifiSettings>) -> Finding {
     let check = Check("country");
     let code = facts.state.country.as_deref().unwrap_or("00");
     match settings.and_then(|settings| settings.country.as_deref()) {
-        Some(asked) if asked != code => check.warning(
-            format!("the radio follows the rules of {code}, not of {asked}"),
-            format!("restart the agent; if it stays so, install wireless-regdb and see that {asked} is a country's code"),
+        Some(requested) if requested != code => check.warning(
+            format!("the radio follows the rules of {code}, not of {requested}"),
+            format!("restart the agent; if that does not help, install wireless-regdb and check that {requested} is a country code"),
         ),
         None if has_no_country(facts) => check.warning(
             "no country is set, so only channels 1 to 11 can be relied on",
@@ -65,15 +65,15 @@ pub(super) fn mode(facts: &RadioFacts, settings: Option<&WifiSettings>) -> Findi
     let driver = facts.state.driver.as_deref().unwrap_or("the driver");
     let other_radio = "use a radio whose driver has it, such as one for ath9k_htc or mt76";
     match (settings.map(|settings| settings.mode), &facts.modes[..]) {
-        (Some(asked), [other]) if asked != *other => check.failed(
-            format!("{driver} has no {asked} on {}", facts.interface),
+        (Some(requested), [other]) if requested != *other => check.failed(
+            format!("{driver} has no {requested} on {}", facts.interface),
             format!(
                 "set mode = \"{}\" on every device, or {other_radio}",
                 if *other == Mode::Ibss { "ibss" } else { "mesh" }
             ),
         ),
-        (Some(asked), []) => {
-            check.failed(format!("{driver} has no {asked} on {}", facts.interface), other_radio)
+        (Some(requested), []) => {
+            check.failed(format!("{driver} has no {requested} on {}", facts.interface), other_radio)
         }
         (None, []) => check.warning(format!("{driver} has neither 802.11s nor IBSS"), other_radio),
         (_, modes) => {
@@ -102,13 +102,13 @@ pub(super) fn channel(facts: &RadioFacts, settings: &WifiSettings) -> Finding {
     }
 }
 
-fn holder(facts: &RadioFacts, settings: Option<&WifiSettings>) -> Finding {
+fn manager(facts: &RadioFacts, settings: Option<&WifiSettings>) -> Finding {
     let (check, interface) = (Check("holder"), &facts.interface);
-    let Some(holder) = facts.holders.first() else {
-        return check.passed(format!("no other program is seen to manage {interface}"));
+    let Some(manager) = facts.managers.first() else {
+        return check.passed(format!("found no other program that manages {interface}"));
     };
-    let (detail, remedy) = (format!("{holder} manages {interface}"), holder.remedy(interface));
-    // Without settings, it may be this very program that keeps the radio in its cell.
+    let (detail, remedy) = (format!("{manager} manages {interface}"), manager.remedy(interface));
+    // Without [wifi], that program may be the one that keeps the radio in its cell, so this only warns.
     if settings.is_some() {
         check.failed(detail, remedy)
     } else {
@@ -132,26 +132,27 @@ fn cell(facts: &RadioFacts, settings: Option<&WifiSettings>) -> Finding {
     }
     match settings {
         None if is_managed => {
-            check.warning(format!("{joined}, so frames go by way of an access point"), RESTART)
+            check.warning(format!("{joined}, so frames go through an access point"), RESTART)
         }
-        Some(settings) if !agrees(state, settings) => check.failed(
+        Some(settings) if !matches_settings(state, settings) => check.failed(
             format!(
                 "{joined}, not in {} `{}` on {}",
                 settings.mode, settings.ssid, settings.channel
             ),
-            "restart the agent, and see that no other program manages the interface",
+            "restart the agent, and check that no other program manages the interface",
         ),
-        // Only a comparison of the devices can tell whether the cell is split.
-        Some(WifiSettings { bssid: Some(asked), .. })
-            if state.bssid.as_deref() != Some(&asked[..]) =>
+        // This passes, because only comparing all devices can show whether the cell is split.
+        Some(WifiSettings { bssid: Some(requested), .. })
+            if state.bssid.as_deref() != Some(&requested[..]) =>
         {
-            check.passed(format!("{joined}; its driver ignores the BSSID {}", Hexadecimal(asked)))
+            check
+                .passed(format!("{joined}; its driver ignores the BSSID {}", MacDisplay(requested)))
         }
         _ => check.passed(joined),
     }
 }
 
-fn agrees(state: &RadioState, settings: &WifiSettings) -> bool {
+fn matches_settings(state: &RadioState, settings: &WifiSettings) -> bool {
     state.kind() == settings.mode.kind()
         && state.ssid.as_ref().is_none_or(|ssid| *ssid == settings.ssid)
         && state.frequency_mhz.is_none_or(|mhz| mhz == settings.channel.frequency_mhz())
@@ -166,7 +167,7 @@ fn describe(state: &RadioState) -> String {
     let parts = [
         Some(kind.to_owned()),
         state.ssid.as_ref().map(|ssid| format!("`{}`", ssid.escape_debug())),
-        state.bssid.as_ref().map(|bssid| format!("({})", Hexadecimal(bssid))),
+        state.bssid.as_ref().map(|bssid| format!("({})", MacDisplay(bssid))),
         state.frequency_mhz.map(|mhz| format!("at {mhz} MHz")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
@@ -184,17 +185,18 @@ fn power_saving(facts: &RadioFacts) -> Finding {
     }
 }
 
-/// A driver takes any power, and silently stays within its own and the country's limits.
-pub(crate) fn transmit_power(state: &RadioState, asked_dbm: f64) -> Finding {
+/// Compares the power with the requested one. A driver accepts any value, and silently clamps it to
+/// the hardware's and the country's limits.
+pub(crate) fn transmit_power(state: &RadioState, requested_dbm: f64) -> Finding {
     let check = Check("txpower");
     match state.tx_power_dbm {
-        Some(dbm) if dbm == asked_dbm => check.passed(format!("{dbm} dBm")),
+        Some(dbm) if dbm == requested_dbm => check.passed(format!("{dbm} dBm")),
         Some(dbm) => check.warning(
-            format!("the radio sends with {dbm} dBm, not {asked_dbm} dBm"),
-            "ask for a power that `iw phy` lists as allowed; if this is one, restart the agent",
+            format!("the radio sends with {dbm} dBm, not {requested_dbm} dBm"),
+            "choose a power that `iw phy` lists as allowed; if this power is listed, restart the agent",
         ),
         None => check.warning(
-            format!("the driver does not tell whether it sends with {asked_dbm} dBm"),
+            format!("the driver does not report whether it sends with {requested_dbm} dBm"),
             "compare the signal in `meshbed fleet survey` at two powers",
         ),
     }

@@ -1,11 +1,11 @@
-//! What can be asked of a radio, apart from how, so that tests can stand in for faulty ones.
+//! The operations on a radio, as a trait, so that tests can simulate faulty radios.
 
 use std::io;
 use std::time::Duration;
 
 use meshbed_proto::RadioState;
 
-use super::holders::Holder;
+use super::managers::WifiManager;
 use super::nl80211::Role;
 use super::settings::{Mode, WifiSettings};
 
@@ -14,9 +14,9 @@ pub(crate) trait Driver {
 
     fn change(&mut self, change: Change<'_>) -> io::Result<()>;
 
-    /// When a radio tunes anew, mac80211 keeps its power on paper, but tells the hardware of it only
-    /// once it changes. So this goes by way of the default.
-    fn fix_power(&mut self, dbm: u8) -> io::Result<()> {
+    /// Sets a fixed transmit power. After a change of channel, mac80211 remembers the power but passes
+    /// it to the hardware only when the value changes. So this first switches to automatic power.
+    fn set_fixed_power(&mut self, dbm: u8) -> io::Result<()> {
         let _ = self.change(Change::Power(None));
         self.change(Change::Power(Some(dbm)))
     }
@@ -35,26 +35,26 @@ pub(crate) enum Change<'a> {
     Up(bool),
     Role(Role),
     Join(&'a WifiSettings),
-    /// In dBm. `None` leaves it to the driver.
+    /// The transmit power in dBm. `None` lets the driver choose.
     Power(Option<u8>),
     PowerSave(bool),
 }
 
-/// All that can be found out about a radio and its interface.
+/// The state and capabilities of a radio and its interface.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct RadioFacts {
     pub interface: String,
     pub state: RadioState,
     pub role: Role,
     pub is_up: bool,
-    /// `None` if its rfkill switch cannot be seen.
+    /// `None` if the radio's rfkill switch cannot be found.
     pub block: Option<Block>,
     pub modes: Vec<Mode>,
-    /// Where it may start a cell under the present country's rules.
+    /// The frequencies on which the radio may start a cell, under the current regulatory domain.
     pub usable_mhz: Vec<u32>,
     /// Whether 802.11s forwards frames itself. `None` in any other mode.
     pub mesh_forwarding: Option<bool>,
-    pub holders: Vec<Holder>,
+    pub managers: Vec<WifiManager>,
     /// The radio's other interfaces.
     pub siblings: Vec<String>,
 }
@@ -67,7 +67,8 @@ pub(crate) struct Block {
 }
 
 impl RadioFacts {
-    /// An IBSS has its frequency while it still looks for a cell.
+    /// Whether the radio is in a cell. An IBSS reports a frequency while it is still scanning, so there
+    /// the BSSID decides.
     pub fn has_joined(&self) -> bool {
         self.is_up
             && match self.role {

@@ -1,4 +1,4 @@
-//! Other programs that manage a Wi-Fi interface. They are found without talking to them.
+//! Detects other programs that manage a Wi-Fi interface, from files in /proc and /run alone.
 
 use std::fmt;
 use std::fs;
@@ -7,38 +7,38 @@ use std::path::Path;
 use crate::kernel::Interface;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Holder {
+pub(crate) enum WifiManager {
     NetworkManager,
     WpaSupplicant,
     Hostapd,
 }
 
-/// What shows who holds an interface.
+/// The evidence for which programs manage an interface.
 #[derive(Default)]
-struct Traces {
-    /// The words of each process's command line.
+struct Evidence {
+    /// The arguments of each process.
     commands: Vec<Vec<String>>,
     /// The kernel's list of this network namespace's Unix sockets.
     sockets: String,
-    /// NetworkManager's notes on the interface.
+    /// NetworkManager's state file for the interface.
     device_state: String,
 }
 
-pub(super) fn find(interface: &Interface) -> Vec<Holder> {
+pub(super) fn find(interface: &Interface) -> Vec<WifiManager> {
     let text =
         |path: &Path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned();
     let words = |line: String| line.split_terminator('\0').map(String::from).collect();
     let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let traces = Traces {
+    let evidence = Evidence {
         commands: processes.map(|process| words(text(&process.path().join("cmdline")))).collect(),
         sockets: text(Path::new("/proc/net/unix")),
         device_state: text(Path::new(&format!("/run/NetworkManager/devices/{}", interface.index))),
     };
-    traces.holders_of(&interface.name)
+    evidence.managers_of(&interface.name)
 }
 
-impl Traces {
-    fn holders_of(&self, interface: &str) -> Vec<Holder> {
+impl Evidence {
+    fn managers_of(&self, interface: &str) -> Vec<WifiManager> {
         let is_managed = self.device_state.lines().any(|line| line == "managed=true");
         let is_named = |words: &[String]| {
             words.contains(&format!("-i{interface}"))
@@ -50,12 +50,12 @@ impl Traces {
                 || self.running(program).any(is_named)
         };
         [
-            (Holder::NetworkManager, is_managed && self.running("NetworkManager").count() > 0),
-            (Holder::WpaSupplicant, serves("wpa_supplicant")),
-            (Holder::Hostapd, serves("hostapd")),
+            (WifiManager::NetworkManager, is_managed && self.running("NetworkManager").count() > 0),
+            (WifiManager::WpaSupplicant, serves("wpa_supplicant")),
+            (WifiManager::Hostapd, serves("hostapd")),
         ]
         .into_iter()
-        .filter_map(|(holder, holds)| holds.then_some(holder))
+        .filter_map(|(manager, manages)| manages.then_some(manager))
         .collect()
     }
 
@@ -67,8 +67,8 @@ impl Traces {
     }
 }
 
-impl Holder {
-    /// How to make it let go of `interface`, and of no other.
+impl WifiManager {
+    /// How to make this program release `interface` without affecting other interfaces.
     pub fn remedy(self, interface: &str) -> String {
         match self {
             Self::NetworkManager => format!(
@@ -82,7 +82,7 @@ impl Holder {
     }
 }
 
-impl fmt::Display for Holder {
+impl fmt::Display for WifiManager {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::NetworkManager => "NetworkManager",
@@ -96,29 +96,29 @@ impl fmt::Display for Holder {
 mod tests {
     use super::*;
 
-    fn traces(commands: &[&str]) -> Traces {
+    fn evidence(commands: &[&str]) -> Evidence {
         let words = |line: &&str| line.split(' ').map(String::from).collect();
-        Traces { commands: commands.iter().map(words).collect(), ..Traces::default() }
+        Evidence { commands: commands.iter().map(words).collect(), ..Evidence::default() }
     }
 
     #[test]
-    fn a_supplicant_holds_only_the_interfaces_that_it_serves() {
-        let mut traces = traces(&["/sbin/wpa_supplicant -B -iwlan1", "tcpdump -i wlan0"]);
-        assert_eq!(traces.holders_of("wlan1"), [Holder::WpaSupplicant]);
-        assert_eq!(traces.holders_of("wlan0"), []);
-        traces.sockets = "0000: 02 00 00 0002 01 19733 /run/wpa_supplicant/wlan0\n".into();
-        assert_eq!(traces.holders_of("wlan0"), [Holder::WpaSupplicant]);
-        assert_eq!(traces.holders_of("wlan"), []);
+    fn a_supplicant_manages_only_the_interfaces_that_it_serves() {
+        let mut evidence = evidence(&["/sbin/wpa_supplicant -B -iwlan1", "tcpdump -i wlan0"]);
+        assert_eq!(evidence.managers_of("wlan1"), [WifiManager::WpaSupplicant]);
+        assert_eq!(evidence.managers_of("wlan0"), []);
+        evidence.sockets = "0000: 02 00 00 0002 01 19733 /run/wpa_supplicant/wlan0\n".into();
+        assert_eq!(evidence.managers_of("wlan0"), [WifiManager::WpaSupplicant]);
+        assert_eq!(evidence.managers_of("wlan"), []);
     }
 
     #[test]
-    fn network_manager_holds_what_it_manages_while_it_runs() {
-        let holders = |commands: &[&str], state: &str| {
-            Traces { device_state: state.into(), ..traces(commands) }.holders_of("wlan0")
+    fn network_manager_counts_only_while_it_runs_and_manages_the_interface() {
+        let managers = |commands: &[&str], state: &str| {
+            Evidence { device_state: state.into(), ..evidence(commands) }.managers_of("wlan0")
         };
         let running = ["/usr/sbin/NetworkManager --no-daemon"];
-        assert_eq!(holders(&running, "[device]\nmanaged=true\n"), [Holder::NetworkManager]);
-        assert_eq!(holders(&running, "[device]\nmanaged=false\n"), []);
-        assert_eq!(holders(&[], "[device]\nmanaged=true\n"), []);
+        assert_eq!(managers(&running, "[device]\nmanaged=true\n"), [WifiManager::NetworkManager]);
+        assert_eq!(managers(&running, "[device]\nmanaged=false\n"), []);
+        assert_eq!(managers(&[], "[device]\nmanaged=true\n"), []);
     }
 }

@@ -1,15 +1,18 @@
 //! Wi-Fi, over nl80211 and with no helper program.
 //!
 //! - `settings`: the table `[wifi]`.
-//! - `driver`: what can be asked of a radio. `radio`, with `nl80211`, `rfkill` and `holders`, asks a
-//!   real one.
-//! - `setup`, `power`: what the agent sets for its life and for a run, each undone when dropped.
-//! - `checks`: what a radio's facts mean, with the remedies.
-//! - `stations`: signal, rate and retries of each peer.
+//! - `driver`: the trait for querying and changing a radio.
+//! - `radio`, `nl80211`, `rfkill`: that trait for a real radio.
+//! - `managers`: other programs that manage the interface, such as NetworkManager.
+//! - `setup`, `power`: the settings for the agent's lifetime and for one run, each undone when dropped.
+//! - `checks`: the doctor's checks of a radio, with their remedies.
+//! - `stations`: the signal, rate and retries of each peer.
+//!
+//! A *cell* is the IBSS or 802.11s mesh that a radio has joined.
 
 pub(crate) mod checks;
 mod driver;
-mod holders;
+mod managers;
 mod nl80211;
 mod power;
 mod radio;

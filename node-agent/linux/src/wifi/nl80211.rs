@@ -1,4 +1,4 @@
-//! nl80211's messages. netlink-bindings types few of them, so these are built from its parts.
+//! nl80211 messages. netlink-bindings has types for few of them, so they are built from its primitives.
 
 use std::io;
 
@@ -72,10 +72,10 @@ pub(super) mod attribute {
 
 pub(super) const TX_POWER_AUTOMATIC: u32 = 0;
 pub(super) const TX_POWER_FIXED: u32 = 2;
-/// The command, the version and two bytes that are reserved.
+/// The generic netlink header: the command, the version and two reserved bytes.
 const HEADER_BYTES: usize = 4;
 
-/// What an interface is for: one of `NL80211_IFTYPE_*`.
+/// An interface's type: one of `NL80211_IFTYPE_*`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Role(pub(super) u32);
 
@@ -85,7 +85,7 @@ impl Role {
     pub const MESH_POINT: Self = Self(7);
 }
 
-/// Attributes, to be sent or as they came. One that is missing or malformed reads as `None`.
+/// Encoded netlink attributes, to send or as received. A missing or malformed one reads as `None`.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Attributes(Vec<u8>);
 
@@ -130,7 +130,7 @@ impl Attributes {
         Some(String::from_utf8_lossy(self.bytes(kind)?).trim_end_matches('\0').to_owned())
     }
 
-    /// Empty if it is missing.
+    /// The attributes nested in `kind`, or none if it is missing.
     pub fn nested(&self, kind: u16) -> Self {
         Self(self.bytes(kind).unwrap_or_default().to_vec())
     }
@@ -141,7 +141,7 @@ impl Attributes {
     }
 }
 
-/// Sends a command, and gives its answer. That is empty for a command that changes something.
+/// Sends a command, and returns the reply. The reply to a command that changes something is empty.
 pub(super) fn ask(
     netlink: &mut NetlinkSocket,
     command: u8,

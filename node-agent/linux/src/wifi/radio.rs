@@ -11,10 +11,10 @@ use super::driver::{Change, Driver, RadioFacts};
 use super::nl80211::{self, Attributes, Role, attribute, command};
 use super::settings::{Mode, WifiSettings, is_country};
 use super::stations::{self, Station};
-use super::{holders, rfkill};
+use super::{managers, rfkill};
 use crate::kernel::Interface;
 
-/// The kernel's limit. Its default of 32 would leave links out of a dense mesh.
+/// The kernel's maximum. Its default of 32 would leave out links in a dense mesh.
 const MAX_PEER_LINKS: u16 = 255;
 
 pub(crate) struct Radio {
@@ -30,7 +30,7 @@ pub(crate) struct Radio {
 impl Radio {
     /// `None` if the interface is not Wi-Fi.
     pub fn find(interface: &Interface) -> Result<Option<Self>> {
-        // Merely asking for nl80211 would load its module.
+        // Virtual interfaces are ruled out first, because any nl80211 request loads that kernel module.
         if interface.is_virtual {
             return Ok(None);
         }
@@ -54,12 +54,12 @@ impl Radio {
         Ok(self.role_and_state()?.1)
     }
 
-    /// The peers that the driver can tell apart. Many drivers list none.
+    /// The peers for which the driver has statistics. Many drivers list none.
     pub fn stations(&mut self) -> Vec<Station> {
         let driver = self.driver.clone();
         let is_ad_hoc =
             || self.ask(command::GET_INTERFACE).is_ok_and(|own| role(&own) == Role::AD_HOC);
-        if !stations::are_told_apart(driver.as_deref(), is_ad_hoc) {
+        if !stations::has_per_peer_statistics(driver.as_deref(), is_ad_hoc) {
             return Vec::new();
         }
         let listed = self.dump(command::GET_STATION).unwrap_or_default();
@@ -68,7 +68,7 @@ impl Radio {
 
     fn role_and_state(&mut self) -> io::Result<(Role, RadioState)> {
         let own = self.ask(command::GET_INTERFACE)?;
-        // Of the cells that the radio has seen, only the one that it is in has a status.
+        // Of the scan results, only the cell that the radio has joined has a status.
         let seen = self.dump(command::GET_SCAN).unwrap_or_default();
         let mut cells = seen.iter().map(|cell| cell.nested(attribute::BSS));
         let cell = cells.find(|cell| cell.has(attribute::BSS_STATUS)).unwrap_or_default();
@@ -95,8 +95,8 @@ impl Radio {
         Ok((role(&own), state))
     }
 
-    /// A radio may have rules of its own. If those are of no country, as brcmfmac's "99", the
-    /// system's apply as well.
+    /// The country of the radio's own regulatory domain. If that is not a country, like brcmfmac's
+    /// "99", the system's domain applies too, and its country is returned.
     fn country(&mut self) -> Option<String> {
         let own = Attributes::default().with_number(attribute::WIPHY, self.wiphy);
         let mut code = |of| {
@@ -114,25 +114,25 @@ impl Radio {
         Ok(others.map(|other| other.text(attribute::IFNAME).unwrap_or_else(unnamed)).collect())
     }
 
-    fn subject(&self) -> Attributes {
+    fn target(&self) -> Attributes {
         Attributes::default().with_number(attribute::IFINDEX, self.interface.index)
     }
 
     fn ask(&mut self, command: u8) -> io::Result<Attributes> {
-        let subject = self.subject();
-        nl80211::ask(&mut self.netlink, command, subject)
+        let target = self.target();
+        nl80211::ask(&mut self.netlink, command, target)
     }
 
     fn dump(&mut self, command: u8) -> io::Result<Vec<Attributes>> {
-        let subject = self.subject();
-        nl80211::dump(&mut self.netlink, command, subject)
+        let target = self.target();
+        nl80211::dump(&mut self.netlink, command, target)
     }
 }
 
 impl Driver for Radio {
     fn facts(&mut self) -> io::Result<RadioFacts> {
         let (role, state) = self.role_and_state()?;
-        let in_parts = self.subject().with(attribute::SPLIT_WIPHY_DUMP, &[]);
+        let in_parts = self.target().with(attribute::SPLIT_WIPHY_DUMP, &[]);
         let parts = nl80211::dump(&mut self.netlink, command::GET_WIPHY, in_parts)?;
         let is_supported = |mode: &Mode| {
             let mut lists = parts.iter().map(|part| part.nested(attribute::SUPPORTED_IFTYPES));
@@ -149,13 +149,13 @@ impl Driver for Radio {
             modes: [Mode::Ibss, Mode::Mesh].into_iter().filter(is_supported).collect(),
             usable_mhz: parts.iter().flat_map(usable_mhz).collect(),
             mesh_forwarding: forwarding.map(|[on]| on != 0),
-            holders: holders::find(&self.interface),
+            managers: managers::find(&self.interface),
             siblings: self.siblings()?,
         })
     }
 
     fn change(&mut self, change: Change<'_>) -> io::Result<()> {
-        let subject = self.subject();
+        let target = self.target();
         let (command, attributes) = match change {
             Change::SoftBlock(blocked) => {
                 return rfkill::set(self.folder.as_deref().ok_or(ErrorKind::NotFound)?, blocked);
@@ -166,21 +166,21 @@ impl Driver for Radio {
                 (command::REQ_SET_REG, Attributes::default().with(attribute::REG_ALPHA2, &code))
             }
             Change::Role(role) => {
-                (command::SET_INTERFACE, subject.with_number(attribute::IFTYPE, role.0))
+                (command::SET_INTERFACE, target.with_number(attribute::IFTYPE, role.0))
             }
-            Change::Join(settings) => join(subject, settings),
+            Change::Join(settings) => join(target, settings),
             Change::Power(None) => (
                 command::SET_WIPHY,
-                subject.with_number(attribute::TX_POWER_SETTING, nl80211::TX_POWER_AUTOMATIC),
+                target.with_number(attribute::TX_POWER_SETTING, nl80211::TX_POWER_AUTOMATIC),
             ),
             Change::Power(Some(dbm)) => (
                 command::SET_WIPHY,
-                subject
+                target
                     .with_number(attribute::TX_POWER_SETTING, nl80211::TX_POWER_FIXED)
                     .with_number(attribute::TX_POWER_LEVEL, u32::from(dbm) * 100),
             ),
             Change::PowerSave(on) => {
-                (command::SET_POWER_SAVE, subject.with_number(attribute::PS_STATE, on.into()))
+                (command::SET_POWER_SAVE, target.with_number(attribute::PS_STATE, on.into()))
             }
         };
         nl80211::ask(&mut self.netlink, command, attributes).map(drop)
@@ -191,9 +191,10 @@ fn role(interface: &Attributes) -> Role {
     Role(interface.number(attribute::IFTYPE).unwrap_or_default())
 }
 
-/// With no width given, the channel is 20 MHz wide and has the rates of 802.11a, b and g.
-fn join(subject: Attributes, settings: &WifiSettings) -> (u8, Attributes) {
-    let tuned = subject.with_number(attribute::WIPHY_FREQ, settings.channel.frequency_mhz());
+/// The command that joins a cell. It gives no width, so the channel is 20 MHz wide and has the rates of
+/// 802.11a, b and g.
+fn join(target: Attributes, settings: &WifiSettings) -> (u8, Attributes) {
+    let tuned = target.with_number(attribute::WIPHY_FREQ, settings.channel.frequency_mhz());
     let ssid = settings.ssid.as_bytes();
     match settings.mode {
         Mode::Ibss => {
@@ -211,15 +212,15 @@ fn join(subject: Attributes, settings: &WifiSettings) -> (u8, Attributes) {
     }
 }
 
-/// The channels in one part of a radio's description on which it may be the first to send.
+/// The channels, in one part of a split wiphy dump, on which the radio may initiate transmission.
 fn usable_mhz(part: &Attributes) -> Vec<u32> {
-    let bans =
+    let restrictions =
         [attribute::FREQUENCY_DISABLED, attribute::FREQUENCY_NO_IR, attribute::FREQUENCY_RADAR];
     let bands = part.nested(attribute::WIPHY_BANDS).members();
     bands
         .iter()
         .flat_map(|band| band.nested(attribute::BAND_FREQS).members())
-        .filter(|channel| !bans.iter().any(|ban| channel.has(*ban)))
+        .filter(|channel| !restrictions.iter().any(|flag| channel.has(*flag)))
         .filter_map(|channel| channel.number(attribute::FREQUENCY_FREQ))
         .collect()
 }

@@ -1,4 +1,4 @@
-//! One radio's rfkill switch. Those of other radios, and of Bluetooth, are left alone.
+//! One radio's rfkill switch. The switches of other radios and of Bluetooth are left alone.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -9,17 +9,17 @@ use super::driver::Block;
 /// RFKILL_OP_CHANGE of linux/rfkill.h.
 const CHANGE_ONE: u8 = 2;
 
-/// `interface` is its folder under /sys.
+/// `interface` is the interface's folder under /sys.
 pub(super) fn read(interface: &Path) -> Option<Block> {
     let (_, switch) = find(interface)?;
     let is_set = |name| fs::read_to_string(switch.join(name)).ok().map(|text| text.trim() == "1");
     Some(Block { soft: is_set("soft")?, hard: is_set("hard")? })
 }
 
-/// This goes through /dev, because a service often has /sys read-only.
+/// Writes to /dev/rfkill, because /sys is often read-only for a service.
 pub(super) fn set(interface: &Path, blocked: bool) -> io::Result<()> {
     let (index, _) = find(interface).ok_or(ErrorKind::NotFound)?;
-    // A struct rfkill_event: the index, any type, the operation, soft and hard.
+    // A struct rfkill_event: index, type (all), operation, soft block, hard block.
     let event = [index.to_ne_bytes(), [0, CHANGE_ONE, blocked.into(), 0]].concat();
     File::options().write(true).open("/dev/rfkill")?.write_all(&event)
 }

@@ -5,16 +5,16 @@ use std::fmt;
 use meshbed_proto::RadioKind;
 use serde::Deserialize;
 
-use crate::kernel::{HardwareAddress, Hexadecimal};
+use crate::kernel::{HardwareAddress, MacDisplay};
 
-/// 802.11 allows no longer SSID or mesh ID.
+/// The longest SSID or mesh ID that 802.11 allows.
 const MAX_SSID_BYTES: usize = 32;
 /// No country allows more in these bands.
 const MAX_POWER_DBM: u8 = 36;
 
-/// The cell that an agent joins, and how. Every value is checked as it is deserialised.
+/// The cell that an agent joins, and its radio settings. Every value is validated as it is deserialised.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "Written")]
+#[serde(try_from = "WifiTable")]
 pub struct WifiSettings {
     pub(crate) mode: Mode,
     pub(crate) ssid: String,
@@ -39,7 +39,7 @@ pub(crate) struct Channel(u8);
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table with keys such as ssid and channel")]
-struct Written {
+struct WifiTable {
     #[serde(default)]
     mode: Mode,
     ssid: Option<Ssid>,
@@ -65,20 +65,20 @@ struct Country(String);
 #[serde(try_from = "f64")]
 struct Power(u8);
 
-impl TryFrom<Written> for WifiSettings {
+impl TryFrom<WifiTable> for WifiSettings {
     type Error = &'static str;
 
-    fn try_from(written: Written) -> Result<Self, Self::Error> {
-        if written.mode == Mode::Mesh && written.bssid.is_some() {
+    fn try_from(table: WifiTable) -> Result<Self, Self::Error> {
+        if table.mode == Mode::Mesh && table.bssid.is_some() {
             return Err("802.11s has no BSSID: leave `bssid` out, or use mode = \"ibss\"");
         }
         Ok(Self {
-            mode: written.mode,
-            ssid: written.ssid.map_or_else(|| "meshbed".to_owned(), |ssid| ssid.0),
-            channel: written.channel.unwrap_or(Channel(1)),
-            bssid: written.bssid.map(|bssid| bssid.0),
-            country: written.country.map(|country| country.0),
-            tx_power_dbm: written.tx_power_dbm.map(|power| power.0),
+            mode: table.mode,
+            ssid: table.ssid.map_or_else(|| "meshbed".to_owned(), |ssid| ssid.0),
+            channel: table.channel.unwrap_or(Channel(1)),
+            bssid: table.bssid.map(|bssid| bssid.0),
+            country: table.country.map(|country| country.0),
+            tx_power_dbm: table.tx_power_dbm.map(|power| power.0),
         })
     }
 }
@@ -154,7 +154,7 @@ impl TryFrom<String> for Bssid {
             .and_then(|bytes| bytes.try_into().ok())
             .ok_or("write a BSSID as six pairs of hexadecimal digits, such as 02:ca:fe:00:00:01")?;
         if address[0] & 1 == 1 || address == [0; 6] {
-            return Err(format!("{} cannot be a BSSID: start it with 02", Hexadecimal(&address)));
+            return Err(format!("{} cannot be a BSSID: start it with 02", MacDisplay(&address)));
         }
         Ok(Self(address))
     }
@@ -172,7 +172,8 @@ impl TryFrom<String> for Country {
     }
 }
 
-/// The kernel also has codes of digits: 00 for none, and 97 to 99 for rules of no one country.
+/// Whether `code` names a country. The kernel also uses 00 for none, and 97 to 99 for rules that belong
+/// to no single country.
 pub(crate) fn is_country(code: &str) -> bool {
     code.len() == 2 && code.bytes().all(|letter| letter.is_ascii_uppercase())
 }
@@ -185,7 +186,7 @@ impl TryFrom<f64> for Power {
     }
 }
 
-/// mac80211 takes neither a fraction of a dBm nor a negative power.
+/// mac80211 accepts neither a fraction of a dBm nor a negative power.
 pub(crate) fn whole_dbm(dbm: f64) -> Result<u8, String> {
     if dbm.fract() == 0.0 && (0.0..=MAX_POWER_DBM.into()).contains(&dbm) {
         Ok(dbm as u8)
@@ -209,8 +210,8 @@ mod tests {
 
     #[test]
     fn an_empty_table_is_an_ibss_on_channel_1() -> Result<(), toml::de::Error> {
-        let written = toml::from_str("mode = 'ibss'\nssid = 'meshbed'\nchannel = 1")?;
-        assert_eq!(toml::from_str::<WifiSettings>("")?, written);
+        let table = toml::from_str("mode = 'ibss'\nssid = 'meshbed'\nchannel = 1")?;
+        assert_eq!(toml::from_str::<WifiSettings>("")?, table);
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Bringing a radio into its cell, and back to how it was found.
+//! Joins a radio to its cell, and restores its previous state afterwards.
 
 use std::io::{self, ErrorKind};
 use std::time::Duration;
@@ -11,28 +11,28 @@ use super::driver::{Change, Driver, RadioFacts};
 use super::nl80211::Role;
 use super::settings::WifiSettings;
 
-const GLANCE: Duration = Duration::from_millis(250);
-/// The kernel takes up a country's rules in the background.
-const COUNTRY_PATIENCE: Duration = Duration::from_secs(3);
-/// Without a fixed BSSID, mac80211 looks for a cell for 7 s before it makes one.
-const JOIN_PATIENCE: Duration = Duration::from_secs(15);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
+/// The kernel applies a country's rules asynchronously.
+const COUNTRY_TIMEOUT: Duration = Duration::from_secs(3);
+/// Without a fixed BSSID, mac80211 scans for a cell for 7 s before it creates one.
+const JOIN_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// A radio that is set up. Dropping it restores all but the country, which is the whole system's.
+/// A radio that is set up. Dropping it restores everything but the country, which is system-wide.
 pub(crate) struct Setup<D: Driver> {
     driver: D,
-    found: RadioFacts,
+    original: RadioFacts,
 }
 
 impl<D: Driver> Setup<D> {
-    /// It fails only if the radio refuses. What the radio then really does is for the checks.
+    /// Fails only if the radio rejects a step. A radio that ignores a setting causes a warning.
     pub fn bring_up(mut driver: D, settings: &WifiSettings) -> Result<Self> {
-        let found = driver.facts().context("cannot read the radio's state")?;
-        require(checks::mode(&found, Some(settings)))?;
-        if found.block.is_some_and(|block| block.hard) {
-            require(checks::rfkill(&found))?;
+        let original = driver.facts().context("cannot read the radio's state")?;
+        require(checks::mode(&original, Some(settings)))?;
+        if original.block.is_some_and(|block| block.hard) {
+            require(checks::rfkill(&original))?;
         }
-        let mut setup = Self { driver, found };
-        setup.permit(settings)?;
+        let mut setup = Self { driver, original };
+        setup.allow_transmission(settings)?;
         setup.join(settings)?;
         for finding in checks::all(&setup.driver.facts()?, Some(settings)) {
             if finding.verdict() != Verdict::Passed {
@@ -42,15 +42,15 @@ impl<D: Driver> Setup<D> {
         Ok(setup)
     }
 
-    /// Gets the radio leave to send on its channel.
-    fn permit(&mut self, settings: &WifiSettings) -> Result<()> {
+    /// Sets the country and lifts the rfkill block, so that the radio may transmit on its channel.
+    fn allow_transmission(&mut self, settings: &WifiSettings) -> Result<()> {
         if let Some(country) = &settings.country {
             self.change("set the country of", Change::Country(country))?;
         }
-        if self.found.block.is_some_and(|block| block.soft) {
+        if self.original.block.is_some_and(|block| block.soft) {
             self.change("lift the rfkill block of", Change::SoftBlock(false))?;
         }
-        let permitted = self.wait_until(COUNTRY_PATIENCE, |facts| {
+        let permitted = self.wait_until(COUNTRY_TIMEOUT, |facts| {
             (settings.country.is_none() || facts.state.country == settings.country)
                 && facts.usable_mhz.contains(&settings.channel.frequency_mhz())
         })?;
@@ -59,43 +59,46 @@ impl<D: Driver> Setup<D> {
 
     fn join(&mut self, settings: &WifiSettings) -> Result<()> {
         self.change("take down", Change::Up(false))?;
-        // mac80211 lets only a station switch power saving. Some drivers have no such switch.
+        // mac80211 can switch power saving only in station mode. Errors are ignored, because some drivers
+        // have no such switch.
         let _ = self.driver.change(Change::Role(Role::STATION));
         let _ = self.driver.change(Change::PowerSave(false));
         self.change("change the mode of", Change::Role(settings.mode.role()))?;
         self.change("bring up", Change::Up(true))?;
         self.change("join the cell with", Change::Join(settings))?;
         let _ = self.driver.change(Change::PowerSave(false));
-        self.wait_until(JOIN_PATIENCE, RadioFacts::has_joined)?;
+        self.wait_until(JOIN_TIMEOUT, RadioFacts::has_joined)?;
         let Some(dbm) = settings.tx_power_dbm else {
-            // This clears the power of a run whose agent was killed.
+            // This clears any power that a killed agent had set for its run.
             let _ = self.driver.change(Change::Power(None));
             return Ok(());
         };
-        self.driver.fix_power(dbm).map_err(|error| self.refusal("set the power of", &error))
+        self.driver
+            .set_fixed_power(dbm)
+            .map_err(|error| self.setup_error("set the power of", &error))
     }
 
-    fn change(&mut self, deed: &str, change: Change<'_>) -> Result<()> {
-        self.driver.change(change).map_err(|error| self.refusal(deed, &error))
+    fn change(&mut self, action: &str, change: Change<'_>) -> Result<()> {
+        self.driver.change(change).map_err(|error| self.setup_error(action, &error))
     }
 
-    fn refusal(&self, deed: &str, error: &io::Error) -> anyhow::Error {
-        let remedy = remedy(error, &self.found);
-        anyhow!("cannot {deed} {}: {error}\n  help: {remedy}", self.found.interface)
+    fn setup_error(&self, action: &str, error: &io::Error) -> anyhow::Error {
+        let remedy = remedy(error, &self.original);
+        anyhow!("cannot {action} {}: {error}\n  help: {remedy}", self.original.interface)
     }
 
-    /// The last facts, whether or not they came to be `wanted`.
+    /// Polls until the facts are as `wanted` or the timeout expires, and returns the last facts either way.
     fn wait_until(
         &mut self,
-        patience: Duration,
+        timeout: Duration,
         wanted: impl Fn(&RadioFacts) -> bool,
     ) -> io::Result<RadioFacts> {
-        for _ in 0..patience.div_duration_f32(GLANCE) as u32 {
+        for _ in 0..timeout.div_duration_f32(POLL_INTERVAL) as u32 {
             let facts = self.driver.facts()?;
             if wanted(&facts) {
                 return Ok(facts);
             }
-            self.driver.pause(GLANCE);
+            self.driver.pause(POLL_INTERVAL);
         }
         self.driver.facts()
     }
@@ -103,20 +106,20 @@ impl<D: Driver> Setup<D> {
 
 impl<D: Driver> Drop for Setup<D> {
     fn drop(&mut self) {
-        let Self { driver, found } = self;
+        let Self { driver, original } = self;
         let _ = driver.change(Change::Power(None));
         let mut failures = Vec::new();
         failures.extend(driver.change(Change::Up(false)).err());
-        failures.extend(driver.change(Change::Role(found.role)).err());
-        let _ = found.state.power_save.map(|on| driver.change(Change::PowerSave(on)));
-        if found.is_up {
+        failures.extend(driver.change(Change::Role(original.role)).err());
+        let _ = original.state.power_save.map(|on| driver.change(Change::PowerSave(on)));
+        if original.is_up {
             failures.extend(driver.change(Change::Up(true)).err());
         }
-        if found.block.is_some_and(|block| block.soft) {
+        if original.block.is_some_and(|block| block.soft) {
             failures.extend(driver.change(Change::SoftBlock(true)).err());
         }
         if let Some(error) = failures.first() {
-            tracing::warn!("cannot put {} back as it was: {error}", found.interface);
+            tracing::warn!("cannot restore the previous state of {}: {error}", original.interface);
         }
     }
 }
@@ -128,18 +131,19 @@ fn require(finding: Finding) -> Result<()> {
     Ok(())
 }
 
-fn remedy(error: &io::Error, found: &RadioFacts) -> String {
-    let interface = &found.interface;
-    match (error.kind(), found.holders.first(), &found.siblings[..]) {
+fn remedy(error: &io::Error, original: &RadioFacts) -> String {
+    let interface = &original.interface;
+    match (error.kind(), original.managers.first(), &original.siblings[..]) {
         (ErrorKind::PermissionDenied, ..) => {
-            "run the agent as root, or with CAP_NET_ADMIN and leave to write /dev/rfkill".to_owned()
+            "run the agent as root, or with CAP_NET_ADMIN and permission to write /dev/rfkill"
+                .to_owned()
         }
-        (_, Some(holder), _) => format!("{holder} holds it: {}", holder.remedy(interface)),
+        (_, Some(manager), _) => format!("{manager} holds it: {}", manager.remedy(interface)),
         (ErrorKind::ResourceBusy, None, []) => format!(
-            "another program is using the radio, most often wpa_supplicant, NetworkManager or iwd: stop it, and see that {interface} is in no bridge"
+            "another program is using the radio, most often wpa_supplicant, NetworkManager or iwd: stop it, and check that {interface} is not part of a bridge"
         ),
         (ErrorKind::ResourceBusy, None, siblings) => format!(
-            "the same radio also has {}, most often for wpa_supplicant or NetworkManager: stop the program that uses that",
+            "the same radio also has {}, most often for wpa_supplicant or NetworkManager: stop the program that uses that interface",
             siblings.join(" and ")
         ),
         _ => format!("see `meshbed-agent doctor --interface {interface}`, and `dmesg`"),

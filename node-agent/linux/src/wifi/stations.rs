@@ -1,4 +1,4 @@
-//! What a radio knows of each peer. Whatever it does not know stays unknown.
+//! A radio's statistics for each peer. A value that the driver does not report stays unknown.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -8,8 +8,9 @@ use meshbed_proto::LinkReport;
 use super::nl80211::{Attributes, attribute};
 use crate::kernel::HardwareAddress;
 
-/// A driver keeps a peer's last signal and rate for a minute or more after it has gone.
-const FRESH: Duration = Duration::from_secs(3);
+/// A peer's signal and rate are ignored after this much silence, because a driver keeps the last values
+/// for a minute or more after the peer has gone.
+const STALE_AFTER: Duration = Duration::from_secs(3);
 
 /// One entry of a station dump.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -18,52 +19,56 @@ pub(crate) struct Station {
     inactive: Option<Duration>,
     signal_dbm: Option<i32>,
     rate_kbps: Option<u32>,
-    /// This and `failures` are totals since the entry was made.
+    /// This and `failures` are totals since the driver created the entry.
     retries: Option<u32>,
     failures: Option<u32>,
 }
 
-/// In an IBSS, brcmfmac ignores which peer is asked for, and answers for the whole interface.
-pub(super) fn are_told_apart(driver: Option<&str>, is_ad_hoc: impl FnOnce() -> bool) -> bool {
+/// Whether the driver's statistics are per peer. In an IBSS, brcmfmac returns those of the whole
+/// interface for every peer.
+pub(super) fn has_per_peer_statistics(
+    driver: Option<&str>,
+    is_ad_hoc: impl FnOnce() -> bool,
+) -> bool {
     !(driver == Some("brcmfmac") && is_ad_hoc())
 }
 
 impl Station {
     pub(super) fn decode(entry: &Attributes) -> Option<Self> {
-        let figures = entry.nested(attribute::STA_INFO);
-        let signal_dbm = figures.array(attribute::STA_SIGNAL).map(i8::from_ne_bytes);
-        let rate = figures.nested(attribute::STA_TX_BITRATE).number(attribute::RATE_BITRATE32);
-        // Before the first frame, the rate is only where rate control means to start.
-        let has_sent = figures.number(attribute::STA_TX_PACKETS) != Some(0);
+        let statistics = entry.nested(attribute::STA_INFO);
+        let signal_dbm = statistics.array(attribute::STA_SIGNAL).map(i8::from_ne_bytes);
+        let rate = statistics.nested(attribute::STA_TX_BITRATE).number(attribute::RATE_BITRATE32);
+        // Before the first frame is sent, the rate is only the initial guess of rate control.
+        let has_sent = statistics.number(attribute::STA_TX_PACKETS) != Some(0);
         Some(Self {
             address: entry.array(attribute::MAC)?,
-            inactive: figures
+            inactive: statistics
                 .number(attribute::STA_INACTIVE_TIME)
                 .map(|milliseconds| Duration::from_millis(milliseconds.into())),
-            // Drivers that have measured nothing give 0.
+            // A driver that has measured nothing reports 0.
             signal_dbm: signal_dbm.filter(|dbm| *dbm < 0).map(i32::from),
             rate_kbps: rate
                 .filter(|rate| *rate > 0 && has_sent)
                 .and_then(|rate| rate.checked_mul(100)),
-            retries: figures.number(attribute::STA_TX_RETRIES),
-            failures: figures.number(attribute::STA_TX_FAILED),
+            retries: statistics.number(attribute::STA_TX_RETRIES),
+            failures: statistics.number(attribute::STA_TX_FAILED),
         })
     }
 
-    /// Its signal, if that was fresh at some time in the last `span`.
+    /// The peer's signal, if the value was not stale at some time in the last `span`.
     pub fn signal_within(&self, span: Duration) -> Option<i32> {
         self.signal_dbm.filter(|_| self.was_active_within(span))
     }
 
     fn was_active_within(&self, span: Duration) -> bool {
-        self.inactive.is_none_or(|inactive| inactive <= span + FRESH)
+        self.inactive.is_none_or(|inactive| inactive <= span + STALE_AFTER)
     }
 }
 
-/// Turns one station dump after another into reports on the peers of a run.
+/// Turns successive station dumps into link reports for the peers of a run.
 pub(crate) struct LinkWatch {
     peers: BTreeMap<HardwareAddress, u32>,
-    /// Each peer's last entry. `None` before the first dump, whose totals are from before the run.
+    /// Each peer's previous entry. `None` until the first dump, which only sets the baseline.
     earlier: Option<BTreeMap<u32, Station>>,
 }
 
@@ -81,11 +86,11 @@ impl LinkWatch {
         reports
     }
 
-    /// `None` if there is no news of the peer.
+    /// `None` if the peer has been silent and no frame to it was retried or failed.
     fn compare(&self, peer: u32, station: &Station) -> Option<LinkReport> {
         let growth = |total: fn(&Station) -> Option<u32>| {
             let before = self.earlier.as_ref()?.get(&peer).map_or(Some(0), total)?;
-            // A total that fell belongs to a new entry.
+            // A total that has decreased means that the driver has recreated the entry.
             total(station).map(|now| now.checked_sub(before).unwrap_or(now))
         };
         let is_active = station.was_active_within(Duration::ZERO);
@@ -107,9 +112,9 @@ mod tests {
 
     const PEERS: [HardwareAddress; 2] = [[2, 0, 0, 0, 0, 0], [2, 0, 0, 0, 0, 1]];
 
-    fn peer_with(figures: Attributes) -> Vec<Station> {
+    fn peer_with(statistics: Attributes) -> Vec<Station> {
         let entry = Attributes::default().with(attribute::MAC, &PEERS[1]);
-        Station::decode(&entry.with_nested(attribute::STA_INFO, figures)).into_iter().collect()
+        Station::decode(&entry.with_nested(attribute::STA_INFO, statistics)).into_iter().collect()
     }
 
     fn peer(inactive_ms: u32, signal_dbm: i8, retries: u32) -> Vec<Station> {
@@ -160,9 +165,9 @@ mod tests {
     }
 
     #[test]
-    fn the_figures_of_a_whole_interface_are_not_passed_off_as_a_peers() {
-        assert!(!are_told_apart(Some("brcmfmac"), || true));
-        assert!(are_told_apart(Some("brcmfmac"), || false));
-        assert!(are_told_apart(Some("ath9k_htc"), || true));
+    fn statistics_of_a_whole_interface_are_not_reported_as_a_peers() {
+        assert!(!has_per_peer_statistics(Some("brcmfmac"), || true));
+        assert!(has_per_peer_statistics(Some("brcmfmac"), || false));
+        assert!(has_per_peer_statistics(Some("ath9k_htc"), || true));
     }
 }

@@ -1,4 +1,4 @@
-//! Bring-up and the checks, on a stand-in with the faults that users of real radios have met.
+//! Radio setup and the checks, on a simulated radio with the faults that are reported of real ones.
 
 use std::io::{self, ErrorKind};
 use std::time::Duration;
@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use meshbed_proto::{Finding, RadioKind, RadioState, Verdict};
 
 use super::driver::{Block, Change, Driver, RadioFacts};
-use super::holders::Holder;
+use super::managers::WifiManager;
 use super::nl80211::Role;
 use super::settings::Mode;
 use super::{RunPower, Setup, WifiSettings, checks};
@@ -36,7 +36,7 @@ impl Pi {
             modes: vec![Mode::Ibss],
             usable_mhz: vec![2412],
             mesh_forwarding: None,
-            holders: Vec::new(),
+            managers: Vec::new(),
             siblings: Vec::new(),
         })
     }
@@ -47,7 +47,7 @@ impl Pi {
         Ok(self.0.clone())
     }
 
-    fn refusal(&mut self, table: &str) -> Result<String> {
+    fn setup_error(&mut self, table: &str) -> Result<String> {
         let error = Setup::bring_up(self, &toml::from_str(table)?).err();
         Ok(error.context("the radio came up")?.to_string())
     }
@@ -72,7 +72,9 @@ impl Driver for &mut Pi {
             }
             Change::Up(up) => {
                 facts.is_up = up;
-                (state.ssid, state.bssid, state.frequency_mhz) = (None, None, None);
+                state.ssid = None;
+                state.bssid = None;
+                state.frequency_mhz = None;
             }
             Change::Role(Role::AD_HOC) if !facts.siblings.is_empty() => {
                 return Err(ErrorKind::ResourceBusy.into());
@@ -115,35 +117,40 @@ fn a_radio_that_ignores_the_bssid_passes_with_the_one_that_it_chose() -> Result<
 
     facts.state.frequency_mhz = Some(2412);
     let cell = finding("cell", &facts, Some(&settings));
-    assert!(cell.verdict() == Verdict::Failed && cell.detail.contains("channel 36"), "{cell:?}");
+    assert_eq!(cell.verdict(), Verdict::Failed, "{cell:?}");
+    assert!(cell.detail.contains("channel 36"), "{cell:?}");
     Ok(())
 }
 
 #[test]
-fn a_busy_radio_names_its_likely_holder_and_is_left_as_it_was() -> Result<()> {
-    for (holders, hint) in [
-        (vec![Holder::NetworkManager, Holder::WpaSupplicant], "nmcli device set wlan0 managed no"),
-        (vec![Holder::WpaSupplicant], "wpa_cli -i wlan0 terminate"),
+fn a_busy_radio_names_the_likely_program_and_is_left_as_it_was() -> Result<()> {
+    for (managers, hint) in [
+        (
+            vec![WifiManager::NetworkManager, WifiManager::WpaSupplicant],
+            "nmcli device set wlan0 managed no",
+        ),
+        (vec![WifiManager::WpaSupplicant], "wpa_cli -i wlan0 terminate"),
         (vec![], "also has a P2P device, most often for wpa_supplicant"),
     ] {
         let siblings = vec!["a P2P device".into()];
         let found = RadioFacts {
-            holders,
+            managers,
             siblings,
             is_up: true,
             block: Some(Block::default()),
             ..Pi::new().0
         };
         let mut pi = Pi(found.clone());
-        let refusal = pi.refusal("")?;
-        assert!(refusal.contains("busy") && refusal.contains(hint), "{refusal}");
+        let setup_error = pi.setup_error("")?;
+        assert!(setup_error.contains("busy"), "{setup_error}");
+        assert!(setup_error.contains(hint), "{setup_error}");
         assert_eq!(pi.0, found);
     }
     Ok(())
 }
 
 #[test]
-fn a_soft_block_a_hard_block_and_an_unset_country_are_told_apart() {
+fn a_soft_block_a_hard_block_and_an_unset_country_get_different_remedies() {
     let examine = |soft, hard, country: &str| {
         let mut facts = RadioFacts { block: Some(Block { soft, hard }), ..Pi::new().0 };
         facts.state.country = Some(country.into());
@@ -153,21 +160,22 @@ fn a_soft_block_a_hard_block_and_an_unset_country_are_told_apart() {
     for ((verdicts, remedy), expected, hint) in [
         (examine(true, false, "DE"), [Verdict::Failed, Verdict::Passed], "rfkill unblock"),
         (examine(true, true, "DE"), [Verdict::Failed, Verdict::Passed], "no program can lift"),
-        (examine(true, false, "00"), [Verdict::Failed, Verdict::Warning], "outlast a reboot"),
+        (examine(true, false, "00"), [Verdict::Failed, Verdict::Warning], "survive a reboot"),
         (examine(false, false, "00"), [Verdict::Passed, Verdict::Warning], "do_wifi_country"),
     ] {
-        assert!(verdicts == expected && remedy.contains(hint), "{verdicts:?}: {remedy}");
+        assert_eq!(verdicts, expected, "{remedy}");
+        assert!(remedy.contains(hint), "{remedy}");
     }
 }
 
 #[test]
-fn what_the_radio_cannot_do_is_refused_with_the_reason() -> Result<()> {
+fn a_setting_that_the_radio_cannot_use_is_rejected_with_the_reason() -> Result<()> {
     let mut pi = Pi::new();
-    assert!(pi.refusal("mode = 'mesh'")?.contains("brcmfmac has no 802.11s on wlan0"));
-    assert!(pi.refusal("channel = 36")?.contains("(5180 MHz), as no country is set"));
+    assert!(pi.setup_error("mode = 'mesh'")?.contains("brcmfmac has no 802.11s on wlan0"));
+    assert!(pi.setup_error("channel = 36")?.contains("(5180 MHz), as no country is set"));
     assert_eq!(pi.0, Pi::new().0);
     pi.0.block = Some(Block { soft: false, hard: true });
-    assert!(pi.refusal("")?.contains("blocked by hardware"));
+    assert!(pi.setup_error("")?.contains("blocked by hardware"));
     Ok(())
 }
 
@@ -196,7 +204,7 @@ fn a_clamped_power_is_a_warning_and_all_is_restored_at_the_end() -> Result<()> {
 }
 
 #[test]
-fn a_runs_power_gives_way_to_the_one_before_it() -> Result<()> {
+fn the_previous_power_is_restored_after_a_run() -> Result<()> {
     for (table, usual_dbm) in [(Some("tx_power_dbm = 12"), 12.0), (None, 20.0), (None, 9.0)] {
         let settings: Option<WifiSettings> = table.map(toml::from_str).transpose()?;
         let mut pi = Pi::new();
