@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use meshbed_board::{CHANNELS, TX_POWER_DBM};
-use meshbed_input::{InputError, decode_toml, read_named_file};
+use meshbed_input::document::{Item, Table};
+use meshbed_input::{InputError, decode_text, read_named_file};
 use meshbed_proto::BoardSetup;
 use prost::Message;
 use serde::de::Error;
@@ -53,7 +54,7 @@ impl Settings {
     /// Reads a settings file. A relative port path is resolved against the file's folder.
     pub fn load(path: &Path) -> Result<Self, InputError> {
         let file = path.display().to_string();
-        let mut settings = Self::parse(&file, &decode_toml(&file, &read_named_file(path)?)?)?;
+        let mut settings = Self::parse(&file, &decode_text(&file, &read_named_file(path)?)?)?;
         for board in &mut settings.boards {
             board.port = path.parent().unwrap_or(Path::new("")).join(&board.port);
         }
@@ -76,10 +77,7 @@ impl Settings {
     fn parse(file: &str, text: &str) -> Result<Self, InputError> {
         let remedy = "the file may have channel = 1, tx_power_dbm = 11, a table [ina219], \
                       and for each board a table [[board]] with name = \"...\" and port = \"...\"";
-        toml::from_str(text).map_err(|error| {
-            InputError::new(file, error.message(), remedy)
-                .at(text, error.span().unwrap_or_default())
-        })
+        Item::from(Table::parse(file, text)?).deserialize(remedy)
     }
 }
 
@@ -87,9 +85,6 @@ impl BoardSettings {
     pub(crate) fn new(name: &str, port: PathBuf) -> Result<Self, String> {
         if name.is_empty() || name.trim() != name || name.contains(char::is_control) {
             return Err("a board needs a `name`, on one line and with no space around it".into());
-        }
-        if name.contains(char::REPLACEMENT_CHARACTER) {
-            return Err("a board's `name` is not UTF-8: save the file in that encoding".into());
         }
         if port.to_str().is_none_or(|port| port.is_empty() || port.trim() != port) {
             return Err(
@@ -165,10 +160,10 @@ mod tests {
         for (text, expected) in [
             ("\nchannel = 14", "f:2:11: `channel` must be a whole number from 1 to 13"),
             ("tx_power_dbm = nan", "f:1:16: `tx_power_dbm` must be a number from 2 to 20"),
-            ("chanel = 1", "f:1:1: unknown field `chanel`"),
+            ("chanel = 1", "f:1:1: unknown key `chanel`"),
             ("[[board]]\nname = \"a\"", "f:1:1: missing field `port`"),
             ("[[board]]\nname = \"\"\nport = \"p\"", "a board needs a `name`"),
-            (&BOARD.replace("\"a\"", "\"caf\u{fffd}\""), "`name` is not UTF-8"),
+            (&BOARD.replace("\"a\"", "\"caf\u{fffd}\""), "UTF-8"),
             ("[ina219]\naddress = 3", "`address` must be from 0x40 to 0x4F"),
             (&BOARD.repeat(2), "two boards are called `a`"),
             (&(BOARD.replace("\"a\"", "\"b\"") + BOARD), "two boards are on /dev/ttyACM0"),

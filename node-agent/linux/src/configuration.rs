@@ -5,17 +5,20 @@
 //! arbitrary commands.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::Path;
 
-use meshbed_input::{InputError, decode_toml, read_named_file};
+use meshbed_input::document::Table;
+use meshbed_input::{InputError, decode_text, read_named_file};
 use meshbed_sensors::{GpsSettings, PowerSettings};
-use serde::de::Error;
+use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
-use toml::Spanned;
-use toml::de::DeTable;
 
 use crate::WifiSettings;
+
+const DAEMON_REMEDY: &str = "give each daemon a table [daemon.NAME], with command = [\"program\", \"argument\"] and port = NUMBER";
+const WIFI_REMEDY: &str =
+    "[wifi] takes mode, ssid, channel, bssid, country and tx_power_dbm: see docs/wifi.md";
+const SENSOR_REMEDY: &str = "docs/sensors.md lists the keys of [ina219] and [gps]";
 
 const BUILT_IN: &str = r#"
 [daemon.babeld]
@@ -60,7 +63,7 @@ impl Configuration {
         let built_in = Self::parse("the built-in configuration", BUILT_IN)?;
         let Some(path) = path else { return Ok(built_in) };
         let file = path.display().to_string();
-        let mut configuration = Self::parse(&file, &decode_toml(&file, &read_named_file(path)?)?)?;
+        let mut configuration = Self::parse(&file, &decode_text(&file, &read_named_file(path)?)?)?;
         for (name, definition) in built_in.daemons {
             configuration.daemons.entry(name).or_insert(definition);
         }
@@ -75,43 +78,30 @@ impl Configuration {
         self.daemons.get(name)
     }
 
+    /// Each table is deserialised separately, so that its errors get its own remedy.
     fn parse(file: &str, text: &str) -> Result<Self, InputError> {
-        toml::from_str(text).map_err(|error| {
-            InputError::new(file, error.message(), remedy(text, error.span()))
-                .at(text, error.span().unwrap_or_default())
+        let root = Table::parse(file, text)?;
+        root.reject_unknown_keys(&["wifi", "ina219", "gps", "daemon"])?;
+        Ok(Self {
+            daemons: read_table(&root, "daemon", DAEMON_REMEDY)?.unwrap_or_default(),
+            wifi: read_table(&root, "wifi", WIFI_REMEDY)?,
+            ina219: read_table(&root, "ina219", SENSOR_REMEDY)?,
+            gps: read_table(&root, "gps", SENSOR_REMEDY)?,
         })
     }
+}
+
+fn read_table<T: DeserializeOwned>(
+    root: &Table,
+    name: &str,
+    remedy: &str,
+) -> Result<Option<T>, InputError> {
+    root.item(name).map(|item| item.deserialize(remedy)).transpose()
 }
 
 fn command<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     let words = Vec::deserialize(deserializer)?;
     if words.is_empty() { Err(D::Error::custom("the command is empty")) } else { Ok(words) }
-}
-
-/// The name of the top-level table that causes the error at `span`. A table's lines need not be
-/// contiguous, so each table is deserialised alone, to see which one fails at that position.
-fn table_with_error(text: &str, span: Option<Range<usize>>) -> Option<String> {
-    let document = DeTable::parse(text).ok()?;
-    document.get_ref().iter().find_map(|(name, value)| {
-        let alone = DeTable::from_iter([(name.clone(), value.clone())]);
-        let deserializer = toml::Deserializer::from(Spanned::new(document.span(), alone));
-        let error = Configuration::deserialize(deserializer).err()?;
-        (error.span() == span).then(|| name.get_ref().to_string())
-    })
-}
-
-/// Describes what belongs in the table that causes the error at `span`.
-fn remedy(text: &str, span: Option<Range<usize>>) -> &'static str {
-    match table_with_error(text, span).as_deref() {
-        Some("daemon") => {
-            "give each daemon a table [daemon.NAME], with command = [\"program\", \"argument\"] and port = NUMBER"
-        }
-        Some("wifi") => {
-            "[wifi] takes mode, ssid, channel, bssid, country and tx_power_dbm: see docs/wifi.md"
-        }
-        Some("ina219" | "gps") => "docs/sensors.md lists the keys of [ina219] and [gps]",
-        _ => "write TOML, with any of the tables [wifi], [ina219], [gps] and [daemon.NAME]",
-    }
 }
 
 #[cfg(test)]
@@ -121,7 +111,7 @@ mod tests {
     #[test]
     fn a_bad_value_is_reported_with_its_line_and_the_remedy_for_its_table() {
         for (text, line, hint) in [
-            ("[wifi]\nmode = 'adhoc'", 2, "expected `ibss` or `mesh`"),
+            ("[wifi]\nmode = 'adhoc'", 2, "use one of `ibss`, `mesh`"),
             ("[wifi]\nssid = ''", 2, "1 to 32 bytes"),
             ("[wifi]\nssid = 'äääääääääääääääää'", 2, "not 34"),
             ("[wifi]\nchannel = 2412", 2, "no channel 2412"),
@@ -133,9 +123,10 @@ mod tests {
             ("[wifi]\ncountry = 'uk'", 2, "GB"),
             ("[wifi]\ntx_power_dbm = 7.5", 2, "whole number"),
             ("[wifi]\ntx_power_dbm = nan", 2, "whole number"),
-            ("[wifi]\ntx_power = 7", 2, "[wifi] takes mode"),
+            ("[wifi]\nchanel = 7", 2, "did you mean `channel`?"),
+            ("[wifi]\nssid = 7", 2, "[wifi] takes mode"),
             ("[wifi]\n[daemon.x]\nport = 1\ncommand = []", 4, "[daemon.NAME], with command"),
-            ("[wlan]", 1, "any of the tables"),
+            ("[wlan]", 1, "use one of `wifi`, `ina219`, `gps`, `daemon`"),
             (
                 "[daemon.x]\nport = 1\ncommand = ['x']\n[wifi]\n[daemon.y]\nport = 1",
                 5,
@@ -146,12 +137,5 @@ mod tests {
             assert!(error.starts_with(&format!("node.toml:{line}:")), "{error}");
             assert!(error.contains(hint), "{error}");
         }
-    }
-
-    #[test]
-    fn the_remedy_follows_the_position_when_two_tables_give_the_same_message() {
-        let text = "[wifi]\nssid = 1\n[daemon.x]\nconfig = 1\n";
-        assert_eq!(table_with_error(text, Some(14..15)).as_deref(), Some("wifi"));
-        assert_eq!(table_with_error(text, Some(36..37)).as_deref(), Some("daemon"));
     }
 }

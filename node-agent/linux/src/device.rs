@@ -63,6 +63,12 @@ impl Device {
         Some(state)
     }
 
+    /// The message of a sensor's thread that has panicked, and so delivers no more readings.
+    pub fn sensor_panic(&self) -> Option<String> {
+        let power = self.power.as_ref().and_then(PowerSensor::panic_message);
+        power.or_else(|| self.gps.as_ref()?.panic_message())
+    }
+
     pub fn description(&self) -> meshbed_proto::Device {
         meshbed_proto::Device {
             radio: self.radio_state().map_or(RadioKind::Wired.into(), |state| state.kind),

@@ -1,11 +1,10 @@
 //! The earlier names of renamed items.
 
-use std::io::Read;
 use std::sync::Arc;
 
 use rustls::crypto::CryptoProvider;
 
-use crate::{SpoolReader, Uplink};
+use crate::Uplink;
 
 /// The earlier name of [`crypto_provider`](crate::crypto_provider).
 #[deprecated(since = "0.3.0", note = "renamed to `crypto_provider`")]
@@ -18,13 +17,5 @@ impl Uplink {
     #[deprecated(since = "0.3.0", note = "renamed to `reject_plan`")]
     pub fn refuse_plan(&self, run: u64, error: &anyhow::Error) {
         self.reject_plan(run, error);
-    }
-}
-
-impl<R: Read> SpoolReader<R> {
-    /// The earlier name of [`Self::valid_bytes`].
-    #[deprecated(since = "0.3.0", note = "renamed to `valid_bytes`")]
-    pub fn whole_bytes(&self) -> u64 {
-        self.valid_bytes()
     }
 }

@@ -193,7 +193,7 @@ impl Host {
         self.record_frames(clock)?;
 
         let (now, mut failure) = (clock.now(), None);
-        self.instruments.feed(&mut self.node, now);
+        self.instruments.feed(&mut self.node, now)?;
         self.node.handle_timeout(now, || {
             read_meters(&mut self.meters, &mut self.gate_table, &mut self.routing, &self.data)
                 .unwrap_or_else(|error| {

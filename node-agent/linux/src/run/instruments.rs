@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use anyhow::{Result, bail};
 use meshbed_node::{Instant, Node};
 
 use crate::device::Device;
@@ -34,10 +35,14 @@ impl Instruments {
     }
 
     /// Passes on the readings that are due. Call it just before the node's `handle_timeout`, with the same `now`.
-    pub fn feed(&mut self, node: &mut Node, now: Instant) {
+    /// Fails if a sensor's thread has panicked.
+    pub fn feed(&mut self, node: &mut Node, now: Instant) -> Result<()> {
         let samples = node.next_sample() <= now;
         if self.next_reading != Instant::NEVER && (samples || self.next_reading <= now) {
             self.next_reading = now + SENSOR_INTERVAL;
+            if let Some(message) = self.device.sensor_panic() {
+                bail!(message);
+            }
             if let Some(sensor) = &self.device.power {
                 node.handle_power(now, sensor.totals());
             }
@@ -52,5 +57,6 @@ impl Instruments {
                 reports.into_iter().for_each(|report| node.handle_radio_link(report));
             }
         }
+        Ok(())
     }
 }

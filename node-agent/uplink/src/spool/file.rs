@@ -195,7 +195,7 @@ impl<R: Read> SpoolReader<R> {
     }
 
     /// The number of bytes read so far that are valid: the header and complete entries.
-    pub fn valid_bytes(&self) -> u64 {
+    pub fn whole_bytes(&self) -> u64 {
         self.valid_bytes
     }
 

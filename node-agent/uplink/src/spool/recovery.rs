@@ -60,13 +60,13 @@ pub(super) fn recover(path: &Path) -> Result<Option<(Backlog, Option<Interrupted
         }
     }
 
-    let mut file = SpoolFile::open(path.to_owned(), reader.valid_bytes())?;
+    let mut file = SpoolFile::open(path.to_owned(), reader.whole_bytes())?;
     if reader.ending() == Some(Ending::Damaged) {
         file.rename(DAMAGED)?;
         tracing::warn!(
             "{} is damaged after byte {}; the records before that are sent",
             file.path.display(),
-            reader.valid_bytes()
+            reader.whole_bytes()
         );
     } else if started.is_none() && backlog.records() == 0 {
         return Ok(None);
