@@ -1,4 +1,4 @@
-//! Campaigns, comparisons and merging, wherever the database is.
+//! Campaigns, comparisons and merging, in a database file or through a controller.
 
 use std::fs::File;
 use std::io::Write;

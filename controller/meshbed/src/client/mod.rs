@@ -1,6 +1,6 @@
 //! Where commands find runs: in a database file, or behind a controller's URL.
 //!
-//! `campaigns` has the same for campaigns.
+//! `campaigns` adds the methods for campaigns.
 
 mod campaigns;
 
@@ -13,13 +13,13 @@ use meshbed_api::Client;
 use meshbed_orchestrator::{ExportRequest, Import, Queries};
 use meshbed_store::{Details, RunFilter, RunId, Summary};
 
-/// The flags that choose between the two.
+/// The flags that choose between a database file and a controller.
 #[derive(Debug, clap::Args)]
 pub struct Location {
-    /// The database
+    /// The database file
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
     pub db: PathBuf,
-    /// Talk to a running `meshbed serve`, and use its database
+    /// Connect to a running `meshbed serve`, and use its database
     #[arg(long, value_name = "URL")]
     controller: Option<String>,
 }
@@ -29,7 +29,7 @@ impl Location {
         self.controller.as_deref().map(Client::new)
     }
 
-    /// `None` before the first run, when there is no database. Listing makes none.
+    /// Returns `None` if there is no database yet, so that listing runs does not create one.
     pub fn open_for_listing(&self) -> Result<Option<Results>> {
         if self.controller.is_none() && !self.db.exists() {
             eprintln!("There is no database {} yet.", self.db.display());
@@ -46,21 +46,21 @@ impl Location {
     }
 }
 
-/// The flag of a command that needs no controller, but can have one do its work.
+/// The `--controller` flag of a command that normally works without a controller.
 #[derive(Debug, clap::Args)]
-pub struct Delegate {
-    /// Have a running `meshbed serve` do it
+pub struct OptionalController {
+    /// Let a running `meshbed serve` do the work
     #[arg(long, value_name = "URL")]
     controller: Option<String>,
 }
 
-impl Delegate {
+impl OptionalController {
     pub fn remote(&self) -> Option<Client> {
         self.controller.as_deref().map(Client::new)
     }
 }
 
-/// Stored runs, wherever they are.
+/// Stored runs, in a database file or behind a controller.
 pub enum Results {
     File(Queries),
     Remote(Client),

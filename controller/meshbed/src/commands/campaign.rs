@@ -15,7 +15,7 @@ use tokio::task::block_in_place;
 use super::block_on;
 use super::execution::{ExecutionFlags, backend_parser};
 use super::progress::{self, RunCounter};
-use super::report::Documents;
+use super::report::ReportFiles;
 use super::signals::Signals;
 use crate::report::campaign as text;
 
@@ -23,28 +23,28 @@ use crate::report::campaign as text;
 pub(super) struct Campaign {
     /// The campaign file
     campaign: PathBuf,
-    /// Where to run it
+    /// Where to run the campaign
     #[arg(long, value_name = "BACKEND", default_value = "sim", value_parser = backend_parser())]
     on: Backend,
-    /// Simulations at once [default: one for each core]. Other backends make one run at a time
+    /// How many simulations run in parallel [default: one for each core]. Other backends do one run at a time
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// Make only share K of N, for `meshbed merge` to put together
+    /// Run only shard K of N. `meshbed merge` combines the shards' databases
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// Use the seeds 1 to N in place of the file's
+    /// Use the seeds 1 to N instead of the file's seeds
     #[arg(long, value_name = "N")]
     seeds: Option<u64>,
-    /// Replace a value at every point, or narrow an axis to one value
+    /// Override a value at every point, or restrict an axis to one value
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// Give an axis other values, or add one, such as 'nodes.count=[10, 20]'
+    /// Replace the values of an axis, or add an axis, such as 'nodes.count=[10, 20]'
     #[arg(long, value_name = "KEY=LIST")]
     sweep: Vec<String>,
-    /// How much of each run to keep [default: the file's, or summary on sim and otherwise full]
+    /// How much telemetry to keep of each run [default: the file's level, or summary on sim and otherwise full]
     #[arg(long, value_name = "LEVEL", value_parser = level_parser())]
     telemetry: Option<TelemetryLevel>,
-    /// Only validate every point
+    /// Validate every point, without running anything
     #[arg(long, conflicts_with = "report")]
     check: bool,
     /// At the end, write the HTML report here, and its charts beside it
@@ -61,8 +61,8 @@ fn level_parser() -> impl TypedValueParser<Value = TelemetryLevel> {
 
 impl Campaign {
     pub fn execute(self) -> Result<()> {
-        let documents = Documents::html(self.report.clone(), "--report");
-        documents.check(&[&self.flags.location.db, &self.campaign])?;
+        let files = ReportFiles::html(self.report.clone(), "--report");
+        files.check(&[&self.flags.location.db, &self.campaign])?;
         let mut options = Options::default();
         options.backend = self.on;
         options.seeds = self.seeds;
@@ -95,19 +95,20 @@ impl Campaign {
         };
         let stored = self.flags.location.open()?;
         let mut results = stored.campaign_results(id, false)?;
-        // Another shard may have been started on the same database since.
-        (results.executed, results.reused) = (start.executed, start.reused);
-        documents.write(&stored, id)?;
+        // Report this command's own counts, as another shard may have started on the same database.
+        results.executed = start.executed;
+        results.reused = start.reused;
+        files.write(&stored, id)?;
         self.flags.output.print(&results, |results| Ok(text::describe(results)))?;
         super::warn(results.warnings.get(warned..).unwrap_or_default());
         match (start.status, start.failed) {
             (Status::Completed, 0) => Ok(()),
             (Status::Completed, failed) => bail!(
-                "{failed} of {} runs failed\n  help: the same command tries those again",
+                "{failed} of {} runs failed\n  help: run the same command again to retry them",
                 start.executed
             ),
             _ => bail!(
-                "campaign {id} stopped after {} of {} runs{}\n  help: the same command makes the rest",
+                "campaign {id} stopped after {} of {} runs{}\n  help: run the same command again to resume it",
                 start.executed,
                 start.planned,
                 start.error.map(|error| format!(": {error}")).unwrap_or_default()
@@ -134,7 +135,7 @@ impl Campaign {
         let StartedCampaign { campaign: id, start, .. } = started;
         let read = async || {
             let found = controller.query(move |queries| queries.campaign_start(start)).await?;
-            found.ok_or_else(|| anyhow!("campaign {id} has gone from the database"))
+            found.ok_or_else(|| anyhow!("campaign {id} is no longer in the database"))
         };
         let mut counter = RunCounter::new(format!("campaign {id}: {name}"));
         loop {
@@ -162,7 +163,7 @@ async fn run_remotely(remote: &Client, request: &CampaignRequest) -> Result<(Cam
         counter.show(&start);
         if tokio::time::timeout(progress::INTERVAL, signals.next()).await.is_ok() {
             if std::mem::replace(&mut cancelled, true) {
-                bail!("ended without waiting for campaign {id}");
+                bail!("interrupted without waiting for campaign {id}");
             }
             block_in_place(|| remote.cancel_campaign(id))?;
         }

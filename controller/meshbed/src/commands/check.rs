@@ -4,7 +4,7 @@ use anyhow::Result;
 use meshbed_api::{CheckRequest, Checked};
 
 use super::{Experiment, Output};
-use crate::client::Delegate;
+use crate::client::OptionalController;
 use crate::report;
 
 #[derive(clap::Args)]
@@ -14,11 +14,11 @@ pub(super) struct Check {
     /// Print the experiment with every default written out
     #[arg(long, conflicts_with = "json")]
     resolved: bool,
-    /// Accepted for scripts that give it to every command. Nothing is stored
+    /// Ignored. It is accepted so that scripts can pass it to every command
     #[arg(long, value_name = "FILE", hide = true)]
     db: Option<std::path::PathBuf>,
     #[command(flatten)]
-    delegate: Delegate,
+    controller: OptionalController,
     #[command(flatten)]
     output: Output,
 }
@@ -26,7 +26,7 @@ pub(super) struct Check {
 impl Check {
     pub fn execute(self) -> Result<()> {
         let (source, plan) = self.experiment.plan()?;
-        let Checked { description, resolved, .. } = match self.delegate.remote() {
+        let Checked { description, resolved, .. } = match self.controller.remote() {
             Some(remote) => remote.check(&CheckRequest::new(&source, &plan))?,
             None => Checked::of(plan, None),
         };

@@ -20,7 +20,7 @@ impl Completions {
             "meshbed" => super::Arguments::command(),
             _ => meshbed_agent::Options::augment_args(clap::Command::new("meshbed-agent")),
         };
-        // The generator panics if it cannot write, as to a pipe that has closed.
+        // The generator panics on a write error, such as a closed pipe, so it writes to memory first.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, self.program, &mut script);
         Ok(std::io::stdout().write_all(&script)?)

@@ -9,14 +9,14 @@ use meshbed_api::{Client, DecodeRequest, message_line};
 use meshbed_input::open_named_file;
 
 use super::Output;
-use crate::client::Delegate;
+use crate::client::OptionalController;
 
 #[derive(clap::Args)]
 pub(super) struct Decode {
     /// A pcap or pcapng file
     capture: PathBuf,
     #[command(flatten)]
-    delegate: Delegate,
+    controller: OptionalController,
     #[command(flatten)]
     output: Output,
 }
@@ -24,18 +24,19 @@ pub(super) struct Decode {
 impl Decode {
     pub fn execute(self) -> Result<()> {
         let mut out = BufWriter::new(std::io::stdout().lock());
-        let count = match self.delegate.remote() {
+        let count = match self.controller.remote() {
             Some(remote) => self.decode_remotely(&remote, &mut out),
             None => self.decode_here(&mut out),
         };
         out.flush()?;
         if count? == 0 {
-            eprintln!("The capture has no packets to UDP port 698 or 269.");
+            let ports: Vec<String> = meshbed_decode::ports().iter().map(u16::to_string).collect();
+            eprintln!("The capture has no packets to UDP port {}.", ports.join(" or "));
         }
         Ok(())
     }
 
-    /// Gives the number of messages.
+    /// Returns the number of messages.
     fn decode_here(&self, out: &mut impl Write) -> Result<usize> {
         let (mut written, mut count) = (Ok(()), 0);
         let decoded = meshbed_decode::decode(

@@ -21,7 +21,7 @@ pub(super) struct Demo {
     /// Where the dashboard listens [default: 127.0.0.1:8077, or any free port]
     #[arg(long, value_name = "HOST:PORT", value_parser = parse_address)]
     listen: Option<SocketAddr>,
-    /// The database
+    /// The database file
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
     db: PathBuf,
 }
@@ -30,10 +30,10 @@ impl Demo {
     pub fn execute(self) -> Result<()> {
         block_on(async {
             let mut signals = Signals::catch()?;
-            let usual: SocketAddr = DEFAULT_LISTEN.parse()?;
-            let listener = match bind(self.listen.unwrap_or(usual), "--listen").await {
+            let default: SocketAddr = DEFAULT_LISTEN.parse()?;
+            let listener = match bind(self.listen.unwrap_or(default), "--listen").await {
                 Err(_) if self.listen.is_none() => {
-                    bind(SocketAddr::new(usual.ip(), 0), "--listen").await?
+                    bind(SocketAddr::new(default.ip(), 0), "--listen").await?
                 }
                 bound => bound?,
             };
@@ -48,7 +48,8 @@ impl Demo {
     }
 }
 
-/// Runs the experiment with one seed after another. After a cancelled run, only the dashboard goes on.
+/// Runs the experiment with one seed after another. After a cancelled run, only the dashboard keeps
+/// running.
 async fn repeat(controller: &Controller) -> Result<()> {
     let mut options = RunOptions::on(Backend::Local);
     options.real_time = true;
@@ -66,12 +67,12 @@ async fn repeat(controller: &Controller) -> Result<()> {
             }
             Ok(run) => run,
         };
-        let stage = if options.backend == Backend::Local {
+        let nodes = if options.backend == Backend::Local {
             "agents in network namespaces"
         } else {
             "simulated nodes"
         };
-        eprintln!("Run {run}: {} {stage}. Ctrl-C ends the demo.", plan.nodes.len());
+        eprintln!("Run {run}: {} {nodes}. Ctrl-C ends the demo.", plan.nodes.len());
         run::follow(controller, run, &plan.name, plan.duration_us).await?;
         let summary = controller.summary(run).await?;
         match summary.status {

@@ -14,7 +14,7 @@ use super::Output;
 
 #[derive(clap::Args)]
 pub(super) struct Examples {
-    /// Write them all to this folder, with the fleet files and scripts. No file is replaced
+    /// Write all examples to this folder, with the fleet files and scripts. No file is overwritten
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -44,7 +44,7 @@ fn describe(examples: &[Example]) -> String {
     format!("{lines}\nWrite them out with: meshbed examples --out FOLDER")
 }
 
-/// Writes nothing if any file is there with another content.
+/// Writes nothing if any of the files already exists with different contents.
 fn write_all(folder: &Path) -> Result<()> {
     let mut missing = Vec::new();
     for (name, text) in FILES {

@@ -12,7 +12,7 @@ use crate::client::Location;
 
 #[derive(clap::Args)]
 pub(super) struct Exec {
-    /// The id of a local run that is going on
+    /// The id of a local run that is in progress
     run: RunId,
     /// The node's name in the experiment
     node: String,
@@ -32,7 +32,7 @@ impl Exec {
         if (summary.backend, summary.status) != (Backend::Local, Status::Running) {
             bail!(BadRequest::new(
                 format!("run {} is {}, on {}", self.run, summary.status, summary.backend),
-                "start one with `meshbed run --on local`, and use exec while it goes on"
+                "start one with `meshbed run --on local`, and use exec while it is running"
             ));
         }
         let names = details.nodes.iter().map(|node| node.name.as_str());

@@ -16,7 +16,7 @@ pub(super) struct ExecutionFlags {
     config: Option<PathBuf>,
     #[command(flatten)]
     pub devices: Devices,
-    /// Start a fleet run even if `fleet doctor` finds a fault. Its results then name the fault
+    /// Start a fleet run even if `fleet doctor` finds a fault. The run's warnings then list the fault
     #[arg(long)]
     pub ignore_doctor: bool,
     #[command(flatten)]

@@ -22,13 +22,13 @@ pub(super) struct Export {
     /// end in .csv is a folder, which gets a file for each table. A replay is always a folder
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
-    /// Only this table [default for one CSV file: packets]
+    /// Export only this table [default for one CSV file: packets]
     #[arg(long, value_parser = PossibleValuesParser::new(ALL_TABLES))]
     table: Option<String>,
     /// For NetJSON: the time of the topology [default: the end]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     at: Option<f64>,
-    /// For NetJSON: the schedule's links, or those that the protocol saw [default: scheduled]
+    /// For NetJSON: the scheduled links, or the links that the protocol observed [default: scheduled]
     #[arg(long, value_parser = PossibleValuesParser::new(["scheduled", "observed"]).try_map(|name| serde_json::from_value::<Links>(name.into())))]
     links: Option<Links>,
     #[command(flatten)]
@@ -84,7 +84,7 @@ impl Export {
         self.write_folder(&results, &request, files)
     }
 
-    /// `files` are tables, each with the name of its file.
+    /// `files` pairs each table with the name of its file.
     fn write_folder<'a>(
         &self,
         results: &Results,
@@ -98,7 +98,7 @@ impl Export {
             request.table = Some(table.to_owned());
             self.write(results, &request, &self.out.join(file))
         });
-        // It goes only if it is empty.
+        // After an error, remove the folder if this command created it and it is still empty.
         written.inspect_err(|_| drop(is_new.then(|| std::fs::remove_dir(&self.out))))
     }
 

@@ -13,28 +13,28 @@ use meshbed_orchestrator::BadRequest;
 pub(super) struct Destination<'a> {
     /// `-` is standard output.
     pub path: &'a Path,
-    /// The flag that gave it.
+    /// The flag that named the path, for error messages.
     pub flag: &'a str,
 }
 
 impl Destination<'_> {
-    /// Refuses, before any work is done, a path that cannot be written or is one of the `inputs`.
+    /// Rejects a path that cannot be written or is one of the `inputs`. Call it before doing any work.
     pub fn check(self, inputs: &[&Path]) -> Result<()> {
         let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
         if inputs.iter().any(|input| real(input) == real(self.path)) {
-            let message = format!("{} is what this command reads", self.path.display());
+            let message = format!("{} is an input of this command", self.path.display());
             bail!(BadRequest::new(message, format!("give {} another path", self.flag)));
         }
         if self.path.is_dir() {
             bail!(self.unwritable(&std::io::ErrorKind::IsADirectory.into()));
         }
         if self.path != Path::new("-") && !self.is_special() {
-            self.draft(self.path)?;
+            self.temporary_file(self.path)?;
         }
         Ok(())
     }
 
-    /// A file that is there already is replaced only by a whole new one.
+    /// An existing file is replaced only once the new file has been written completely.
     pub fn write(self, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         if self.path == Path::new("-") {
             return content(&mut std::io::stdout().lock());
@@ -43,13 +43,13 @@ impl Destination<'_> {
             return content(&mut File::create(self.path).map_err(|error| self.unwritable(&error))?);
         }
         let path = self.path.canonicalize().unwrap_or_else(|_| self.path.to_owned());
-        let mut draft = self.draft(&path)?;
-        content(&mut draft)?;
-        draft.persist(&path).map_err(|error| self.unwritable(&error.error))?;
+        let mut temporary_file = self.temporary_file(&path)?;
+        content(&mut temporary_file)?;
+        temporary_file.persist(&path).map_err(|error| self.unwritable(&error.error))?;
         Ok(())
     }
 
-    /// Makes the path a folder, if it is not one yet.
+    /// Creates the path as a folder, unless that exists.
     pub fn make_folder(self) -> Result<()> {
         Ok(std::fs::create_dir_all(self.path).map_err(|error| self.unwritable(&error))?)
     }
@@ -59,12 +59,12 @@ impl Destination<'_> {
         self.path.exists() && !self.path.is_file()
     }
 
-    fn draft(self, path: &Path) -> Result<tempfile::NamedTempFile, BadRequest> {
+    fn temporary_file(self, path: &Path) -> Result<tempfile::NamedTempFile, BadRequest> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let mut builder = tempfile::Builder::new();
         builder.permissions(Permissions::from_mode(0o666));
-        let draft = builder.tempfile_in(folder.unwrap_or(Path::new(".")));
-        draft.map_err(|error| self.unwritable(&error.kind().into()))
+        let temporary_file = builder.tempfile_in(folder.unwrap_or(Path::new(".")));
+        temporary_file.map_err(|error| self.unwritable(&error.kind().into()))
     }
 
     fn unwritable(self, error: &std::io::Error) -> BadRequest {

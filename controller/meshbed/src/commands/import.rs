@@ -10,7 +10,7 @@ use crate::client::Location;
 
 #[derive(clap::Args)]
 pub(super) struct Import {
-    /// Files from below an agent's --spool folder
+    /// Files in an agent's --spool folder or its subfolders
     #[arg(value_name = "SPOOL", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]

@@ -15,8 +15,8 @@ pub(super) struct Intervene {
     /// The run's id
     run: RunId,
     #[command(subcommand)]
-    what: What,
-    /// The running `meshbed serve`
+    subcommand: ActionArguments,
+    /// The address of the running `meshbed serve`
     #[arg(long, global = true, value_name = "URL", default_value = super::serve::DEFAULT_LISTEN)]
     controller: String,
     /// Print JSON
@@ -25,50 +25,50 @@ pub(super) struct Intervene {
 }
 
 #[derive(clap::Subcommand)]
-enum What {
-    /// End a node's planned movement, and take it to a place where it stays
+enum ActionArguments {
+    /// Stop a node's planned movement, and move it to a position where it stays
     #[command(allow_negative_numbers = true)]
     Move {
         /// The node's name
         node: String,
-        /// X, Y and perhaps Z
+        /// X, Y and optionally Z
         #[arg(value_name = "METRES", required = true, num_args = 2..=3, value_parser = parse_number)]
         to: Vec<f64>,
-        /// Travel at so many metres a second, instead of jumping
+        /// Travel at this speed in metres a second, instead of jumping
         #[arg(long, value_parser = parse_number)]
         speed: Option<f64>,
     },
     /// Cut a link
     LinkDown(Link),
-    /// Leave a link to the radio model again
+    /// Restore a link, so that the radio model decides its state again
     LinkUp {
         #[command(flatten)]
         link: Link,
-        /// Open it whatever the distance
+        /// Open the link regardless of the distance
         #[arg(long)]
         force: bool,
     },
-    /// Drop a share of a link's packets
+    /// Drop a fraction of a link's packets
     LinkLoss {
         #[command(flatten)]
         link: Link,
         /// Such as 30% or 0.3
-        #[arg(value_parser = parse_share)]
+        #[arg(value_parser = parse_fraction)]
         loss: f64,
     },
     /// Stop nodes
     NodeDown(Nodes),
     /// Start nodes again, with empty tables
     NodeUp(Nodes),
-    /// Set a node's battery
+    /// Set a node's battery charge
     Battery {
         /// The node's name
         node: String,
         /// Such as 20% or 0.2
-        #[arg(value_parser = parse_share)]
+        #[arg(value_parser = parse_fraction)]
         charge: f64,
     },
-    /// Make one intervention of each line of standard input: a JSON action, or a list of them
+    /// Read interventions from standard input, one per line: a JSON action, or a list of actions
     Feed,
 }
 
@@ -76,16 +76,16 @@ enum What {
 struct Link {
     /// The name of the node at one end
     first: String,
-    /// That of the node at the other
+    /// The name of the node at the other end
     second: String,
-    /// Only from the first to the second
+    /// Affect only the direction from the first node to the second
     #[arg(long)]
     one_way: bool,
 }
 
 #[derive(clap::Args)]
 struct Nodes {
-    /// Their names
+    /// The nodes' names
     #[arg(value_name = "NODE", required = true)]
     names: Vec<String>,
 }
@@ -98,8 +98,9 @@ impl Intervene {
             warn(&receipt.warnings);
             Ok(receipt)
         };
-        let describe = |receipt: &Receipt| format!("It takes effect at {} s.", receipt.at_s);
-        if let Some(action) = self.what.action() {
+        let describe =
+            |receipt: &Receipt| format!("The intervention takes effect at {} s.", receipt.at_s);
+        if let Some(action) = self.subcommand.action() {
             return Output { json: self.json }
                 .print(&send(vec![action])?, |receipt| Ok(describe(receipt)));
         }
@@ -117,8 +118,8 @@ impl Intervene {
     }
 }
 
-impl What {
-    /// `None` for `feed`.
+impl ActionArguments {
+    /// Returns `None` for `feed`, whose actions come from standard input.
     fn action(&self) -> Option<Action> {
         let name = |name: &String| NodeName::Text(name.clone());
         let ends = |link: &Link| vec![name(&link.first), name(&link.second)];
@@ -144,7 +145,7 @@ impl What {
     }
 }
 
-/// `None` for an empty line.
+/// Returns `None` for an empty line.
 fn parse_line(line: &[u8]) -> Result<Option<Vec<Action>>, BadRequest> {
     let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
     let actions = match line.first() {
@@ -165,8 +166,10 @@ fn parse_number(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number")
 }
 
-fn parse_share(text: &str) -> Result<f64, &'static str> {
+fn parse_fraction(text: &str) -> Result<f64, &'static str> {
     let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
-    let share = number.trim().parse().ok().map(|number: f64| number / whole);
-    share.filter(|share| (0.0..=1.0).contains(share)).ok_or("give a share such as 30% or 0.3")
+    let fraction = number.trim().parse().ok().map(|number: f64| number / whole);
+    fraction
+        .filter(|fraction| (0.0..=1.0).contains(fraction))
+        .ok_or("give a fraction such as 30% or 0.3")
 }

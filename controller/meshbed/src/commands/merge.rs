@@ -15,7 +15,7 @@ use crate::report::campaign;
 
 #[derive(clap::Args)]
 pub(super) struct Merge {
-    /// The databases to take runs and campaigns from. They are not changed
+    /// The databases to copy runs and campaigns from. They are not changed
     #[arg(required = true, value_name = "DB")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
@@ -27,7 +27,7 @@ pub(super) struct Merge {
 #[derive(Serialize)]
 struct Outcome {
     sources: Vec<SourceOutcome>,
-    /// Those of the sources, as they now stand.
+    /// The sources' campaigns, with their progress after the merge.
     campaigns: Vec<CampaignProgress>,
 }
 
@@ -40,7 +40,8 @@ struct SourceOutcome {
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
-        // If one is at fault, none is merged. There may be more than can be open at once.
+        // Check all sources first, so that nothing is merged if one is invalid. Each is closed again,
+        // because there may be more sources than file descriptors.
         self.sources.iter().try_for_each(|path| open(path).map(drop))?;
         let target = match self.location.remote() {
             Some(remote) => Results::Remote(remote),
@@ -78,7 +79,7 @@ fn open(path: &Path) -> Result<MergeSource> {
             StoreError::Foreign(_) => "this is not a meshbed database",
             other => return other.into(),
         };
-        let remedy = "list the databases to merge, and name the one that takes them in with --db";
+        let remedy = "list the databases to merge, and name the destination with --db";
         InputError::new(&path.display().to_string(), problem, remedy).into()
     })
 }
@@ -86,9 +87,9 @@ fn open(path: &Path) -> Result<MergeSource> {
 fn describe(outcome: &Outcome) -> String {
     let line = |SourceOutcome { file, merged }: &SourceOutcome| {
         let others = [
-            (merged.updated, "brought up to date"),
-            (merged.present, "there already"),
-            (merged.running, "left out as still running"),
+            (merged.updated, "updated"),
+            (merged.present, "already present"),
+            (merged.running, "skipped because they are still running"),
         ];
         let others = others.into_iter().filter(|(count, _)| *count > 0);
         let others: String = others.map(|(count, what)| format!(", {count} {what}")).collect();

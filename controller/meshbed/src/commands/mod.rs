@@ -32,8 +32,8 @@ use meshbed_api::protocols::Catalog;
 use meshbed_scenario::{Plan, Source};
 use serde::Serialize;
 
-/// A testbed for mesh routing: one experiment file runs in virtual time, in network namespaces or on
-/// joined agents.
+/// A testbed for mesh routing: one experiment file runs in the simulator, in network namespaces or on
+/// real devices.
 #[derive(clap::Parser)]
 #[command(
     name = "meshbed",
@@ -47,45 +47,45 @@ pub struct Arguments {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Start a controller, the dashboard and a moving local fleet
+    /// Start a controller, the dashboard and ten moving agents in network namespaces
     Demo(demo::Demo),
     /// Start a controller and the dashboard
     Serve(serve::Serve),
     /// Print the token that other machines need for the dashboard and the API
     Token(token::Token),
-    /// List the example experiments and campaigns, or write them out
+    /// List the example experiments and campaigns, or write them to a folder
     Examples(examples::Examples),
     /// Validate an experiment and describe it, without running it
     Check(check::Check),
     /// Run an experiment
     Run(run::Run),
-    /// Sweep an experiment over values and seeds, or resume doing so
+    /// Run an experiment for several values and seeds, or resume such a campaign
     Campaign(Box<campaign::Campaign>),
     /// List the campaigns
     Campaigns(report::Campaigns),
     /// Show a campaign's results, or write them as HTML, SVG and CSV
     Report(report::Report),
-    /// Add the runs and campaigns of other databases
+    /// Copy the runs and campaigns of other databases into this one
     Merge(merge::Merge),
     /// List the runs
     Runs(results::Runs),
     /// Show one run's results
     Show(results::Show),
-    /// Set runs side by side, also across backends
+    /// Compare the metrics of runs, which may be from different backends
     Compare(results::Compare),
-    /// Move a node, cut a link, stop a node or set a battery while a run goes on
+    /// Move a node, cut a link, stop a node or set a battery during a run
     Intervene(intervene::Intervene),
-    /// End a run or a campaign of a `meshbed serve` early
+    /// Cancel a run or a campaign on a running `meshbed serve`
     Cancel(results::Cancel),
     /// Write a run as CSV, JSON Lines, NetJSON or pcapng
     Export(export::Export),
-    /// Store the records of a node's spool file
+    /// Add the records in a node's spool file to their run
     Import(import::Import),
     /// Run a program, such as ping, inside a node of a local run
     Exec(exec::Exec),
-    /// Say what a mobility or topology file holds
+    /// Describe the contents of a mobility or topology file
     Trace(trace::Trace),
-    /// Print the OLSR and OLSRv2 messages in a capture, one a line
+    /// Print the routing messages in a packet capture, one per line
     Decode(decode::Decode),
     /// List the protocols, their parts and their parameters
     Protocols(Output),
@@ -156,7 +156,7 @@ impl Output {
 struct Experiment {
     /// The experiment file
     experiment: PathBuf,
-    /// Replace a value of the file, such as protocol.hello_interval=1s
+    /// Override a value in the file, such as protocol.hello_interval=1s
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
 }
@@ -174,7 +174,7 @@ fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }
 
-/// Reads a time for `--at`.
+/// Parses a time in seconds, with or without the unit.
 fn parse_seconds(text: &str) -> Result<f64, String> {
     let seconds = text
         .trim_end_matches('s')
@@ -184,9 +184,9 @@ fn parse_seconds(text: &str) -> Result<f64, String> {
     seconds.ok_or_else(|| "give a number of seconds, 0 or more".to_owned())
 }
 
-/// Runs async work to its end, without waiting for what it leaves in the background.
+/// Runs `work` to completion, without waiting for the background tasks that it spawned.
 fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    // A controller holds a descriptor for each agent, and the usual soft limit is 1,024.
+    // A controller holds a file descriptor for each agent, and the usual soft limit is 1,024.
     use nix::sys::resource::{Resource, getrlimit, setrlimit};
     let _ = getrlimit(Resource::RLIMIT_NOFILE)
         .and_then(|(_, most)| setrlimit(Resource::RLIMIT_NOFILE, most.min(65_536), most));

@@ -1,4 +1,5 @@
-//! Bars on standard error, for experiment time and for runs. They are drawn only on a terminal.
+//! Progress bars for experiment time and for a campaign's runs. They go to standard error, and are
+//! drawn only on a terminal.
 
 use std::time::{Duration, Instant};
 
@@ -7,12 +8,12 @@ use meshbed_store::campaigns::Start;
 
 use crate::report::campaign::in_words;
 
-/// How often the bar is brought up to date.
+/// How often a bar is updated.
 pub(super) const INTERVAL: Duration = Duration::from_millis(250);
-/// How often a campaign says how far it is when there is no terminal, as in a batch job's log.
+/// How often a campaign logs its progress when there is no terminal, as in a batch job.
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
 
-/// Dropping it clears the line.
+/// A bar for one run's experiment time. Dropping it clears the line.
 pub(super) struct Progress {
     bar: ProgressBar,
     duration_s: f64,
@@ -34,7 +35,7 @@ impl Progress {
     }
 }
 
-/// A campaign's runs. Dropping it clears the line.
+/// A bar that counts a campaign's runs. Dropping it clears the line.
 pub(super) struct RunCounter {
     bar: ProgressBar,
     /// When the last line was logged, and how many runs it counted.

@@ -36,7 +36,7 @@ pub(super) struct Report {
     /// Save each chart as SVG in this folder [default: NAME-charts beside NAME.html]
     #[arg(long, value_name = "FOLDER")]
     charts: Option<PathBuf>,
-    /// Write a row for each run here, or - for standard output
+    /// Write a CSV file with a row for each run, or - for standard output
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     #[command(flatten)]
@@ -51,36 +51,35 @@ impl Report {
             self.csv.is_none()
                 && path.extension().is_some_and(|end| end.eq_ignore_ascii_case("csv"))
         };
-        let mut documents =
-            Documents::html(self.out.clone().filter(|out| !names_csv(out)), "--out");
-        documents.csv = self.out.clone().filter(names_csv).or(self.csv);
-        documents.charts = self.charts.or(documents.charts);
-        documents.check(&[&self.location.db])?;
+        let mut files = ReportFiles::html(self.out.clone().filter(|out| !names_csv(out)), "--out");
+        files.csv = self.out.clone().filter(names_csv).or(self.csv);
+        files.charts = self.charts.or(files.charts);
+        files.check(&[&self.location.db])?;
 
         let stored = self.location.open()?;
         let results = stored.campaign_results(self.campaign, self.output.json)?;
-        documents.write(&stored, self.campaign)?;
-        if self.output.json || documents.is_empty() {
+        files.write(&stored, self.campaign)?;
+        if self.output.json || files.is_empty() {
             self.output.print(&results, |results| Ok(campaign::describe(results)))?;
         }
         super::warn(&results.warnings);
         if results.missing > 0 {
-            super::warn(&[format!("{} of its runs have yet to be made", results.missing)]);
+            super::warn(&[format!("{} of the campaign's runs are still missing", results.missing)]);
         }
         Ok(())
     }
 }
 
-/// The files to make of a campaign's results.
-pub(super) struct Documents {
+/// The files to write from a campaign's results.
+pub(super) struct ReportFiles {
     html: Option<PathBuf>,
     html_flag: &'static str,
     charts: Option<PathBuf>,
     csv: Option<PathBuf>,
 }
 
-impl Documents {
-    /// A report, if there is a `path`, with its charts beside it.
+impl ReportFiles {
+    /// An HTML report at `path`, if there is one, with a folder of charts beside it.
     pub fn html(path: Option<PathBuf>, html_flag: &'static str) -> Self {
         let is_file = |path: &&Path| *path != Path::new("-") && (path.is_file() || !path.exists());
         let charts = path.as_deref().filter(is_file).map(|path| {
@@ -110,7 +109,7 @@ impl Documents {
         if let Some(folder) = &self.charts {
             Destination { path: folder, flag: "--charts" }.make_folder()?;
             for chart in stored.charts(campaign)? {
-                // The name may have come from a controller.
+                // The name may have come from a remote controller, and must not lead out of the folder.
                 let name = chart.name.replace(['/', '.'], "_");
                 let file =
                     Destination { path: &folder.join(format!("{name}.svg")), flag: "--charts" };

@@ -49,7 +49,7 @@ impl Show {
 
 #[derive(clap::Args)]
 pub(super) struct Compare {
-    /// The runs' ids. The others are measured against the first
+    /// The runs' ids. The first run is the baseline for the others
     #[arg(required = true, num_args = 2..=MAX_COMPARED, value_name = "RUN")]
     runs: Vec<RunId>,
     #[command(flatten)]
@@ -72,10 +72,10 @@ pub(super) struct Cancel {
     /// The run's id
     #[arg(value_name = "RUN")]
     id: u32,
-    /// The id is a campaign's
+    /// Treat the id as a campaign's id
     #[arg(long)]
     campaign: bool,
-    /// The running `meshbed serve`
+    /// The address of the running `meshbed serve`
     #[arg(long, value_name = "URL", default_value = super::serve::DEFAULT_LISTEN)]
     controller: String,
     #[command(flatten)]

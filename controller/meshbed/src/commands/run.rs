@@ -19,7 +19,7 @@ use crate::report;
 pub(super) struct Run {
     #[command(flatten)]
     experiment: Experiment,
-    /// Where to run it
+    /// Where to run the experiment
     #[arg(long, value_name = "BACKEND", default_value = "sim", value_parser = backend_parser())]
     on: Backend,
     /// Record every frame, for `export --format pcapng`
@@ -74,7 +74,7 @@ impl Run {
     }
 }
 
-/// Shows the progress of a run, until it is closed.
+/// Shows a run's progress until the run has ended.
 pub(super) async fn follow(
     controller: &Controller,
     run: RunId,
@@ -105,7 +105,7 @@ async fn run_remotely(
         bar.show(summary.elapsed_s);
         summary = match tokio::time::timeout(progress::INTERVAL, signals.next()).await {
             Ok(()) if std::mem::replace(&mut cancelled, true) => {
-                anyhow::bail!("ended without waiting for run {run}")
+                anyhow::bail!("interrupted without waiting for run {run}")
             }
             Ok(()) => block_in_place(|| remote.cancel_run(run))?,
             Err(_) => block_in_place(|| remote.summary(run))?,

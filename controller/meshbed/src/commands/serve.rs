@@ -21,17 +21,17 @@ pub(super) struct Serve {
     /// Where the dashboard and the HTTP API listen. Callers from other machines need a token: see `meshbed token`
     #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_LISTEN, value_parser = parse_address)]
     listen: SocketAddr,
-    /// Where agents join. Off loopback they need TLS and a token, which `fleet deploy` gives them.
-    /// unix:PATH serves agents in namespaces or containers of this machine
+    /// Where agents join. On any address but loopback they need TLS and a token, which `fleet deploy`
+    /// installs. unix:PATH serves agents in namespaces or containers on this machine
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7077", value_parser = AgentAddress::parse)]
     grpc: AgentAddress,
-    /// The database
+    /// The database file
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
     db: PathBuf,
     /// A file that defines routing daemons for local nodes, for the protocol `external`
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// How long a run waits after its end for nodes that are away. It completes itself if they come later
+    /// How long a run waits after its end for unreachable nodes. If they reconnect later, their records still complete the run
     #[arg(long, value_name = "SECONDS", default_value_t = DEFAULT_GRACE.as_secs(), value_parser = clap::value_parser!(u64).range(1..=86_400))]
     grace: u64,
 }
@@ -47,12 +47,14 @@ impl Serve {
             options.grace = Duration::from_secs(self.grace);
             let controller = Controller::open_with(&self.db, options)?;
             for run in controller.recover_runs().await? {
-                eprintln!("Run {run} went on without a controller, and is taken up again.");
+                eprintln!(
+                    "Run {run} continued while the controller was down, and has been recovered."
+                );
             }
             let announcement =
                 format!("Dashboard: http://{}\nAgents join at: {grpc_address}", http.local_addr()?);
             writeln!(std::io::stdout(), "{announcement}")?;
-            // Agents must still be heard while their runs are being cancelled.
+            // The listeners keep serving during shutdown, so that agents can send their last records.
             let until_stopped = async {
                 signals.next().await;
                 signals.unless_repeated(controller.shut_down()).await
@@ -78,7 +80,7 @@ impl AgentAddress {
             .map_or_else(|| parse_address(text).map(Self::Tcp), |path| Ok(Self::Unix(path.into())))
     }
 
-    /// The listener, and its address as agents are to be given it.
+    /// Returns the listener, and the address to pass to agents.
     async fn bind(&self, database: &Path) -> Result<(AgentListener, String)> {
         match self {
             Self::Tcp(address) => {
@@ -94,17 +96,17 @@ impl AgentAddress {
                         .await
                         .is_err_and(|error| error.kind() == ErrorKind::ConnectionRefused)
                 {
-                    // An earlier controller left it.
+                    // The socket is stale: an earlier controller left it behind.
                     std::fs::remove_file(path)?;
                 }
-                let refused = |error| {
+                let cannot_listen = |error| {
                     anyhow!(
                         "cannot listen on {}: {error}\n  help: choose another path with --grpc",
                         path.display()
                     )
                 };
                 Ok((
-                    AgentListener::Unix(UnixListener::bind(path).map_err(refused)?),
+                    AgentListener::Unix(UnixListener::bind(path).map_err(cannot_listen)?),
                     format!("unix:{}", path.display()),
                 ))
             }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
-/// Ctrl-C and SIGTERM. From its creation on, they no longer kill the process.
+/// Catches Ctrl-C and SIGTERM. Once this exists, those signals do not kill the process.
 pub(super) struct Signals {
     interrupt: Signal,
     terminate: Signal,
@@ -24,11 +24,11 @@ impl Signals {
         }
     }
 
-    /// Lets `ending` finish, unless the user insists with another signal.
-    pub async fn unless_repeated<T>(&mut self, ending: impl Future<Output = T>) -> Result<T> {
+    /// Waits for `shutdown`, unless the user sends a second signal.
+    pub async fn unless_repeated<T>(&mut self, shutdown: impl Future<Output = T>) -> Result<T> {
         tokio::select! {
-            outcome = ending => Ok(outcome),
-            () = self.next() => anyhow::bail!("ended without waiting for the last records"),
+            outcome = shutdown => Ok(outcome),
+            () = self.next() => anyhow::bail!("interrupted without waiting for the last records"),
         }
     }
 }

@@ -8,13 +8,13 @@ use meshbed_access::{Role, Secrets};
 
 #[derive(clap::Args)]
 pub(super) struct Token {
-    /// The token for onlookers, who can change nothing
+    /// Print the read-only token, with which a viewer can watch but not change anything
     #[arg(long)]
     read_only: bool,
     /// Print a link that signs a browser in, for a dashboard at this address
     #[arg(long, value_name = "HOST:PORT")]
     link: Option<String>,
-    /// The controller's database, beside which it keeps its secrets
+    /// The controller's database. The secrets file is in the same folder
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
     db: PathBuf,
 }

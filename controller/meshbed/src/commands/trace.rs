@@ -6,24 +6,24 @@ use anyhow::Result;
 use meshbed_api::TraceRequest;
 
 use super::{Output, parse_seconds};
-use crate::client::Delegate;
+use crate::client::OptionalController;
 use crate::report;
 
 #[derive(clap::Args)]
 pub(super) struct Trace {
     /// A trace or a graph, in any known format
     file: PathBuf,
-    /// The time of the positions
+    /// Show the positions at this time
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = parse_seconds)]
     at: f64,
     /// The time between rows, for a file that has no times
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     step: Option<f64>,
-    /// For a BonnMotion file that can be read both ways
+    /// The number of dimensions, for a BonnMotion file that is valid as both 2D and 3D
     #[arg(long, value_name = "2|3", value_parser = clap::value_parser!(u8).range(2..=3))]
     dimensions: Option<u8>,
     #[command(flatten)]
-    delegate: Delegate,
+    controller: OptionalController,
     #[command(flatten)]
     output: Output,
 }
@@ -36,7 +36,7 @@ impl Trace {
         request.at = Some(self.at);
         request.step = self.step;
         request.dimensions = self.dimensions;
-        let contents = match self.delegate.remote() {
+        let contents = match self.controller.remote() {
             Some(remote) => remote.describe_trace(&request, &bytes)?,
             None => request.read(&bytes)?,
         };

@@ -1,4 +1,4 @@
-//! Devices, their checks and their links.
+//! The devices' status, the doctor's findings and the link survey, as text.
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -44,7 +44,7 @@ fn status_row(agent: &AgentStatus) -> Vec<String> {
             .as_ref()
             .map_or("NO FIX".to_owned(), |fix| format!("{:.5}, {:.5}", fix.latitude, fix.longitude))
     });
-    let doctor = agent.findings.iter().map(|finding| finding.verdict).max().map(word);
+    let doctor = agent.findings.iter().map(|finding| finding.verdict).max().map(verdict_label);
     let known = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
     let cells = [
         known(&agent.name),
@@ -61,7 +61,7 @@ fn status_row(agent: &AgentStatus) -> Vec<String> {
     cells.map(|cell| cell.unwrap_or(UNKNOWN.to_owned())).to_vec()
 }
 
-fn word(verdict: Verdict) -> &'static str {
+fn verdict_label(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Passed => "ok",
         Verdict::Warning => "warning",
@@ -69,7 +69,7 @@ fn word(verdict: Verdict) -> &'static str {
     }
 }
 
-/// What passed takes one line a device, so that the rest stands out.
+/// A device's passed checks share one line, so that warnings and failures stand out.
 pub fn checkup(checkup: &Checkup) -> String {
     let mut text = String::new();
     for device in &checkup.devices {
@@ -78,21 +78,24 @@ pub fn checkup(checkup: &Checkup) -> String {
         let passed: Vec<&str> = passed.iter().map(|finding| finding.check.as_str()).collect();
         let _ = writeln!(text, "{}", device.name);
         if !passed.is_empty() {
-            let _ = writeln!(text, "  {:8}{}", word(Verdict::Passed), passed.join(", "));
+            let _ = writeln!(text, "  {:8}{}", verdict_label(Verdict::Passed), passed.join(", "));
         }
         for finding in others {
             let _ = writeln!(
                 text,
                 "  {:8}{}: {}",
-                word(finding.verdict),
+                verdict_label(finding.verdict),
                 finding.check,
                 finding.detail
             );
             let _ = writeln!(text, "  {:8}help: {}", "", finding.remedy);
         }
     }
-    let verdict =
-        if checkup.passed { "The fleet is fit for a run." } else { "A run would be refused." };
+    let verdict = if checkup.passed {
+        "The fleet is ready for a run."
+    } else {
+        "A run would not start until the failed checks are fixed."
+    };
     format!("{text}\n{verdict}")
 }
 
@@ -115,14 +118,14 @@ pub fn survey(survey: &LinkSurvey) -> String {
             .collect()
     });
     let mut text = format!(
-        "{}\nThe share of {} broadcasts of {} bytes that arrived, and their signal in dBm where the radio tells it.\n\
-         ! marks a link on which unicasts did not pass both ways.\n",
+        "{}\nThe fraction of {} broadcasts of {} bytes that arrived, and their signal in dBm where the radio reports it.\n\
+         ! marks a link on which unicasts did not get through in both directions.\n",
         table(&[header].into_iter().chain(rows).collect::<Vec<_>>()),
         survey.probing.frames,
         survey.probing.size
     );
     for (name, error) in &survey.errors {
-        let _ = writeln!(text, "{name} is left out: {error}");
+        let _ = writeln!(text, "{name} was not measured: {error}");
     }
     text
 }

@@ -1,4 +1,4 @@
-//! Results as text for people.
+//! Results as text for the terminal.
 
 pub mod campaign;
 pub mod comparison;
@@ -8,7 +8,7 @@ pub mod protocols;
 pub mod summary;
 pub mod trace;
 
-/// In place of a figure that is not known.
+/// Shown in place of a value that is not known.
 const UNKNOWN: &str = "-";
 
 /// Rows in aligned columns, two spaces apart.
@@ -44,7 +44,7 @@ fn decimal(value: Option<f64>, places: usize) -> String {
     value.map_or(UNKNOWN.to_owned(), |value| format!("{value:.places$}"))
 }
 
-/// To four digits, or to the nearest whole number if that has more.
+/// Rounds to four significant digits, but never within the integer part.
 fn significant(value: Option<f64>) -> String {
     let fractional = value.filter(|value| value.fract() != 0.0);
     decimal(
@@ -53,7 +53,7 @@ fn significant(value: Option<f64>) -> String {
     )
 }
 
-/// A whole number with its thousands set apart.
+/// A whole number with thousands separators.
 fn count(value: impl Into<Option<u64>>) -> String {
     value.into().map_or(UNKNOWN.to_owned(), |value| indicatif::HumanCount(value).to_string())
 }

@@ -1,10 +1,10 @@
-//! What `check` says of an experiment.
+//! The text that `meshbed check` prints for an experiment.
 
 use meshbed_api::ExperimentDescription;
 
 use super::{count, decimal, facts};
 
-/// Node names that the text lists.
+/// The most node names that are listed in full.
 const MAX_NAMES_LISTED: usize = 8;
 
 pub fn describe(plan: &ExperimentDescription) -> String {
@@ -16,11 +16,11 @@ pub fn describe(plan: &ExperimentDescription) -> String {
     };
     let range = plan.range_m.map(|range_m| format!(", range {range_m:.1} m")).unwrap_or_default();
     let links = if plan.real_radios {
-        "left to the radios".to_owned()
+        "decided by the real radios".to_owned()
     } else {
         let [at_start, changes] =
             [plan.links_at_start, plan.link_changes].map(|links| count(links as u64));
-        format!("{at_start} at the start, then {changes} changes of one direction")
+        format!("{at_start} at the start, then {changes} changes, counting each direction")
     };
     let lines = facts([
         ("Length", format!("{} s, seed {}", plan.duration_s, plan.seed)),

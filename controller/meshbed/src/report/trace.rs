@@ -1,10 +1,10 @@
-//! What `trace` says of a file.
+//! The text that `meshbed trace` prints for a file.
 
 use meshbed_api::TraceContents;
 
 use super::{decimal, facts, table};
 
-/// Positions that the text lists.
+/// The most positions that are listed.
 const MAX_LISTED: usize = 50;
 
 pub fn describe(trace: &TraceContents) -> String {

@@ -1,4 +1,4 @@
-//! The commands that put meshbed on devices.
+//! The commands that install meshbed on devices.
 
 mod bridge;
 mod deploy;
@@ -33,27 +33,27 @@ impl Install {
     }
 }
 
-/// Which members of a fleet to work on, and how to reach them.
+/// Which devices or boards of a fleet to work on, and how to reach them.
 #[derive(clap::Args)]
 struct Targets {
     /// The fleet file
     fleet: PathBuf,
-    /// Leave out all but this one. It can be given several times
+    /// Work only on this device or board. Can be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
     /// Show what would be done, and change nothing
     #[arg(long)]
     dry_run: bool,
-    /// A configuration file for ssh, as its -F takes
+    /// A configuration file for ssh, passed as -F
     #[arg(long, value_name = "FILE")]
     ssh_config: Option<PathBuf>,
-    /// An option for ssh, as its -o takes. It can be given several times
+    /// An option for ssh, passed as -o. Can be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     ssh_option: Vec<OsString>,
 }
 
 impl Targets {
-    /// Those of `members` that `--only` leaves. `kind` is their table's name.
+    /// Returns the `members` that `--only` selects. `kind` is their table's name in the fleet file.
     fn choose<'a, Member>(
         &self,
         kind: &str,
@@ -67,9 +67,9 @@ impl Targets {
             return Err(InputError::new(&file, format!("has no [[{kind}]]"), remedy));
         }
         let names: Vec<&str> = members.iter().map(|member| name(member).as_str()).collect();
-        if let Some(stranger) = self.only.iter().find(|only| !names.contains(&only.as_str())) {
-            let message = format!("{file} has no {kind} `{stranger}`");
-            return Err(InputError::new("--only", message, suggest(stranger, names)));
+        if let Some(unknown) = self.only.iter().find(|only| !names.contains(&only.as_str())) {
+            let message = format!("{file} has no {kind} `{unknown}`");
+            return Err(InputError::new("--only", message, suggest(unknown, names)));
         }
         let is_chosen =
             |member: &&'a Member| self.only.is_empty() || self.only.contains(name(member));
@@ -83,7 +83,7 @@ impl Targets {
     }
 }
 
-/// How the work on one device or board has ended.
+/// The result for one device or board.
 #[derive(Serialize)]
 struct Outcome<Details> {
     name: String,
@@ -112,8 +112,8 @@ impl<Details> Outcome<Details> {
     }
 }
 
-/// Prints each outcome, with the words of `describe` unless it is a failure.
-fn conclude<Details: Serialize>(
+/// Prints each outcome, and returns the exit code. `describe` formats those that are not failures.
+fn print_outcomes<Details: Serialize>(
     output: &crate::commands::Output,
     outcomes: &[Outcome<Details>],
     describe: impl Fn(Status, &Details) -> String,

@@ -1,7 +1,7 @@
 //! `meshbed fleet`.
 //!
-//! - this file: the commands that ask a running controller of its devices.
-//! - `install`: those that put meshbed on devices.
+//! - this file: the commands that ask a running controller about its devices.
+//! - `install`: the commands that install meshbed on devices.
 
 mod install;
 
@@ -22,17 +22,17 @@ use crate::report::fleet as report;
 #[derive(clap::Subcommand)]
 pub(super) enum Fleet {
     /// List the devices, with their radios, batteries and positions
-    Status(Question),
-    /// Check the devices, and say how to mend what is wrong. Every fleet run does this first
-    Doctor(Question),
-    /// Measure the link from each device to each other
+    Status(FleetQuery),
+    /// Check the devices, and say how to fix each problem. Every fleet run does this first
+    Doctor(FleetQuery),
+    /// Measure the link between each pair of devices, in both directions
     Survey {
         #[command(flatten)]
-        question: Question,
-        /// Broadcasts that each device sends
+        query: FleetQuery,
+        /// How many broadcasts each device sends
         #[arg(long, default_value_t = Probing::DEFAULT.frames)]
         frames: u32,
-        /// Bytes in each
+        /// The size of each broadcast, in bytes
         #[arg(long, default_value_t = Probing::DEFAULT.size)]
         size: u32,
     },
@@ -41,7 +41,7 @@ pub(super) enum Fleet {
         /// The controller's --grpc address, as devices reach it
         #[arg(value_name = "HOST:PORT")]
         address: String,
-        /// The controller's database, beside which it keeps its secrets
+        /// The controller's database. The secrets file is in the same folder
         #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
         db: PathBuf,
     },
@@ -49,19 +49,19 @@ pub(super) enum Fleet {
     Install(install::Install),
 }
 
-/// The flags that pick some of the devices.
+/// The flags that select devices.
 #[derive(Debug, Default, clap::Args)]
 pub(super) struct Devices {
-    /// Only the devices of these names. Nodes that have no namesake take them in this order
+    /// Use only these devices. A node runs on the device of the same name; other nodes get the remaining devices in this order
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     devices: Vec<String>,
-    /// The same, with the devices of a fleet file
+    /// Use only the devices in this fleet file
     #[arg(long, value_name = "FILE", conflicts_with = "devices")]
     fleet: Option<PathBuf>,
 }
 
 impl Devices {
-    /// Empty if any device will do.
+    /// Returns an empty list if any device may be used.
     pub fn names(&self) -> Result<Vec<String>> {
         Ok(match &self.fleet {
             Some(path) => meshbed_fleet::Fleet::open(path)?.names(),
@@ -71,7 +71,7 @@ impl Devices {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Question {
+pub(super) struct FleetQuery {
     /// A fleet file: the same as --fleet
     #[arg(value_name = "FLEET", conflicts_with_all = ["fleet", "devices"])]
     file: Option<PathBuf>,
@@ -84,7 +84,7 @@ pub(super) struct Question {
     output: Output,
 }
 
-impl Question {
+impl FleetQuery {
     fn prepare(self) -> Result<(Client, Vec<String>, Output)> {
         let devices =
             Devices { fleet: self.file.or(self.devices.fleet), ..self.devices }.names()?;
@@ -94,22 +94,22 @@ impl Question {
 
 impl Fleet {
     pub fn execute(self) -> Result<ExitCode> {
-        let is_well = match self {
+        let succeeded = match self {
             Self::Install(command) => return command.execute(),
-            Self::Status(question) => {
-                let (remote, devices, output) = question.prepare()?;
-                let agents = among(remote.agents()?, &devices);
+            Self::Status(query) => {
+                let (remote, devices, output) = query.prepare()?;
+                let agents = select_agents(remote.agents()?, &devices);
                 output.print(&agents, |agents| Ok(report::status(agents)))?;
                 true
             }
-            Self::Doctor(question) => {
-                let (remote, devices, output) = question.prepare()?;
+            Self::Doctor(query) => {
+                let (remote, devices, output) = query.prepare()?;
                 let checkup = remote.check_fleet(devices)?;
                 output.print(&checkup, |checkup| Ok(report::checkup(checkup)))?;
                 checkup.passed
             }
-            Self::Survey { question, frames, size } => {
-                let (remote, devices, output) = question.prepare()?;
+            Self::Survey { query, frames, size } => {
+                let (remote, devices, output) = query.prepare()?;
                 let survey = remote.survey_fleet(devices, Probing { frames, size })?;
                 output.print(&survey, |survey| Ok(report::survey(survey)))?;
                 survey.errors.is_empty()
@@ -119,19 +119,20 @@ impl Fleet {
                 if line.parse::<meshbed_uplink::JoinLine>().is_err() {
                     let remedy = "write it as HOST:PORT, such as 192.168.1.10:7077";
                     return Err(
-                        BadRequest::new(format!("`{address}` is no address"), remedy).into()
+                        BadRequest::new(format!("`{address}` is not an address"), remedy).into()
                     );
                 }
                 writeln!(std::io::stdout(), "{line}")?;
                 true
             }
         };
-        Ok(if is_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 }
 
-/// The agents of these `names`, if there are any, and a blank for each that has not joined.
-fn among(mut agents: Vec<AgentStatus>, names: &[String]) -> Vec<AgentStatus> {
+/// The agents with these `names`, with an empty status for each that has not joined. Without names,
+/// all agents.
+fn select_agents(mut agents: Vec<AgentStatus>, names: &[String]) -> Vec<AgentStatus> {
     if names.is_empty() {
         return agents;
     }

@@ -12,10 +12,10 @@ use meshbed_uplink::Destination;
 pub(in crate::commands) struct Bridge {
     /// The fleet file
     fleet: PathBuf,
-    /// The database of the `meshbed serve` that the boards are to join, unless it is on loopback
+    /// The database of the `meshbed serve` that the boards join, for its secrets. Not needed on loopback
     #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
     db: PathBuf,
-    /// A folder in which records outlast a crash or a power cut [default: they wait in memory]
+    /// A folder in which records survive a crash or a power cut [default: keep them in memory]
     #[arg(long, value_name = "FOLDER")]
     spool: Option<PathBuf>,
 }

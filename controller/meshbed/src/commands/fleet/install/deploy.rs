@@ -9,11 +9,12 @@ use meshbed_access::Secrets;
 use meshbed_fleet::{Deployment, Device, Fleet, PlannedFile, Program, Ssh};
 use serde::Serialize;
 
-use super::{Outcome, Status, Targets, conclude};
+use super::{Outcome, Status, Targets, print_outcomes};
 use crate::commands::{Output, warn};
 
-/// Devices at work at once. A jump host's sshd starts to refuse at ten logins in progress.
-const AT_ONCE: usize = 8;
+/// How many devices are deployed to in parallel. A jump host's sshd starts to drop connections at ten
+/// logins in progress.
+const MAX_PARALLEL: usize = 8;
 
 #[derive(clap::Args)]
 pub(in crate::commands) struct Deploy {
@@ -35,7 +36,7 @@ struct Details {
     architecture: Option<String>,
     files: Vec<PlannedFile>,
     services: Vec<&'static str>,
-    /// `None` unless it is done.
+    /// The files that were changed. `None` unless the installation succeeded.
     changed: Option<Vec<String>>,
 }
 
@@ -70,11 +71,11 @@ impl Deploy {
             outcome
         });
         progress.finish_and_clear();
-        conclude(&self.output, &outcomes, |_, details| describe(details))
+        print_outcomes(&self.output, &outcomes, |_, details| describe(details))
     }
 }
 
-/// Without a join line, it is a dry run.
+/// Without a join line, this is a dry run.
 fn deploy(
     ssh: &Ssh,
     device: &Device,
@@ -84,7 +85,8 @@ fn deploy(
     let mut details = Details::default();
     let result = Deployment::prepare(ssh, device, agents).and_then(|deployment| {
         details.architecture = Some(deployment.architecture());
-        (details.files, details.services) = (deployment.files(), deployment.services());
+        details.files = deployment.files();
+        details.services = deployment.services();
         let Some(join_line) = join_line else { return Ok(Status::Planned) };
         details.changed = Some(deployment.carry_out(join_line)?);
         Ok(Status::Done)
@@ -101,7 +103,7 @@ fn in_parallel<Item: Sync, Done: Send>(
     let queue = Mutex::new(items.iter().zip(&mut results));
     let next = || queue.lock().ok()?.next();
     std::thread::scope(|scope| {
-        for _ in 0..AT_ONCE.min(items.len()) {
+        for _ in 0..MAX_PARALLEL.min(items.len()) {
             scope.spawn(|| {
                 std::iter::from_fn(next).for_each(|(item, slot)| *slot = Some(work(item)))
             });

@@ -7,7 +7,7 @@ use anyhow::Result;
 use meshbed_fleet::{Board, Flashing, Fleet, Program};
 use serde::Serialize;
 
-use super::{Outcome, Status, Targets, conclude};
+use super::{Outcome, Status, Targets, print_outcomes};
 use crate::commands::Output;
 
 #[derive(clap::Args)]
@@ -33,7 +33,8 @@ impl Flash {
         let fleet = Fleet::open(&self.targets.fleet)?;
         let boards = self.targets.choose("board", &fleet.boards, |board| &board.name)?;
         let (firmware, ssh) = (Program::firmware(&self.image)?, self.targets.ssh());
-        // One after another, because the boards of a device share its bridge, which must pause.
+        // Boards are flashed one at a time, because a device's boards share one bridge, which must
+        // pause for flashing.
         let flash = |board: &Board| {
             let flashing = Flashing::new(board, fleet.carrier(board), &firmware);
             let result = if self.targets.dry_run {
@@ -47,7 +48,7 @@ impl Flash {
             Outcome::new(&board.name, result, details)
         };
         let outcomes: Vec<_> = boards.into_iter().map(flash).collect();
-        conclude(&self.output, &outcomes, |status, Details { device, command }| {
+        print_outcomes(&self.output, &outcomes, |status, Details { device, command }| {
             match (status, device) {
                 (Status::Planned, Some(device)) => format!("would run on {device}: {command}"),
                 (Status::Planned, None) => format!("would run: {command}"),
