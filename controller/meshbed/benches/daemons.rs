@@ -73,7 +73,7 @@ fn main() -> Result<()> {
 
 /// Five by five nodes with four neighbours each, HELLO 2 s and TC 5 s, valid for 6 s and 15 s.
 fn grid(name: &str, seed: u32) -> Result<String> {
-    let protocol = match meshbed_olsr::Settings::preset(name) {
+    let protocol = match meshbed_protocols::BUILT_IN.settings(name) {
         Some(_) => format!("name = {name:?}"),
         None => format!("name = \"external\", daemon = {name:?}"),
     };

@@ -120,7 +120,7 @@ fn an_agent_of_the_first_release_is_sent_a_newer_parameter_only_if_the_experimen
                         .flat_map(|protocol| &protocol.settings)
                         .map(|setting| &setting.name);
                     let unknown = names.find(|name| !known.contains(&format!("\n{name} = ")));
-                    uplink.refuse_plan(plan.run, &anyhow::anyhow!("unknown: {unknown:?}"));
+                    uplink.reject_plan(plan.run, &anyhow::anyhow!("unknown: {unknown:?}"));
                 }
                 _ => {}
             }
