@@ -44,3 +44,5 @@ pub use chip::{Fault, Ina219, Reading, Registers};
 pub use meter::Meter;
 pub use mock::{MockIna219, NoAnswer};
 pub use settings::{Battery, CurvePoint, Settings, SettingsError};
+#[cfg(feature = "serde")]
+pub use table::SettingsTable;

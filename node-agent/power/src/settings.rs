@@ -107,6 +107,17 @@ pub enum SettingsError {
     PackTooHigh(f64),
 }
 
+impl SettingsError {
+    /// The offending key, without the name of the table that contains it.
+    pub fn key(&self) -> &'static str {
+        match self {
+            Self::Value { key, .. } => key,
+            Self::CurrentTooHigh(_) | Self::Calibration(_) => "max_amperes",
+            Self::PackTooHigh(_) => "battery",
+        }
+    }
+}
+
 pub(crate) fn require(
     holds: bool,
     key: &'static str,

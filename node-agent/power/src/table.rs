@@ -7,9 +7,13 @@ use serde::de::{Deserialize, Deserializer, Error};
 use crate::settings::require;
 use crate::{Battery, CurvePoint, Settings, SettingsError};
 
+/// An `[ina219]` table whose values have not been checked yet.
+///
+/// Deserializing [`Settings`] directly also checks the values, but reports a failure only as text.
+/// Use this type to get a [`SettingsError`] instead.
 #[derive(serde::Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table")]
-struct SensorTable {
+pub struct SettingsTable {
     bus: Option<u32>,
     address: Option<u32>,
     shunt_ohms: Option<f64>,
@@ -74,8 +78,9 @@ impl BatteryTable {
     }
 }
 
-impl SensorTable {
-    fn resolve(self) -> Result<Settings, SettingsError> {
+impl SettingsTable {
+    /// Fills in the defaults, and checks the values.
+    pub fn resolve(self) -> Result<Settings, SettingsError> {
         let default = Settings::default();
         let settings = Settings {
             bus: self.bus.unwrap_or(default.bus),
@@ -92,6 +97,6 @@ impl SensorTable {
 
 impl<'de> Deserialize<'de> for Settings {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        SensorTable::deserialize(deserializer)?.resolve().map_err(D::Error::custom)
+        SettingsTable::deserialize(deserializer)?.resolve().map_err(D::Error::custom)
     }
 }

@@ -33,7 +33,8 @@ mod power;
 mod problem;
 mod shared;
 
-pub use gps::{Gps, GpsSettings};
+pub use gps::{Gps, GpsSettings, GpsSettingsError, GpsTable};
 /// The settings of a power sensor: a file's `[ina219]` table.
 pub use meshbed_power::Settings as PowerSettings;
+pub use meshbed_power::{SettingsError as PowerSettingsError, SettingsTable as PowerTable};
 pub use power::PowerSensor;

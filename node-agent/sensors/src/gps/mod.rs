@@ -15,8 +15,8 @@ use std::time::{Duration, Instant};
 
 use meshbed_proto::{Finding, Fix, Verdict};
 
-pub use self::settings::GpsSettings;
 use self::settings::Receiver;
+pub use self::settings::{GpsSettings, GpsSettingsError, GpsTable};
 use crate::problem::Problem;
 use crate::shared::{RETRY_DELAY, Shared, Writer};
 

@@ -151,3 +151,13 @@ fn an_invalid_table_is_rejected_with_the_offending_key() {
         assert!(error.message().starts_with(key), "{error}");
     }
 }
+
+#[test]
+fn resolving_a_table_returns_the_offending_key() {
+    for (table, key) in
+        [("baud = 9600", "baud"), ("gpsd = 'a'", "gpsd"), ("stale_s = 0", "stale_s")]
+    {
+        let error = toml::from_str::<GpsTable>(table).unwrap().resolve().unwrap_err();
+        assert_eq!(error.key(), key);
+    }
+}

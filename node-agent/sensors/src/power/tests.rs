@@ -193,3 +193,16 @@ fn the_table_gives_a_pack_its_curve_and_errors_name_the_offending_key() {
         assert!(error.message().starts_with(expected), "{error}");
     }
 }
+
+#[test]
+fn resolving_a_table_returns_the_offending_key() {
+    for (table, key) in [
+        ("address = 1", "address"),
+        ("max_amperes = 99", "max_amperes"),
+        ("max_amperes = 0.01", "max_amperes"),
+        ("battery = { capacity_mah = 9, chemistry = 'lipo', cells = 7 }", "battery"),
+    ] {
+        let error = toml::from_str::<crate::PowerTable>(table).unwrap().resolve().unwrap_err();
+        assert_eq!(error.key(), key);
+    }
+}
