@@ -1,13 +1,13 @@
+/** Configures the development server. `bundle.js` builds the app that the binary embeds. */
+
 import { defineConfig } from "vite";
 
-/** The controller that the development server passes API requests to. */
+/** The controller to which the development server forwards API requests. */
 const controller = new URL(process.env.MESHBED_URL ?? "http://127.0.0.1:8077").origin;
 
 export default defineConfig({
-  base: "./",
-  // Without this, Vite would look for a PostCSS configuration in every folder above the build.
+  // Without this, Vite would look for a PostCSS configuration in every parent folder.
   css: { postcss: {} },
-  build: { license: { fileName: "licenses.txt" } },
   server: {
     host: "127.0.0.1",
     proxy: {
@@ -15,7 +15,8 @@ export default defineConfig({
         target: controller,
         changeOrigin: true,
         configure: (proxy) => {
-          // The controller refuses other origins. Only this server's own pages are vouched for.
+          // The controller rejects cross-origin requests. Rewrite the origin only for this server's
+          // own pages, so that other sites stay blocked.
           proxy.on("proxyReq", (forwarded, { headers }) => {
             if (headers.origin === `http://${headers.host ?? ""}`) {
               forwarded.setHeader("origin", controller);

@@ -1,4 +1,4 @@
-//! The Rust source that embeds a folder.
+//! Generates the Rust source that embeds the dashboard's files.
 
 use std::ffi::OsStr;
 use std::io;
@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::files;
 
-/// An expression of type `&[(&str, Asset)]`, with an entry for each file under `site`.
+/// Returns an expression of type `&[(&str, Asset)]`, with an entry for each file under `site`.
 pub fn table(site: &Path) -> io::Result<String> {
     let mut entries = String::new();
     for file in files::list(site)? {

@@ -1,9 +1,9 @@
-//! Walking and copying folders.
+//! Lists and copies folders.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-/// Every file at or under `path`, in order.
+/// Every file at or under `path`, sorted.
 pub fn list(path: &Path) -> io::Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
@@ -16,10 +16,11 @@ pub fn list(path: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Makes `target` a copy of the file or folder `source`, with nothing left of an earlier copy.
+/// Makes `target` a copy of the file or folder `source`, removing any earlier copy first.
 pub fn replace(source: &Path, target: &Path) -> io::Result<()> {
     if !source.is_dir() {
-        // Not `fs::copy`: the copy of a read-only source could not be replaced later.
+        // `fs::copy` would keep a read-only source's permissions, and the next build could not
+        // overwrite the copy.
         return fs::write(target, fs::read(source)?);
     }
     if target.exists() {

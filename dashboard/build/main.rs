@@ -1,5 +1,5 @@
-//! Builds the app in `OUT_DIR` and lists its files there, in `assets.rs`, for the crate to embed.
-//! If the app cannot be built, a page that says why takes its place.
+//! Builds the app in `OUT_DIR`, and writes `assets.rs` there, which embeds the built files.
+//! If the app cannot be built, a page that explains why is embedded instead.
 
 mod embed;
 mod files;
@@ -10,19 +10,19 @@ use std::{env, fs, io};
 
 use npm::Failure;
 
-/// Set to 1, it makes an app that cannot be built an error.
+/// If this variable is 1, a failure to build the app is an error rather than a warning.
 const REQUIRE: &str = "MESHBED_REQUIRE_DASHBOARD";
 
-/// What the build reads, under `app/`.
+/// The inputs of the build, under `app/`.
 const SOURCES: [&str; 8] = [
     ".npmrc",
+    "bundle.js",
     "index.html",
     "package-lock.json",
     "package.json",
     "public",
     "src",
     "tsconfig.json",
-    "vite.config.ts",
 ];
 
 fn main() -> io::Result<()> {
@@ -30,17 +30,18 @@ fn main() -> io::Result<()> {
         env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("OUT_DIR is not set"))?,
     );
     println!("cargo::rerun-if-env-changed={REQUIRE}");
-    // The crate's tests run this script against stand-ins for npm.
+    // The crate's tests need this script's path, to run it with a fake npm.
     println!("cargo::rustc-env=BUILD_SCRIPT={}", env::current_exe()?.display());
 
-    let workshop = out.join("app");
-    fs::create_dir_all(&workshop)?;
+    // The app is built from a copy, because a build script must not write to the source tree.
+    let app_dir = out.join("app");
+    fs::create_dir_all(&app_dir)?;
     for source in SOURCES {
         println!("cargo::rerun-if-changed=app/{source}");
-        files::replace(&Path::new("app").join(source), &workshop.join(source))?;
+        files::replace(&Path::new("app").join(source), &app_dir.join(source))?;
     }
 
-    let site = match npm::build(&workshop) {
+    let site = match npm::build(&app_dir) {
         Ok(site) => site,
         Err(failure) => {
             report(&failure);
@@ -58,14 +59,14 @@ fn report(failure: &Failure) {
         println!("cargo::{level}=  {line}");
     }
     println!(
-        "cargo::{level}=it needs Node.js (20.19, or 22.12 and later) with npm and its registry; \
-         once they are there, build with {REQUIRE}=1"
+        "cargo::{level}=the dashboard needs Node.js (20.19, or 22.12 and later), npm and access to \
+         npm's registry; once they are available, build with {REQUIRE}=1"
     );
-    // A newly installed Node.js often shows as a new PATH.
+    // Installing Node.js often changes PATH, so try again when it changes.
     println!("cargo::rerun-if-env-changed=PATH");
 }
 
-/// Makes a site whose only page says what is missing.
+/// Writes a site whose only page explains what is missing.
 fn write_notice(site: &Path, failure: &Failure) -> io::Result<PathBuf> {
     let reason = failure.reason.replace('&', "&amp;").replace('<', "&lt;");
     fs::create_dir_all(site)?;

@@ -1,4 +1,4 @@
-//! The npm steps of the build.
+//! Runs npm to install the app's packages and to build it.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -6,9 +6,9 @@ use std::{fs, io};
 
 const PROGRAM: &str = if cfg!(windows) { "npm.cmd" } else { "npm" };
 
-/// Why there is no app.
+/// Why the app could not be built.
 pub struct Failure {
-    /// One clause.
+    /// A clause for the user, such as "npm was not found".
     pub reason: String,
     /// What npm wrote to its standard error, if it ran.
     pub output: String,
@@ -20,31 +20,32 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// Builds the sources in `workshop`, and returns the folder that holds the result.
-pub fn build(workshop: &Path) -> Result<PathBuf, Failure> {
-    install(workshop)?;
-    run(workshop, &["run", "build"])?;
-    Ok(workshop.join("dist"))
+/// Builds the sources in `app_dir`, and returns the folder that holds the result.
+pub fn build(app_dir: &Path) -> Result<PathBuf, Failure> {
+    install(app_dir)?;
+    run(app_dir, &["run", "build"])?;
+    Ok(app_dir.join("dist"))
 }
 
-fn install(workshop: &Path) -> Result<(), Failure> {
-    let lock = fs::read(workshop.join("package-lock.json"))?;
-    // `npm ci` empties `node_modules` first, so an install that breaks off leaves no receipt.
-    let receipt = workshop.join("node_modules/.installed-lock.json");
-    if fs::read(&receipt).is_ok_and(|installed| installed == lock) {
+/// Installs the packages, unless they were already installed from the same lock file.
+fn install(app_dir: &Path) -> Result<(), Failure> {
+    let lock = fs::read(app_dir.join("package-lock.json"))?;
+    // `npm ci` empties `node_modules` first, so an interrupted install leaves no marker.
+    let marker = app_dir.join("node_modules/.installed-lock.json");
+    if fs::read(&marker).is_ok_and(|installed| installed == lock) {
         return Ok(());
     }
     run(
-        workshop,
+        app_dir,
         &["ci", "--omit=dev", "--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund"],
     )?;
-    Ok(fs::write(receipt, lock)?)
+    Ok(fs::write(marker, lock)?)
 }
 
-fn run(workshop: &Path, arguments: &[&str]) -> Result<(), Failure> {
+fn run(app_dir: &Path, arguments: &[&str]) -> Result<(), Failure> {
     let output = Command::new(PROGRAM)
         .args(arguments)
-        .current_dir(workshop)
+        .current_dir(app_dir)
         .env("npm_config_update_notifier", "false")
         .output()
         .map_err(|error| match error.kind() {

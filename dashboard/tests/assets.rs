@@ -1,4 +1,4 @@
-//! The embedded files, whether they are the app or the notice that stands in for it.
+//! Checks the embedded files, whether they are the app or the notice that replaces it.
 
 use meshbed_dashboard::asset;
 
@@ -13,7 +13,7 @@ fn the_page_is_html() {
 }
 
 #[test]
-fn every_file_that_the_page_names_is_embedded_with_its_type() {
+fn every_file_that_the_page_references_is_embedded_with_its_type() {
     for reference in page().split("=\"./").skip(1) {
         let (path, _) = reference.split_once('"').unwrap();
         let file = asset(path).unwrap_or_else(|| panic!("{path} is missing"));
@@ -29,7 +29,7 @@ fn the_page_has_no_inline_script() {
 }
 
 #[test]
-fn other_paths_give_nothing() {
+fn other_paths_are_not_found() {
     for path in ["", "/index.html", "assets", "../Cargo.toml", "package.json"] {
         assert!(asset(path).is_none(), "{path}");
     }

@@ -1,4 +1,4 @@
-//! The build script, run against stand-ins for npm.
+//! Runs the build script with a fake npm.
 #![cfg(unix)]
 
 use std::os::unix::fs::PermissionsExt;
@@ -14,18 +14,19 @@ echo app > dist/index.html
 "#;
 const FAILING_NPM: &str = "#!/bin/sh\necho 'no route to the registry' >&2\nexit 1\n";
 
-/// A script cannot be run while a process forked by another test still has it open for writing.
-static TURN: Mutex<()> = Mutex::new(());
+/// Serializes the tests: a script cannot be executed while a process forked by another test still
+/// has the script open for writing.
+static LOCK: Mutex<()> = Mutex::new(());
 
-/// A folder that is both `OUT_DIR` and all of `PATH`.
-struct Machine {
+/// A temporary folder that serves as both `OUT_DIR` and the whole `PATH`.
+struct BuildEnvironment {
     folder: PathBuf,
-    _turn: MutexGuard<'static, ()>,
+    _guard: MutexGuard<'static, ()>,
 }
 
-impl Machine {
+impl BuildEnvironment {
     fn new(name: &str, npm: Option<&str>) -> io::Result<Self> {
-        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let guard = LOCK.lock().unwrap_or_else(PoisonError::into_inner);
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("dashboard").join(name);
         if folder.exists() {
             fs::remove_dir_all(&folder)?;
@@ -35,10 +36,10 @@ impl Machine {
             fs::write(folder.join("npm"), script)?;
             fs::set_permissions(folder.join("npm"), fs::Permissions::from_mode(0o755))?;
         }
-        Ok(Self { folder, _turn: turn })
+        Ok(Self { folder, _guard: guard })
     }
 
-    /// What the script tells cargo.
+    /// Runs the build script, and returns the instructions that it prints for cargo.
     fn build(&self, require: &str) -> io::Result<String> {
         let output = Command::new(env!("BUILD_SCRIPT"))
             .current_dir(env!("CARGO_MANIFEST_DIR"))
@@ -56,42 +57,42 @@ impl Machine {
 }
 
 #[test]
-fn without_npm_it_warns_and_embeds_a_page_that_says_so() -> io::Result<()> {
-    let machine = Machine::new("missing", None)?;
-    let told = machine.build("")?;
-    assert!(told.contains("cargo::warning=the dashboard was not built: npm was not found"));
-    assert!(!told.contains("cargo::error"));
-    assert!(machine.read("assets.rs")?.contains("notice/index.html"));
-    assert!(machine.read("notice/index.html")?.contains("npm was not found"));
+fn without_npm_the_build_warns_and_embeds_a_notice() -> io::Result<()> {
+    let environment = BuildEnvironment::new("missing", None)?;
+    let output = environment.build("")?;
+    assert!(output.contains("cargo::warning=the dashboard was not built: npm was not found"));
+    assert!(!output.contains("cargo::error"));
+    assert!(environment.read("assets.rs")?.contains("notice/index.html"));
+    assert!(environment.read("notice/index.html")?.contains("npm was not found"));
     Ok(())
 }
 
 #[test]
-fn when_npm_fails_its_words_are_in_the_warning() -> io::Result<()> {
-    let machine = Machine::new("failing", Some(FAILING_NPM))?;
-    assert!(machine.build("0")?.contains("cargo::warning=  no route to the registry"));
-    assert!(machine.read("notice/index.html")?.contains("`npm ci"));
+fn when_npm_fails_the_warning_includes_its_output() -> io::Result<()> {
+    let environment = BuildEnvironment::new("failing", Some(FAILING_NPM))?;
+    assert!(environment.build("0")?.contains("cargo::warning=  no route to the registry"));
+    assert!(environment.read("notice/index.html")?.contains("`npm ci"));
     Ok(())
 }
 
 #[test]
 fn a_required_dashboard_that_cannot_be_built_is_an_error() -> io::Result<()> {
     for (name, npm) in [("required-missing", None), ("required-failing", Some(FAILING_NPM))] {
-        assert!(Machine::new(name, npm)?.build("1")?.contains("cargo::error="));
+        assert!(BuildEnvironment::new(name, npm)?.build("1")?.contains("cargo::error="));
     }
     Ok(())
 }
 
 #[test]
-fn packages_are_installed_again_only_for_another_lock_file() -> io::Result<()> {
-    let machine = Machine::new("working", Some(WORKING_NPM))?;
-    machine.build("1")?;
-    assert!(!machine.build("1")?.contains("cargo::error"));
-    assert_eq!(machine.read("calls")?, "ci\nrun\nrun\n");
-    assert!(machine.read("assets.rs")?.contains("dist/index.html"));
+fn packages_are_reinstalled_only_when_the_lock_file_changes() -> io::Result<()> {
+    let environment = BuildEnvironment::new("working", Some(WORKING_NPM))?;
+    environment.build("1")?;
+    assert!(!environment.build("1")?.contains("cargo::error"));
+    assert_eq!(environment.read("calls")?, "ci\nrun\nrun\n");
+    assert!(environment.read("assets.rs")?.contains("dist/index.html"));
 
-    fs::write(machine.folder.join("app/node_modules/.installed-lock.json"), "{}")?;
-    machine.build("1")?;
-    assert_eq!(machine.read("calls")?, "ci\nrun\nrun\nci\nrun\n");
+    fs::write(environment.folder.join("app/node_modules/.installed-lock.json"), "{}")?;
+    environment.build("1")?;
+    assert_eq!(environment.read("calls")?, "ci\nrun\nrun\nci\nrun\n");
     Ok(())
 }
