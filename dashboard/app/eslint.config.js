@@ -24,7 +24,7 @@ export default defineConfig(
         "error",
         {
           selector: "[name=/^(dangerouslySetInnerHTML|innerHTML|outerHTML|insertAdjacentHTML)$/]",
-          message: "Users' text must reach the page as text.",
+          message: "Render user input as text, never as HTML.",
         },
       ],
     },

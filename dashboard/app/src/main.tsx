@@ -1,12 +1,12 @@
 import { render } from "preact";
 
 import { App } from "./page/App";
-import { startTheme } from "./page/theme";
+import { initializeTheme } from "./page/theme";
 import "uplot/dist/uPlot.min.css";
 import "./styles/theme.css";
 import "./styles/controls.css";
 import "./styles/page.css";
-import "./styles/parts.css";
+import "./styles/components.css";
 import "./styles/widgets.css";
 import "./styles/runs.css";
 import "./styles/run.css";
@@ -17,5 +17,5 @@ import "./styles/fleet.css";
 import "./styles/start.css";
 import "./styles/compare.css";
 
-startTheme();
+initializeTheme();
 render(<App />, document.getElementById("app") ?? document.body);

@@ -1,6 +1,9 @@
 import { gzipSync } from "node:zlib";
 
-/** The page and every file that it names, as the controller serves them, each gzipped. */
+/**
+ * The total gzipped size of the page and of every file it references, as the controller serves
+ * them.
+ */
 export async function bundleBytes(origin: string): Promise<number> {
   async function fetched(path: string): Promise<Buffer> {
     const response = await fetch(new URL(path, origin));

@@ -9,7 +9,7 @@ import {
   type Page,
 } from "playwright-core";
 
-/** Starts the browser that `CHROMIUM` names, or else the `chromium` on the path. */
+/** Starts the browser given by `CHROMIUM`, or else the `chromium` on the path. */
 export function launchChromium(): Promise<Browser> {
   const onPath = (process.env.PATH ?? "").split(delimiter).map((each) => join(each, "chromium"));
   const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
@@ -17,7 +17,9 @@ export function launchChromium(): Promise<Browser> {
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }
 
-/** If `DASHBOARD_DIST` names a built app, the page gets that instead of the controller's own. */
+/**
+ * Opens a page. If `DASHBOARD_DIST` is set, the app is served from that folder, not the controller.
+ */
 export async function openPage(browser: Browser, options: BrowserContextOptions): Promise<Page> {
   const page = await browser.newPage(options);
   const dist = process.env.DASHBOARD_DIST;
@@ -30,12 +32,12 @@ export async function openPage(browser: Browser, options: BrowserContextOptions)
   return page;
 }
 
-/** How many pixels of a canvas have, near enough, the theme's colour of that name. */
-export function pixelsOf(canvas: Locator, color: string): Promise<number> {
+/** Counts the canvas pixels that are approximately the named theme colour. */
+export function countPixels(canvas: Locator, color: string): Promise<number> {
   return canvas.evaluate((element: HTMLCanvasElement, name) => {
     const hex = getComputedStyle(element).getPropertyValue(`--${name}`).trim();
     const wanted = [1, 3, 5].map((start) => parseInt(hex.slice(start, start + 2), 16));
-    // Reading a copy leaves the page's own canvas as it would be for a user.
+    // Read from a copy, because reading pixels can change how Chromium renders the original canvas.
     const copy = new OffscreenCanvas(element.width, element.height).getContext("2d");
     copy?.drawImage(element, 0, 0);
     const bytes = copy?.getImageData(0, 0, element.width, element.height).data ?? [];

@@ -1,4 +1,4 @@
-/** A real `meshbed serve`, with a database of its own. */
+/** Runs a real `meshbed serve` with a temporary database. */
 
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
@@ -8,19 +8,21 @@ import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import type { Standing, Summary } from "../src/api/types";
+import type { RunProgress, Summary } from "../src/api/types";
 
 const REPOSITORY = resolve(import.meta.dirname, "../../..");
 export const PROGRAM = resolve(REPOSITORY, process.env.MESHBED ?? "target/release/meshbed");
 
 export class Controller {
-  /** After the first start it has a real port, which a restart takes again. */
+  /** The first start replaces port 0 with the assigned port, which a restart then reuses. */
   origin = "http://127.0.0.1:0";
   readonly folder = mkdtempSync(join(tmpdir(), "meshbed-dashboard-"));
-  /** Agents in other network namespaces can reach a Unix socket. */
+  /**
+   * A Unix socket, because agents in other network namespaces cannot reach the loopback address.
+   */
   readonly agentsAddress = `unix:${join(this.folder, "grpc")}`;
   readonly database = join(this.folder, "test.db");
-  /** Requests carry it, once it is set. */
+  /** If set, it is sent as the bearer token of every request. */
   token: string | null = null;
   private child: ChildProcess | null = null;
 
@@ -74,7 +76,7 @@ export class Controller {
   async simulate(experiment: string): Promise<number> {
     const run = await this.startRun(experiment, "sim");
     for (;;) {
-      const { status, error } = await this.read<Standing>(`runs/${run}/progress`);
+      const { status, error } = await this.read<RunProgress>(`runs/${run}/progress`);
       if (status === "completed") return run;
       if (status !== "running") throw new Error(`run ${run} is ${status}: ${error ?? ""}`);
       await sleep(200);

@@ -1,31 +1,31 @@
 /** The controller's HTTP API. No other module makes requests. */
 
-import type { Answer, Fault, Parameters, Route, Sent } from "./types";
+import type { Fault, RequestBody, ResponseBody, Route, RouteParameters } from "./types";
 
-/** A network that vanishes without a word must still end in an error. */
+/** Without a timeout, a request would hang when the network drops silently. */
 const READ_TIMEOUT_MS = 30_000;
-/** A survey of many devices, or the check of a large campaign, takes minutes. */
+/** Surveying many devices or validating a large campaign can take minutes. */
 const WRITE_TIMEOUT_MS = 900_000;
 
-/** The controller answered, with an error. Any other failure means that it was not reached. */
-export class Refusal extends Error {
+/** An error response from the controller. Any other failure means it could not be reached. */
+export class ApiError extends Error {
   constructor(
     message: string,
     readonly status: number,
-    /** The place in the user's text, if that is what is wrong. */
+    /** Where the error is in the submitted file, if the file caused it. */
     readonly fault: Fault | null = null,
   ) {
     super(message);
   }
 }
 
-/** Relative, so that the page also works below a proxy's prefix. */
-export function url<Path extends Route>(route: Path, parameters: Parameters<Path>): string {
-  return addressOf(route, parameters);
+/** The URL of an API route. It is relative, so the page also works under a proxy's path prefix. */
+export function url<Path extends Route>(route: Path, parameters: RouteParameters<Path>): string {
+  return buildUrl(route, parameters);
 }
 
-/** The parameters that the route names go in its path, and the others in the query. */
-function addressOf(route: Route, parameters: object): string {
+/** Fills the route's `{placeholders}`, and puts the remaining parameters in the query string. */
+function buildUrl(route: Route, parameters: object): string {
   let path: string = route;
   const query = new URLSearchParams();
   for (const [name, value] of Object.entries(parameters) as [
@@ -39,41 +39,41 @@ function addressOf(route: Route, parameters: object): string {
   return `api/v1/${path}${String(query) && "?"}${String(query)}`;
 }
 
-async function request<Body>(address: string, init: RequestInit, timeoutMs: number): Promise<Body> {
+async function request<Body>(target: string, init: RequestInit, timeoutMs: number): Promise<Body> {
   const signal = AbortSignal.timeout(timeoutMs);
-  const response = await fetch(address, { ...init, signal, cache: "no-store" });
+  const response = await fetch(target, { ...init, signal, cache: "no-store" });
   if (response.ok) return (await response.json()) as Body;
   const body = (await response.json().catch(() => null)) as {
     error?: string;
     fault?: Fault;
   } | null;
-  throw new Refusal(body?.error ?? `HTTP status ${response.status}`, response.status, body?.fault);
+  throw new ApiError(body?.error ?? `HTTP status ${response.status}`, response.status, body?.fault);
 }
 
 export function get<Path extends Route>(
   route: Path,
-  parameters?: Parameters<Path>,
+  parameters?: RouteParameters<Path>,
   timeoutMs = READ_TIMEOUT_MS,
-): Promise<Answer<Path>> {
-  return request(addressOf(route, parameters ?? {}), {}, timeoutMs);
+): Promise<ResponseBody<Path>> {
+  return request(buildUrl(route, parameters ?? {}), {}, timeoutMs);
 }
 
 export function post<Path extends Route>(
   route: Path,
-  parameters: Parameters<Path, "post">,
-  body: Sent<Path>,
-): Promise<Answer<Path, "post">> {
+  parameters: RouteParameters<Path, "post">,
+  body: RequestBody<Path>,
+): Promise<ResponseBody<Path, "post">> {
   const headers = { "content-type": "application/json" };
   const init = { method: "POST", headers, body: JSON.stringify(body) };
-  return request(addressOf(route, parameters), init, WRITE_TIMEOUT_MS);
+  return request(buildUrl(route, parameters), init, WRITE_TIMEOUT_MS);
 }
 
-/** What went wrong with a request, as a clause for the user. */
-export function explain(error: unknown): string {
-  return error instanceof Refusal ? error.message : "the controller does not answer";
+/** Why a request failed, as a clause to show to the user. */
+export function describeError(error: unknown): string {
+  return error instanceof ApiError ? error.message : "the controller is not responding";
 }
 
-/** Whether the request itself is at fault, so that sending it again would not help. */
-export function isFinal(error: unknown): boolean {
-  return error instanceof Refusal && [400, 404, 413, 422].includes(error.status);
+/** Whether the request itself is invalid, so that a retry would fail again. */
+export function isPermanent(error: unknown): boolean {
+  return error instanceof ApiError && [400, 404, 413, 422].includes(error.status);
 }

@@ -343,6 +343,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/metrics": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The metrics of a run, in display order. */
+        get: operations["list_metrics"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/protocols": {
         parameters: {
             query?: never;
@@ -676,6 +693,7 @@ export interface components {
         Action: {
             /** @enum {string} */
             action: "move";
+            /** @description The node to move. */
             node: components["schemas"]["NodeName"];
             /**
              * Format: double
@@ -715,10 +733,12 @@ export interface components {
         } | {
             /** @enum {string} */
             action: "node-down";
+            /** @description The nodes to stop. */
             nodes: components["schemas"]["NodeName"][];
         } | {
             /** @enum {string} */
             action: "node-up";
+            /** @description The nodes to start. */
             nodes: components["schemas"]["NodeName"][];
         } | {
             /** @enum {string} */
@@ -728,6 +748,7 @@ export interface components {
              * @description The share of the capacity, from 0 to 1.
              */
             charge: number;
+            /** @description The nodes whose batteries to set. */
             nodes: components["schemas"]["NodeName"][];
         };
         /** @description An agent that has joined. What is not known is null. Readings are those of its last contact. */
@@ -749,6 +770,7 @@ export interface components {
             /** @description From its last checkup. */
             findings?: components["schemas"]["Finding"][];
             fix?: components["schemas"]["PositionFix"] | null;
+            /** @description The kind of machine that it runs on. */
             hardware: string;
             /** @description It has a position sensor, whether or not that has a fix. */
             has_gps?: boolean;
@@ -757,27 +779,29 @@ export interface components {
              * @description Seconds since it was last heard.
              */
             last_contact_s?: number | null;
+            /** @description The name that the agent joined with. */
             name: string;
             power?: components["schemas"]["PowerReading"] | null;
             radio?: components["schemas"]["Radio"] | null;
+            /** @description The agent's version. */
             version: string;
         };
         /** @description One thing that a campaign varies: a key of the experiment, or a set of named cases. */
         Axis: {
             /** @description The experiment's key, or the name of the set of cases. */
             key: string;
-            /** @description What a chart calls it, with the unit. */
+            /** @description The axis's label in charts, with the unit. */
             label: string;
-            /** @description At least one. */
+            /** @description The axis's values. There is at least one. */
             values: components["schemas"]["AxisValue"][];
         };
-        /** @description One step along an axis. */
+        /** @description One value of an axis. */
         AxisValue: {
-            /** @description The same as one line of text. */
+            /** @description The value as one line of text. */
             label: string;
             /**
              * Format: double
-             * @description Its place on a scale, if it is a number or a duration. Durations are in seconds.
+             * @description The value on a numeric scale, if it is a number or a duration. Durations are in seconds.
              */
             number?: number | null;
             /** @description The value as written, or the case's name. */
@@ -789,7 +813,7 @@ export interface components {
          */
         Backend: "sim" | "local" | "fleet";
         /**
-         * @description Which way a metric is better.
+         * @description Whether a higher or a lower value of a metric is better.
          * @enum {string}
          */
         Better: "higher" | "lower" | "neither";
@@ -798,35 +822,35 @@ export interface components {
          * @enum {string}
          */
         Caller: "operator" | "onlooker";
-        /** @description A campaign in brief. */
+        /** @description A campaign's state and run counts. */
         CampaignProgress: {
-            /** @description Where it runs. */
+            /** @description The backend that executes its runs. */
             backend: components["schemas"]["Backend"];
             /**
              * Format: int32
-             * @description Its id.
+             * @description The campaign's id.
              */
             campaign: number;
             /**
              * Format: int32
-             * @description How many of those have a run that completed.
+             * @description How many of the needed runs have completed.
              */
             completed: number;
-            /** @description When it was first started, in UTC. */
+            /** @description When the campaign was first started, in UTC. */
             created_at: string;
             /**
              * Format: int32
-             * @description How many have only runs that failed.
+             * @description How many of the needed runs have been attempted, but only with failures.
              */
             failed: number;
-            /** @description Its name. */
+            /** @description The campaign's name. */
             name: string;
             start?: components["schemas"]["Start"] | null;
-            /** @description How far it has come. */
+            /** @description The campaign's state. */
             status: components["schemas"]["CampaignStatus"];
             /**
              * Format: int32
-             * @description Its points times its seeds.
+             * @description The number of runs needed: points times seeds.
              */
             total: number;
         };
@@ -869,15 +893,19 @@ export interface components {
             telemetry?: components["schemas"]["TelemetryLevel"] | null;
         };
         /**
-         * @description How far a campaign has come.
+         * @description The state of a campaign.
          * @enum {string}
          */
         CampaignStatus: "running" | "completed" | "failed" | "cancelled" | "interrupted" | "partial";
         /** @description All that `[protocol]` can say. */
         Catalog: {
+            /** @description The algorithms that select MPRs. */
             mpr_selectors: components["schemas"]["PartEntry"][];
+            /** @description Every protocol's parameters. */
             parameters: components["schemas"]["ParameterEntry"][];
+            /** @description The protocols. */
             presets: components["schemas"]["PresetEntry"][];
+            /** @description The ways to set a node's willingness. */
             willingness_sources: components["schemas"]["PartEntry"][];
         };
         /** @description A chart of a campaign. */
@@ -889,24 +917,24 @@ export interface components {
             /** @description What it shows. */
             title: string;
         };
-        /** @description An experiment to check. It can name no file on the controller, only those sent with it. */
+        /** @description An experiment to check. It can refer only to files sent with it, not to the controller's. */
         CheckRequest: {
             backend?: components["schemas"]["Backend"] | null;
             /** @description The experiment file's text. */
             experiment: string;
-            /** @description What errors call that file. */
+            /** @description The file's name in error messages. Its stem is the default name of the experiment. */
             file_name?: string | null;
-            /** @description The text files that the experiment names, by the path that it gives. */
+            /** @description The text files that the experiment refers to, keyed by the paths that it uses. */
             files?: {
                 [key: string]: string;
             };
-            /** @description The same for files of any kind, in Base64. */
+            /** @description Like `files`, for files of any kind, in Base64. */
             files_base64?: {
                 [key: string]: string;
             };
             /** @description Add a preview of the movement and the links, with at most this many frames. */
             preview?: number | null;
-            /** @description `KEY=VALUE` settings that replace the experiment's. */
+            /** @description `KEY=VALUE` settings that override the experiment's. */
             set?: string[];
         };
         /** @description An experiment that is valid. */
@@ -917,33 +945,34 @@ export interface components {
         };
         /** @description What `fleet doctor` finds. */
         Checkup: {
+            /** @description One entry for each device. */
             devices: components["schemas"]["DeviceCheckup"][];
             /** @description No check has failed. */
             passed: boolean;
         };
         /** @description One metric of several runs. */
         ComparedMetric: components["schemas"]["Metric"] & {
-            /** @description Each run's value minus the first's. */
+            /** @description Each run's value minus the first run's. */
             differences: (number | null)[];
-            /** @description That over the first's value: 0.1 is 10 % more. */
+            /** @description Each difference divided by the first run's value: 0.1 is 10 % more. */
             relative: (number | null)[];
             /** @description Each run's value. */
             values: (number | null)[];
         };
         /** @description Runs side by side. Every list has one entry for each run, and the first run is the reference. */
         Comparison: {
-            /** @description Every metric. */
+            /** @description Every built-in metric, followed by the counters that any of the runs' protocols reported. */
             metrics: components["schemas"]["ComparedMetric"][];
-            /** @description In the order asked for. */
+            /** @description The runs' summaries, in the order requested. */
             runs: components["schemas"]["Summary"][];
-            /** @description The keys in which their experiments differ, with each one's value as TOML. */
+            /** @description The keys in which the runs' experiments differ, with each run's value as TOML. */
             settings: {
                 [key: string]: (string | null)[];
             };
-            /** @description What should be known before the figures are used. */
+            /** @description Problems to know about before using the metrics. */
             warnings: string[];
         };
-        /** @description Totals over all nodes. */
+        /** @description The routing protocol's traffic, summed over all nodes. */
         Control: {
             /**
              * Format: int64
@@ -957,7 +986,7 @@ export interface components {
             hello?: number | null;
             /**
              * Format: int64
-             * @description Bytes of the HELLO messages alone.
+             * @description Bytes of HELLO messages, without packet headers.
              */
             hello_bytes?: number | null;
             /**
@@ -972,31 +1001,34 @@ export interface components {
             packets?: number | null;
             /**
              * Format: int64
-             * @description Bytes of the TC messages alone.
+             * @description Bytes of TC messages, without packet headers.
              */
             tc_bytes?: number | null;
             /**
              * Format: int64
-             * @description TC messages that their sender relayed.
+             * @description TC messages forwarded.
              */
             tc_forwarded?: number | null;
             /**
              * Format: int64
-             * @description TC messages that their sender made.
+             * @description TC messages originated.
              */
             tc_originated?: number | null;
         };
-        /** @description A turn in whether a run's routes join every connected pair. */
+        /** @description A change in whether every connected pair of nodes has a working route. */
         Convergence: {
-            /** @description Whether they do from then on. The gap from a `false` to the next `true` is a time to repair. */
+            /**
+             * @description Whether the routes are converged from this time on. The time from a `false` to the next `true`
+             *     is a repair time.
+             */
             converged: boolean;
             /**
              * Format: double
-             * @description When it came.
+             * @description When the change happened.
              */
             time_s: number;
         };
-        /** @description Milliseconds. */
+        /** @description One-way delay, in milliseconds. */
         Delay: {
             /**
              * Format: double
@@ -1014,30 +1046,32 @@ export interface components {
              */
             p95?: number | null;
         };
-        /** @description What a run is made of. */
+        /** @description A run's experiment, nodes and flows. */
         Details: {
             /** @description The experiment as TOML, with overrides applied and every default written out. */
             experiment: string;
-            /** @description In order of number. */
+            /** @description In order of flow number. */
             flows: components["schemas"]["FlowDetails"][];
-            /** @description In order of number. Elsewhere, nodes are named by their position here. */
+            /** @description In order of node number. Other responses refer to a node by its index in this list. */
             nodes: components["schemas"]["NodeDetails"][];
             /**
              * Format: double
-             * @description The distance that the radio model is good for, if there is one.
+             * @description The range of the radio model, if it has one.
              */
             range_m?: number | null;
         };
         /** @description What was found of one device. */
         DeviceCheckup: {
+            /** @description One entry for each check. */
             findings: components["schemas"]["Finding"][];
+            /** @description The device's name. */
             name: string;
         };
         /** @description A point minus its baseline, over the seeds for which both have a value. */
         Difference: {
             /**
              * Format: double
-             * @description Half the width of its 95 % interval.
+             * @description Half the width of the 95 % confidence interval of `mean`.
              */
             ci95?: number | null;
             /**
@@ -1047,24 +1081,24 @@ export interface components {
             mean?: number | null;
             /**
              * Format: int32
-             * @description How many seeds.
+             * @description The number of seeds for which both have a value.
              */
             n: number;
             /**
              * Format: double
-             * @description The mean difference over the baseline's mean on those seeds: 0.1 is 10 % more.
+             * @description The mean difference divided by the baseline's mean on those seeds: 0.1 is 10 % more.
              */
             relative?: number | null;
             /**
              * Format: double
-             * @description Half the width of its 95 % interval, by the delta method.
+             * @description Half the width of the 95 % confidence interval of `relative`, by the delta method.
              */
             relative_ci95?: number | null;
-            /** @description What the interval of `mean` says. */
+            /** @description The conclusion from the confidence interval of `mean`. */
             verdict: components["schemas"]["DifferenceVerdict"];
         };
         /**
-         * @description What a difference's interval says.
+         * @description The conclusion from a difference's confidence interval.
          * @enum {string}
          */
         DifferenceVerdict: "better" | "worse" | "higher" | "lower" | "no clear difference" | "too few runs";
@@ -1078,7 +1112,8 @@ export interface components {
         Estimate: {
             /**
              * Format: double
-             * @description Half the width of its 95 % interval, which is `mean ± ci95`. It takes two values.
+             * @description Half the width of the 95 % confidence interval, which is `mean ± ci95`. Null with fewer than
+             *     two values.
              */
             ci95?: number | null;
             /**
@@ -1093,7 +1128,7 @@ export interface components {
             n: number;
             /**
              * Format: int32
-             * @description Runs that have none, such as the delay when nothing arrived.
+             * @description Runs without a value, such as the delay when no packet arrived.
              */
             nulls: number;
             /**
@@ -1102,11 +1137,11 @@ export interface components {
              */
             sd?: number | null;
         };
-        /** @description A line of a run's log. */
+        /** @description An event in a run's log. */
         Event: {
-            /** @description More on it. It may be empty. */
+            /** @description Further details. May be empty. */
             detail: string;
-            /** @description A user did it while the run went on. */
+            /** @description Whether a user caused the event while the run was in progress. */
             intervention?: boolean;
             /**
              * @description An action of the experiment file, `move`, `cancel`, `battery-empty`, `sensor-lost`,
@@ -1115,12 +1150,12 @@ export interface components {
             kind: string;
             /**
              * Format: int32
-             * @description The node that it happened to.
+             * @description The node concerned.
              */
             node?: number | null;
             /**
              * Format: double
-             * @description When it happened.
+             * @description When the event happened.
              */
             time_s: number;
         };
@@ -1148,35 +1183,57 @@ export interface components {
         ExampleKind: "experiment" | "campaign";
         /** @description An experiment in figures. */
         ExperimentDescription: {
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The experiment time of a run.
+             */
             duration_s: number;
+            /** @description The number of traffic flows. */
             flows: number;
             /** @description After time 0, counting each direction. */
             link_changes: number;
             /** @description Pairs that are linked in either direction at time 0. */
             links_at_start: number;
+            /** @description The mobility model's name. */
             mobility: string;
+            /** @description The experiment's name. */
             name: string;
+            /** @description In node order. */
             node_names: string[];
+            /** @description The number of nodes. */
             nodes: number;
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description The number of packets that the flows send.
+             */
             offered: number;
+            /** @description The protocol of the nodes whose group sets no other. */
             protocol: string;
             /** @description Those of the groups too. */
             protocols: string[];
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The radio range, if the radio model has one.
+             */
             range_m?: number | null;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The share of those packets that have a path when sent. Null with real radios or no traffic.
+             */
             reachable?: number | null;
             /** @description Real radios decide the links, so the schedule holds only those that are not gated off. */
             real_radios: boolean;
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description The seed of all random choices.
+             */
             seed: number;
+            /** @description Settings that are valid, but probably not intended. */
             warnings: string[];
         };
-        /** @description A box that holds every position, in metres. */
+        /** @description A box that contains every position, in metres. */
         Extent: {
-            /** @description The highest. */
+            /** @description The highest x, y and z. */
             max: number[];
             /** @description The lowest x, y and z. */
             min: number[];
@@ -1195,7 +1252,7 @@ export interface components {
             remedy: string;
         };
         /**
-         * @description What a file is to a campaign.
+         * @description The role of a file in a campaign.
          * @enum {string}
          */
         FileRole: "campaign" | "experiment" | "data";
@@ -1203,12 +1260,14 @@ export interface components {
         Finding: {
             /** @description Which check, such as `rfkill`. */
             check: string;
+            /** @description What the check found. */
             detail: string;
             /** @description What to do. Empty if the check passed. */
             remedy: string;
+            /** @description Whether the check passed. */
             verdict: components["schemas"]["Verdict"];
         };
-        /** @description What to check or to survey. */
+        /** @description The devices to check or to survey. */
         FleetRequest: {
             /**
              * @description The devices' names. The default is all.
@@ -1217,22 +1276,22 @@ export interface components {
             devices?: string[];
             /**
              * Format: int32
-             * @description For a survey: the broadcasts that each device sends. The default is 50.
+             * @description For a survey: the number of broadcasts that each device sends. The default is 50.
              * @default null
              */
             frames?: number | null;
             /**
              * Format: int32
-             * @description For a survey: the bytes in each. The default is 200.
+             * @description For a survey: the bytes in each broadcast. The default is 200.
              * @default null
              */
             size?: number | null;
         };
-        /** @description One flow of a run, and how it has fared. */
+        /** @description One flow of a run, with its packet counts. */
         FlowDetails: {
             /**
              * Format: int64
-             * @description Those that arrived.
+             * @description Packets that reached the destination.
              */
             delivered: number;
             /**
@@ -1242,12 +1301,12 @@ export interface components {
             destination: number;
             /**
              * Format: int64
-             * @description Packets that it was due to send.
+             * @description Packets that the flow was scheduled to send.
              */
             offered: number;
             /**
              * Format: double
-             * @description Packets a second.
+             * @description Packets per second.
              */
             rate: number;
             /**
@@ -1261,18 +1320,21 @@ export interface components {
              */
             source: number;
         };
-        /** @description The way that a flow's packets go. */
+        /** @description The path that a flow's packets follow. */
         FlowPath: {
             /**
              * Format: int32
-             * @description Where that node sends it, if it does not arrive.
+             * @description The last node's next hop, if the packet does not arrive.
              */
             next_hop?: number | null;
-            /** @description From the source on, as far as a packet gets. */
+            /** @description The nodes that a packet reaches, starting with the source. */
             nodes: number[];
-            /** @description What happens to it at the last of them. */
+            /** @description What happens to the packet at the last node. */
             outcome: components["schemas"]["PathOutcome"];
-            /** @description A shortest path over open links between nodes that are up. Null also if physics decides the links. */
+            /**
+             * @description A shortest path over open links between nodes that are up. Null if there is none, or if the
+             *     run uses real links.
+             */
             shortest?: number[] | null;
             /**
              * Format: double
@@ -1291,7 +1353,10 @@ export interface components {
             links: number[][];
             /** @description Each node's x, y and z in metres, or null if it has no position. */
             positions: (number[] | null)[];
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The frame's experiment time.
+             */
             time_s: number;
         };
         /** @description What came of one spool file. */
@@ -1305,28 +1370,32 @@ export interface components {
             missing_nodes: string[];
             /** @description The node's name. */
             node: string;
-            /** Format: int32 */
+            /**
+             * Format: int32
+             * @description The run that the records belong to.
+             */
             run: number;
             /** @description The run's status now. */
             status: components["schemas"]["Status"];
+            /** @description What is damaged or missing in the file. */
             warnings: string[];
         };
-        /** @description A file that a campaign was made from. */
+        /** @description An input file of a campaign. */
         InputFile: {
-            /** @description Its size. */
+            /** @description The file's size. */
             bytes: number;
-            /** @description Relative to the campaign's file. */
+            /** @description The path, relative to the campaign's file. */
             path: string;
-            /** @description What it is to the campaign. */
+            /** @description The file's role in the campaign. */
             role: components["schemas"]["FileRole"];
-            /** @description Its SHA-256, in hexadecimal. */
+            /** @description The file's SHA-256, in hexadecimal. */
             sha256: string;
             /** @description The text of a campaign or an experiment. */
             text?: string | null;
         };
-        /** @description An intervention that was made. */
+        /** @description An intervention that was applied. */
         Intervention: {
-            /** @description What was asked for. */
+            /** @description The actions as they were requested. */
             actions: components["schemas"]["Action"][];
             /**
              * Format: double
@@ -1334,16 +1403,16 @@ export interface components {
              */
             at_s: number;
         };
-        /** @description Things to do to a run, all at one time. */
+        /** @description Actions to apply to a run, all at one experiment time. */
         InterventionRequest: {
-            /** @description They count in order. If one is refused, all are. */
+            /** @description They are applied in order. If one is rejected, all are. */
             actions: components["schemas"]["Action"][];
         };
-        /** @description Milliseconds. */
+        /** @description The distribution of lateness, in milliseconds. */
         Lateness: {
             /**
              * Format: double
-             * @description The worst.
+             * @description The maximum.
              */
             max?: number | null;
             /**
@@ -1357,54 +1426,54 @@ export interface components {
              */
             p99?: number | null;
         };
-        /** @description Means over the same seconds as `mprs_mean`. */
+        /** @description Mean link counts, over the same seconds as `mprs_mean`. */
         LinkCounts: {
             /**
              * Format: double
-             * @description Half the number of symmetric neighbours that all nodes had.
+             * @description Half the sum of all nodes' symmetric neighbours.
              */
             observed_mean?: number | null;
             /**
              * Format: double
-             * @description Links that the schedule held open both ways.
+             * @description Links that the schedule had open in both directions.
              */
             scheduled_mean?: number | null;
         };
-        /** @description What a node knows of one peer. What its radio does not tell is null. */
+        /** @description A node's report on its link to one peer. Values that the radio does not provide are null. */
         LinkReport: {
             /**
              * Format: int32
-             * @description Frames to it that were given up, in the second before.
+             * @description Frames to the peer that failed after all retries, in the preceding second.
              */
             failures?: number | null;
             /**
              * Format: int32
-             * @description The node that hears.
+             * @description The reporting node.
              */
             node: number;
             /**
              * Format: int32
-             * @description The peer's routing packets that got in, in the second before.
+             * @description Routing packets received from the peer in the preceding second.
              */
             packets_heard?: number | null;
             /**
              * Format: int32
-             * @description The node that it hears.
+             * @description The node at the other end of the link.
              */
             peer: number;
             /**
              * Format: int32
-             * @description The rate of the last unicast frame to it.
+             * @description The bit rate of the last unicast frame to the peer.
              */
             rate_kbps?: number | null;
             /**
              * Format: int32
-             * @description Frames to it that were sent again, in the second before.
+             * @description Retransmissions to the peer in the preceding second.
              */
             retries?: number | null;
             /**
              * Format: int32
-             * @description How strongly it is heard.
+             * @description The peer's signal strength.
              */
             signal_dbm?: number | null;
             /**
@@ -1425,29 +1494,29 @@ export interface components {
             links: components["schemas"]["SurveyedLink"][];
         };
         /**
-         * @description Which links a topology is to have. Either way they are those that hold in both directions.
+         * @description Which links an exported topology has. In both cases only bidirectional links are included.
          * @enum {string}
          */
         Links: "scheduled" | "observed";
-        /** @description The next lines of a log. */
+        /** @description One page of a run's log. */
         LogPage: {
-            /** @description What to give as `after` for the lines that follow. */
+            /** @description Pass this as `after` to get the next page. */
             cursor: string;
-            /** @description In order of time. A later page may have earlier ones, from a node that was out of reach. */
+            /** @description In time order. A later page can contain earlier events, from a node that was disconnected. */
             events: components["schemas"]["Event"][];
-            /** @description The limit was reached, so some may follow at once. */
+            /** @description Whether the page is full, so that more events may already be available. */
             more: boolean;
         };
-        /** @description Packets. They add up to offered minus delivered. */
+        /** @description Lost packets by cause. The counts add up to `offered` minus `delivered`. */
         Losses: {
             /**
              * Format: int64
-             * @description The last attempt to send it met another transmission.
+             * @description The last transmission attempt collided with another transmission.
              */
             collision: number;
             /**
              * Format: int64
-             * @description The node that held it, or was to get it next, was down.
+             * @description The node that held the packet, or its next hop, was down.
              */
             dead_node: number;
             /**
@@ -1457,7 +1526,7 @@ export interface components {
             link_gone: number;
             /**
              * Format: int64
-             * @description A lossy link dropped it.
+             * @description A lossy link dropped the packet.
              */
             lossy_link: number;
             /**
@@ -1472,27 +1541,27 @@ export interface components {
             queue: number;
             /**
              * Format: int64
-             * @description It was on its way when the run ended.
+             * @description The packet was still in transit when the run ended.
              */
             run_ended: number;
             /**
              * Format: int64
-             * @description The host had no room for it.
+             * @description The host dropped the packet because a buffer was full.
              */
             testbed: number;
             /**
              * Format: int64
-             * @description It ran out of hops, in a loop.
+             * @description The packet's TTL expired, in a routing loop.
              */
             ttl: number;
             /**
              * Format: int64
-             * @description It was lost where no agent could see why.
+             * @description No agent could observe the cause.
              */
             unknown: number;
         };
         /**
-         * @description Devices hear each other only within one of these.
+         * @description A link technology. Two devices can hear each other only if they use the same one.
          * @enum {string}
          */
         Medium: "wired" | "ibss" | "mesh" | "esp-now" | "other-wifi";
@@ -1503,7 +1572,7 @@ export interface components {
              * @description Runs that were new.
              */
             added: number;
-            /** @description The ids that its campaigns have here. */
+            /** @description The ids of the source's campaigns in the target database. */
             campaigns: number[];
             /**
              * Format: int32
@@ -1512,67 +1581,110 @@ export interface components {
             present: number;
             /**
              * Format: int32
-             * @description Runs that were left out, because they are still going on.
+             * @description Runs that were skipped because they are still running.
              */
             running: number;
             /**
              * Format: int32
-             * @description Runs that were there, but have come further since.
+             * @description Runs that were already there, and were replaced by a more complete copy.
              */
             updated: number;
         };
-        /** @description One figure of a run. */
+        /** @description A metric, as comparisons and campaign results describe it. */
         Metric: {
-            /** @description Which way is better. */
+            /** @description Whether a higher or a lower value is better. */
             better: components["schemas"]["Better"];
-            /** @description Its name in JSON and CSV. For a figure of a run's summary, it is the path there. */
+            /** @description The metric's name in JSON and CSV. For a field of a run's summary, this is the dotted path. */
             key: string;
-            /** @description Its name for people. */
+            /** @description The name to display. */
             label: string;
-            /** @description Its unit, or what it counts. `share` is a figure from 0 to 1. */
+            /** @description The unit, or the thing counted. `share` is a fraction, where 1 is 100 %. */
             unit: string;
         };
-        /** @description One node of a run. The fields on its agent are null in virtual time. */
+        /** @description The declaration of a metric. */
+        MetricDefinition: {
+            /** @description Whether a higher or a lower value is better. */
+            better: components["schemas"]["Better"];
+            /** @description The key of a metric that is this one's upper bound in a run. Charts draw the two together. */
+            ceiling: string | null;
+            /** @description Whether comparisons and campaigns contain the metric. If not, only summaries do. */
+            compared: boolean;
+            /**
+             * Format: int32
+             * @description The decimal places to display for one run's value.
+             */
+            decimals: number;
+            /** @description What the metric measures, as one or two sentences. */
+            description: string;
+            /** @description Whether a campaign that lists no `metrics` tabulates and charts this one. */
+            featured: boolean;
+            /** @description Whether the top of a run's page in the dashboard shows the metric. */
+            headline: boolean;
+            /** @description The metric's name in JSON, CSV and campaign files. */
+            key: string;
+            /** @description The name to display. */
+            label: string;
+            /** @description Whether the dashboard's comparison shows the metric before the user asks for all of them. */
+            main: boolean;
+            /**
+             * Format: double
+             * @description The largest possible value, if there is one.
+             */
+            maximum: number | null;
+            /**
+             * @description Whether only some protocols have the metric. Null then means "does not apply" rather than
+             *     "unknown", so a display can leave the metric out.
+             */
+            protocol_specific: boolean;
+            /**
+             * @description The keys that lead to the value in a run's summary, such as `["delay_ms", "mean"]`. Null for
+             *     a metric derived from others, which only comparisons and campaigns contain.
+             */
+            summary_path: string[] | null;
+            /** @description The unit, or the thing counted. `share` is a fraction, where 1 is 100 %. */
+            unit: string;
+        };
+        /** @description One node of a run. The fields about its agent are null in the simulator. */
         NodeDetails: {
-            /** @description Its address in the mesh. */
+            /** @description The node's IP address in the mesh. */
             address: string;
-            /** @description The name of the agent that plays it. */
+            /** @description The name of the agent that runs the node. */
             agent?: string | null;
             /**
              * Format: double
-             * @description How many parts in a million its clock ran fast: 0 if too few to tell, and null if it was
-             *     not probed at the end.
+             * @description How fast the agent's clock ran, in parts per million: 0 if the drift was too small to measure,
+             *     and null if the clock was not probed at the end.
              */
             clock_drift_ppm?: number | null;
             /**
              * Format: int64
-             * @description The most by which that offset can be wrong.
+             * @description The upper bound on the error of that offset.
              */
             clock_error_us?: number | null;
             /**
              * Format: int64
-             * @description That agent's monotonic clock minus the controller's.
+             * @description The agent's monotonic clock minus the controller's.
              */
             clock_offset_us?: number | null;
-            /** @description Its last record is stored. */
+            /** @description Whether the node's last record is stored. */
             finished: boolean;
-            /** @description Its group. */
+            /** @description The node's group. */
             group?: string | null;
-            /** @description That agent's machine. */
+            /** @description The agent's hardware. */
             hardware?: string | null;
-            /** @description What the experiment calls it. */
+            /** @description The node's name in the experiment. */
             name: string;
             /**
              * Format: int64
-             * @description The inode of that agent's network namespace.
+             * @description The inode of the agent's network namespace.
              */
             network_namespace?: number | null;
             /**
              * Format: int32
-             * @description That agent's process on its machine.
+             * @description The agent's process id on its machine.
              */
             process_id?: number | null;
-            /** @description Its routing protocol, or the name of its daemon. */
+            /** @description The node's routing protocol, or the name of its routing daemon. */
             protocol: string;
             radio?: components["schemas"]["Radio"] | null;
         };
@@ -1580,7 +1692,7 @@ export interface components {
         NodeName: string | number;
         /** @description A node's routing table. */
         NodeRoutes: {
-            /** @description Those to nodes in order of number, and then those to networks. */
+            /** @description Routes to nodes, in order of node number, and then routes to networks. */
             routes: components["schemas"]["Route"][];
             /**
              * Format: double
@@ -1588,76 +1700,79 @@ export interface components {
              */
             time_s: number;
         };
-        /** @description One node over time. Every list has an entry for each interval, which is null in an outage. */
+        /** @description One node over time. Every list has an entry for each interval, which is null during an outage. */
         NodeSeries: {
-            /** @description The share of its battery that is left. */
+            /** @description The remaining share of the battery. */
             charge: (number | null)[];
-            /** @description The control bytes a second that it sent in the interval. */
+            /** @description The control bytes per second that the node sent in the interval. */
             control_bytes_per_s: (number | null)[];
-            /** @description The energy that it has used. */
+            /** @description The energy used since the start. */
             energy_j: (number | null)[];
-            /** @description How many nodes it believes to be linked both ways. */
+            /** @description The number of symmetric neighbours. */
             neighbors: (number | null)[];
-            /** @description How many routes it has. */
+            /** @description The number of routes. */
             routes: (number | null)[];
-            /** @description Its node status, from 1 (bad) to 4 (best), if its protocol has one. */
+            /** @description The node status, from 1 (bad) to 4 (best), if the protocol has one. */
             status: (number | null)[];
-            /** @description The end of each interval. The first starts at 0. States are those at the end. */
+            /** @description The end of each interval. The first starts at 0. The other lists give the state at this time. */
             time_s: number[];
-            /** @description It is switched on and has charge. */
+            /** @description Whether the node is switched on and has charge. */
             up: (boolean | null)[];
-            /** @description What its power sensor reads. */
+            /** @description The voltage that the power sensor reads. */
             volts: (number | null)[];
-            /** @description Its mean power in the interval. Null if its sensor missed any of it. */
+            /** @description The mean power in the interval. Null if the node's sensor missed any part of the interval. */
             watts: (number | null)[];
-            /** @description The willingness that it advertises. */
+            /** @description The willingness that the node advertises. */
             willingness: (number | null)[];
         };
-        /** @description One node at one sample. Lists of nodes are null if the protocol's state cannot be seen. */
+        /**
+         * @description One node at one sample. The lists of nodes are null if the protocol's state is not visible, as
+         *     with a routing daemon.
+         */
         NodeState: {
             /**
              * Format: double
-             * @description The same. Charging is negative.
+             * @description The current that the power sensor reads. It is negative while charging.
              */
             amperes?: number | null;
             /**
              * Format: double
-             * @description The share of its battery that is left.
+             * @description The remaining share of the battery.
              */
             charge?: number | null;
             /**
              * Format: double
-             * @description The energy that it has used.
+             * @description The energy used since the start.
              */
             energy_j?: number | null;
-            /** @description Those two come from a sensor, and not from the model. */
+            /** @description Whether `watts` and `energy_j` come from a sensor rather than from the model. */
             energy_measured: boolean;
-            /** @description The nodes that it knows of, but not as linked both ways. */
+            /** @description Neighbours that the node knows of, but whose link is not symmetric. */
             heard?: number[] | null;
-            /** @description The relays that it has chosen. */
+            /** @description The MPRs that the node has selected. */
             mprs?: number[] | null;
-            /** @description The nodes that it believes to be linked both ways. */
+            /** @description The node's symmetric neighbours. */
             neighbors?: number[] | null;
             /**
              * Format: int32
-             * @description Its number.
+             * @description The node's number.
              */
             node: number;
             /** @description x, y and z in metres. */
             position?: number[] | null;
             /**
              * Format: int32
-             * @description Frames that wait for its radio.
+             * @description Frames queued for the radio.
              */
             queued_frames?: number | null;
             /**
              * Format: double
-             * @description The time of its last sample of all.
+             * @description The time of the node's latest sample.
              */
             reported_s: number;
             /**
              * Format: int32
-             * @description How many routes it has.
+             * @description The number of routes.
              */
             routes: number;
             /**
@@ -1665,35 +1780,36 @@ export interface components {
              * @description The time of this sample. In a partial snapshot, it may be earlier than the snapshot's.
              */
             sample_s: number;
-            /** @description The nodes that have chosen it. */
+            /** @description The neighbours that have selected this node as an MPR. */
             selectors?: number[] | null;
-            /** @description The state of its message schedule, if that has states. */
+            /** @description The state of the protocol's message schedule, if the schedule has states. */
             state?: string | null;
             /**
              * Format: int32
-             * @description Its node status, from 1 (bad) to 4 (best), if its protocol has one.
+             * @description The node status, from 1 (bad) to 4 (best), if the protocol has one.
              */
             status?: number | null;
-            /** @description It is switched on and has charge. */
+            /** @description Whether the node is switched on and has charge. */
             up: boolean;
             /**
              * Format: double
-             * @description What its power sensor reads.
+             * @description The voltage that the power sensor reads.
              */
             volts?: number | null;
             /**
              * Format: double
-             * @description Its mean power in the second before.
+             * @description The mean power in the preceding second.
              */
             watts?: number | null;
             /**
              * Format: int32
-             * @description The willingness that it advertises.
+             * @description The willingness that the node advertises.
              */
             willingness?: number | null;
         };
         /** @description A campaign whose every point is valid. */
         Outline: {
+            /** @description Where it runs. */
             backend: components["schemas"]["Backend"];
             /**
              * Format: double
@@ -1702,18 +1818,26 @@ export interface components {
             duration_s: number;
             /** @description Its own file and all that it names. */
             files: string[];
+            /** @description The campaign's name. */
             name: string;
+            /** @description The number of parameter combinations. */
             points: number;
             /** @description Points times seeds. */
             runs: number;
+            /** @description The number of seeds at each point. */
             seeds: number;
+            /** @description How much of each run is kept. */
             telemetry: components["schemas"]["TelemetryLevel"];
+            /** @description Settings that are valid, but probably not intended. */
             warnings: string[];
         };
         /** @description A key under `[protocol]`. */
         ParameterEntry: {
+            /** @description The default value, as text. */
             default: string;
+            /** @description What it sets. */
             help: string;
+            /** @description The key. */
             name: string;
             /** @description The setting without which it has no effect. */
             only_with?: string | null;
@@ -1722,7 +1846,9 @@ export interface components {
         };
         /** @description A value of `protocol.mpr_selector` or `protocol.willingness_source`. */
         PartEntry: {
+            /** @description The part's name. */
             name: string;
+            /** @description What it does, in one line. */
             summary: string;
         };
         /**
@@ -1732,11 +1858,14 @@ export interface components {
         PathOutcome: "arrives" | "no_route" | "loop" | "link_closed" | "node_down" | "unknown_next_hop";
         /** @description One combination of the axes' values, over all seeds. */
         Point: {
-            /** @description The position of the point that it is compared with. Null for a baseline, or if there is none. */
+            /**
+             * @description The index of the point that this one is compared with. Null for a baseline point, or if the
+             *     campaign has no baseline.
+             */
             baseline?: number | null;
-            /** @description For each axis, the position of that value among the axis's. */
+            /** @description For each axis, the index of this point's value among the axis's values. */
             coordinates: number[];
-            /** @description Each metric's paired difference from that point, by key. */
+            /** @description Each metric's paired difference from the baseline point, by key. */
             differences: {
                 [key: string]: components["schemas"]["Difference"];
             };
@@ -1747,7 +1876,7 @@ export interface components {
             failed: number;
             /**
              * Format: int32
-             * @description Runs that have yet to be made.
+             * @description Runs that have not been executed yet.
              */
             missing: number;
             /** @description Each axis's value, by the axis's key. */
@@ -1764,13 +1893,25 @@ export interface components {
         };
         /** @description A position on WGS 84. */
         PositionFix: {
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Null without a 3D fix.
+             */
             altitude_m?: number | null;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Degrees north.
+             */
             latitude: number;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Degrees east.
+             */
             longitude: number;
-            /** Format: int32 */
+            /**
+             * Format: int32
+             * @description Satellites in use, if the receiver reports them.
+             */
             satellites?: number | null;
         };
         /** @description What a power sensor reads. All is null while the sensor is lost. */
@@ -1785,9 +1926,15 @@ export interface components {
              * @description The share of the battery that is left.
              */
             charge?: number | null;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The supply voltage.
+             */
             volts?: number | null;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The power drawn.
+             */
             watts?: number | null;
         };
         /** @description A value of `protocol.name`. */
@@ -1796,7 +1943,9 @@ export interface components {
             defaults: {
                 [key: string]: string;
             };
+            /** @description The protocol's name. */
             name: string;
+            /** @description What it is, in one line. */
             summary: string;
         };
         /** @description Nodes are named by their position in `node_names`. */
@@ -1821,39 +1970,39 @@ export interface components {
         };
         /** @description What is needed to repeat a campaign. */
         Provenance: {
-            /** @description Where it ran. */
+            /** @description The backend that executed the runs. */
             backend: components["schemas"]["Backend"];
             /** @description A hash of the source code of that meshbed. */
             build: string;
-            /** @description The command that repeats it, in a folder that holds the `files`. */
+            /** @description The command that repeats the campaign, in a folder that contains the `files`. */
             command: string;
-            /** @description When it was first started, in UTC. */
+            /** @description When the campaign was first started, in UTC. */
             created_at: string;
-            /** @description The campaign's file, then the experiments and the files that they name. */
+            /** @description The campaign's file, then the experiments and the files that they refer to. */
             files: components["schemas"]["InputFile"][];
-            /** @description Each kind of machine that ran a controller or an agent for it. */
+            /** @description The distinct hardware descriptions of the controllers and agents in the runs. */
             hardware: string[];
-            /** @description How much of each run was kept. */
+            /** @description How much of each run's telemetry was kept. */
             telemetry: components["schemas"]["TelemetryLevel"];
-            /** @description The version of meshbed that ran it. */
+            /** @description The version of meshbed that ran the campaign. */
             version: string;
         };
-        /** @description What a radio really does, as its driver tells it. What that does not tell is null. */
+        /** @description A radio's actual settings, as its driver reports them. Settings that it does not report are null. */
         Radio: {
-            /** @description The cell. */
+            /** @description The BSSID of the cell. */
             bssid?: string | null;
-            /** @description Two letters, or `00` if none is set. */
+            /** @description The regulatory domain: two letters, or `00` if none is set. */
             country?: string | null;
-            /** @description Its driver. */
+            /** @description The driver's name. */
             driver?: string | null;
             /**
              * Format: int32
-             * @description The channel's centre.
+             * @description The channel's centre frequency.
              */
             frequency_mhz?: number | null;
-            /** @description How it talks. */
+            /** @description The link technology. */
             kind: components["schemas"]["Medium"];
-            /** @description Whether it sleeps between frames. */
+            /** @description Whether power saving is on. */
             power_save?: boolean | null;
             /** @description The SSID, or the mesh ID. */
             ssid?: string | null;
@@ -1870,10 +2019,10 @@ export interface components {
              * @description The experiment time at which it takes effect.
              */
             at_s: number;
-            /** @description What may not be as it was meant. */
+            /** @description The actions that have no effect. */
             warnings: string[];
         };
-        /** @description A campaign's results, so far as it has come. */
+        /** @description A campaign's results so far. */
         Results: {
             /** @description What is varied, in the order of the file. */
             axes: components["schemas"]["Axis"][];
@@ -1883,14 +2032,14 @@ export interface components {
             };
             /**
              * Format: int32
-             * @description Its id.
+             * @description The campaign's id.
              */
             campaign: number;
-            /** @description What its file says that it is for. */
+            /** @description The description in the campaign's file. */
             description?: string | null;
             /**
              * Format: int32
-             * @description Runs that were made, well or not, since it was last started.
+             * @description Runs executed since the campaign was last started, successfully or not.
              */
             executed: number;
             /**
@@ -1900,69 +2049,69 @@ export interface components {
             failed: number;
             /** @description The keys of the metrics to show and chart, in order. */
             featured: string[];
-            /** @description Every metric. */
+            /** @description Every built-in metric, followed by the counters that the runs' protocols reported. */
             metrics: components["schemas"]["Metric"][];
             /**
              * Format: int32
-             * @description Runs that have yet to be made, over all points.
+             * @description Runs that have not been executed yet, over all points.
              */
             missing: number;
-            /** @description Its name. */
+            /** @description The campaign's name. */
             name: string;
             /** @description Every combination of the axes' values. The last axis changes fastest. */
             points: components["schemas"]["Point"][];
-            /** @description What is needed to repeat it. */
+            /** @description What is needed to repeat the campaign. */
             provenance: components["schemas"]["Provenance"];
             /**
              * Format: int32
-             * @description Runs that were there already when it was last started.
+             * @description Runs that already existed when the campaign was last started.
              */
             reused: number;
             /** @description One for each point and seed, by point and then by seed. Absent unless asked for. */
             rows?: components["schemas"]["Row"][];
-            /** @description Every point is run with each of these. */
+            /** @description Every point is run once with each seed. */
             seeds: number[];
-            /** @description How far it has come. */
+            /** @description The campaign's state. */
             status: components["schemas"]["CampaignStatus"];
-            /** @description What should be known before the figures are used. */
+            /** @description Problems to know about before using the results. */
             warnings: string[];
         };
         /** @description One route. */
         Route: {
             /**
              * Format: int32
-             * @description The node that it leads to.
+             * @description The destination node, for a route to a node.
              */
             destination?: number | null;
             /**
              * Format: int32
-             * @description Null if a daemon has made it.
+             * @description The hop count. Null if it is unknown, as for a routing daemon's routes.
              */
             hops?: number | null;
-            /** @description Or else the network, such as 192.168.5.0/24. */
+            /** @description The destination prefix, such as 192.168.5.0/24, for a route to a network. */
             network?: string | null;
             /**
              * Format: int32
-             * @description Null if it is not a node of the run.
+             * @description Null if the next hop is not a node of the run.
              */
             next_hop?: number | null;
         };
         /** @description One point with one seed. */
         Row: {
-            /** @description Where the energy figures come from. */
+            /** @description Whether the energy is `modelled`, `measured` or `mixed`. */
             energy_source?: string | null;
-            /** @description Why it failed. */
+            /** @description Why the run failed. */
             error?: string | null;
             /**
              * Format: int32
-             * @description How many other attempts at it failed.
+             * @description How many other runs of this point and seed failed.
              */
             failed_attempts: number;
-            /** @description The point's position. */
+            /** @description The point's index. */
             point: number;
             /**
              * Format: int32
-             * @description The run's id. Null if it has yet to be made.
+             * @description The run's id. Null if the run has not been executed yet.
              */
             run?: number | null;
             /**
@@ -1971,35 +2120,35 @@ export interface components {
              */
             seed: number;
             status?: components["schemas"]["Status"] | null;
-            /** @description Each metric of a completed run, by key. Empty for any other. */
+            /** @description Each metric's value, by key. Empty unless the run completed. */
             values: {
                 [key: string]: number | null;
             };
         };
-        /** @description How far a run has come, and what can be done to it. */
+        /** @description A run's progress, and whether it accepts interventions. */
         RunProgress: components["schemas"]["Standing"] & {
-            /** @description Why it takes no interventions. */
+            /** @description Why the run accepts no interventions. */
             refusal?: string | null;
-            /** @description It can be intervened in now. */
+            /** @description The run accepts interventions now. */
             takes_interventions: boolean;
-            /** @description Its nodes can also be moved. */
+            /** @description The run also accepts `move` actions. */
             takes_moves: boolean;
         };
-        /** @description An experiment to run. It can name no file on the controller, only those sent with it. */
+        /** @description An experiment to run. It can refer only to files sent with it, not to the controller's. */
         RunRequest: {
             /** @description Where to run it. The default is `sim`. */
             backend?: components["schemas"]["Backend"];
-            /** @description For a fleet run: the devices that it may take. The default is any. */
+            /** @description For a fleet run: the devices that it may use. The default is any. */
             devices?: string[];
             /** @description The experiment file's text. */
             experiment: string;
-            /** @description What errors call that file. Its stem is the run's name, unless the experiment gives one. */
+            /** @description The file's name in error messages. Its stem is the default name of the experiment. */
             file_name?: string | null;
-            /** @description The text files that the experiment names, by the path that it gives. */
+            /** @description The text files that the experiment refers to, keyed by the paths that it uses. */
             files?: {
                 [key: string]: string;
             };
-            /** @description The same for files of any kind, in Base64. */
+            /** @description Like `files`, for files of any kind, in Base64. */
             files_base64?: {
                 [key: string]: string;
             };
@@ -2009,14 +2158,14 @@ export interface components {
             pcap?: boolean;
             /** @description Slow a simulation to real time. */
             real_time?: boolean;
-            /** @description `KEY=VALUE` settings that replace the experiment's. */
+            /** @description `KEY=VALUE` settings that override the experiment's. */
             set?: string[];
         };
         /** @description One open direction of a link. */
         ScheduledLink: {
             /**
              * Format: double
-             * @description The share of broadcast packets that it loses.
+             * @description The share of broadcast packets that the link loses.
              */
             loss: number;
             /**
@@ -2030,41 +2179,44 @@ export interface components {
              */
             sender: number;
         };
-        /** @description Figures for consecutive intervals. Every list has one entry for each. */
+        /** @description Metrics for consecutive intervals. Every list has one entry for each interval. */
         Series: {
-            /** @description Control bytes a second, of all nodes, with every header. */
+            /** @description Control bytes per second, summed over all nodes, including headers. */
             control_bytes_per_s: (number | null)[];
-            /** @description The mean delay of those that arrived. */
+            /** @description The mean delay of the delivered packets. */
             delay_ms: (number | null)[];
-            /** @description Those of them that arrived. */
+            /** @description Offered packets that were delivered. */
             delivered: number[];
-            /** @description The energy that all nodes had used by its end. */
+            /** @description The energy that all nodes had used by the end of the interval. */
             energy_j: (number | null)[];
-            /** @description The part of that in HELLO messages. */
+            /** @description Bytes of HELLO messages per second. */
             hello_bytes_per_s: (number | null)[];
-            /** @description HELLO messages a second, of all nodes. */
+            /** @description HELLO messages per second, summed over all nodes. */
             hello_per_s: (number | null)[];
-            /** @description The packets that did not arrive, by the causes of a summary. Only those that occur are here. */
+            /** @description Lost packets by cause, named as in a summary's `losses`. Causes that never occur are left out. */
             losses: {
                 [key: string]: number[];
             };
-            /** @description The nodes that were switched on and had charge at its end. One in an outage is not. */
+            /**
+             * @description Nodes that were switched on and had charge at the end of the interval. A node in an outage
+             *     does not count.
+             */
             nodes_up: number[];
-            /** @description Packets that were due in it. */
+            /** @description Packets that were due in the interval. */
             offered: number[];
-            /** @description Their other messages. */
+            /** @description Other routing messages per second. */
             other_per_s: (number | null)[];
-            /** @description Those of them for which the schedule held a path. Empty if physics decided the links. */
+            /** @description Offered packets for which the schedule had a path. Empty if the run uses real links. */
             reachable: number[];
-            /** @description The part of that in TC messages. */
+            /** @description Bytes of TC messages per second. */
             tc_bytes_per_s: (number | null)[];
-            /** @description TC messages that they forwarded. */
+            /** @description TC messages forwarded per second. */
             tc_forwarded_per_s: (number | null)[];
-            /** @description TC messages that they originated. */
+            /** @description TC messages originated per second. */
             tc_originated_per_s: (number | null)[];
             /** @description The end of each interval. The first starts at 0. */
             time_s: number[];
-            /** @description Their mean power, together. Null if a sensor missed any of it. */
+            /** @description The mean power of all nodes together. Null if a sensor missed any part of the interval. */
             watts: (number | null)[];
         };
         /** @description What a caller may do. */
@@ -2080,15 +2232,15 @@ export interface components {
              * @description The time up to which every node has reported.
              */
             complete_s: number;
-            /** @description The sender and the receiver of each direction that a `link-down` holds cut. */
+            /** @description The sender and the receiver of each link direction that a `link-down` has cut. */
             cuts: number[][];
-            /** @description The directions that the schedule holds open. */
+            /** @description The link directions that are open in the schedule. */
             links: components["schemas"]["ScheduledLink"][];
-            /** @description The nodes that have reported it, in order of number. */
+            /** @description The nodes that have reported this sample, in order of node number. */
             nodes: components["schemas"]["NodeState"][];
-            /** @description Each flow's path, in order of flow, if they were asked for. */
+            /** @description Each flow's path, in flow order. Empty unless requested. */
             paths: components["schemas"]["FlowPath"][];
-            /** @description What the nodes know of their links. Only fleet runs have these. */
+            /** @description The nodes' reports on their links. Only fleet runs have these. */
             reports: components["schemas"]["LinkReport"][];
             /**
              * Format: double
@@ -2096,9 +2248,9 @@ export interface components {
              */
             time_s: number;
         };
-        /** @description How far a run has come. */
+        /** @description A run's current state and progress. */
         Standing: {
-            /** @description Where it runs. */
+            /** @description The backend that executes the run. */
             backend: components["schemas"]["Backend"];
             /**
              * Format: double
@@ -2107,98 +2259,105 @@ export interface components {
             complete_s: number;
             /**
              * Format: double
-             * @description The planned length.
+             * @description The planned duration.
              */
             duration_s: number;
-            /** @description Why it failed. */
+            /** @description Why the run failed. */
             error?: string | null;
             /**
              * Format: int64
-             * @description How many lines its log has.
+             * @description How many events the run's log has.
              */
             events: number;
-            /** @description It belongs to a campaign. */
+            /** @description Whether the run belongs to a campaign. */
             in_campaign: boolean;
             /**
              * Format: int32
-             * @description How many times it was intervened in.
+             * @description How many interventions users have made.
              */
             interventions: number;
             /**
              * Format: double
-             * @description The same without the nodes that are more than a second behind the first.
+             * @description Like `complete_s`, but ignoring nodes that are more than a second behind the most advanced one.
              */
             latest_s: number;
             /** @description The experiment's name. */
             name: string;
             /** @description The protocol's name. */
             protocol: string;
-            /** @description Physics decides the links. */
+            /** @description Whether real radio propagation decides the links, so that there is no link schedule. */
             real_links: boolean;
             /**
              * Format: int64
              * @description How many records are stored.
              */
             records: number;
-            /** @description Whether it is going on, or how it ended. */
+            /** @description Whether the run is in progress, or how it ended. */
             status: components["schemas"]["Status"];
         };
-        /** @description One process's work on a campaign, or on a shard of it. */
+        /** @description One process's execution of a campaign, or of one shard. */
         Start: {
-            /** @description Why it could not go on. */
+            /** @description Why the process could not continue. */
             error?: string | null;
             /**
              * Format: int32
-             * @description Those that it has made, well or not.
+             * @description Planned runs that have ended, successfully or not.
              */
             executed: number;
             /**
              * Format: int32
-             * @description Those that failed.
+             * @description Planned runs that failed.
              */
             failed: number;
             /**
              * Format: int32
-             * @description Its id.
+             * @description The start's id.
              */
             id: number;
             /**
              * Format: int32
-             * @description Runs that it set out to make.
+             * @description Runs that this start has to execute.
              */
             planned: number;
             /**
              * Format: int32
-             * @description Runs that it needed and did not have to make.
+             * @description Runs that were needed and already existed.
              */
             reused: number;
             /** @description `K/N`, or null for the whole campaign. */
             shard?: string | null;
-            /** @description `completed` once it has tried every run, even if some failed. */
+            /** @description `completed` once every planned run has been attempted, even if some failed. */
             status: components["schemas"]["Status"];
             /**
              * Format: double
-             * @description An estimate of the time that the rest will take, while it is running.
+             * @description The estimated time for the remaining runs. Null unless the start is running.
              */
             time_left_s?: number | null;
         };
         /**
-         * @description How far a run has come.
+         * @description The state of a run.
          * @enum {string}
          */
         Status: "running" | "completed" | "failed" | "cancelled" | "interrupted";
-        /** @description What a run was and how it went. */
+        /** @description A run's description and metrics. */
         Summary: {
-            /** @description Where it ran. */
+            /** @description The backend that executed the run. */
             backend: components["schemas"]["Backend"];
-            /** @description Every transmission of the routing protocol. */
+            /** @description The routing protocol's traffic. */
             control: components["schemas"]["Control"];
             /**
              * Format: double
-             * @description The first time at which next hops joined every connected pair.
+             * @description The first time at which every connected pair of nodes had a working route.
              */
             converged_s?: number | null;
-            /** @description When it was created, in UTC. */
+            /**
+             * @description The counters that the routing protocol reports under its own names, each summed over all
+             *     nodes. Left out of the JSON if there are none.
+             */
+            counters?: {
+                [key: string]: number;
+            };
+            /** @description When the run was created, in UTC. */
             created_at: string;
             /**
              * Format: int32
@@ -2209,88 +2368,89 @@ export interface components {
             delay_ms: components["schemas"]["Delay"];
             /**
              * Format: int64
-             * @description Distinct packets that arrived.
+             * @description Distinct packets that reached their destination.
              */
             delivered: number;
             /**
              * Format: double
-             * @description The planned length.
+             * @description The planned duration.
              */
             duration_s: number;
             /**
              * Format: double
-             * @description The time up to which every node has reported. The figures cover this much.
+             * @description The time up to which every node has reported. The metrics cover the run up to this time.
              */
             elapsed_s: number;
             /**
              * Format: double
-             * @description The part of it that sending and receiving cost beyond idling.
+             * @description The part of `energy_j` that sending and receiving used beyond idling.
              */
             energy_above_idle_j?: number | null;
             /**
              * Format: double
-             * @description Energy of all nodes.
+             * @description The energy that all nodes used.
              */
             energy_j?: number | null;
-            /** @description Where the energy figures come from: `modelled`, `measured` or `mixed`. */
+            /** @description Whether the energy is `modelled`, `measured` or `mixed`. */
             energy_source?: string | null;
-            /** @description Why it failed. */
+            /** @description Why the run failed. */
             error?: string | null;
             /**
              * Format: double
-             * @description When the first did.
+             * @description When the first battery ran out.
              */
             first_death_s?: number | null;
             /**
              * Format: double
-             * @description Links that a delivered packet crossed, on average.
+             * @description The mean number of links that a delivered packet crossed.
              */
             hops_mean?: number | null;
             /**
              * Format: int32
-             * @description How many times it was intervened in while it went on. A cancel is not counted.
+             * @description How many interventions users made during the run. Cancelling does not count.
              */
             interventions?: number;
-            /** @description Two-way links, as scheduled and as the protocol saw them. */
+            /** @description Bidirectional links, as scheduled and as the protocol saw them. */
             links: components["schemas"]["LinkCounts"];
             /** @description The packets that did not arrive, by cause. */
             losses: components["schemas"]["Losses"];
-            /** @description Once the run has ended: the nodes whose last records have not come. */
+            /** @description The nodes whose last records have not arrived. Empty until the run has ended. */
             missing_nodes?: string[];
             /**
              * Format: double
-             * @description Distinct nodes that are someone's MPR, averaged over the seconds from the first flow's start.
+             * @description Nodes that at least one neighbour selected as an MPR, averaged over the seconds from the first
+             *     flow's start. Null for a protocol without MPRs.
              */
             mprs_mean?: number | null;
             /** @description The experiment's name. */
             name: string;
             /**
              * Format: int32
-             * @description How many nodes it has.
+             * @description The number of nodes.
              */
             nodes: number;
             /**
              * Format: int64
-             * @description Packets that the flows were due to send.
+             * @description Packets that the flows were scheduled to send.
              */
             offered: number;
             /**
              * Format: double
-             * @description Delivered over offered.
+             * @description The packet delivery ratio: `delivered` divided by `offered`.
              */
             pdr?: number | null;
             /** @description The protocol's name. */
             protocol: string;
             /**
              * Format: double
-             * @description The share of offered packets for which the schedule held a path.
+             * @description The share of offered packets for which the link schedule had a path.
              */
             reachable?: number | null;
-            /** @description Physics decided the links, so what needs a schedule is null. */
+            /** @description Whether real radio propagation decided the links. Metrics that need a link schedule are then null. */
             real_links?: boolean;
             /**
              * Format: int32
-             * @description Its id.
+             * @description The run's id.
              */
             run: number;
             /**
@@ -2298,19 +2458,19 @@ export interface components {
              * @description The experiment's seed.
              */
             seed: number;
-            /** @description How far it has come. */
+            /** @description Whether the run is in progress, or how it ended. */
             status: components["schemas"]["Status"];
-            /** @description How much of the run's detail was kept. */
+            /** @description How much of the run's telemetry was kept. */
             telemetry?: components["schemas"]["TelemetryLevel"];
             testbed?: components["schemas"]["Testbed"] | null;
             /**
              * Format: double
-             * @description Delivered payload over the time from the first flow's start to the last one's stop.
+             * @description Delivered payload, divided by the time from the first flow's start to the last flow's stop.
              */
             throughput_bps?: number | null;
-            /** @description The version of meshbed that ran it. */
+            /** @description The version of meshbed that executed the run. */
             version: string;
-            /** @description What should be known before the figures are used. */
+            /** @description Problems to know about before using the metrics. */
             warnings: string[];
         };
         /** @description One direction of a link. */
@@ -2320,9 +2480,14 @@ export interface components {
              * @description Received over sent.
              */
             delivery?: number | null;
-            /** Format: int32 */
+            /**
+             * Format: int32
+             * @description Broadcasts that arrived.
+             */
             received: number;
+            /** @description The receiving device's name. */
             receiver: string;
+            /** @description The sending device's name. */
             sender: string;
             /**
              * Format: int32
@@ -2338,12 +2503,12 @@ export interface components {
             two_way: boolean;
         };
         /**
-         * @description How much of a run's telemetry is kept. Each level holds all that the one before it does, and
-         *     the figures are the same at every level.
+         * @description How much of a run's telemetry is kept. Each level includes the levels below it, and the metrics
+         *     are the same at every level.
          * @enum {string}
          */
         TelemetryLevel: "summary" | "packets" | "full";
-        /** @description What the machines, and not the protocol, did to a run. */
+        /** @description How the testbed's hosts, as opposed to the protocol, affected a run. */
         Testbed: {
             /**
              * Format: double
@@ -2357,19 +2522,19 @@ export interface components {
             cpu_s?: number | null;
             /**
              * Format: int64
-             * @description Packets that hosts had no room for.
+             * @description Packets that the hosts dropped because a socket or interface buffer was full.
              */
             dropped: number;
             /**
              * Format: int64
-             * @description Link changes that gates applied after the start, counting each direction.
+             * @description Link changes that the link gates applied after the start, counting each direction.
              */
             link_changes: number;
             /** @description How long after its scheduled time a link change took effect. */
             link_lateness_ms: components["schemas"]["Lateness"];
             /**
              * Format: double
-             * @description Their length together.
+             * @description The total duration of the outages.
              */
             outage_s?: number;
             /**
@@ -2379,27 +2544,36 @@ export interface components {
             outages?: number;
             /**
              * Format: int64
-             * @description The most memory that one agent had resident at the end.
+             * @description The resident memory of the largest agent at the end of the run.
              */
             rss_bytes?: number | null;
-            /** @description How long after it was due a packet was sent. */
+            /** @description How long after its scheduled time a packet was sent. */
             send_lateness_ms: components["schemas"]["Lateness"];
             /**
              * Format: double
-             * @description The time that power sensors missed, all together. Null if there are none.
+             * @description The total time for which power sensors had no reading. Null if there are no sensors.
              */
             sensor_gap_s?: number | null;
         };
         /** @description A trace or a graph in figures. */
         TraceContents: {
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The time of `positions`.
+             */
             at_s: number;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The time that the trace covers.
+             */
             duration_s: number;
+            /** @description The file format's name. */
             format: string;
+            /** @description The nodes' ids, in the file's order. */
             ids: string[];
             /** @description How many distinct links a graph has. */
             links?: number | null;
+            /** @description The number of nodes. */
             nodes: number;
             /** @description Those links, by the ids of their ends. */
             pairs?: string[][] | null;
@@ -2407,6 +2581,7 @@ export interface components {
             positions: {
                 [key: string]: number[];
             };
+            /** @description What the reader skipped or had to assume. */
             warnings: string[];
         };
         /**
@@ -2845,7 +3020,7 @@ export interface operations {
     compare_runs: {
         parameters: {
             query: {
-                /** @description Two or more ids, with commas between. The first is the reference. */
+                /** @description Run ids, separated by commas. The first is the reference. */
                 runs: string;
             };
             header?: never;
@@ -2884,9 +3059,9 @@ export interface operations {
         parameters: {
             query?: {
                 /** @description The file's name, for errors. */
-                file_name?: string | null;
+                file_name?: string;
                 /** @description Give each message as `{"text": ...}`, in the words of `meshbed decode`. */
-                text?: boolean | null;
+                text?: boolean;
             };
             header?: never;
             path?: never;
@@ -3086,6 +3261,25 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    list_metrics: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MetricDefinition"][];
                 };
             };
         };
@@ -3335,16 +3529,17 @@ export interface operations {
     export_run: {
         parameters: {
             query: {
+                /** @description The file's format. */
                 format: components["schemas"]["Format"];
                 /**
                  * @description For CSV, where the default is `packets`, and for JSON Lines, where it is all tables.
                  *     For a replay: `experiment`, which is the default, `tracks` or `links`.
                  */
-                table?: string | null;
+                table?: string;
                 /** @description For NetJSON: seconds of experiment time. The default is the end. */
-                at?: number | null;
+                at?: number;
                 /** @description For NetJSON. The default is `scheduled`. */
-                links?: components["schemas"]["Links"] | null;
+                links?: components["schemas"]["Links"];
             };
             header?: never;
             path: {
@@ -3749,13 +3944,13 @@ export interface operations {
         parameters: {
             query?: {
                 /** @description The file's name, for errors and as a hint of its format. */
-                file_name?: string | null;
+                file_name?: string;
                 /** @description The time of the positions, in seconds. The default is 0. */
-                at?: number | null;
+                at?: number;
                 /** @description The time between rows, for a file that has no times. */
-                step?: number | null;
+                step?: number;
                 /** @description 2 or 3, for a BonnMotion file that can be read both ways. */
-                dimensions?: number | null;
+                dimensions?: number;
             };
             header?: never;
             path?: never;

@@ -1,4 +1,4 @@
-/** Short names for the types that are generated from the OpenAPI description. */
+/** Short names for the types generated from the OpenAPI document. */
 
 import type { components, paths } from "./schema";
 
@@ -15,8 +15,8 @@ interface Json<Body> {
   content: { "application/json": Body };
 }
 
-/** The body with which a route answers when all is well. */
-export type Answer<
+/** The body of a route's successful response. */
+export type ResponseBody<
   Path extends Route,
   Method extends "get" | "post" = "get",
 > = Routes[Path][Method] extends {
@@ -25,18 +25,20 @@ export type Answer<
   ? Body
   : never;
 
-type Part<Declared> = [NonNullable<Declared>] extends [never] ? unknown : NonNullable<Declared>;
+type UnknownIfNever<Declared> = [NonNullable<Declared>] extends [never]
+  ? unknown
+  : NonNullable<Declared>;
 
-/** Those of a route's path and of its query, together. */
-export type Parameters<
+/** A route's path parameters and query parameters, in one object. */
+export type RouteParameters<
   Path extends Route,
   Method extends "get" | "post" = "get",
 > = Routes[Path][Method] extends { parameters: { path?: infer InPath; query?: infer InQuery } }
-  ? object & Part<InPath> & Part<InQuery>
+  ? object & UnknownIfNever<InPath> & UnknownIfNever<InQuery>
   : never;
 
-/** The body that a route is sent. */
-export type Sent<Path extends Route> = Routes[Path]["post"] extends {
+/** The body of a POST request to a route. */
+export type RequestBody<Path extends Route> = Routes[Path]["post"] extends {
   requestBody: Json<infer Body>;
 }
   ? Body
@@ -57,15 +59,16 @@ export type Status = Schemas["Status"];
 export type Summary = Schemas["Summary"];
 export type Survey = Schemas["LinkSurvey"];
 
-export type Action = Sent<"runs/{run}/interventions">["actions"][number];
-export type Campaign = Answer<"campaigns/{campaign}">;
-export type Checked = Answer<"check", "post">;
-export type Comparison = Answer<"compare">;
-export type Example = Answer<"examples">[number];
-export type FlowPath = Answer<"runs/{run}/flows/{flow}/path">;
-export type NodeSeries = Answer<"runs/{run}/nodes/{node}/series">;
-export type Outline = Answer<"campaigns/check", "post">;
+export type Action = RequestBody<"runs/{run}/interventions">["actions"][number];
+export type Campaign = ResponseBody<"campaigns/{campaign}">;
+export type CheckedExperiment = ResponseBody<"check", "post">;
+export type Comparison = ResponseBody<"compare">;
+export type Example = ResponseBody<"examples">[number];
+export type FlowPath = ResponseBody<"runs/{run}/flows/{flow}/path">;
+export type MetricDefinition = ResponseBody<"metrics">[number];
+export type NodeSeries = ResponseBody<"runs/{run}/nodes/{node}/series">;
+export type CampaignOutline = ResponseBody<"campaigns/check", "post">;
 
-export type Results = Answer<"campaigns/{campaign}/results">;
-export type Session = Answer<"session">;
-export type Standing = Answer<"runs/{run}/progress">;
+export type Results = ResponseBody<"campaigns/{campaign}/results">;
+export type Session = ResponseBody<"session">;
+export type RunProgress = ResponseBody<"runs/{run}/progress">;

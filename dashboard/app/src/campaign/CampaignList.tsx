@@ -2,26 +2,30 @@ import type { JSX } from "preact";
 
 import { get } from "../api/client";
 import type { Campaign } from "../api/types";
-import { count, date, plural, roughly } from "../format";
-import { useFollowed } from "../live/useFollowed";
-import { formatAddress } from "../page/address";
-import { Card } from "../parts/Card";
-import { Awaited } from "../parts/Placeholder";
-import { Progress } from "../parts/Progress";
-import { usePaged } from "../parts/usePaged";
+import { Card } from "../components/Card";
+import { Loading } from "../components/Placeholder";
+import { Progress } from "../components/Progress";
+import { usePaged } from "../components/usePaged";
+import { count, date, duration, plural } from "../format";
+import { usePolled } from "../live/usePolled";
+import { formatHash } from "../page/urlState";
 
 export function CampaignList(): JSX.Element {
-  const followed = useFollowed({ load: () => get("campaigns"), pauseMs: () => 1500, dear: true });
-  const [shown, more] = usePaged([...(followed.value ?? [])].reverse(), 50);
+  const polled = usePolled({
+    load: () => get("campaigns"),
+    pollDelayMs: () => 1500,
+    expensive: true,
+  });
+  const [shown, more] = usePaged([...(polled.value ?? [])].reverse(), 50);
   return (
     <Card title="Campaigns" subtitle="newest first">
-      {followed.value === null ? (
-        <Awaited what="the campaigns" of={[followed]} />
+      {polled.value === null ? (
+        <Loading what="the campaigns" requests={[polled]} />
       ) : (
         <ol class="rows">
           {shown.map((campaign) => (
             <li key={campaign.campaign}>
-              <a href={formatAddress({ view: "compare", campaign: campaign.campaign })}>
+              <a href={formatHash({ view: "compare", campaign: campaign.campaign })}>
                 <span>
                   <b>{campaign.name}</b>
                   <small>
@@ -34,7 +38,7 @@ export function CampaignList(): JSX.Element {
           ))}
           {shown.length === 0 && (
             <li class="hint">
-              None yet. A campaign sweeps an experiment's settings over many seeds.
+              No campaigns yet. A campaign repeats an experiment over many settings and seeds.
             </li>
           )}
           {more && <li>{more}</li>}
@@ -50,7 +54,7 @@ export function CampaignProgress({ campaign }: { campaign: Campaign }): JSX.Elem
   const text = [
     `${count(completed)} of ${plural(total, "run")}`,
     failed > 0 && `${count(failed)} failed`,
-    left != null && `${roughly(left)} left`,
+    left != null && `${duration(left)} left`,
   ];
   return (
     <Progress

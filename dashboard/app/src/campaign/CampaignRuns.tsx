@@ -3,15 +3,15 @@ import { useState } from "preact/hooks";
 
 import { get } from "../api/client";
 import type { Results } from "../api/types";
+import { Card } from "../components/Card";
+import { Loading } from "../components/Placeholder";
+import { StatusBadge } from "../components/StatusBadge";
+import { usePaged } from "../components/usePaged";
 import { percent } from "../format";
-import { useFollowed } from "../live/useFollowed";
-import { formatAddress } from "../page/address";
-import { Card } from "../parts/Card";
-import { Awaited } from "../parts/Placeholder";
-import { StatusBadge } from "../parts/StatusBadge";
-import { usePaged } from "../parts/usePaged";
+import { usePolled } from "../live/usePolled";
+import { formatHash } from "../page/urlState";
 
-/** There can be thousands, so they are loaded only when asked for. */
+/** A campaign can have thousands of runs, so they are loaded only when the user opens the list. */
 export function CampaignRuns({
   results,
   revision,
@@ -21,13 +21,13 @@ export function CampaignRuns({
 }): JSX.Element {
   const { campaign, axes, points } = results;
   const [open, setOpen] = useState(false);
-  const followed = useFollowed(
-    { load: () => get("campaigns/{campaign}/results", { campaign }), dear: true },
-    { subject: open ? campaign : null, revision },
+  const polled = usePolled(
+    { load: () => get("campaigns/{campaign}/results", { campaign }), expensive: true },
+    { resource: open ? campaign : null, revision },
   );
-  const made = (followed.value?.rows ?? []).filter(({ run }) => run != null);
+  const started = (polled.value?.rows ?? []).filter(({ run }) => run != null);
   const [shown, more] = usePaged(
-    made.sort(
+    started.sort(
       (one, other) => Number(one.status === "completed") - Number(other.status === "completed"),
     ),
     50,
@@ -38,22 +38,22 @@ export function CampaignRuns({
       .join(" · ");
   const toggle = (
     <button class="small" aria-expanded={open} onClick={() => setOpen(!open)}>
-      {open ? "Hide its runs" : "Show its runs"}
+      {open ? "Hide runs" : "Show runs"}
     </button>
   );
   return (
     <Card
       class="campaign-runs"
-      title="Its runs"
-      subtitle={open && "those that did not complete come first"}
+      title="Campaign runs"
+      subtitle={open && "incomplete runs first"}
       controls={toggle}
     >
-      {open && followed.value === null && <Awaited what="its runs" of={[followed]} />}
-      {followed.value !== null && (
+      {open && polled.value === null && <Loading what="the campaign's runs" requests={[polled]} />}
+      {polled.value !== null && (
         <ol class="rows">
           {shown.map(({ run, point, seed, status, error, values }) => (
             <li key={run}>
-              <a href={formatAddress({ run: run ?? undefined })}>
+              <a href={formatHash({ run: run ?? undefined })}>
                 <span>
                   <b>#{run}</b> {labelOf(point)} <span class="muted">seed {seed}</span>
                   {error != null && <small>{error}</small>}
@@ -66,7 +66,7 @@ export function CampaignRuns({
               </a>
             </li>
           ))}
-          {shown.length === 0 && <li class="hint">None has been made.</li>}
+          {shown.length === 0 && <li class="hint">No run has started.</li>}
         </ol>
       )}
       {more}

@@ -1,16 +1,18 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 
 import { get, post, url } from "../api/client";
 import type { Campaign, Results } from "../api/types";
+import { CancelButton } from "../components/CancelButton";
+import { Download, Menu } from "../components/Menu";
+import { ErrorNotice, StaleNotice, Warnings } from "../components/notices";
+import { Loading } from "../components/Placeholder";
+import { ViewHeader } from "../components/ViewHeader";
 import { date } from "../format";
-import { useFollowed } from "../live/useFollowed";
-import { formatAddress } from "../page/address";
-import { CancelButton } from "../parts/CancelButton";
-import { Download, Menu } from "../parts/Menu";
-import { Problem, StaleNotice, Warnings } from "../parts/notices";
-import { Awaited } from "../parts/Placeholder";
-import { ViewHeader } from "../parts/ViewHeader";
+import { usePolled } from "../live/usePolled";
+import { useCatalog } from "../metrics/catalog";
+import { campaignMetrics } from "../metrics/selection";
+import { formatHash } from "../page/urlState";
 import { CampaignProgress } from "./CampaignList";
 import { CampaignRuns } from "./CampaignRuns";
 import { IntervalCharts } from "./IntervalCharts";
@@ -24,27 +26,35 @@ export function CampaignView({
   metric: string | undefined;
 }): JSX.Element {
   const parameters = { campaign: id };
-  const progress = useFollowed({
+  const progress = usePolled({
     load: () => get("campaigns/{campaign}", parameters),
-    pauseMs: ({ status }) => (status === "running" ? 1000 : 3000),
+    pollDelayMs: ({ status }) => (status === "running" ? 1000 : 3000),
   });
   const campaign = progress.value;
   const revision = `${campaign?.completed ?? ""} ${campaign?.failed ?? ""}`;
-  const results = useFollowed(
-    { load: () => get("campaigns/{campaign}/results", { ...parameters, rows: false }), dear: true },
-    { subject: campaign && id, revision },
+  const results = usePolled(
+    {
+      load: () => get("campaigns/{campaign}/results", { ...parameters, rows: false }),
+      expensive: true,
+    },
+    { resource: campaign && id, revision },
   );
-  if (campaign === null) return <Awaited what={`campaign ${id}`} of={[progress]} />;
+  const catalog = useCatalog();
+  const metrics = useMemo(
+    () => (results.value === null ? [] : campaignMetrics(catalog, results.value, metric)),
+    [catalog, results.value, metric],
+  );
+  if (campaign === null) return <Loading what={`campaign ${id}`} requests={[progress]} />;
 
   const subtitle = (
     <>
-      <a href={formatAddress({ view: "compare" })}>Compare</a> · Campaign {id} · {campaign.backend}{" "}
-      · {date(campaign.created_at)}
+      <a href={formatHash({ view: "compare" })}>Compare</a> · Campaign {id} · {campaign.backend} ·{" "}
+      {date(campaign.created_at)}
     </>
   );
   return (
     <>
-      <StaleNotice of={[progress, results]} />
+      <StaleNotice requests={[progress, results]} />
       <ViewHeader title={campaign.name} subtitle={subtitle}>
         <CampaignProgress campaign={campaign} />
         <Downloads campaign={campaign} results={results.value} />
@@ -55,15 +65,15 @@ export function CampaignView({
           />
         )}
       </ViewHeader>
-      <Problem lead="Error" text={campaign.start?.error} />
+      <ErrorNotice heading="Error" text={campaign.start?.error} />
       {results.value === null ? (
-        <Awaited what="the results" of={[results]} />
+        <Loading what="the results" requests={[results]} />
       ) : (
         <>
           {results.value.description && <p class="description">{results.value.description}</p>}
           <Warnings warnings={results.value.warnings} />
-          <IntervalCharts results={results.value} metric={metric} />
-          <PointTable results={results.value} metric={metric} />
+          <IntervalCharts results={results.value} metrics={metrics} selected={metric} />
+          <PointTable results={results.value} metrics={metrics} selected={metric} />
           <CampaignRuns results={results.value} revision={revision} />
         </>
       )}
@@ -79,9 +89,9 @@ function Downloads({
   results: Results | null;
 }): JSX.Element {
   const [opened, setOpened] = useState(false);
-  const charts = useFollowed(
-    { load: () => get("campaigns/{campaign}/charts", { campaign }), dear: true },
-    { subject: opened ? campaign : null, revision: completed },
+  const charts = usePolled(
+    { load: () => get("campaigns/{campaign}/charts", { campaign }), expensive: true },
+    { resource: opened ? campaign : null, revision: completed },
   );
   const stem = `campaign-${campaign}`;
   return (
@@ -92,7 +102,7 @@ function Downloads({
         href={url("campaigns/{campaign}/report", { campaign })}
       />
       <Download
-        label="A row for each run"
+        label="One row per run"
         file={`${stem}.csv`}
         href={url("campaigns/{campaign}/csv", { campaign })}
       />
@@ -104,7 +114,7 @@ function Downloads({
       <hr />
       {charts.value === null && (
         <p class="hint">
-          {charts.error === null ? "Drawing the charts…" : "The charts cannot be drawn."}
+          {charts.error === null ? "Loading the charts…" : "The charts cannot be loaded."}
         </p>
       )}
       {charts.value?.map(({ name, title }) => (

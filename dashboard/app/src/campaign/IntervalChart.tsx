@@ -2,18 +2,19 @@ import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
 
 import type { Metric, Results } from "../api/types";
-import { nthLook } from "../charts/plot";
-import { amount, caption, spread } from "../compare/metrics";
+import { nthStyle } from "../charts/plot";
+import { Card } from "../components/Card";
+import { useSize } from "../components/useSize";
 import { decimal, plural } from "../format";
 import { shorten } from "../map/labels";
-import { Card } from "../parts/Card";
-import { useSize } from "../parts/useSize";
+import { definitionOf, useCatalog } from "../metrics/catalog";
+import { formatDifference, formatValue, metricLabel, preference } from "../metrics/format";
 import { estimateOf, rangeOf, ticksOver, type Line } from "./slice";
 
 const MARGIN = { left: 76, right: 14, top: 10, bottom: 42 };
 const CHARACTER_PIXELS = 6.5;
-/** Marks around the origin, so that no two lines differ by colour alone. */
-const MARKS = [
+/** A marker shape for each line, as an SVG path, so that lines differ by more than colour. */
+const MARKERS = [
   "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
   "M-3.5-3.5h7v7h-7z",
   "M0-5 4.5 3.5h-9z",
@@ -30,52 +31,66 @@ interface Props {
   lines: Line[];
 }
 
-/** Means with their intervals. They are joined only along a scale. */
+/** Plots means with confidence intervals. A line joins the means only if the x axis is numeric. */
 export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
-  const holder = useRef<HTMLDivElement>(null);
-  const { width, height } = useSize(holder);
-  const known = lines.map(({ points }) =>
-    points.flatMap((point, place) => {
-      const { mean, ci95: half, n = 0 } = estimateOf(point, metric.key) ?? {};
+  const container = useRef<HTMLDivElement>(null);
+  const { width, height } = useSize(container);
+  const estimates = lines.map(({ points }) =>
+    points.flatMap((point, position) => {
+      const { mean, ci95: halfWidth, n = 0 } = estimateOf(point, metric.key) ?? {};
       return mean == null
         ? []
-        : [{ place, mean, half, n, low: mean - (half ?? 0), high: mean + (half ?? 0) }];
+        : [
+            {
+              position,
+              mean,
+              halfWidth,
+              n,
+              low: mean - (halfWidth ?? 0),
+              high: mean + (halfWidth ?? 0),
+            },
+          ];
     }),
   );
-  const all = known.flat();
-  const ticks = ticksOver(...rangeOf(all, metric.unit === "share"));
-  const [floor = 0, ceiling = 1] = [ticks[0], ticks.at(-1)];
-  const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
+  const all = estimates.flat();
+  const definition = definitionOf(useCatalog(), metric);
+  const ticks = ticksOver(...rangeOf(all, definition?.maximum ?? Infinity));
+  const yMin = ticks[0] ?? 0;
+  const yMax = ticks.at(-1) ?? 1;
+  const right = width - MARGIN.right;
+  const bottom = height - MARGIN.bottom;
   const y = (value: number): number =>
-    bottom - ((value - floor) / (ceiling - floor)) * (bottom - MARGIN.top);
+    bottom - ((value - yMin) / (yMax - yMin)) * (bottom - MARGIN.top);
 
-  // An interval that runs off the axis has no cap at that end.
+  // A whisker that runs past the end of the y axis has no cap at that end.
   const whisker = (low: number, high: number): string =>
-    `M0 ${y(Math.max(low, floor))}V${y(Math.min(high, ceiling))}` +
-    [low, high].map((end) => (end < floor || end > ceiling ? "" : `M-3 ${y(end)}h6`)).join("");
+    `M0 ${y(Math.max(low, yMin))}V${y(Math.min(high, yMax))}` +
+    [low, high].map((end) => (end < yMin || end > yMax ? "" : `M-3 ${y(end)}h6`)).join("");
 
   const values = axis?.values ?? [];
   const numbers = values.flatMap(({ number }) => number ?? []);
-  const [least, most] = [Math.min(...numbers), Math.max(...numbers)];
-  const scaled = numbers.length === values.length && most > least;
+  const minimum = Math.min(...numbers);
+  const maximum = Math.max(...numbers);
+  const numeric = numbers.length === values.length && maximum > minimum;
   const band = (right - MARGIN.left) / Math.max(values.length, 1);
-  const x = (place: number): number =>
+  const x = (position: number): number =>
     MARGIN.left +
     band / 2 +
-    (scaled ? (((numbers[place] ?? 0) - least) / (most - least)) * (values.length - 1) : place) *
+    (numeric
+      ? (((numbers[position] ?? 0) - minimum) / (maximum - minimum)) * (values.length - 1)
+      : position) *
       band;
-  const aside = (line: number): number =>
-    (line - (lines.length - 1) / 2) * Math.min(scaled ? 9 : 14, band / (lines.length + 1));
-  const labels = spaced(
-    values.map(({ label }, place) => ({ text: shorten(label), at: x(place) })),
-    scaled,
+  const lineOffset = (line: number): number =>
+    (line - (lines.length - 1) / 2) * Math.min(numeric ? 9 : 14, band / (lines.length + 1));
+  const labels = arrangeLabels(
+    values.map(({ label }, position) => ({ text: shorten(label), at: x(position) })),
+    numeric,
   );
 
-  const better = metric.better === "neither" ? "" : `${metric.better} is better`;
   return (
-    <Card class="chart intervals" title={caption(metric)} subtitle={better}>
+    <Card class="chart intervals" title={metricLabel(metric)} subtitle={preference(metric)}>
       <div class="plot">
-        <div ref={holder}>
+        <div ref={container}>
           {all.length > 0 && width > 0 && (
             <svg
               {...{ width, height }}
@@ -86,7 +101,9 @@ export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
                 <g key={tick}>
                   <path class="grid" d={`M${MARGIN.left} ${Math.round(y(tick)) + 0.5}H${right}`} />
                   <text x={MARGIN.left - 6} y={y(tick) + 4} text-anchor="end">
-                    {metric.unit === "share" ? `${decimal(tick * 100)}%` : amount(metric, tick)}
+                    {metric.unit === "share"
+                      ? `${decimal(tick * 100)}%`
+                      : formatValue(metric, tick)}
                   </text>
                 </g>
               ))}
@@ -100,26 +117,26 @@ export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
                   {axis?.label}
                 </text>
               )}
-              {known.map((means, line) => (
+              {estimates.map((means, line) => (
                 <g
                   key={line}
                   class="means"
-                  style={{ color: `var(--${nthLook(line).color})` }}
-                  transform={`translate(${aside(line)})`}
+                  style={{ color: `var(--${nthStyle(line).color})` }}
+                  transform={`translate(${lineOffset(line)})`}
                 >
-                  {scaled && (
+                  {numeric && (
                     <polyline
                       points={[...means]
-                        .sort((one, other) => x(one.place) - x(other.place))
-                        .map(({ place, mean }) => `${x(place)},${y(mean)}`)
+                        .sort((one, other) => x(one.position) - x(other.position))
+                        .map(({ position, mean }) => `${x(position)},${y(mean)}`)
                         .join(" ")}
                     />
                   )}
-                  {means.map(({ place, mean, half, n, low, high }) => (
-                    <g key={place} transform={`translate(${x(place)})`}>
-                      <title>{`${lines[line]?.label ?? ""} ${values[place]?.label ?? ""}: ${amount(metric, mean)} ± ${spread(metric, half)}, ${plural(n, "run")}`}</title>
-                      {half != null && <path class="whisker" d={whisker(low, high)} />}
-                      <path d={MARKS[line]} transform={`translate(0 ${y(mean)})`} />
+                  {means.map(({ position, mean, halfWidth, n, low, high }) => (
+                    <g key={position} transform={`translate(${x(position)})`}>
+                      <title>{`${lines[line]?.label ?? ""} ${values[position]?.label ?? ""}: ${formatValue(metric, mean)} ± ${formatDifference(metric, halfWidth)}, ${plural(n, "run")}`}</title>
+                      {halfWidth != null && <path class="whisker" d={whisker(low, high)} />}
+                      <path d={MARKERS[line]} transform={`translate(0 ${y(mean)})`} />
                     </g>
                   ))}
                 </g>
@@ -127,14 +144,14 @@ export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
             </svg>
           )}
         </div>
-        {all.length === 0 && <p class="overlay">No run has this figure</p>}
+        {all.length === 0 && <p class="overlay">No run has a value for this metric</p>}
       </div>
       {lines.length > 1 && (
         <ul class="legend">
           {lines.map(({ label }, line) => (
             <li key={line}>
               <svg width="12" height="12" viewBox="-6 -6 12 12" aria-hidden="true">
-                <path d={MARKS[line]} fill={`var(--${nthLook(line).color})`} />
+                <path d={MARKERS[line]} fill={`var(--${nthStyle(line).color})`} />
               </svg>
               {label}
             </li>
@@ -150,16 +167,19 @@ interface Label {
   at: number;
 }
 
-/** Labels that would collide go to a lower row. On a scale, which can do without, they are left out. */
-function spaced(labels: Label[], scaled: boolean): (Label & { row: number })[] {
-  const rowEnds = scaled ? [-Infinity] : [-Infinity, -Infinity, -Infinity];
+/**
+ * Moves overlapping labels to a lower row. A numeric axis is readable without them, so there they
+ * are dropped.
+ */
+function arrangeLabels(labels: Label[], numeric: boolean): (Label & { row: number })[] {
+  const rowEnds = numeric ? [-Infinity] : [-Infinity, -Infinity, -Infinity];
   return [...labels]
     .sort((one, other) => one.at - other.at)
     .flatMap((label) => {
-      const reach = (label.text.length * CHARACTER_PIXELS) / 2 + 2;
-      const row = rowEnds.findIndex((end) => label.at - reach >= end);
+      const halfWidth = (label.text.length * CHARACTER_PIXELS) / 2 + 2;
+      const row = rowEnds.findIndex((end) => label.at - halfWidth >= end);
       if (row < 0) return [];
-      rowEnds[row] = label.at + reach;
+      rowEnds[row] = label.at + halfWidth;
       return [{ ...label, row }];
     });
 }

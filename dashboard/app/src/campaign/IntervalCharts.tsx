@@ -1,60 +1,62 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 
-import type { Results } from "../api/types";
+import type { Metric, Results } from "../api/types";
+import { Select } from "../components/Select";
 import { plural } from "../format";
-import { Choice } from "../parts/Choice";
 import { IntervalChart } from "./IntervalChart";
-import { linesOf, sliceOf, usualAcross } from "./slice";
+import { defaultXAxis, linesOf, sliceOf } from "./slice";
 
-/** A chart for each featured metric, and for the chosen one. */
-export function IntervalCharts({
-  results,
-  metric,
-}: {
+interface Props {
   results: Results;
-  metric: string | undefined;
-}): JSX.Element {
-  const { axes, metrics, featured } = results;
-  const [across, setAcross] = useState(() => usualAcross(results));
-  const [held, setHeld] = useState(() => axes.map(() => 0));
-  const slice = sliceOf(results, across, held);
+  /** The metrics that apply to the campaign. */
+  metrics: Metric[];
+  /** The key of the metric that the user has selected. */
+  selected: string | undefined;
+}
+
+/** A chart for each of the campaign's featured metrics, and one for the selected metric. */
+export function IntervalCharts({ results, metrics, selected }: Props): JSX.Element {
+  const { axes, featured } = results;
+  const [xAxis, setXAxis] = useState(() => defaultXAxis(results));
+  const [fixed, setFixed] = useState(() => axes.map(() => 0));
+  const slice = sliceOf(results, xAxis, fixed);
   const lines = linesOf(results, slice);
-  const varied = [...axes.entries()].filter(([, { values }]) => values.length > 1);
-  const shown = [...new Set([...featured, metric])].flatMap(
+  const sweptAxes = [...axes.entries()].filter(([, { values }]) => values.length > 1);
+  const shown = [...new Set([...featured, selected])].flatMap(
     (key) => metrics.find((each) => each.key === key) ?? [],
   );
   return (
     <>
       <div class="toolbar">
         <p>Means of up to {plural(results.seeds.length, "seed")}, with 95% Student-t intervals</p>
-        {varied.length > 1 && (
-          <Choice
-            label="Across"
-            titled
-            options={varied.map(([axis, { label }]) => [axis, label] as const)}
-            value={across}
-            onChange={setAcross}
+        {sweptAxes.length > 1 && (
+          <Select
+            label="X axis"
+            showLabel
+            options={sweptAxes.map(([axis, { label }]) => [axis, label] as const)}
+            value={xAxis}
+            onChange={setXAxis}
           />
         )}
-        {varied
-          .filter(([axis]) => axis !== across && axis !== slice.lines)
+        {sweptAxes
+          .filter(([axis]) => axis !== xAxis && axis !== slice.lines)
           .map(([axis, { label, values }]) => (
-            <Choice
+            <Select
               key={axis}
               label={label}
-              titled
-              options={values.map((value, place) => [place, value.label] as const)}
-              value={held[axis] ?? 0}
-              onChange={(place) =>
-                setHeld(held.map((each, other) => (other === axis ? place : each)))
+              showLabel
+              options={values.map((value, position) => [position, value.label] as const)}
+              value={fixed[axis] ?? 0}
+              onChange={(position) =>
+                setFixed(fixed.map((each, other) => (other === axis ? position : each)))
               }
             />
           ))}
       </div>
       <div class="charts">
         {shown.map((each) => (
-          <IntervalChart key={each.key} metric={each} axis={axes[across]} lines={lines} />
+          <IntervalChart key={each.key} metric={each} axis={axes[xAxis]} lines={lines} />
         ))}
       </div>
     </>

@@ -1,36 +1,39 @@
 import type { JSX } from "preact";
 
 import type { Metric, Results } from "../api/types";
-import { amount, caption, change, spread } from "../compare/metrics";
+import { Card } from "../components/Card";
+import { Select } from "../components/Select";
+import { usePaged } from "../components/usePaged";
 import { count, DASH, signed } from "../format";
-import { amendAddress } from "../page/useAddress";
-import { Card } from "../parts/Card";
-import { Choice } from "../parts/Choice";
-import { usePaged } from "../parts/usePaged";
+import { formatDifference, formatRelative, formatValue, metricLabel } from "../metrics/format";
+import { updateUrlState } from "../page/useUrlState";
 import { estimateOf, type Point } from "./slice";
 
-/** One metric at every point, with its paired difference from the baseline. */
-export function PointTable({
-  results,
-  metric: key,
-}: {
+interface Props {
   results: Results;
-  metric: string | undefined;
-}): JSX.Element | null {
-  const { axes, metrics, featured, points } = results;
+  /** The metrics that apply to the campaign. */
+  metrics: Metric[];
+  /** The key of the metric that the user has selected. */
+  selected: string | undefined;
+}
+
+/** A table of one metric at every point, with each point's paired difference from the baseline. */
+export function PointTable({ results, metrics, selected }: Props): JSX.Element | null {
+  const { axes, featured, points } = results;
   const [shown, more] = usePaged(points, 60);
   const metric =
-    [key, featured[0]].map((wanted) => metrics.find((each) => each.key === wanted)).find(Boolean) ??
-    metrics[0];
+    [selected, ...featured]
+      .map((wanted) => metrics.find((each) => each.key === wanted))
+      .find(Boolean) ?? metrics[0];
   if (metric === undefined) return null;
   const paired = points.some(({ baseline }) => baseline != null);
   const baselines = new Set(points.map(({ baseline }) => baseline));
-  const choice = (
-    <Choice
+  const metricSelect = (
+    <Select
       label="Metric"
-      options={metrics.map((each) => [each.key, caption(each)] as const)}
+      options={metrics.map((each) => [each.key, metricLabel(each)] as const)}
       value={metric.key}
-      onChange={(chosen) => amendAddress({ metric: chosen })}
+      onChange={(key) => updateUrlState({ metric: key })}
     />
   );
   return (
@@ -42,7 +45,7 @@ export function PointTable({
       ]
         .filter(Boolean)
         .join("; ")}
-      controls={choice}
+      controls={metricSelect}
     >
       <div class="wide" tabIndex={0}>
         <table aria-label="Points">
@@ -54,7 +57,7 @@ export function PointTable({
               <th class="number">Mean</th>
               <th>95% interval</th>
               {paired && <th>Verdict</th>}
-              {paired && <th>From the baseline</th>}
+              {paired && <th>Difference from baseline</th>}
               <th>Runs</th>
             </tr>
           </thead>
@@ -70,9 +73,9 @@ export function PointTable({
                     </th>
                   ))}
                   <td class="number">
-                    <b>{amount(metric, mean)}</b>
+                    <b>{formatValue(metric, mean)}</b>
                   </td>
-                  <td>{ci95 == null ? DASH : `± ${spread(metric, ci95)}`}</td>
+                  <td>{ci95 == null ? DASH : `± ${formatDifference(metric, ci95)}`}</td>
 
                   {paired && (
                     <td class={verdict === "better" || verdict === "worse" ? verdict : "muted"}>
@@ -80,7 +83,7 @@ export function PointTable({
                     </td>
                   )}
                   {paired && <td>{difference(point, metric)}</td>}
-                  <td>{tally(point, metric)}</td>
+                  <td>{runCounts(point, metric)}</td>
                 </tr>
               );
             })}
@@ -97,17 +100,17 @@ function difference(point: Point, metric: Metric): JSX.Element | null {
   if (mean == null) return null;
   return (
     <>
-      {signed(mean, (size) => spread(metric, size))}
-      {ci95 != null && ` ± ${spread(metric, ci95)}`}{" "}
-      {relative != null && <small>({change(relative)})</small>}
+      {signed(mean, (size) => formatDifference(metric, size))}
+      {ci95 != null && ` ± ${formatDifference(metric, ci95)}`}{" "}
+      {relative != null && <small>({formatRelative(relative)})</small>}
     </>
   );
 }
 
-/** How many runs the mean is of, and why the others are not in it. */
-function tally(point: Point, metric: Metric): string {
+/** How many runs the mean includes, and why the other runs are excluded. */
+function runCounts(point: Point, metric: Metric): string {
   const { n = 0, nulls = 0 } = estimateOf(point, metric.key) ?? {};
-  const others = { "without this figure": nulls, failed: point.failed, "not made": point.missing };
-  const told = Object.entries(others).filter(([, runs]) => runs > 0);
-  return [count(n), ...told.map(([why, runs]) => `${count(runs)} ${why}`)].join("; ");
+  const others = { "without a value": nulls, failed: point.failed, "not run": point.missing };
+  const excluded = Object.entries(others).filter(([, runs]) => runs > 0);
+  return [count(n), ...excluded.map(([why, runs]) => `${count(runs)} ${why}`)].join("; ");
 }

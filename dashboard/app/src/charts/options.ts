@@ -1,4 +1,4 @@
-/** Plots in uPlot's terms. */
+/** Converts a `Plot` to uPlot's data and options. */
 
 import type uPlot from "uplot";
 
@@ -13,7 +13,7 @@ const VALUE_STEPS = [1e-3, 0.01, 0.1, 1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 
   (power) => [power, 2 * power, 5 * power],
 );
 
-/** The traces come last to first, because uPlot paints later ones over earlier ones. */
+/** Reverses the traces, because uPlot draws later ones on top and the first must stay visible. */
 export function chartData(plot: Plot): uPlot.AlignedData {
   return steps(plot.ends, heights(plot).reverse());
 }
@@ -38,7 +38,7 @@ export function chartOptions(
     scales: {
       x: { time: false, auto: false },
       y: {
-        // A battery that is charged draws less than nothing.
+        // The range can go below 0, because power is negative while a battery charges.
         range: (_chart, lowest, highest) =>
           plot.share === true
             ? [0, 1]
@@ -76,12 +76,13 @@ export function chartOptions(
 }
 
 function traceOptions(trace: Trace, palette: Palette): uPlot.Series {
-  const [color, width] = [palette[trace.color], palette.bold ? 2.5 : 1.75];
-  const looks: Record<Trace["look"], uPlot.Series> = {
+  const color = palette[trace.color];
+  const width = palette.bold ? 2.5 : 1.75;
+  const styles: Record<Trace["style"], uPlot.Series> = {
     line: { stroke: color, width },
     dashed: { stroke: color, width, dash: [5 * devicePixelRatio, 2 * devicePixelRatio] },
-    backdrop: { stroke: color, width: 1, fill: `${color}38` },
-    layer: { width: 0, fill: color },
+    area: { stroke: color, width: 1, fill: `${color}38` },
+    stacked: { width: 0, fill: color },
   };
-  return { ...looks[trace.look], points: { show: false } };
+  return { ...styles[trace.style], points: { show: false } };
 }

@@ -1,6 +1,6 @@
-/** What a chart shows, whatever it is of. */
+/** The data of a chart over time, independent of the library that draws it. */
 
-import type { Figure } from "../format";
+import type { MaybeNumber } from "../format";
 import type { Color } from "../page/theme";
 
 /** One value for each interval. */
@@ -9,53 +9,55 @@ export type Values = (number | null)[];
 export interface Trace {
   label: string;
   color: Color;
-  /** A `layer` is stacked on the layers before it. */
-  look: "line" | "dashed" | "backdrop" | "layer";
+  /** A `stacked` trace is drawn on top of the stacked traces before it. */
+  style: "line" | "dashed" | "area" | "stacked";
   values: Values;
 }
 
 export interface Plot {
   title: string;
   subtitle: string;
-  /** Why there may be nothing to draw. */
+  /** The message to show when there are no values. */
   empty: string;
-  /** Values are shares, and the axis runs from 0 to 100 %. */
+  /** Whether the values are fractions, so that the y axis runs from 0 to 100 %. */
   share?: boolean;
-  format: (value: Figure) => string;
+  format: (value: MaybeNumber) => string;
   /** The end of each interval, in seconds. The first starts at 0. */
   ends: number[];
   traces: Trace[];
 }
 
-/** How high each trace is drawn: its own values, on top of the layers under it. */
+/** The y values to draw for each trace. A stacked trace's values include those stacked below it. */
 export function heights({ ends, traces }: Plot): Values[] {
-  const floor = ends.map(() => 0);
-  return traces.map(({ values, look }) =>
+  const stackTop = ends.map(() => 0);
+  return traces.map(({ values, style }) =>
     ends.map((_end, index) => {
       const value = values[index] ?? null;
-      if (value === null || look !== "layer") return value;
-      floor[index] = (floor[index] ?? 0) + value;
-      return floor[index];
+      if (value === null || style !== "stacked") return value;
+      stackTop[index] = (stackTop[index] ?? 0) + value;
+      return stackTop[index];
     }),
   );
 }
 
 /**
- * Times and values with a point at both ends of each interval. uPlot's own steps leave out an
- * interval that follows a gap.
+ * Converts interval values to a step line, with a point at both ends of each interval. uPlot's own
+ * step renderer is not used, because it omits an interval that follows a gap.
  */
 export function steps(ends: number[], columns: Values[]): [number[], ...Values[]] {
   const times = ends.flatMap((end, index) => [ends[index - 1] ?? 0, end]);
   return [times, ...columns.map((values) => values.flatMap((value) => [value, value]))];
 }
 
-/** The interval that holds `seconds`, given the end of each. */
+/** The index of the interval that contains `seconds`, given each interval's end. */
 export function intervalAt(ends: number[], seconds: number): number | null {
   const index = ends.findIndex((end) => seconds <= end);
   return index < 0 ? null : index;
 }
 
-/** The first trace of each plot, on intervals that are split wherever any of theirs ends. */
+/**
+ * Resamples the first trace of each plot onto common intervals, split at every plot's boundaries.
+ */
 export function overlay(plots: Plot[]): { ends: number[]; columns: Values[] } {
   const ends = [...new Set(plots.flatMap((plot) => plot.ends))].sort((one, other) => one - other);
   const columns = plots.map((plot) =>
@@ -64,11 +66,11 @@ export function overlay(plots: Plot[]): { ends: number[]; columns: Values[] } {
   return { ends, columns };
 }
 
-/** For things that have no colour of their own. Every other line is dashed as well. */
-export function nthLook(index: number): Pick<Trace, "color" | "look"> {
+/** The colour and line style of the trace at `index`. Every second line is dashed. */
+export function nthStyle(index: number): Pick<Trace, "color" | "style"> {
   const colors = ["blue", "orange", "green", "purple", "red", "ink", "sky", "grey"] as const;
   return {
     color: colors[index % colors.length] ?? "ink",
-    look: index % 2 === 0 ? "line" : "dashed",
+    style: index % 2 === 0 ? "line" : "dashed",
   };
 }

@@ -1,4 +1,4 @@
-/** The charts of a run's series, and of a node's. */
+/** Builds the plots of a run's and a node's time series. */
 
 import type { NodeSeries, Series, Summary } from "../api/types";
 import { percent, prefixed, quantity } from "../format";
@@ -18,8 +18,8 @@ export function delivery({ time_s: ends, offered, delivered, reachable }: Series
     format: percent,
     ends,
     traces: [
-      { label: "Delivered", color: "blue", look: "line", values: shares(delivered) },
-      { label: "Reachable", color: "grey", look: "backdrop", values: shares(reachable) },
+      { label: "Delivered", color: "blue", style: "line", values: shares(delivered) },
+      { label: "Reachable", color: "grey", style: "area", values: shares(reachable) },
     ],
   };
 }
@@ -31,7 +31,7 @@ export function delay({ time_s: ends, delay_ms: values }: Series): Plot {
     empty: "No packets delivered",
     format: (milliseconds) => quantity(milliseconds, "ms"),
     ends,
-    traces: [{ label: "Mean", color: "blue", look: "line", values }],
+    traces: [{ label: "Mean", color: "blue", style: "line", values }],
   };
 }
 
@@ -42,21 +42,25 @@ export function totalOverhead({ time_s: ends, control_bytes_per_s: values }: Ser
     empty: "No control traffic reported",
     format: (rate) => prefixed(rate, "B/s"),
     ends,
-    traces: [{ label: "Total", color: "blue", look: "line", values }],
+    traces: [{ label: "Total", color: "blue", style: "line", values }],
   };
 }
 
+/**
+ * Control traffic by message type, or only its total if the protocol reports no HELLO or TC bytes.
+ */
 export function overhead(series: Series): Plot {
   const { hello_bytes_per_s: hello, tc_bytes_per_s: tc } = series;
+  if (![...hello, ...tc].some(Boolean)) return totalOverhead(series);
   const other = series.control_bytes_per_s.map((total, index) =>
     total === null ? null : Math.max(total - (hello[index] ?? 0) - (tc[index] ?? 0), 0),
   );
   return {
     ...totalOverhead(series),
     traces: [
-      { label: "HELLO", color: "blue", look: "layer", values: hello },
-      { label: "TC", color: "orange", look: "layer", values: tc },
-      { label: "Other", color: "grey", look: "layer", values: other },
+      { label: "HELLO", color: "blue", style: "stacked", values: hello },
+      { label: "TC", color: "orange", style: "stacked", values: tc },
+      { label: "Other", color: "grey", style: "stacked", values: other },
     ],
   };
 }
@@ -69,7 +73,7 @@ export function power(series: Series | NodeSeries, source: string | null | undef
     empty: "No power reported",
     format: (watts) => prefixed(watts, "W"),
     ends: series.time_s,
-    traces: [{ label: "Mean", color: "green", look: "line", values: series.watts }],
+    traces: [{ label: "Mean", color: "green", style: "line", values: series.watts }],
   };
 }
 
@@ -89,11 +93,13 @@ export function battery({ time_s: ends, charge: values }: NodeSeries): Plot {
     share: true,
     format: percent,
     ends,
-    traces: [{ label: "Charge", color: "green", look: "backdrop", values }],
+    traces: [{ label: "Charge", color: "green", style: "area", values }],
   };
 }
 
-/** A cause keeps its colour from run to run. The rare ones share a layer. */
+/**
+ * Fixed colours, so that a cause looks the same in every run. Other causes share one grey trace.
+ */
 const CAUSES: [string, Color, keyof Summary["losses"]][] = [
   ["No route", "blue", "no_route"],
   ["Link gone", "orange", "link_gone"],
@@ -110,7 +116,7 @@ export function losses({ time_s: ends, offered, losses: counts }: Series): Plot 
     const lost = (index: number): number =>
       columns.reduce((sum, [, column]) => sum + (column[index] ?? 0), 0);
     const values = offered.map((whole, index) => (whole > 0 ? lost(index) / whole : null));
-    return values.some(Boolean) ? [{ label, color, look: "layer", values }] : [];
+    return values.some(Boolean) ? [{ label, color, style: "stacked", values }] : [];
   };
   const named: string[] = CAUSES.map(([, , cause]) => cause);
   const others = Object.keys(counts).filter((cause) => !named.includes(cause));
@@ -122,12 +128,12 @@ export function losses({ time_s: ends, offered, losses: counts }: Series): Plot 
     ends,
     traces: [
       ...CAUSES.flatMap(([label, color, cause]) => layer(label, color, [cause])),
-      ...layer(inWords(others), "grey", others),
+      ...layer(causesLabel(others), "grey", others),
     ],
   };
 }
 
-function inWords(causes: string[]): string {
+function causesLabel(causes: string[]): string {
   return causes
     .join(", ")
     .replaceAll("_", " ")

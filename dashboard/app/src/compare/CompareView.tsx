@@ -1,65 +1,65 @@
 import type { JSX } from "preact";
 
 import { CampaignList } from "../campaign/CampaignList";
+import { Card } from "../components/Card";
+import { Checkbox, toggled } from "../components/Checkbox";
+import { Loading, Placeholder } from "../components/Placeholder";
+import { ViewHeader } from "../components/ViewHeader";
 import { percent } from "../format";
-import { amendAddress } from "../page/useAddress";
-import { Card } from "../parts/Card";
-import { Check, toggled } from "../parts/Check";
-import { Awaited, Placeholder } from "../parts/Placeholder";
-import { ViewHeader } from "../parts/ViewHeader";
-import { setting } from "../runs/RunList";
+import { updateUrlState } from "../page/useUrlState";
+import { describeSetup } from "../runs/RunList";
 import type { Runs } from "../runs/useRuns";
 import { Comparison } from "./Comparison";
 
-/** As many as can be told apart in a chart. */
-const MOST_RUNS = 8;
+/** More lines are hard to distinguish in a chart. */
+const MAX_RUNS = 8;
 
 export function CompareView({
   runs,
-  chosen,
+  selected,
 }: {
   runs: Runs;
-  chosen: readonly number[];
+  selected: readonly number[];
 }): JSX.Element {
-  const compared = chosen.slice(0, MOST_RUNS);
-  const { listed, followed, showOlder } = runs;
+  const compared = selected.slice(0, MAX_RUNS);
+  const { listed, polled, showOlder } = runs;
   const unlisted = compared.filter((id) => !listed.some(({ run }) => run === id));
-  const tick = (run: number, label: JSX.Element): JSX.Element => (
+  const checkbox = (run: number, label: JSX.Element): JSX.Element => (
     <li key={run}>
-      <Check
+      <Checkbox
         checked={compared.includes(run)}
-        disabled={compared.length === MOST_RUNS && !compared.includes(run)}
-        onChange={(on) => amendAddress({ runs: toggled(compared, run, on) })}
+        disabled={compared.length === MAX_RUNS && !compared.includes(run)}
+        onChange={(on) => updateUrlState({ runs: toggled(compared, run, on) })}
       >
         {label}
-      </Check>
+      </Checkbox>
     </li>
   );
   return (
     <>
       <ViewHeader
         title="Compare"
-        subtitle="Runs side by side, and campaigns with their intervals"
+        subtitle="Runs side by side, and campaigns with confidence intervals"
       />
       <div class="pickers">
         <Card
           title="Runs to compare"
-          subtitle={`tick 2 to ${MOST_RUNS}; the first is the reference`}
+          subtitle={`select 2 to ${MAX_RUNS}; the first is the reference`}
         >
-          {followed.value === null ? (
-            <Awaited what="the runs" of={[followed]} />
+          {polled.value === null ? (
+            <Loading what="the runs" requests={[polled]} />
           ) : (
             <ol class="rows">
-              {unlisted.map((run) => tick(run, <b>#{run}</b>))}
+              {unlisted.map((run) => checkbox(run, <b>#{run}</b>))}
               {listed.map((summary) =>
-                tick(
+                checkbox(
                   summary.run,
                   <>
                     <span>
                       <b>
                         #{summary.run} {summary.name}
                       </b>{" "}
-                      <span class="muted">{setting(summary)}</span>
+                      <span class="muted">{describeSetup(summary)}</span>
                     </span>
                     <span>PDR {percent(summary.pdr)}</span>
                   </>,
@@ -83,7 +83,9 @@ export function CompareView({
       ) : (
         listed.length > 0 && (
           <Placeholder
-            title={compared.length === 0 ? "Tick two runs, or open a campaign" : "Tick another run"}
+            title={
+              compared.length === 0 ? "Select two runs, or open a campaign" : "Select another run"
+            }
           />
         )
       )}

@@ -4,20 +4,20 @@ import { useMemo } from "preact/hooks";
 import { get } from "../api/client";
 import type { Comparison as Compared, Series, Summary } from "../api/types";
 import { Chart } from "../charts/Chart";
-import { nthLook, overlay, type Plot } from "../charts/plot";
+import { nthStyle, overlay, type Plot } from "../charts/plot";
 import { delay, delivery, energy, totalOverhead } from "../charts/plots";
-import { useFollowed } from "../live/useFollowed";
-import { StaleNotice, Warnings } from "../parts/notices";
-import { Awaited } from "../parts/Placeholder";
+import { StaleNotice, Warnings } from "../components/notices";
+import { Loading } from "../components/Placeholder";
+import { usePolled } from "../live/usePolled";
 import { ComparisonTable } from "./ComparisonTable";
 
-/** Overlaid lines need wider intervals than one run's, or they are a thicket. */
+/** Fewer points than in a single run's charts, because several noisy lines are unreadable. */
 const POINTS = 30;
-const RUNNING_PAUSE_MS = 2000;
+const RUNNING_POLL_MS = 2000;
 
 interface Loaded {
   compared: Compared;
-  /** Null for a run that kept none. */
+  /** Null for a run that stored no time series. */
   series: (Series | null)[];
 }
 
@@ -34,24 +34,29 @@ function isRunning({ compared }: Loaded): boolean {
 }
 
 export function Comparison({ runs }: { runs: readonly number[] }): JSX.Element {
-  const followed = useFollowed(
-    { load: () => load(runs), pauseMs: (loaded) => (isRunning(loaded) ? RUNNING_PAUSE_MS : null) },
-    { subject: runs.join() },
+  const polled = usePolled(
+    {
+      load: () => load(runs),
+      pollDelayMs: (loaded) => (isRunning(loaded) ? RUNNING_POLL_MS : null),
+    },
+    { resource: runs.join() },
   );
-  const { value } = followed;
-  const plots = useMemo(() => (value === null ? [] : overlaid(value)), [value]);
-  if (value === null) return <Awaited what="the comparison" of={[followed]} />;
+  const { value } = polled;
+  const plots = useMemo(() => (value === null ? [] : overlaidPlots(value)), [value]);
+  if (value === null) return <Loading what="the comparison" requests={[polled]} />;
 
   const { compared, series } = value;
   const axis = { endSeconds: Math.max(plots[0]?.ends.at(-1) ?? 0, 1), running: isRunning(value) };
-  const bare = compared.runs.filter((_run, index) => series[index] === null);
+  const withoutSeries = compared.runs.filter((_run, index) => series[index] === null);
   return (
     <>
-      <StaleNotice of={[followed]} />
+      <StaleNotice requests={[polled]} />
       <Warnings
         warnings={[
           ...compared.warnings,
-          ...bare.map(({ run }) => `run ${run} kept too little to be charted`),
+          ...withoutSeries.map(
+            ({ run }) => `run ${run} stored no time series, so it is not in the charts`,
+          ),
         ]}
       />
       <div class="charts overlaid">
@@ -64,32 +69,32 @@ export function Comparison({ runs }: { runs: readonly number[] }): JSX.Element {
   );
 }
 
-function overlaid({ compared: { runs }, series }: Loaded): Plot[] {
+function overlaidPlots({ compared: { runs }, series }: Loaded): Plot[] {
   const charted = runs.flatMap((summary, index) => {
-    const own = series[index];
-    return own ? [{ own, label: labelOf(summary, runs), ...nthLook(index) }] : [];
+    const runSeries = series[index];
+    return runSeries ? [{ runSeries, label: labelOf(summary, runs), ...nthStyle(index) }] : [];
   });
   const sources = [...new Set(runs.flatMap(({ energy_source: source }) => source ?? []))];
-  const kinds = [
+  const plotBuilders = [
     delivery,
     delay,
     totalOverhead,
-    (own: Series) => energy(own, sources.join(" and ") || null),
+    (runSeries: Series) => energy(runSeries, sources.join(" and ") || null),
   ];
-  return kinds.flatMap((plotOf) => {
-    const plots = charted.map(({ own }) => plotOf(own));
+  return plotBuilders.flatMap((plotOf) => {
+    const plots = charted.map(({ runSeries }) => plotOf(runSeries));
     const { ends, columns } = overlay(plots);
-    const traces = charted.map(({ label, color, look }, index) => ({
+    const traces = charted.map(({ label, color, style }, index) => ({
       label,
       color,
-      look,
+      style,
       values: columns[index] ?? [],
     }));
     return plots.slice(0, 1).map((first) => ({ ...first, ends, traces }));
   });
 }
 
-/** Its number, and the first thing in which the runs differ. */
+/** A run's legend label: its id, and the first of protocol, backend, name and seed that differs. */
 function labelOf(summary: Summary, runs: Summary[]): string {
   const key = (["protocol", "backend", "name"] as const).find((each) =>
     runs.some((other) => other[each] !== summary[each]),

@@ -2,66 +2,83 @@ import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
 
 import type { Comparison, Summary } from "../api/types";
-import { nthLook } from "../charts/plot";
+import { nthStyle } from "../charts/plot";
+import { Card } from "../components/Card";
+import { Checkbox } from "../components/Checkbox";
+import { StatusBadge } from "../components/StatusBadge";
+import { usePaged } from "../components/usePaged";
 import { DASH } from "../format";
-import { formatAddress } from "../page/address";
-import { Card } from "../parts/Card";
-import { Check } from "../parts/Check";
-import { StatusBadge } from "../parts/StatusBadge";
-import { usePaged } from "../parts/usePaged";
-import { amount, caption, change } from "./metrics";
-
-const MAIN_METRICS = [
-  ...["pdr", "reachable", "delay_ms.mean", "delay_ms.p95", "hops_mean", "throughput_bps"],
-  ...["control.bytes", "mprs_mean", "converged_s", "energy_j", "energy_above_idle_j"],
-];
+import { definitionOf, isCounter, useCatalog } from "../metrics/catalog";
+import { formatRelative, formatValue, metricLabel } from "../metrics/format";
+import { comparedMetrics } from "../metrics/selection";
+import { formatHash } from "../page/urlState";
 
 export function ComparisonTable({
   compared: { runs, metrics, settings },
 }: {
   compared: Comparison;
 }): JSX.Element {
+  const catalog = useCatalog();
+  const counters = metrics.filter(isCounter);
   const [all, setAll] = useState(false);
   const [differences, more] = usePaged(
-    // Keys that only some protocols have come last.
+    // Settings that only some of the protocols have come last.
     Object.entries(settings).sort(
       ([, one], [, other]) => Number(one.includes(null)) - Number(other.includes(null)),
     ),
     8,
   );
-  const row = (label: string, cells: ComponentChildren[]): JSX.Element => (
+  const row = (label: string, cells: ComponentChildren[], description?: string): JSX.Element => (
     <tr key={label}>
-      <th scope="row">{label}</th>
+      <th scope="row" title={description}>
+        {label}
+      </th>
       {cells.map((cell, index) => (
         <td key={index}>{cell}</td>
       ))}
     </tr>
   );
-  const facts = (label: string, cell: (summary: Summary) => ComponentChildren): JSX.Element =>
+  const summaryRow = (label: string, cell: (summary: Summary) => ComponentChildren): JSX.Element =>
     row(label, runs.map(cell));
+  const metricRow = (label: string, metric: Comparison["metrics"][number]): JSX.Element => {
+    const cells = metric.values.map((value, index) => (
+      <>
+        {formatValue(metric, value)}{" "}
+        {index > 0 && metric.relative[index] != null && (
+          <small>({formatRelative(metric.relative[index])})</small>
+        )}
+      </>
+    ));
+    return row(label, cells, definitionOf(catalog, metric)?.description);
+  };
+  const heading = (text: string): JSX.Element => (
+    <tr>
+      <th colSpan={runs.length + 1}>{text}</th>
+    </tr>
+  );
   const toggle = (
-    <Check checked={all} onChange={setAll}>
+    <Checkbox checked={all} onChange={setAll}>
       All metrics
-    </Check>
+    </Checkbox>
   );
   return (
     <Card
-      title="Figures"
-      subtitle="in brackets, the change relative to the first; single runs have no interval"
+      title="Metrics"
+      subtitle="brackets show the change from the first run; single runs have no confidence interval"
       controls={toggle}
     >
       <div class="wide" tabIndex={0}>
-        <table class="comparison" aria-label="Figures">
+        <table class="comparison" aria-label="Metrics">
           <thead>
             <tr>
               <td />
               {runs.map(({ run, name }, index) => (
                 <th key={run}>
                   <span
-                    class={`swatch ${nthLook(index).look}`}
-                    style={{ color: `var(--${nthLook(index).color})` }}
+                    class={`swatch ${nthStyle(index).style}`}
+                    style={{ color: `var(--${nthStyle(index).color})` }}
                   />{" "}
-                  <a href={formatAddress({ run })}>
+                  <a href={formatHash({ run })}>
                     #{run} {name}
                   </a>
                 </th>
@@ -69,32 +86,24 @@ export function ComparisonTable({
             </tr>
           </thead>
           <tbody>
-            {facts("Status", ({ status }) => (
+            {summaryRow("Status", ({ status }) => (
               <StatusBadge status={status} />
             ))}
-            {facts("Setting", ({ backend, protocol }) => `${backend} · ${protocol}`)}
-            {facts("Energy is", ({ energy_source: source }) => source ?? DASH)}
-            {metrics
-              .filter(({ key }) => all || MAIN_METRICS.includes(key))
-              .map((metric) =>
-                row(
-                  caption(metric),
-                  metric.values.map((value, index) => (
-                    <>
-                      {amount(metric, value)}{" "}
-                      {index > 0 && metric.relative[index] != null && (
-                        <small>({change(metric.relative[index])})</small>
-                      )}
-                    </>
-                  )),
-                ),
-              )}
+            {summaryRow("Setup", ({ backend, protocol }) => `${backend} · ${protocol}`)}
+            {summaryRow("Energy source", ({ energy_source: source }) => source ?? DASH)}
+            {comparedMetrics(catalog, metrics, all).map((metric) =>
+              metricRow(metricLabel(metric), metric),
+            )}
           </tbody>
+          {counters.length > 0 && (
+            <tbody class="group">
+              {heading("Protocol counters")}
+              {counters.map((counter) => metricRow(counter.label, counter))}
+            </tbody>
+          )}
           {differences.length > 0 && (
-            <tbody class="settings">
-              <tr>
-                <th colSpan={runs.length + 1}>The experiments differ in</th>
-              </tr>
+            <tbody class="group settings">
+              {heading("Settings that differ")}
               {differences.map(([key, values]) =>
                 row(
                   key,

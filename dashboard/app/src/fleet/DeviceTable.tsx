@@ -1,19 +1,19 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
 
-import { count, DASH, plural, prefixed, quantity, roughly } from "../format";
-import { Card } from "../parts/Card";
-import { Check, toggled } from "../parts/Check";
-import { Facts } from "../parts/Facts";
-import { Gauge } from "../parts/Gauge";
-import { Icon } from "../parts/Icon";
-import { usePaged } from "../parts/usePaged";
-import type { Device } from "./trouble";
-import { FindingLine } from "./TroubleList";
+import { BatteryGauge } from "../components/BatteryGauge";
+import { Card } from "../components/Card";
+import { Checkbox, toggled } from "../components/Checkbox";
+import { Icon } from "../components/Icon";
+import { PropertyList } from "../components/PropertyList";
+import { usePaged } from "../components/usePaged";
+import { count, DASH, duration, plural, prefixed, quantity } from "../format";
+import { FindingLine } from "./ProblemList";
+import type { Device } from "./problems";
 
 interface Column {
   label: string;
-  /** The kind of trouble that marks it. */
+  /** The check whose warning or failure highlights this column. */
   check?: string;
   cell: (device: Device) => ComponentChildren;
 }
@@ -22,14 +22,18 @@ const COLUMNS: Column[] = [
   {
     label: "State",
     check: "contact",
-    cell: ({ connected, busy }) => (!connected ? "Away" : busy ? "Busy" : "Ready"),
+    cell: ({ connected, busy }) => (!connected ? "Offline" : busy ? "Busy" : "Ready"),
   },
   {
     label: "Last contact",
     check: "contact",
-    cell: ({ last_contact_s: ago }) => (ago == null ? DASH : `${roughly(ago)} ago`),
+    cell: ({ last_contact_s: ago }) => (ago == null ? DASH : `${duration(ago)} ago`),
   },
-  { label: "Battery", check: "battery", cell: ({ power }) => <Gauge charge={power?.charge} /> },
+  {
+    label: "Battery",
+    check: "battery",
+    cell: ({ power }) => <BatteryGauge charge={power?.charge} />,
+  },
   {
     label: "Power",
     check: "sensor",
@@ -51,15 +55,15 @@ const COLUMNS: Column[] = [
 
 interface Props {
   devices: Device[];
-  /** The names of those to check or survey. */
-  ticked: string[];
-  onTick: ((names: string[]) => void) | null;
+  /** The names of the devices selected for the doctor or the survey. */
+  selected: string[];
+  onSelect: ((names: string[]) => void) | null;
 }
 
-export function DeviceTable({ devices, ticked, onTick }: Props): JSX.Element {
+export function DeviceTable({ devices, selected, onSelect }: Props): JSX.Element {
   const [shown, more] = usePaged(devices, 100);
   return (
-    <Card title="Devices" subtitle={onTick && "tick some to check or survey only those"}>
+    <Card title="Devices" subtitle={onSelect && "select devices to check or survey only those"}>
       <table class="devices">
         <thead>
           <tr>
@@ -72,15 +76,15 @@ export function DeviceTable({ devices, ticked, onTick }: Props): JSX.Element {
         </thead>
         {shown.map((device) => (
           <DeviceRows key={device.name} device={device}>
-            {onTick === null ? (
+            {onSelect === null ? (
               device.name
             ) : (
-              <Check
-                checked={ticked.includes(device.name)}
-                onChange={(on) => onTick(toggled(ticked, device.name, on))}
+              <Checkbox
+                checked={selected.includes(device.name)}
+                onChange={(on) => onSelect(toggled(selected, device.name, on))}
               >
                 {device.name}
-              </Check>
+              </Checkbox>
             )}
           </DeviceRows>
         ))}
@@ -98,13 +102,13 @@ function DeviceRows({
   children: ComponentChildren;
 }): JSX.Element {
   const [open, setOpen] = useState(false);
-  const { findings = [], trouble } = device;
+  const { findings = [], problems } = device;
   const worst = (["failed", "warning", "passed"] as const).find((each) =>
     findings.some(({ verdict }) => verdict === each),
   );
-  const amount = findings.filter(({ verdict }) => verdict === worst).length;
+  const worstCount = findings.filter(({ verdict }) => verdict === worst).length;
   return (
-    <tbody class={`${trouble[0]?.verdict ?? ""} ${device.connected ? "" : "away"}`}>
+    <tbody class={`${problems[0]?.verdict ?? ""} ${device.connected ? "" : "offline"}`}>
       <tr>
         <th scope="row">
           {children}
@@ -114,7 +118,7 @@ function DeviceRows({
           <td
             key={label}
             data-label={label}
-            class={trouble.find((each) => each.check === check)?.verdict}
+            class={problems.find((each) => each.check === check)?.verdict}
           >
             {cell(device)}
           </td>
@@ -129,8 +133,8 @@ function DeviceRows({
             {worst === undefined
               ? "Not run"
               : worst === "warning"
-                ? plural(amount, worst)
-                : `${amount} ${worst}`}
+                ? plural(worstCount, worst)
+                : `${worstCount} ${worst}`}
           </button>
         </td>
       </tr>
@@ -138,10 +142,10 @@ function DeviceRows({
         <tr class="device-details">
           <td colSpan={COLUMNS.length + 2}>
             <div>
-              <Facts facts={particulars(device)} />
+              <PropertyList properties={deviceProperties(device)} />
               <ul class="findings">
                 {findings.map((finding, index) => (
-                  <FindingLine key={index} finding={finding} lead={finding.check} />
+                  <FindingLine key={index} finding={finding} heading={finding.check} />
                 ))}
               </ul>
             </div>
@@ -152,22 +156,22 @@ function DeviceRows({
   );
 }
 
-function particulars({
+function deviceProperties({
   radio,
   power,
   fix,
   has_gps: hasGps,
 }: Device): Record<string, string | null | undefined> {
-  const place = fix && `${fix.latitude.toFixed(5)}°, ${fix.longitude.toFixed(5)}°`;
+  const coordinates = fix && `${fix.latitude.toFixed(5)}°, ${fix.longitude.toFixed(5)}°`;
   return {
     Radio: radio ? [radio.kind, radio.driver].filter(Boolean).join(", ") : "none",
-    Network: radio?.ssid,
-    Cell: radio?.bssid,
+    SSID: radio?.ssid,
+    BSSID: radio?.bssid,
     Frequency: radio && quantity(radio.frequency_mhz, "MHz"),
     "Transmit power": radio && quantity(radio.tx_power_dbm, "dBm"),
     Country: radio?.country,
     Supply: power ? `${quantity(power.volts, "V")}, ${quantity(power.amperes, "A")}` : "no sensor",
-    Position: place ?? (hasGps === true ? "no fix" : "no GPS"),
+    Position: coordinates ?? (hasGps === true ? "no fix" : "no GPS"),
     Satellites: fix && count(fix.satellites),
   };
 }

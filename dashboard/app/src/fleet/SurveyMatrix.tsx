@@ -2,35 +2,34 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 
 import type { Survey } from "../api/types";
+import { Card } from "../components/Card";
+import { Warnings } from "../components/notices";
+import { Loading } from "../components/Placeholder";
 import { count, signal, wholePercent } from "../format";
-import type { Followed } from "../live/useFollowed";
-import { Card } from "../parts/Card";
-import { Warnings } from "../parts/notices";
-import { Awaited } from "../parts/Placeholder";
+import type { Polled } from "../live/usePolled";
 
 type Link = Survey["links"][number];
 
 const GOOD_DELIVERY = 0.9;
 const GRADES = {
   good: "90% or more",
-  fair: "Less",
-  lopsided: "No unicast both ways (!)",
-  none: "Nothing arrived",
+  fair: "Below 90%",
+  asymmetric: "No two-way unicast (!)",
+  none: "Nothing received",
 };
 
-export function SurveyMatrix({ survey }: { survey: Followed<Survey | null> }): JSX.Element {
+export function SurveyMatrix({ survey }: { survey: Polled<Survey | null> }): JSX.Element {
   const { value, receivedAt } = survey;
-  // The fleet's readings change every second, and a matrix is large.
+  // The fleet view renders every second, and the matrix is expensive to rebuild.
   const matrix = useMemo(() => value && <Matrix survey={value} />, [value]);
   const subtitle =
-    value &&
-    `share of ${count(value.frames)} broadcasts of ${count(value.size)} bytes that arrived`;
+    value && `delivery ratio of ${count(value.frames)} broadcasts of ${count(value.size)} bytes`;
   return (
     <Card title="Link survey" subtitle={subtitle}>
       {receivedAt === null ? (
-        <Awaited what="the survey" of={[survey]} />
+        <Loading what="the survey" requests={[survey]} />
       ) : (
-        (matrix ?? <p class="hint">None has been made since the controller started.</p>)
+        (matrix ?? <p class="hint">No survey has run since the controller started.</p>)
       )}
     </Card>
   );
@@ -41,7 +40,7 @@ function Matrix({ survey: { devices, links, errors } }: { survey: Survey }): JSX
   return (
     <>
       <Warnings
-        warnings={Object.entries(errors).map(([name, why]) => `${name} is left out: ${why}`)}
+        warnings={Object.entries(errors).map(([name, why]) => `${name} was not surveyed: ${why}`)}
       />
       <div class="wide" tabIndex={0}>
         <table class="matrix">
@@ -84,7 +83,7 @@ function Cell({ link }: { link: Link | undefined }): JSX.Element {
       class={`grade ${grade}`}
       title={`${link.sender} → ${link.receiver}: ${link.received} of ${link.sent}`}
     >
-      {wholePercent(link.delivery) + (grade === "lopsided" ? " !" : "")}
+      {wholePercent(link.delivery) + (grade === "asymmetric" ? " !" : "")}
       {link.signal_dbm != null && <small>{signal(link.signal_dbm)}</small>}
     </td>
   );
@@ -92,6 +91,6 @@ function Cell({ link }: { link: Link | undefined }): JSX.Element {
 
 function gradeOf({ received, delivery, two_way: twoWay }: Link): keyof typeof GRADES {
   if (received === 0) return "none";
-  if (!twoWay) return "lopsided";
+  if (!twoWay) return "asymmetric";
   return (delivery ?? 0) >= GOOD_DELIVERY ? "good" : "fair";
 }

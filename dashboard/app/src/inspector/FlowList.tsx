@@ -1,30 +1,35 @@
 import type { JSX } from "preact";
 
 import type { Details, FlowPath } from "../api/types";
+import { Card } from "../components/Card";
+import { usePaged } from "../components/usePaged";
 import { percent, plural, quantity } from "../format";
-import type { Address } from "../page/address";
-import { Card } from "../parts/Card";
-import { usePaged } from "../parts/usePaged";
-import { nameOf, type Scope } from "../run/scope";
+import type { UrlState } from "../page/urlState";
+import { nameOf, type RunState } from "../run/state";
 
 interface Props {
-  scope: Scope;
+  runState: RunState;
   flow: number | null;
   path: FlowPath | null;
-  amend: (changes: Address) => void;
+  updateUrl: (changes: UrlState) => void;
 }
 
-export function FlowList({ scope: { details }, flow: chosen, path, amend }: Props): JSX.Element {
-  const [shown, more] = usePaged(details.flows, Math.max(30, (chosen ?? 0) + 1));
+export function FlowList({
+  runState: { details },
+  flow: selected,
+  path,
+  updateUrl,
+}: Props): JSX.Element {
+  const [shown, more] = usePaged(details.flows, Math.max(30, (selected ?? 0) + 1));
   return (
-    <Card class="flows" title="Flows" subtitle={shown.length > 0 && "choose one to see its path"}>
+    <Card class="flows" title="Flows" subtitle={shown.length > 0 && "select one to see its path"}>
       {shown.length === 0 && <p class="hint">The experiment has no traffic.</p>}
       <ol class="rows">
         {shown.map(({ source, destination, rate, offered, delivered }, flow) => (
           <li key={flow}>
             <button
-              aria-pressed={flow === chosen}
-              onClick={() => amend({ flow: flow === chosen ? undefined : flow })}
+              aria-pressed={flow === selected}
+              onClick={() => updateUrl({ flow: flow === selected ? undefined : flow })}
             >
               <span>
                 <b>
@@ -41,14 +46,17 @@ export function FlowList({ scope: { details }, flow: chosen, path, amend }: Prop
       {path !== null && (
         <p class={path.outcome === "arrives" ? "path" : "path broken"} aria-label="Path">
           <b>{path.nodes.map((node) => nameOf(details, node)).join(" → ")}</b>{" "}
-          {verdict(path, details)}
+          {describeOutcome(path, details)}
         </p>
       )}
     </Card>
   );
 }
 
-function verdict({ outcome, nodes, next_hop: next, shortest }: FlowPath, details: Details): string {
+function describeOutcome(
+  { outcome, nodes, next_hop: next, shortest }: FlowPath,
+  details: Details,
+): string {
   const hop = next == null ? "its next hop" : nameOf(details, next);
   const endings: Record<FlowPath["outcome"], string> = {
     arrives: `arrives in ${plural(nodes.length - 1, "hop")}`,
@@ -58,8 +66,10 @@ function verdict({ outcome, nodes, next_hop: next, shortest }: FlowPath, details
     node_down: next == null ? "is down" : `sends to ${hop}, which is down`,
     unknown_next_hop: "sends to an unknown address",
   };
-  const best = shortest != null && (outcome !== "arrives" || shortest.length < nodes.length);
+  const showShortest =
+    shortest != null && (outcome !== "arrives" || shortest.length < nodes.length);
   return (
-    endings[outcome] + (best ? `; the shortest path has ${plural(shortest.length - 1, "hop")}` : "")
+    endings[outcome] +
+    (showShortest ? `; the shortest path has ${plural(shortest.length - 1, "hop")}` : "")
   );
 }

@@ -1,46 +1,51 @@
 import type { JSX } from "preact";
 
-import type { Address } from "../page/address";
-import { Card } from "../parts/Card";
-import { IconButton } from "../parts/Icon";
-import type { Seeking } from "../run/RunCharts";
-import { nameOf, type Scope } from "../run/scope";
+import { Card } from "../components/Card";
+import { IconButton } from "../components/Icon";
+import type { UrlState } from "../page/urlState";
+import type { SeekControls } from "../run/RunCharts";
+import { nameOf, type RunState } from "../run/state";
 import { LinkPanel } from "./LinkPanel";
 import { NodePanel } from "./NodePanel";
 
 interface Props {
-  scope: Scope;
-  address: Address;
-  amend: (changes: Address) => void;
-  axis: Seeking;
+  runState: RunState;
+  urlState: UrlState;
+  updateUrl: (changes: UrlState) => void;
+  axis: SeekControls;
 }
 
-/** The panel of the node or the link that is selected. */
-export function Inspector({ scope, address: { node, link }, amend, axis }: Props): JSX.Element {
-  const { details, interventions } = scope;
+/** The panel of the selected node or link, or a hint if nothing is selected. */
+export function Inspector({
+  runState,
+  urlState: { node, link },
+  updateUrl,
+  axis,
+}: Props): JSX.Element {
+  const { details, interventions } = runState;
   const close = (
     <IconButton
       name="close"
       label="Close the panel"
-      onClick={() => amend({ node: undefined, link: undefined })}
+      onClick={() => updateUrl({ node: undefined, link: undefined })}
     />
   );
-  const refusal = interventions.refusal !== null && (
-    <p class="hint">No interventions: {interventions.refusal}.</p>
+  const unavailableHint = interventions.unavailableReason !== null && (
+    <p class="hint">Interventions are unavailable: {interventions.unavailableReason}.</p>
   );
 
   if (node !== undefined && node in details.nodes) {
-    const { protocol, address } = details.nodes[node] ?? {};
+    const { protocol, address: ipAddress } = details.nodes[node] ?? {};
     return (
       <Card
         class="inspector"
         title={`Node ${nameOf(details, node)}`}
-        subtitle={`${protocol ?? ""} · ${address ?? ""}`}
+        subtitle={`${protocol ?? ""} · ${ipAddress ?? ""}`}
         controls={close}
       >
         <div class="scrolling" key={node}>
-          {refusal}
-          <NodePanel {...{ scope, node, amend, axis }} />
+          {unavailableHint}
+          <NodePanel {...{ runState, node, updateUrl, axis }} />
         </div>
       </Card>
     );
@@ -53,21 +58,21 @@ export function Inspector({ scope, address: { node, link }, amend, axis }: Props
         controls={close}
       >
         <div class="scrolling" key={link.join()}>
-          {refusal}
-          <LinkPanel scope={scope} ends={link} />
+          {unavailableHint}
+          <LinkPanel runState={runState} ends={link} />
         </div>
       </Card>
     );
   }
   return (
-    <div class="card invitation">
+    <div class="card selection-hint">
       <p class="hint">
         {interventions.send === null
-          ? "Choose a node or a link on the map to look into it."
-          : "Choose a node or a link to look into it or change it."}
-        {interventions.send !== null && scope.standing.takes_moves && " Drag a node to move it."}
+          ? "Select a node or a link on the map to inspect it."
+          : "Select a node or a link to inspect or change it."}
+        {interventions.send !== null && runState.progress.takes_moves && " Drag a node to move it."}
       </p>
-      {refusal}
+      {unavailableHint}
     </div>
   );
 }

@@ -1,23 +1,23 @@
 import type { JSX } from "preact";
 
+import { PropertyList } from "../components/PropertyList";
 import { DASH, quantity } from "../format";
-import type { Ends } from "../page/address";
-import { Facts } from "../parts/Facts";
+import type { LinkEnds } from "../page/urlState";
 import { setLoss, switchLink } from "../run/actions";
-import { nameOf, type Scope } from "../run/scope";
+import { nameOf, type RunState } from "../run/state";
 import { describeDirection, isCut } from "./directions";
 import { NumbersForm, PERCENTAGE } from "./NumbersForm";
 
-export function LinkPanel({ scope, ends }: { scope: Scope; ends: Ends }): JSX.Element {
-  const { standing, details, snapshot, interventions } = scope;
-  const directions: Ends[] = [ends, [ends[1], ends[0]]];
+export function LinkPanel({ runState, ends }: { runState: RunState; ends: LinkEnds }): JSX.Element {
+  const { progress, details, snapshot, interventions } = runState;
+  const directions: LinkEnds[] = [ends, [ends[1], ends[0]]];
   const columns = directions.map((each) =>
-    describeDirection(snapshot, standing.real_links, ...each),
+    describeDirection(snapshot, progress.real_links, ...each),
   );
   const labels = Object.keys(columns[0] ?? {}).filter((label) =>
     columns.some((each) => each[label] !== DASH),
   );
-  const title = (direction: Ends): string =>
+  const title = (direction: LinkEnds): string =>
     direction.map((end) => nameOf(details, end)).join(" → ");
   const cuts = directions.map((direction) => isCut(snapshot, ...direction));
   const [from, to] = ends.map((end) => snapshot.nodes.find(({ node }) => node === end)?.position);
@@ -25,7 +25,7 @@ export function LinkPanel({ scope, ends }: { scope: Scope; ends: Ends }): JSX.El
 
   return (
     <>
-      <Facts facts={{ Length: metres == null ? null : quantity(metres, "m") }} />
+      <PropertyList properties={{ Length: metres == null ? null : quantity(metres, "m") }} />
       <table aria-label="Directions">
         <thead>
           <tr>
@@ -54,7 +54,7 @@ export function LinkPanel({ scope, ends }: { scope: Scope; ends: Ends }): JSX.El
                     <button
                       class="small"
                       aria-label={`${verb} ${title(direction)}`}
-                      onClick={() => switchLink(scope, direction, cuts[index] === true, true)}
+                      onClick={() => switchLink(runState, direction, cuts[index] === true, true)}
                     >
                       {verb}
                     </button>
@@ -67,14 +67,14 @@ export function LinkPanel({ scope, ends }: { scope: Scope; ends: Ends }): JSX.El
       </table>
       {interventions.send !== null && (
         <div class="actions" role="group" aria-label="Intervene">
-          <button onClick={() => switchLink(scope, ends, cuts.includes(true))}>
+          <button onClick={() => switchLink(runState, ends, cuts.includes(true))}>
             {cuts.includes(true) ? "Restore link" : "Cut link"}
           </button>
           <NumbersForm
             title="Added loss"
             fields={[{ label: "Loss in percent", ...PERCENTAGE }]}
             submit="Set"
-            onSubmit={([loss = 0]) => setLoss(scope, ends, loss / 100)}
+            onSubmit={([loss = 0]) => setLoss(runState, ends, loss / 100)}
           />
         </div>
       )}

@@ -1,28 +1,28 @@
 import type { JSX } from "preact";
 
+import { usePaged } from "../components/usePaged";
 import { percent, signal } from "../format";
 import { touches, type MapLink } from "../map/network";
 import { LINK_SYMBOLS } from "../map/symbols";
-import type { Address } from "../page/address";
-import { usePaged } from "../parts/usePaged";
+import type { UrlState } from "../page/urlState";
 import { switchLink } from "../run/actions";
-import { nameOf, type Scope } from "../run/scope";
+import { nameOf, type RunState } from "../run/state";
 
 interface Props {
-  scope: Scope;
+  runState: RunState;
   node: number;
-  amend: (changes: Address) => void;
+  updateUrl: (changes: UrlState) => void;
 }
 
-/** A node's links, which is also how the keyboard reaches them. */
-export function Neighbors({ scope, node, amend }: Props): JSX.Element {
-  const all = scope.network.links
+/** A table of a node's links. Keyboard users select a link here, as they cannot on the map. */
+export function Neighbors({ runState, node, updateUrl }: Props): JSX.Element {
+  const all = runState.network.links
     .filter((link) => touches(link, node))
     .map((link) => ({ link, peer: link.from === node ? link.to : link.from }))
     .sort((one, other) => one.peer - other.peer);
   const [shown, more] = usePaged(all, 30);
   const hasSignals = all.some(({ link }) => link.signalDbm !== null);
-  const canCut = scope.interventions.send !== null;
+  const canCut = runState.interventions.send !== null;
   if (all.length === 0) return <h3>No neighbours</h3>;
   return (
     <>
@@ -37,18 +37,19 @@ export function Neighbors({ scope, node, amend }: Props): JSX.Element {
         </thead>
         <tbody>
           {shown.map(({ link, peer }) => {
-            const [name, verb] = [nameOf(scope.details, peer), link.cut ? "Restore" : "Cut"];
+            const name = nameOf(runState.details, peer);
+            const verb = link.cut ? "Restore" : "Cut";
             return (
               <tr key={peer}>
                 <th scope="row">
-                  <button class="link" onClick={() => amend({ node: peer })}>
+                  <button class="link" onClick={() => updateUrl({ node: peer })}>
                     {name}
                   </button>
                 </th>
                 <td>
                   <button
                     class="link"
-                    onClick={() => amend({ node: undefined, link: [node, peer] })}
+                    onClick={() => updateUrl({ node: undefined, link: [node, peer] })}
                   >
                     {describe(link, node)}
                   </button>
@@ -59,7 +60,7 @@ export function Neighbors({ scope, node, amend }: Props): JSX.Element {
                     <button
                       class="small"
                       aria-label={`${verb} the link to ${name}`}
-                      onClick={() => switchLink(scope, [node, peer], link.cut)}
+                      onClick={() => switchLink(runState, [node, peer], link.cut)}
                     >
                       {verb}
                     </button>
@@ -76,8 +77,8 @@ export function Neighbors({ scope, node, amend }: Props): JSX.Element {
 }
 
 function describe({ kind, loss, from }: MapLink, node: number): string {
-  if (kind === "agreed") return "Two-way";
+  if (kind === "symmetric") return "Two-way";
   if (kind === "lossy") return `${percent(loss)} loss`;
-  if (kind === "oneWay") return from === node ? "Outward only" : "Inward only";
+  if (kind === "oneWay") return from === node ? "Outgoing only" : "Incoming only";
   return LINK_SYMBOLS[kind].label;
 }

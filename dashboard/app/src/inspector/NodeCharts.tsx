@@ -1,30 +1,35 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 
-import { explain, get } from "../api/client";
+import { describeError, get } from "../api/client";
 import { Chart } from "../charts/Chart";
 import { battery, power } from "../charts/plots";
-import { useFollowed } from "../live/useFollowed";
-import { timeAxis, type Seeking } from "../run/RunCharts";
-import type { Scope } from "../run/scope";
+import { usePolled } from "../live/usePolled";
+import { timeAxis, type SeekControls } from "../run/RunCharts";
+import type { RunState } from "../run/state";
 import { CHART_POINTS } from "../run/useRun";
 
 interface Props {
-  scope: Scope;
+  runState: RunState;
   node: number;
-  /** Of its power figures. */
+  /** Whether the node's power is `measured` or `modelled`. */
   source: string;
-  axis: Seeking;
+  axis: SeekControls;
 }
 
-export function NodeCharts({ scope: { run, standing }, node, source, axis }: Props): JSX.Element {
-  const running = standing.status === "running";
-  const { value, error } = useFollowed(
+export function NodeCharts({
+  runState: { run, progress },
+  node,
+  source,
+  axis,
+}: Props): JSX.Element {
+  const running = progress.status === "running";
+  const { value, error } = usePolled(
     {
       load: () => get("runs/{run}/nodes/{node}/series", { run, node, points: CHART_POINTS }),
-      dear: true,
+      expensive: true,
     },
-    { revision: running ? Math.floor(standing.latest_s) : standing.records },
+    { revision: running ? Math.floor(progress.latest_s) : progress.records },
   );
   const plots = useMemo(() => {
     if (value === null) return [];
@@ -37,11 +42,13 @@ export function NodeCharts({ scope: { run, standing }, node, source, axis }: Pro
   if (value === null) {
     return (
       <p class="hint">
-        {error === null ? "Loading its power…" : `Its power cannot be loaded: ${explain(error)}.`}
+        {error === null
+          ? "Loading the power chart…"
+          : `The power chart cannot be loaded: ${describeError(error)}.`}
       </p>
     );
   }
-  const shared = { ...timeAxis(standing, value.time_s), ...axis };
+  const shared = { ...timeAxis(progress, value.time_s), ...axis };
   return (
     <>
       {plots.map((plot) => (

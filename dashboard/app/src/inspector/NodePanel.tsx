@@ -1,51 +1,53 @@
 import type { JSX } from "preact";
 
 import type { NodeState } from "../api/types";
+import { BatteryGauge } from "../components/BatteryGauge";
+import { PropertyList } from "../components/PropertyList";
 import { clock, DASH, prefixed, quantity } from "../format";
-import { ChoiceArrow } from "../map/MapLegend";
-import type { Address } from "../page/address";
-import { Facts } from "../parts/Facts";
-import { Gauge } from "../parts/Gauge";
-import type { Seeking } from "../run/RunCharts";
-import { nameOf, type Scope } from "../run/scope";
+import { MprArrow } from "../map/MapLegend";
+import type { UrlState } from "../page/urlState";
+import type { SeekControls } from "../run/RunCharts";
+import { nameOf, type RunState } from "../run/state";
 import { Neighbors } from "./Neighbors";
 import { NodeActions } from "./NodeActions";
 import { NodeCharts } from "./NodeCharts";
 import { Routes } from "./Routes";
 
 interface Props {
-  scope: Scope;
+  runState: RunState;
   node: number;
-  amend: (changes: Address) => void;
-  axis: Seeking;
+  updateUrl: (changes: UrlState) => void;
+  axis: SeekControls;
 }
 
-export function NodePanel({ scope, node, amend, axis }: Props): JSX.Element {
-  const { details, snapshot, network } = scope;
+export function NodePanel({ runState, node, updateUrl, axis }: Props): JSX.Element {
+  const { details, snapshot, network } = runState;
   const state = snapshot.nodes.find((each) => each.node === node);
-  if (state === undefined) return <p class="hint">It has not reported by this time.</p>;
+  if (state === undefined) return <p class="hint">This node had not reported at this time.</p>;
 
-  const names = (numbers: number[] | null | undefined): string =>
-    numbers == null ? DASH : numbers.map((each) => nameOf(details, each)).join(", ") || "none";
+  const names = (numbers: number[]): string =>
+    numbers.map((each) => nameOf(details, each)).join(", ") || "none";
   const { agent, hardware, group } = details.nodes[node] ?? {};
-  const facts = {
-    State: condition(state, snapshot.time_s),
-    "Its MPRs": (
+  const { mprs, selectors = [] } = network.nodes.get(node) ?? {};
+  const properties = {
+    State: describeState(state, snapshot.time_s),
+    // A row that is null is omitted, so a protocol without MPRs or willingness shows no such rows.
+    MPRs: mprs && (
       <>
-        <ChoiceArrow role="chosen" />
-        {names(state.mprs)}
+        <MprArrow role="mpr" />
+        {names(mprs)}
       </>
     ),
-    "Chosen by": (
+    "MPR selectors": mprs && (
       <>
-        <ChoiceArrow role="chooser" />
-        {names(state.mprs == null ? null : network.nodes.get(node)?.chosenBy)}
+        <MprArrow role="selector" />
+        {names(selectors)}
       </>
     ),
-    Willingness: state.willingness ?? DASH,
+    Willingness: state.willingness,
     "d2d status": state.status == null ? null : `${state.status} of 4`,
     "d2d state": state.state,
-    Battery: state.charge == null ? null : <Gauge charge={state.charge} />,
+    Battery: state.charge == null ? null : <BatteryGauge charge={state.charge} />,
     Power: state.watts == null ? DASH : `${prefixed(state.watts, "W")}, ${powerSource(state)}`,
     Supply:
       state.volts == null ? null : `${quantity(state.volts, "V")}, ${quantity(state.amperes, "A")}`,
@@ -57,25 +59,25 @@ export function NodePanel({ scope, node, amend, axis }: Props): JSX.Element {
         .join(", "),
     Group: group,
     Device:
-      scope.standing.backend === "fleet" ? [agent, hardware].filter(Boolean).join(", ") : null,
+      runState.progress.backend === "fleet" ? [agent, hardware].filter(Boolean).join(", ") : null,
   };
   return (
     <>
-      <Facts facts={facts} />
-      {scope.interventions.send !== null && <NodeActions scope={scope} state={state} />}
-      <Neighbors {...{ scope, node, amend }} />
-      <NodeCharts {...{ scope, node, axis }} source={powerSource(state)} />
-      <Routes scope={scope} node={node} />
+      <PropertyList properties={properties} />
+      {runState.interventions.send !== null && <NodeActions runState={runState} state={state} />}
+      <Neighbors {...{ runState, node, updateUrl }} />
+      <NodeCharts {...{ runState, node, axis }} source={powerSource(state)} />
+      <Routes runState={runState} node={node} />
     </>
   );
 }
 
-function condition(
+function describeState(
   { up, charge, sample_s: sampled }: NodeState,
   shownSeconds: number,
 ): JSX.Element {
   if (sampled < shownSeconds) return <b class="alarming">Not reporting since {clock(sampled)}</b>;
-  return up ? <>Up</> : <b class="alarming">{charge === 0 ? "Out of charge" : "Stopped"}</b>;
+  return up ? <>Up</> : <b class="alarming">{charge === 0 ? "Battery empty" : "Stopped"}</b>;
 }
 
 function powerSource({ energy_measured: measured }: NodeState): string {

@@ -16,7 +16,10 @@ interface Props {
   onSubmit: (values: number[]) => void;
 }
 
-/** One line of numbers to set. They start empty, as the present ones change under the hand. */
+/**
+ * A one-line form of numbers. Its fields start empty, because live values would change while the
+ * user types.
+ */
 export function NumbersForm({ title, fields, submit, onSubmit }: Props): JSX.Element {
   function send(event: TargetedSubmitEvent<HTMLFormElement>): void {
     event.preventDefault();

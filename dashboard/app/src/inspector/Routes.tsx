@@ -1,22 +1,24 @@
 import type { JSX } from "preact";
 
-import { explain, get } from "../api/client";
+import { describeError, get } from "../api/client";
+import { usePaged } from "../components/usePaged";
 import { count, DASH } from "../format";
-import { useFollowed } from "../live/useFollowed";
-import { usePaged } from "../parts/usePaged";
-import { nameOf, type Scope } from "../run/scope";
+import { usePolled } from "../live/usePolled";
+import { nameOf, type RunState } from "../run/state";
 
-export function Routes({ scope, node }: { scope: Scope; node: number }): JSX.Element {
-  const [run, at] = [scope.run, scope.snapshot.time_s];
-  const { value, error } = useFollowed(
+export function Routes({ runState, node }: { runState: RunState; node: number }): JSX.Element {
+  const run = runState.run;
+  const at = runState.snapshot.time_s;
+  const { value, error } = usePolled(
     { load: () => get("runs/{run}/nodes/{node}/routes", { run, node, at }) },
     { revision: at },
   );
   const [shown, more] = usePaged(value?.routes ?? [], 30);
   const name = (number: number | null | undefined): string =>
-    number == null ? DASH : nameOf(scope.details, number);
+    number == null ? DASH : nameOf(runState.details, number);
 
-  if (error !== null) return <p class="hint">The routes cannot be loaded: {explain(error)}.</p>;
+  if (error !== null)
+    return <p class="hint">The routes cannot be loaded: {describeError(error)}.</p>;
   if (value === null) return <p class="hint">Loading the routes…</p>;
   if (shown.length === 0) return <h3>No routes</h3>;
   return (

@@ -1,4 +1,4 @@
-/** All that a snapshot tells of one direction of a link, as text. */
+/** Describes one direction of a link, from a snapshot. */
 
 import type { Snapshot } from "../api/types";
 import { count, DASH, percent, prefixed, signal } from "../format";
@@ -7,7 +7,7 @@ export function isCut({ cuts }: Snapshot, from: number, to: number): boolean {
   return cuts.some(([sender, receiver]) => sender === from && receiver === to);
 }
 
-/** By label. What no node reports is a dash. */
+/** The rows of the link panel, by label. A value that no node reports is a dash. */
 export function describeDirection(
   snapshot: Snapshot,
   realLinks: boolean,
@@ -18,7 +18,8 @@ export function describeDirection(
   const { neighbors, heard } = snapshot.nodes.find(({ node }) => node === to) ?? {};
   const reportOf = (end: number, other: number): Snapshot["reports"][number] | undefined =>
     snapshot.reports.find(({ node, peer }) => node === end && peer === other);
-  const [received, sent] = [reportOf(to, from), reportOf(from, to)];
+  const received = reportOf(to, from);
+  const sent = reportOf(from, to);
 
   const scheduled = realLinks ? DASH : open === undefined ? "closed" : "open";
   const observed = neighbors?.includes(from)
@@ -31,8 +32,8 @@ export function describeDirection(
     "Scheduled loss": percent(open?.loss),
     Observed: neighbors == null ? DASH : observed,
     Signal: signal(received?.signal_dbm),
-    "Packets heard": count(received?.packets_heard),
-    "Sending rate": prefixed(sent?.rate_kbps == null ? null : sent.rate_kbps * 1000, "bit/s"),
+    "Packets received": count(received?.packets_heard),
+    "Transmit rate": prefixed(sent?.rate_kbps == null ? null : sent.rate_kbps * 1000, "bit/s"),
     Retries: count(sent?.retries),
     Failures: count(sent?.failures),
   };

@@ -1,26 +1,28 @@
-/** Whether the controller is there, and what it lets this browser do. */
+/** Whether the controller is reachable, and what this browser is allowed to do. */
 
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 
 import { get } from "../api/client";
 import type { Session } from "../api/types";
-import type { Source } from "./follower";
+import type { Source } from "./poller";
 
-/** The question costs the controller nothing, so silence for this long means a broken connection. */
+/** The controller answers a heartbeat immediately, so this much delay means a broken connection. */
 const HEARTBEAT_TIMEOUT_MS = 5000;
 
 export const HEARTBEAT: Source<Session> = {
   load: () => get("session", {}, HEARTBEAT_TIMEOUT_MS),
-  pauseMs: () => 1000,
+  pollDelayMs: () => 1000,
 };
 
 export interface Connection {
-  /** Otherwise this is an onlooker, who may only read. */
+  /** Whether the user may change things. If not, the user has the read-only token. */
   operator: boolean;
-  /** The controller's. */
+  /** The controller's version. */
   version: string | null;
-  /** The page says already that its data is stale. */
+  /**
+   * The heartbeat is failing. The page then shows one stale-data notice, in place of each view's.
+   */
   stale: boolean;
 }
 

@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 
-import { explain } from "../api/client";
+import { describeError } from "../api/client";
 
-/** Something that the user sets off, and that the controller may refuse. */
+/** The state of a request that the user triggers, such as cancelling a run. */
 export interface Task {
   busy: boolean;
   /** Why the last attempt failed, if it did. */
@@ -16,7 +16,7 @@ export function useTask(): Task {
     setState({ busy: true, problem: null });
     work().then(
       () => setState({ busy: false, problem: null }),
-      (error: unknown) => setState({ busy: false, problem: explain(error) }),
+      (error: unknown) => setState({ busy: false, problem: describeError(error) }),
     );
   };
   return { ...state, run };

@@ -1,57 +1,66 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 
+import { IconButton } from "../components/Icon";
+import { useSize } from "../components/useSize";
 import { plural } from "../format";
-import { prefersStillness, usePalette } from "../page/theme";
-import { IconButton } from "../parts/Icon";
-import { useSize } from "../parts/useSize";
+import { prefersReducedMotion, usePalette } from "../page/theme";
 import type { Bounds } from "./geometry";
 import { Gestures, ZOOM_STEP, type Handlers } from "./gestures";
 import { nextLayout, type Layout } from "./layout";
 import type { Network } from "./network";
-import type { Marks } from "./scene";
-import { Stage } from "./stage";
+import { MapRenderer } from "./renderer";
+import type { Overlays } from "./scene";
 
-const KEYS = "Arrows choose a node, Shift and arrows pan, + and − zoom, 0 fits, Escape clears.";
+const KEYS = "Arrows select a node, Shift+arrows pan, + and − zoom, 0 fits, Escape deselects.";
 
 interface Props extends Omit<Handlers, "selected"> {
   network: Network;
   extent: Bounds | undefined;
-  marks: Marks;
-  glideMs: number;
+  overlays: Overlays;
+  transitionMs: number;
 }
 
-/** A network to pan, zoom and pick from. */
+/** The interactive map of a network: the user can pan, zoom, and select nodes and links. */
 export function MapCanvas({
   network,
   extent,
-  marks,
-  glideMs,
+  overlays,
+  transitionMs,
   onSelect,
   onMove,
 }: Props): JSX.Element {
   const canvas = useRef<HTMLCanvasElement>(null);
-  const stage = useRef<Stage | null>(null);
+  const renderer = useRef<MapRenderer | null>(null);
   const layout = useLayout(network, extent);
-  const [free, setFree] = useState(false);
-  const [palette, size] = [usePalette(), useSize(canvas)];
+  const [manualView, setManualView] = useState(false);
+  const palette = usePalette();
+  const size = useSize(canvas);
 
-  const setting = {
+  const input = {
     network,
     layout,
-    marks,
+    overlays,
     palette,
     size,
-    glideMs: prefersStillness() ? 0 : glideMs,
+    transitionMs: prefersReducedMotion() ? 0 : transitionMs,
   };
-  // Places that follow from the links are not positions, and cannot be set.
-  const handlers = { selected: marks.node, onSelect, onMove: layout.toScale ? onMove : undefined };
-  const latest = useRef({ setting, handlers });
-  latest.current = { setting, handlers };
+  // A layout computed from the links has no real positions, so its nodes cannot be moved.
+  const handlers = {
+    selected: overlays.node,
+    onSelect,
+    onMove: layout.toScale ? onMove : undefined,
+  };
+  const latest = useRef({ input, handlers });
+  latest.current = { input, handlers };
 
   useLayoutEffect(() => {
     if (canvas.current === null) return;
-    const created = (stage.current = new Stage(canvas.current, latest.current.setting, setFree));
+    const created = (renderer.current = new MapRenderer(
+      canvas.current,
+      latest.current.input,
+      setManualView,
+    ));
     const listening = new AbortController();
     new Gestures(canvas.current, created, () => latest.current.handlers).listen(listening.signal);
     return () => {
@@ -60,20 +69,21 @@ export function MapCanvas({
     };
   }, []);
   useLayoutEffect(
-    () => stage.current?.show(latest.current.setting),
-    [network, layout, marks, palette, size],
+    () => renderer.current?.show(latest.current.input),
+    [network, layout, overlays, palette, size],
   );
-  useLayoutEffect(() => stage.current?.reveal(marks.node ?? -1), [marks.node]);
+  useLayoutEffect(() => renderer.current?.reveal(overlays.node ?? -1), [overlays.node]);
 
   const zoom = (factor: number): void =>
-    stage.current?.shift(stage.current.middle, stage.current.middle, factor);
-  // While the whole map is in sight and nothing can be dragged, one finger scrolls the page.
-  const holdsTouch = free || (marks.node !== undefined && handlers.onMove !== undefined);
+    renderer.current?.shift(renderer.current.center, renderer.current.center, factor);
+  // While the whole map is visible and no node can be dragged, one finger scrolls the page.
+  const capturesTouch =
+    manualView || (overlays.node !== undefined && handlers.onMove !== undefined);
   return (
     <>
       <canvas
         ref={canvas}
-        class={holdsTouch ? "holding" : undefined}
+        class={capturesTouch ? "captures-touch" : undefined}
         tabIndex={0}
         role="application"
         aria-label={`Map of ${plural(network.nodes.size, "node")}. ${KEYS}`}
@@ -90,15 +100,15 @@ export function MapCanvas({
         <IconButton
           name="fit"
           label="Fit the map"
-          disabled={!free}
-          onClick={() => stage.current?.fit()}
+          disabled={!manualView}
+          onClick={() => renderer.current?.fit()}
         />
       </div>
     </>
   );
 }
 
-/** Each layout follows from the last, unless the extent has become known since. */
+/** Derives each layout from the previous one, and starts again when the run's extent changes. */
 function useLayout(network: Network, extent: Bounds | undefined): Layout {
   const latest = useRef<{ layout: Layout; extent: Bounds | undefined } | null>(null);
   return useMemo(() => {

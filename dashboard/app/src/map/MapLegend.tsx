@@ -2,20 +2,36 @@ import type { JSX } from "preact";
 
 import { count } from "../format";
 import type { MapLink, Network } from "./network";
-import type { Marks } from "./scene";
-import { CHOICE_COLORS, LINK_SYMBOLS, NODE_SYMBOLS, PATH_COLOR, type LinkSymbol } from "./symbols";
+import type { Overlays } from "./scene";
+import {
+  LINK_SYMBOLS,
+  MPR_ARROW_COLORS,
+  NODE_SYMBOLS,
+  PATH_COLOR,
+  type LinkSymbol,
+} from "./symbols";
 
-/** Each symbol, and how many of it the map has. */
-export function MapLegend({ network, marks }: { network: Network; marks: Marks }): JSX.Element {
+/** The map's symbols, each with a count. MPRs are listed only if the protocol reports them. */
+export function MapLegend({
+  network,
+  overlays,
+}: {
+  network: Network;
+  overlays: Overlays;
+}): JSX.Element {
   const nodes = [...network.nodes.values()];
-  const relaysKnown = nodes.some(({ mprs }) => mprs !== null);
-  const nodesOf = (kind: string): number | null =>
-    kind === "relay" && !relaysKnown ? null : nodes.filter((node) => node.kind === kind).length;
+  const reportsMprs = nodes.some(({ mprs }) => mprs !== null);
+  const { mpr, ...withoutMpr } = NODE_SYMBOLS;
+  const { node, ...inactive } = withoutMpr;
+  const nodeSymbols = reportsMprs
+    ? { node: { ...node, label: "Non-MPR" }, mpr, ...inactive }
+    : withoutMpr;
+  const nodesOf = (kind: string): number => nodes.filter((each) => each.kind === kind).length;
   const isDrawnWith = (link: MapLink, symbol: LinkSymbol): boolean =>
-    symbol === LINK_SYMBOLS.cut ? link.cut : marks.lens.symbolOf(link) === symbol;
+    symbol === LINK_SYMBOLS.cut ? link.cut : overlays.linkStyle.symbolOf(link) === symbol;
   return (
     <ul class="legend" aria-label="Map legend">
-      {Object.entries(NODE_SYMBOLS).map(([kind, { label, fill, stroke, path }]) => (
+      {Object.entries(nodeSymbols).map(([kind, { label, fill, stroke, path }]) => (
         <li key={kind} class={nodesOf(kind) === 0 ? "absent" : undefined}>
           <svg width="14" height="14" viewBox="-1.5 -1.5 3 3" aria-hidden="true">
             <path d={path} fill={`var(--${fill})`} stroke={`var(--${stroke})`} stroke-width="0.3" />
@@ -23,12 +39,16 @@ export function MapLegend({ network, marks }: { network: Network; marks: Marks }
           {label} <b>{count(nodesOf(kind))}</b>
         </li>
       ))}
-      {marks.lens.symbols.map((symbol) => {
-        const amount = network.links.filter((link) => isDrawnWith(link, symbol)).length;
+      {overlays.linkStyle.symbols.map((symbol) => {
+        const linkCount = network.links.filter((link) => isDrawnWith(link, symbol)).length;
         return (
-          <li key={symbol.label} title={symbol.meaning} class={amount === 0 ? "absent" : undefined}>
+          <li
+            key={symbol.label}
+            title={symbol.meaning}
+            class={linkCount === 0 ? "absent" : undefined}
+          >
             <Line symbol={symbol} />
-            {symbol.label} <b>{count(amount)}</b>
+            {symbol.label} <b>{count(linkCount)}</b>
           </li>
         );
       })}
@@ -41,10 +61,10 @@ export function MapLegend({ network, marks }: { network: Network; marks: Marks }
           Battery
         </li>
       )}
-      {marks.trail !== undefined && (
+      {overlays.flowPath !== undefined && (
         <li>
           <Line symbol={{ color: PATH_COLOR, dashes: [], width: 5 }} />
-          Flow's path
+          Flow path
         </li>
       )}
     </ul>
@@ -68,11 +88,11 @@ function Line({ symbol }: { symbol: Omit<LinkSymbol, "label" | "meaning"> }): JS
   );
 }
 
-/** The key to the arrows of the node in focus. */
-export function ChoiceArrow({ role }: { role: keyof typeof CHOICE_COLORS }): JSX.Element {
+/** The legend for the focused node's arrows: to its MPRs, or from its MPR selectors. */
+export function MprArrow({ role }: { role: keyof typeof MPR_ARROW_COLORS }): JSX.Element {
   return (
-    <b style={{ color: `var(--${CHOICE_COLORS[role]})` }} aria-hidden="true">
-      {role === "chosen" ? "→ " : "← "}
+    <b style={{ color: `var(--${MPR_ARROW_COLORS[role]})` }} aria-hidden="true">
+      {role === "mpr" ? "→ " : "← "}
     </b>
   );
 }

@@ -3,7 +3,7 @@ export interface Point {
   y: number;
 }
 
-/** Where each node is, by number. */
+/** Each node's coordinates, by node number. */
 export type Places = Map<number, Point>;
 
 export interface Bounds {
@@ -15,28 +15,35 @@ export function distance(first: Point, second: Point): number {
   return Math.sqrt((first.x - second.x) ** 2 + (first.y - second.y) ** 2);
 }
 
-/** The point that is `share` of the way from one to another. */
+/** Linear interpolation: the point at the fraction `share` of the way from `from` to `to`. */
 export function between(from: Point, to: Point, share: number): Point {
   return { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
 }
 
-/** With no points, they are those of the origin. */
+/** The bounding box of the points. With no points, it is an empty box at the origin. */
 export function boundsOf(points: Point[]): Bounds {
   const first = points[0] ?? { x: 0, y: 0 };
-  const [low, high] = [{ ...first }, { ...first }];
+  const low = { ...first };
+  const high = { ...first };
   for (const { x, y } of points) {
-    [low.x, low.y] = [Math.min(low.x, x), Math.min(low.y, y)];
-    [high.x, high.y] = [Math.max(high.x, x), Math.max(high.y, y)];
+    low.x = Math.min(low.x, x);
+    low.y = Math.min(low.y, y);
+    high.x = Math.max(high.x, x);
+    high.y = Math.max(high.y, y);
   }
   return { low, high };
 }
 
-/** The node nearest to `point`, if one is within `reach`. */
-export function nearest(places: Places, point: Point, reach: number): number | null {
-  let [found, least]: [number | null, number] = [null, reach];
+/** The node nearest to `point`, if any is closer than `maxDistance`. */
+export function nearest(places: Places, point: Point, maxDistance: number): number | null {
+  let found: number | null = null;
+  let lowest = maxDistance;
   for (const [node, place] of places) {
-    const away = distance(place, point);
-    if (away < least) [found, least] = [node, away];
+    const gap = distance(place, point);
+    if (gap < lowest) {
+      found = node;
+      lowest = gap;
+    }
   }
   return found;
 }
@@ -47,14 +54,22 @@ export function distanceToSegment(point: Point, from: Point, to: Point): number 
   return distance(point, between(from, to, share));
 }
 
-/** The next node from `start` in a `direction` of length 1. Straight ahead is better than near. */
+/**
+ * The next node from `start` along the unit vector `direction`. A node straight ahead is preferred
+ * to a nearer one off to the side.
+ */
 export function nextToward(places: Places, start: Point, direction: Point): number | null {
-  let [found, least]: [number | null, number] = [null, Infinity];
+  let found: number | null = null;
+  let lowest = Infinity;
   for (const [node, place] of places) {
-    const [x, y] = [place.x - start.x, place.y - start.y];
+    const x = place.x - start.x;
+    const y = place.y - start.y;
     const ahead = x * direction.x + y * direction.y;
     const cost = ahead + 2 * Math.abs(x * direction.y - y * direction.x);
-    if (ahead > 0 && cost < least) [found, least] = [node, cost];
+    if (ahead > 0 && cost < lowest) {
+      found = node;
+      lowest = cost;
+    }
   }
   return found;
 }

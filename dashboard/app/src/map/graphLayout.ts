@@ -1,43 +1,55 @@
 /**
- * Places nodes from their links alone, by stress majorization: the distance between two nodes
- * comes as close as it can to the number of hops between them. The same graph gives the same places.
+ * Lays out nodes from their links alone, by stress majorization: the distance between two nodes
+ * approximates the hop count between them. The result is deterministic.
  */
 
 import { distance, type Places, type Point } from "./geometry";
 
 export type Edge = readonly [number, number];
 
-/** The work is quadratic. Beyond this many nodes, they are only spread evenly. */
-const MOST_NODES = 1000;
-/** How many pairs may be weighed in all, which keeps the page responsive. */
-const PAIR_BUDGET = { fresh: 2e7, kept: 2e6 };
-const MOST_ROUNDS = 300;
+/** The cost is quadratic, so larger graphs are only spread evenly on a spiral. */
+const MAX_NODES = 1000;
+/** The most node pairs to evaluate over all rounds, which keeps the page responsive. */
+const PAIR_BUDGET = { fresh: 2e7, incremental: 2e6 };
+const MAX_ROUNDS = 300;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
-/** Starts from the `earlier` places if it has them all, so that a new link moves nodes little. */
+/**
+ * Starts from the `earlier` layout if it covers every node, so that a new link moves nodes little.
+ */
 export function layOutGraph(nodes: number[], edges: Edge[], earlier?: Places): Places {
-  if (nodes.length > MOST_NODES) return new Map(nodes.map((node, index) => [node, spiral(index)]));
+  if (nodes.length > MAX_NODES) return new Map(nodes.map((node, index) => [node, spiral(index)]));
   const hops = hopCounts(nodes, edges);
-  const kept = nodes.flatMap((node) => earlier?.get(node) ?? []).map((point) => ({ ...point }));
-  const fresh = kept.length < nodes.length;
-  const points = fresh ? firstGuess(hops) : kept;
-  const rounds = Math.min(MOST_ROUNDS, PAIR_BUDGET[fresh ? "fresh" : "kept"] / nodes.length ** 2);
+  const incremental = nodes
+    .flatMap((node) => earlier?.get(node) ?? [])
+    .map((point) => ({ ...point }));
+  const fresh = incremental.length < nodes.length;
+  const points = fresh ? initialLayout(hops) : incremental;
+  const rounds = Math.min(
+    MAX_ROUNDS,
+    PAIR_BUDGET[fresh ? "fresh" : "incremental"] / nodes.length ** 2,
+  );
   for (let round = 0; round < rounds; round += 1) relax(points, hops);
-  const placed = fresh ? laidFlat(points) : points;
+  const placed = fresh ? rotateToHorizontal(points) : points;
   return new Map(placed.map((point, index) => [nodes[index] ?? index, point]));
 }
 
 function spiral(index: number): Point {
-  const [radius, angle] = [Math.sqrt(index + 0.5), index * GOLDEN_ANGLE];
+  const radius = Math.sqrt(index + 0.5);
+  const angle = index * GOLDEN_ANGLE;
   return { x: radius * Math.cos(angle), y: radius * Math.sin(angle) };
 }
 
-/** Hops between all pairs, by index in `nodes`. Pairs with no path count as fairly far apart. */
+/**
+ * The hop count between all pairs, by index in `nodes`. Disconnected pairs get a moderate finite
+ * distance.
+ */
 function hopCounts(nodes: number[], edges: Edge[]): number[][] {
   const indices = new Map(nodes.map((node, index) => [node, index]));
   const adjacent = nodes.map((): number[] => []);
   for (const [from, to] of edges) {
-    const [first, second] = [indices.get(from), indices.get(to)];
+    const first = indices.get(from);
+    const second = indices.get(to);
     if (first === undefined || second === undefined) continue;
     adjacent[first]?.push(second);
     adjacent[second]?.push(first);
@@ -61,8 +73,11 @@ function hopCounts(nodes: number[], edges: Edge[]): number[][] {
   return rows.map((row) => row.map((count) => (count < 0 ? longest * 0.45 + 1.5 : count)));
 }
 
-/** Each axis runs between two distant nodes. A small spiral parts nodes that would coincide. */
-function firstGuess(hops: number[][]): Point[] {
+/**
+ * An initial layout in which each axis runs between two distant nodes. A small spiral offset
+ * separates nodes that would coincide.
+ */
+function initialLayout(hops: number[][]): Point[] {
   const farthestFrom = (...rows: number[][]): number[] => {
     const remoteness = hops.map((_row, index) => Math.min(...rows.map((row) => row[index] ?? 0)));
     return hops[remoteness.indexOf(Math.max(...remoteness))] ?? [];
@@ -77,7 +92,7 @@ function firstGuess(hops: number[][]): Point[] {
   }));
 }
 
-/** Moves each point to the weighted mean of where all the others would have it. */
+/** One round: moves each point to the weighted mean of the positions that its hop counts imply. */
 function relax(points: Point[], hops: number[][]): void {
   points.forEach((point, index) => {
     const row = hops[index] ?? [];
@@ -91,18 +106,25 @@ function relax(points: Point[], hops: number[][]): void {
       sum.y += weight * (other.y + (point.y - other.y) * stretch);
       sum.weight += weight;
     });
-    if (sum.weight > 0) [point.x, point.y] = [sum.x / sum.weight, sum.y / sum.weight];
+    if (sum.weight > 0) {
+      point.x = sum.x / sum.weight;
+      point.y = sum.y / sum.weight;
+    }
   });
 }
 
-/** Turns the points so that their longest extent is level, as the map is wider than tall. */
-function laidFlat(points: Point[]): Point[] {
+/**
+ * Rotates the points so that their principal axis is horizontal, because the map is wider than
+ * tall.
+ */
+function rotateToHorizontal(points: Point[]): Point[] {
   const mean = (of: (point: Point) => number): number =>
     points.reduce((sum, point) => sum + of(point), 0) / points.length;
   const center = { x: mean(({ x }) => x), y: mean(({ y }) => y) };
   const covariance = mean(({ x, y }) => (x - center.x) * (y - center.y));
   const excess = mean(({ x, y }) => (x - center.x) ** 2 - (y - center.y) ** 2);
   const angle = Math.atan2(2 * covariance, excess) / 2;
-  const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+  const cosine = Math.cos(angle);
+  const sine = Math.sin(angle);
   return points.map(({ x, y }) => ({ x: x * cosine + y * sine, y: y * cosine - x * sine }));
 }

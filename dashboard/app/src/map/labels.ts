@@ -1,40 +1,42 @@
-/** Finds room for text on the map. */
+/** Places text labels on the map without overlaps. */
 
-import type { Size } from "../parts/useSize";
+import type { Size } from "../components/useSize";
 import type { Point } from "./geometry";
 
-/** `x` and `y` are its centre. */
+/** A rectangle whose centre is at `x` and `y`. */
 export type Box = Point & Size;
 
 const CELL_PIXELS = 48;
 
-/** The parts of the canvas that are taken. */
+/** Tracks which parts of the canvas are occupied. */
 export class LabelSpace {
-  /** Each box is listed under every cell of a grid that it touches. */
-  private readonly taken = new Map<number, Box[]>();
+  /** A spatial index: each box is listed under every grid cell that it touches. */
+  private readonly occupied = new Map<number, Box[]>();
 
   constructor(private readonly canvas: Size) {}
 
-  take(box: Box): void {
-    for (const cell of cellsOf(box)) this.taken.set(cell, [...(this.taken.get(cell) ?? []), box]);
+  occupy(box: Box): void {
+    for (const cell of cellsOf(box))
+      this.occupied.set(cell, [...(this.occupied.get(cell) ?? []), box]);
   }
 
-  /** Takes the box if it is free and on the canvas. */
+  /** Occupies the box if it is free and inside the canvas, and returns whether it did. */
   claim(box: Box): boolean {
     const { width, height } = this.canvas;
     const inside =
       Math.abs(box.x - width / 2) <= (width - box.width) / 2 &&
       Math.abs(box.y - height / 2) <= (height - box.height) / 2;
-    const clashes = (cell: number): boolean =>
-      this.taken.get(cell)?.some((other) => overlap(box, other)) ?? false;
-    if (!inside || cellsOf(box).some(clashes)) return false;
-    this.take(box);
+    const collides = (cell: number): boolean =>
+      this.occupied.get(cell)?.some((other) => overlap(box, other)) ?? false;
+    if (!inside || cellsOf(box).some(collides)) return false;
+    this.occupy(box);
     return true;
   }
 
-  /** Claims the first free side of `point`, at `gap` from it, and returns the label's centre. */
+  /** Claims the first free side of `point`, `gap` pixels away, and returns the label's centre. */
   claimBeside(point: Point, gap: number, size: Size): Point | null {
-    const [across, down] = [gap + size.width / 2, gap + size.height / 2];
+    const across = gap + size.width / 2;
+    const down = gap + size.height / 2;
     const sides = [
       { x: point.x, y: point.y - down },
       { x: point.x + across, y: point.y },
@@ -63,11 +65,11 @@ function overlap(first: Box, second: Box): boolean {
   );
 }
 
-const LONGEST_NAME = 18;
+const MAX_NAME_LENGTH = 18;
 
-/** Keeps both ends of a long name, since names often differ only at one of them. */
+/** Elides the middle of a long name, because names often differ only at the start or the end. */
 export function shorten(name: string): string {
   const characters = Array.from(name);
-  if (characters.length <= LONGEST_NAME) return name;
+  if (characters.length <= MAX_NAME_LENGTH) return name;
   return `${characters.slice(0, 10).join("")}…${characters.slice(-7).join("")}`;
 }

@@ -1,22 +1,23 @@
-/** A snapshot as the map tells it: what each node is, and how each link stands. */
+/** Classifies the nodes and links of a snapshot for the map. */
 
 import type { NodeState, Snapshot } from "../api/types";
 import type { Point } from "./geometry";
 
-/** A `silent` node has no sample at this time, and is shown as it last was. */
-export type NodeKind = "node" | "relay" | "down" | "silent";
+/** A `silent` node has no sample at this time, so its last sample is shown. */
+export type NodeKind = "node" | "mpr" | "down" | "silent";
 
 /**
- * - `agreed`: open both ways, and no end that can be seen into is unaware of it.
- * - `lossy`: the same, but it drops packets.
- * - `unnoticed`: open both ways, but an end does not count the other as a neighbour.
+ * - `symmetric`: open both ways, and every end that reports neighbours lists the other.
+ * - `lossy`: like `symmetric`, but the link drops packets.
+ * - `undetected`: open both ways, but one end does not list the other as a neighbour.
  * - `oneWay`: open in one direction.
- * - `stale`: not open both ways, but an end still counts the other as a neighbour.
- * - `cut`: held closed by an event or an intervention, and no end counts on it.
+ * - `stale`: not open both ways, but one end still lists the other as a neighbour.
+ * - `cut`: closed by an event or an intervention, and neither end lists the other.
  *
- * Real radios have no schedule. There a direction is open if its receiver hears its sender.
+ * Real radios have no link schedule, so a direction counts as open if its receiver hears its
+ * sender.
  */
-export type LinkKind = "agreed" | "lossy" | "unnoticed" | "oneWay" | "stale" | "cut";
+export type LinkKind = "symmetric" | "lossy" | "undetected" | "oneWay" | "stale" | "cut";
 
 export interface MapNode {
   number: number;
@@ -24,10 +25,13 @@ export interface MapNode {
   kind: NodeKind;
   position: Point | null;
   charge: number | null;
-  /** Null if its protocol cannot be seen into. */
+  /** Null if the node's protocol does not report MPRs. */
   mprs: number[] | null;
-  /** The nodes that name it as an MPR. They know before it does. */
-  chosenBy: number[];
+  /**
+   * The nodes that list this node as an MPR. Derived from their MPR sets, because the node's own
+   * selector set lags.
+   */
+  selectors: number[];
 }
 
 export interface MapLink {
@@ -36,16 +40,16 @@ export interface MapLink {
   to: number;
   kind: LinkKind;
   openDirections: number;
-  /** Of the worse open direction. */
+  /** The higher loss of the open directions. */
   loss: number;
-  /** Of the weaker direction that has one. */
+  /** The weaker signal of the directions that report one. */
   signalDbm: number | null;
-  /** It is held closed, in one direction or both. */
+  /** Whether an event or an intervention has closed one or both directions. */
   cut: boolean;
 }
 
 export interface Network {
-  /** By number. A node that has not reported is left out. */
+  /** By node number. Nodes that have not reported yet are omitted. */
   nodes: Map<number, MapNode>;
   links: MapLink[];
 }
@@ -60,28 +64,33 @@ export function buildNetwork(names: string[], snapshot: Snapshot, realLinks: boo
       kind: !state.up ? "down" : silent ? "silent" : "node",
       position: pointOf(state.position),
       charge: state.charge ?? null,
-      mprs: state.mprs ?? null,
-      chosenBy: [],
+      mprs: mprsOf(state),
+      selectors: [],
     });
   }
   for (const { node, mprs } of snapshot.nodes.filter(({ up }) => up)) {
-    for (const relay of (mprs ?? []).map((number) => nodes.get(number))) {
-      relay?.chosenBy.push(node);
-      if (relay?.kind === "node") relay.kind = "relay";
+    for (const mpr of (mprs ?? []).map((number) => nodes.get(number))) {
+      mpr?.selectors.push(node);
+      if (mpr?.kind === "node") mpr.kind = "mpr";
     }
   }
   return { nodes, links: buildLinks(snapshot, realLinks) };
 }
 
-/** As seen from above. */
+/** A protocol without MPRs reports an empty MPR set, but no willingness. For it, this is null. */
+function mprsOf({ mprs, willingness }: NodeState): number[] | null {
+  return willingness == null && mprs?.length === 0 ? null : (mprs ?? null);
+}
+
+/** Projects a position onto the ground plane, dropping its height. */
 export function pointOf(position: readonly number[] | null | undefined): Point | null {
   const [x, y] = position ?? [];
   return x === undefined || y === undefined ? null : { x, y };
 }
 
 interface Pair extends MapLink {
-  /** How many ends count the other as a neighbour. */
-  believers: number;
+  /** How many of the two ends list the other as a neighbour. */
+  listingEnds: number;
 }
 
 function buildLinks(snapshot: Snapshot, realLinks: boolean): MapLink[] {
@@ -99,7 +108,7 @@ function buildLinks(snapshot: Snapshot, realLinks: boolean): MapLink[] {
         loss: 0,
         signalDbm: null,
         cut: false,
-        believers: 0,
+        listingEnds: 0,
       };
       pairs.set(key, pair);
     }
@@ -115,7 +124,7 @@ function buildLinks(snapshot: Snapshot, realLinks: boolean): MapLink[] {
   }
   for (const { node, neighbors } of snapshot.nodes.filter(({ up }) => up)) {
     for (const neighbor of neighbors ?? []) {
-      if (states.has(neighbor)) pairOf(node, neighbor).believers += 1;
+      if (states.has(neighbor)) pairOf(node, neighbor).listingEnds += 1;
     }
   }
   for (const [sender = -1, receiver = -1] of snapshot.cuts) {
@@ -129,7 +138,10 @@ function buildLinks(snapshot: Snapshot, realLinks: boolean): MapLink[] {
   return [...pairs.values()];
 }
 
-/** The directions in which a node's protocol hears another, or its radio if that is all there is. */
+/**
+ * The directions in which one node hears another, according to its protocol or, if that reports no
+ * neighbours, its radio.
+ */
 export function heardLinks({ nodes, reports }: Snapshot): Snapshot["links"] {
   return nodes.flatMap(({ node, neighbors, heard }) => {
     const senders =
@@ -141,15 +153,15 @@ export function heardLinks({ nodes, reports }: Snapshot): Snapshot["links"] {
 }
 
 function kindOf(pair: Pair, states: Map<number, NodeState>): LinkKind {
-  const { from, to, openDirections, believers, loss } = pair;
-  if (openDirections < 2 && believers > 0) return "stale";
+  const { from, to, openDirections, listingEnds, loss } = pair;
+  if (openDirections < 2 && listingEnds > 0) return "stale";
   if (openDirections < 2) return openDirections === 1 ? "oneWay" : "cut";
-  const visibleEnds = [from, to].filter((end) => states.get(end)?.neighbors != null).length;
-  if (believers < visibleEnds) return "unnoticed";
-  return loss > 0 ? "lossy" : "agreed";
+  const reportingEnds = [from, to].filter((end) => states.get(end)?.neighbors != null).length;
+  if (listingEnds < reportingEnds) return "undetected";
+  return loss > 0 ? "lossy" : "symmetric";
 }
 
-/** The same for both directions of a link. */
+/** A map key for a link, the same for both directions. */
 export function pairKey(first: number, second: number): number {
   return Math.min(first, second) * 2 ** 24 + Math.max(first, second);
 }

@@ -1,50 +1,52 @@
 import { touches, type MapNode } from "./network";
 import { paintLinks } from "./paintLinks";
-import { paintChoices, paintGhost, paintSelection, paintTrail } from "./paintMarks";
 import { paintNodes } from "./paintNodes";
+import { paintFlowPath, paintMprArrows, paintPendingMove, paintSelection } from "./paintOverlays";
 import { paintText } from "./paintText";
 import type { Scene } from "./scene";
 
-/** A phone's finest pixels would cost more time than they add sharpness. */
-const MOST_PIXEL_RATIO = 2;
-const MOST_LINKS_OVER_TRAIL = 150;
+/** Higher pixel ratios, common on phones, cost painting time for little visible gain. */
+const MAX_PIXEL_RATIO = 2;
+const MAX_LINKS_OVER_PATH = 150;
 
 /** Paints one frame, from back to front. */
 export function paint(canvas: HTMLCanvasElement, scene: Scene): void {
-  const brush = canvas.getContext("2d", { alpha: false });
-  if (brush === null) return;
+  const context = canvas.getContext("2d", { alpha: false });
+  if (context === null) return;
   const { size } = scene.viewport;
-  const ratio = Math.min(devicePixelRatio, MOST_PIXEL_RATIO);
-  const [width, height] = [Math.round(size.width * ratio), Math.round(size.height * ratio)];
+  const ratio = Math.min(devicePixelRatio, MAX_PIXEL_RATIO);
+  const width = Math.round(size.width * ratio);
+  const height = Math.round(size.height * ratio);
   if (canvas.width !== width || canvas.height !== height) {
-    [canvas.width, canvas.height] = [width, height];
+    canvas.width = width;
+    canvas.height = height;
   }
-  brush.setTransform(ratio, 0, 0, ratio, 0, 0);
-  brush.fillStyle = scene.palette.surface;
-  brush.fillRect(0, 0, size.width + 1, size.height + 1);
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
+  context.fillStyle = scene.palette.surface;
+  context.fillRect(0, 0, size.width + 1, size.height + 1);
 
   const prominent = prominentNodes(scene);
-  // A thicket of links would hide a path that lay under it.
+  // In a dense network the links would hide the flow's path, so the path is painted on top.
   const layers =
-    scene.network.links.length > MOST_LINKS_OVER_TRAIL
-      ? [paintLinks, paintTrail]
-      : [paintTrail, paintLinks];
-  for (const layer of layers) layer(brush, scene);
-  paintChoices(brush, scene);
-  paintSelection(brush, scene);
-  paintNodes(brush, scene, prominent);
-  paintGhost(brush, scene);
-  paintText(brush, scene, prominent);
+    scene.network.links.length > MAX_LINKS_OVER_PATH
+      ? [paintLinks, paintFlowPath]
+      : [paintFlowPath, paintLinks];
+  for (const layer of layers) layer(context, scene);
+  paintMprArrows(context, scene);
+  paintSelection(context, scene);
+  paintNodes(context, scene, prominent);
+  paintPendingMove(context, scene);
+  paintText(context, scene, prominent);
 }
 
-/** The nodes that the marks are about, most telling first. Without marks there are none. */
-function prominentNodes({ network, focus, link, trail }: Scene): Set<MapNode> {
+/** The nodes that the overlays refer to, in the order in which their labels get space. */
+function prominentNodes({ network, focus, link, flowPath }: Scene): Set<MapNode> {
   const linked = (center: number): number[] =>
     network.links.filter((each) => touches(each, center)).flatMap(({ from, to }) => [from, to]);
   const numbers = [
     ...(focus === null ? [] : [focus.number]),
     ...(link ?? []),
-    ...(trail === undefined ? [] : [trail.destination, ...trail.nodes]),
+    ...(flowPath === undefined ? [] : [flowPath.destination, ...flowPath.nodes]),
     ...(focus === null ? [] : linked(focus.number)),
   ];
   return new Set(numbers.flatMap((number) => network.nodes.get(number) ?? []));

@@ -1,11 +1,13 @@
-import type { Size } from "../parts/useSize";
+import type { Size } from "../components/useSize";
 import { between, type Point } from "./geometry";
 import { touches, type MapLink } from "./network";
-import { faded, type Brush, type Scene } from "./scene";
-import { arrowhead, breakMark, line } from "./strokes";
+import { fadedOpacity, type CanvasContext, type Scene } from "./scene";
+import { arrowhead, cutMark, line } from "./shapes";
 
-/** With more links than this in sight, they are hairlines, which are many times quicker to paint. */
-const MOST_THICK_LINKS = 400;
+/**
+ * With more visible links than this, they are drawn as hairlines, which paint many times faster.
+ */
+const MAX_THICK_LINKS = 400;
 
 interface Segment {
   link: MapLink;
@@ -13,52 +15,55 @@ interface Segment {
   to: Point;
 }
 
-export function paintLinks(brush: Brush, scene: Scene): void {
+export function paintLinks(context: CanvasContext, scene: Scene): void {
   const { network, points, viewport, focus, palette } = scene;
-  const [near, far]: [Segment[], Segment[]] = [[], []];
+  const focused: Segment[] = [];
+  const others: Segment[] = [];
   for (const link of network.links) {
-    const [from, to] = [points.get(link.from), points.get(link.to)];
-    if (from === undefined || to === undefined || isOutOfSight(from, to, viewport.size)) continue;
-    (touches(link, focus?.number) ? near : far).push({ link, from, to });
+    const from = points.get(link.from);
+    const to = points.get(link.to);
+    if (from === undefined || to === undefined || isOffScreen(from, to, viewport.size)) continue;
+    (touches(link, focus?.number) ? focused : others).push({ link, from, to });
   }
-  // The more links there are, the lighter each is, so that the nodes stay in front.
+  // The more links there are, the fainter each is drawn, so that the nodes stay visible.
   const weight = Math.min(
-    Math.max(Math.sqrt(120 / (far.length || 1)), palette.bold ? 0.5 : 0.3),
+    Math.max(Math.sqrt(120 / (others.length || 1)), palette.bold ? 0.5 : 0.3),
     1,
   );
-  const usual = palette.bold ? 2 : 1.5;
-  const hairline = far.length > MOST_THICK_LINKS ? 1 / brush.getTransform().a : null;
-  brush.globalAlpha = (0.35 + 0.65 * weight) * (focus === null ? 1 : faded(scene));
-  strokeLinks(brush, scene, far, (factor) => hairline ?? (usual - 1 + weight) * factor);
-  brush.globalAlpha = 1;
-  strokeLinks(brush, scene, near, (factor) => usual * factor);
+  const baseWidth = palette.bold ? 2 : 1.5;
+  const hairline = others.length > MAX_THICK_LINKS ? 1 / context.getTransform().a : null;
+  context.globalAlpha = (0.35 + 0.65 * weight) * (focus === null ? 1 : fadedOpacity(scene));
+  strokeLinks(context, scene, others, (factor) => hairline ?? (baseWidth - 1 + weight) * factor);
+  context.globalAlpha = 1;
+  strokeLinks(context, scene, focused, (factor) => baseWidth * factor);
 
-  brush.strokeStyle = palette.red;
-  brush.lineWidth = 2;
-  for (const { link, from, to } of [...far, ...near]) if (link.cut) breakMark(brush, from, to);
+  context.strokeStyle = palette.red;
+  context.lineWidth = 2;
+  for (const { link, from, to } of [...others, ...focused])
+    if (link.cut) cutMark(context, from, to);
 }
 
-function isOutOfSight(from: Point, to: Point, { width, height }: Size): boolean {
+function isOffScreen(from: Point, to: Point, { width, height }: Size): boolean {
   const beside = Math.max(from.x, to.x) < 0 || Math.min(from.x, to.x) > width;
   return beside || Math.max(from.y, to.y) < 0 || Math.min(from.y, to.y) > height;
 }
 
 function strokeLinks(
-  brush: Brush,
-  { lens, palette }: Scene,
+  context: CanvasContext,
+  { linkStyle, palette }: Scene,
   segments: Segment[],
   widthOf: (factor: number) => number,
 ): void {
-  for (const symbol of lens.symbols) {
-    brush.lineWidth = widthOf(symbol.width ?? 1);
-    brush.strokeStyle = brush.fillStyle = palette[symbol.color];
-    brush.setLineDash(symbol.dashes);
+  for (const symbol of linkStyle.symbols) {
+    context.lineWidth = widthOf(symbol.width ?? 1);
+    context.strokeStyle = context.fillStyle = palette[symbol.color];
+    context.setLineDash(symbol.dashes);
     for (const { link, from, to } of segments) {
-      if (lens.symbolOf(link) !== symbol) continue;
-      line(brush, from, to);
+      if (linkStyle.symbolOf(link) !== symbol) continue;
+      line(context, from, to);
       if (link.openDirections === 1)
-        arrowhead(brush, from, between(from, to, 0.75), 4 + 4 * widthOf(1));
+        arrowhead(context, from, between(from, to, 0.75), 4 + 4 * widthOf(1));
     }
   }
-  brush.setLineDash([]);
+  context.setLineDash([]);
 }

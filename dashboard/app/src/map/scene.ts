@@ -1,68 +1,68 @@
-import type { Ends } from "../page/address";
 import type { Palette } from "../page/theme";
+import type { LinkEnds } from "../page/urlState";
 import { boundsOf, type Places, type Point } from "./geometry";
 import type { MapNode, Network } from "./network";
-import type { Lens } from "./symbols";
+import type { LinkStyle } from "./symbols";
 import { isInside, type Viewport } from "./viewport";
 
-/** A flow's way through the network. */
-export interface Trail {
+/** A flow's path through the network. */
+export interface PathOverlay {
   nodes: number[];
-  /** Otherwise it breaks off at its last node. */
+  /** Whether the path reaches the destination. If not, it ends at its last node. */
   arrives: boolean;
   destination: number;
 }
 
-/** Where a node is being moved to, in the map's coordinates. */
-export interface Ghost {
+/** The target of a node that is being moved, in map coordinates. */
+export interface PendingMove {
   node: number;
   place: Point;
 }
 
-/** What the user has asked to see on top of the network. */
-export interface Marks {
-  lens: Lens;
+/** What the user has selected to display on top of the network. */
+export interface Overlays {
+  linkStyle: LinkStyle;
   node?: number;
-  link?: Ends;
-  trail?: Trail;
-  ghost?: Ghost;
+  link?: LinkEnds;
+  flowPath?: PathOverlay;
+  pendingMove?: PendingMove;
 }
 
-/** All that one frame of the map is painted from. */
-export interface Scene extends Marks {
+/** Everything needed to paint one frame of the map. */
+export interface Scene extends Overlays {
   network: Network;
-  /** In canvas pixels. */
+  /** The nodes' coordinates in canvas pixels. */
   points: Places;
   viewport: Viewport;
   toScale: boolean;
   /** The node under the pointer, or else the selected one. */
   focus: MapNode | null;
-  /** Square pixels for each node in sight. */
-  room: number;
-  /** Of a node, in pixels. */
+  /** Square pixels per visible node. */
+  areaPerNode: number;
+  /** The radius of a node's symbol, in pixels. */
   radius: number;
   palette: Palette;
 }
 
-export type Brush = CanvasRenderingContext2D;
+export type CanvasContext = CanvasRenderingContext2D;
 
-/** How faint the things are that have nothing to do with the node in focus. */
-export function faded({ palette }: Scene): number {
+/** The opacity of nodes and links that are unrelated to the focused node. */
+export function fadedOpacity({ palette }: Scene): number {
   return palette.bold ? 0.55 : 0.3;
 }
 
-/** A line of nodes has room beside it, though its bounds have no area. */
-const ELBOW_ROOM_PIXELS = 80;
+/** Added to the width and the height, because the bounding box of nodes in a line has no area. */
+const PADDING_PIXELS = 80;
 
-/** The square pixels for each node in sight, of the ground that they cover. */
-export function roomForEach(points: Places, { size }: Viewport): number {
-  const inSight = [...points.values()].filter((point) => isInside(point, size));
-  const { low, high } = boundsOf(inSight);
-  const area = (high.x - low.x + ELBOW_ROOM_PIXELS) * (high.y - low.y + ELBOW_ROOM_PIXELS);
-  return area / Math.max(inSight.length, 1);
+/** The area that the visible nodes cover, in square pixels, divided by their number. */
+export function visibleAreaPerNode(points: Places, { size }: Viewport): number {
+  const visible = [...points.values()].filter((point) => isInside(point, size));
+  const { low, high } = boundsOf(visible);
+  const area = (high.x - low.x + PADDING_PIXELS) * (high.y - low.y + PADDING_PIXELS);
+  return area / Math.max(visible.length, 1);
 }
 
 /** Nodes shrink as the map gets crowded, in steps of half a pixel. */
-export function nodeRadius(room: number): number {
-  return Math.round(Math.min(Math.max(Math.sqrt(room) / 11, 2), 7) * 2) / 2;
+export function nodeRadius(areaPerNode: number): number {
+  return Math.round(Math.min(Math.max(Math.sqrt(areaPerNode) / 11, 2), 7) * 2) / 2;
 }

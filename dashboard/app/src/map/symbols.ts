@@ -1,4 +1,6 @@
-/** How things look on the map and in its legend. No two differ by colour alone. */
+/**
+ * The symbols of the map and its legend. They differ by more than colour, for colour-blind users.
+ */
 
 import type { Color } from "../page/theme";
 import type { LinkKind, MapLink, NodeKind } from "./network";
@@ -8,26 +10,26 @@ export interface LinkSymbol {
   meaning: string;
   color: Color;
   dashes: number[];
-  /** Times the usual width. */
+  /** A multiple of the default line width. */
   width?: number;
 }
 
 export const LINK_SYMBOLS: Record<LinkKind, LinkSymbol> = {
-  agreed: {
+  symmetric: {
     label: "Link",
-    meaning: "Open both ways, and both ends know it",
+    meaning: "Open both ways, and both ends have detected it",
     color: "grey",
     dashes: [],
   },
-  unnoticed: {
-    label: "Not yet seen",
-    meaning: "Open both ways, but an end does not count the other as a neighbour",
+  undetected: {
+    label: "Not yet detected",
+    meaning: "Open both ways, but one end does not list the other as a neighbour",
     color: "green",
     dashes: [6, 4],
   },
   stale: {
-    label: "Gone, still believed",
-    meaning: "An end counts on a link that is not open both ways",
+    label: "Stale",
+    meaning: "Not open both ways, but one end still lists the other as a neighbour",
     color: "red",
     dashes: [2, 3],
   },
@@ -45,7 +47,7 @@ export const LINK_SYMBOLS: Record<LinkKind, LinkSymbol> = {
   },
   cut: {
     label: "Cut",
-    meaning: "Held closed by an event or an intervention",
+    meaning: "Closed by an event or an intervention",
     color: "grey",
     dashes: [1, 5],
   },
@@ -72,13 +74,13 @@ const SIGNAL_SYMBOLS = {
   },
 } satisfies Record<string, LinkSymbol>;
 
-/** What the lines of the map tell. */
-export interface Lens {
+/** A way to style the map's links, such as by state or by signal strength. */
+export interface LinkStyle {
   symbols: LinkSymbol[];
   symbolOf: (link: MapLink) => LinkSymbol;
 }
 
-export const LENSES = {
+export const LINK_STYLES = {
   state: { symbols: Object.values(LINK_SYMBOLS), symbolOf: ({ kind }) => LINK_SYMBOLS[kind] },
   signal: {
     symbols: Object.values(SIGNAL_SYMBOLS),
@@ -87,25 +89,25 @@ export const LENSES = {
       return SIGNAL_SYMBOLS[dbm >= STRONG_DBM ? "strong" : dbm >= FAIR_DBM ? "fair" : "weak"];
     },
   },
-} satisfies Record<string, Lens>;
+} satisfies Record<string, LinkStyle>;
 
 export interface NodeSymbol {
   label: string;
   fill: Color;
   stroke: Color;
-  /** An SVG path around the origin, for a radius of 1. */
+  /** An SVG path centred on the origin, for a node radius of 1. */
   path: string;
 }
 
 const CIRCLE = "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0";
 
 export const NODE_SYMBOLS: Record<NodeKind, NodeSymbol> = {
-  node: { label: "Plain node", fill: "surface", stroke: "ink", path: CIRCLE },
-  relay: { label: "MPR", fill: "blue", stroke: "blue", path: "M0-1.3 1.3 0 0 1.3-1.3 0z" },
+  node: { label: "Up", fill: "surface", stroke: "ink", path: CIRCLE },
+  mpr: { label: "MPR", fill: "blue", stroke: "blue", path: "M0-1.3 1.3 0 0 1.3-1.3 0z" },
   down: { label: "Down", fill: "surface", stroke: "red", path: "M-1-1 1 1M-1 1 1-1" },
   silent: { label: "Not reporting", fill: "orange", stroke: "ink", path: "M0-1.2 1.2 1h-2.4z" },
 };
 
-/** The arrows of the node in focus: to the MPRs that it chose, and from the nodes that chose it. */
-export const CHOICE_COLORS = { chosen: "blue", chooser: "orange" } as const;
+/** The colours of the focused node's arrows: to its MPRs, and from its MPR selectors. */
+export const MPR_ARROW_COLORS = { mpr: "blue", selector: "orange" } as const;
 export const PATH_COLOR = "sky";

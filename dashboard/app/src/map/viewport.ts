@@ -1,6 +1,6 @@
-/** From the map's own coordinates, with y upwards, to the canvas. */
+/** Converts between map coordinates, in which y points up, and canvas pixels. */
 
-import type { Size } from "../parts/useSize";
+import type { Size } from "../components/useSize";
 import { between, type Bounds, type Places, type Point } from "./geometry";
 
 export interface Camera {
@@ -12,13 +12,16 @@ export interface Viewport extends Camera {
   size: Size;
 }
 
-/** Room around the frame for names and the scale bar. */
+/** Space around the layout's bounds for node names and the scale bar. */
 const MARGIN_PIXELS = 36;
 
-/** The closest view that holds all of `frame`, at one scale for both axes. */
+/** The closest view that contains the given bounds, with the same scale on both axes. */
 export function fit({ low, high }: Bounds, size: Size): Viewport {
-  const room = (pixels: number): number => Math.max(pixels - 2 * MARGIN_PIXELS, 1);
-  const scale = Math.min(room(size.width) / (high.x - low.x), room(size.height) / (high.y - low.y));
+  const available = (pixels: number): number => Math.max(pixels - 2 * MARGIN_PIXELS, 1);
+  const scale = Math.min(
+    available(size.width) / (high.x - low.x),
+    available(size.height) / (high.y - low.y),
+  );
   return {
     size,
     center: between(low, high, 0.5),
@@ -46,20 +49,22 @@ export function project(places: Places, viewport: Viewport): Places {
   return projected;
 }
 
-/** The view, `factor` times closer, in which what was at the pixel `from` is at the pixel `to`. */
+/**
+ * The viewport zoomed by `factor`, and panned so that the point at pixel `from` is at pixel `to`.
+ */
 export function shifted(viewport: Viewport, from: Point, to: Point, factor: number): Viewport {
-  const held = toMap(from, viewport);
+  const anchor = toMap(from, viewport);
   const zoomed = { ...viewport, pixelsPerUnit: viewport.pixelsPerUnit * factor };
   const reached = toMap(to, zoomed);
   const { x, y } = viewport.center;
-  return { ...zoomed, center: { x: x + held.x - reached.x, y: y + held.y - reached.y } };
+  return { ...zoomed, center: { x: x + anchor.x - reached.x, y: y + anchor.y - reached.y } };
 }
 
 export function isInside({ x, y }: Point, { width, height }: Size, margin = 0): boolean {
   return x >= margin && y >= margin && x <= width - margin && y <= height - margin;
 }
 
-/** The longest of 1, 2 or 5 times a power of ten that is at most `limit`. */
+/** The largest value of the form 1, 2 or 5 times a power of ten that is at most `limit`. */
 export function roundLength(limit: number): number {
   const power = 10 ** Math.floor(Math.log10(limit));
   return power * ([5, 2].find((factor) => factor * power <= limit) ?? 1);

@@ -1,64 +1,72 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 
-import { get, Refusal } from "../api/client";
+import { ApiError, get } from "../api/client";
 import { CampaignView } from "../campaign/CampaignView";
 import { CompareView } from "../compare/CompareView";
+import { StaleNotice } from "../components/notices";
+import { Loading } from "../components/Placeholder";
 import { FleetView } from "../fleet/FleetView";
 import { ConnectionContext, HEARTBEAT } from "../live/connection";
-import { useFollowed } from "../live/useFollowed";
-import { StaleNotice } from "../parts/notices";
-import { Awaited } from "../parts/Placeholder";
-import { chooseRun } from "../runs/choose";
+import { usePolled } from "../live/usePolled";
+import { CatalogContext } from "../metrics/catalog";
 import { RunList } from "../runs/RunList";
 import { RunsView } from "../runs/RunsView";
+import { runToShow } from "../runs/runToShow";
 import { useRuns } from "../runs/useRuns";
 import { StartView } from "../start/StartView";
-import { Boundary } from "./Boundary";
+import { ErrorBoundary } from "./ErrorBoundary";
 import { Sidebar } from "./Sidebar";
 import { TokenForm } from "./TokenForm";
-import { useAddress } from "./useAddress";
+import { useUrlState } from "./useUrlState";
 
-/** Lets the views in once the controller has said who this browser is. */
+/** Shows the views once the controller has reported this browser's role, or asks for a token. */
 export function App(): JSX.Element {
-  const session = useFollowed(HEARTBEAT);
+  const session = usePolled(HEARTBEAT);
   const operator = session.value?.role === "operator";
   const version = session.value?.version ?? null;
   const stale = session.error !== null;
   const connection = useMemo(() => ({ operator, version, stale }), [operator, version, stale]);
+  // An upgraded controller may have other metrics, so a new version reloads the catalog.
+  const catalog = usePolled(
+    { load: () => get("metrics") },
+    { resource: version === null ? null : "catalog", revision: version ?? "" },
+  );
   const views = useMemo(() => <Views />, []);
 
-  if (session.error instanceof Refusal && session.error.status === 401) return <TokenForm />;
-  if (session.value === null) return <Awaited what="the dashboard" of={[session]} />;
+  if (session.error instanceof ApiError && session.error.status === 401) return <TokenForm />;
+  if (catalog.value === null) return <Loading what="the dashboard" requests={[session, catalog]} />;
   return (
     <>
-      <StaleNotice of={[session]} />
-      <ConnectionContext.Provider value={connection}>{views}</ConnectionContext.Provider>
+      <StaleNotice requests={[session]} />
+      <ConnectionContext.Provider value={connection}>
+        <CatalogContext.Provider value={catalog.value}>{views}</CatalogContext.Provider>
+      </ConnectionContext.Provider>
     </>
   );
 }
 
 function Views(): JSX.Element {
-  const address = useAddress();
-  const view = address.view ?? "runs";
+  const urlState = useUrlState();
+  const view = urlState.view ?? "runs";
   const runs = useRuns();
-  const [checkups, setCheckups] = useState(0);
-  const agents = useFollowed(
-    { load: () => get("agents"), pauseMs: () => (view === "fleet" ? 1000 : 3000) },
-    { revision: `${view} ${checkups}` },
+  const [doctorRuns, setDoctorRuns] = useState(0);
+  const agents = usePolled(
+    { load: () => get("agents"), pollDelayMs: () => (view === "fleet" ? 1000 : 3000) },
+    { revision: `${view} ${doctorRuns}` },
   );
-  const shown = view === "runs" ? chooseRun(runs.listed, address.run) : undefined;
-  useEffect(() => scrollTo(0, 0), [view, address.campaign]);
+  const shown = view === "runs" ? runToShow(runs.listed, urlState.run) : undefined;
+  useEffect(() => scrollTo(0, 0), [view, urlState.campaign]);
 
   const pages = {
-    runs: <RunsView runs={runs} shown={shown} address={address} />,
-    fleet: <FleetView agents={agents} onChecked={() => setCheckups((done) => done + 1)} />,
-    start: <StartView agents={agents.value ?? []} copied={address.run} />,
+    runs: <RunsView runs={runs} shown={shown} urlState={urlState} />,
+    fleet: <FleetView agents={agents} onChecked={() => setDoctorRuns((done) => done + 1)} />,
+    start: <StartView agents={agents.value ?? []} copied={urlState.run} />,
     compare:
-      address.campaign === undefined ? (
-        <CompareView runs={runs} chosen={address.runs ?? []} />
+      urlState.campaign === undefined ? (
+        <CompareView runs={runs} selected={urlState.runs ?? []} />
       ) : (
-        <CampaignView key={address.campaign} id={address.campaign} metric={address.metric} />
+        <CampaignView key={urlState.campaign} id={urlState.campaign} metric={urlState.metric} />
       ),
   };
   return (
@@ -70,11 +78,11 @@ function Views(): JSX.Element {
         <RunList
           runs={runs}
           shown={shown}
-          following={view === "runs" && address.run === undefined}
+          following={view === "runs" && urlState.run === undefined}
         />
       </Sidebar>
       <main tabIndex={-1}>
-        <Boundary key={`${view} ${shown ?? ""}`}>{pages[view]}</Boundary>
+        <ErrorBoundary key={`${view} ${shown ?? ""}`}>{pages[view]}</ErrorBoundary>
       </main>
     </div>
   );

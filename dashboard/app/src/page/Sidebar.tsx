@@ -2,13 +2,13 @@ import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
 
 import type { Agent } from "../api/types";
-import { troubleOf } from "../fleet/trouble";
+import { Icon } from "../components/Icon";
+import { Select } from "../components/Select";
+import { findProblems } from "../fleet/problems";
 import { plural } from "../format";
 import { useConnection } from "../live/connection";
-import { Choice } from "../parts/Choice";
-import { Icon } from "../parts/Icon";
-import { formatAddress, VIEWS, type View } from "./address";
-import { chooseTheme, chosenTheme, THEMES, type Theme } from "./theme";
+import { selectedTheme, selectTheme, THEMES, type Theme } from "./theme";
+import { formatHash, VIEWS, type View } from "./urlState";
 
 const LABELS: Record<View, string> = {
   runs: "Runs",
@@ -23,12 +23,16 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** On a phone its parts become a bar at the top and tabs at the bottom. */
+/** The navigation sidebar. On a phone it becomes a bar at the top and tabs at the bottom. */
 export function Sidebar({ view, agents, children }: Props): JSX.Element {
   const { operator, version } = useConnection();
-  const [theme, setTheme] = useState(chosenTheme);
-  const troubled = agents.map((agent) => troubleOf(agent, version)).filter((all) => all.length > 0);
-  const worst = troubled.flat().some(({ verdict }) => verdict === "failed") ? "failed" : "warning";
+  const [theme, setTheme] = useState(selectedTheme);
+  const withProblems = agents
+    .map((agent) => findProblems(agent, version))
+    .filter((all) => all.length > 0);
+  const worst = withProblems.flat().some(({ verdict }) => verdict === "failed")
+    ? "failed"
+    : "warning";
   return (
     <aside class="sidebar">
       <header class="brand">
@@ -38,16 +42,16 @@ export function Sidebar({ view, agents, children }: Props): JSX.Element {
       </header>
       <nav class="views" aria-label="Views">
         {VIEWS.filter((each) => operator || each !== "start").map((each) => (
-          <a key={each} href={formatAddress({ view: each })} aria-current={each === view && "page"}>
+          <a key={each} href={formatHash({ view: each })} aria-current={each === view && "page"}>
             <Icon name={each} />
             {LABELS[each]}
-            {each === "fleet" && troubled.length > 0 && (
+            {each === "fleet" && withProblems.length > 0 && (
               <span
                 class={`count ${worst}`}
-                title={`${plural(troubled.length, "device")} in trouble`}
+                title={`${plural(withProblems.length, "device")} with problems`}
               >
-                {troubled.length}
-                <span class="spoken"> in trouble</span>
+                {withProblems.length}
+                <span class="visually-hidden"> with problems</span>
               </span>
             )}
           </a>
@@ -55,13 +59,13 @@ export function Sidebar({ view, agents, children }: Props): JSX.Element {
       </nav>
       {children}
       <footer>
-        <Choice
+        <Select
           label="Theme"
-          titled
+          showLabel
           options={Object.entries(THEMES) as [Theme, string][]}
           value={theme}
           onChange={(name) => {
-            chooseTheme(name);
+            selectTheme(name);
             setTheme(name);
           }}
         />

@@ -1,22 +1,24 @@
 import type { JSX, TargetedSubmitEvent } from "preact";
 
-import { Placeholder } from "../parts/Placeholder";
+import { Placeholder } from "../components/Placeholder";
 
-/** The controller answers `?token=` with a cookie, so the page never keeps the token. */
+/**
+ * Asks for a token. The controller exchanges `?token=` for a cookie, so the page never stores it.
+ */
 export function TokenForm(): JSX.Element {
   function submit(event: TargetedSubmitEvent<HTMLFormElement>): void {
     event.preventDefault();
     const typed = (new FormData(event.currentTarget).get("token") as string).trim();
-    // A whole link may have been pasted.
+    // Accept a pasted link that contains the token, as well as the token alone.
     const token = /[?&]token=([^&#]+)/.exec(typed)?.[1] ?? encodeURIComponent(typed);
     location.assign(`?token=${token}${location.hash}`);
   }
   return (
     <main class="locked">
-      <Placeholder title="This controller asks for a token">
+      <Placeholder title="This controller requires a token">
         <p>
-          On its machine, <kbd>meshbed token</kbd> prints one. If you have just entered a token, it
-          was not accepted.
+          Run <kbd>meshbed token</kbd> on the controller's machine to get one. If you have just
+          entered a token, it was not accepted.
         </p>
         <form onSubmit={submit}>
           <input

@@ -1,8 +1,8 @@
-/** What the browser remembers. Where storage is forbidden or full, the page does without. */
+/** Browser storage that never throws: if it is blocked or full, the page works without it. */
 
 type Area = "localStorage" | "sessionStorage";
 
-export function recall(area: Area, key: string): string | null {
+export function readStorage(area: Area, key: string): string | null {
   try {
     return window[area].getItem(`meshbed.${key}`);
   } catch {
@@ -10,10 +10,10 @@ export function recall(area: Area, key: string): string | null {
   }
 }
 
-export function remember(area: Area, key: string, text: string): void {
+export function writeStorage(area: Area, key: string, text: string): void {
   try {
     window[area].setItem(`meshbed.${key}`, text);
   } catch {
-    // It then lasts only as long as the page does.
+    // The value is then lost when the page is reloaded.
   }
 }

@@ -1,8 +1,8 @@
-/** Which of the themes of styles/theme.css is in force, and its colours for canvases. */
+/** Selects one of the themes in styles/theme.css, and provides its colours to the canvases. */
 
 import { useEffect, useState } from "preact/hooks";
 
-import { recall, remember } from "./storage";
+import { readStorage, writeStorage } from "./storage";
 
 export const THEMES = { auto: "System", light: "Light", dark: "Dark", sunlight: "Sunlight" };
 export type Theme = keyof typeof THEMES;
@@ -22,36 +22,36 @@ const NAMES = [
   "sky",
 ] as const;
 
-/** `bold` asks for thicker lines. */
+/** The current theme's font and colours. `bold` is set if lines and text should be heavier. */
 export type Palette = Record<(typeof NAMES)[number], string> & { bold: boolean };
 export type Color = Exclude<(typeof NAMES)[number], "font">;
 
 const CHANGE = "themechange";
 const prefers = (feature: string): MediaQueryList => matchMedia(`(prefers-${feature})`);
-let chosen: Theme = "auto";
+let selected: Theme = "auto";
 
-export function chosenTheme(): Theme {
-  return chosen;
+export function selectedTheme(): Theme {
+  return selected;
 }
 
-export function chooseTheme(name: string | null): void {
-  chosen = name !== null && name in THEMES ? (name as Theme) : "auto";
-  remember("localStorage", "theme", chosen);
+export function selectTheme(name: string | null): void {
+  selected = name !== null && name in THEMES ? (name as Theme) : "auto";
+  writeStorage("localStorage", "theme", selected);
   const light = prefers("contrast: more").matches ? "sunlight" : "light";
   const system = prefers("color-scheme: dark").matches ? "dark" : light;
-  document.documentElement.dataset.theme = chosen === "auto" ? system : chosen;
+  document.documentElement.dataset.theme = selected === "auto" ? system : selected;
   dispatchEvent(new Event(CHANGE));
 }
 
-/** Applies the remembered choice, and keeps up with the system from then on. */
-export function startTheme(): void {
-  chooseTheme(recall("localStorage", "theme"));
+/** Applies the stored theme, and from then on follows changes of the system's preferences. */
+export function initializeTheme(): void {
+  selectTheme(readStorage("localStorage", "theme"));
   for (const feature of ["color-scheme: dark", "contrast: more"]) {
-    prefers(feature).addEventListener("change", () => chooseTheme(chosen));
+    prefers(feature).addEventListener("change", () => selectTheme(selected));
   }
 }
 
-export function prefersStillness(): boolean {
+export function prefersReducedMotion(): boolean {
   return prefers("reduced-motion: reduce").matches;
 }
 

@@ -1,6 +1,6 @@
 import { useEffect } from "preact/hooks";
 
-/** Names the browser's tab while the component is shown. */
+/** Sets the browser tab's title while the component is mounted. */
 export function useTitle(title: string): void {
   useEffect(() => {
     document.title = `${title} · meshbed`;

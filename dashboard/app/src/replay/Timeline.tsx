@@ -1,23 +1,23 @@
 import type { JSX } from "preact";
 
+import { IconButton } from "../components/Icon";
+import { Select } from "../components/Select";
 import { clock } from "../format";
-import { Choice } from "../parts/Choice";
-import { IconButton } from "../parts/Icon";
-import { SPEEDS, type Playback, type Reel } from "./usePlayback";
+import { SPEEDS, type Playback, type TimeCursor } from "./usePlayback";
 
 interface Props {
-  reel: Reel;
+  cursor: TimeCursor;
   playback: Playback;
-  /** The times of things that happened. */
+  /** The times of events, in seconds, to mark on the slider. */
   ticks?: number[];
 }
 
-const MOST_TICKS = 200;
+const MAX_TICKS = 200;
 
-export function Timeline({ reel, playback, ticks = [] }: Props): JSX.Element {
-  const { last, live, seek } = reel;
-  const at = Math.min(reel.at ?? last, last);
-  const places = new Set(ticks.map((time) => Math.round((time / last) * MOST_TICKS) / MOST_TICKS));
+export function Timeline({ cursor, playback, ticks = [] }: Props): JSX.Element {
+  const { last, live, seek } = cursor;
+  const at = Math.min(cursor.at ?? last, last);
+  const places = new Set(ticks.map((time) => Math.round((time / last) * MAX_TICKS) / MAX_TICKS));
   return (
     <div class="timeline">
       <IconButton
@@ -47,14 +47,14 @@ export function Timeline({ reel, playback, ticks = [] }: Props): JSX.Element {
       <span class="time">
         <b>{clock(at)}</b> / {clock(last)}
       </span>
-      <Choice
+      <Select
         label="Speed"
         options={SPEEDS.map((speed) => [speed, `${speed}×`] as const)}
         value={playback.speed}
         onChange={playback.setSpeed}
       />
       {live && (
-        <button class="live" aria-pressed={reel.at === undefined} onClick={() => seek(undefined)}>
+        <button class="live" aria-pressed={cursor.at === undefined} onClick={() => seek(undefined)}>
           Live
         </button>
       )}

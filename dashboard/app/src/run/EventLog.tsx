@@ -1,15 +1,15 @@
 import type { JSX } from "preact";
 
 import type { Details, RunEvent } from "../api/types";
+import { Card } from "../components/Card";
+import { usePaged } from "../components/usePaged";
 import { clock } from "../format";
-import type { Followed } from "../live/useFollowed";
-import type { Address } from "../page/address";
-import { Card } from "../parts/Card";
-import { usePaged } from "../parts/usePaged";
-import { nameOf } from "./scope";
+import type { Polled } from "../live/usePolled";
+import type { UrlState } from "../page/urlState";
+import { nameOf } from "./state";
 import type { Log } from "./useRun";
 
-/** A kind that is not here is shown as the API names it. */
+/** Labels for event kinds. Any other kind is shown under its API name. */
 const KINDS: Record<string, string | undefined> = {
   "link-down": "Link cut",
   "link-up": "Link restored",
@@ -20,7 +20,7 @@ const KINDS: Record<string, string | undefined> = {
   battery: "Battery set",
   "battery-empty": "Battery empty",
   "sensor-lost": "Sensor lost",
-  "sensor-back": "Sensor back",
+  "sensor-back": "Sensor recovered",
   outage: "Outage",
   resumed: "Resumed",
   warning: "Warning",
@@ -30,22 +30,22 @@ const ALARMING = ["battery-empty", "sensor-lost", "outage", "warning"];
 
 interface Props {
   details: Details;
-  log: Followed<Log>;
-  /** Events after this time have yet to happen on the map. */
+  log: Polled<Log>;
+  /** The time shown on the map. Later events are dimmed. */
   at: number | undefined;
-  amend: (changes: Address) => void;
+  updateUrl: (changes: UrlState) => void;
 }
 
-export function EventLog({ details, log, at = Infinity, amend }: Props): JSX.Element {
+export function EventLog({ details, log, at = Infinity, updateUrl }: Props): JSX.Element {
   const events = log.value?.events;
   const [shown, more] = usePaged(events ?? [], 50);
-  // An event shows in the sample that follows it.
+  // Round up, because an event's effect first appears in the next sample.
   const show = ({ time_s: time, node }: RunEvent): void =>
-    amend({ t: Math.ceil(time), node: node ?? undefined, link: undefined });
-  const absence = log.error === null ? "Loading the log…" : "The log cannot be loaded.";
+    updateUrl({ t: Math.ceil(time), node: node ?? undefined, link: undefined });
+  const loadingText = log.error === null ? "Loading the log…" : "The log cannot be loaded.";
   return (
     <Card class="events" title="Events" subtitle="newest first">
-      {shown.length === 0 && <p class="hint">{events ? "Nothing has been logged." : absence}</p>}
+      {shown.length === 0 && <p class="hint">{events ? "No events." : loadingText}</p>}
       <ol class="rows">
         {shown.map((event, index) => (
           <li key={(events?.length ?? 0) - index} class={event.time_s > at ? "future" : undefined}>

@@ -2,65 +2,65 @@ import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 
 import type { FlowPath } from "../api/types";
+import { Card } from "../components/Card";
+import { IconButton } from "../components/Icon";
+import { Select } from "../components/Select";
 import { clock } from "../format";
 import type { Bounds } from "../map/geometry";
 import { MapCanvas } from "../map/MapCanvas";
 import { MapLegend } from "../map/MapLegend";
-import type { Ghost, Marks } from "../map/scene";
-import { LENSES } from "../map/symbols";
-import type { Address } from "../page/address";
-import { amendAddress } from "../page/useAddress";
-import { Card } from "../parts/Card";
-import { Choice } from "../parts/Choice";
-import { IconButton } from "../parts/Icon";
+import type { Overlays, PendingMove } from "../map/scene";
+import { LINK_STYLES } from "../map/symbols";
+import type { UrlState } from "../page/urlState";
+import { updateUrlState } from "../page/useUrlState";
 import { moveNode } from "./actions";
-import type { Scope } from "./scope";
+import type { RunState } from "./state";
 
 interface Props {
-  scope: Scope;
-  address: Address;
-  amend: (changes: Address) => void;
+  runState: RunState;
+  urlState: UrlState;
+  updateUrl: (changes: UrlState) => void;
   extent: Bounds | undefined;
   path: FlowPath | null;
-  glideMs: number;
+  transitionMs: number;
   children: ComponentChildren;
 }
 
-const LENS_OPTIONS = [
+const LINK_STYLE_OPTIONS = [
   ["state", "By state"],
   ["signal", "By signal"],
 ] as const;
 
 export function MapCard({
-  scope,
-  address,
-  amend,
+  runState,
+  urlState,
+  updateUrl,
   extent,
   path,
-  glideMs,
+  transitionMs,
   children,
 }: Props): JSX.Element {
-  const { run, standing, details, snapshot, network, interventions } = scope;
-  const { ghost, outcome, send } = interventions;
-  const { node, link } = address;
-  const [lens, setLens] = useState<keyof typeof LENSES>("state");
+  const { run, progress, details, snapshot, network, interventions } = runState;
+  const { pendingMove, outcome, send } = interventions;
+  const { node, link } = urlState;
+  const [linkStyle, setLinkStyle] = useState<keyof typeof LINK_STYLES>("state");
   const [large, setLarge] = useState(false);
   const area = useRef<HTMLDivElement>(null);
   useEffect(() => {
     if (large) area.current?.parentElement?.scrollIntoView();
   }, [large]);
-  const destination = details.flows[address.flow ?? -1]?.destination;
-  const marks = useMemo((): Marks => {
+  const destination = details.flows[urlState.flow ?? -1]?.destination;
+  const overlays = useMemo((): Overlays => {
     const known = path !== null && destination !== undefined;
-    const trail = known
+    const flowPath = known
       ? { nodes: path.nodes, arrives: path.outcome === "arrives", destination }
       : undefined;
-    return { lens: LENSES[lens], node, link, ghost, trail };
-  }, [lens, node, link, ghost, path, destination]);
+    return { linkStyle: LINK_STYLES[linkStyle], node, link, pendingMove, flowPath };
+  }, [linkStyle, node, link, pendingMove, path, destination]);
 
-  const nodeChoice = useMemo(
+  const nodeSelect = useMemo(
     () => (
-      <Choice
+      <Select
         label="Node"
         options={[
           [-1, "All nodes"],
@@ -68,19 +68,25 @@ export function MapCard({
         ]}
         value={node ?? -1}
         onChange={(number) =>
-          amendAddress({ run, node: number < 0 ? undefined : number, link: undefined })
+          updateUrlState({ run, node: number < 0 ? undefined : number, link: undefined })
         }
       />
     ),
     [run, details, node],
   );
-  const hasSignals = lens === "signal" || network.links.some(({ signalDbm }) => signalDbm !== null);
+  const hasSignals =
+    linkStyle === "signal" || network.links.some(({ signalDbm }) => signalDbm !== null);
   const controls = (
     <>
       {hasSignals && (
-        <Choice label="Links" options={LENS_OPTIONS} value={lens} onChange={setLens} />
+        <Select
+          label="Links"
+          options={LINK_STYLE_OPTIONS}
+          value={linkStyle}
+          onChange={setLinkStyle}
+        />
       )}
-      {nodeChoice}
+      {nodeSelect}
       <IconButton
         name={large ? "shrink" : "enlarge"}
         label={large ? "Shrink the map" : "Enlarge the map"}
@@ -88,7 +94,7 @@ export function MapCard({
       />
     </>
   );
-  const movable = send !== null && standing.takes_moves;
+  const movable = send !== null && progress.takes_moves;
   const empty = network.nodes.size === 0;
 
   return (
@@ -101,15 +107,15 @@ export function MapCard({
       <div class="map-area" ref={area}>
         {empty ? (
           <p class="overlay">
-            {standing.status === "running"
+            {progress.status === "running"
               ? "Waiting for the nodes to report…"
               : "No node reported"}
           </p>
         ) : (
           <MapCanvas
-            {...{ network, extent, marks, glideMs }}
-            onSelect={(chosen) => amend({ node: chosen.node, link: chosen.link })}
-            onMove={movable ? (target: Ghost) => moveNode(scope, target) : undefined}
+            {...{ network, extent, overlays, transitionMs }}
+            onSelect={(selected) => updateUrl({ node: selected.node, link: selected.link })}
+            onMove={movable ? (target: PendingMove) => moveNode(runState, target) : undefined}
           />
         )}
         <div role="status">
@@ -121,7 +127,7 @@ export function MapCard({
           )}
         </div>
       </div>
-      {!empty && <MapLegend network={network} marks={marks} />}
+      {!empty && <MapLegend network={network} overlays={overlays} />}
       {children}
     </Card>
   );

@@ -1,32 +1,35 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 
-import type { Series, Standing, Summary } from "../api/types";
+import type { RunProgress, Series, Summary } from "../api/types";
 import { Chart, type TimeAxis } from "../charts/Chart";
 import { delay, delivery, energy, losses, overhead } from "../charts/plots";
-import type { Followed } from "../live/useFollowed";
-import { Awaited } from "../parts/Placeholder";
-import { RunFacts } from "./RunFacts";
+import { Loading } from "../components/Placeholder";
+import type { Polled } from "../live/usePolled";
+import { RunMetrics } from "./RunMetrics";
 
-/** A running run's time axis leaves room to grow into, up to this long, so that it holds still. */
-const FIRST_SPAN_S = 120;
+/**
+ * During a run the time axis starts this long, if the run is, so that it does not rescale every
+ * second.
+ */
+const INITIAL_SPAN_S = 120;
 
-export type Seeking = Pick<TimeAxis, "playhead" | "onSeek">;
+export type SeekControls = Pick<TimeAxis, "playhead" | "onSeek">;
 
 interface Props {
   summary: Summary | null;
-  standing: Standing;
-  series: Followed<Series>;
-  axis: Seeking;
+  progress: RunProgress;
+  series: Polled<Series>;
+  axis: SeekControls;
 }
 
-export function timeAxis(standing: Standing, ends: number[]): TimeAxis {
-  const running = standing.status === "running";
-  const least = running ? Math.min(standing.duration_s, FIRST_SPAN_S) : 1;
+export function timeAxis(progress: RunProgress, ends: number[]): TimeAxis {
+  const running = progress.status === "running";
+  const least = running ? Math.min(progress.duration_s, INITIAL_SPAN_S) : 1;
   return { endSeconds: Math.max(ends.at(-1) ?? 0, least), running };
 }
 
-export function RunCharts({ summary, standing, series, axis }: Props): JSX.Element {
+export function RunCharts({ summary, progress, series, axis }: Props): JSX.Element {
   const { value } = series;
   const source = summary?.energy_source;
   const plots = useMemo(
@@ -40,14 +43,14 @@ export function RunCharts({ summary, standing, series, axis }: Props): JSX.Eleme
       ],
     [value, source],
   );
-  if (value === null || plots === null) return <Awaited what="the charts" of={[series]} />;
-  const shared = { ...timeAxis(standing, value.time_s), ...axis };
+  if (value === null || plots === null) return <Loading what="the charts" requests={[series]} />;
+  const shared = { ...timeAxis(progress, value.time_s), ...axis };
   return (
     <>
       {plots.map((plot) => (
         <Chart key={plot.title} plot={plot} axis={shared} />
       ))}
-      {summary && <RunFacts summary={summary} />}
+      {summary && <RunMetrics summary={summary} />}
     </>
   );
 }

@@ -1,31 +1,32 @@
 import type { JSX } from "preact";
 
 import { post, url } from "../api/client";
-import type { Standing, Summary } from "../api/types";
-import { clock, date, plural, roughly } from "../format";
+import type { RunProgress, Summary } from "../api/types";
+import { CancelButton } from "../components/CancelButton";
+import { Download, Menu } from "../components/Menu";
+import { Warnings } from "../components/notices";
+import { Progress } from "../components/Progress";
+import { ViewHeader } from "../components/ViewHeader";
+import { clock, date, duration, plural } from "../format";
 import { useConnection } from "../live/connection";
-import { formatAddress } from "../page/address";
-import { CancelButton } from "../parts/CancelButton";
-import { Download, Menu } from "../parts/Menu";
-import { Warnings } from "../parts/notices";
-import { Progress } from "../parts/Progress";
-import { ViewHeader } from "../parts/ViewHeader";
-import { setting } from "../runs/RunList";
+import { formatHash } from "../page/urlState";
+import { describeSetup } from "../runs/RunList";
 
 interface Props {
   run: number;
   summary: Summary | null;
-  standing: Standing;
+  progress: RunProgress;
 }
 
-export function RunHeader({ run, summary, standing }: Props): JSX.Element {
-  const { status, latest_s: done, duration_s: total } = standing;
+export function RunHeader({ run, summary, progress }: Props): JSX.Element {
+  const { status, latest_s: done, duration_s: total } = progress;
   const warnings = summary?.warnings ?? [];
   const subtitle = summary && (
     <>
       {" "}
-      · {setting(summary)} · <time dateTime={summary.created_at}>{date(summary.created_at)}</time>
-      {caveats(summary, standing).map((caveat) => (
+      · {describeSetup(summary)} ·{" "}
+      <time dateTime={summary.created_at}>{date(summary.created_at)}</time>
+      {caveats(summary, progress).map((caveat) => (
         <span key={caveat} class="tag">
           {caveat}
         </span>
@@ -33,9 +34,9 @@ export function RunHeader({ run, summary, standing }: Props): JSX.Element {
     </>
   );
   return (
-    <ViewHeader title={standing.name} subtitle={[`Run ${run}`, subtitle]}>
+    <ViewHeader title={progress.name} subtitle={[`Run ${run}`, subtitle]}>
       <Progress {...{ status, done, total }} text={`${clock(done)} of ${clock(total)}`} />
-      {/* They come and go, and in the page they would shift the map under the user's hand. */}
+      {/* Warnings come and go during a run. Shown inline, they would shift the map under the pointer. */}
       {status === "running" && warnings.length > 0 && (
         <Menu label={plural(warnings.length, "warning")}>
           <Warnings warnings={warnings} />
@@ -52,15 +53,15 @@ export function RunHeader({ run, summary, standing }: Props): JSX.Element {
   );
 }
 
-/** What sets this run's figures apart from those of its experiment as written. */
-function caveats(summary: Summary, { interventions }: Standing): string[] {
+/** Tags for the ways in which the run differed from its experiment file, or is incomplete. */
+function caveats(summary: Summary, { interventions }: RunProgress): string[] {
   const { real_links: real, missing_nodes: missing = [], testbed } = summary;
   const outages = testbed?.outages ?? 0;
   return [
     real === true && "real links",
     interventions > 0 && plural(interventions, "intervention"),
-    outages > 0 && `${plural(outages, "outage")}, ${roughly(testbed?.outage_s)} in all`,
-    missing.length > 0 && `records missing of ${plural(missing.length, "node")}`,
+    outages > 0 && `${plural(outages, "outage")}, ${duration(testbed?.outage_s)} in total`,
+    missing.length > 0 && `records missing from ${plural(missing.length, "node")}`,
   ].filter((caveat) => caveat !== false);
 }
 
@@ -80,12 +81,12 @@ function RunMenu({ run, telemetry = "full" }: Pick<Summary, "run" | "telemetry">
   );
   return (
     <Menu label="More">
-      <a href={formatAddress({ view: "compare", runs: [run] })}>Compare with…</a>
-      {operator && <a href={formatAddress({ view: "start", run })}>Edit and run again</a>}
+      <a href={formatHash({ view: "compare", runs: [run] })}>Compare with…</a>
+      {operator && <a href={formatHash({ view: "start", run })}>Edit and run again</a>}
       <hr />
-      <Download label="Figures" file={`run-${run}.json`} href={url("runs/{run}", { run })} />
+      <Download label="Summary" file={`run-${run}.json`} href={url("runs/{run}", { run })} />
       {telemetry !== "summary" && download("Packets", "csv", "-packets.csv")}
-      {telemetry === "full" && download("Nodes' samples", "csv", "-samples.csv", "samples")}
+      {telemetry === "full" && download("Node samples", "csv", "-samples.csv", "samples")}
       {telemetry === "full" && download("Last topology", "netjson", "-topology.json")}
       {download("All tables", "jsonl", ".jsonl")}
     </Menu>

@@ -2,15 +2,15 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 
 import { get } from "../api/client";
-import type { Details, Standing, Summary } from "../api/types";
+import type { Details, RunProgress, Summary } from "../api/types";
+import { StaleNotice } from "../components/notices";
+import { Loading } from "../components/Placeholder";
 import { FlowList } from "../inspector/FlowList";
 import { Inspector } from "../inspector/Inspector";
-import { useFollowed } from "../live/useFollowed";
+import { usePolled } from "../live/usePolled";
 import { buildNetwork } from "../map/network";
-import type { Address } from "../page/address";
-import { amendAddress } from "../page/useAddress";
-import { StaleNotice } from "../parts/notices";
-import { Awaited } from "../parts/Placeholder";
+import type { UrlState } from "../page/urlState";
+import { updateUrlState } from "../page/useUrlState";
 import { Timeline } from "../replay/Timeline";
 import { usePlayback } from "../replay/usePlayback";
 import { EventLog } from "./EventLog";
@@ -22,31 +22,33 @@ import { useExtent, useLog, useSeries, useSnapshot } from "./useRun";
 interface Props {
   run: number;
   summary: Summary | null;
-  standing: Standing;
+  progress: RunProgress;
   details: Details;
-  address: Address;
+  urlState: UrlState;
 }
 
-/** The map, the panels beside it and the charts, all at the time that the address holds. */
-export function RunPanels({ run, summary, standing, details, address }: Props): JSX.Element {
-  const realLinks = standing.real_links;
-  // A time or a selection belongs to one run, so it ends the following of the newest.
-  const amend = (changes: Address): void => amendAddress({ run, ...changes });
-  const last = Math.floor(standing.latest_s);
-  const live = standing.status === "running";
-  const reel = { at: address.t, last, live, seek: (t?: number) => amend({ t }) };
-  const playback = usePlayback(reel);
+/** The map, the side panels and the charts, all at the time given in the URL. */
+export function RunPanels({ run, summary, progress, details, urlState }: Props): JSX.Element {
+  const realLinks = progress.real_links;
+  // A time or a selection belongs to one run, so setting one pins that run in the URL.
+  const updateUrl = (changes: UrlState): void => updateUrlState({ run, ...changes });
+  const last = Math.floor(progress.latest_s);
+  const live = progress.status === "running";
+  const cursor = { at: urlState.t, last, live, seek: (t?: number) => updateUrl({ t }) };
+  const playback = usePlayback(cursor);
 
-  const followed = useSnapshot(run, standing, Math.min(address.t ?? last, last));
-  const snapshot = followed.value;
+  const polled = useSnapshot(run, progress, Math.min(urlState.t ?? last, last));
+  const snapshot = polled.value;
   const at = snapshot?.time_s;
-  const [extent, series, log] = [useExtent(run), useSeries(run, standing), useLog(run, standing)];
-  const flow = address.flow !== undefined && address.flow in details.flows ? address.flow : null;
-  const path = useFollowed(
+  const extent = useExtent(run);
+  const series = useSeries(run, progress);
+  const log = useLog(run, progress);
+  const flow = urlState.flow !== undefined && urlState.flow in details.flows ? urlState.flow : null;
+  const path = usePolled(
     { load: () => get("runs/{run}/flows/{flow}/path", { run, flow: flow ?? 0, at }) },
-    { subject: snapshot && flow, revision: followed.receivedAt?.getTime() },
+    { resource: snapshot && flow, revision: polled.receivedAt?.getTime() },
   );
-  const interventions = useInterventions(run, standing, at ?? 0, address.t === undefined);
+  const interventions = useInterventions(run, progress, at ?? 0, urlState.t === undefined);
   const network = useMemo(
     () =>
       snapshot &&
@@ -61,30 +63,30 @@ export function RunPanels({ run, summary, standing, details, address }: Props): 
   const ticks = useMemo(() => events?.map(({ time_s: time }) => time), [events]);
 
   if (snapshot === null || network === null)
-    return <Awaited what="the map and charts" of={[followed]} />;
-  const scope = { run, standing, details, snapshot, network, interventions };
+    return <Loading what="the map and charts" requests={[polled]} />;
+  const runState = { run, progress, details, snapshot, network, interventions };
   const axis = {
-    playhead: address.t,
-    onSeek: (time: number) => reel.seek(time < last ? time : undefined),
+    playhead: urlState.t,
+    onSeek: (time: number) => cursor.seek(time < last ? time : undefined),
   };
   return (
     <>
-      <StaleNotice of={[followed, series, log, path]} />
+      <StaleNotice requests={[polled, series, log, path]} />
       <div class="panels">
         <MapCard
-          {...{ scope, address, amend }}
+          {...{ runState, urlState, updateUrl }}
           extent={extent.value ?? undefined}
           path={path.value}
-          glideMs={playback.glideMs}
+          transitionMs={playback.transitionMs}
         >
-          <Timeline {...{ reel, playback, ticks }} />
+          <Timeline {...{ cursor, playback, ticks }} />
         </MapCard>
-        <div class="beside">
-          <FlowList {...{ scope, flow }} path={path.value} amend={amend} />
-          <Inspector {...{ scope, address, amend, axis }} />
-          <EventLog {...{ details, log, amend }} at={address.t} />
+        <div class="side-panels">
+          <FlowList {...{ runState, flow }} path={path.value} updateUrl={updateUrl} />
+          <Inspector {...{ runState, urlState, updateUrl, axis }} />
+          <EventLog {...{ details, log, updateUrl }} at={urlState.t} />
         </div>
-        <RunCharts {...{ summary, standing, series, axis }} />
+        <RunCharts {...{ summary, progress, series, axis }} />
       </div>
     </>
   );

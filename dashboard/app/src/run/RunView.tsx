@@ -1,26 +1,28 @@
 import type { JSX } from "preact";
 
-import { explain, Refusal } from "../api/client";
-import type { Standing } from "../api/types";
-import type { Followed } from "../live/useFollowed";
-import type { Address } from "../page/address";
-import { Headlines } from "../parts/Headlines";
-import { Problem, StaleNotice, Warnings } from "../parts/notices";
-import { Awaited, Placeholder } from "../parts/Placeholder";
-import { headlines } from "./figures";
+import { ApiError, describeError } from "../api/client";
+import type { RunProgress } from "../api/types";
+import { Headlines } from "../components/Headlines";
+import { ErrorNotice, StaleNotice, Warnings } from "../components/notices";
+import { Loading, Placeholder } from "../components/Placeholder";
+import type { Polled } from "../live/usePolled";
+import { useCatalog } from "../metrics/catalog";
+import type { UrlState } from "../page/urlState";
+import { headlines } from "./headlines";
 import { RunHeader } from "./RunHeader";
+import { RunMetrics } from "./RunMetrics";
 import { RunPanels } from "./RunPanels";
-import { useDetails, useStanding, useSummary } from "./useRun";
+import { useDetails, useProgress, useSummary } from "./useRun";
 
 interface Props {
   run: number;
-  address: Address;
+  urlState: UrlState;
 }
 
-export function RunView({ run, address }: Props): JSX.Element {
-  const followed = useStanding(run);
-  // The controller may also have come back with another database.
-  if (followed.error instanceof Refusal && followed.error.status === 404) {
+export function RunView({ run, urlState }: Props): JSX.Element {
+  const polled = useProgress(run);
+  // Checked even after the run has loaded, as the controller may restart with another database.
+  if (polled.error instanceof ApiError && polled.error.status === 404) {
     return (
       <Placeholder title={`There is no run ${run}`}>
         <p>It may be in another database.</p>
@@ -28,46 +30,54 @@ export function RunView({ run, address }: Props): JSX.Element {
       </Placeholder>
     );
   }
-  if (followed.value === null) return <Awaited what={`run ${run}`} of={[followed]} />;
-  return <KnownRun {...{ run, address, followed }} standing={followed.value} />;
+  if (polled.value === null) return <Loading what={`run ${run}`} requests={[polled]} />;
+  return <LoadedRun {...{ run, urlState, polled }} progress={polled.value} />;
 }
 
-/** The summary of a long run can take seconds, so the map does not wait for it. */
-function KnownRun(
-  props: Props & { standing: Standing; followed: Followed<Standing> },
+/** A long run's summary can take seconds to compute, so the map does not wait for it. */
+function LoadedRun(
+  props: Props & { progress: RunProgress; polled: Polled<RunProgress> },
 ): JSX.Element {
-  const { run, address, standing } = props;
-  const [figures, details] = [useSummary(run, standing), useDetails(run, standing)];
-  const summary = figures.value;
-  // Figures from before the end must not pass for the final ones.
-  const provisional = standing.status !== "running" && summary?.status === "running";
-  // Only a campaign keeps less than everything.
-  const kept = standing.in_campaign ? summary?.telemetry : "full";
+  const { run, urlState, progress } = props;
+  const catalog = useCatalog();
+  const polledSummary = useSummary(run, progress);
+  const details = useDetails(run, progress);
+  const summary = polledSummary.value;
+  // A summary loaded before the run ended must not be shown as the final result.
+  const provisional = progress.status !== "running" && summary?.status === "running";
+  // Only campaign runs can store less than full telemetry.
+  const telemetry = progress.in_campaign ? summary?.telemetry : "full";
   return (
     <>
-      <StaleNotice of={[props.followed, figures, details]} />
-      <RunHeader {...{ run, summary, standing }} />
-      <Problem lead="Error" text={standing.error ?? summary?.error} />
-      {summary === null && figures.error !== null && (
-        <Problem lead="No figures" text={explain(figures.error)} />
+      <StaleNotice requests={[props.polled, polledSummary, details]} />
+      <RunHeader {...{ run, summary, progress }} />
+      <ErrorNotice heading="Error" text={progress.error ?? summary?.error} />
+      {summary === null && polledSummary.error !== null && (
+        <ErrorNotice
+          heading="The metrics cannot be loaded"
+          text={describeError(polledSummary.error)}
+        />
       )}
-      {standing.status !== "running" && <Warnings warnings={summary?.warnings ?? []} />}
-      <Headlines headlines={headlines(provisional ? null : summary)} />
-      {kept === undefined || details.value === null ? (
-        <Awaited what="the map and charts" of={[details]} />
-      ) : kept === "full" ? (
+      {progress.status !== "running" && <Warnings warnings={summary?.warnings ?? []} />}
+      <Headlines headlines={headlines(catalog, provisional ? null : summary)} />
+      {telemetry === undefined || details.value === null ? (
+        <Loading what="the map and charts" requests={[details]} />
+      ) : telemetry === "full" ? (
         <RunPanels
-          key={standing.name}
+          key={progress.name}
           details={details.value}
-          {...{ run, summary, standing, address }}
+          {...{ run, summary, progress, urlState }}
         />
       ) : (
-        <Placeholder title="This run has no map or charts">
-          <p>
-            Its campaign kept only its figures{kept === "packets" && " and packets"}. Run its
-            experiment again to see the rest.
-          </p>
-        </Placeholder>
+        <>
+          {summary && <RunMetrics summary={summary} />}
+          <Placeholder title="This run has no map or charts">
+            <p>
+              Its campaign stored only its summary{telemetry === "packets" && " and packets"}. Run
+              its experiment again to see the rest.
+            </p>
+          </Placeholder>
+        </>
       )}
     </>
   );

@@ -1,41 +1,47 @@
-/** Interventions in the API's terms, which name nodes as experiment files do. */
+/** Builds and sends interventions. The API identifies nodes by name, as experiment files do. */
 
 import { wholePercent } from "../format";
-import type { Ghost } from "../map/scene";
-import type { Ends } from "../page/address";
-import { nameOf, type Scope } from "./scope";
+import type { PendingMove } from "../map/scene";
+import type { LinkEnds } from "../page/urlState";
+import { nameOf, type RunState } from "./state";
 
-export function moveNode({ details, interventions }: Scope, ghost: Ghost): void {
-  const node = nameOf(details, ghost.node);
+export function moveNode({ details, interventions }: RunState, pendingMove: PendingMove): void {
+  const node = nameOf(details, pendingMove.node);
 
-  const to = [ghost.place.x, ghost.place.y].map((metres) => Math.round(metres * 100) / 100);
-  interventions.send?.(`Moving ${node}`, { action: "move", node, to }, ghost);
+  const to = [pendingMove.place.x, pendingMove.place.y].map(
+    (metres) => Math.round(metres * 100) / 100,
+  );
+  interventions.send?.(`Moving ${node}`, { action: "move", node, to }, pendingMove);
 }
 
-export function switchNode({ details, interventions }: Scope, node: number, on: boolean): void {
+export function switchNode({ details, interventions }: RunState, node: number, on: boolean): void {
   const name = nameOf(details, node);
   const action = on ? "node-up" : "node-down";
   interventions.send?.(`${on ? "Starting" : "Stopping"} ${name}`, { action, nodes: [name] });
 }
 
-export function setBattery({ details, interventions }: Scope, node: number, charge: number): void {
+export function setBattery(
+  { details, interventions }: RunState,
+  node: number,
+  charge: number,
+): void {
   const name = nameOf(details, node);
   const label = `Setting the battery of ${name} to ${wholePercent(charge)}`;
   interventions.send?.(label, { action: "battery", nodes: [name], charge });
 }
 
-/** If it is `oneWay`, only from the first end to the second. */
-export function switchLink(scope: Scope, ends: Ends, on: boolean, oneWay = false): void {
-  const nodes = ends.map((end) => nameOf(scope.details, end));
+/** Restores or cuts a link. With `oneWay`, only the direction from the first end to the second. */
+export function switchLink(runState: RunState, ends: LinkEnds, on: boolean, oneWay = false): void {
+  const nodes = ends.map((end) => nameOf(runState.details, end));
   const label = `${on ? "Restoring" : "Cutting"} ${nodes.join(oneWay ? " → " : " – ")}`;
-  scope.interventions.send?.(label, {
+  runState.interventions.send?.(label, {
     action: on ? "link-up" : "link-down",
     nodes,
     one_way: oneWay,
   });
 }
 
-export function setLoss({ details, interventions }: Scope, ends: Ends, loss: number): void {
+export function setLoss({ details, interventions }: RunState, ends: LinkEnds, loss: number): void {
   const nodes = ends.map((end) => nameOf(details, end));
   const label = `Adding ${wholePercent(loss)} loss to ${nodes.join(" – ")}`;
   interventions.send?.(label, { action: "link-loss", nodes, loss });

@@ -1,77 +1,78 @@
 import { useState } from "preact/hooks";
 
-import { explain, post } from "../api/client";
-import type { Action, Standing } from "../api/types";
+import { describeError, post } from "../api/client";
+import type { Action, RunProgress } from "../api/types";
 import { clock } from "../format";
 import { useConnection } from "../live/connection";
-import type { Ghost } from "../map/scene";
+import type { PendingMove } from "../map/scene";
 
-/** For this many seconds of the run, the page says that an intervention was made. */
-const TOLD_S = 4;
+/** How long a successful intervention's notice stays visible, in seconds of run time. */
+const NOTICE_DURATION_S = 4;
 
 export interface Interventions {
-  /** Null unless the run can be changed from here and now. */
-  send: ((label: string, action: Action, ghost?: Ghost) => void) | null;
-  /** Why not, if an operator might expect to. */
-  refusal: string | null;
-  /** What came of the last one. */
+  /** Null unless this user can change the run at the displayed time. */
+  send: ((label: string, action: Action, pendingMove?: PendingMove) => void) | null;
+  /** Why `send` is null. Set only for an operator viewing a run in progress. */
+  unavailableReason: string | null;
+  /** The result of the last intervention. */
   outcome: { text: string; tone: "done" | "warning" | "error" } | null;
   dismiss: () => void;
-  /** A move that the map has yet to show. */
-  ghost: Ghost | undefined;
+  /** A requested move that the map does not show yet. */
+  pendingMove: PendingMove | undefined;
 }
 
 interface Attempt {
   label: string;
-  ghost?: Ghost;
-  /** When it takes effect, once the controller has said so. */
+  pendingMove?: PendingMove;
+  /** When the intervention takes effect. Set once the controller has accepted it. */
   atSeconds?: number;
   warnings?: string[];
   problem?: string;
 }
 
-/** `shownSeconds` is the time on the map, and `following` says that it is the latest. */
+/** `shownSeconds` is the time on the map, and `following` is true if the map is live. */
 export function useInterventions(
   run: number,
-  standing: Standing,
+  progress: RunProgress,
   shownSeconds: number,
   following: boolean,
 ): Interventions {
   const { operator } = useConnection();
   const [attempt, setAttempt] = useState<Attempt | null>(null);
 
-  function send(label: string, action: Action, ghost?: Ghost): void {
-    const sent = { label, ghost };
+  function send(label: string, action: Action, pendingMove?: PendingMove): void {
+    const sent = { label, pendingMove };
     const settle = (result: Partial<Attempt>): void =>
       setAttempt((last) => (last === sent || result.problem ? { ...sent, ...result } : last));
     setAttempt(sent);
     post("runs/{run}/interventions", { run }, { actions: [action] }).then(
       ({ at_s: atSeconds, warnings }) => settle({ atSeconds, warnings }),
-      (error: unknown) => settle({ problem: explain(error), ghost: undefined }),
+      (error: unknown) => settle({ problem: describeError(error), pendingMove: undefined }),
     );
   }
 
-  const expected = operator && standing.status === "running";
-  const refusal = standing.takes_interventions ? null : (standing.refusal ?? "");
-  const reason = refusal ?? (following ? null : "this is the past. Go live to change the run");
+  const expected = operator && progress.status === "running";
+  const refusal = progress.takes_interventions ? null : (progress.refusal ?? "");
+  const reason =
+    refusal ?? (following ? null : "the map shows an earlier time. Press Live to change the run");
   return {
     send: expected && reason === null ? send : null,
-    refusal: expected ? reason : null,
-    outcome: attempt && outcomeOf(attempt, standing),
+    unavailableReason: expected ? reason : null,
+    outcome: attempt && outcomeOf(attempt, progress),
     dismiss: () => setAttempt(null),
-    ghost:
+    pendingMove:
       expected && following && shownSeconds < (attempt?.atSeconds ?? Infinity)
-        ? attempt?.ghost
+        ? attempt?.pendingMove
         : undefined,
   };
 }
 
-function outcomeOf(attempt: Attempt, standing: Standing): Interventions["outcome"] {
+function outcomeOf(attempt: Attempt, progress: RunProgress): Interventions["outcome"] {
   const { label, atSeconds, warnings = [], problem } = attempt;
   if (problem !== undefined) return { tone: "error", text: `${label} failed: ${problem}` };
   if (atSeconds === undefined) return { tone: "done", text: `${label}…` };
   const text = `${label}: done at ${clock(atSeconds)}`;
   if (warnings.length > 0) return { tone: "warning", text: `${text}, but ${warnings.join("; ")}` };
-  const recent = standing.status === "running" && standing.latest_s < atSeconds + TOLD_S;
+  const recent = progress.status === "running" && progress.latest_s < atSeconds + NOTICE_DURATION_S;
   return recent ? { tone: "done", text } : null;
 }

@@ -1,69 +1,72 @@
-/** What is followed of one run. Only its standing is polled: the rest is loaded when that moves on. */
+/**
+ * Hooks that load one run's data. Only its progress is polled; the rest reloads when that changes.
+ */
 
 import { get } from "../api/client";
-import type { Details, RunEvent, Series, Snapshot, Standing, Summary } from "../api/types";
-import { useFollowed, type Followed } from "../live/useFollowed";
+import type { Details, RunEvent, RunProgress, Series, Snapshot, Summary } from "../api/types";
+import { usePolled, type Polled } from "../live/usePolled";
 import type { Bounds } from "../map/geometry";
 import { pointOf } from "../map/network";
 
-const RUNNING_PAUSE_MS = 200;
-/** Records can still come for a run that has ended, from a node that was away. */
-const ENDED_PAUSE_MS = 2000;
+const RUNNING_POLL_MS = 200;
+/** An ended run is still polled, because a node that reconnects can deliver late records. */
+const ENDED_POLL_MS = 2000;
 export const CHART_POINTS = 120;
 
-export function useStanding(run: number): Followed<Standing> {
-  return useFollowed({
+export function useProgress(run: number): Polled<RunProgress> {
+  return usePolled({
     load: () => get("runs/{run}/progress", { run }),
-    pauseMs: ({ status }) => (status === "running" ? RUNNING_PAUSE_MS : ENDED_PAUSE_MS),
+    pollDelayMs: ({ status }) => (status === "running" ? RUNNING_POLL_MS : ENDED_POLL_MS),
   });
 }
 
-/** Changes whenever a run's figures can have. */
-function figuresRevision({ status, complete_s: complete, records }: Standing): string {
+/** A string that changes whenever the run's metrics may have changed. */
+function metricsRevision({ status, complete_s: complete, records }: RunProgress): string {
   return status === "running" ? String(Math.floor(complete)) : `${status} ${records}`;
 }
 
-export function useSummary(run: number, standing: Standing): Followed<Summary> {
-  return useFollowed(
-    { load: () => get("runs/{run}", { run }), dear: standing.status === "running" },
-    { revision: figuresRevision(standing) },
+export function useSummary(run: number, progress: RunProgress): Polled<Summary> {
+  return usePolled(
+    { load: () => get("runs/{run}", { run }), expensive: progress.status === "running" },
+    { revision: metricsRevision(progress) },
   );
 }
 
-export function useDetails(run: number, standing: Standing): Followed<Details> {
-  // The flows' counts are all that changes, and they are not urgent.
-  const revision = figuresRevision({ ...standing, complete_s: standing.complete_s / 3 });
-  return useFollowed(
-    { load: () => get("runs/{run}/details", { run }), dear: standing.status === "running" },
+export function useDetails(run: number, progress: RunProgress): Polled<Details> {
+  // Only the flows' packet counts change, so reloading every three seconds of run time is enough.
+  const revision = metricsRevision({ ...progress, complete_s: progress.complete_s / 3 });
+  return usePolled(
+    { load: () => get("runs/{run}/details", { run }), expensive: progress.status === "running" },
     { revision },
   );
 }
 
-export function useSeries(run: number, standing: Standing): Followed<Series> {
-  return useFollowed(
+export function useSeries(run: number, progress: RunProgress): Polled<Series> {
+  return usePolled(
     {
       load: () => get("runs/{run}/series", { run, points: CHART_POINTS }),
-      dear: standing.status === "running",
+      expensive: progress.status === "running",
     },
-    { revision: figuresRevision(standing) },
+    { revision: metricsRevision(progress) },
   );
 }
 
-export function useSnapshot(run: number, standing: Standing, at: number): Followed<Snapshot> {
-  // A second that not all nodes have reported yet fills up as their records come.
-  const open = at > standing.complete_s || standing.complete_s === 0;
-  const stage = standing.status === "running" ? Math.floor(standing.latest_s) : standing.records;
-  return useFollowed(
+export function useSnapshot(run: number, progress: RunProgress, at: number): Polled<Snapshot> {
+  // A second that some nodes have not reported yet is reloaded as their records arrive.
+  const incomplete = at > progress.complete_s || progress.complete_s === 0;
+  const received = progress.status === "running" ? Math.floor(progress.latest_s) : progress.records;
+  return usePolled(
     { load: () => get("runs/{run}/snapshot", { run, at, partial: true }) },
-    { revision: `${at} ${open ? stage : ""}` },
+    { revision: `${at} ${incomplete ? received : ""}` },
   );
 }
 
-export function useExtent(run: number): Followed<Bounds | undefined> {
-  return useFollowed({
+export function useExtent(run: number): Polled<Bounds | undefined> {
+  return usePolled({
     async load() {
       const extent = await get("runs/{run}/extent", { run });
-      const [low, high] = [pointOf(extent?.min), pointOf(extent?.max)];
+      const low = pointOf(extent?.min);
+      const high = pointOf(extent?.max);
       return low && high ? { low, high } : undefined;
     },
   });
@@ -76,8 +79,8 @@ export interface Log {
   more?: boolean;
 }
 
-export function useLog(run: number, standing: Standing): Followed<Log> {
-  return useFollowed<Log>(
+export function useLog(run: number, progress: RunProgress): Polled<Log> {
+  return usePolled<Log>(
     {
       async load(previous) {
         const page = await get("runs/{run}/log", { run, after: previous?.cursor });
@@ -86,8 +89,8 @@ export function useLog(run: number, standing: Standing): Followed<Log> {
         const events = [...page.events.reverse(), ...known];
         return { ...page, events: events.sort((one, other) => other.time_s - one.time_s) };
       },
-      pauseMs: ({ more }) => (more === true ? 0 : null),
+      pollDelayMs: ({ more }) => (more === true ? 0 : null),
     },
-    { revision: standing.events },
+    { revision: progress.events },
   );
 }

@@ -2,20 +2,20 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 
 import type { Summary } from "../api/types";
+import { Progress } from "../components/Progress";
 import { percent, plural } from "../format";
-import { formatAddress } from "../page/address";
-import { Progress } from "../parts/Progress";
+import { formatHash } from "../page/urlState";
 import type { Runs } from "./useRuns";
 
 interface Props {
   runs: Runs;
   shown: number | undefined;
-  /** No run is chosen, so the page moves on to each new one. */
+  /** No run is selected, so the page switches to each new run. */
   following: boolean;
 }
 
 export function RunList({ runs: { listed, showOlder }, shown, following }: Props): JSX.Element {
-  // A replay renders the page many times a second.
+  // Memoized, because a replay renders the page many times a second.
   const items = useMemo(
     () =>
       listed.map((summary) => (
@@ -47,12 +47,12 @@ export function RunList({ runs: { listed, showOlder }, shown, following }: Props
 
 function RunLink({ summary, current }: { summary: Summary; current: boolean }): JSX.Element {
   return (
-    <a class="run-link" href={formatAddress({ run: summary.run })} aria-current={current}>
+    <a class="run-link" href={formatHash({ run: summary.run })} aria-current={current}>
       <span class="run-line">
         <strong title={summary.name}>{summary.name}</strong>
         <span>#{summary.run}</span>
       </span>
-      <span class="run-setting">{setting(summary)}</span>
+      <span class="run-setting">{describeSetup(summary)}</span>
       <Progress
         status={summary.status}
         done={summary.elapsed_s}
@@ -63,6 +63,6 @@ function RunLink({ summary, current }: { summary: Summary; current: boolean }): 
   );
 }
 
-export function setting({ backend, protocol, nodes }: Summary): string {
+export function describeSetup({ backend, protocol, nodes }: Summary): string {
   return `${backend} · ${protocol} · ${plural(nodes, "node")}`;
 }

@@ -2,21 +2,21 @@ import { useMemo, useState } from "preact/hooks";
 
 import { get } from "../api/client";
 import type { Summary } from "../api/types";
-import { useFollowed, type Followed } from "../live/useFollowed";
+import { usePolled, type Polled } from "../live/usePolled";
 
 const PAGE_LENGTH = 50;
-const PAUSE_MS = 1500;
+const POLL_MS = 1500;
 
-/** The newest runs. Those of campaigns are listed under their campaign instead. */
+/** The newest runs. A campaign's runs are listed under the campaign instead. */
 export interface Runs {
-  followed: Followed<Summary[]>;
+  polled: Polled<Summary[]>;
   /** Newest first. */
   listed: Summary[];
-  /** Null if there are no older ones. */
+  /** Loads more runs. Null if there are no older runs. */
   showOlder: (() => void) | null;
 }
 
-/** A campaign on real agents is there to be watched, so its latest run is listed too. */
+/** Also lists the latest run of a campaign on real agents, because users watch those live. */
 async function load(limit: number): Promise<Summary[]> {
   const [runs, latest] = await Promise.all([
     get("runs", { limit, campaigns: false }),
@@ -28,13 +28,13 @@ async function load(limit: number): Promise<Summary[]> {
 
 export function useRuns(): Runs {
   const [last, setLast] = useState(PAGE_LENGTH);
-  const followed = useFollowed(
-    { load: () => load(last), pauseMs: () => PAUSE_MS, dear: true },
+  const polled = usePolled(
+    { load: () => load(last), pollDelayMs: () => POLL_MS, expensive: true },
     { revision: last },
   );
   return useMemo(() => {
-    const listed = [...(followed.value ?? [])].reverse();
+    const listed = [...(polled.value ?? [])].reverse();
     const showOlder = listed.length >= last ? () => setLast(last * 2) : null;
-    return { followed, listed, showOlder };
-  }, [followed, last]);
+    return { polled, listed, showOlder };
+  }, [polled, last]);
 }

@@ -1,40 +1,40 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 
-import type { Refusal } from "../api/client";
-import { Card } from "../parts/Card";
-import { Choice } from "../parts/Choice";
-import { IconButton } from "../parts/Icon";
+import type { ApiError } from "../api/client";
+import { Card } from "../components/Card";
+import { IconButton } from "../components/Icon";
+import { Select } from "../components/Select";
 import { isCampaign, without, type Draft } from "./draft";
 import { Editor } from "./Editor";
 
 interface Props {
   draft: Draft;
-  refusal: Refusal | undefined;
+  rejection: ApiError | undefined;
   onChange: (draft: Draft) => void;
 }
 
-/** The draft's texts, one at a time, and the names of its other files. */
-export function DraftCard({ draft, refusal, onChange }: Props): JSX.Element {
-  const [chosen, setChosen] = useState("");
+/** An editor for one of the draft's TOML files at a time, and a list of its other files. */
+export function DraftCard({ draft, rejection, onChange }: Props): JSX.Element {
+  const [selected, setSelected] = useState("");
   const texts = Object.keys(draft.files).filter((path) => path.endsWith(".toml"));
   const others = Object.keys({ ...draft.files, ...draft.files_base64 }).filter(
     (path) => !texts.includes(path),
   );
-  const path = texts.includes(chosen) ? chosen : null;
-  const fault = refusal?.fault;
-  const faultyText = texts.find((each) => each === fault?.file);
-  const isHere = fault?.file === (path ?? draft.file_name);
+  const path = texts.includes(selected) ? selected : null;
+  const fault = rejection?.fault;
+  const fileWithError = texts.find((each) => each === fault?.file);
+  const isInOpenFile = fault?.file === (path ?? draft.file_name);
 
   const edit = (text: string): void =>
     onChange(
       path === null ? { ...draft, text } : { ...draft, files: { ...draft.files, [path]: text } },
     );
-  const remove = (gone: string): void =>
+  const remove = (removed: string): void =>
     onChange({
       ...draft,
-      files: without(draft.files, gone),
-      files_base64: without(draft.files_base64, gone),
+      files: without(draft.files, removed),
+      files_base64: without(draft.files_base64, removed),
     });
   const options = [["", draft.file_name] as const, ...texts.map((each) => [each, each] as const)];
   return (
@@ -44,23 +44,23 @@ export function DraftCard({ draft, refusal, onChange }: Props): JSX.Element {
       subtitle={texts.length === 0 && draft.file_name}
       controls={
         texts.length > 0 && (
-          <Choice label="File" options={options} value={path ?? ""} onChange={setChosen} />
+          <Select label="File" options={options} value={path ?? ""} onChange={setSelected} />
         )
       }
     >
       <Editor
         text={path === null ? draft.text : (draft.files[path] ?? "")}
-        fault={isHere ? fault : null}
+        fault={isInOpenFile ? fault : null}
         onInput={edit}
       />
-      {refusal !== undefined && (
+      {rejection !== undefined && (
         <div class="notice error" role="alert" id="fault">
           {fault == null ? (
-            refusal.message
+            rejection.message
           ) : (
             <>
               <strong>
-                {isHere && fault.line != null
+                {isInOpenFile && fault.line != null
                   ? "Line "
                   : `${fault.file}${fault.line == null ? "" : ", line "}`}
                 {fault.line}:
@@ -69,15 +69,15 @@ export function DraftCard({ draft, refusal, onChange }: Props): JSX.Element {
               <span class="remedy">{fault.remedy}</span>
             </>
           )}
-          {!isHere && faultyText !== undefined && (
-            <button class="link" onClick={() => setChosen(faultyText)}>
-              Open {faultyText}
+          {!isInOpenFile && fileWithError !== undefined && (
+            <button class="link" onClick={() => setSelected(fileWithError)}>
+              Open {fileWithError}
             </button>
           )}
         </div>
       )}
       {others.length > 0 && (
-        <ul class="legend" aria-label="Files sent with it">
+        <ul class="legend" aria-label="Attached files">
           {others.map((each) => (
             <li key={each}>
               {each}{" "}

@@ -2,8 +2,8 @@ import type { JSX } from "preact";
 
 import type { Fault } from "../api/types";
 
-/** Longer texts are not numbered, as that would slow the typing. */
-const MOST_LINES = 5000;
+/** Longer texts get no line numbers, because rendering them would slow down typing. */
+const MAX_LINES = 5000;
 
 interface Props {
   text: string;
@@ -11,19 +11,19 @@ interface Props {
   onInput: (text: string) => void;
 }
 
-/** A text field over a copy of its lines, which has their numbers and marks the fault. */
+/** A textarea laid over a copy of its text. The copy shows the line numbers and marks the error. */
 export function Editor({ text, fault, onInput }: Props): JSX.Element {
   const lines = text.split("\n");
   return (
     <div class="editor">
       <div>
         <ol aria-hidden="true">
-          {lines.length > MOST_LINES ? (
+          {lines.length > MAX_LINES ? (
             <li>{text}</li>
           ) : (
             lines.map((line, index) =>
               index + 1 === fault?.line ? (
-                <FaultyLine key={index} line={line} column={fault.column ?? 1} />
+                <ErrorLine key={index} line={line} column={fault.column ?? 1} />
               ) : (
                 <li key={index}>{line}</li>
               ),
@@ -46,13 +46,13 @@ export function Editor({ text, fault, onInput }: Props): JSX.Element {
   );
 }
 
-function FaultyLine({ line, column }: { line: string; column: number }): JSX.Element {
+function ErrorLine({ line, column }: { line: string; column: number }): JSX.Element {
   const before = Array.from(line)
     .slice(0, column - 1)
     .join("");
   const word = /^("[^"]*"|\S*)/.exec(line.slice(before.length))?.[0] ?? "";
   return (
-    <li class="faulty">
+    <li class="error-line">
       {before}
       <mark>{word || " "}</mark>
       {line.slice(before.length + word.length)}

@@ -3,50 +3,50 @@ import { useState } from "preact/hooks";
 
 import { post } from "../api/client";
 import type { Agent, Backend } from "../api/types";
-import { devicesOf } from "../fleet/trouble";
+import { Card } from "../components/Card";
+import { Checkbox, toggled } from "../components/Checkbox";
+import { ErrorNotice } from "../components/notices";
+import { devicesOf } from "../fleet/problems";
 import { useTask } from "../live/useTask";
-import { goTo } from "../page/useAddress";
-import { Card } from "../parts/Card";
-import { Check, toggled } from "../parts/Check";
-import { Problem } from "../parts/notices";
+import { navigate } from "../page/useUrlState";
 import { isCampaign, type Draft } from "./draft";
 
 const BACKENDS: [Backend, string, string][] = [
   ["sim", "Simulator", "in virtual time"],
   ["local", "Local", "agents in namespaces"],
-  ["fleet", "Fleet", "the joined devices"],
+  ["fleet", "Fleet", "connected devices"],
 ];
 
 interface Props {
   draft: Draft;
-  faulty: boolean;
+  invalid: boolean;
   agents: Agent[];
   backend: Backend;
   onBackend: (backend: Backend) => void;
 }
 
-export function LaunchCard({ draft, faulty, agents, backend, onBackend }: Props): JSX.Element {
-  const [ticked, setTicked] = useState<string[]>([]);
+export function LaunchCard({ draft, invalid, agents, backend, onBackend }: Props): JSX.Element {
+  const [selected, setSelected] = useState<string[]>([]);
   const [flags, setFlags] = useState({ real_time: false, pcap: false, ignore_doctor: false });
   const task = useTask();
   const campaign = isCampaign(draft.text);
   const flag = (name: keyof typeof flags, label: string): JSX.Element => (
-    <Check checked={flags[name]} onChange={(on) => setFlags({ ...flags, [name]: on })}>
+    <Checkbox checked={flags[name]} onChange={(on) => setFlags({ ...flags, [name]: on })}>
       {label}
-    </Check>
+    </Checkbox>
   );
 
   async function launch(): Promise<void> {
     const { text, ...files } = draft;
-    const fleet = backend === "fleet" && { devices: ticked, ignore_doctor: flags.ignore_doctor };
+    const fleet = backend === "fleet" && { devices: selected, ignore_doctor: flags.ignore_doctor };
     const request = { ...files, ...fleet, backend };
     if (campaign) {
       const started = await post("campaigns", {}, { ...request, campaign: text });
-      goTo({ view: "compare", campaign: started.campaign });
+      navigate({ view: "compare", campaign: started.campaign });
     } else {
       const options = { pcap: flags.pcap, real_time: flags.real_time && backend === "sim" };
       const started = await post("runs", {}, { ...request, ...options, experiment: text });
-      goTo({ run: started.run });
+      navigate({ run: started.run });
     }
   }
 
@@ -70,30 +70,30 @@ export function LaunchCard({ draft, faulty, agents, backend, onBackend }: Props)
           <legend>
             {agents.length === 0
               ? "No device has joined."
-              : "Devices that it may take. With none ticked, any."}
+              : "Devices to use. If none is selected, any may be used."}
           </legend>
           {devicesOf(agents, null).map(({ name, connected, busy }) => (
-            <Check
+            <Checkbox
               key={name}
-              checked={ticked.includes(name)}
-              onChange={(on) => setTicked(toggled(ticked, name, on))}
+              checked={selected.includes(name)}
+              onChange={(on) => setSelected(toggled(selected, name, on))}
             >
               {name}{" "}
-              {(!connected || busy) && <span class="tag">{connected ? "busy" : "away"}</span>}
-            </Check>
+              {(!connected || busy) && <span class="tag">{connected ? "busy" : "offline"}</span>}
+            </Checkbox>
           ))}
         </fieldset>
       )}
-      <Problem lead="Not started" text={task.problem} />
+      <ErrorNotice heading="Could not start" text={task.problem} />
       <footer>
         <div>
           {!campaign &&
             backend === "sim" &&
             flag("real_time", "In real time, to watch and intervene")}
-          {backend === "fleet" && flag("ignore_doctor", "Start even if the doctor finds a fault")}
+          {backend === "fleet" && flag("ignore_doctor", "Start even if a doctor check fails")}
           {!campaign && flag("pcap", "Capture every frame")}
         </div>
-        <button class="primary" disabled={faulty || task.busy} onClick={() => task.run(launch)}>
+        <button class="primary" disabled={invalid || task.busy} onClick={() => task.run(launch)}>
           {task.busy ? "Starting…" : campaign ? "Start campaign" : "Start run"}
         </button>
       </footer>

@@ -1,31 +1,31 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 
-import type { Checked } from "../api/types";
+import type { CheckedExperiment } from "../api/types";
 import { boundsOf } from "../map/geometry";
 import { MapCanvas } from "../map/MapCanvas";
 import { pointOf, type MapLink, type MapNode, type Network } from "../map/network";
-import { LENSES } from "../map/symbols";
+import { LINK_STYLES } from "../map/symbols";
 import { Timeline } from "../replay/Timeline";
 import { usePlayback } from "../replay/usePlayback";
 
-type Frames = NonNullable<Checked["preview"]>["frames"];
+type Frames = NonNullable<CheckedExperiment["preview"]>["frames"];
 
-const MARKS = { lens: LENSES.state };
-const FIRST_SPEED = 10;
+const OVERLAYS = { linkStyle: LINK_STYLES.state };
+const INITIAL_SPEED = 10;
 
-/** The planned movement and links, to play and scrub. */
+/** A playable preview of the planned movement and links. */
 export function Preview({
   checked,
   preview: { frames },
 }: {
-  checked: Checked;
+  checked: CheckedExperiment;
   preview: { frames: Frames };
 }): JSX.Element {
   const [at, seek] = useState<number | undefined>(0);
   const last = Math.floor(checked.duration_s);
-  const reel = { at, last, live: false, seek };
-  const playback = usePlayback(reel, FIRST_SPEED);
+  const cursor = { at, last, live: false, seek };
+  const playback = usePlayback(cursor, INITIAL_SPEED);
   const frame = frames[Math.round(Math.min((at ?? last) / (last || 1), 1) * (frames.length - 1))];
 
   const network = useMemo(() => networkOf(checked, frame), [checked, frame]);
@@ -38,35 +38,36 @@ export function Preview({
   return (
     <>
       <div class="map-area">
-        {/* A frame only grows, so other ground needs another map. */}
+        {/* A map's bounds never shrink, so the key creates a new map when the extent changes. */}
         <MapCanvas
           key={JSON.stringify([extent, checked.nodes])}
           {...{ network, extent }}
-          marks={MARKS}
-          glideMs={playback.glideMs}
+          overlays={OVERLAYS}
+          transitionMs={playback.transitionMs}
         />
       </div>
-      <Timeline reel={reel} playback={playback} />
+      <Timeline cursor={cursor} playback={playback} />
     </>
   );
 }
 
 function networkOf(
-  { node_names: names, real_radios: real }: Checked,
+  { node_names: names, real_radios: real }: CheckedExperiment,
   frame: Frames[number] | undefined,
 ): Network {
   const nodes = names.map((name, number): MapNode => {
     const position = pointOf(frame?.positions[number]);
-    return { number, name, kind: "node", position, charge: null, mprs: null, chosenBy: [] };
+    return { number, name, kind: "node", position, charge: null, mprs: null, selectors: [] };
   });
   const plain = {
-    kind: "agreed",
+    kind: "symmetric",
     openDirections: 2,
     loss: 0,
     signalDbm: null,
     cut: false,
   } as const;
-  // Of real links the plan knows only which it allows.
+  // With real radios the plan knows only which links are allowed, not which exist, so none is
+  // drawn.
   const links = (real ? [] : (frame?.links ?? [])).map(([from = 0, to = 0]): MapLink => ({
     from,
     to,

@@ -1,13 +1,13 @@
-/** An experiment or a campaign that is being written, with the files that it names. */
+/** The experiment or campaign being edited, with the files that it refers to. */
 
 import type { Example } from "../api/types";
-import { recall, remember } from "../page/storage";
+import { readStorage, writeStorage } from "../page/storage";
 
-/** In the API's own terms. */
+/** The field names match the API's requests, so that a draft can be sent as it is. */
 export interface Draft {
   file_name: string;
   text: string;
-  /** By the path that names them. */
+  /** Text files, keyed by the path that the TOML uses for them. */
   files: Record<string, string>;
   files_base64: Record<string, string>;
 }
@@ -20,21 +20,23 @@ export function draftOfExample({ path, text, files }: Example): Draft {
   return draftOf(path.slice(path.lastIndexOf("/") + 1), text, files);
 }
 
-/** By the keys that only a campaign has at its top. */
+/** Detects a campaign by the top-level keys that experiments do not have. */
 export function isCampaign(text: string): boolean {
   return /^\s*(experiment\s*=|seeds\s*=|\[+\s*sweep\b)/m.test(text);
 }
 
-let kept: Draft | null = null;
+let saved: Draft | null = null;
 
-/** The draft outlasts a look at another view. A reload loses the traces that were opened with it. */
-export function keepDraft(draft: Draft): void {
-  kept = draft;
-  remember("sessionStorage", "draft", JSON.stringify({ ...draft, files_base64: {} }));
+/**
+ * Saves the draft, so that it survives a switch of views. Uploaded traces do not survive a reload.
+ */
+export function saveDraft(draft: Draft): void {
+  saved = draft;
+  writeStorage("sessionStorage", "draft", JSON.stringify({ ...draft, files_base64: {} }));
 }
 
-export function keptDraft(): Draft | null {
-  return kept ?? (JSON.parse(recall("sessionStorage", "draft") ?? "null") as Draft | null);
+export function savedDraft(): Draft | null {
+  return saved ?? (JSON.parse(readStorage("sessionStorage", "draft") ?? "null") as Draft | null);
 }
 
 export interface Upload {
@@ -43,19 +45,24 @@ export interface Upload {
 }
 
 /**
- * Adds files from the user's disk. TOML that the draft does not name replaces it. A browser tells
- * no folders, so each other file goes by the path under which a text names it.
+ * Adds uploaded files to the draft. A TOML file that the draft does not refer to replaces the
+ * draft. Browsers do not reveal a file's folder, so every other file is stored under the path by
+ * which one of the TOML files refers to it.
  */
 export function withUploads(draft: Draft, uploads: Upload[]): Draft {
   const texts = uploads.flatMap(({ name, bytes }) =>
     name.endsWith(".toml") ? [{ name, text: decode(bytes) }] : [],
   );
-  const strangers = texts.filter(({ name }) => pathIn([draft.text], name) === undefined);
-  const main = strangers.find(({ text }) => isCampaign(text)) ?? strangers[0];
+  const unreferenced = texts.filter(({ name }) => pathIn([draft.text], name) === undefined);
+  const main = unreferenced.find(({ text }) => isCampaign(text)) ?? unreferenced[0];
   const next = structuredClone(main === undefined ? draft : draftOf(main.name, main.text));
-  const namers = [next.text, ...texts.map(({ text }) => text), ...Object.values(next.files)];
+  const referringTexts = [
+    next.text,
+    ...texts.map(({ text }) => text),
+    ...Object.values(next.files),
+  ];
   for (const { name, bytes } of uploads.filter((upload) => upload.name !== main?.name)) {
-    const path = pathIn(namers, name) ?? name;
+    const path = pathIn(referringTexts, name) ?? name;
     if (name.endsWith(".toml")) next.files[path] = decode(bytes);
     else {
       next.files = without(next.files, path);
@@ -76,7 +83,7 @@ function pathIn(texts: string[], name: string): string | undefined {
   return quoted.map(([, path = ""]) => path).find((path) => `/${path}`.endsWith(`/${name}`));
 }
 
-/** UTF-8, or the UTF-16 that some editors on Windows write. */
+/** Decodes UTF-8, or the UTF-16 that some editors on Windows write. */
 function decode(bytes: Uint8Array): string {
   const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0] ?? 0] ?? "utf-8";
   return new TextDecoder(encoding).decode(bytes);

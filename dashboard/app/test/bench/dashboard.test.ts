@@ -1,38 +1,38 @@
 /**
- * The dashboard's speed, in Chromium without a GPU, against a real controller. It prints its figures
- * and asserts none. `BENCH_TRIAL=1` shortens the runs, to try the benchmark itself.
+ * Measures the dashboard's speed in Chromium without a GPU, against a real controller. It prints
+ * the results and asserts none. `BENCH_TRIAL=1` shortens the runs, to test the benchmark itself.
  */
 
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { afterAll, test } from "vitest";
 
-import type { Standing } from "../../src/api/types";
+import type { RunProgress } from "../../src/api/types";
 import { clock } from "../../src/format";
 import { bundleBytes } from "../bundle";
-import { shows, Visit } from "../visit";
-import { instrument, paints, sightings } from "./instruments";
+import { BrowserSession, expectText } from "../session";
+import { firstShownTimes, instrument, paints } from "./timings";
 
 const TRIAL = process.env.BENCH_TRIAL === "1";
-const [LIVE_S, CROWD_S, LONG_S] = TRIAL ? [8, 14, 60] : [60, 40, 3600];
+const [LIVE_S, LARGE_S, LONG_S] = TRIAL ? [8, 14, 60] : [60, 40, 3600];
 const SEEKS = 20;
 const OPENINGS = 5;
 
-const visit = new Visit();
-const { controller, button, canvas } = visit;
-const figures: string[] = [];
-afterAll(() => void process.stdout.write(`\n${figures.join("\n")}\n\n`));
+const session = new BrowserSession();
+const { controller, button, canvas } = session;
+const results: string[] = [];
+afterAll(() => void process.stdout.write(`\n${results.join("\n")}\n\n`));
 
 function report(what: string, milliseconds: number[]): void {
   const sorted = [...milliseconds].sort((one, other) => one - other);
   const [median, worst] = [sorted[sorted.length >> 1], sorted.at(-1)].map((each) =>
     Math.round(each ?? NaN),
   );
-  figures.push(`${what}: median ${median ?? ""} ms, worst ${worst ?? ""} ms, of ${sorted.length}`);
+  results.push(`${what}: median ${median ?? ""} ms, worst ${worst ?? ""} ms, of ${sorted.length}`);
 }
 
-/** Random waypoints at the density of 50 nodes to a square kilometre. */
-function crowd(nodes: number, seconds: number): string {
+/** A random-waypoint experiment with 50 nodes per square kilometre. */
+function randomWaypoints(nodes: number, seconds: number): string {
   const side = Math.round(1000 * Math.sqrt(nodes / 50));
   return `duration = ${seconds}
 nodes.count = ${nodes}
@@ -42,40 +42,45 @@ mobility = { model = "random-waypoint", area = [${side}, ${side}], speed = [1, 1
 traffic = [{ count = 10, rate = 4, start = "2s" }]`;
 }
 
-/** When the map was first painted with that second, since the page was loaded. */
-async function sighted(second: number): Promise<number> {
+/**
+ * Waits until the map has shown `second`, and returns the wall-clock time at which it first did.
+ */
+async function waitUntilShown(second: number): Promise<number> {
   for (;;) {
-    const time = (await sightings(visit.page)).map[`at ${clock(second)}`];
+    const time = (await firstShownTimes(session.page)).map[`at ${clock(second)}`];
     if (time !== undefined) return time;
     await sleep(50);
   }
 }
 
 test("bundle", async () => {
-  await instrument(visit.page);
-  figures.push(`Bundle: ${((await bundleBytes(controller.origin)) / 1000).toFixed(1)} KB gzipped`);
+  await instrument(session.page);
+  results.push(`Bundle: ${((await bundleBytes(controller.origin)) / 1000).toFixed(1)} KB gzipped`);
 });
 
 test("from the database to the screen", async () => {
-  const run = await controller.startRun(crowd(10, LIVE_S + 5), "local");
-  await visit.open(`#run=${run}`);
-  await shows(visit.region("Network"), /at 0:0[2-9]/);
-  // A second counts as stored from the last time at which it was seen not to be.
+  const run = await controller.startRun(randomWaypoints(10, LIVE_S + 5), "local");
+  await session.open(`#run=${run}`);
+  await expectText(session.region("Network"), /at 0:0[2-9]/);
+  // Take the last poll that did not yet see a second as the time it was stored, which errs on the
+  // slow side.
   const stored = new Map<number, number>();
-  let [known, asked] = [Infinity, 0];
+  let known = Infinity;
+  let asked = 0;
   while (stored.size < LIVE_S) {
     await sleep(20);
     const asking = Date.now();
-    const standing = await controller.read<Standing>(`runs/${run}/progress`);
-    if (standing.status !== "running") break;
-    const second = Math.floor(standing.latest_s);
+    const progress = await controller.read<RunProgress>(`runs/${run}/progress`);
+    if (progress.status !== "running") break;
+    const second = Math.floor(progress.latest_s);
     if (second > known) stored.set(second, asked);
-    [known, asked] = [second, asking];
+    known = second;
+    asked = asking;
   }
-  await visit.status("completed").waitFor();
-  const seen = await sightings(visit.page);
+  await session.status("completed").waitFor();
+  const seen = await firstShownTimes(session.page);
   for (const part of ["map", "chart"] as const) {
-    // A second that was skipped reaches the screen with the next.
+    // If the page skipped a second, that second's data appears with a later one.
     const delays = [...stored].map(([second, at]) => {
       const times = [0, 1, 2, 3].map(
         (later) => seen[part][`at ${clock(second + later)}`] ?? Infinity,
@@ -87,20 +92,22 @@ test("from the database to the screen", async () => {
 });
 
 test("500 nodes", async () => {
-  await visit.open(`#run=${await controller.simulate(crowd(500, CROWD_S))}&t=${TRIAL ? 5 : 15}`);
+  await session.open(
+    `#run=${await controller.simulate(randomWaypoints(500, LARGE_S))}&t=${TRIAL ? 5 : 15}`,
+  );
   await canvas().waitFor();
   await button("Play").click();
   await sleep(1000);
-  const { mouse } = visit.page;
+  const { mouse } = session.page;
   const spanMs = TRIAL ? 3000 : 10_000;
   async function measure(what: string, step: (elapsedMs: number) => Promise<void>): Promise<void> {
     const start = Date.now();
     while (Date.now() - start < spanMs) await step(Date.now() - start);
-    const times = (await paints(visit.page)).filter(
+    const times = (await paints(session.page)).filter(
       (time) => time >= start && time < start + spanMs,
     );
     const longest = Math.max(...times.slice(1).map((time, index) => time - (times[index] ?? time)));
-    figures.push(
+    results.push(
       `500 nodes, ${what}: ${(times.length / (spanMs / 1000)).toFixed(1)} frames a second, longest ${longest} ms`,
     );
   }
@@ -115,23 +122,26 @@ test("500 nodes", async () => {
 });
 
 test("a long run", async () => {
-  const run = await controller.simulate(crowd(100, LONG_S));
-  const [openings, seeks]: [number[], number[]] = [[], []];
+  const run = await controller.simulate(randomWaypoints(100, LONG_S));
+  const openings: number[] = [];
+  const seeks: number[] = [];
   for (let opening = 0; opening < OPENINGS; opening += 1) {
-    await visit.page.goto("about:blank");
+    await session.page.goto("about:blank");
     const start = Date.now();
-    await visit.open(`#run=${run}`);
-    await visit.region("Delivery").waitFor();
-    const mapAt = await sighted(LONG_S);
+    await session.open(`#run=${run}`);
+    await session.region("Delivery").waitFor();
+    const mapAt = await waitUntilShown(LONG_S);
     await sleep(200);
-    openings.push(Math.max(mapAt, ...Object.values((await sightings(visit.page)).chart)) - start);
+    openings.push(
+      Math.max(mapAt, ...Object.values((await firstShownTimes(session.page)).chart)) - start,
+    );
   }
   for (let seek = 1; seek <= SEEKS; seek += 1) {
-    // Back and forth, and never to one second twice.
+    // Seek back and forth, and never to the same second twice.
     const second = Math.floor((((seek * 8) % (SEEKS + 1)) / (SEEKS + 1)) * LONG_S);
     const start = Date.now();
-    await visit.page.getByRole("slider").fill(String(second));
-    seeks.push((await sighted(second)) - start);
+    await session.page.getByRole("slider").fill(String(second));
+    seeks.push((await waitUntilShown(second)) - start);
   }
   report(`${clock(LONG_S)} of 100 nodes opens, from a blank tab to the map and charts`, openings);
   report(`${clock(LONG_S)} of 100 nodes seeks`, seeks);

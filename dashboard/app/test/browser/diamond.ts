@@ -1,4 +1,4 @@
-/** Four nodes with two ways from west to east, so that a route has somewhere to move to. */
+/** A topology of four nodes with two paths from west to east, so that a route can fail over. */
 
 import type { Locator } from "playwright-core";
 
@@ -34,14 +34,14 @@ start = "1s"
 `;
 }
 
-/** Where a place is in the browser's window, while the map is neither panned nor zoomed. */
+/** The window coordinates of a map position. Valid only while the map is not panned or zoomed. */
 export async function pixelOf(
   canvas: Locator,
   place: Point | undefined,
 ): Promise<[number, number]> {
   await canvas.scrollIntoViewIfNeeded();
   const box = await canvas.boundingBox();
-  if (box === null || place === undefined) throw new Error("the map has no such place");
+  if (box === null || place === undefined) throw new Error("the map or the position is missing");
   const { x, y } = toCanvas(place, fit(boundsOf(Object.values(PLACES)), box));
   return [box.x + x, box.y + y];
 }

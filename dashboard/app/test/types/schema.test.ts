@@ -5,11 +5,11 @@ import { Controller } from "../controller";
 
 const HEADER = "// Generated from /api/v1/openapi.json by `npm run types`. Do not edit.\n\n";
 
-test("the committed API types match the controller (`npm run types` renews them)", async () => {
+test("the committed API types match the controller (`npm run types` regenerates them)", async () => {
   const controller = new Controller();
   onTestFinished(() => controller.remove());
   await controller.start();
-  // A field with a default can be left out of a request.
+  // Keep fields with a default optional, because a request may omit them.
   const options = { defaultNonNullable: false };
   const types = astToString(
     await openapiTypescript(await controller.request("openapi.json"), options),

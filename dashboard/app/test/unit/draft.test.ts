@@ -6,11 +6,13 @@ const upload = (name: string, text: string) => ({ name, bytes: new TextEncoder()
 const WALK = 'seed = 1\n[mobility]\nfile = "traces/walk.ns2"';
 const SWEEP = 'experiment = "../walk.toml"\n[sweep]';
 
-test("a campaign is told from an experiment, whatever the comments say", () => {
-  expect([SWEEP, WALK, "# seeds = 3"].map(isCampaign)).toEqual([true, false, false]);
+test("a campaign is distinguished from an experiment, ignoring comments", () => {
+  expect(isCampaign(SWEEP)).toBe(true);
+  expect(isCampaign(WALK)).toBe(false);
+  expect(isCampaign("# seeds = 3")).toBe(false);
 });
 
-test("a trace is sent byte for byte, under the path that the experiment gives it", () => {
+test("a trace is sent byte for byte, under the path that the experiment uses for it", () => {
   const trace = { name: "walk.ns2", bytes: Uint8Array.of(0x1f, 0x8b, 0xff) };
   const draft = withUploads(draftOf("walk.toml", WALK, { "traces/walk.ns2": "old" }), [trace]);
   expect(draft).toEqual({
@@ -26,7 +28,7 @@ test("a campaign that is opened with its experiment replaces the draft", () => {
   );
 });
 
-test("an experiment that the campaign names is added to it", () => {
+test("an experiment that the campaign refers to does not replace the campaign", () => {
   expect(withUploads(draftOf("sweep.toml", SWEEP), [upload("walk.toml", WALK)]).text).toBe(SWEEP);
 });
 

@@ -1,7 +1,7 @@
 import type { NodeState, Series, Snapshot, Summary } from "../../src/api/types";
 import { buildNetwork, type Network } from "../../src/map/network";
 
-/** A run that has only just been created, but for `changes`. */
+/** The summary of a run that has only just been created, with `changes` applied. */
 export function summary(changes: Partial<Summary> = {}): Summary {
   const known = { run: 1, status: "running", nodes: 0, elapsed_s: 0, offered: 0, dead_nodes: 0 };
   return { ...known, delay_ms: {}, control: {}, ...changes } as Summary;
@@ -21,7 +21,10 @@ export function twoWay(first: number, second: number): Snapshot["links"] {
   return [...oneWay(first, second), ...oneWay(second, first)];
 }
 
-/** Nodes are numbered in order. Unless they say otherwise, they are up and know no one. */
+/**
+ * A snapshot with one node per state, numbered in order. By default they are up, without
+ * neighbours.
+ */
 export function snapshot(states: Partial<NodeState>[], changes: Partial<Snapshot> = {}): Snapshot {
   const plain = { up: true, position: null, neighbors: [], mprs: [], routes: 0 };
   const sampled = { sample_s: 5, reported_s: 5, energy_measured: false };

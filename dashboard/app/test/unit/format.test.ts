@@ -1,20 +1,26 @@
 import { expect, test } from "vitest";
 
 import { clock, count, decimal, percent, prefixed, quantity } from "../../src/format";
-import { headlines } from "../../src/run/figures";
-import { summary } from "./fixtures";
 
-test.each([null, undefined])("a figure that is %s is a dash with no unit", (unknown) => {
-  const texts = [count, decimal, percent].map((format) => format(unknown));
-  expect([...texts, quantity(unknown, "s"), prefixed(unknown, "B")].join("")).toBe("–––––");
+test.each([null, undefined])("a value of %s is a dash with no unit", (unknown) => {
+  expect(count(unknown)).toBe("–");
+  expect(decimal(unknown)).toBe("–");
+  expect(percent(unknown)).toBe("–");
+  expect(quantity(unknown, "s")).toBe("–");
+  expect(prefixed(unknown, "B")).toBe("–");
 });
 
 test("zero is shown as zero", () => {
-  expect([count(0), percent(0), prefixed(0, "B")]).toEqual(["0", "0%", "0\u00a0B"]);
+  expect(count(0)).toBe("0");
+  expect(percent(0)).toBe("0%");
+  expect(prefixed(0, "B")).toBe("0\u00a0B");
 });
 
-test("a share is never rounded to all or to none", () => {
-  expect([0.99999, 1, 0.00001, 0.786].map(percent)).toEqual(["99.9%", "100%", "0.1%", "78.6%"]);
+test("a share is never rounded to 100% or 0%", () => {
+  expect(percent(0.99999)).toBe("99.9%");
+  expect(percent(1)).toBe("100%");
+  expect(percent(0.00001)).toBe("0.1%");
+  expect(percent(0.786)).toBe("78.6%");
 });
 
 test("a value that rounds to a thousand takes the next prefix", () => {
@@ -22,27 +28,13 @@ test("a value that rounds to a thousand takes the next prefix", () => {
   expect(texts).toEqual(["999\u00a0B", "1\u00a0kB", "1.23\u00a0MB"]);
 });
 
-test("large figures keep all their whole digits", () => {
-  expect([0.01234, 12345.6].map(decimal)).toEqual(["0.0123", "12,346"]);
+test("large numbers keep their whole integer part", () => {
+  expect(decimal(0.01234)).toBe("0.0123");
+  expect(decimal(12345.6)).toBe("12,346");
 });
 
 test("time shows hours only when there are any", () => {
-  expect([0, 65.9, 7265].map(clock)).toEqual(["0:00", "1:05", "2:01:05"]);
-});
-
-test("a run that has reported nothing has only dashes for headlines", () => {
-  expect(new Set(headlines(summary()).map(({ value }) => value))).toEqual(new Set(["–"]));
-});
-
-test("PDR is shown against the reachable share", () => {
-  const [delivery] = headlines(summary({ offered: 10, pdr: 0.5, reachable: 0.9 }));
-  expect(delivery).toMatchObject({ value: "50.0%", note: "90.0% reachable" });
-});
-
-test("a run on real links says nothing of what was reachable, or of convergence", () => {
-  const notes = headlines(summary({ offered: 10, pdr: 0.5, real_links: true })).map(
-    ({ note }) => note,
-  );
-  expect(notes).toContain("of 10\u00a0packets");
-  expect(notes).toContain("unknown on real links");
+  expect(clock(0)).toBe("0:00");
+  expect(clock(65.9)).toBe("1:05");
+  expect(clock(7265)).toBe("2:01:05");
 });

@@ -22,13 +22,13 @@ test("positions are kept as they are", () => {
   expect(layout.places.get(1)).toEqual({ x: 200, y: 50 });
 });
 
-test("the frame holds still while nodes move inside it, and grows when one leaves", () => {
+test("the bounds stay fixed while nodes move inside them, and grow when a node leaves", () => {
   const first = nextLayout(null, network([at(0, 0), at(200, 200)]));
   const second = nextLayout(first, network([at(90, 90), at(90, 90)]));
-  expect(second).toMatchObject({ frame: first.frame, toScale: true });
+  expect(second).toMatchObject({ bounds: first.bounds, toScale: true });
   const third = nextLayout(second, network([at(90, 90), at(300, 90)]));
-  expect(third.frame.high.x).toBeGreaterThan(300);
-  expect(third.frame.low).toEqual(first.frame.low);
+  expect(third.bounds.high.x).toBeGreaterThan(300);
+  expect(third.bounds.low).toEqual(first.bounds.low);
 });
 
 test.each([{}, at(5, 5)])("nodes that are all at %j are spread out, not to scale", (state) => {
@@ -37,7 +37,7 @@ test.each([{}, at(5, 5)])("nodes that are all at %j are spread out, not to scale
   expect(closestPair(layout.places)).toBeGreaterThan(0.5);
 });
 
-test("a node with no position stands below those that have one", () => {
+test("a node with no position is drawn below the others", () => {
   const layout = nextLayout(null, network([at(0, 0), at(100, 100), {}]));
   expect(layout.unplaced).toBe(1);
   expect(layout.places.get(2)?.y).toBeLessThan(0);
@@ -48,7 +48,7 @@ test("a link that breaks does not rearrange a graph", () => {
   expect(nextLayout(first, network([{}, {}, {}], twoWay(0, 1))).places).toEqual(first.places);
 });
 
-test("a chain is laid out level and nearly straight", () => {
+test("a chain is laid out horizontally and nearly straight", () => {
   const edges = numbers(9).map((node): Edge => [node, node + 1]);
   const { low, high } = boundsOf([...layOutGraph(numbers(10), edges).values()]);
   expect(high.x - low.x).toBeCloseTo(9, 0);
@@ -63,13 +63,13 @@ test.each<[string, Edge[]]>([
   expect(closestPair(layOutGraph(numbers(30), edges))).toBeGreaterThan(0.1);
 });
 
-test.each([0, 1, 2000])("all of %i nodes get a finite place", (length) => {
+test.each([0, 1, 2000])("each of %i nodes gets finite coordinates", (length) => {
   const points = [...layOutGraph(numbers(length), []).values()];
   expect(points.filter(({ x, y }) => Number.isFinite(x + y))).toHaveLength(length);
 });
 
-test("the frame holds the whole run's ground, even if all nodes start in one place", () => {
+test("the bounds cover the whole run's extent, even if all nodes start at one point", () => {
   const extent = { low: { x: -5, y: 0 }, high: { x: 500, y: 300 } };
   const layout = nextLayout(null, network([at(0, 0), at(0, 0)]), extent);
-  expect(layout).toMatchObject({ toScale: true, frame: extent });
+  expect(layout).toMatchObject({ toScale: true, bounds: extent });
 });

@@ -2,21 +2,21 @@ import { expect, test } from "vitest";
 
 import { describeDirection } from "../../src/inspector/directions";
 import { buildNetwork } from "../../src/map/network";
-import { LENSES } from "../../src/map/symbols";
+import { LINK_STYLES } from "../../src/map/symbols";
 import { network, oneWay, snapshot, twoWay } from "./fixtures";
 
 const NEIGHBORS = [{ neighbors: [1] }, { neighbors: [0] }];
 
-test("a link that is scheduled and known at both ends is one agreed link", () => {
-  expect(network(NEIGHBORS, twoWay(0, 1)).links).toMatchObject([{ kind: "agreed" }]);
+test("a link that is scheduled and listed by both ends is one symmetric link", () => {
+  expect(network(NEIGHBORS, twoWay(0, 1)).links).toMatchObject([{ kind: "symmetric" }]);
 });
 
-test("a scheduled link is unnoticed until both ends know it", () => {
+test("a scheduled link is undetected until both ends list it", () => {
   const { links } = network([{ neighbors: [1] }, {}], twoWay(0, 1));
-  expect(links).toMatchObject([{ kind: "unnoticed" }]);
+  expect(links).toMatchObject([{ kind: "undetected" }]);
 });
 
-test("a closed link is stale while either end believes in it", () => {
+test("a closed link is stale while either end still lists it", () => {
   expect(network([{}, { neighbors: [0] }]).links).toMatchObject([{ kind: "stale" }]);
 });
 
@@ -25,7 +25,7 @@ test("a one-way link runs from its sender", () => {
   expect(links).toMatchObject([{ kind: "oneWay", from: 1, to: 0 }]);
 });
 
-test("a one-way link that is believed to be two-way is stale, and keeps its direction", () => {
+test("a one-way link that is listed as two-way is stale, and keeps its direction", () => {
   const { links } = network(NEIGHBORS, oneWay(1, 0));
   expect(links).toMatchObject([{ kind: "stale", from: 1, to: 0, openDirections: 1 }]);
 });
@@ -35,12 +35,12 @@ test("a lossy link has the loss of its worse direction", () => {
   expect(links).toMatchObject([{ kind: "lossy", loss: 0.3 }]);
 });
 
-test("a protocol whose state cannot be seen is not said to have missed a link", () => {
+test("a link is not marked undetected if the protocol reports no neighbours", () => {
   const { links } = network([{ neighbors: null }, { neighbors: null }], twoWay(0, 1));
-  expect(links).toMatchObject([{ kind: "agreed" }]);
+  expect(links).toMatchObject([{ kind: "symmetric" }]);
 });
 
-test("a node that is down has only the links that others still believe in", () => {
+test("a node that is down has only the links that other nodes still list", () => {
   const { nodes, links } = network(
     [{ up: false }, { neighbors: [0], mprs: [0] }, {}],
     [...twoWay(0, 1), ...twoWay(0, 2)],
@@ -49,17 +49,23 @@ test("a node that is down has only the links that others still believe in", () =
   expect(links).toMatchObject([{ kind: "stale", from: 1, to: 0 }]);
 });
 
-test("a node is an MPR as soon as another chooses it", () => {
+test("a node is an MPR as soon as another node selects it", () => {
   const { nodes } = network([{ mprs: [1] }, { selectors: [] }, { mprs: [1] }]);
-  expect([...nodes.values()].map(({ kind }) => kind)).toEqual(["node", "relay", "node"]);
-  expect(nodes.get(1)?.chosenBy).toEqual([0, 2]);
+  expect([...nodes.values()].map(({ kind }) => kind)).toEqual(["node", "mpr", "node"]);
+  expect(nodes.get(1)?.selectors).toEqual([0, 2]);
 });
 
-test("links to a node that has not reported are left out", () => {
+test("an empty MPR set counts only if the protocol has MPRs, which its willingness shows", () => {
+  const { nodes } = network([{ willingness: 3 }, { willingness: null }]);
+  expect(nodes.get(0)?.mprs).toEqual([]);
+  expect(nodes.get(1)?.mprs).toBeNull();
+});
+
+test("links to a node that has not reported are omitted", () => {
   expect(network([{ neighbors: [5], mprs: [5] }], twoWay(0, 5)).links).toEqual([]);
 });
 
-test("a cut link stays on the map, so that it can be restored, and is stale while believed", () => {
+test("a cut link stays on the map, so that it can be restored, and is stale while still listed", () => {
   const cuts = [
     [0, 1],
     [1, 0],
@@ -74,15 +80,15 @@ test("a node whose sample is old is silent", () => {
   expect(network([{ sample_s: 2 }]).nodes.get(0)?.kind).toBe("silent");
 });
 
-test("real links are those that the nodes hear, and are not stale for want of a schedule", () => {
+test("real links come from what the nodes hear, and need no schedule", () => {
   const states = [{ neighbors: [1] }, { neighbors: [0], heard: [2] }, {}];
   expect(buildNetwork([], snapshot(states), true).links).toMatchObject([
-    { kind: "agreed" },
+    { kind: "symmetric" },
     { kind: "oneWay", from: 2, to: 1 },
   ]);
 });
 
-test("under a daemon, real links are those that the radios report, at their weaker signal", () => {
+test("with an external daemon, real links come from the radios' reports, with the weaker signal", () => {
   const reports = [
     { node: 0, peer: 1, signal_dbm: -60 },
     { node: 1, peer: 0, signal_dbm: -85 },
@@ -92,8 +98,8 @@ test("under a daemon, real links are those that the radios report, at their weak
     snapshot([{ neighbors: null }, { neighbors: null }], { reports }),
     true,
   );
-  expect(links).toMatchObject([{ kind: "agreed", signalDbm: -85 }]);
-  expect(links.map((link) => LENSES.signal.symbolOf(link).meaning)).toEqual(["Weak"]);
+  expect(links).toMatchObject([{ kind: "symmetric", signalDbm: -85 }]);
+  expect(links.map((link) => LINK_STYLES.signal.symbolOf(link).meaning)).toEqual(["Weak"]);
 });
 
 test("a direction has its receiver's signal and its sender's retries", () => {
