@@ -119,7 +119,7 @@ fn a_killed_controller_keeps_what_it_acknowledged_and_recovers_the_run() {
     let server = deployment.serve();
     assert_complete(&deployment, &deployment.wait_for_status("completed"));
     let log = String::from_utf8(server.stop_with(Signal::SIGTERM).stderr).unwrap();
-    assert!(log.contains("Run 1 went on without a controller"), "{log}");
+    assert!(log.contains("Run 1 continued while the controller was down"), "{log}");
 }
 
 #[test]
