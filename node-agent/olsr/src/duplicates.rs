@@ -7,17 +7,19 @@ use smallvec::SmallVec;
 
 use crate::{HashMap, Instant, InterfaceId, SequenceNumber, limits};
 
-/// Times are kept in steps of 2^16 microseconds, so that one originator's messages fit a cache line.
+/// Times are stored in ticks of 2^16 microseconds, so that the tuples of one originator fit in a
+/// cache line.
 const TICK_BITS: u32 = 16;
-/// In [`Seen::marks`], above the bit of the last interface.
+/// The "retransmitted" bit of [`DuplicateTuple::flags`]. It lies above the interfaces' bits.
 const RELAYED: u16 = 1 << limits::INTERFACES;
 
-/// Flooded messages that were seen lately, by originator.
+/// The flooded messages that were received recently, by originator.
 ///
-/// Each message is remembered by its exact number, with no window. Old and new messages of a node
-/// that restarted can therefore mingle without either being relayed twice.
+/// Each message is recorded by its exact sequence number, not in a sliding window. The old and new
+/// messages of a node that restarted can therefore interleave, and none is forwarded twice.
 pub(crate) struct DuplicateSet<K> {
     seen: HashMap<K, SmallVec<[Seen; 8]>>,
+    /// The number of tuples, over all originators.
     count: usize,
     hold: Duration,
     next_sweep: Instant,
@@ -27,7 +29,8 @@ pub(crate) struct DuplicateSet<K> {
 struct Seen {
     last_tick: u32,
     sequence: SequenceNumber,
-    /// A bit for each interface on which the message was considered for relaying, and [`RELAYED`].
+    /// One bit for each interface on which the message was considered for forwarding, and
+    /// [`FORWARDED`].
     marks: u16,
 }
 
@@ -43,9 +46,11 @@ impl<K: Hash + Eq> DuplicateSet<K> {
         Self { seen: HashMap::default(), count: 0, hold, next_sweep: Instant::ZERO }
     }
 
-    /// Notes a message from a symmetric neighbour. `relayable` says that the sender is a selector
-    /// and that the message has hops left. `None` means that the set is full: a message that
-    /// cannot be remembered must be dropped, or it could circulate.
+    /// Records a message from a symmetric neighbour, and returns what to do with it.
+    ///
+    /// `may_forward` means that the sender is an MPR selector and that the message's TTL allows
+    /// another hop. Returns `None` if the set is full. The caller must then drop the message,
+    /// because one that is not recorded could loop.
     pub fn note(
         &mut self,
         now: Instant,
@@ -73,7 +78,8 @@ impl<K: Hash + Eq> DuplicateSet<K> {
         {
             let is_settled = seen.marks & (RELAYED | 1 << interface.0) != 0;
             if !is_settled {
-                (seen.last_tick, seen.marks) = (tick(now + self.hold), seen.marks | marks);
+                seen.last_tick = tick(now + self.hold);
+                seen.marks |= marks;
             }
             return Some(Verdict { process: false, relay: relayable && !is_settled });
         }
@@ -88,7 +94,7 @@ impl<K: Hash + Eq> DuplicateSet<K> {
         has_room.then_some(Verdict { process: true, relay: relayable })
     }
 
-    /// Takes back the [`Self::note`] of a message that turned out to be invalid.
+    /// Undoes [`Self::record`] for a message that turned out to be invalid.
     pub fn forget(&mut self, originator: &K, sequence: SequenceNumber) {
         let Some(messages) = self.seen.get_mut(originator) else { return };
         self.count -= messages.len();

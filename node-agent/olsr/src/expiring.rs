@@ -1,4 +1,4 @@
-//! A table whose entries are removed when their time is up.
+//! A map whose entries expire.
 
 use alloc::vec::Vec;
 
@@ -7,18 +7,20 @@ use crate::Instant;
 /// What [`ExpiringMap::insert`] did.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Insertion {
-    /// The key is new, or its value is.
+    /// The key is new, or has a different value.
     Changed,
-    /// Only the time moved.
+    /// Only the expiry time was updated.
     Refreshed,
-    /// The table is full.
+    /// The key is new and the map is full, so nothing was stored.
     Refused,
 }
 
-/// What a message did to a table.
+/// How processing a message changed a table.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Effect {
+    /// An entry was added, removed or given a different value.
     pub changed: bool,
+    /// The number of entries that were dropped because the table was full.
     pub refused: u64,
 }
 
@@ -29,7 +31,7 @@ impl Effect {
     }
 }
 
-/// A small sorted map. An entry is valid until, and not at, its time.
+/// A small sorted map whose entries expire. An entry is no longer valid at its expiry time.
 #[derive(Debug, Clone)]
 pub(crate) struct ExpiringMap<K, V = ()> {
     entries: Vec<(K, V, Instant)>,
@@ -42,7 +44,7 @@ impl<K, V> Default for ExpiringMap<K, V> {
 }
 
 impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
-    /// Holds `key` until `until`, unless it is new and `capacity` entries are held already.
+    /// Inserts or refreshes `key`. A new key is refused if the map already has `capacity` entries.
     pub fn insert(&mut self, key: K, value: V, until: Instant, capacity: usize) -> Insertion {
         match self.find(key) {
             Ok(index) => {
@@ -61,7 +63,7 @@ impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
         self.find(key).ok().map(|index| self.entries[index].1)
     }
 
-    /// Whether `key` was held.
+    /// Removes `key`, and returns whether it was present.
     pub fn remove(&mut self, key: K) -> bool {
         self.find(key).map(|index| self.entries.remove(index)).is_ok()
     }
@@ -70,7 +72,7 @@ impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
         self.entries.clear();
     }
 
-    /// Removes what has run out. Whether anything had.
+    /// Removes expired entries, and returns whether there were any.
     pub fn expire(&mut self, now: Instant) -> bool {
         let before = self.entries.len();
         self.entries.retain(|(_, _, until)| *until > now);
@@ -81,7 +83,7 @@ impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
         self.entries.iter().map(|(_, _, until)| *until).min().unwrap_or(Instant::NEVER)
     }
 
-    /// Keys and values, in order of key.
+    /// Keys and values, sorted by key.
     pub fn iter(&self) -> impl Iterator<Item = (K, V)> {
         self.entries.iter().map(|(key, value, _)| (*key, *value))
     }

@@ -1,11 +1,13 @@
-//! Link quality from lost packets, with two thresholds (RFC 3626 section 14.3).
+//! Link hysteresis: link quality estimated from packet loss, with one threshold to accept a link
+//! and another to reject it (RFC 3626 section 14.3).
 
 use core::time::Duration;
 
 use crate::settings::catalog;
 use crate::{Instant, SequenceNumber, Settings};
 
-/// A larger jump in packet numbers is a neighbour that restarted, not a run of losses.
+/// A larger gap in packet sequence numbers means that the neighbour restarted, so it does not count
+/// as packet loss.
 const LONGEST_GAP: u16 = 256;
 
 #[derive(Debug, Clone, Copy)]
@@ -26,7 +28,7 @@ impl Thresholds {
     }
 }
 
-/// The smoothed share of one neighbour's packets that arrive.
+/// `L_link_quality`: the moving average of the fraction of a neighbour's packets that arrive.
 #[derive(Debug, Clone)]
 pub(crate) struct Quality {
     thresholds: Thresholds,
@@ -34,8 +36,10 @@ pub(crate) struct Quality {
     pending: bool,
     last_packet: Option<SequenceNumber>,
     hello_interval: Duration,
+    /// When the next HELLO counts as lost.
     silence_deadline: Instant,
-    /// Losses inferred from silence, which the next gap in packet numbers must not count again.
+    /// Losses already counted from HELLO timeouts. The next gap in packet sequence numbers must not
+    /// count them again.
     silent_losses: u16,
 }
 
@@ -55,7 +59,7 @@ impl Quality {
         quality
     }
 
-    /// Whether the link is too poor, or too new, to be used.
+    /// `L_link_pending`: whether the link is too poor, or too new, to be used.
     pub fn is_pending(&self) -> bool {
         self.pending
     }
@@ -78,7 +82,7 @@ impl Quality {
         self.restart_silence(now);
     }
 
-    /// Counts a loss for each HELLO interval of silence.
+    /// Counts one loss for each HELLO interval in which no packet arrived.
     pub fn handle_timeout(&mut self, now: Instant) {
         while now >= self.silence_deadline {
             self.update(0.0);
@@ -93,7 +97,8 @@ impl Quality {
 
     fn restart_silence(&mut self, now: Instant) {
         self.silent_losses = 0;
-        // Half an interval of grace, so that a HELLO which only waited for the medium is no loss.
+        // Allow an extra half interval, so that a HELLO delayed by a busy medium does not count as
+        // lost.
         self.silence_deadline = if self.hello_interval.is_zero() {
             Instant::NEVER
         } else {

@@ -1,4 +1,4 @@
-//! What another node's messages list: addresses that are valid for a time.
+//! The addresses that another node advertises, each with an expiry time.
 
 use alloc::vec::Vec;
 
@@ -9,14 +9,14 @@ use crate::{Instant, limits};
 
 /// A sorted set whose members expire.
 ///
-/// Nearly always the latest message listed every member, so they share one time and lie side by side
-/// in memory. That is what makes route and MPR calculation fast.
+/// The latest message nearly always lists every member. Members therefore share one expiry time and
+/// are stored contiguously, which keeps route and MPR calculation fast.
 #[derive(Debug, Clone)]
 pub(crate) struct Listing<A> {
     members: SmallVec<[A; 8]>,
-    /// When the members expire, unless they are stragglers.
+    /// The expiry time of every member that is not in `omitted`.
     until: Instant,
-    /// The members that the latest message left out, in order, with their own times.
+    /// The members that the latest message did not list, sorted, with their own expiry times.
     stragglers: Vec<(A, Instant)>,
 }
 
@@ -35,7 +35,8 @@ impl<A: Ord + Copy> Listing<A> {
         self.members.binary_search(&address).is_ok()
     }
 
-    /// Holds all of `listed` until `until`. Other members keep their times. `listed` is sorted in place.
+    /// Adds or refreshes every address in `listed`, and sorts `listed` in place. Other members keep
+    /// their expiry times.
     pub fn refresh(&mut self, listed: &mut Vec<A>, until: Instant) -> Effect {
         let mut effect = Effect::default();
         listed.sort_unstable();
@@ -58,7 +59,8 @@ impl<A: Ord + Copy> Listing<A> {
                 self.members.sort_unstable();
             }
         }
-        (self.until, self.stragglers) = (until, stragglers);
+        self.until = until;
+        self.stragglers = stragglers;
         effect
     }
 
@@ -77,7 +79,7 @@ impl<A: Ord + Copy> Listing<A> {
         effect
     }
 
-    /// Whether `address` was a member.
+    /// Removes `address`, and returns whether it was a member.
     pub fn remove(&mut self, address: A) -> bool {
         self.stragglers.retain(|(straggler, _)| *straggler != address);
         self.members.binary_search(&address).map(|index| self.members.remove(index)).is_ok()
@@ -89,7 +91,7 @@ impl<A: Ord + Copy> Listing<A> {
         self.until = Instant::NEVER;
     }
 
-    /// Removes what has run out. Whether anything had.
+    /// Removes expired members, and returns whether there were any.
     pub fn expire(&mut self, now: Instant) -> bool {
         if now < self.next_expiry() {
             return false;
@@ -105,7 +107,7 @@ impl<A: Ord + Copy> Listing<A> {
         self.members.len() != before
     }
 
-    /// No member expires before this.
+    /// No member expires before this time.
     pub fn next_expiry(&self) -> Instant {
         self.stragglers.iter().map(|(_, until)| *until).fold(self.until, Instant::min)
     }

@@ -1,11 +1,11 @@
-//! Messages that wait to share a packet.
+//! The transmit queue, which packs messages into packets.
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
 use crate::{Counters, Instant, InterfaceId, SequenceNumber, Transmit, limits};
 
-/// The counter that a message belongs to.
+/// Which counter a message is counted in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Class {
     Hello,
@@ -14,22 +14,22 @@ pub(crate) enum Class {
     Other,
 }
 
-/// How a wire format wraps messages.
+/// How a wire format packs messages into a packet.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Framing {
-    /// Bytes of the IP and UDP headers.
+    /// The size of the IP and UDP headers, in bytes.
     pub transport_headers: usize,
-    /// Bytes of the packet header.
+    /// The size of the packet header, in bytes.
     pub header_size: usize,
-    /// Appends the header of a packet with this number and this many bytes of messages.
+    /// Appends a packet header, given the sequence number and the total size of the messages.
     pub write_header: fn(&mut Vec<u8>, SequenceNumber, usize),
-    /// The most bytes of messages in one packet.
+    /// The maximum total size of the messages in one packet, in bytes.
     pub capacity: usize,
 }
 
-/// The encoded messages of every interface, and the packets made of them.
+/// The encoded messages queued on each interface, and the packets built from them.
 ///
-/// Whenever one message is due, all that wait go with it (RFC 3626 section 3.5).
+/// When one message is due, all queued messages are sent with it (RFC 3626 section 3.5).
 pub(crate) struct Outbox {
     framing: Framing,
     queues: Vec<Queue>,
@@ -41,12 +41,13 @@ pub(crate) struct Outbox {
 #[derive(Default)]
 struct Queue {
     bytes: Vec<u8>,
+    /// The class and the size of each message in `bytes`.
     messages: Vec<(Class, usize)>,
     sequence: SequenceNumber,
 }
 
 impl Outbox {
-    /// An outbox with an interface for each first packet sequence number.
+    /// `sequences` has one initial packet sequence number for each interface.
     pub fn new(framing: Framing, sequences: impl Iterator<Item = SequenceNumber>) -> Self {
         Self {
             framing,
@@ -57,7 +58,7 @@ impl Outbox {
         }
     }
 
-    /// The most bytes that one message may have.
+    /// The maximum size of a message, in bytes.
     pub fn capacity(&self) -> usize {
         self.framing.capacity
     }
@@ -81,7 +82,7 @@ impl Outbox {
         }
     }
 
-    /// Sets when what waits must leave, unless an earlier message already has.
+    /// Sets when the queued messages must be sent, unless an earlier message has already set that.
     pub fn hold_until(&mut self, due: impl FnOnce() -> Instant) {
         if self.due == Instant::NEVER {
             self.due = due();
@@ -92,7 +93,7 @@ impl Outbox {
         self.due
     }
 
-    /// Packs everything that waits, in order, into as few packets as that allows.
+    /// Packs all queued messages into as few packets as possible without reordering them.
     pub fn flush(&mut self) {
         self.due = Instant::NEVER;
         for (interface, queue) in self.queues.iter_mut().enumerate() {
@@ -100,7 +101,8 @@ impl Outbox {
             let mut messages = queue.messages.drain(..).peekable();
             while messages.peek().is_some() {
                 let mut size = 0;
-                // A relayed message that is too long for any packet travels alone, and IP fragments it.
+                // A forwarded message that exceeds the capacity is sent alone, and IP fragments the
+                // packet.
                 while let Some((class, length)) = messages
                     .next_if(|(_, length)| size == 0 || size + length <= self.framing.capacity)
                 {

@@ -18,13 +18,13 @@ impl Jitter {
         Self { random: Xoshiro256PlusPlus::seed_from_u64(seed) }
     }
 
-    /// A uniform delay from zero to `max`.
+    /// A uniformly distributed delay from zero to `max`.
     pub fn delay(&mut self, max: Duration) -> Duration {
         Duration::from_micros(self.random.random_range(0..=max.as_micros() as u64))
     }
 
-    /// When a periodic message is due again. Jitter never takes more than half of the interval
-    /// (RFC 5148 section 5.4).
+    /// When a periodic message is next due. Jitter shortens the interval by at most half (RFC 5148
+    /// section 5.4).
     pub fn next_period(&mut self, now: Instant, interval: Duration, max: Duration) -> Instant {
         now + (interval - self.delay(max.min(interval / 2)))
     }

@@ -1,4 +1,4 @@
-//! A selector together with the settings that apply to all selectors.
+//! Runs a selection algorithm, with the settings that apply to every algorithm.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -13,6 +13,7 @@ use crate::{HashMap, Identity};
 
 pub(crate) struct Chooser {
     pub selector: Box<dyn Selector>,
+    /// `mpr_coverage`: how many MPRs should cover each two-hop neighbour.
     required: usize,
     pruning: bool,
 }
@@ -26,7 +27,7 @@ impl Chooser {
         }
     }
 
-    /// The addresses of the relays among `candidates`.
+    /// Selects MPRs from `candidates`, and returns their addresses.
     pub fn choose(&self, candidates: Vec<Candidate>) -> Vec<IpAddr> {
         let mut coverage = Coverage::new(candidates, self.required);
         self.selector.select(&mut coverage);
@@ -38,20 +39,21 @@ impl Chooser {
     }
 }
 
-/// Numbers strict two-hop neighbours from 0, in the order in which they are first met.
+/// Assigns each strict two-hop neighbour an index from 0, in order of first appearance.
 pub(crate) struct TargetNumbers<A> {
     numbers: HashMap<A, Option<u32>>,
     count: u32,
 }
 
 impl<A: Hash + Eq> TargetNumbers<A> {
-    /// The `neighbors` need no relay, and get no number.
+    /// The one-hop `neighbors` need no MPR to cover them, so they get no index.
     pub fn excluding(neighbors: impl Iterator<Item = A>) -> Self {
         let mut numbers = HashMap::with_capacity_and_hasher(100, Default::default());
         numbers.extend(neighbors.map(|neighbor| (neighbor, None)));
         Self { numbers, count: 0 }
     }
 
+    /// The indexes of those `addresses` that are strict two-hop neighbours.
     pub fn numbers(&mut self, addresses: impl Iterator<Item = A>) -> Vec<usize> {
         let mut numbers = Vec::with_capacity(addresses.size_hint().1.unwrap_or(0));
         for address in addresses {

@@ -1,8 +1,9 @@
 //! The cost function of Hassan, Iqbal and Asaduzzaman, "An Efficient OLSR Routing Protocol to
 //! Minimize Multipoint Relays in MANET", section 4.3.3.
 //!
-//! Its relays serve destinations and cover no two-hop neighbours. They need messages and routes of
-//! their own, so the RFC 3626 router chooses them itself when the settings name this selector.
+//! Its MPRs are selected for each destination, not to cover two-hop neighbours. They need their own
+//! messages and routes, so the RFC 3626 router selects them itself (in `v1::geo`) when
+//! `mpr_selector` is `cost`.
 
 use alloc::boxed::Box;
 
@@ -26,19 +27,19 @@ pub(crate) static REGISTRATION: Registration = Registration::new(
 
 parameters! { PARAMETERS:
     BETA = "cost_beta", Kind::Number(0.001, 1e6), Fallback::Number(5.0),
-        "What the distance from a neighbour to the destination is divided by.", with MPR_SELECTOR => "cost";
+        "Divisor of the distance from a neighbour to the destination in the cost function.", with MPR_SELECTOR => "cost";
     WILLINGNESS_FACTOR = "cost_willingness_factor", Kind::Number(0.0, 1e6), Fallback::Number(2.0),
-        "The distance to a neighbour is divided by its willingness times this, plus one.", with MPR_SELECTOR => "cost";
+        "The distance to a neighbour is divided by (this factor * its willingness + 1).", with MPR_SELECTOR => "cost";
     DESTINATION_VALIDITY = "cost_destination_validity", Kind::Duration(0.1, 600.0), Fallback::Times(30.0, &HELLO_INTERVAL),
-        "How long after it was read a destination's position is believed.", with MPR_SELECTOR => "cost";
+        "Age at which a destination's position expires.", with MPR_SELECTOR => "cost";
     OFF_CHAIN = "cost_off_chain", Kind::Flag, Fallback::Flag(false),
-        "Forward data by least cost even before a TC has made the node a relay.", with MPR_SELECTOR => "cost";
+        "Forward data to the least-cost neighbour even before a TC has selected this node as an MPR.", with MPR_SELECTOR => "cost";
 }
 
 fn check(settings: &Settings) -> Result<(), SettingsError> {
     for (parameter, only, reason) in [
         (&WIRE, "rfc3626", "extends that format's HELLO and TC"),
-        (&TC_POLICY, "periodic", "sends its choices in whole TCs"),
+        (&TC_POLICY, "periodic", "announces its MPRs in full TCs"),
         (&MPR_COVERAGE, "1", "covers no two-hop neighbours"),
         (&NETWORKS, "", "routes only to the destinations of flows"),
     ] {
@@ -47,13 +48,14 @@ fn check(settings: &Settings) -> Result<(), SettingsError> {
             return Err(SettingsError::new(
                 parameter.name,
                 alloc::format!("cannot be {value} with mpr_selector = cost, which {reason}"),
-                "start from geo-cost and leave it out, or choose another selector",
+                "start from geo-cost and leave this parameter out, or choose another `mpr_selector`",
             ));
         }
     }
     check_validity(settings, &DESTINATION_VALIDITY, &HELLO_INTERVAL)
 }
 
+/// Selects nothing, because the router selects this algorithm's MPRs itself.
 struct NoCoverage;
 
 impl Selector for NoCoverage {
@@ -75,12 +77,12 @@ impl CostFunction {
         }
     }
 
-    /// Equations 3 and 4.
+    /// The cost of the link to a neighbour (equations 3 and 4).
     pub fn node_cost(self, to_neighbor_m: f64, willingness: Willingness) -> f64 {
         to_neighbor_m / (self.willingness_factor * f64::from(willingness.level()) + 1.0)
     }
 
-    /// Equation 5.
+    /// The cost of the remaining distance from the neighbour to the destination (equation 5).
     pub fn residual_cost(self, to_destination_m: f64) -> f64 {
         to_destination_m / self.beta
     }

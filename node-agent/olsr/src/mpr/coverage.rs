@@ -1,4 +1,4 @@
-//! The covering problem that MPR selection solves, and a solution in progress.
+//! The set cover problem that MPR selection solves, and its partial solution.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -6,18 +6,19 @@ use core::net::IpAddr;
 
 use crate::Willingness;
 
-/// A symmetric neighbour that could be a relay.
+/// A symmetric neighbour that could be selected as an MPR.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Candidate {
-    /// Its main address.
+    /// The neighbour's main address.
     pub address: IpAddr,
-    /// The willingness that it advertises.
+    /// The willingness that the neighbour advertises.
     pub willingness: Willingness,
-    /// The strict two-hop neighbours that it reaches, each once, numbered from 0.
+    /// The strict two-hop neighbours that this neighbour reaches, as indexes from 0, without
+    /// duplicates.
     pub covers: Vec<usize>,
-    /// How many nodes have chosen it already. It may be left at 0 unless the selector
-    /// [counts selectors](super::Selector::counts_selectors).
+    /// The size of the neighbour's MPR selector set. It may be left at 0 unless the algorithm
+    /// [counts MPR selectors](super::Selector::counts_selectors).
     pub selectors: usize,
 }
 
@@ -28,9 +29,9 @@ impl Candidate {
     }
 }
 
-/// Which candidates are chosen so far, and which two-hop neighbours still lack a relay.
+/// Which candidates are selected so far, and which two-hop neighbours are still uncovered.
 ///
-/// Candidates are named by their position in [`Self::candidates`].
+/// Methods identify a candidate by its index in [`Self::candidates`].
 #[derive(Debug, Clone)]
 pub struct Coverage {
     candidates: Vec<Candidate>,
@@ -42,15 +43,17 @@ pub struct Coverage {
 /// A strict two-hop neighbour.
 #[derive(Debug, Clone, Copy, Default)]
 struct Target {
+    /// How many candidates reach it.
     providers: usize,
+    /// How many of those candidates are selected.
     relays: usize,
 }
 
 impl Coverage {
-    /// A problem in which each two-hop neighbour wants `required` relays.
+    /// A problem in which each two-hop neighbour should be covered by `required` MPRs.
     ///
-    /// Candidates that are never willing are left out, and those always willing start out chosen
-    /// (RFC 3626 section 8.3.1, step 1).
+    /// Candidates with `WILL_NEVER` are removed, and those with `WILL_ALWAYS` are selected from the
+    /// start (RFC 3626 section 8.3.1, step 1).
     pub fn new(mut candidates: Vec<Candidate>, required: usize) -> Self {
         candidates.retain(|candidate| candidate.willingness != Willingness::NEVER);
         let covered = || candidates.iter().flat_map(|candidate| &candidate.covers);
@@ -67,12 +70,12 @@ impl Coverage {
         coverage
     }
 
-    /// The neighbours that may be chosen.
+    /// The neighbours that may be selected.
     pub fn candidates(&self) -> &[Candidate] {
         &self.candidates
     }
 
-    /// The candidates chosen so far.
+    /// The candidates selected so far.
     pub fn chosen(&self) -> impl Iterator<Item = &Candidate> {
         self.candidates
             .iter()
@@ -81,13 +84,13 @@ impl Coverage {
             .map(|(candidate, _)| candidate)
     }
 
-    /// Whether a candidate is a relay so far.
+    /// Whether a candidate is currently selected.
     pub fn is_chosen(&self, index: usize) -> bool {
         self.chosen[index]
     }
 
-    /// Treats a candidate that is not chosen yet as reaching nothing. What only it reached stays
-    /// without a relay.
+    /// Treats a candidate as reaching no two-hop neighbour, unless it is already selected. Two-hop
+    /// neighbours that only this candidate reached stay uncovered.
     pub fn exclude(&mut self, index: usize) {
         if !self.chosen[index] {
             let covers = core::mem::take(&mut self.candidates[index].covers);
@@ -95,7 +98,7 @@ impl Coverage {
         }
     }
 
-    /// Makes a candidate a relay.
+    /// Selects a candidate as an MPR.
     pub fn choose(&mut self, index: usize) {
         if !core::mem::replace(&mut self.chosen[index], true) {
             self.candidates[index]
@@ -105,7 +108,7 @@ impl Coverage {
         }
     }
 
-    /// How many of the two-hop neighbours that still lack a relay this candidate would cover.
+    /// How many two-hop neighbours that still need an MPR this candidate would cover.
     pub fn reachability(&self, index: usize) -> usize {
         if self.chosen[index] {
             return 0;
@@ -114,8 +117,8 @@ impl Coverage {
         self.candidates[index].covers.iter().filter(lacking).count()
     }
 
-    /// Chooses every candidate that some two-hop neighbour cannot do without (step 3, and its
-    /// general form in section 16.2).
+    /// Selects every candidate without which some two-hop neighbour would have too few MPRs
+    /// (RFC 3626 section 8.3.1, step 3, and its general form in section 16.2).
     pub fn choose_sole_providers(&mut self) {
         for index in 0..self.candidates.len() {
             let needs_all = |target: &usize| self.targets[*target].providers <= self.required;
@@ -125,13 +128,14 @@ impl Coverage {
         }
     }
 
-    /// Until all are covered, chooses the useful candidate of the highest `rank`, which is given
-    /// its position and reachability. The first of equals wins.
+    /// Selects the candidate with the highest `rank`, among those with a reachability above 0,
+    /// until none is left. `rank` receives a candidate's index, the candidate and its reachability.
+    /// Ties go to the lowest index.
     pub fn choose_by_rank<R: PartialOrd>(&mut self, rank: impl Fn(usize, &Candidate, usize) -> R) {
         while self.choose_best(&rank) {}
     }
 
-    /// One step of [`Self::choose_by_rank`]. Whether any candidate was useful.
+    /// Performs one step of [`Self::choose_by_rank`], and returns whether it selected a candidate.
     pub fn choose_best<R: PartialOrd>(
         &mut self,
         rank: impl Fn(usize, &Candidate, usize) -> R,
@@ -146,7 +150,7 @@ impl Coverage {
         best.map(|(index, _)| self.choose(index)).is_some()
     }
 
-    /// Goes through the relays in ascending `order` and drops each one that the rest can replace.
+    /// Visits the MPRs in ascending `order`, and deselects each one that is redundant.
     pub fn prune_by<K: Ord>(&mut self, order: impl Fn(&Candidate) -> K) {
         let mut relays: Vec<usize> =
             (0..self.candidates.len()).filter(|index| self.chosen[*index]).collect();
@@ -154,7 +158,8 @@ impl Coverage {
         relays.into_iter().for_each(|index| self.drop_if_redundant(index));
     }
 
-    /// Drops a relay if the rest can replace it, unless it is always willing.
+    /// Deselects an MPR if the other MPRs cover all of its two-hop neighbours. An MPR with
+    /// `WILL_ALWAYS` stays selected.
     pub fn drop_if_redundant(&mut self, index: usize) {
         let candidate = &self.candidates[index];
         let spare = |target: &usize| self.targets[*target].relays > self.required;

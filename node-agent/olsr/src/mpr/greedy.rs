@@ -15,7 +15,7 @@ pub(super) static REGISTRATION: Registration = Registration::new(
 
 parameters! { PARAMETERS:
     DEGREE_TIE_BREAK = "degree_tie_break", Kind::Flag, Fallback::Flag(true),
-        "Of two relays with equal reach, take the one of higher degree. ns-3 does not.", with MPR_SELECTOR => "greedy";
+        "Among MPR candidates of equal reachability, prefer the higher degree. ns-3 does not.", with MPR_SELECTOR => "greedy";
 }
 
 struct Greedy {

@@ -1,4 +1,4 @@
-//! Selection by elimination (Ahmed, Warip, Ahmed and Ehkan, IJCNC 16(1), section 4.1).
+//! MPR selection by elimination (Ahmed, Warip, Ahmed and Ehkan, IJCNC 16(1), section 4.1).
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -15,8 +15,9 @@ struct Prune;
 
 impl Selector for Prune {
     fn select(&self, coverage: &mut Coverage) {
-        // Step 1. The paper knows no willingness; here the less willing go first. Of equals the
-        // last goes first, so that the first wins as with every selector.
+        // Step 1. The paper has no willingness; here, less willing candidates are removed first. In
+        // a tie the last candidate is removed first, so that the first one wins, as in the other
+        // algorithms.
         let mut order: Vec<usize> = (0..coverage.candidates().len()).rev().collect();
         order.sort_by_key(|index| {
             let candidate = &coverage.candidates()[*index];

@@ -23,7 +23,7 @@ fn check(settings: &Settings) -> Result<(), SettingsError> {
     Err(SettingsError::new(
         TC_REDUNDANCY.name,
         "must be 0 with mpr_selector = sstb, which counts selectors in TCs",
-        "leave it out, or choose another selector",
+        "leave this parameter out, or choose another `mpr_selector`",
     ))
 }
 

@@ -1,15 +1,15 @@
-//! What other nodes declare besides links: their interfaces (section 5.4) and their attached
-//! networks (section 12.5).
+//! The interface association set from MID messages (section 5.4), and the network association set
+//! from HNA messages (section 12.5).
 
 use crate::expiring::{Effect, ExpiringMap};
 use crate::{Address, Instant, Prefix, limits};
 
 pub(super) struct Associations<A> {
-    /// Interface address to main address.
+    /// Maps an interface address to its node's main address.
     interfaces: ExpiringMap<A, A>,
-    /// Network and gateway.
+    /// Pairs of a network and its gateway.
     networks: ExpiringMap<(Prefix, A)>,
-    /// No tuple expires before this.
+    /// No tuple expires before this time.
     deadline: Instant,
 }
 
@@ -22,7 +22,7 @@ impl<A: Address> Associations<A> {
         }
     }
 
-    /// Section 5.5.
+    /// Resolves an interface address to a main address (section 5.5).
     pub fn main_address(&self, interface: A) -> A {
         self.interfaces.get(interface).unwrap_or(interface)
     }
@@ -32,7 +32,7 @@ impl<A: Address> Associations<A> {
         self.interfaces.iter()
     }
 
-    /// Each announced network with its gateway, in order of network.
+    /// Each announced network with its gateway, sorted by network.
     pub fn networks(&self) -> impl Iterator<Item = (Prefix, A)> {
         self.networks.keys()
     }
@@ -51,7 +51,7 @@ impl<A: Address> Associations<A> {
         effect
     }
 
-    /// Host bits are masked. A netmask that is no prefix is passed over, as no kernel could route it.
+    /// Host bits are masked. A non-contiguous netmask is skipped, because no kernel could route it.
     pub fn note_hna(
         &mut self,
         gateway: A,
@@ -72,7 +72,7 @@ impl<A: Address> Associations<A> {
         self.deadline
     }
 
-    /// Whether any tuple went.
+    /// Removes expired tuples, and returns whether there were any.
     pub fn expire(&mut self, now: Instant) -> bool {
         if now < self.deadline {
             return false;

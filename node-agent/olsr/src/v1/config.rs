@@ -1,4 +1,4 @@
-//! The router's settings, resolved to the types that it works with.
+//! The router's settings, converted to typed values once at start.
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -15,7 +15,7 @@ pub(super) struct Period {
     pub validity: TimeCode,
 }
 
-/// Which neighbours a TC lists (section 15.1).
+/// `TC_REDUNDANCY`: which neighbours a TC advertises (section 15.1).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Redundancy {
     Selectors,
@@ -30,7 +30,7 @@ pub(super) struct Config {
     pub tc: Period,
     pub mid: Period,
     pub hna: Period,
-    /// The least time between TCs, if a lost link brings the next one forward.
+    /// The minimum time between a TC and a triggered TC. `None` if triggered TCs are off.
     pub triggered_tc_gap: Option<Duration>,
     pub max_jitter: Duration,
     pub redundancy: Redundancy,

@@ -1,4 +1,4 @@
-//! The timing of a node's own messages (section 3.5), and generation of MIDs and HNAs.
+//! Emission timers for this node's own messages (section 3.5), and MID and HNA generation.
 
 use alloc::vec::Vec;
 
@@ -9,7 +9,7 @@ use crate::jitter::Jitter;
 use crate::outbox::Class;
 use crate::{Address, Instant, SequenceNumber};
 
-/// When each message is next due, and what was last said.
+/// When each message type is next due, and what the last TC advertised.
 pub(super) struct Emission<A> {
     next_hello: Instant,
     pub next_tc: Instant,
@@ -19,7 +19,7 @@ pub(super) struct Emission<A> {
     pub ansn: SequenceNumber,
     pub advertised: Vec<A>,
     pub last_tc: Instant,
-    /// When the last TC that listed anything runs out. Empty TCs are sent until then.
+    /// When the last non-empty TC expires. Empty TCs are sent until then (section 9.3).
     pub advertised_until: Instant,
 }
 
@@ -51,7 +51,7 @@ impl<A> Emission<A> {
 }
 
 impl<A: Address> Olsr<A> {
-    /// Queues the messages whose time has come. Whether there were any.
+    /// Queues the messages that are due, and returns whether there were any.
     pub(super) fn emit_due_messages(&mut self, now: Instant) -> bool {
         let sequence_before = self.emission.sequence;
         if now >= self.emission.next_hello {
@@ -99,10 +99,12 @@ impl<A: Address> Olsr<A> {
         }
     }
 
+    /// The maximum size of a message body, in bytes.
     pub(super) fn body_capacity(&self) -> usize {
         self.outbox.capacity() - Header::<A>::SIZE
     }
 
+    /// Queues a message on every interface, with the maximum TTL.
     pub(super) fn flood(
         &mut self,
         message_type: MessageType,
@@ -114,7 +116,7 @@ impl<A: Address> Olsr<A> {
         self.outbox.push_everywhere(class, |out| header.write(out, &write_body));
     }
 
-    /// Section 5.2.
+    /// MID message generation (section 5.2).
     fn emit_mid(&mut self) {
         let others = self.interfaces[1..].to_vec();
         for part in others.chunks(self.body_capacity() / A::SIZE) {
@@ -124,7 +126,7 @@ impl<A: Address> Olsr<A> {
         }
     }
 
-    /// Section 12.3.
+    /// HNA message generation (section 12.3).
     fn emit_hna(&mut self) {
         let networks: Vec<(A, A)> =
             self.config.networks.iter().filter_map(|network| network.to_netmask()).collect();

@@ -9,12 +9,13 @@ use super::wire::{Destination, GeoSender, Hello, LinkCode, LinkType, MessageType
 use crate::outbox::Class;
 use crate::{Address, Instant, InterfaceId};
 
-/// What the messages of one HELLO carry besides links. Each extension leaves room for a link.
+/// The extensions of a HELLO, which may be split over several messages. Each extension leaves room
+/// for at least one link.
 struct Extensions {
     message_type: MessageType,
-    /// One for each of the first messages.
+    /// The extensions of the first messages, one each.
     parts: Vec<Vec<u8>>,
-    /// For every other message.
+    /// The extension of every message after those.
     filler: Vec<u8>,
 }
 
@@ -22,7 +23,7 @@ static PLAIN: Extensions =
     Extensions { message_type: MessageType::HELLO, parts: Vec::new(), filler: Vec::new() };
 
 impl<A: Address> Olsr<A> {
-    /// One HELLO, or its parts, on each interface.
+    /// Queues a HELLO on each interface, split into several messages if necessary.
     pub(super) fn emit_hellos(&mut self, now: Instant) {
         self.assess(now);
         let extension = self.extension(now);
@@ -38,7 +39,8 @@ impl<A: Address> Olsr<A> {
                 self.newcomer = None;
             }
         }
-        // A router that knows only RFC 3626 drops an extended HELLO, and needs a plain one too.
+        // A router that implements only RFC 3626 ignores an extended HELLO, so it needs a plain one
+        // too.
         let needs_plain =
             extension.is_none() || self.neighbors.iter().any(|neighbor| neighbor.is_plain(now));
         for interface in self.interface_ids() {
@@ -52,7 +54,7 @@ impl<A: Address> Olsr<A> {
         }
     }
 
-    /// `None` if the HELLO is a plain one.
+    /// The extensions of the next HELLO, or `None` for a plain HELLO.
     fn extension(&mut self, now: Instant) -> Option<Extensions> {
         let room = Hello::<A>::room_for_extension(self.body_capacity());
         if let Some(geo) = &mut self.geo {
@@ -84,7 +86,7 @@ impl<A: Address> Olsr<A> {
         })
     }
 
-    /// As many messages as `extensions` and `links` need.
+    /// Queues as many HELLO messages as are needed to carry `extensions` and `links`.
     fn emit_hello(
         &mut self,
         interface: InterfaceId,
@@ -110,7 +112,8 @@ impl<A: Address> Olsr<A> {
         }
     }
 
-    /// What a HELLO on `interface` lists, with equal codes side by side.
+    /// The links that a HELLO on `interface` lists, sorted by link code so that equal codes share a
+    /// link message.
     fn listed_links(&self, now: Instant, interface: InterfaceId) -> Vec<(LinkCode, A)> {
         let on_interface = || self.links.iter().filter(move |link| link.interface == interface);
         let mut listed: Vec<(LinkCode, A)> = on_interface()

@@ -1,4 +1,4 @@
-//! Generation of TCs (sections 9.2, 9.3 and 15.1): whole, as differences, or with a chain.
+//! Generation of TCs (sections 9.2, 9.3 and 15.1): full TCs, delta TCs, and `geo-cost`'s TCs.
 
 use alloc::vec::Vec;
 
@@ -11,7 +11,8 @@ use crate::outbox::Class;
 use crate::{Address, Instant};
 
 impl<A: Address> Olsr<A> {
-    /// Section 9.3: a selector lost to a link failure brings the next TC forward.
+    /// Schedules the next TC early, if triggered TCs are on. Section 9.3 recommends this when a
+    /// link failure changes the MPR selector set.
     pub(super) fn trigger_tc(&mut self, now: Instant) {
         if let Some(gap) = self.config.triggered_tc_gap {
             let early =
@@ -20,7 +21,7 @@ impl<A: Address> Olsr<A> {
         }
     }
 
-    /// With delta TCs, a change of the advertised set shortens the cycle that it happens in.
+    /// With delta TCs, a change of the advertised set shortens the current TC cycle.
     pub(super) fn hasten_tc(&mut self, now: Instant) {
         if self.delta.as_ref().is_some_and(|delta| !delta.pace.has_changed())
             && self.advertised() != self.emission.advertised
@@ -32,7 +33,7 @@ impl<A: Address> Olsr<A> {
         }
     }
 
-    /// Ends a TC cycle, with a TC if there is anything to say.
+    /// Ends a TC cycle. Queues a TC if there is anything to advertise or to withdraw.
     pub(super) fn emit_tc(&mut self, now: Instant) {
         let interval =
             self.delta.as_mut().map_or(self.config.tc.interval, |delta| delta.pace.end_cycle());
@@ -61,7 +62,7 @@ impl<A: Address> Olsr<A> {
         self.emission.last_tc = now;
     }
 
-    /// In order of address.
+    /// The advertised neighbour set, sorted by address.
     fn advertised(&mut self) -> Vec<A> {
         if self.config.redundancy == Redundancy::SelectorsAndRelays {
             self.refresh_mprs_to_send();
@@ -104,7 +105,7 @@ impl<A: Address> Olsr<A> {
         }
     }
 
-    /// Bytes that a TC of any kind has for its lists.
+    /// The bytes available for addresses and chain links in one TC message of any kind.
     fn tc_capacity(&self) -> usize {
         self.body_capacity() - Tc::<A>::FIXED_SIZE
     }

@@ -12,11 +12,13 @@ use crate::{Address, Instant, InterfaceId, SequenceNumber, limits};
 #[derive(Debug, Clone)]
 pub(super) struct Link<A> {
     pub interface: InterfaceId,
-    /// The neighbour's interface.
+    /// The address of the neighbour's interface.
     pub remote: A,
-    /// The neighbour's main address, as its HELLOs give it. This needs no MID to have arrived.
+    /// The neighbour's main address. It comes from the HELLO's originator, so it is known before
+    /// any MID arrives.
     pub neighbor: A,
-    /// The state at the last update. The set's deadline keeps it current.
+    /// Whether the link was symmetric at the last update. The link set's deadline triggers an
+    /// update whenever a timer could change this.
     pub symmetric: bool,
     symmetric_until: Instant,
     heard_until: Instant,
@@ -26,7 +28,8 @@ pub(super) struct Link<A> {
 }
 
 impl<A> Link<A> {
-    /// How a HELLO lists this link (sections 6.2 and 14.2). `None`: not at all.
+    /// The link type that a HELLO advertises (sections 6.2 and 14.2). `None` for a pending link,
+    /// which is not advertised.
     pub fn advertised_type(&self, now: Instant) -> Option<LinkType> {
         if self.lost_until > now {
             Some(LinkType::Lost)
@@ -45,13 +48,14 @@ impl<A> Link<A> {
         self.quality.as_ref().is_some_and(Quality::is_pending)
     }
 
-    /// Brings `symmetric` up to date. Whether it changed.
+    /// Updates `symmetric`, and returns whether it changed.
     fn update(&mut self, now: Instant) -> bool {
         let symmetric = self.advertised_type(now) == Some(LinkType::Symmetric);
         core::mem::replace(&mut self.symmetric, symmetric) != symmetric
     }
 
-    /// Applies `change` to the quality, and section 14.3's rules to a crossed threshold.
+    /// Applies `change` to the link quality. If that crosses a threshold, updates the link as
+    /// section 14.3 specifies.
     fn change_quality(&mut self, now: Instant, hold: Duration, change: impl FnOnce(&mut Quality)) {
         let was_pending = self.is_pending();
         self.quality.as_mut().map(change);
@@ -69,7 +73,7 @@ impl<A> Link<A> {
     }
 }
 
-/// What link sensing takes from a HELLO.
+/// The parts of a received HELLO that link sensing needs.
 pub(super) struct Heard<A> {
     pub interface: InterfaceId,
     pub source: A,
@@ -77,17 +81,17 @@ pub(super) struct Heard<A> {
     pub packet: SequenceNumber,
     pub validity: Duration,
     pub interval: Duration,
-    /// How the HELLO lists the receiving interface.
+    /// The link type with which the HELLO lists the receiving interface, if it does.
     pub listed_as: Option<LinkType>,
 }
 
-/// Methods that return `bool` say whether the neighbour set must be brought in line.
+/// The link set. A method that returns `bool` returns whether the neighbour set must be updated.
 pub(super) struct LinkSet<A> {
-    /// In order of remote address and interface.
+    /// Sorted by remote address, then by interface.
     links: Vec<Link<A>>,
     hold: Duration,
     thresholds: Option<Thresholds>,
-    /// No link changes by itself before this.
+    /// No link's timer fires before this time.
     deadline: Instant,
 }
 
@@ -120,7 +124,7 @@ impl<A: Address> LinkSet<A> {
             })
     }
 
-    /// Section 7.1.1.
+    /// HELLO processing for link sensing (section 7.1.1).
     pub fn note_hello(&mut self, now: Instant, heard: &Heard<A>) -> Insertion {
         let valid_until = now + heard.validity;
         let mut changed = false;
@@ -162,7 +166,7 @@ impl<A: Address> LinkSet<A> {
         if changed || status_changed { Insertion::Changed } else { Insertion::Refreshed }
     }
 
-    /// Section 13.
+    /// Marks a link as lost after a link layer notification (section 13).
     pub fn note_failure(&mut self, now: Instant, interface: InterfaceId, remote: A) -> bool {
         let until = now + self.hold;
         self.modify(now, interface, remote, |link| {

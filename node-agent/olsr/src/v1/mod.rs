@@ -1,12 +1,12 @@
-//! OLSR as RFC 3626 gives it. Section numbers in this module refer to that document.
+//! OLSR as specified in RFC 3626. Section numbers in this module refer to that document.
 //!
 //! - [`wire`]: the packet format.
-//! - `olsr`: the router, with `receive*` and `emit*` for the two directions.
-//! - `config`: its settings, resolved.
-//! - `links`, `neighbors`: what HELLOs tell.
-//! - `topology`, `associations`: what TCs, MIDs and HNAs tell.
-//! - `relays`, `routing`: the MPRs and the routing table.
-//! - `delta`, `geo`: the variants that change TCs, `etm` and `geo-cost`.
+//! - `olsr`: the router. `receive*` processes incoming messages, and `emit*` generates its own.
+//! - `settings`, `config`: parameters and presets, and their typed values.
+//! - `links`, `neighbors`: the sets that are built from HELLOs.
+//! - `topology`, `associations`: the sets that are built from TCs, MIDs and HNAs.
+//! - `mpr_selection`, `routing`: the calculation of MPRs and of the routing table.
+//! - `delta`, `geo`: the two variants that change TCs, `etm` and `geo-cost`.
 
 mod associations;
 mod config;

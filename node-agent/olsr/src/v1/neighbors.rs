@@ -9,23 +9,25 @@ use crate::listing::Listing;
 use crate::mpr::{Candidate, Chooser, TargetNumbers};
 use crate::{Address, Instant, InterfaceId, Willingness};
 
-/// A neighbour tuple, with the tuples of the other three sets that belong to it.
+/// A neighbour tuple, together with the neighbour's two-hop, MPR and MPR selector tuples.
 #[derive(Debug, Clone)]
 pub(super) struct Neighbor<A> {
     pub address: A,
     pub willingness: Willingness,
-    /// When it was first heard.
+    /// When the neighbour was first heard.
     pub since: Instant,
-    /// One bit for each local interface that has a symmetric link to it.
+    /// One bit for each local interface that has a symmetric link to the neighbour.
     symmetric_on: u16,
     pub two_hop: Listing<A>,
     pub mpr: bool,
-    /// The last HELLO listed it as an MPR.
+    /// This node's last HELLO listed the neighbour as an MPR.
     pub announced_as_mpr: bool,
+    /// When the MPR selector tuple expires. `None` if the neighbour is not an MPR selector.
     selector_until: Option<Instant>,
-    /// When its last plain HELLO runs out. Only a router that extends its own keeps track.
+    /// When the neighbour's last plain HELLO expires. Only routers that send extended HELLOs track
+    /// this.
     plain_until: Instant,
-    /// The same for its last extended HELLO.
+    /// When the neighbour's last extended HELLO expires.
     extended_until: Instant,
 }
 
@@ -38,12 +40,12 @@ impl<A> Neighbor<A> {
         self.selector_until.is_some()
     }
 
-    /// Whether it sends plain HELLOs and no others, and so may read no others.
+    /// Whether the neighbour sends only plain HELLOs, and so may not understand extended ones.
     pub fn is_plain(&self, now: Instant) -> bool {
         self.extended_until <= now && now < self.plain_until
     }
 
-    /// How a HELLO lists it (section 6.2).
+    /// The neighbour type that a HELLO advertises (section 6.2).
     pub fn advertised_type(&self) -> NeighborType {
         match (self.is_symmetric(), self.mpr) {
             (false, _) => NeighborType::NotNeighbor,
@@ -53,20 +55,20 @@ impl<A> Neighbor<A> {
     }
 }
 
-/// What a HELLO says of its sender's neighbours, by main address.
+/// The neighbours that a received HELLO lists, by main address.
 pub(super) struct Listed<A> {
-    /// This node is one of the sender's relays.
+    /// This node is one of the sender's MPRs.
     pub selects_this_node: bool,
-    /// The others that are symmetric.
+    /// The sender's symmetric neighbours, other than this node.
     pub symmetric: Vec<A>,
-    /// Those that are not.
+    /// The nodes that are listed as `NOT_NEIGH`.
     pub not_symmetric: Vec<A>,
 }
 
 pub(super) struct NeighborSet<A> {
-    /// In order of address.
+    /// Sorted by address.
     neighbors: Vec<Neighbor<A>>,
-    /// No tuple expires before this.
+    /// No tuple expires before this time.
     deadline: Instant,
 }
 
@@ -83,8 +85,8 @@ impl<A: Address> NeighborSet<A> {
         self.find(address).ok().map(|index| &self.neighbors[index])
     }
 
-    /// Restores the correspondence with the links (sections 8.1 and 8.5). Whether a selector was
-    /// lost.
+    /// Updates the neighbour set to match the link set (sections 8.1 and 8.5). Returns whether an
+    /// MPR selector was lost.
     pub fn follow(&mut self, now: Instant, links: &LinkSet<A>) -> bool {
         let mut linked: Vec<(A, u16)> = links
             .iter()
@@ -123,7 +125,8 @@ impl<A: Address> NeighborSet<A> {
         self.iter().filter(|neighbor| neighbor.is_selector()).count() < selectors_before
     }
 
-    /// Sections 8.1.1, 8.2.1 and 8.4.1.
+    /// HELLO processing for the neighbour, two-hop and MPR selector sets (sections 8.1.1, 8.2.1 and
+    /// 8.4.1).
     pub fn note_hello(
         &mut self,
         originator: A,
@@ -139,7 +142,7 @@ impl<A: Address> NeighborSet<A> {
         if !neighbor.is_symmetric() {
             return Effect::default();
         }
-        // Routes prefer selectors, so a new one is a change.
+        // Route calculation prefers MPR selectors as next hops, so a new one can change routes.
         changed |= listed.selects_this_node && neighbor.selector_until.replace(until).is_none();
         for address in &listed.not_symmetric {
             changed |= neighbor.two_hop.remove(*address);
@@ -149,12 +152,15 @@ impl<A: Address> NeighborSet<A> {
         Effect { changed: changed || effect.changed, ..effect }
     }
 
-    /// Notes which kind of HELLO a neighbour has sent.
+    /// Records whether a neighbour's HELLO was plain or extended.
     pub fn note_format(&mut self, originator: A, is_plain: bool, until: Instant) {
         if let Ok(index) = self.find(originator) {
             let neighbor = &mut self.neighbors[index];
-            *if is_plain { &mut neighbor.plain_until } else { &mut neighbor.extended_until } =
-                until;
+            if is_plain {
+                neighbor.plain_until = until;
+            } else {
+                neighbor.extended_until = until;
+            }
         }
     }
 
@@ -162,7 +168,7 @@ impl<A: Address> NeighborSet<A> {
         self.deadline
     }
 
-    /// Whether any tuple went.
+    /// Removes expired tuples, and returns whether there were any.
     pub fn expire(&mut self, now: Instant) -> bool {
         if now < self.deadline {
             return false;
@@ -178,15 +184,15 @@ impl<A: Address> NeighborSet<A> {
         changed
     }
 
-    /// Section 8.3.1: relays are chosen for each interface, and the node's are their union.
+    /// Selects MPRs for each interface. The node's MPR set is their union (section 8.3.1).
     pub fn choose_mprs(
         &mut self,
         chooser: &Chooser,
         interfaces: impl Iterator<Item = InterfaceId>,
         selectors: impl Fn(&Neighbor<A>) -> usize,
     ) {
-        // The RFC leaves the last tie open. It goes to the neighbour that has been known longest, as
-        // going by address would make results depend on how the nodes are numbered.
+        // The RFC leaves the last tie-break open. Here the oldest neighbour wins, because breaking
+        // ties by address would make results depend on how the nodes are numbered.
         let mut by_age: Vec<&Neighbor<A>> = self.iter().collect();
         by_age.sort_by_key(|neighbor| neighbor.since);
         let mut chosen = Vec::new();
@@ -213,7 +219,7 @@ impl<A: Address> NeighborSet<A> {
         self.neighbors.iter_mut().for_each(|neighbor| neighbor.mpr = is_chosen(neighbor.address));
     }
 
-    /// Notes that a HELLO tells the present choice.
+    /// Records that a HELLO announces the current MPR set.
     pub fn announce_mprs(&mut self) {
         self.neighbors.iter_mut().for_each(|neighbor| neighbor.announced_as_mpr = neighbor.mpr);
     }

@@ -1,4 +1,4 @@
-//! The router: its state, and the calls that drive it.
+//! The OLSR router: its state, and its implementation of [`Router`].
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -27,13 +27,13 @@ use crate::{
     Sensors, Settings, Transmit, Willingness,
 };
 
-/// One node's OLSR.
+/// The OLSR instance of one node.
 ///
-/// MPRs and routes are functions of the tables, so they are calculated when asked for and not at
-/// each change.
+/// MPRs and routes depend only on the information repositories, so they are calculated on demand
+/// and not after each change.
 pub(crate) struct Olsr<A> {
     pub(super) config: Config,
-    /// Never empty. The first is the main address.
+    /// The interface addresses. Never empty. The first is the main address.
     pub(super) interfaces: Vec<A>,
     pub(super) links: LinkSet<A>,
     pub(super) neighbors: NeighborSet<A>,
@@ -44,7 +44,7 @@ pub(crate) struct Olsr<A> {
     pub(super) outbox: Outbox,
     pub(super) jitter: Jitter,
     pub(super) chooser: Chooser,
-    /// Its HELLOs carry an extension, so it reads those of others.
+    /// This router sends extended HELLOs, and therefore also processes those of its neighbours.
     pub(super) speaks_extended: bool,
     pub(super) delta: Option<Delta>,
     pub(super) newcomer: Option<Newcomer<A>>,
@@ -54,8 +54,9 @@ pub(crate) struct Olsr<A> {
     pub(super) assessment: Assessment,
     pub(super) mprs_are_stale: bool,
     pub(super) table: RouteTable<A>,
-    /// The message being read. Like the route search's queue, it is kept for its memory.
+    /// The addresses of the message being processed. Reused between calls, to avoid allocating.
     pub(super) listed: Listed<A>,
+    /// The queue of the route calculation. Reused between calls, to avoid allocating.
     pub(super) frontier: Vec<(A, Way<A>)>,
 }
 
@@ -112,13 +113,14 @@ impl<A: Address> Olsr<A> {
         (0..self.interfaces.len() as u8).map(InterfaceId)
     }
 
+    /// Updates this node's willingness from its willingness source.
     pub(super) fn assess(&mut self, now: Instant) {
         let symmetric = self.neighbors.iter().filter(|neighbor| neighbor.is_symmetric());
         let neighbors: Vec<Willingness> = symmetric.map(|neighbor| neighbor.willingness).collect();
         self.assessment = self.source.assess(now, &self.sensors, &neighbors);
     }
 
-    /// Section 8.5.
+    /// Updates everything that depends on the link set (section 8.5).
     pub(super) fn links_changed(&mut self, now: Instant) {
         if self.neighbors.follow(now, &self.links) {
             self.trigger_tc(now);

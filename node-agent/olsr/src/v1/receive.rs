@@ -1,4 +1,4 @@
-//! Processing and relaying of what arrives (section 3.4).
+//! Packet processing and message forwarding (section 3.4).
 
 use super::Olsr;
 use super::geo::Revision;
@@ -8,7 +8,7 @@ use super::wire::{
 use crate::outbox::Class;
 use crate::{Address, Instant, InterfaceId, SequenceNumber};
 
-/// The packet that a message came in.
+/// When and how the packet that contains a message arrived.
 #[derive(Clone, Copy)]
 pub(super) struct Arrival<A> {
     pub now: Instant,
@@ -17,7 +17,7 @@ pub(super) struct Arrival<A> {
     pub packet: SequenceNumber,
 }
 
-/// What the node that sent a packet is to this one.
+/// How the sender of a packet is related to this node.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sender {
     Stranger,
@@ -25,7 +25,7 @@ enum Sender {
     Selector,
 }
 
-/// The checked body of a flooded message.
+/// The validated body of a flooded message.
 enum Flooded<'a, A> {
     Tc(Tc<'a, A>),
     Delta(DeltaTc<'a, A>),
@@ -85,7 +85,7 @@ impl<A: Address> Olsr<A> {
         of_neighbor.unwrap_or_else(|| self.associations.main_address(interface))
     }
 
-    /// The TCs of a variant that this router does not run are of an unknown type to it.
+    /// A TC of a variant that this router does not run is treated as an unknown message type.
     #[inline(always)]
     fn parse_flooded<'a>(&self, message: &Message<'a, A>) -> Result<Flooded<'a, A>, WireError> {
         let body = message.body;
@@ -163,7 +163,8 @@ impl<A: Address> Olsr<A> {
         self.note_effect(now, effect);
     }
 
-    /// Only a neighbour can choose this node, so a TC from further away is just relayed.
+    /// Processes a `geo-cost` TC. Only a neighbour can select this node as its MPR, so TCs from
+    /// other originators are ignored here.
     fn process_chain(&mut self, now: Instant, originator: A, until: Instant, tc: GeoTc<'_, A>) {
         if self.neighbors.get(originator).is_some_and(|neighbor| neighbor.is_symmetric())
             && let Some(geo) = &mut self.geo

@@ -10,7 +10,7 @@ use crate::Address;
 use crate::expiring::Insertion;
 
 impl<A: Address> Olsr<A> {
-    /// To a router that sends no extended HELLOs, they are messages of an unknown type.
+    /// A router that sends no extended HELLOs treats them as an unknown message type.
     pub(super) fn is_hello(&self, message_type: MessageType) -> bool {
         message_type == MessageType::HELLO || (self.speaks_extended && message_type.is_hello())
     }
@@ -51,8 +51,8 @@ impl<A: Address> Olsr<A> {
         Ok(())
     }
 
-    /// Sections 7.1.1, 8.1.1, 8.2.1 and 8.4.1. Each acts only on the addresses that are listed, so
-    /// the parts of a HELLO that was split do not undo one another.
+    /// HELLO processing (sections 7.1.1, 8.1.1, 8.2.1 and 8.4.1). Each step affects only the
+    /// addresses that the message lists, so the parts of a split HELLO do not undo one another.
     fn process_hello(&mut self, arrival: Arrival<A>, header: &Header<A>, hello: Hello<'_, A>) {
         let Arrival { now, interface, source, packet } = arrival;
         let receiving = self.interfaces[usize::from(interface.0)];

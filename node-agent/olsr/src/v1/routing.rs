@@ -13,7 +13,8 @@ use crate::route_table::{Round, UNKNOWN_HOPS, Way};
 use crate::{Address, Instant, Prefix, RouteChange, Willingness};
 
 impl<A: Address> Olsr<A> {
-    /// A breadth-first search, so the first way that is found to a destination is a shortest.
+    /// Calculates routes by breadth-first search, so the first path found to a destination is a
+    /// shortest one.
     pub(super) fn calculate_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant {
         let frontier = &mut self.frontier;
         self.table.update(changes, |round| {
@@ -23,8 +24,8 @@ impl<A: Address> Olsr<A> {
                 follow_costs(round, geo, &self.neighbors);
             }
             search_two_hops(round, &self.neighbors, self.config.prefer_mprs, frontier);
-            // TCs that follow chains give each node another part of the topology, and shortest
-            // paths through different parts could loop.
+            // With `geo-cost`, TCs travel only along chains, so each node knows a different part of
+            // the topology. Shortest paths over those parts could loop, so stop at two hops.
             if self.geo.is_some() {
                 frontier.clear();
             }
@@ -44,7 +45,7 @@ impl<A: Address> Olsr<A> {
         })
     }
 
-    /// What the search would find, for a destination that its first two steps reach.
+    /// The route that the full calculation would find, if `destination` is within two hops.
     pub(super) fn way_within_two_hops(&self, destination: A) -> Option<Way<A>> {
         let direct = |address: A| {
             let to_interface = self.links.to(address).find(|link| link.symmetric);
@@ -67,7 +68,7 @@ impl<A: Address> Olsr<A> {
     }
 }
 
-/// Step 2, over symmetric links only: one that is merely heard cannot carry data.
+/// Step 2, over symmetric links only, because an asymmetric link cannot carry data.
 fn search_one_hop<A: Address>(round: &mut Round<'_, A>, links: &LinkSet<A>) {
     let symmetric = || links.iter().filter(|link| link.symmetric);
     for link in symmetric() {
@@ -78,7 +79,7 @@ fn search_one_hop<A: Address>(round: &mut Round<'_, A>, links: &LinkSet<A>) {
     }
 }
 
-/// The cost table goes before all routes but those to neighbours.
+/// Adds the routes of the cost table. They take precedence over all but one-hop routes.
 fn follow_costs<A: Address>(round: &mut Round<'_, A>, geo: &Geo<A>, neighbors: &NeighborSet<A>) {
     for (destination, next) in geo.next_hops() {
         let is_last = neighbors.get(next).is_some_and(|relay| relay.two_hop.contains(destination));
@@ -88,7 +89,7 @@ fn follow_costs<A: Address>(round: &mut Round<'_, A>, geo: &Geo<A>, neighbors: &
     }
 }
 
-/// A newcomer's relay comes after all other routes.
+/// Routes a new node's remaining destinations through an MPR. All other routes take precedence.
 fn send_through_relay<A: Address>(
     round: &mut Round<'_, A>,
     newcomer: &Newcomer<A>,
@@ -105,16 +106,18 @@ fn can_relay<A>(neighbor: &Neighbor<A>) -> bool {
     neighbor.is_symmetric() && neighbor.willingness != Willingness::NEVER
 }
 
-/// The order that breaks ties at every distance: as step 3.2 asks, and then for the newest
-/// neighbour, as an old link among moving nodes is the likeliest to have broken unnoticed.
+/// The sort key that breaks ties between next hops, at every distance. Higher willingness wins,
+/// then MPR selectors (step 3.2), then the newest neighbour: among moving nodes, an old link is the
+/// most likely to have broken unnoticed.
 ///
-/// `prefer_mprs` puts the relays of the last HELLO first, so that the selector steers data too.
+/// `prefer_mprs` puts the MPRs of the last HELLO before all of these, so that MPR selection also
+/// affects the paths of data packets.
 fn precedence<A>(neighbor: &Neighbor<A>, prefer_mprs: bool) -> impl Ord + use<A> {
     let is_preferred = prefer_mprs && neighbor.announced_as_mpr;
     Reverse((is_preferred, neighbor.willingness, neighbor.is_selector(), neighbor.since))
 }
 
-/// Step 3.
+/// Step 3: routes to two-hop neighbours.
 fn search_two_hops<A: Address>(
     round: &mut Round<'_, A>,
     neighbors: &NeighborSet<A>,
@@ -134,7 +137,8 @@ fn search_two_hops<A: Address>(
     }
 }
 
-/// Step 4, and each network by its nearest gateway, except those that are attached here.
+/// Adds routes to other nodes' interfaces (step 4), and to each network through its nearest
+/// gateway. Networks that are `attached` to this node get no route.
 fn add_associations<A: Address>(
     round: &mut Round<'_, A>,
     associations: &Associations<A>,

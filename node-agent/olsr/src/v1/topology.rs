@@ -7,7 +7,7 @@ use crate::expiring::Effect;
 use crate::listing::Listing;
 use crate::{Address, HashMap, Instant, SequenceNumber, limits};
 
-/// The topology tuples that share one last hop, and with it one ANSN.
+/// The topology tuples of one originator (their last hop), which all have the same ANSN.
 struct Advertisement<A> {
     ansn: SequenceNumber,
     /// Never empty.
@@ -16,7 +16,7 @@ struct Advertisement<A> {
 
 pub(super) struct TopologySet<A> {
     by_originator: HashMap<A, Advertisement<A>>,
-    /// No tuple expires before this.
+    /// No tuple expires before this time.
     deadline: Instant,
 }
 
@@ -25,12 +25,12 @@ impl<A: Address> TopologySet<A> {
         Self { by_originator: HashMap::default(), deadline: Instant::NEVER }
     }
 
-    /// The nodes that `originator` says it reaches in one hop.
+    /// The neighbours that `originator` advertises.
     pub fn advertised_by(&self, originator: A) -> &[A] {
         self.by_originator.get(&originator).map_or(&[], |known| known.destinations.members())
     }
 
-    /// Takes a whole TC, or one part of a TC that was split.
+    /// Processes a full TC, or one part of a split TC.
     pub fn note_tc(
         &mut self,
         originator: A,
@@ -62,8 +62,8 @@ impl<A: Address> TopologySet<A> {
         effect
     }
 
-    /// Takes a TC_DEL or a TC_KEEP, but only if the set that it builds on is the one held here.
-    /// Otherwise that set is left to run out, or to be replaced by the next whole TC.
+    /// Processes a TC_DEL or TC_KEEP, but only if its base is the set stored here. Otherwise the
+    /// stored set stays until it expires or the next full TC replaces it.
     pub fn note_delta(&mut self, originator: A, until: Instant, delta: DeltaTc<'_, A>) -> Effect {
         let Some(known) =
             self.by_originator.get(&originator).filter(|known| known.ansn == delta.base())
@@ -80,7 +80,7 @@ impl<A: Address> TopologySet<A> {
         self.deadline
     }
 
-    /// Whether any tuple went.
+    /// Removes expired tuples, and returns whether there were any.
     pub fn expire(&mut self, now: Instant) -> bool {
         if now < self.deadline {
             return false;

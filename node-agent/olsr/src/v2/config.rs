@@ -1,4 +1,4 @@
-//! The router's settings, resolved to the types that it works with.
+//! The router's settings, converted to typed values once at start.
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -19,9 +19,9 @@ pub(super) struct Config {
     /// `L_in_metric` of every link.
     pub link_metric: Metric,
     pub link_feedback: bool,
-    /// TCs list relays as well as selectors.
+    /// TCs advertise routing MPRs as well as routing MPR selectors.
     pub advertise_relays: bool,
-    /// TCs list every symmetric neighbour.
+    /// TCs advertise every symmetric neighbour.
     pub advertise_all: bool,
     pub networks: Vec<Prefix>,
     pub network_metric: Metric,
@@ -29,7 +29,7 @@ pub(super) struct Config {
 }
 
 impl Config {
-    /// `tc_extension` is how many times longer than usual a TC must live.
+    /// `tc_extension` multiplies the validity time of TCs.
     pub fn new(settings: &Settings, timing: &Timing, tc_extension: u32) -> Self {
         let metric = |parameter: &Parameter| {
             LinkMetric::at_least(settings.number(parameter) as u32, 0).metric()

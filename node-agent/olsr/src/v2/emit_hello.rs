@@ -1,4 +1,4 @@
-//! Generation of HELLOs and HIs (RFC 6130 section 11.1, and section 15.1).
+//! Generation of HELLOs and HIs (RFC 6130 section 11.1, and RFC 7181 section 15.1).
 
 use alloc::vec::Vec;
 use core::net::IpAddr;
@@ -17,10 +17,11 @@ use crate::{Address, Instant, InterfaceId, Willingness};
 /// A longer beacon could overflow the message's 16-bit size.
 const LONGEST_BEACON: usize = 1 << 15;
 
-/// What neighbours were last told.
+/// What the last HELLO announced.
 pub(super) struct Announced<A> {
-    /// No link has changed its status since.
+    /// No link has changed its status since that HELLO.
     pub links_are_current: bool,
+    /// Each MPR's originator address, and the value of its `MPR` TLV.
     relays: Vec<(A, u8)>,
 }
 
@@ -31,7 +32,7 @@ impl<A> Announced<A> {
 }
 
 impl<A: Address> Olsrv2<A> {
-    /// Whether links or relays differ from those of the last HELLO.
+    /// Whether links or MPRs have changed since the last HELLO.
     pub(super) fn has_news_for_neighbors(&mut self) -> bool {
         !self.announced.links_are_current || {
             self.refresh_relays();
@@ -65,7 +66,8 @@ impl<A: Address> Olsrv2<A> {
         relays.map(|neighbor| (neighbor.originator, neighbor.mpr))
     }
 
-    /// Each part of a split HELLO has all the node's own addresses. The first has the beacon.
+    /// Queues a HELLO on one interface. If it must be split, every part lists all of this node's
+    /// addresses, and only the first carries the beacon.
     fn emit_hello_on(
         &mut self,
         interface: InterfaceId,
@@ -134,7 +136,8 @@ impl<A: Address> Olsrv2<A> {
         entries
     }
 
-    /// What a HELLO on `interface` says of one `address` of a neighbour, if anything.
+    /// The TLVs that a HELLO on `interface` has for one `address` of a neighbour. `None` if the
+    /// address is not listed.
     fn entry(&self, interface: InterfaceId, neighbor: &Neighbor<A>, address: A) -> Option<Entry> {
         let mut links = neighbor.links.iter();
         let link =
@@ -171,7 +174,8 @@ impl<A: Address> Olsrv2<A> {
     }
 }
 
-/// Adds one TLV for each different metric, with all the kinds that have it.
+/// Adds one `LINK_METRIC` TLV for each distinct metric, flagged with every kind that has that
+/// value.
 fn add_metrics(entry: &mut Entry, metrics: [(u16, Option<Metric>); 4]) {
     let mut written = 0;
     for (kind, metric) in metrics {

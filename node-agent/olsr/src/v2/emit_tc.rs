@@ -15,7 +15,7 @@ use crate::jitter::Jitter;
 use crate::outbox::Class;
 use crate::{Address, Instant, SequenceNumber, Willingness};
 
-/// One address of a TC.
+/// One address that a TC advertises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 struct Item {
     object: AddressObject,
@@ -25,7 +25,8 @@ struct Item {
 }
 
 impl Item {
-    /// An address without a metric is one that receivers must drop (section 16.3.3.2).
+    /// The entry that withdraws this address. It has no metric, which makes receivers remove the
+    /// address (section 16.3.3.2).
     fn withdrawal(&self) -> Entry {
         Entry::new(self.object).with(self.role.0, [self.role.1])
     }
@@ -36,13 +37,13 @@ impl Item {
     }
 }
 
-/// What the network was last told.
+/// What the last TC advertised.
 pub(super) struct Advertised {
-    /// In order of address.
+    /// Sorted by address.
     items: Vec<Item>,
     ansn: SequenceNumber,
     sequence: SequenceNumber,
-    /// When the last TC that listed anything runs out. Empty TCs are sent until then.
+    /// When the last non-empty TC expires. Empty TCs are sent until then.
     until: Instant,
 }
 
@@ -58,7 +59,8 @@ impl Advertised {
 }
 
 impl<A: Address> Olsrv2<A> {
-    /// Queues a TC if there is cause for one. Out of turn, only a change is. Whether it did.
+    /// Queues a TC if the TC policy calls for one, and returns whether it did. A triggered TC (when
+    /// `is_scheduled` is false) is sent only if the advertised set has changed.
     pub(super) fn consider_tc(&mut self, now: Instant, is_in_turn: bool) -> bool {
         let items = self.items();
         let is_changed = items != self.advertised.items;
@@ -81,20 +83,21 @@ impl<A: Address> Olsrv2<A> {
         true
     }
 
-    /// What a TC would list now.
+    /// The addresses that a TC would advertise now.
     fn items(&mut self) -> Vec<Item> {
         if self.config.advertise_relays {
             self.refresh_relays();
         }
-        // Every advertised link invites traffic, so an unwilling node adds none of its own accord.
+        // Every advertised link attracts traffic, so a node with `WILL_NEVER` advertises only its
+        // routing MPR selectors.
         let is_willing = self.assessment.willingness != Willingness::NEVER;
         let is_advertised = |neighbor: &&Neighbor<A>| {
             let is_relay = self.config.advertise_relays && neighbor.mpr & value::ROUTING != 0;
             neighbor.routing_selector || (is_willing && (is_relay || self.config.advertise_all))
         };
         let mut items = Vec::new();
-        // Without two-hop neighbours of its own, a node joins only nodes that its HELLOs show to
-        // each other (d2d, section 4.2.7).
+        // A node without two-hop neighbours connects only nodes that already learn of each other
+        // from its HELLOs, so conditional TCs omit its links (d2d, section 4.2.7).
         if !self.tc_policy.is_conditional() || self.neighborhood.has_two_hop_neighbors() {
             items.extend(self.neighborhood.symmetric().filter(is_advertised).flat_map(items_of));
         }
@@ -110,8 +113,9 @@ impl<A: Address> Olsrv2<A> {
         items
     }
 
-    /// Queues one complete TC if that fits a packet, and otherwise incomplete ones. Those do not
-    /// purge what they leave out, so they name what is no longer advertised.
+    /// Queues one complete TC if it fits in a packet, and otherwise several incomplete TCs.
+    /// Receivers do not purge addresses that an incomplete TC omits, so those TCs withdraw
+    /// addresses explicitly.
     fn emit_tc(&mut self, items: &[Item], request: bool) {
         let mut entries: Vec<Entry> = items.iter().map(Item::entry).collect();
         Entry::sort(&mut entries);

@@ -1,4 +1,5 @@
-//! One link, and the two-hop neighbours behind it (RFC 6130 sections 7, 12.5, 12.6 and 14).
+//! A link tuple, and the two-hop neighbours reached over that link (RFC 6130 sections 7, 12.5, 12.6
+//! and 14).
 
 use core::time::Duration;
 
@@ -11,7 +12,7 @@ use crate::expiring::{Effect, ExpiringMap};
 use crate::hysteresis::Quality;
 use crate::{Address, Instant, InterfaceId, limits};
 
-/// The addresses of an interface or a router, in order.
+/// The sorted addresses of an interface or a router.
 pub(super) type Addresses<A> = SmallVec<[A; 2]>;
 
 /// `L_status` (RFC 6130 section 7.1).
@@ -26,24 +27,27 @@ pub(super) enum Status {
 /// The metrics between a neighbour and one of its own neighbours.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct TwoHop {
-    /// Towards the neighbour.
+    /// The metric from the two-hop neighbour to the neighbour.
     pub incoming: Option<Metric>,
+    /// The metric from the neighbour to the two-hop neighbour.
     pub outgoing: Option<Metric>,
 }
 
 pub(super) struct Link<A> {
     pub interface: InterfaceId,
-    /// Of the neighbour's interface.
+    /// The addresses of the neighbour's interface.
     pub addresses: Addresses<A>,
-    /// Where its packets come from. That may be a link-local address which its HELLOs do not list.
+    /// The source address of the neighbour's packets. It may be a link-local address that the
+    /// HELLOs do not list.
     pub source: A,
-    /// As of the last [`Self::settle`].
+    /// The status at the last [`Self::update_status`].
     pub status: Status,
-    /// Known whenever the link is symmetric (section 17.2).
+    /// `L_out_metric`. Always known while the link is symmetric (section 17.2).
     pub out_metric: Option<Metric>,
-    /// The neighbour wants its floods relayed.
+    /// The neighbour selected this node as a flooding MPR.
     pub flooding_selector: bool,
-    /// Kept while only its quality keeps the link from being symmetric (RFC 7466).
+    /// The two-hop set. It is retained while low link quality is the only reason that the link is
+    /// not symmetric (RFC 7466).
     pub two_hop: ExpiringMap<A, TwoHop>,
     pub quality: Option<Quality>,
     heard_until: Instant,
@@ -76,13 +80,14 @@ impl<A: Address> Link<A> {
         self.interface == interface && (self.source == address || self.addresses.contains(&address))
     }
 
-    /// The address to hand packets to.
+    /// The address to use as the next hop of routes over this link.
     pub fn next_hop(&self) -> A {
         let listed = self.addresses.iter().find(|address| **address == self.source);
         *listed.or(self.addresses.first()).unwrap_or(&self.source)
     }
 
-    /// The value of its `LINK_STATUS`, if it is announced.
+    /// The value of the link's `LINK_STATUS` TLV. `None` for a pending link, which is not
+    /// announced.
     pub fn status_value(&self) -> Option<u8> {
         match self.status {
             Status::Pending => None,
@@ -92,8 +97,8 @@ impl<A: Address> Link<A> {
         }
     }
 
-    /// Takes a HELLO that came over this link to a router with the addresses `own`. The effect is
-    /// on what routes and relays depend on, apart from the status.
+    /// Processes a HELLO received over this link. The outcome reports changes to the inputs of
+    /// route and MPR calculation, except for the status, which [`Self::update_status`] reports.
     pub fn note_hello(
         &mut self,
         now: Instant,
@@ -146,12 +151,13 @@ impl<A: Address> Link<A> {
         }
     }
 
-    /// Gives the link up until its next HELLO.
+    /// Treats the link as lost until the next HELLO arrives over it.
     pub fn fail(&mut self) {
-        (self.heard_until, self.symmetric_until) = (Instant::ZERO, Instant::ZERO);
+        self.heard_until = Instant::ZERO;
+        self.symmetric_until = Instant::ZERO;
     }
 
-    /// Brings the status up to date. Whether it changed.
+    /// Updates the status, and returns whether it changed.
     pub fn settle(&mut self, now: Instant) -> bool {
         let is_poor = self.quality.as_mut().is_some_and(|quality| {
             quality.handle_timeout(now);
@@ -170,12 +176,12 @@ impl<A: Address> Link<A> {
         core::mem::replace(&mut self.status, status) != status
     }
 
-    /// Whether the link is to be forgotten.
+    /// Whether the link tuple must be removed, because it has expired or has no address left.
     pub fn is_over(&self, now: Instant) -> bool {
         self.until <= now || self.addresses.is_empty()
     }
 
-    /// When the status may next change with no packet.
+    /// The next time at which a timer may change the status.
     pub fn deadline(&self, now: Instant) -> Instant {
         let silence = self.quality.as_ref().map_or(Instant::NEVER, Quality::poll_timeout);
         let times = [self.symmetric_until, self.heard_until, self.until];

@@ -1,16 +1,16 @@
-//! OLSRv2 (RFC 7181) on NHDP (RFC 6130), and the schedule and TC policy that make d2d of it.
+//! OLSRv2 (RFC 7181) on NHDP (RFC 6130), and the schedule and TC policy that d2d adds to it.
 //!
 //! Section numbers are those of RFC 7181 unless another document is named.
 //!
 //! - [`wire`]: the packet format.
-//! - `message`: what HELLOs and TCs mean, and which are invalid.
-//! - `router`, `receive`: the calls that drive a node, and what it does with a packet.
+//! - `message`: the interpretation and validation of HELLOs and TCs.
+//! - `router`, `receive`: the router, and its packet processing.
 //! - `link`, `neighbor`, `neighborhood`, `topology`: the information bases.
-//! - `relays`, `routing`: what is calculated from them.
-//! - `emit_hello`, `emit_tc`, `split`: a node's own messages.
-//! - `schedule`, `tc_policy`: when they are sent.
+//! - `mpr_selection`, `routing`: the calculation of MPRs and routes from the information bases.
+//! - `emit_hello`, `emit_tc`, `split`: the generation of this node's own messages.
+//! - `schedule`, `tc_policy`: when those messages are sent.
 //! - `settings`, `config`: parameters and presets.
-//! - `scope`, `willing`: routable addresses, and willingness in four bits.
+//! - `scope`, `mpr_willingness`: routable addresses, and the four-bit encoding of willingness.
 
 mod config;
 mod emit_hello;

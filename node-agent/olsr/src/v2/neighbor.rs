@@ -1,4 +1,4 @@
-//! One neighbouring router and the links with it (RFC 6130 section 8.1, and section 9).
+//! A neighbour tuple and its links (RFC 6130 section 8.1, and RFC 7181 section 9).
 
 use smallvec::SmallVec;
 
@@ -12,11 +12,11 @@ pub(super) struct Neighbor<A> {
     pub addresses: Addresses<A>,
     pub links: SmallVec<[Link<A>; 1]>,
     pub willing: Willing,
-    /// When it became symmetric, if it is.
+    /// When the neighbour became symmetric. `None` if it is not symmetric.
     pub symmetric_since: Option<Instant>,
-    /// It wants its link advertised.
+    /// The neighbour selected this node as a routing MPR.
     pub routing_selector: bool,
-    /// The kinds of relay that it was last chosen as, in the bits of the `MPR` TLV.
+    /// The kinds of MPR that the neighbour was last selected as, in the bits of the `MPR` TLV.
     pub mpr: u8,
 }
 
@@ -37,7 +37,8 @@ impl<A: Address> Neighbor<A> {
         self.symmetric_since.is_some()
     }
 
-    /// A neighbour that is not heard stays only so that its links are announced as lost.
+    /// Whether any link is heard or symmetric. Otherwise the tuple remains only so that HELLOs
+    /// announce its links as lost.
     pub fn is_heard(&self) -> bool {
         self.links.iter().any(|link| matches!(link.status, Status::Heard | Status::Symmetric))
     }
@@ -50,8 +51,8 @@ impl<A: Address> Neighbor<A> {
         self.links.iter().filter(|link| link.is_symmetric())
     }
 
-    /// The cheapest link, and `N_out_metric`. Of equals, one that ends at `destination` is taken
-    /// (section 19.1).
+    /// The symmetric link with the lowest metric, and that metric (`N_out_metric`). In a tie, a
+    /// link that ends at `destination` wins (section 19.1).
     pub fn best_link(&self, destination: A) -> Option<(&Link<A>, Metric)> {
         let usable = self.symmetric_links().filter_map(|link| Some((link, link.out_metric?)));
         usable.min_by_key(|(link, metric)| (*metric, !link.addresses.contains(&destination)))
@@ -61,7 +62,7 @@ impl<A: Address> Neighbor<A> {
         self.symmetric_links().filter_map(|link| link.out_metric).min()
     }
 
-    /// Its symmetric neighbours, once for each link that tells of them.
+    /// The neighbour's own symmetric neighbours, repeated for each link that reports them.
     pub fn two_hop(&self) -> impl Iterator<Item = (A, TwoHop)> {
         self.symmetric_links().flat_map(|link| link.two_hop.iter())
     }

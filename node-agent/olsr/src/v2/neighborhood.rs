@@ -1,5 +1,5 @@
-//! All that HELLOs teach: links, neighbours and lost neighbours (RFC 6130 sections 12 and 13, and
-//! section 15.3.2).
+//! The information bases that are built from HELLOs: links, neighbours and lost neighbours
+//! (RFC 6130 sections 12 and 13, and RFC 7181 section 15.3.2).
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -13,15 +13,16 @@ use crate::expiring::{ExpiringMap, Insertion};
 use crate::hysteresis::{Quality, Thresholds};
 use crate::{Address, Instant, InterfaceId, SequenceNumber, limits};
 
-/// What has happened since the router last looked.
+/// What has changed since the last [`Neighborhood::take_changes`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Changes {
     /// The status of a link, which HELLOs announce.
     pub links: bool,
-    /// Anything that relays and routes are calculated from.
+    /// Any input of MPR or route calculation.
     pub graph: bool,
-    /// Who has chosen this node as a routing MPR.
+    /// The set of routing MPR selectors.
     pub selectors: bool,
+    /// The number of entries that were dropped because a table was full.
     pub refused: u64,
 }
 
@@ -33,13 +34,13 @@ pub(super) struct Arrival<A> {
 }
 
 pub(super) struct Neighborhood<A> {
-    /// In order of originator address. No two share an address.
+    /// Sorted by originator address. No two neighbours share an address.
     neighbors: Vec<Neighbor<A>>,
     lost: ExpiringMap<A>,
     /// `L_HOLD_TIME` and `N_HOLD_TIME`.
     hold: Duration,
     thresholds: Option<Thresholds>,
-    /// Nothing expires before this.
+    /// Nothing expires before this time.
     deadline: Instant,
     changes: Changes,
 }
@@ -73,12 +74,13 @@ impl<A: Address> Neighborhood<A> {
         self.find_link(arrival).map(|(index, link)| &self.neighbors[index].links[link])
     }
 
-    /// The addresses of routers that were symmetric neighbours until lately.
+    /// The lost neighbour set: addresses of routers that were recently symmetric neighbours.
     pub fn lost(&self) -> impl Iterator<Item = A> {
         self.lost.keys()
     }
 
-    /// Whether some symmetric neighbour reaches a router that is not one itself.
+    /// Whether this node has a strict two-hop neighbour: one that is not also a symmetric
+    /// neighbour.
     pub fn has_two_hop_neighbors(&self) -> bool {
         let mut two_hop = self.symmetric().flat_map(Neighbor::two_hop);
         two_hop.any(|(address, _)| !self.symmetric().any(|neighbor| neighbor.has(address)))
@@ -89,7 +91,7 @@ impl<A: Address> Neighborhood<A> {
         self.symmetric().flat_map(Neighbor::two_hop).any(|(address, _)| neighbor.has(address))
     }
 
-    /// Records, in the bits of the `MPR` TLV, what each neighbour is chosen as.
+    /// Stores which kinds of MPR each neighbour is selected as, in the bits of the `MPR` TLV.
     pub fn set_relays(&mut self, kinds: impl Fn(A) -> u8) {
         self.neighbors.iter_mut().for_each(|neighbor| neighbor.mpr = kinds(neighbor.originator));
     }
@@ -102,8 +104,8 @@ impl<A: Address> Neighborhood<A> {
         self.deadline
     }
 
-    /// Counts a packet towards the quality of its link. It comes before the packet's HELLO
-    /// (RFC 6130 section 14.3).
+    /// Updates the quality of the link that a packet arrived on. Call this before processing the
+    /// packet's HELLO (RFC 6130 section 14.3).
     pub fn note_packet(
         &mut self,
         now: Instant,
@@ -118,8 +120,8 @@ impl<A: Address> Neighborhood<A> {
         }
     }
 
-    /// Takes a HELLO from the packet numbered `number`, at a router with the addresses `own`.
-    /// Whether it made its sender a symmetric neighbour.
+    /// Processes a HELLO from the packet with the sequence number `number`. Returns whether the
+    /// sender has just become a symmetric neighbour.
     pub fn note_hello(
         &mut self,
         now: Instant,
@@ -153,7 +155,7 @@ impl<A: Address> Neighborhood<A> {
         neighbor.is_symmetric() && !was_symmetric
     }
 
-    /// Takes the link layer's word that a link is broken.
+    /// Marks a link as lost after a link layer notification.
     pub fn note_failure(&mut self, now: Instant, arrival: Arrival<A>) {
         if let Some((index, link)) = self.find_link(arrival) {
             self.neighbors[index].links[link].fail();
@@ -182,7 +184,8 @@ impl<A: Address> Neighborhood<A> {
         self.neighbors.binary_search_by_key(&originator, |neighbor| neighbor.originator)
     }
 
-    /// The positions of a neighbour and of its link. Most packets come from an originator address.
+    /// The indexes of the neighbour and the link that a packet arrived on. Most packets come from
+    /// an originator address, so a binary search for that is tried first.
     fn find_link(&self, Arrival { interface, source }: Arrival<A>) -> Option<(usize, usize)> {
         self.position(source).into_iter().chain(0..self.neighbors.len()).find_map(|index| {
             let mut links = self.neighbors[index].links.iter();
@@ -190,7 +193,8 @@ impl<A: Address> Neighborhood<A> {
         })
     }
 
-    /// Finds or makes the neighbour and the link that `hello` is from, if there is room.
+    /// Finds or creates the neighbour and the link for `hello`, and returns their indexes. Returns
+    /// `None` if the link set is full.
     fn admit(
         &mut self,
         now: Instant,
@@ -210,7 +214,8 @@ impl<A: Address> Neighborhood<A> {
             match links.iter().filter(|link| is_match(link)).count() {
                 0 => {}
                 1 => return Some((index, links.iter().position(is_match)?)),
-                // Interfaces that were apart have become one (RFC 6130 section 12.5).
+                // Several of the neighbour's interfaces have merged into one (RFC 6130 section
+                // 12.5).
                 _ => {
                     links.retain(|link| !is_match(link));
                     self.changes.graph = true;
@@ -233,7 +238,8 @@ impl<A: Address> Neighborhood<A> {
         Some((index, neighbor.links.len() - 1))
     }
 
-    /// Makes the addresses of `hello` its originator's, and nobody else's (RFC 6130 section 12.3).
+    /// Assigns the addresses in `hello` to its originator, and removes any other neighbour that had
+    /// one of them (RFC 6130 section 12.3).
     fn reassign_addresses(&mut self, now: Instant, hello: &Hello<'_, A>) {
         let is_claimed = |address: &A| hello.addresses.binary_search(address).is_ok();
         for index in 0..self.neighbors.len() {
@@ -253,13 +259,14 @@ impl<A: Address> Neighborhood<A> {
             } else {
                 continue;
             }
-            (self.changes.links, self.changes.graph) = (true, true);
+            self.changes.links = true;
+            self.changes.graph = true;
             self.settle(now, index);
         }
         self.neighbors.retain(|neighbor| !neighbor.links.is_empty());
     }
 
-    /// Brings the status of a neighbour and its links up to date (RFC 6130 section 13).
+    /// Updates the status of a neighbour and its links (RFC 6130 section 13).
     fn settle(&mut self, now: Instant, index: usize) {
         let neighbor = &mut self.neighbors[index];
         neighbor.links.retain(|link| {
@@ -275,7 +282,8 @@ impl<A: Address> Neighborhood<A> {
             neighbor.symmetric_since = Some(now);
             neighbor.addresses.iter().for_each(|address| _ = self.lost.remove(*address));
         } else if !is_symmetric && neighbor.is_symmetric() {
-            (neighbor.symmetric_since, neighbor.routing_selector) = (None, false);
+            neighbor.symmetric_since = None;
+            neighbor.routing_selector = false;
             self.changes.links = true;
             let addresses = neighbor.addresses.clone();
             self.announce_loss(now, &addresses);

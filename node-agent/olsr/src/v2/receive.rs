@@ -1,4 +1,4 @@
-//! What a router does with a packet (sections 14, 15.3 and 16.3).
+//! Packet processing and message forwarding (sections 14, 15.3 and 16.3).
 
 use super::message::{Hello, Rejection, Tc};
 use super::neighborhood::Arrival;
@@ -27,7 +27,7 @@ impl<A: Address> Olsrv2<A> {
         self.follow_neighborhood(now);
     }
 
-    /// Messages of the other family, and of types that no part in use owns, are skipped.
+    /// Skips messages of the other IP family, and of types that this router's settings do not use.
     fn receive_message(
         &mut self,
         now: Instant,
@@ -72,7 +72,8 @@ impl<A: Address> Olsrv2<A> {
         Ok(())
     }
 
-    /// Only a symmetric neighbour's TCs are taken, which section 14.2 leaves open.
+    /// Processes and forwards a TC, but only if a symmetric neighbour sent it. Section 14.2 makes
+    /// that restriction optional.
     fn receive_tc(
         &mut self,
         now: Instant,
@@ -95,7 +96,7 @@ impl<A: Address> Olsrv2<A> {
         }
         let tc = Tc::read(message, originator, &mut self.rows).inspect_err(|_| {
             if verdict.process {
-                // A damaged copy must not shut out a sound one.
+                // An invalid copy must not make a later valid copy look like a duplicate.
                 self.duplicates.forget(&originator, sequence);
             }
         })?;

@@ -1,4 +1,4 @@
-//! The choice of flooding and routing MPRs (section 18).
+//! The selection of flooding and routing MPRs (section 18).
 
 use alloc::vec::Vec;
 use core::net::IpAddr;
@@ -12,7 +12,7 @@ use crate::mpr::{Candidate, TargetNumbers};
 use crate::{Address, HashMap, InterfaceId, Willingness};
 
 impl<A: Address> Olsrv2<A> {
-    /// Chooses relays afresh if anything that they depend on has changed.
+    /// Recalculates the MPR sets if any of their inputs has changed.
     pub(super) fn refresh_relays(&mut self) {
         if !core::mem::take(&mut self.relays_are_stale) {
             return;
@@ -31,8 +31,9 @@ impl<A: Address> Olsrv2<A> {
         });
     }
 
-    /// Whether both kinds of relay would be chosen from the same graph, as they are among equal
-    /// nodes with one interface.
+    /// Whether flooding and routing MPRs would be selected from the same neighbour graph, so that
+    /// one selection serves for both. That is the case among identically configured nodes with one
+    /// interface.
     fn has_one_graph(&self) -> bool {
         let is_ordinary = |metrics: TwoHop| {
             metrics.incoming == Some(self.config.link_metric) && metrics.outgoing.is_some()
@@ -44,7 +45,7 @@ impl<A: Address> Olsrv2<A> {
             })
     }
 
-    /// Section 18.4, without metrics.
+    /// The candidates for flooding MPRs (section 18.4), without using metrics.
     fn flooding_candidates(&self, interface: InterfaceId) -> Vec<Candidate> {
         let reachable = self
             .neighborhood
@@ -59,11 +60,13 @@ impl<A: Address> Olsrv2<A> {
         })
     }
 
-    /// Section 18.5. A neighbour covers only those whose cheapest way here it lies on.
+    /// The candidates for routing MPRs (section 18.5). A neighbour covers a two-hop neighbour only
+    /// if it lies on a lowest-metric path from there to this node.
     ///
-    /// All links towards this node cost the same. So the far link alone decides, and no path of
-    /// two hops beats a direct link. The far link's metric is the incoming one, as in section 17.6,
-    /// because routing MPRs carry traffic to their selector.
+    /// All links towards this node have the same metric. So only the metric between the two-hop
+    /// neighbour and the neighbour matters, and no two-hop path is better than a direct link. The
+    /// incoming metric is used, as in section 17.6, because routing MPRs carry traffic towards
+    /// their MPR selector.
     fn routing_candidates(&self) -> Vec<Candidate> {
         let mut cheapest: HashMap<A, Metric> = HashMap::default();
         let willing = |neighbor: &&Neighbor<A>| neighbor.willing.routing != Willingness::NEVER;
@@ -83,7 +86,7 @@ impl<A: Address> Olsrv2<A> {
         })
     }
 
-    /// `offer` gives a neighbour's willingness, and the addresses that it would cover.
+    /// `describe` returns a neighbour's willingness, and the addresses that it would cover.
     fn candidates<'a, C: Iterator<Item = A>>(
         &self,
         neighbors: impl Iterator<Item = &'a Neighbor<A>> + Clone,
@@ -99,7 +102,7 @@ impl<A: Address> Olsrv2<A> {
                 covers.dedup();
             }
             let mut candidate = Candidate::new(neighbor.originator.into(), willingness, covers);
-            // TCs echo this node's own choice late, so its present choice counts in their place.
+            // TCs reflect this node's own selection late, so count its current selection instead.
             let others = self.topology.advertised_count(neighbor.originator, self.interfaces[0]);
             candidate.selectors = others + usize::from(neighbor.mpr & value::ROUTING != 0);
             candidate

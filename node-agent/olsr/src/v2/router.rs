@@ -1,4 +1,4 @@
-//! The router: its state, and the calls that drive it.
+//! The OLSRv2 router: its state, and its implementation of [`Router`].
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -28,10 +28,11 @@ use crate::{
     Sensors, Settings, Transmit,
 };
 
-/// One node's OLSRv2. Relays and routes are calculated when they are needed, not at each change.
+/// The OLSRv2 instance of one node. MPRs and routes are calculated on demand, not after each
+/// change.
 pub(super) struct Olsrv2<A> {
     pub config: Config,
-    /// Never empty. The first is the originator address.
+    /// The interface addresses. Never empty. The first is the originator address.
     pub interfaces: Vec<A>,
     pub neighborhood: Neighborhood<A>,
     pub topology: Topology<A>,
@@ -49,7 +50,7 @@ pub(super) struct Olsrv2<A> {
     pub advertised: Advertised,
     pub outbox: Outbox,
     pub jitter: Jitter,
-    /// The addresses of the message being read, kept for their memory.
+    /// The addresses of the message being processed. Reused between calls, to avoid allocating.
     pub rows: Vec<Row<A>>,
     backlog: Backlog<A>,
 }
@@ -71,8 +72,8 @@ impl<A: Address> Olsrv2<A> {
         Self {
             config: Config::new(settings, &timing, tc_policy.extension()),
             neighborhood: Neighborhood::new(link_hold, Thresholds::from_settings(settings)),
-            // A restarted node may count from a lower ANSN, and must not have to outwait an
-            // extended lifetime.
+            // A restarted node may start from a lower ANSN. Conditional TCs are valid for a long
+            // time, so its new TCs must be accepted before the old ones expire.
             topology: Topology::new(tc_policy.is_conditional().then_some(timing.tc_interval)),
             duplicates: DuplicateSet::new(timing.duplicate_hold),
             chooser: Chooser::new(settings, identity),
@@ -98,7 +99,8 @@ impl<A: Address> Olsrv2<A> {
         (0..self.interfaces.len() as u8).map(InterfaceId)
     }
 
-    /// Draws the consequences of what has changed in the neighbourhood (sections 17.6 and 17.7).
+    /// Invalidates MPRs and routes, and triggers messages, as the changes in the neighbourhood
+    /// require (sections 17.6 and 17.7).
     pub fn follow_neighborhood(&mut self, now: Instant) {
         let changes = self.neighborhood.take_changes();
         self.outbox.counters.refused += changes.refused;
@@ -124,7 +126,8 @@ impl<A: Address> Olsrv2<A> {
         }
     }
 
-    /// `None` for an interface that the node lacks, or an address that no neighbour could have.
+    /// Returns `None` for an unknown interface, or for a source address that no neighbour could
+    /// have.
     fn arrival(&self, interface: InterfaceId, source: IpAddr) -> Option<Arrival<A>> {
         self.interfaces.get(usize::from(interface.0))?;
         let source = A::from_ip(source)?;
@@ -136,7 +139,7 @@ impl<A: Address> Olsrv2<A> {
         self.schedule.cycle().is_some_and(|cycle| cycle.is_at_chore(now))
     }
 
-    /// Whether a message was queued.
+    /// Generates the message that is due, and returns whether one was queued.
     fn emit(&mut self, now: Instant, due: Due) -> bool {
         match due {
             Due::HelloIfChanged if !self.has_news_for_neighbors() => return false,

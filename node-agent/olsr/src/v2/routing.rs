@@ -12,12 +12,12 @@ use super::topology::{Target, Topology};
 use crate::route_table::{Round, Way};
 use crate::{Address, HashMap, Instant, Prefix, RouteChange, Willingness};
 
-/// A path. Of two, the lesser is the better.
+/// A path from this node. The derived order sorts better paths first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Path {
     metric: Metric,
     hops: u16,
-    /// The position of its first hop in [`Search::first_hops`].
+    /// The index of the path's first hop in [`Search::first_hops`].
     first_hop: u16,
 }
 
@@ -28,13 +28,13 @@ impl Path {
     }
 }
 
-/// The working memory of a route calculation, which is kept from one to the next.
+/// The working memory of a route calculation. Reused between calls, to avoid allocating.
 pub(super) struct Search<A> {
-    /// The way to each symmetric neighbour and its metric, in the order that breaks ties.
+    /// The route to each symmetric neighbour and its metric, in tie-breaking order.
     first_hops: Vec<(Way<A>, Metric)>,
     best: HashMap<A, Path>,
     queue: BinaryHeap<Reverse<(Path, A)>>,
-    /// Destinations that no path goes on from, each with the hops that its route shows.
+    /// Destinations that no path continues from, each with the hop count that its route reports.
     leaves: Vec<(Path, Prefix, u16)>,
 }
 
@@ -60,7 +60,7 @@ impl<A: Address> Search<A> {
         }
     }
 
-    /// Dijkstra's search over routers, which never passes through the `own` addresses.
+    /// Dijkstra's algorithm over the routers. No path passes through this node's `own_addresses`.
     fn add_routers(&mut self, round: &mut Round<'_, A>, topology: &Topology<A>, own: &[A]) {
         while let Some(Reverse((path, router))) = self.queue.pop() {
             if self.best.get(&router) != Some(&path) || own.contains(&router) {
@@ -86,7 +86,7 @@ impl<A: Address> Search<A> {
         }
     }
 
-    /// Offers the leaves, best first, except the networks that are `attached` here.
+    /// Adds routes to the leaves, best path first, except to networks `attached` to this node.
     fn add_leaves(&mut self, round: &mut Round<'_, A>, attached: &[Prefix]) {
         self.leaves.sort_unstable();
         for (path, network, hops) in &self.leaves {
@@ -97,7 +97,8 @@ impl<A: Address> Search<A> {
         self.leaves.clear();
     }
 
-    /// What only HELLOs tell of comes last, as it may replace no other path (section 19.1).
+    /// Adds routes to two-hop neighbours that are known only from HELLOs. They come last, because
+    /// they must not replace any other path (section 19.1).
     fn add_two_hop_neighbors(&mut self, round: &mut Round<'_, A>, neighbors: &[&Neighbor<A>]) {
         for (first_hop, neighbor) in (0..).zip(neighbors) {
             if neighbor.willing.routing == Willingness::NEVER {
@@ -123,8 +124,8 @@ impl<A: Address> Olsrv2<A> {
         let search = &mut self.search;
         self.table.update(changes, |round| {
             let mut neighbors: Vec<&Neighbor<A>> = self.neighborhood.symmetric().collect();
-            // Ties go to the most willing neighbour, and then to the newest: among moving nodes an
-            // old link is the likeliest to have broken unnoticed.
+            // Ties go to the most willing neighbour, and then to the newest: among moving nodes, an
+            // old link is the most likely to have broken unnoticed.
             neighbors.sort_by_key(|neighbor| {
                 Reverse((neighbor.willing.routing, neighbor.symmetric_since))
             });
@@ -142,7 +143,8 @@ impl<A: Address> Olsrv2<A> {
             search.add_routers(round, &self.topology, &self.interfaces);
             for neighbor in &neighbors {
                 for &address in neighbor.addresses.iter().filter(|address| is_routable(**address)) {
-                    // A router's addresses share its route, unless that is one of its own links.
+                    // If the best path to a neighbour has several hops, all of its addresses use
+                    // that path. Otherwise each address uses its best direct link.
                     let detour = round.way_to(neighbor.originator).filter(|way| way.hops > 1);
                     if let Some(way) = detour.or_else(|| Some(direct(neighbor, address)?.0)) {
                         round.offer(address, way);
@@ -154,7 +156,8 @@ impl<A: Address> Olsrv2<A> {
         })
     }
 
-    /// What the search would find for a neighbour, if no first hop is cheaper than the link to it.
+    /// The route that the full calculation would find to a neighbour. Returns `None` if another
+    /// first hop has a lower metric, because an indirect path might then be better.
     pub(super) fn way_to_neighbor(&self, destination: A) -> Option<Way<A>> {
         let (way, metric) = direct(self.neighborhood.get(destination)?, destination)?;
         let mut first_hops = self.neighborhood.symmetric().filter_map(Neighbor::out_metric);

@@ -4,7 +4,7 @@ use core::net::IpAddr;
 
 use crate::{Address, Prefix};
 
-/// Whether `address` is unicast, and means the same beyond one link.
+/// Whether `address` is unicast and not link-local.
 pub(super) fn is_routable<A: Address>(address: A) -> bool {
     address.is_unicast()
         && match address.into() {
@@ -13,7 +13,7 @@ pub(super) fn is_routable<A: Address>(address: A) -> bool {
         }
 }
 
-/// The network that an address object names, if a route may lead there. Default routes may.
+/// The network that an address object names, if it is routable. A default route counts as routable.
 pub(super) fn routable_network<A: Address>(address: A, length: u8) -> Option<Prefix> {
     let network = Prefix::new(address.into(), length)?;
     let first = A::from_ip(network.address())?;

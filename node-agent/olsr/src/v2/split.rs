@@ -1,11 +1,12 @@
-//! Spreading a list of addresses over messages that each fit a packet.
+//! Splits a list of addresses over several messages that each fit in a packet.
 
 use alloc::vec::Vec;
 
 use super::wire::Entry;
 
-/// The message that `write` makes of the longest front part of `rest` that fits `capacity` bytes.
-/// That part is taken off `rest`. It has one entry even if that does not fit, so that lists end.
+/// Writes a message with as many leading entries of `rest` as fit in `capacity` bytes, and removes
+/// those entries from `rest`. The first entry is included even if it does not fit, so that callers
+/// always make progress.
 pub(super) fn next_part(
     rest: &mut &[Entry],
     capacity: usize,
@@ -17,7 +18,7 @@ pub(super) fn next_part(
         write(&mut message, &rest[..count]);
         message.len() <= capacity
     };
-    // Every address takes a byte at least.
+    // Every address needs at least one byte.
     let mut count = rest.len().min(capacity);
     if !fits(count) && count > 1 {
         let mut too_many = core::mem::replace(&mut count, 1);

@@ -1,14 +1,15 @@
-//! Whether a TC is sent when its turn comes: always, or only for cause (d2d, section 4.2.7 and
+//! Decides whether a scheduled TC is sent: always, or only when needed (d2d, section 4.2.7 and
 //! Algorithm 4).
 //!
-//! The paper's one cause is a change. Repeats, refreshes and requests are ours: without them a node
-//! that missed the one TC would never learn it, and links would have to live for ever.
+//! The paper sends a TC only after a change. Repeats, refreshes and requests are our additions:
+//! without them, a node that missed that single TC would never learn the change, and advertised
+//! links could never expire.
 
 use super::settings as own;
 use crate::Settings;
 use crate::settings::catalog;
 
-/// What to do with a turn.
+/// What to do at an opportunity to send a TC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Turn {
     Skip,
@@ -21,11 +22,12 @@ pub(super) enum Turn {
 #[derive(Debug)]
 pub(super) struct TcPolicy {
     is_conditional: bool,
-    /// An unchanged TC goes at one turn in this many.
+    /// An unchanged TC is sent at one opportunity in this many.
     extension: u32,
-    /// At how many turns in a row news or a request goes.
+    /// At how many consecutive opportunities a change or a request is sent.
     copies: u32,
     may_request: bool,
+    /// The opportunities skipped since the last TC.
     skipped: u32,
     copies_owed: u32,
     requests_owed: u32,
@@ -49,7 +51,7 @@ impl TcPolicy {
         self.is_conditional
     }
 
-    /// How many times longer than usual a TC must live.
+    /// The factor by which the validity time of TCs is extended.
     pub fn extension(&self) -> u32 {
         self.extension
     }
@@ -58,17 +60,19 @@ impl TcPolicy {
         self.may_request
     }
 
-    /// This node may have joined a part of the network whose TCs it has not heard.
+    /// Makes the next TCs request every other node's TC. Call this when the node may have joined a
+    /// part of the network whose TCs it has not received.
     pub fn request_topology(&mut self) {
         self.requests_owed = self.copies;
     }
 
-    /// Another node has asked for this one's TC.
+    /// Records that another node has requested this node's TC.
     pub fn note_request(&mut self) {
         self.copies_owed = self.copies;
     }
 
-    /// `has_content` says that there is something to advertise, or to take back.
+    /// Decides whether to send a TC now. `has_content` means that there is something to advertise
+    /// or to withdraw.
     pub fn take_turn(&mut self, is_changed: bool, has_content: bool) -> Turn {
         if is_changed {
             self.copies_owed = self.copies;

@@ -1,4 +1,4 @@
-//! All that TCs teach (sections 10 and 16.3).
+//! The topology information base, which is built from TCs (sections 10 and 16.3).
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -9,10 +9,10 @@ use super::wire::value;
 use crate::expiring::Effect;
 use crate::{Address, HashMap, Instant, SequenceNumber, limits};
 
-/// What lies at the end of an [`Edge`].
+/// What an [`Edge`] leads to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Target {
-    /// A router, by its originator address. Paths may go on from there.
+    /// A router, identified by its originator address. Paths may continue from there.
     Router,
     /// Another address of a router.
     Interface,
@@ -36,17 +36,18 @@ struct Advertisement<A> {
     ansn: SequenceNumber,
     received: Instant,
     until: Instant,
-    /// In order of address and prefix length.
+    /// Sorted by address and prefix length.
     edges: Vec<Edge<A>>,
 }
 
 pub(super) struct Topology<A> {
     by_originator: HashMap<A, Advertisement<A>>,
-    /// How many edges do not lead to a router.
+    /// The number of edges that lead to an interface or a network, and not to a router.
     associations: usize,
-    /// For how long an ANSN shuts out lower ones, if not for as long as its TC is valid.
+    /// How long after a TC the TCs with a lower ANSN are ignored. `None` means until that TC
+    /// expires.
     ansn_hold: Option<Duration>,
-    /// Nothing expires before this.
+    /// Nothing expires before this time.
     deadline: Instant,
 }
 
@@ -70,7 +71,7 @@ impl<A: Address> Topology<A> {
         edges.filter(|edge| edge.target == Target::Router && edge.address != except).count()
     }
 
-    /// Sections 16.3.3 and 16.3.4.
+    /// TC processing (sections 16.3.3 and 16.3.4).
     pub fn note_tc(&mut self, now: Instant, tc: &Tc<'_, A>) -> Effect {
         let Some(ansn) = tc.ansn else { return Effect::default() };
         if self.by_originator.len() >= limits::ORIGINATORS
@@ -85,13 +86,15 @@ impl<A: Address> Topology<A> {
         if is_held && known.ansn.is_newer_than(ansn) {
             return Effect::default();
         }
-        (known.ansn, known.received, known.until) = (ansn, now, until);
+        known.ansn = ansn;
+        known.received = now;
+        known.until = until;
         self.deadline = self.deadline.min(until);
 
         let mut effect = Effect::default();
         self.associations -= known.associations();
         if tc.is_complete {
-            // Purging comes first, so that a full table has room for what replaces its entries.
+            // Purge first, so that a full table has room for the entries that replace the old ones.
             let is_listed =
                 |edge: &Edge<A>| tc.rows.binary_search_by_key(&key(edge), row_key).is_ok();
             effect.changed = known.retain(|edge| edge.ansn == ansn || is_listed(edge));
@@ -107,13 +110,14 @@ impl<A: Address> Topology<A> {
         self.deadline
     }
 
-    /// Whether any edge went (section 17.5).
+    /// Removes expired tuples, and returns whether any edge was removed (section 17.5).
     pub fn expire(&mut self, now: Instant) -> bool {
         if now < self.deadline {
             return false;
         }
         let mut changed = false;
-        (self.deadline, self.associations) = (Instant::NEVER, 0);
+        self.deadline = Instant::NEVER;
+        self.associations = 0;
         self.by_originator.retain(|_, known| {
             let is_live = known.until > now;
             changed |= known.retain(|edge| is_live && edge.until > now);
@@ -133,14 +137,15 @@ impl<A: Address> Advertisement<A> {
         self.edges.iter().filter(|edge| edge.target != Target::Router).count()
     }
 
-    /// Whether any edge went.
+    /// Keeps the edges that satisfy `keep`, and returns whether any were removed.
     fn retain(&mut self, keep: impl Fn(&Edge<A>) -> bool) -> bool {
         let before = self.edges.len();
         self.edges.retain(keep);
         self.edges.len() != before
     }
 
-    /// `room` is how many more edges may lead to anything but a router.
+    /// Adds, updates or removes the edge for one advertised address. `room` is how many more edges
+    /// to interfaces and networks may be added.
     fn note_row(&mut self, row: &Row<A>, room: &mut usize, effect: &mut Effect) {
         let position = self.edges.binary_search_by_key(&row_key(row), key);
         let Some(metric) = row.neighbor_out else {

@@ -1,12 +1,12 @@
-//! Willingness in the four bits of `MPR_WILLING` (sections 5.6.2 and 13.3.1).
+//! The four-bit encoding of willingness in the `MPR_WILLING` TLV (sections 5.6.2 and 13.3.1).
 
 use crate::Willingness;
 
-/// For each level of RFC 3626, the lowest value on the wire that is read as it, and the value that
-/// it is sent as. Never, default and always keep their meanings.
+/// For each RFC 3626 level: the lowest wire value that decodes to it, and the value that it is
+/// encoded as. `WILL_NEVER`, `WILL_DEFAULT` and `WILL_ALWAYS` map to their RFC 7181 equivalents.
 const SCALE: [(u8, u8); 8] = [(0, 0), (1, 2), (4, 5), (7, 7), (9, 9), (11, 11), (13, 13), (15, 15)];
 
-/// How willing a node is to be each kind of relay.
+/// A node's willingness to be a flooding MPR and a routing MPR.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Willing {
     pub flooding: Willingness,
@@ -23,7 +23,7 @@ impl Willing {
         Self { flooding: level(octet >> 4), routing: level(octet & 0xf) }
     }
 
-    /// The octet of a node that is equally willing to be both.
+    /// Encodes the same willingness for both kinds of MPR.
     pub fn octet(willingness: Willingness) -> u8 {
         let (_, value) = SCALE[usize::from(willingness.level())];
         value << 4 | value

@@ -1,7 +1,8 @@
 //! Willingness from residual energy (Laqtib et al., "EEM-OLSR", section 3.1).
 //!
-//! The paper lowers its threshold "gradually" and gives no rule. Here it falls at a steady rate
-//! while the neighbours are drained too, which their willingness shows.
+//! The paper lowers its threshold "gradually" and gives no rule. Here the threshold falls at a
+//! constant rate while enough neighbours advertise low or no willingness, which shows that their
+//! batteries are low too.
 
 use alloc::boxed::Box;
 
@@ -23,17 +24,17 @@ pub(super) static REGISTRATION: Registration = Registration::new(
 
 parameters! { PARAMETERS:
     THRESHOLD = "energy_threshold", SHARE, Fallback::Number(0.1),
-        "Charge up to which a node never relays, before the threshold falls.", with WILLINGNESS_SOURCE => "energy";
+        "Initial charge threshold, at or below which a node is never an MPR.", with WILLINGNESS_SOURCE => "energy";
     LOW = "energy_low", SHARE, Fallback::Number(0.3),
         "Charge up to which willingness is low.", with WILLINGNESS_SOURCE => "energy";
     DEFAULT = "energy_default", SHARE, Fallback::Number(0.6),
-        "Charge up to which willingness is the default. Above it, it is high.", with WILLINGNESS_SOURCE => "energy";
+        "Charge up to which willingness is the default. Above this charge, willingness is high.", with WILLINGNESS_SOURCE => "energy";
     FALL = "energy_threshold_fall", SHARE, Fallback::Number(0.002),
-        "What the threshold loses each second while the neighbours are drained.", with WILLINGNESS_SOURCE => "energy";
+        "How far the threshold falls each second while the neighbours' batteries are low.", with WILLINGNESS_SOURCE => "energy";
     FLOOR = "energy_threshold_floor", SHARE, Fallback::Number(0.0),
-        "Where the threshold stops falling.", with WILLINGNESS_SOURCE => "energy";
+        "Lower bound on the threshold.", with WILLINGNESS_SOURCE => "energy";
     DRAINED_SHARE = "energy_drained_share", SHARE, Fallback::Number(0.5),
-        "Share of neighbours with low or no willingness from which the threshold falls.", with WILLINGNESS_SOURCE => "energy";
+        "The threshold falls while at least this fraction of neighbours have low or no willingness.", with WILLINGNESS_SOURCE => "energy";
 }
 
 struct Energy {
@@ -59,8 +60,9 @@ impl Energy {
         }
     }
 
-    /// Neighbours of low willingness count as drained. If they did not, the fall would stop as soon
-    /// as it had won back some relays, and those would drop out again with the next joule.
+    /// Neighbours with low willingness count as drained too. Otherwise the threshold would stop
+    /// falling as soon as a few nodes became willing again, and those would fall back below it at
+    /// once.
     fn lower_threshold(&mut self, now: Instant, neighbors: &[Willingness]) {
         let elapsed = now - self.assessed_at.replace(now).unwrap_or(now);
         let drained = neighbors.iter().filter(|level| **level <= Willingness::LOW).count();

@@ -15,7 +15,7 @@ pub(super) static REGISTRATION: Registration =
 
 parameters! { PARAMETERS:
     WILLINGNESS = "willingness", Kind::Integer(0, 7), Fallback::Number(3.0),
-        "Readiness to relay: 0 is never and 7 always.", with WILLINGNESS_SOURCE => "fixed";
+        "Willingness to be an MPR, from 0 (never) to 7 (always).", with WILLINGNESS_SOURCE => "fixed";
 }
 
 struct Fixed(Willingness);

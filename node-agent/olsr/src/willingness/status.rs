@@ -1,6 +1,6 @@
 //! The node status of Bunu, Alani and Saraee, Future Internet 16(9):347, section 4.5.
 //!
-//! The classes are those of its Table 1. It does not give the weights or the thresholds.
+//! The classes come from the paper's Table 1. The paper gives neither weights nor thresholds.
 
 use alloc::boxed::Box;
 
@@ -24,19 +24,19 @@ const SPEED: Kind = Kind::Number(0.0, 1000.0);
 
 parameters! { PARAMETERS:
     BATTERY_WEIGHT = "status_battery_weight", SHARE, Fallback::Number(0.7),
-        "Weight of the battery's class in the score.", with WILLINGNESS_SOURCE => "status";
+        "Weight of the battery class in the status score.", with WILLINGNESS_SOURCE => "status";
     SPEED_WEIGHT = "status_speed_weight", SHARE, Fallback::Number(0.1),
-        "Weight of the speed's class in the score.", with WILLINGNESS_SOURCE => "status";
+        "Weight of the speed class in the status score.", with WILLINGNESS_SOURCE => "status";
     DEGREE_WEIGHT = "status_degree_weight", SHARE, Fallback::Number(0.1),
-        "Weight of the degree's class in the score.", with WILLINGNESS_SOURCE => "status";
+        "Weight of the degree class in the status score.", with WILLINGNESS_SOURCE => "status";
     BASE_STATION_WEIGHT = "status_base_station_weight", SHARE, Fallback::Number(0.1),
-        "Weight of a connection to a base station in the score.", with WILLINGNESS_SOURCE => "status";
+        "Weight of a connection to a base station in the status score.", with WILLINGNESS_SOURCE => "status";
     GOOD = "status_good", SHARE, Fallback::Number(0.22),
-        "Least score of status 2. A node below it never relays.", with WILLINGNESS_SOURCE => "status";
+        "Minimum score for status 2. A node with a lower score is never an MPR.", with WILLINGNESS_SOURCE => "status";
     BETTER = "status_better", SHARE, Fallback::Number(0.55),
-        "Least score of status 3.", with WILLINGNESS_SOURCE => "status";
+        "Minimum score for status 3.", with WILLINGNESS_SOURCE => "status";
     BEST = "status_best", SHARE, Fallback::Number(0.85),
-        "Least score of status 4.", with WILLINGNESS_SOURCE => "status";
+        "Minimum score for status 4.", with WILLINGNESS_SOURCE => "status";
     BATTERY_2 = "status_battery_2", SHARE, Fallback::Number(0.25),
         "Charge at which the second battery class starts.", with WILLINGNESS_SOURCE => "status";
     BATTERY_3 = "status_battery_3", SHARE, Fallback::Number(0.5),
@@ -44,17 +44,17 @@ parameters! { PARAMETERS:
     BATTERY_4 = "status_battery_4", SHARE, Fallback::Number(0.75),
         "Charge at which the fullest battery class starts.", with WILLINGNESS_SOURCE => "status";
     SPEED_2 = "status_speed_2", SPEED, Fallback::Number(2.0),
-        "Metres a second at which the second speed class starts.", with WILLINGNESS_SOURCE => "status";
+        "Speed in m/s at which the second speed class starts.", with WILLINGNESS_SOURCE => "status";
     SPEED_3 = "status_speed_3", SPEED, Fallback::Number(4.0),
-        "Metres a second at which the third speed class starts.", with WILLINGNESS_SOURCE => "status";
+        "Speed in m/s at which the third speed class starts.", with WILLINGNESS_SOURCE => "status";
     SPEED_4 = "status_speed_4", SPEED, Fallback::Number(6.0),
-        "Metres a second at which the fastest speed class starts.", with WILLINGNESS_SOURCE => "status";
+        "Speed in m/s at which the fastest speed class starts.", with WILLINGNESS_SOURCE => "status";
     DEGREE_2 = "status_degree_2", SHARE, Fallback::Number(0.15),
-        "Neighbours, as a share of all nodes, at which the second degree class starts.", with WILLINGNESS_SOURCE => "status";
+        "Neighbour count, as a fraction of all nodes, at which the second degree class starts.", with WILLINGNESS_SOURCE => "status";
     DEGREE_3 = "status_degree_3", SHARE, Fallback::Number(0.25),
-        "The share at which the third degree class starts.", with WILLINGNESS_SOURCE => "status";
+        "Neighbour count, as a fraction of all nodes, at which the third degree class starts.", with WILLINGNESS_SOURCE => "status";
     DEGREE_4 = "status_degree_4", SHARE, Fallback::Number(0.39),
-        "The share at which the highest degree class starts.", with WILLINGNESS_SOURCE => "status";
+        "Neighbour count, as a fraction of all nodes, at which the highest degree class starts.", with WILLINGNESS_SOURCE => "status";
 }
 
 static WEIGHTS: [&Parameter; 4] =
@@ -68,8 +68,8 @@ fn check(settings: &Settings) -> Result<(), SettingsError> {
     if WEIGHTS.iter().all(|weight| settings.number(weight) == 0.0) {
         return Err(SettingsError::new(
             BATTERY_WEIGHT.name,
-            "cannot be 0 when the other three weights are",
-            "give one of them a weight",
+            "cannot be 0 when the other three weights are also 0",
+            "set at least one of the four weights above 0",
         ));
     }
     [STATUSES, BATTERIES, SPEEDS, DEGREES]
@@ -77,16 +77,16 @@ fn check(settings: &Settings) -> Result<(), SettingsError> {
         .try_for_each(|starts| check_ascending(settings, starts))
 }
 
-/// Four classes, by where the upper three start.
+/// Four classes of a value, defined by the lower bounds of the upper three.
 struct Classes([f64; 3]);
 
 impl Classes {
-    /// From 0 to 3.
+    /// The class of `value`, from 0 to 3.
     fn of(&self, value: f64) -> usize {
         self.0.iter().filter(|start| value >= **start).count()
     }
 
-    /// From 0 to 1.
+    /// The class of `value`, scaled to the range from 0 to 1.
     fn score(&self, value: f64) -> f64 {
         self.of(value) as f64 / 3.0
     }
@@ -116,7 +116,7 @@ impl Status {
 }
 
 impl Source for Status {
-    /// Without a reading, a node counts as fully charged, at rest, and of the lowest degree.
+    /// Missing inputs default to a full battery, a speed of zero and the lowest degree class.
     fn assess(&mut self, _: Instant, sensors: &Sensors, neighbors: &[Willingness]) -> Assessment {
         let speed = sensors.velocity.map_or(0.0, |[x, y, z]| libm::sqrt(x * x + y * y + z * z));
         let degree = self.node_count.map_or(0.0, |count| neighbors.len() as f64 / f64::from(count));

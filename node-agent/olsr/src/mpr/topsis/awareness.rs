@@ -1,4 +1,4 @@
-//! What a node knows of its own and its neighbours' mobility and load (section 3.1).
+//! Mobility and load awareness: the metrics of this node and its neighbours (section 3.1).
 
 use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
 use core::net::IpAddr;
@@ -7,10 +7,11 @@ use super::tuning::Tuning;
 use super::{Beacon, Criterion, Motion};
 use crate::{Instant, Sensors, limits};
 
-/// Distances kept for one link.
+/// The maximum number of distance samples stored for one link.
 const SAMPLES: usize = 64;
 
-/// LD, SDL, ANSCR, LL and LNS: one row of equation 12.
+/// One row of equation 12: link duration (LD), stability degree of link (SDL), average neighbour
+/// set change rate (ANSCR), load of link (LL) and load of neighbour set (LNS).
 pub(super) type Metrics = [f64; 5];
 
 pub(super) const CRITERIA: [Criterion; 5] =
@@ -19,12 +20,12 @@ pub(super) const CRITERIA: [Criterion; 5] =
 struct Link {
     beacon: Beacon,
     heard_at: Instant,
-    /// Its length in metres at each beacon, oldest first.
+    /// The link's length in metres when each beacon arrived, oldest first.
     distances: VecDeque<(Instant, f64)>,
 }
 
 impl Link {
-    /// Equation 4. One distance says nothing on how it varies.
+    /// The variance of the link's length (equation 4). `None` with fewer than two samples.
     fn variance(&self) -> Option<f64> {
         let count = self.distances.len() as f64;
         let distances = || self.distances.iter().map(|(_, distance)| distance);
@@ -34,7 +35,7 @@ impl Link {
     }
 }
 
-/// Metrics are those of the moment of the node's last beacon.
+/// The state behind the metrics. They are calculated for the time of this node's last beacon.
 pub(super) struct Awareness {
     pub tuning: Tuning,
     own: Beacon,
@@ -54,6 +55,7 @@ impl Awareness {
         }
     }
 
+    /// Updates this node's own measurements, and returns them as its next beacon.
     pub fn measure(&mut self, now: Instant, sensors: &Sensors, neighbors: &[IpAddr]) -> Beacon {
         self.links.retain(|_, link| now < link.heard_at + self.tuning.validity);
         let neighbors: BTreeSet<IpAddr> = neighbors.iter().copied().collect();
@@ -66,11 +68,12 @@ impl Awareness {
             neighbor_load: self.mean_load(&neighbors),
             motion: sensors.position.and_then(|position| Motion::finite(position, velocity)),
         };
-        (self.measured_at, self.neighbors) = (now, neighbors);
+        self.measured_at = now;
+        self.neighbors = neighbors;
         self.own
     }
 
-    /// Equations 7 and 8. A node that has lost all its neighbours divides by one.
+    /// ANSCR (equations 7 and 8). A node that has lost all its neighbours divides by one, not zero.
     fn change_rate(&self, now: Instant, neighbors: &BTreeSet<IpAddr>) -> f64 {
         let interval_s = (now - self.measured_at).as_secs_f64();
         if interval_s == 0.0 {
@@ -81,7 +84,7 @@ impl Awareness {
         self.tuning.smoothing * rate + (1.0 - self.tuning.smoothing) * self.own.change_rate
     }
 
-    /// Equation 11, over the neighbours that tell their load.
+    /// LNS (equation 11), averaged over the neighbours that report their load.
     fn mean_load(&self, neighbors: &BTreeSet<IpAddr>) -> f64 {
         let links = || neighbors.iter().filter_map(|neighbor| self.links.get(neighbor));
         links().map(|link| link.beacon.load).sum::<f64>() / links().count().max(1) as f64
@@ -97,8 +100,9 @@ impl Awareness {
             heard_at: now,
             distances: VecDeque::new(),
         });
-        (link.beacon, link.heard_at) = (beacon, now);
-        // The parts of a HELLO that was split arrive together, and are one measurement.
+        link.beacon = beacon;
+        link.heard_at = now;
+        // The parts of a split HELLO arrive at the same time, and count as one sample.
         link.distances.retain(|(at, _)| *at != now && now <= *at + self.tuning.window);
         if link.distances.len() >= SAMPLES {
             link.distances.pop_front();
@@ -107,14 +111,16 @@ impl Awareness {
         link.distances.extend(distance.map(|distance| (now, distance)));
     }
 
-    /// Step 2 of section 3.3. A neighbour whose distance is unknown is not distant.
+    /// Whether a neighbour is beyond the range R (section 3.3, step 2). `false` if its distance is
+    /// unknown.
     pub fn is_distant(&self, neighbor: IpAddr) -> bool {
         let ends = self.links.get(&neighbor).and_then(|link| self.ends(link));
         ends.zip(self.tuning.range_m)
             .is_some_and(|((own, other), range)| own.distance_m(other) > range)
     }
 
-    /// `None` for a neighbour that sends no beacon. What cannot be calculated is 0, the worst.
+    /// The five metrics of `neighbor`, or `None` if it sends no beacon. An LD or SDL that cannot be
+    /// calculated is 0, the worst value.
     pub fn metrics(&self, neighbor: IpAddr) -> Option<Metrics> {
         let (link, tuning) = (self.links.get(&neighbor)?, &self.tuning);
         let ends = self.ends(link);
@@ -130,6 +136,7 @@ impl Awareness {
         Some([duration, stability, link.beacon.change_rate, link_load, link.beacon.neighbor_load])
     }
 
+    /// The motion of this node and of the neighbour, at the time of this node's last beacon.
     fn ends(&self, link: &Link) -> Option<(Motion, Motion)> {
         self.own.motion.zip(self.moved(link.beacon.motion, link.heard_at, self.measured_at))
     }

@@ -1,33 +1,33 @@
-//! What a node tells its neighbours in each HELLO (Figure 6).
+//! The measurements that a node sends to its neighbours in each HELLO (Figure 6).
 
 use alloc::vec::Vec;
 use core::array;
 
 use super::Motion;
 
-/// Steps of a velocity in one metre a second.
+/// Velocities are encoded in units of 1/100 m/s.
 const VELOCITY_STEPS: f64 = 100.0;
-/// Steps of a load or a change rate in one unit.
+/// Loads and change rates are encoded in units of 1/10,000.
 const RATE_STEPS: f64 = 10_000.0;
 
-/// The beacon of the `topsis` selector.
+/// The HELLO extension of the `topsis` algorithm.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Beacon {
-    /// ANSCR: the smoothed share of the neighbours that changes each second.
+    /// ANSCR: the smoothed fraction of the sender's neighbour set that changes each second.
     pub change_rate: f64,
     /// LN: how full the sender's queue is.
     pub load: f64,
     /// LNS: the mean load of the sender's neighbours.
     pub neighbor_load: f64,
-    /// `None` if the sender does not know where it is.
+    /// `None` if the sender does not know its position.
     pub motion: Option<Motion>,
 }
 
 impl Beacon {
-    /// Bytes on the wire.
+    /// The encoded size, in bytes.
     pub const SIZE: usize = 24;
 
-    /// `None` if `bytes` are not of a beacon's size.
+    /// Decodes a beacon. Returns `None` unless there are exactly [`Self::SIZE`] bytes.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         let bytes: &[u8; Self::SIZE] = bytes.try_into().ok()?;
         let pair = |index: usize| [bytes[2 * index], bytes[2 * index + 1]];
@@ -44,7 +44,7 @@ impl Beacon {
         })
     }
 
-    /// The bytes on the wire. Rates and velocities that are too large for their fields saturate.
+    /// Encodes the beacon. Rates and velocities that are too large for their fields saturate.
     pub fn to_bytes(self) -> Vec<u8> {
         let unknown = Motion { position: [f64::NAN; 3], velocity: [0.0; 3] };
         let Motion { position, velocity } = self.motion.unwrap_or(unknown);

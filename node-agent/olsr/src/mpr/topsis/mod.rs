@@ -1,9 +1,10 @@
-//! The selector of CEL-OLSR (Sensors 24(5):1702). Sections and equations here are that paper's.
+//! The MPR selection of CEL-OLSR (Sensors 24(5):1702). Section and equation numbers in this module
+//! refer to that paper.
 //!
-//! - `beacon`: what neighbours tell one another.
+//! - `beacon`: the measurements that neighbours exchange.
 //! - `motion`, `awareness`: the five metrics.
 //! - `ranking`: entropy weights and TOPSIS.
-//! - `tuning`: the parameters.
+//! - `config`: the parameters.
 
 mod awareness;
 mod beacon;
@@ -53,8 +54,8 @@ impl Selector for Topsis {
         }
         // Step 4.
         coverage.choose_sole_providers();
-        // Steps 5 and 6, except that a neighbour which would cover nothing is passed over. The
-        // paper knows no willingness; here it comes first, as in RFC 3626.
+        // Steps 5 and 6, except that a neighbour which would cover nothing is skipped. The paper
+        // has no willingness; here it takes precedence over the ranking, as in RFC 3626.
         loop {
             let factors = factors_of_unchosen(coverage, &metrics);
             let chose = coverage.choose_best(|index, candidate, reachability| {
@@ -77,8 +78,8 @@ impl Selector for Topsis {
     }
 }
 
-/// Each candidate's proximity factor among those that are left. `None`, which ranks last, for the
-/// chosen and for those without metrics.
+/// The proximity factor of each candidate, relative to the other unselected candidates. It is
+/// `None`, which ranks last, for a candidate that is already selected or has no metrics.
 fn factors_of_unchosen(coverage: &Coverage, metrics: &[Option<Metrics>]) -> Vec<Option<f64>> {
     let (indices, rows): (Vec<usize>, Vec<Metrics>) = (0..metrics.len())
         .filter(|index| !coverage.is_chosen(*index))

@@ -3,7 +3,7 @@
 use core::array;
 use core::time::Duration;
 
-/// Where a node is and how it moves.
+/// A node's position and velocity.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Motion {
     /// x, y and z in metres.
@@ -29,8 +29,9 @@ impl Motion {
         libm::sqrt(dot(offset, offset))
     }
 
-    /// Seconds until the two are more than `range_m` apart (equation 3): 0 if they are already,
-    /// and infinite if they move alike.
+    /// The link duration: seconds until the two nodes are more than `range_m` apart (equation 3).
+    /// It is 0 if they are already out of range, and otherwise infinite if their velocities are
+    /// equal.
     pub fn link_duration_s(self, other: Self, range_m: f64) -> f64 {
         let offset = difference(other.position, self.position);
         let velocity = difference(other.velocity, self.velocity);

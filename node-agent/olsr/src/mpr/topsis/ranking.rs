@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-/// Which way a metric is better.
+/// Whether high or low values of a metric are better.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Criterion {
     /// Larger is better.
@@ -13,8 +13,8 @@ pub enum Criterion {
 
 /// The proximity factor of each of `rows`, from 0 (worst in every metric) to 1 (best in every one).
 ///
-/// A metric in which all rows agree gets no weight. If all metrics are such, as with a single row,
-/// every factor is a half.
+/// A metric that is equal in all rows gets no weight. If that is true of every metric, as with a
+/// single row, every factor is 0.5.
 pub fn closeness<const N: usize>(rows: &[[f64; N]], criteria: [Criterion; N]) -> Vec<f64> {
     let columns: Vec<(Vec<f64>, f64)> = (0..N)
         .filter_map(|metric| normalized(rows.iter().map(|row| row[metric]), criteria[metric]))
@@ -40,7 +40,7 @@ pub fn closeness<const N: usize>(rows: &[[f64; N]], criteria: [Criterion; N]) ->
     (0..rows.len()).map(factor).collect()
 }
 
-/// Equation 14. `None` for a column that tells no rows apart.
+/// Scales a column to the range from 0 to 1 (equation 14). `None` if its values are all equal.
 fn normalized(column: impl Iterator<Item = f64> + Clone, criterion: Criterion) -> Option<Vec<f64>> {
     let least = column.clone().fold(f64::INFINITY, f64::min);
     let most = column.clone().fold(f64::NEG_INFINITY, f64::max);
@@ -49,11 +49,12 @@ fn normalized(column: impl Iterator<Item = f64> + Clone, criterion: Criterion) -
         Criterion::Benefit => (value - least) / span,
         Criterion::Cost => (most - value) / span,
     };
-    // Rounding errors must not be stretched into a difference from 0 to 1.
+    // Values that differ only by rounding error count as equal, or scaling would amplify the error.
     (span.is_finite() && span > 1e-9 * most.abs()).then(|| column.map(scale).collect())
 }
 
-/// Equation 15, with 0 ln 0 taken as 0. The column holds a 0 and a 1.
+/// Equation 15, with 0 ln 0 taken as 0. The column is normalised, so it contains a 0 and a 1, and
+/// neither divisor is zero.
 fn entropy(column: &[f64]) -> f64 {
     let sum: f64 = column.iter().sum();
     let shares = column.iter().map(|value| value / sum).filter(|share| *share > 0.0);

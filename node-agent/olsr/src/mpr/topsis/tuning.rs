@@ -1,4 +1,4 @@
-//! The selector's parameters.
+//! The parameters of the `topsis` algorithm.
 
 use core::time::Duration;
 
@@ -14,27 +14,27 @@ const STEP: Kind = Kind::Number(0.0, 100.0);
 
 parameters! { PARAMETERS:
     RANGE = "topsis_range", Kind::Number(0.0, 1e6), Fallback::Number(0.0),
-        "The communication distance R in metres. 0 takes the radio's.", with MPR_SELECTOR => "topsis";
+        "The communication range R in metres. 0 uses the radio's range.", with MPR_SELECTOR => "topsis";
     KEEP_DISTANT = "topsis_keep_distant", Kind::Flag, Fallback::Flag(false),
-        "Rank neighbours beyond R last, instead of dropping them.", with MPR_SELECTOR => "topsis";
+        "Rank neighbours beyond R last, instead of excluding them.", with MPR_SELECTOR => "topsis";
     EXTRAPOLATE = "topsis_extrapolate", Kind::Flag, Fallback::Flag(true),
-        "Move a position along its velocity for the time since it was read.", with MPR_SELECTOR => "topsis";
+        "Extrapolate each position from its velocity and the time since it was measured.", with MPR_SELECTOR => "topsis";
     LONGEST_DURATION = "topsis_longest_duration", VALIDITY, Fallback::Number(300.0),
-        "Cap on a link's predicted duration, which is infinite if its ends move alike.", with MPR_SELECTOR => "topsis";
+        "Upper bound on a link's predicted duration, which is infinite if both ends have the same velocity.", with MPR_SELECTOR => "topsis";
     WINDOW = "topsis_window", VALIDITY, Fallback::Times(5.0, &HELLO_INTERVAL),
-        "Time over which the variance of a link's length is taken.", with MPR_SELECTOR => "topsis";
+        "Time window over which the variance of a link's length is calculated.", with MPR_SELECTOR => "topsis";
     LEAST_VARIANCE = "topsis_least_variance", Kind::Number(1e-6, 1e6), Fallback::Number(1.0),
-        "Floor under that variance, in square metres.", with MPR_SELECTOR => "topsis";
+        "Lower bound on the variance of a link's length, in square metres.", with MPR_SELECTOR => "topsis";
     NEAR = "topsis_near", SHARE, Fallback::Number(0.5),
-        "Share of R up to which a link is near.", with MPR_SELECTOR => "topsis";
+        "Fraction of R up to which a link counts as near.", with MPR_SELECTOR => "topsis";
     FAR = "topsis_far", SHARE, Fallback::Number(0.75),
-        "Share of R beyond which a link is far.", with MPR_SELECTOR => "topsis";
+        "Fraction of R beyond which a link counts as far.", with MPR_SELECTOR => "topsis";
     NEAR_STEP = "topsis_near_step", STEP, Fallback::Number(1.5),
-        "Factor on the stability of a near link.", with MPR_SELECTOR => "topsis";
+        "Multiplier for the stability of a near link.", with MPR_SELECTOR => "topsis";
     MIDDLE_STEP = "topsis_middle_step", STEP, Fallback::Number(1.2),
-        "Factor on the stability of a link that is neither near nor far.", with MPR_SELECTOR => "topsis";
+        "Multiplier for the stability of a link that is neither near nor far.", with MPR_SELECTOR => "topsis";
     FAR_STEP = "topsis_far_step", STEP, Fallback::Number(1.0),
-        "Factor on the stability of a far link.", with MPR_SELECTOR => "topsis";
+        "Multiplier for the stability of a far link.", with MPR_SELECTOR => "topsis";
     SMOOTHING = "topsis_smoothing", Kind::Number(0.001, 1.0), Fallback::Number(0.5),
         "Weight of the newest interval in the neighbour set's change rate.", with MPR_SELECTOR => "topsis";
 }
@@ -45,17 +45,19 @@ pub(super) fn check(settings: &Settings) -> Result<(), SettingsError> {
 }
 
 pub(super) struct Tuning {
-    /// `None` if neither the settings nor the radio give one.
+    /// `None` if neither the settings nor the radio specify a range.
     pub range_m: Option<f64>,
     pub keep_distant: bool,
     pub extrapolate: bool,
     pub longest_duration_s: f64,
     pub window: Duration,
-    /// How long a beacon is believed.
+    /// The validity time of a beacon.
     pub validity: Duration,
     pub least_variance: f64,
     pub smoothing: f64,
+    /// The fractions of the range at which the step function changes its value.
     bounds: [f64; 2],
+    /// The values of the step function: near, middle and far.
     steps: [f64; 3],
 }
 

@@ -1,10 +1,10 @@
 //! `tc_policy = "delta"`: the topology maintenance of ETM-OLSR.
 //!
-//! Sections and equations here are those of Ahmed, Warip, Ahmed and Ehkan, IJCNC 16(1).
+//! Section and equation numbers in this module refer to Ahmed, Warip, Ahmed and Ehkan, IJCNC 16(1).
 //!
-//! - This file: what a TC holds.
-//! - `pace`: when it is sent.
-//! - `newcomer`: where a node sends data before it has learnt the topology.
+//! - This file: the content of a TC.
+//! - `interval`: when a TC is sent.
+//! - `newcomer`: where a new node sends data before it has learnt the topology.
 
 mod newcomer;
 mod pace;
@@ -19,21 +19,22 @@ use super::wire::DeltaTc;
 use crate::settings::catalog::TC_POLICY;
 use crate::{Address, Settings};
 
-/// What a TC_DEL holds, or with both lists empty a TC_KEEP.
+/// The content of a TC_DEL. With both lists empty, the message is a TC_KEEP.
 pub(super) struct Difference<A> {
     pub deleted: Vec<A>,
     pub added: Vec<A>,
 }
 
+/// The sender's state of the delta TC policy.
 pub(super) struct Delta {
     pub pace: Pace,
     full_every: u32,
-    /// How many more TCs may go before a whole one is due.
+    /// How many more delta TCs may be sent before a full TC is due.
     differences_left: u32,
 }
 
 impl Delta {
-    /// `None` unless `settings` choose it.
+    /// Returns `None` unless `tc_policy` is `delta`.
     pub fn new(settings: &Settings) -> Option<Self> {
         (settings.choice(&TC_POLICY) == "delta").then(|| Self {
             pace: Pace::new(settings),
@@ -42,10 +43,12 @@ impl Delta {
         })
     }
 
-    /// What the TC that takes the sorted set `last` to `current` holds. `None` is a TC_NORM.
+    /// The difference between the sorted advertised sets `last` and `current`, or `None` if a full
+    /// TC (TC_NORM) must be sent.
     ///
-    /// A set of more than `per_message` addresses is split, and a receiver cannot tell whether it
-    /// has every part. Such a set is therefore never a base, and always sent whole.
+    /// A set of more than `per_message` addresses is split over several messages, and a receiver
+    /// cannot tell whether it has them all. Such a set is therefore always sent in full, and is
+    /// never the base of a difference.
     pub fn difference<A: Address>(
         &mut self,
         last: &[A],

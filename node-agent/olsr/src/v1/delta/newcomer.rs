@@ -1,4 +1,5 @@
-//! A new node hands data to an MPR until whole TCs have told it the topology (section 4).
+//! A new node sends its data through an MPR until it has learnt the topology from full TCs (section
+//! 4).
 
 use alloc::vec::Vec;
 
@@ -7,14 +8,14 @@ use crate::v1::settings::{NEWCOMER_ANY_MPR, NEWCOMER_TIME};
 use crate::{Address, Identity, Instant, Settings};
 
 pub(in crate::v1) struct Newcomer<A> {
-    /// The destinations that go through an MPR while there is no route to them.
+    /// The destinations that are routed through an MPR while there is no other route to them.
     pub sends_to: Vec<A>,
     pub until: Instant,
     any_mpr: bool,
 }
 
 impl<A: Address> Newcomer<A> {
-    /// `None` if the node has no data of its own, or `settings` have no newcomers.
+    /// Returns `None` if the node is the source of no flow, or if `tc_policy` is not `delta`.
     pub fn new(settings: &Settings, identity: &Identity, now: Instant) -> Option<Self> {
         let sends_to: Vec<A> = identity.sends_to.iter().copied().filter_map(A::from_ip).collect();
         (settings.applies(&NEWCOMER_TIME) && !sends_to.is_empty()).then(|| Self {
@@ -24,10 +25,12 @@ impl<A: Address> Newcomer<A> {
         })
     }
 
-    /// The MPR that takes the data, if there is one that cannot hand it back.
+    /// The MPR to send the data through. Unless `any_mpr` is set, it must be one that cannot route
+    /// the data back to this node.
     ///
-    /// That is one which itself hears all of this node's other neighbours: none of its shortest
-    /// paths leads through here. As an MPR it also hears more, so newcomers cannot form a ring.
+    /// That holds if the MPR has links to all of this node's other neighbours, because then none of
+    /// its shortest paths leads through this node. The MPR must also have a neighbour that this
+    /// node lacks, so that new nodes cannot form a loop among themselves.
     pub fn relay(&self, neighbors: &NeighborSet<A>) -> Option<A> {
         let hears_all = |relay: &Neighbor<A>| {
             let mut others = neighbors

@@ -1,4 +1,4 @@
-//! The five levels of the TC interval (section 4.2).
+//! The adaptive TC interval, which has five levels (section 4.2).
 
 use core::time::Duration;
 
@@ -20,25 +20,27 @@ impl Pace {
         Self { intervals, level: MIDDLE, changed: false }
     }
 
-    /// Whether a change is noted already. Later ones could not bring the TC further forward.
+    /// Whether the advertised set has already changed in this cycle. Further changes cannot make
+    /// the TC any earlier.
     pub fn has_changed(&self) -> bool {
         self.changed
     }
 
-    /// Notes a change, and gives the time within which a TC is to follow it (Figure 6).
+    /// Records a change, and returns the time within which a TC must follow it (Figure 6).
     pub fn note_change(&mut self) -> Duration {
         self.changed = true;
         self.intervals[self.next_level()]
     }
 
-    /// Ends a cycle, and gives the length of the next.
+    /// Ends a TC cycle, and returns the length of the next one.
     pub fn end_cycle(&mut self) -> Duration {
         self.level = self.next_level();
         self.changed = false;
         self.intervals[self.level]
     }
 
-    /// One level down after a change and one up after none, but at least as far as the middle.
+    /// After a change: one level down, and no higher than the middle level. Without a change: one
+    /// level up, and no lower than the middle level.
     fn next_level(&self) -> usize {
         if self.changed {
             self.level.saturating_sub(1).min(MIDDLE)

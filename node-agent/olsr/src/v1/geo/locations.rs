@@ -1,4 +1,4 @@
-//! Where this node, its neighbours and the destinations are (sections 4.1 and 4.2.1).
+//! The locations of this node, its neighbours and the destinations (sections 4.1 and 4.2.1).
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -8,11 +8,12 @@ use crate::v1::wire::{Destination, GeoHello, Location};
 use crate::{Address, Instant, Sensors, limits};
 
 pub(in crate::v1) struct Locations<A> {
-    /// As the last HELLO gave it, so that this node and its neighbours compare the same distances.
+    /// This node's location as sent in its last HELLO, so that it calculates the same distances as
+    /// its neighbours do.
     pub own: Option<Location>,
     neighbors: ExpiringMap<A, Location>,
-    /// The destination table, with the time at which each row runs out. Of two rows, the one that
-    /// runs out later is the newer.
+    /// The destination table, with each row's expiry time. All rows have the same validity time, so
+    /// a later expiry means a newer location.
     destinations: ExpiringMap<A, (Location, Instant)>,
     destination_validity: Duration,
 }
@@ -35,12 +36,12 @@ impl<A: Address> Locations<A> {
         self.neighbors.get(neighbor)
     }
 
-    /// In order of address.
+    /// The known destinations, sorted by address.
     pub fn destinations(&self) -> impl Iterator<Item = (A, Location)> {
         self.destinations.iter().map(|(address, (location, _))| (address, location))
     }
 
-    /// The destination table as a HELLO passes it on.
+    /// The rows of the destination table, in the form that a HELLO carries.
     pub fn rows(&self, now: Instant) -> Vec<Destination<A>> {
         let row = |(address, (location, until))| Destination {
             address,
@@ -50,8 +51,8 @@ impl<A: Address> Locations<A> {
         self.destinations.iter().map(row).collect()
     }
 
-    /// Takes a HELLO that is valid for `validity`. Rows on the `own` addresses are passed over. The
-    /// result counts what a full table refused.
+    /// Stores the locations in a HELLO, except rows for this node's `own_addresses`. Returns the
+    /// number of entries that were dropped because a table was full.
     pub fn note_hello(
         &mut self,
         now: Instant,

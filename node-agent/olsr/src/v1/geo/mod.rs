@@ -1,11 +1,11 @@
-//! `geo-cost`: chains of relays from each source towards its destination.
+//! `geo-cost`: a chain of MPRs from each source towards its destination.
 //!
-//! Sections, algorithms and equations here are those of Hassan, Iqbal and Asaduzzaman, "An
-//! Efficient OLSR Routing Protocol to Minimize Multipoint Relays in MANET".
+//! Section, algorithm and equation numbers in this module refer to Hassan, Iqbal and Asaduzzaman,
+//! "An Efficient OLSR Routing Protocol to Minimize Multipoint Relays in MANET".
 //!
 //! - `locations`: the destination table, and the neighbours' positions.
-//! - `selections`: the MPR table.
-//! - This file: the cost table, which follows from those two.
+//! - `mpr_table`: the MPR table.
+//! - This file: the cost table, which is calculated from the other two.
 
 mod locations;
 mod selections;
@@ -22,12 +22,12 @@ use crate::mpr::cost::{self, CostFunction};
 use crate::settings::catalog;
 use crate::{Address, Identity, Instant, Settings, Willingness};
 
-/// Which rows of the cost table are calculated.
+/// Which rows of the cost table to recalculate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Revision {
-    /// All, as before each TC (section 4.3.4).
+    /// All rows. This is done before each TC (section 4.3.4).
     Afresh,
-    /// Only those that are missing, or whose next hop may no longer be used.
+    /// Only the rows that are missing, or whose next hop is no longer usable.
     Repair,
 }
 
@@ -37,10 +37,12 @@ struct Step<A> {
     next: A,
     link_cost: f64,
     cost: f64,
-    /// From the source to this node. `None` off the chain, where the row serves data only.
+    /// The cost from the source to this node. `None` if this node is not on the chain, in which
+    /// case the row is used to forward data but is not announced.
     cost_so_far: Option<u16>,
 }
 
+/// The state of `geo-cost`.
 pub(super) struct Geo<A> {
     pub locations: Locations<A>,
     pub selections: Selections<A>,
@@ -49,12 +51,12 @@ pub(super) struct Geo<A> {
     function: CostFunction,
     off_chain: bool,
     is_destination: bool,
-    /// The destinations and next hops of the last TC.
+    /// The destinations and next hops that the last TC announced.
     pub announced: Vec<(A, A)>,
 }
 
 impl<A: Address> Geo<A> {
-    /// `None` unless `settings` choose it.
+    /// Returns `None` unless `mpr_selector` is `cost`.
     pub fn new(settings: &Settings, identity: &Identity) -> Option<Self> {
         (settings.choice(&catalog::MPR_SELECTOR) == cost::REGISTRATION.name).then(|| Self {
             locations: Locations::new(settings.duration(&cost::DESTINATION_VALIDITY)),
@@ -74,18 +76,20 @@ impl<A: Address> Geo<A> {
         self.steps.iter().map(|(destination, step)| (*destination, step.next))
     }
 
-    /// The same, for the chains that this node is on.
+    /// Like [`Self::next_hops`], but only for the chains that this node is on.
     pub fn choices(&self) -> Vec<(A, A)> {
         self.on_chain().map(|(destination, step, _)| (destination, step.next)).collect()
     }
 
-    /// A chain's last step goes to its destination, which relays nothing.
+    /// Whether `neighbor` is an MPR of this node. The last hop of a chain is the destination, which
+    /// forwards nothing and so is not an MPR.
     pub fn is_relay(&self, neighbor: A) -> bool {
         self.on_chain()
             .any(|(destination, step, _)| step.next == neighbor && destination != neighbor)
     }
 
-    /// Algorithm 2. Costs are compared as real numbers, so their saturation decides nothing.
+    /// The chain links that a TC announces (Algorithm 2). Their costs may saturate, which affects
+    /// no selection, because selection compares the unrounded costs.
     pub fn chain(&self, this_node: A) -> Vec<ChainLink<A>> {
         let link = |(destination, step, so_far): (A, &Step<A>, u16)| ChainLink {
             relay: step.next,
@@ -97,7 +101,7 @@ impl<A: Address> Geo<A> {
         self.on_chain().map(link).collect()
     }
 
-    /// What a HELLO says of this node, if it knows where it is.
+    /// The sender fields of this node's HELLO, or `None` if its location is unknown.
     pub fn sender(&self) -> Option<GeoSender> {
         let node_cost = self.on_chain().map(|(_, step, _)| field(step.link_cost)).min();
         Some(GeoSender {
@@ -107,7 +111,7 @@ impl<A: Address> Geo<A> {
         })
     }
 
-    /// Algorithm 4, after dropping what has run out.
+    /// Removes expired entries, then recalculates the cost table (Algorithm 4).
     pub fn revise(&mut self, now: Instant, neighbors: &NeighborSet<A>, revision: Revision) {
         self.locations.expire(now);
         self.selections
@@ -136,11 +140,12 @@ impl<A: Address> Geo<A> {
         self.steps = steps.collect();
     }
 
-    /// Equation 1, for a neighbour that may be the next hop.
+    /// The cost of reaching `destination` through `neighbor` (equation 1), or `None` if `neighbor`
+    /// may not be the next hop.
     ///
-    /// A relay must be nearer to the destination than this node, so that no chain can return to
-    /// where it has been. While nodes disagree on the positions, not choosing one's own selector
-    /// still rules out the loops of two.
+    /// An MPR must be nearer to the destination than this node is, so that a chain cannot loop. A
+    /// node also never selects its own MPR selector for the same destination, which prevents
+    /// two-node loops even while nodes disagree about positions.
     fn step_by(
         &self,
         neighbor: &Neighbor<A>,
@@ -167,7 +172,7 @@ impl<A: Address> Geo<A> {
     }
 }
 
-/// A cost as 16 bits hold it. The cast saturates.
+/// Rounds a cost to the 16 bits that it has on the wire. The cast saturates.
 fn field(cost: f64) -> u16 {
     libm::round(cost) as u16
 }

@@ -1,4 +1,4 @@
-//! The MPR table (section 4.2.2): for which destinations this node is a source or a relay.
+//! The MPR table (section 4.2.2): the destinations for which this node is a source or an MPR.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -7,18 +7,19 @@ use crate::expiring::Effect;
 use crate::v1::wire::GeoTc;
 use crate::{Address, Instant, SequenceNumber, limits};
 
-/// A neighbour's choice of this node for one destination.
+/// Records that a neighbour selected this node as its MPR for one destination.
 struct Selection {
     ansn: SequenceNumber,
-    /// From the source to this node.
+    /// The cost from the source to this node.
     node_cost: u16,
     until: Instant,
 }
 
 pub(in crate::v1) struct Selections<A> {
-    /// The rows whose selector the paper gives as 0.0.0.0.
+    /// The destinations of this node's own flows. In the paper, these are the rows whose MPR
+    /// selector address is 0.0.0.0.
     sends_to: Vec<A>,
-    /// By destination, and then by selector.
+    /// Keyed by destination, then by MPR selector.
     by_destination: BTreeMap<(A, A), Selection>,
 }
 
@@ -31,7 +32,8 @@ impl<A: Address> Selections<A> {
         self.sends_to.is_empty() && self.by_destination.is_empty()
     }
 
-    /// The least cost from a source to this node. `None` if it is on no chain to `destination`.
+    /// The lowest cost from a source to this node. `None` if this node is on no chain to
+    /// `destination`.
     pub fn node_cost(&self, destination: A) -> Option<u16> {
         let rows = self.by_destination.range((destination, A::from_number(0))..);
         let relayed =
@@ -43,8 +45,8 @@ impl<A: Address> Selections<A> {
         self.by_destination.contains_key(&(destination, neighbor))
     }
 
-    /// Algorithm 3, for every row that names `this_node` and not only the first. A newer ANSN
-    /// withdraws the `selector`'s earlier choices.
+    /// Algorithm 3, applied to every row that names `this_node` and not only to the first. A newer
+    /// ANSN withdraws the earlier selections of `selector`.
     pub fn note_tc(
         &mut self,
         this_node: A,
@@ -73,7 +75,7 @@ impl<A: Address> Selections<A> {
         effect
     }
 
-    /// Drops the rows that have run out, and those of selectors that are gone.
+    /// Removes the rows that have expired, or whose MPR selector is no longer a neighbour.
     pub fn expire(&mut self, now: Instant, is_neighbor: impl Fn(A) -> bool) {
         self.by_destination.retain(|(_, selector), row| row.until > now && is_neighbor(*selector));
     }

@@ -1,8 +1,9 @@
-//! The TCs that tell only what changed (Ahmed et al., IJCNC 16(1), Figure 5).
+//! Delta TCs, which carry only the changes to the advertised set (Ahmed et al., IJCNC 16(1), Figure
+//! 5).
 //!
 //! The paper splits a TC's reserved field into TC_Type and Del_len. Both are 0 in a TC_NORM, which
-//! is therefore a plain [`Tc`](super::Tc). The other two have a message type of their own, as a
-//! plain router would take a deleted address for an advertised one.
+//! is therefore a plain [`Tc`](super::Tc). TC_DEL and TC_KEEP have their own message type, because
+//! a plain router would mistake a deleted address for an advertised one.
 
 use alloc::vec::Vec;
 
@@ -12,30 +13,30 @@ use crate::{Address, SequenceNumber};
 /// The paper's TC_Type.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DeltaKind {
-    /// TC_DEL: the set is that of the ANSN before, with deletions and additions.
+    /// TC_DEL: apply deletions and additions to the set of the previous ANSN.
     Change = 1,
-    /// TC_KEEP: the set of this ANSN still holds.
+    /// TC_KEEP: the set of this ANSN is still valid.
     Keep = 2,
 }
 
-/// A checked view of a [`DELTA_TC`](super::MessageType::DELTA_TC) body.
+/// A validated view of a [`DELTA_TC`](super::MessageType::DELTA_TC) body.
 #[derive(Debug, Clone, Copy)]
 pub struct DeltaTc<'a, A> {
-    /// The number of the set that results.
+    /// The ANSN of the advertised set after this message is applied.
     pub ansn: SequenceNumber,
-    /// Whether anything changed.
+    /// Whether the set changed.
     pub kind: DeltaKind,
-    /// What left the set.
+    /// The addresses that were removed from the set.
     pub deleted: Addresses<'a, A>,
-    /// What joined it.
+    /// The addresses that were added to the set.
     pub added: Addresses<'a, A>,
 }
 
 impl<'a, A: Address> DeltaTc<'a, A> {
-    /// The most deletions that Del_len can count.
+    /// The maximum number of deletions, limited by the eight-bit Del_len field.
     pub const MOST_DELETED: usize = u8::MAX as usize;
 
-    /// Checks a message's body.
+    /// Validates a message body.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
         let (&[ansn_high, ansn_low, kind, deletions], addresses) =
             body.split_first_chunk().ok_or(WireError::Truncated)?;
@@ -61,8 +62,8 @@ impl<'a, A: Address> DeltaTc<'a, A> {
         SequenceNumber(self.ansn.0.wrapping_sub(u16::from(self.kind == DeltaKind::Change)))
     }
 
-    /// Appends a TC_DEL, or a TC_KEEP if both lists are empty. `deleted` must be no longer than
-    /// [`Self::MOST_DELETED`].
+    /// Appends a TC_DEL, or a TC_KEEP if both lists are empty. `deleted` must have at most
+    /// [`Self::MAX_DELETED`] addresses.
     pub fn write(out: &mut Vec<u8>, ansn: SequenceNumber, deleted: &[A], added: &[A]) {
         let unchanged = deleted.is_empty() && added.is_empty();
         let kind = if unchanged { DeltaKind::Keep } else { DeltaKind::Change };

@@ -6,32 +6,34 @@ use core::time::Duration;
 use super::{Addresses, Hello, Location, WireError};
 use crate::{Address, SequenceNumber};
 
-/// The bit of the node cost's field that holds IsDest.
+/// The IsDest flag: the top bit of the node cost field.
 const IS_DESTINATION: u16 = 1 << 15;
 const AGE_STEP_MICROS: u64 = 10_000;
 
-/// What a [`GeoHello`] says of its sender.
+/// The fields of a [`GeoHello`] that describe its sender.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct GeoSender {
-    /// Where it is.
+    /// The sender's location.
     pub location: Location,
-    /// The least cost of a link to one of its next hops, or 0. It saturates at 15 bits.
+    /// The lowest cost of a link to one of the sender's next hops, or 0 if it has none. It
+    /// saturates at 15 bits.
     pub node_cost: u16,
-    /// It is the destination of some traffic.
+    /// The sender is the destination of a flow.
     pub is_destination: bool,
 }
 
 impl GeoSender {
-    /// Bytes on the wire.
+    /// The encoded size, in bytes.
     pub const SIZE: usize = Location::SIZE + 2;
 
-    /// Appends the extension that [`Hello::write_extended`] takes.
+    /// Appends the extension to pass to [`Hello::write_extended`].
     pub fn write<A: Address>(self, out: &mut Vec<u8>, destinations: &[Destination<A>]) {
         let flag = if self.is_destination { IS_DESTINATION } else { 0 };
         self.location.write(out);
         out.extend_from_slice(&(flag | self.node_cost.min(!IS_DESTINATION)).to_be_bytes());
         for destination in destinations {
-            // Rounding up keeps a location that comes back from passing for a newer one.
+            // Round the age up, so that a location echoed by a neighbour never looks newer than the
+            // original.
             let age = destination.age.as_micros().div_ceil(AGE_STEP_MICROS.into());
             destination.location.write(out);
             out.extend_from_slice(&u16::try_from(age).unwrap_or(u16::MAX).to_be_bytes());
@@ -45,14 +47,14 @@ impl GeoSender {
 pub struct Destination<A> {
     /// The destination's main address.
     pub address: A,
-    /// Where it was.
+    /// The destination's last known location.
     pub location: Location,
-    /// How long ago it said so, in steps of 10 ms up to 655 s.
+    /// How long ago the destination announced that location, in steps of 10 ms up to 655 s.
     pub age: Duration,
 }
 
 impl<A: Address> Destination<A> {
-    /// Bytes on the wire.
+    /// The encoded size, in bytes.
     pub const SIZE: usize = Location::SIZE + 2 + A::SIZE;
 
     fn read(bytes: &[u8]) -> Option<Self> {
@@ -63,18 +65,18 @@ impl<A: Address> Destination<A> {
     }
 }
 
-/// A checked view of a [`GEO_HELLO`](super::MessageType::GEO_HELLO) body.
+/// A validated view of a [`GEO_HELLO`](super::MessageType::GEO_HELLO) body.
 #[derive(Debug, Clone, Copy)]
 pub struct GeoHello<'a, A> {
-    /// What a plain HELLO would hold.
+    /// The fields of a plain HELLO.
     pub hello: Hello<'a, A>,
-    /// What it adds on the sender.
+    /// The extension's fields about the sender.
     pub sender: GeoSender,
     destinations: &'a [u8],
 }
 
 impl<'a, A: Address> GeoHello<'a, A> {
-    /// Checks a message's body.
+    /// Validates a message body.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
         let (hello, extension) = Hello::parse_extended(body)?;
         let (location, rest) = Location::read(extension).ok_or(WireError::Truncated)?;
@@ -96,23 +98,23 @@ impl<'a, A: Address> GeoHello<'a, A> {
     }
 }
 
-/// One step of the chain of relays towards a destination.
+/// One hop of the chain of MPRs towards a destination.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ChainLink<A> {
-    /// The node that is chosen.
+    /// The selected next hop: an MPR, or the destination itself.
     pub relay: A,
-    /// The node that chose it.
+    /// The node that selected it.
     pub selector: A,
-    /// What it is chosen for.
+    /// The destination that the chain leads to.
     pub destination: A,
-    /// The sum of the links' costs from the source to the relay. It saturates.
+    /// The sum of the link costs from the source to `relay`. It saturates.
     pub node_cost: u16,
-    /// The cost of this choice (equation 1). It saturates.
+    /// The cost of selecting `relay` (equation 1). It saturates.
     pub cost: u16,
 }
 
 impl<A: Address> ChainLink<A> {
-    /// Bytes on the wire.
+    /// The encoded size, in bytes.
     pub const SIZE: usize = 3 * A::SIZE + 4;
 
     fn read(bytes: &[u8]) -> Option<Self> {
@@ -124,10 +126,10 @@ impl<A: Address> ChainLink<A> {
     }
 }
 
-/// A checked view of a [`GEO_TC`](super::MessageType::GEO_TC) body.
+/// A validated view of a [`GEO_TC`](super::MessageType::GEO_TC) body.
 #[derive(Debug, Clone, Copy)]
 pub struct GeoTc<'a, A> {
-    /// Counts the changes of the advertised set and of the chosen relays.
+    /// The ANSN, which increases when the advertised set or the selected next hops change.
     pub ansn: SequenceNumber,
     /// All or part of the advertised set.
     pub advertised: Addresses<'a, A>,
@@ -135,7 +137,8 @@ pub struct GeoTc<'a, A> {
 }
 
 impl<'a, A: Address> GeoTc<'a, A> {
-    /// Checks a message's body. The reserved field of a plain TC counts the advertised addresses.
+    /// Validates a message body. The field that is reserved in a plain TC holds the number of
+    /// advertised addresses.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
         let (ansn, rest) = read_u16(body).ok_or(WireError::Truncated)?;
         let (count, rest) = read_u16(rest).ok_or(WireError::Truncated)?;
@@ -152,7 +155,7 @@ impl<'a, A: Address> GeoTc<'a, A> {
         self.chain.chunks_exact(ChainLink::<A>::SIZE).filter_map(ChainLink::read)
     }
 
-    /// Appends a body.
+    /// Appends a message body.
     pub fn write(
         out: &mut Vec<u8>,
         ansn: SequenceNumber,

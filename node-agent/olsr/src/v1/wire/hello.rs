@@ -1,7 +1,7 @@
 //! The HELLO body (RFC 3626 section 6.1).
 //!
-//! An extended HELLO has an extension between the first word and the link messages. The reserved
-//! field gives its length, and zeros fill it up to a whole word.
+//! An extended HELLO has an extension between its first 32-bit word and its link messages. The
+//! reserved field holds the extension's length, and zeros pad the extension to a whole word.
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -9,34 +9,34 @@ use core::marker::PhantomData;
 use super::{Addresses, TimeCode, WireError};
 use crate::{Address, Willingness};
 
-/// Bytes of the body's first word, and of each link message's header.
+/// The size in bytes of the body's first word, and of each link message's header.
 const WORD: usize = 4;
 
 /// The state of the link to a listed interface.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LinkType {
-    /// The neighbour is known on another interface only.
+    /// `UNSPEC_LINK`: the neighbour is known only on another interface.
     Unspecified = 0,
-    /// Heard, but not known to hear.
+    /// `ASYM_LINK`: the neighbour is heard, but the reverse direction is not confirmed.
     Asymmetric = 1,
-    /// Works both ways.
+    /// `SYM_LINK`: the link is bidirectional.
     Symmetric = 2,
-    /// Gone.
+    /// `LOST_LINK`: the link has been lost.
     Lost = 3,
 }
 
 /// The state of the node that owns a listed interface.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NeighborType {
-    /// Not, or no more, a symmetric neighbour.
+    /// `NOT_NEIGH`: not yet, or no longer, a symmetric neighbour.
     NotNeighbor = 0,
-    /// Has a symmetric link.
+    /// `SYM_NEIGH`: has at least one symmetric link with the sender.
     Symmetric = 1,
-    /// Symmetric, and chosen as a relay.
+    /// `MPR_NEIGH`: a symmetric neighbour that the sender selected as an MPR.
     Mpr = 2,
 }
 
-/// What a HELLO says of a listed interface (RFC 3626 section 6.1.1).
+/// The link type and neighbour type of a listed interface (RFC 3626 section 6.1.1).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LinkCode {
     /// The link's state.
@@ -46,7 +46,8 @@ pub struct LinkCode {
 }
 
 impl LinkCode {
-    /// `None` for the codes whose links must be silently discarded.
+    /// Decodes a link code. Returns `None` for an invalid code, whose links must be silently
+    /// discarded.
     pub fn from_byte(byte: u8) -> Option<Self> {
         use {LinkType as Link, NeighborType as Neighbor};
         let link = [Link::Unspecified, Link::Asymmetric, Link::Symmetric, Link::Lost]
@@ -57,30 +58,30 @@ impl LinkCode {
             .then_some(Self { link, neighbor })
     }
 
-    /// The code on the wire.
+    /// Encodes the link code.
     pub fn to_byte(self) -> u8 {
         (self.neighbor as u8) << 2 | self.link as u8
     }
 }
 
-/// A checked view of a HELLO body.
+/// A validated view of a HELLO body.
 #[derive(Debug, Clone, Copy)]
 pub struct Hello<'a, A> {
-    /// The time until the sender's next HELLO.
+    /// Htime: the sender's HELLO emission interval.
     pub interval: TimeCode,
-    /// The sender's willingness to relay.
+    /// The sender's willingness to be an MPR.
     pub willingness: Willingness,
     link_messages: &'a [u8],
     family: PhantomData<A>,
 }
 
 impl<'a, A: Address> Hello<'a, A> {
-    /// Checks a message's body, down to every link message.
+    /// Validates a message body, including every link message.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
         Self::parse_around(body, 0).map(|(hello, _)| hello)
     }
 
-    /// Checks an extended HELLO's body, and splits off the extension.
+    /// Validates the body of an extended HELLO, and returns the HELLO and its extension.
     pub fn parse_extended(body: &'a [u8]) -> Result<(Self, &'a [u8]), WireError> {
         let length = body.first_chunk().ok_or(WireError::Truncated)?;
         Self::parse_around(body, u16::from_be_bytes(*length).into())
@@ -116,13 +117,13 @@ impl<'a, A: Address> Hello<'a, A> {
         groups.filter_map(|(code, addresses)| Some((LinkCode::from_byte(code)?, addresses)))
     }
 
-    /// Every interface that those list.
+    /// Every interface address in [`Self::groups`], with its link code.
     pub fn links(self) -> impl Iterator<Item = (LinkCode, A)> {
         self.groups()
             .flat_map(|(code, addresses)| addresses.iter().map(move |address| (code, address)))
     }
 
-    /// How many of `links`, from the first, fit a body of `capacity` bytes.
+    /// How many leading elements of `links` fit in a body of `capacity` bytes.
     pub fn links_that_fit(links: &[(LinkCode, A)], capacity: usize) -> usize {
         let mut size = WORD;
         let mut open_code = None;
@@ -133,7 +134,7 @@ impl<'a, A: Address> Hello<'a, A> {
         links.iter().take_while(fits).count()
     }
 
-    /// Appends a body. Adjacent links of one code share a link message.
+    /// Appends a message body. Adjacent links with the same code share a link message.
     pub fn write(
         out: &mut Vec<u8>,
         interval: TimeCode,
@@ -143,12 +144,13 @@ impl<'a, A: Address> Hello<'a, A> {
         Self::write_extended(out, interval, willingness, &[], links);
     }
 
-    /// The longest extension that leaves room for one link in a body of `capacity` bytes.
+    /// The size of the longest extension that leaves room for one link in a body of `capacity`
+    /// bytes.
     pub fn room_for_extension(capacity: usize) -> usize {
         capacity.saturating_sub(2 * WORD + A::SIZE) / WORD * WORD
     }
 
-    /// Appends a body with an `extension`. With an empty one, it is a plain HELLO's.
+    /// Appends a message body with an `extension`. An empty extension produces a plain HELLO body.
     pub fn write_extended(
         out: &mut Vec<u8>,
         interval: TimeCode,
@@ -168,7 +170,7 @@ impl<'a, A: Address> Hello<'a, A> {
     }
 }
 
-/// The first link message's code and addresses, and what follows it.
+/// Returns the first link message's code and addresses, and the remaining bytes.
 fn split_link_message<A: Address>(
     bytes: &[u8],
 ) -> Result<(u8, Addresses<'_, A>, &[u8]), WireError> {

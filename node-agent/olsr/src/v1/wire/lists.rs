@@ -1,4 +1,4 @@
-//! The bodies that are lists of addresses: TC, MID and HNA.
+//! The message bodies that are lists of addresses: TC, MID and HNA.
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -6,7 +6,7 @@ use core::marker::PhantomData;
 use super::WireError;
 use crate::{Address, SequenceNumber};
 
-/// A checked view of whole addresses. It is all that a MID body holds (RFC 3626 section 5.1).
+/// A validated view of a list of addresses. A MID body is such a list (RFC 3626 section 5.1).
 #[derive(Debug, Clone, Copy)]
 pub struct Addresses<'a, A> {
     bytes: &'a [u8],
@@ -14,7 +14,7 @@ pub struct Addresses<'a, A> {
 }
 
 impl<'a, A: Address> Addresses<'a, A> {
-    /// Checks that `bytes` end where an address does.
+    /// Checks that `bytes` contain a whole number of addresses.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, WireError> {
         if !bytes.len().is_multiple_of(A::SIZE) {
             return Err(WireError::Truncated);
@@ -36,20 +36,20 @@ impl<'a, A: Address> Addresses<'a, A> {
     }
 }
 
-/// A checked view of a TC body (RFC 3626 section 9.1).
+/// A validated view of a TC body (RFC 3626 section 9.1).
 #[derive(Debug, Clone, Copy)]
 pub struct Tc<'a, A> {
-    /// Counts the changes of the advertised set.
+    /// The advertised neighbour sequence number, which increases when the advertised set changes.
     pub ansn: SequenceNumber,
-    /// All or part of that set.
+    /// All or part of the advertised neighbour set.
     pub advertised: Addresses<'a, A>,
 }
 
 impl<'a, A: Address> Tc<'a, A> {
-    /// Bytes in front of the addresses.
+    /// The size in bytes of the fields before the addresses.
     pub const FIXED_SIZE: usize = 4;
 
-    /// Checks a message's body.
+    /// Validates a message body.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
         let (&[ansn_high, ansn_low, _, _], rest) =
             body.split_first_chunk().ok_or(WireError::Truncated)?;
@@ -57,7 +57,7 @@ impl<'a, A: Address> Tc<'a, A> {
         Ok(Self { ansn, advertised: Addresses::parse(rest)? })
     }
 
-    /// Appends a body.
+    /// Appends a message body.
     pub fn write(out: &mut Vec<u8>, ansn: SequenceNumber, advertised: &[A]) {
         out.extend_from_slice(&ansn.0.to_be_bytes());
         out.extend_from_slice(&[0, 0]);
@@ -65,12 +65,12 @@ impl<'a, A: Address> Tc<'a, A> {
     }
 }
 
-/// A checked view of an HNA body (RFC 3626 section 12.1).
+/// A validated view of an HNA body (RFC 3626 section 12.1).
 #[derive(Debug, Clone, Copy)]
 pub struct Hna<'a, A>(Addresses<'a, A>);
 
 impl<'a, A: Address> Hna<'a, A> {
-    /// Checks a message's body.
+    /// Validates a message body.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {
         if !body.len().is_multiple_of(2 * A::SIZE) {
             return Err(WireError::Truncated);
@@ -83,7 +83,7 @@ impl<'a, A: Address> Hna<'a, A> {
         self.0.iter().step_by(2).zip(self.0.iter().skip(1).step_by(2))
     }
 
-    /// Appends a body of addresses with their netmasks.
+    /// Appends a message body with these pairs of network address and netmask.
     pub fn write(out: &mut Vec<u8>, networks: &[(A, A)]) {
         for (address, netmask) in networks {
             Addresses::write(out, &[*address, *netmask]);

@@ -1,9 +1,9 @@
-//! A point on the plane, as `geo-cost` sends it.
+//! A two-dimensional position, as `geo-cost` encodes it.
 
 use alloc::vec::Vec;
 
 const STEPS_PER_METRE: f64 = 10.0;
-/// The largest coordinate that 24 bits hold.
+/// The largest coordinate that fits in 24 signed bits.
 const MOST_STEPS: i32 = (1 << 23) - 1;
 
 /// x and y in decimetres, within 838 km of the origin.
@@ -11,10 +11,11 @@ const MOST_STEPS: i32 = (1 << 23) - 1;
 pub struct Location([i32; 2]);
 
 impl Location {
-    /// Bytes on the wire.
+    /// The encoded size, in bytes.
     pub const SIZE: usize = 6;
 
-    /// The nearest location. `None` if the point is too far out, or not a number.
+    /// Rounds a point to the nearest decimetre. Returns `None` if a coordinate is out of range or
+    /// NaN.
     pub fn from_metres(point: [f64; 2]) -> Option<Self> {
         let steps = point.map(|metres| libm::round(metres * STEPS_PER_METRE));
         let fits = steps.iter().all(|steps| steps.abs() <= f64::from(MOST_STEPS));

@@ -5,19 +5,19 @@ use alloc::vec::Vec;
 use super::{TimeCode, WireError};
 use crate::{Address, SequenceNumber};
 
-/// Bytes of the packet header.
+/// The size of the packet header, in bytes.
 pub const PACKET_HEADER_SIZE: usize = 4;
 
-/// A checked view of a packet.
+/// A validated view of a packet.
 #[derive(Debug, Clone, Copy)]
 pub struct Packet<'a> {
-    /// Counts the packets of the sending interface.
+    /// The packet sequence number of the sending interface.
     pub sequence: SequenceNumber,
     messages: &'a [u8],
 }
 
 impl<'a> Packet<'a> {
-    /// Checks the packet header of a UDP payload. Bytes beyond its length field are ignored.
+    /// Validates the packet header of a UDP payload. Bytes beyond the packet length are ignored.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, WireError> {
         let [length_high, length_low, sequence_high, sequence_low, ..] = *bytes else {
             return Err(WireError::Truncated);
@@ -31,7 +31,8 @@ impl<'a> Packet<'a> {
         })
     }
 
-    /// The messages in order. The first error is the last item, as nothing after it can be found.
+    /// The messages in order. Iteration ends after an error, because the start of the next message
+    /// is then unknown.
     pub fn messages<A: Address>(self) -> impl Iterator<Item = Result<Message<'a, A>, WireError>> {
         let mut rest = self.messages;
         core::iter::from_fn(move || {
@@ -53,7 +54,7 @@ impl<'a> Packet<'a> {
     }
 }
 
-/// The type of a message. Types that are not known here are still relayed.
+/// The type of a message. Messages of unknown types are still forwarded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct MessageType(pub u8);
 
@@ -66,7 +67,7 @@ impl MessageType {
     pub const MID: Self = Self(3);
     /// Host and network association.
     pub const HNA: Self = Self(4);
-    /// A [`BeaconHello`](super::BeaconHello). This type and those below are from the private range.
+    /// A [`BeaconHello`](super::BeaconHello). Types 220 to 223 are from the range for private use.
     pub const BEACON_HELLO: Self = Self(220);
     /// A [`DeltaTc`](super::DeltaTc).
     pub const DELTA_TC: Self = Self(221);
@@ -75,36 +76,36 @@ impl MessageType {
     /// A [`GeoTc`](super::GeoTc).
     pub const GEO_TC: Self = Self(223);
 
-    /// Whether it is a HELLO, plain or extended.
+    /// Whether this is a HELLO, plain or extended.
     pub fn is_hello(self) -> bool {
         matches!(self, Self::HELLO | Self::BEACON_HELLO | Self::GEO_HELLO)
     }
 
-    /// Whether it is a TC of any kind.
+    /// Whether this is a TC of any kind.
     pub fn is_tc(self) -> bool {
         matches!(self, Self::TC | Self::DELTA_TC | Self::GEO_TC)
     }
 }
 
-/// What every message starts with.
+/// The message header.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Header<A> {
-    /// What the body is.
+    /// The type of the body.
     pub message_type: MessageType,
-    /// How long the body is to be believed.
+    /// Vtime: the validity time of the information in the body.
     pub validity: TimeCode,
-    /// The main address of the node that made the message.
+    /// The main address of the node that generated the message.
     pub originator: A,
-    /// How many more hops it may travel.
+    /// How many more hops the message may travel.
     pub time_to_live: u8,
-    /// How many hops it has travelled.
+    /// How many hops the message has travelled.
     pub hop_count: u8,
-    /// Counts the originator's messages.
+    /// The originator's message sequence number.
     pub sequence: SequenceNumber,
 }
 
 impl<A: Address> Header<A> {
-    /// Bytes on the wire.
+    /// The encoded size, in bytes.
     pub const SIZE: usize = 8 + A::SIZE;
 
     /// Appends a message with this header and the body that `write_body` appends.
@@ -120,12 +121,12 @@ impl<A: Address> Header<A> {
     }
 }
 
-/// A message whose body is not read yet.
+/// A message whose body has not been parsed yet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Message<'a, A> {
     /// The parsed header.
     pub header: Header<A>,
-    /// What follows it.
+    /// The bytes after the header.
     pub body: &'a [u8],
 }
 

@@ -1,4 +1,4 @@
-//! Times in eight bits (RFC 3626 section 18.3).
+//! The eight-bit encoding of times (RFC 3626 section 18.3).
 
 use core::time::Duration;
 
@@ -10,14 +10,14 @@ const UNIT_NANOS: u64 = 62_500_000;
 pub struct TimeCode(pub u8);
 
 impl TimeCode {
-    /// The shortest time that is no less than `span`, or the longest there is.
+    /// Encodes `span`, rounding up. A span that is too long saturates at the largest code.
     pub fn at_least(span: Duration) -> Self {
         let ascending = (0..16)
             .flat_map(|exponent| (0..16).map(move |mantissa| Self(mantissa << 4 | exponent)));
         ascending.into_iter().find(|code| code.duration() >= span).unwrap_or(Self(u8::MAX))
     }
 
-    /// The time that the code stands for.
+    /// Decodes the time.
     pub fn duration(self) -> Duration {
         let (mantissa, exponent) = (u64::from(self.0 >> 4), self.0 & 0xf);
         Duration::from_nanos((UNIT_NANOS / 16 * (16 + mantissa)) << exponent)

@@ -1,4 +1,4 @@
-//! A received HELLO or HI (RFC 6130 sections 12.1 and 12.2, and section 15.3.1).
+//! A received HELLO or HI (RFC 6130 sections 12.1 and 12.2, and RFC 7181 section 15.3.1).
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -9,7 +9,8 @@ use crate::v2::willing::Willing;
 use crate::v2::wire::{Message, MessageType, TlvType, value};
 use crate::{Address, limits};
 
-/// Hysteresis wakes the router once in each silent interval, so the air must not set that freely.
+/// A lower bound on a received HELLO interval. Hysteresis wakes the router once in each interval
+/// without a packet, so a tiny interval would let a neighbour keep the router busy.
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(50);
 
 /// A valid HELLO.
@@ -20,16 +21,16 @@ pub(in crate::v2) struct Hello<'a, A> {
     /// `None` from a router that runs NHDP without OLSRv2.
     pub willing: Option<Willing>,
     pub beacon: Option<&'a [u8]>,
-    /// The addresses of the interface that sent it, in order. Never empty.
+    /// The sorted addresses of the sending interface. Never empty.
     pub sending: Addresses<A>,
-    /// The addresses of all the sender's interfaces, in order.
+    /// The sorted addresses of all the sender's interfaces.
     pub addresses: Addresses<A>,
-    /// In order of address.
+    /// Sorted by address.
     pub rows: &'a [Row<A>],
 }
 
 impl<'a, A: Address> Hello<'a, A> {
-    /// Reads a message that came from `source` to a router with the addresses `own`.
+    /// Parses and validates a HELLO from `source`. `own_addresses` are the receiver's.
     pub fn read(
         message: &Message<'a>,
         source: A,
@@ -74,13 +75,13 @@ impl<'a, A: Address> Hello<'a, A> {
         })
     }
 
-    /// What it says of `address`.
+    /// The record for `address`, if the HELLO lists it.
     pub fn row(&self, address: A) -> Option<&'a Row<A>> {
         self.rows.get(self.rows.binary_search_by_key(&address, |row| row.address).ok()?)
     }
 
-    /// Whether the sender has chosen the router with the addresses `own` as this `kind` of relay.
-    /// `None` if this HELLO does not say (section 15.3.2.3).
+    /// Whether the sender selected the router that has `own_addresses` as this `kind` of MPR.
+    /// `None` if this HELLO does not list that router as symmetric (section 15.3.2.3).
     pub fn selects(&self, own: &[A], kind: u8) -> Option<bool> {
         let listed = own.iter().filter_map(|address| self.row(*address));
         let symmetric = listed.filter(|row| row.link_status == Some(value::SYMMETRIC));

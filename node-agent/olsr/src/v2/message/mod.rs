@@ -1,7 +1,7 @@
-//! Received messages, read for their meaning and checked against the rules for discarding them.
+//! Interprets received messages, and applies the RFCs' rules for discarding invalid ones.
 //!
-//! - `rows`: everything that a message says of each address.
-//! - `hello`, `tc`: the two messages.
+//! - `records`: the TLVs of a message, collected by address.
+//! - `hello`, `tc`: the two message types.
 
 mod hello;
 mod rows;
@@ -16,9 +16,9 @@ use super::wire::{Body, TimeCode, Tlv, TlvType, WireError};
 /// Why a message is discarded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Rejection {
-    /// It cannot be read, or breaks a rule of the protocol.
+    /// The message is malformed, or violates a rule of the protocol.
     Invalid,
-    /// It has more addresses than the tables could hold.
+    /// The message does not fit in the router's tables.
     TooLarge,
 }
 
@@ -32,15 +32,15 @@ fn require(condition: bool) -> Result<(), Rejection> {
     if condition { Ok(()) } else { Err(Rejection::Invalid) }
 }
 
-/// The message TLV of one of these `types`, of which a message may have only one.
+/// The message TLV that has one of these `types`. A message with more than one is invalid.
 fn at_most_one<'a>(body: &Body<'a>, types: &[TlvType]) -> Result<Option<Tlv<'a>>, Rejection> {
     let mut found = body.tlvs().filter(|tlv| types.contains(&tlv.tlv_type));
     let first = found.next();
     require(found.next().is_none()).map(|()| first)
 }
 
-/// The time that a TLV gives to a receiver whose copy has been relayed `hop_count` times. Without
-/// a count, it must not depend on the distance (section 16.3.1).
+/// The time that a time TLV specifies for a receiver of a message with this `hop_count`. In a
+/// message without a hop count, the time must not depend on the distance (section 16.3.1).
 fn time(
     body: &Body<'_>,
     tlv_type: TlvType,

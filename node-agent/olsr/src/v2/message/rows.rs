@@ -1,4 +1,4 @@
-//! Everything that a message says of each address, however it was spread over blocks and TLVs.
+//! Collects a message's TLVs by address, however they were spread over address blocks.
 
 use alloc::vec::Vec;
 
@@ -7,10 +7,11 @@ use crate::v2::Metric;
 use crate::v2::wire::{Body, LinkMetric, MessageType, Tlv, TlvType, value};
 use crate::{Address, limits};
 
-/// Leaves room for a full table's addresses to be repeated, or to be listed as lost.
+/// The maximum number of addresses in a message. It allows the addresses of a full table to be
+/// repeated, or to be listed as lost.
 const MOST_ROWS: usize = 4 * limits::ADVERTISED;
 
-/// One address and its attributes. Values that are not defined leave no trace (RFC 7188 section 4.3).
+/// One address and its attributes. TLVs with undefined values are ignored (RFC 7188 section 4.3).
 #[derive(Debug, Clone, Copy)]
 pub(in crate::v2) struct Row<A> {
     pub address: A,
@@ -25,7 +26,7 @@ pub(in crate::v2) struct Row<A> {
     link_out: Option<Metric>,
     pub neighbor_in: Option<Metric>,
     pub neighbor_out: Option<Metric>,
-    /// An attribute was given two different values.
+    /// The message has two different values for one attribute.
     pub(super) contradicts: bool,
 }
 
@@ -52,7 +53,7 @@ impl<A: Address> Row<A> {
         usize::from(self.prefix_length) == 8 * A::SIZE
     }
 
-    /// Whether a HELLO lists it as a link or a neighbour, present or lost.
+    /// Whether a HELLO lists the address as a link or a neighbour, even a lost one.
     pub fn is_neighbor(&self) -> bool {
         self.link_status.is_some() || self.other_neighbor.is_some()
     }
@@ -61,7 +62,7 @@ impl<A: Address> Row<A> {
         [self.link_status, self.other_neighbor].contains(&Some(value::SYMMETRIC))
     }
 
-    /// Whether a TC lists it as a neighbour or a network.
+    /// Whether a TC advertises the address as a neighbour or a network.
     pub fn is_advertised(&self) -> bool {
         self.address_type != 0 || self.gateway.is_some()
     }
@@ -102,7 +103,7 @@ impl<A: Address> Row<A> {
         };
     }
 
-    /// Takes in another copy of the same address.
+    /// Merges another occurrence of the same address into this record.
     fn absorb(&mut self, copy: &Self) {
         self.mpr |= copy.mpr;
         self.address_type |= copy.address_type;
@@ -118,7 +119,7 @@ impl<A: Address> Row<A> {
     }
 }
 
-/// Puts `new` in an empty `slot`. Whether the slot held something else.
+/// Stores `new` if `slot` is empty. Returns whether `slot` already held a different value.
 fn clashes<T: Copy + PartialEq>(slot: &mut Option<T>, new: Option<T>) -> bool {
     new.is_some_and(|new| *slot.get_or_insert(new) != new)
 }
@@ -128,8 +129,8 @@ fn metric(tlv: Tlv<'_>, kind: u16) -> Option<Metric> {
     value.is(kind).then(|| value.metric())
 }
 
-/// Fills `rows` with each address of `body` once, in order. In a HELLO, an address stands for
-/// itself whatever its prefix length.
+/// Fills `records` with one record for each address of `body`, sorted. In a HELLO, prefix lengths
+/// are ignored and every address is a host address.
 pub(super) fn read<A: Address>(
     body: &Body<'_>,
     message_type: MessageType,

@@ -12,12 +12,12 @@ use crate::{Address, SequenceNumber};
 pub(in crate::v2) struct Tc<'a, A> {
     pub originator: A,
     pub validity: Duration,
-    /// `None` only if it advertises nothing.
+    /// `None` only if the TC advertises nothing.
     pub ansn: Option<SequenceNumber>,
-    /// It lists all that its originator advertises.
+    /// The TC lists everything that its originator advertises.
     pub is_complete: bool,
     pub requests_topology: bool,
-    /// The advertised neighbours and networks, in order.
+    /// The advertised neighbours and networks, sorted by address.
     pub rows: &'a [Row<A>],
 }
 
@@ -34,7 +34,7 @@ impl<'a, A: Address> Tc<'a, A> {
             at_most_one(&body, &[TlvType::CONT_SEQ_NUM, TlvType::CONT_SEQ_NUM_INCOMPLETE])?;
         rows::read(&body, MessageType::TC, rows)?;
         rows.retain(Row::is_advertised);
-        // RFC 7188 section 4.2 makes the ANSN the one value that may not be short.
+        // RFC 7188 section 4.2 pads short TLV values with zeros, but a short ANSN is invalid.
         require(content.map_or(rows.is_empty(), |tlv| tlv.value.len() >= 2))?;
         require(originator.is_unicast() && rows.iter().all(|row| is_consistent(row, originator)))?;
         Ok(Self {

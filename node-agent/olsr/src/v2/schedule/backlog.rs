@@ -1,4 +1,4 @@
-//! Packets that arrive during a chore.
+//! Packets that arrive during one of d2d's database chores, when the node processes none.
 
 use alloc::vec::Vec;
 
@@ -6,11 +6,11 @@ use crate::v2::neighborhood::Arrival;
 use crate::v2::settings as own;
 use crate::{Settings, limits};
 
-/// The packets that wait for a chore to end, in order of arrival.
+/// The packets that are deferred until the chore ends, in order of arrival.
 pub(in crate::v2) struct Backlog<A> {
     discards: bool,
     packets: Vec<(Arrival<A>, Vec<u8>)>,
-    /// The memory that they take.
+    /// The memory that `packets` uses.
     bytes: usize,
 }
 
@@ -20,7 +20,8 @@ impl<A> Backlog<A> {
         Self { discards, packets: Vec::new(), bytes: 0 }
     }
 
-    /// Defers or discards a packet, as the settings say. `false` if there was no room for it.
+    /// Defers or discards a packet, as `during_chores` specifies. Returns `false` if the packet
+    /// should have been deferred but the backlog is full.
     pub fn offer(&mut self, arrival: Arrival<A>, packet: &[u8]) -> bool {
         let bytes = self.bytes + packet.len() + size_of::<(Arrival<A>, Vec<u8>)>();
         if !self.discards && bytes <= limits::QUEUED_BYTES {

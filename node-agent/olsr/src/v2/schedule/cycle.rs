@@ -9,7 +9,8 @@ use crate::v2::settings as own;
 use crate::v2::wire::MessageType;
 use crate::{Instant, Settings};
 
-/// A state that is named for a message lasts for that message's jitter, and ends by sending it.
+/// The eight states. `Hello`, `Hi` and `Tc` each last for a jitter delay, and end by sending their
+/// message. The `Db` states contain what the paper calls database chores.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum State {
     DbSelf,
@@ -25,11 +26,11 @@ enum State {
 /// The paper's `EMERGENCY_HELLO`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Emergency {
-    /// -1: no HELLO was sent in this round, and none is owed.
+    /// -1: this node has sent no HELLO in this round, and no Emergency HELLO is pending.
     Idle,
     /// 0: this node sent a HELLO in this round.
     Sent,
-    /// 1: this node had no turn, and goes first in the next round.
+    /// 1: this node sent a HI but no HELLO, so it sends a HELLO first in the next round.
     Owed,
 }
 
@@ -48,7 +49,7 @@ struct Intervals {
 
 pub(in crate::v2) struct Cycle {
     intervals: Intervals,
-    /// Messages a second.
+    /// The thresholds that adapt LISTEN, in messages a second.
     light_traffic: f64,
     heavy_traffic: f64,
     has_emergency_hello: bool,
@@ -59,7 +60,7 @@ pub(in crate::v2) struct Cycle {
     /// The length of the next LISTEN.
     listen: Duration,
     round_start: Instant,
-    /// HIs and TCs since then.
+    /// The number of HIs and TCs received since `round_start`.
     heard: u32,
 }
 
@@ -92,7 +93,7 @@ impl Cycle {
         }
     }
 
-    /// The most that one round can take.
+    /// The maximum duration of one round.
     pub fn longest(&self) -> Duration {
         let Intervals { db_self, listen_max, neighbors_rcvd, neighbors_both, routes, .. } =
             self.intervals;
@@ -121,12 +122,12 @@ impl Cycle {
         }
     }
 
-    /// Whether the node is writing its tables, and reads no packet. Every chore lasts to the end
-    /// of its state.
+    /// Whether the node is in a database chore, during which it processes no packets. Every chore
+    /// lasts until the end of its state.
     pub fn is_at_chore(&self, now: Instant) -> bool {
         match self.state {
             State::DbSelf => true,
-            // The sender of a HELLO is waiting for the answers (section 4.2.3).
+            // A node that sent a HELLO keeps listening for the replies (section 4.2.3).
             State::DbNeighborsRcvd => self.emergency != Emergency::Sent,
             State::DbNeighborsBoth => now >= self.entered + self.intervals.neighbors_both_window,
             State::DbRoutes => now >= self.entered + self.intervals.routes_window,
@@ -134,7 +135,7 @@ impl Cycle {
         }
     }
 
-    /// Takes note of a neighbour's message.
+    /// Records a neighbour's message. A HELLO can end the LISTEN or HELLO state early.
     pub fn note_heard(&mut self, now: Instant, message_type: MessageType) {
         if message_type != MessageType::HELLO {
             self.heard = self.heard.saturating_add(1);
@@ -146,7 +147,7 @@ impl Cycle {
         }
     }
 
-    /// Leaves the state whose time is up.
+    /// Moves to the next state, and returns the message that is due, if any.
     pub fn advance(&mut self, now: Instant, jitter: &mut Jitter) -> Option<Due> {
         let mut delay = || jitter.delay(self.intervals.max_jitter);
         let (next, span, due) = match self.state {
@@ -176,10 +177,13 @@ impl Cycle {
     }
 
     fn enter(&mut self, now: Instant, state: State, span: Duration) {
-        (self.state, self.entered, self.deadline) = (state, now, now + span);
+        self.state = state;
+        self.entered = now;
+        self.deadline = now + span;
     }
 
-    /// Sets the next LISTEN by this round's traffic (section 4.2.2).
+    /// Ends a round, and sets the length of the next LISTEN from this round's traffic (section
+    /// 4.2.2).
     fn close_round(&mut self, now: Instant) {
         let rate = f64::from(self.heard) / (now - self.round_start).as_secs_f64();
         self.listen = if rate > self.heavy_traffic {
@@ -189,7 +193,8 @@ impl Cycle {
         } else {
             self.intervals.listen
         };
-        (self.round_start, self.heard) = (now, 0);
+        self.round_start = now;
+        self.heard = 0;
         if self.emergency == Emergency::Sent {
             self.emergency = Emergency::Idle;
         }

@@ -2,7 +2,7 @@
 //!
 //! - `periodic`: the timers of the RFCs.
 //! - `cycle`: d2d's eight states.
-//! - `backlog`: packets that arrive while the cycle is at a chore.
+//! - `backlog`: packets that arrive during one of the cycle's database chores.
 
 mod backlog;
 mod cycle;
@@ -19,7 +19,7 @@ use crate::jitter::Jitter;
 use crate::settings::catalog;
 use crate::{Instant, Settings};
 
-/// What a schedule asks for.
+/// The message that a schedule says is due.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Due {
     Hello,
@@ -29,13 +29,13 @@ pub(super) enum Due {
     TcIfChanged,
 }
 
-/// The times that follow from a schedule.
+/// The intervals and validity times that result from a schedule.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Timing {
-    /// The longest wait for the next HELLO or HI.
+    /// The maximum time until the next HELLO or HI.
     pub hello_interval: Duration,
     pub hello_validity: Duration,
-    /// The longest wait for a TC's next turn.
+    /// The maximum time until the next opportunity to send a TC.
     pub tc_interval: Duration,
     pub tc_validity: Duration,
     pub duplicate_hold: Duration,
@@ -73,7 +73,7 @@ impl Schedule {
             hello_validity: validity,
             tc_interval: longest,
             tc_validity: validity,
-            // Chores hold floods up, so copies come back later.
+            // Chores delay forwarding, so duplicates of a message can arrive up to a round later.
             duplicate_hold: duplicate_hold + longest,
         }
     }
@@ -93,7 +93,7 @@ impl Schedule {
         }
     }
 
-    /// When a message is next sure to be sent, which relayed ones could travel with.
+    /// When this node is next certain to send a message. Forwarded messages can share its packet.
     pub fn next_message(&self) -> Instant {
         match self {
             Self::Periodic(timers) => timers.hello.next_turn(),
@@ -101,7 +101,7 @@ impl Schedule {
         }
     }
 
-    /// Takes one step. The deadline must have come.
+    /// Handles the timer that has expired. Call this only once [`Self::deadline`] is reached.
     pub fn advance(&mut self, now: Instant, jitter: &mut Jitter) -> Option<Due> {
         match self {
             Self::Periodic(timers) => timers.advance(now, jitter),
@@ -109,14 +109,14 @@ impl Schedule {
         }
     }
 
-    /// What a HELLO would say may have changed.
+    /// Reports that the content of a HELLO may have changed.
     pub fn trigger_hello(&mut self, now: Instant, jitter: &mut Jitter) {
         if let Self::Periodic(timers) = self {
             timers.hello.trigger(now, jitter);
         }
     }
 
-    /// What a TC would say may have changed.
+    /// Reports that the content of a TC may have changed.
     pub fn trigger_tc(&mut self, now: Instant, jitter: &mut Jitter) {
         if let Self::Periodic(timers) = self {
             timers.tc.trigger(now, jitter);

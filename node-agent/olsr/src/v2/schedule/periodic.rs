@@ -12,13 +12,15 @@ use crate::{Instant, Settings};
 pub(in crate::v2) struct Timer {
     interval: Duration,
     max_jitter: Duration,
-    /// `None` if changes bring no message forward.
+    /// The minimum time between a message and a triggered one. `None` if triggered messages are
+    /// off.
     min_interval: Option<Duration>,
     trigger_jitter: Duration,
     next_turn: Instant,
-    /// When to look whether a change calls for a message. Changes until then share it.
+    /// When to check whether a triggered message is needed. All changes until then share that
+    /// message.
     review: Instant,
-    /// No triggered message may go before this.
+    /// No triggered message may be sent before this time.
     quiet_until: Instant,
 }
 
@@ -50,7 +52,8 @@ impl Timer {
         }
     }
 
-    /// Any message starts the period anew. The next goes with the `other` message if it can.
+    /// Restarts the interval after any message, periodic or triggered. The next message is aligned
+    /// with the time `other` if jitter allows, so that the two share a packet.
     pub fn note_sent(&mut self, now: Instant, other: Instant, jitter: &mut Jitter) {
         self.restart(now, other, jitter);
         self.quiet_until = now + self.min_interval.unwrap_or_default();
@@ -61,7 +64,7 @@ impl Timer {
         self.review = Instant::NEVER;
     }
 
-    /// `in_turn` or `triggered`, if either time has come.
+    /// Returns `periodic` or `triggered` if that timer has expired.
     fn advance(
         &mut self,
         now: Instant,

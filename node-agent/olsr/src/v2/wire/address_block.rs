@@ -18,13 +18,13 @@ pub struct AddressBlock<'a> {
     head_size: usize,
     mid_size: usize,
     mids: &'a [u8],
-    /// None, one for all, or one for each.
+    /// Empty, one length for all addresses, or one length for each address.
     prefix_lengths: &'a [u8],
     pub(super) tlvs: Tlvs<'a>,
 }
 
 impl<'a> AddressBlock<'a> {
-    /// Takes a block of addresses of `size` octets, from 1 to 16, and its TLVs unchecked.
+    /// Reads a block of addresses of `size` octets each, from 1 to 16. Its TLVs are not validated.
     pub(super) fn read(cursor: &mut Cursor<'a>, size: u8) -> Result<Self, WireError> {
         let (count, flags) = (cursor.byte()?, cursor.byte()?);
         let head_size = cursor.flagged(flags, HAS_HEAD, Cursor::byte)?.map_or(0, usize::from);
@@ -76,7 +76,7 @@ impl<'a> AddressBlock<'a> {
         core::iter::from_fn(move || tlvs.next_with_indexes())
     }
 
-    /// What the TLVs say of the address at `index`.
+    /// The TLVs that apply to the address at `index`.
     pub fn tlvs_of(&self, index: usize) -> impl Iterator<Item = Tlv<'a>> + use<'a> {
         self.tlvs().filter_map(move |tlv| tlv.at(index))
     }

@@ -5,7 +5,7 @@ use core::net::IpAddr;
 
 use crate::{Address, Prefix};
 
-/// From 1 to 16 octets, and how many of their leading bits count.
+/// An address of 1 to 16 octets, and its prefix length in bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct AddressObject {
     /// Zero beyond `size`.
@@ -15,14 +15,14 @@ pub struct AddressObject {
 }
 
 impl AddressObject {
-    /// `None` unless there are from 1 to 16 `octets`, with at least `prefix_length` bits.
+    /// Returns `None` unless there are 1 to 16 `octets`, with at least `prefix_length` bits.
     pub fn new(octets: &[u8], prefix_length: u8) -> Option<Self> {
         let mut object = Self { octets: [0; 16], size: octets.len() as u8, prefix_length };
         object.octets.get_mut(..octets.len())?.copy_from_slice(octets);
         (object.size > 0 && prefix_length <= 8 * object.size).then_some(object)
     }
 
-    /// One IP address.
+    /// An IP address with its full prefix length.
     pub fn host<A: Address>(address: A) -> Self {
         let octets = (address.to_number() << (128 - 8 * A::SIZE)).to_be_bytes();
         Self { octets, size: A::SIZE as u8, prefix_length: 8 * A::SIZE as u8 }
@@ -33,17 +33,17 @@ impl AddressObject {
         &self.octets[..usize::from(self.size)]
     }
 
-    /// The number of leading bits that count.
+    /// The prefix length, in bits.
     pub fn prefix_length(&self) -> u8 {
         self.prefix_length
     }
 
-    /// Whether all bits count.
+    /// Whether the prefix covers the whole address.
     pub fn is_host(&self) -> bool {
         self.prefix_length == 8 * self.size
     }
 
-    /// The address, if it is as long as one of IPv4 or IPv6.
+    /// The address as an IP address, if it has the length of an IPv4 or IPv6 address.
     pub fn ip(&self) -> Option<IpAddr> {
         match self.size {
             4 => self.octets.first_chunk::<4>().map(|octets| IpAddr::from(*octets)),
@@ -63,7 +63,8 @@ impl From<Prefix> for AddressObject {
     }
 }
 
-/// As an IP address or else in hexadecimal, with the prefix length unless it is full.
+/// Formats an IP address as usual, and any other in hexadecimal. The prefix length is appended
+/// unless it covers the whole address.
 impl fmt::Display for AddressObject {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.ip() {

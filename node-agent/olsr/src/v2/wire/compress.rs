@@ -1,4 +1,4 @@
-//! Writing address blocks and their TLVs in few bytes (RFC 5444 appendix C, RFC 8245 section 6).
+//! Writing compressed address blocks and their TLVs (RFC 5444 appendix C, RFC 8245 section 6).
 
 use alloc::vec::Vec;
 
@@ -21,7 +21,7 @@ pub struct Entry {
     attributes: SmallVec<[Attribute; 4]>,
 }
 
-/// Attributes of neighbouring addresses can share a TLV if they are in the same column.
+/// Groups attributes: those of adjacent addresses can share a TLV if they have the same column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Column {
     tlv_type: TlvType,
@@ -42,7 +42,7 @@ impl Entry {
         Self { object, attributes: SmallVec::new() }
     }
 
-    /// Adds a TLV with a value of at most two octets, which is all that OLSRv2 has.
+    /// Adds a TLV with a value of at most two octets. OLSRv2 has no longer address TLV.
     pub fn add<const N: usize>(&mut self, tlv_type: TlvType, value: [u8; N]) {
         const { assert!(N <= 2) };
         let earlier = self.attributes.iter().filter(|known| known.column.tlv_type == tlv_type);
@@ -50,14 +50,14 @@ impl Entry {
         self.attributes.push(Attribute { column, value: Tlv::new(tlv_type, &value).octets() });
     }
 
-    /// The same, for chaining.
+    /// Like [`Self::add`], but returns the entry so that calls can be chained.
     #[must_use]
     pub fn with<const N: usize>(mut self, tlv_type: TlvType, value: [u8; N]) -> Self {
         self.add(tlv_type, value);
         self
     }
 
-    /// Puts addresses with the same TLVs side by side, where they can share them.
+    /// Sorts `entries` so that addresses with the same TLVs are adjacent, and can share those TLVs.
     pub fn sort(entries: &mut [Self]) {
         entries.sort_unstable_by(|left, right| {
             (&left.attributes, left.object).cmp(&(&right.attributes, right.object))
@@ -70,8 +70,8 @@ impl Entry {
     }
 }
 
-/// Appends address blocks that hold `entries` in their order, each with its TLV block. All
-/// addresses must be of the message's size.
+/// Appends `entries` in order as address blocks, each with its TLV block. Every address must have
+/// the message's address length.
 pub fn write_addresses(out: &mut Vec<u8>, entries: &[Entry]) {
     for block in entries.chunks(BLOCK_SIZE) {
         write_objects(out, block);
@@ -85,7 +85,7 @@ pub fn write_addresses(out: &mut Vec<u8>, entries: &[Entry]) {
     }
 }
 
-/// How many octets at each end are left out of the addresses of a block.
+/// The lengths of the head and the tail that all addresses of a block share, in octets.
 #[derive(Clone, Copy)]
 struct Cut {
     head: usize,
@@ -94,7 +94,8 @@ struct Cut {
 }
 
 impl Cut {
-    /// The cut that saves most. It leaves a mid of an octet at least, which Wireshark insists on.
+    /// The head and tail that give the smallest block. At least one octet remains as the mid,
+    /// because Wireshark requires that.
     fn best(block: &[Entry]) -> Self {
         let model = block[0].object.octets();
         let size = model.len();
@@ -143,8 +144,8 @@ fn write_objects(out: &mut Vec<u8>, block: &[Entry]) {
     }
 }
 
-/// Writes each run of addresses that have the attribute as a TLV for each stretch of equal values,
-/// or as one multivalue TLV if that is shorter.
+/// Writes the TLVs of one column. Each run of adjacent addresses that have the attribute becomes
+/// one TLV for each stretch of equal values, or a single multivalue TLV if that is shorter.
 fn write_column(out: &mut Vec<u8>, block: &[Entry], column: Column) {
     let end = (block.len() - 1) as u8;
     let values: SmallVec<[(u8, &[u8]); 32]> = (0..=end)

@@ -1,4 +1,4 @@
-//! Fields taken off the front of bytes.
+//! Reads fields from the front of a byte slice.
 
 use super::WireError;
 
@@ -23,7 +23,7 @@ impl<'a> Cursor<'a> {
         Ok(u16::from_be_bytes([self.byte()?, self.byte()?]))
     }
 
-    /// Reads a field that is there only if `flag` is among `flags`.
+    /// Reads an optional field, which is present only if `flag` is set in `flags`.
     pub fn flagged<T>(
         &mut self,
         flags: u8,

@@ -1,22 +1,22 @@
-//! Link metrics in twelve bits (RFC 7181 sections 6.2 and 13.3.2).
+//! The twelve-bit encoding of link metrics (RFC 7181 sections 6.2 and 13.3.2).
 
-/// The value of a `LINK_METRIC` TLV: four bits for the kinds that it is of, and the metric.
+/// The value of a `LINK_METRIC` TLV: four flags for the kinds of metric, and the encoded metric.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LinkMetric(pub u16);
 
 impl LinkMetric {
-    /// Of one link, towards the originator.
+    /// Incoming link metric: of one link, towards the originator.
     pub const LINK_IN: u16 = 0x8000;
-    /// Of one link, from the originator.
+    /// Outgoing link metric: of one link, from the originator.
     pub const LINK_OUT: u16 = 0x4000;
-    /// Of the best link with the neighbour, towards the originator.
+    /// Incoming neighbour metric: of the best link with the neighbour, towards the originator.
     pub const NEIGHBOR_IN: u16 = 0x2000;
-    /// Of the best link with the neighbour, from the originator.
+    /// Outgoing neighbour metric: of the best link with the neighbour, from the originator.
     pub const NEIGHBOR_OUT: u16 = 0x1000;
     /// The largest metric. The smallest is 1.
     pub const MAXIMUM: u32 = (1 << 24) - 256;
 
-    /// The smallest metric that is no less than `metric`, or the largest there is, of these `kinds`.
+    /// Encodes `metric` with the flags `kinds`, rounding up and saturating at [`Self::MAXIMUM`].
     pub fn at_least(metric: u32, kinds: u16) -> Self {
         let shifted = metric.clamp(1, Self::MAXIMUM) + 256;
         let exponent = (shifted - 1).ilog2() - 8;
@@ -24,13 +24,13 @@ impl LinkMetric {
         Self(kinds & 0xf000 | (exponent << 8 | mantissa) as u16)
     }
 
-    /// The metric.
+    /// Decodes the metric.
     pub fn metric(self) -> u32 {
         let (exponent, mantissa) = (self.0 >> 8 & 0xf, u32::from(self.0 & 0xff));
         ((257 + mantissa) << exponent) - 256
     }
 
-    /// Whether it is of the kind `kind`.
+    /// Whether the flag `kind` is set.
     pub fn is(self, kind: u16) -> bool {
         self.0 & kind != 0
     }

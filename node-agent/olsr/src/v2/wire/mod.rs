@@ -1,7 +1,7 @@
 //! The packet format of RFC 5444, and the types and values that OLSRv2 puts in it.
 //!
-//! Reading gives checked views of the bytes and never allocates or panics. Writing appends to a
-//! buffer.
+//! Parsing returns validated views of the bytes, and never allocates or panics. Writing appends to
+//! a buffer.
 //!
 //! ```
 //! use meshbed_olsr::v2::wire::{MessageType, Packet, TlvType, WireError};
@@ -21,10 +21,10 @@
 //! - `packet`: packets and messages (sections 5.1 and 5.2).
 //! - `address_block`, `address_object`: reading addresses (section 5.3).
 //! - `tlv`: TLVs and their blocks (section 5.4).
-//! - `compress`: writing addresses and their TLVs in few bytes.
+//! - `compress`: writing compressed address blocks and their TLVs.
 //! - `numbers`: the names of types and values.
 //! - `time_code`, `metric`: eight-bit times (RFC 5497) and twelve-bit metrics (RFC 7181).
-//! - `cursor`: taking fields off the front of bytes.
+//! - `cursor`: reading fields from a byte slice.
 
 mod address_block;
 mod address_object;
@@ -48,7 +48,7 @@ pub use tlv::{AddressTlv, Tlv, Tlvs, write_tlvs};
 /// The UDP port of the MANET protocols (RFC 5498).
 pub const PORT: u16 = 269;
 
-/// Why bytes are not an RFC 5444 packet or message.
+/// Why bytes cannot be parsed as an RFC 5444 packet or message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum WireError {
@@ -58,10 +58,10 @@ pub enum WireError {
     /// The packet's version is not 0.
     #[error("its version is not 0")]
     Version,
-    /// A length or a count is impossible.
+    /// A length or a count is out of range.
     #[error("a length field is out of range")]
     Length,
-    /// Flags are set that exclude each other, or that have no meaning in their place.
+    /// Flags are set that are mutually exclusive, or not allowed in this position.
     #[error("it has flags that cannot go together")]
     Flags,
     /// A TLV's indexes are reversed, or lie beyond its address block.

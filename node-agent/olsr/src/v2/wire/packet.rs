@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::{AddressBlock, AddressObject, MessageType, Tlv, Tlvs, WireError};
 use crate::SequenceNumber;
 
-/// Bytes of the header that [`Packet::write_header`] appends.
+/// The size in bytes of the header that [`Packet::write_header`] appends.
 pub const PACKET_HEADER_SIZE: usize = 3;
 
 const PACKET_HAS_SEQUENCE: u8 = 0x08;
@@ -16,20 +16,20 @@ const HAS_ORIGINATOR: u8 = 0x80;
 const HAS_HOP_LIMIT: u8 = 0x40;
 const HAS_HOP_COUNT: u8 = 0x20;
 const HAS_SEQUENCE: u8 = 0x10;
-/// Bytes of a message's type, flags and size.
+/// The size in bytes of a message's type, flags and size fields.
 const FIXED_SIZE: usize = 4;
 
-/// A UDP payload whose header is sound.
+/// A UDP payload with a valid packet header.
 #[derive(Debug, Clone)]
 pub struct Packet<'a> {
-    /// Counts the packets of one interface.
+    /// The packet sequence number of the sending interface.
     pub sequence: Option<SequenceNumber>,
     tlvs: Tlvs<'a>,
     messages: Cursor<'a>,
 }
 
 impl<'a> Packet<'a> {
-    /// Checks the packet header and its TLVs.
+    /// Validates the packet header and its TLVs.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, WireError> {
         let mut cursor = Cursor(bytes);
         let flags = cursor.byte()?;
@@ -43,13 +43,13 @@ impl<'a> Packet<'a> {
         Ok(Self { sequence, tlvs, messages: cursor })
     }
 
-    /// The packet's own TLVs.
+    /// The packet TLVs.
     pub fn tlvs(&self) -> Tlvs<'a> {
         self.tlvs.clone()
     }
 
-    /// The messages. A header that is unsound hides where the next one starts, so an error is the
-    /// last item.
+    /// The messages in order. Iteration ends after an invalid message header, because the start of
+    /// the next message is then unknown.
     pub fn messages(&self) -> impl Iterator<Item = Result<Message<'a>, WireError>> + use<'a> {
         let mut rest = self.messages;
         core::iter::from_fn(move || {
@@ -71,22 +71,22 @@ impl<'a> Packet<'a> {
 /// The header of a message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Header<'a> {
-    /// What the message is.
+    /// The type of the message.
     pub message_type: MessageType,
-    /// Octets in each of the message's addresses, from 1 to 16.
+    /// The length of the message's addresses, from 1 to 16 octets.
     pub address_size: u8,
-    /// The router that made the message, in `address_size` octets.
+    /// The address of the router that generated the message, in `address_size` octets.
     pub originator: Option<&'a [u8]>,
-    /// How many more times it may be sent.
+    /// How many more hops the message may travel.
     pub hop_limit: Option<u8>,
-    /// How many times it has been relayed.
+    /// How many times the message has been forwarded.
     pub hop_count: Option<u8>,
-    /// Counts the originator's messages.
+    /// The originator's message sequence number.
     pub sequence: Option<SequenceNumber>,
 }
 
 impl Header<'_> {
-    /// The originator, in a form that can be shown.
+    /// The originator as an [`AddressObject`], which can be displayed.
     pub fn originator_address(&self) -> Option<AddressObject> {
         AddressObject::new(self.originator?, self.address_size.checked_mul(8)?)
     }
@@ -114,13 +114,13 @@ impl Header<'_> {
     }
 }
 
-/// A message whose header is sound. The rest is checked only on demand, because most flooded
+/// A message with a valid header. The body is validated only on demand, because most flooded
 /// messages are duplicates.
 #[derive(Debug, Clone, Copy)]
 pub struct Message<'a> {
-    /// Its header.
+    /// The message header.
     pub header: Header<'a>,
-    /// Its bytes on the wire, with the header.
+    /// The size of the message in bytes, including the header.
     pub size: usize,
     body: Cursor<'a>,
 }
@@ -143,7 +143,7 @@ impl<'a> Message<'a> {
         Ok(Self { header, size, body: rest })
     }
 
-    /// Checks everything after the header.
+    /// Validates and returns everything after the header.
     pub fn body(&self) -> Result<Body<'a>, WireError> {
         let (mut rest, address_size) = (self.body, self.header.address_size);
         let tlvs = Tlvs::read(&mut rest, 0)?.checked()?;
@@ -154,7 +154,8 @@ impl<'a> Message<'a> {
         Ok(Body { tlvs, blocks, address_size })
     }
 
-    /// Appends the message as a relay sends it on: one hop further, and otherwise the same.
+    /// Appends the message as it is forwarded: with its hop limit decremented, its hop count
+    /// incremented, and nothing else changed.
     pub fn write_relayed(&self, out: &mut Vec<u8>) {
         let header = Header {
             hop_limit: self.header.hop_limit.map(|limit| limit.saturating_sub(1)),
@@ -165,7 +166,7 @@ impl<'a> Message<'a> {
     }
 }
 
-/// The TLVs and addresses of a message, all of them sound.
+/// The validated TLVs and addresses of a message.
 #[derive(Debug, Clone)]
 pub struct Body<'a> {
     tlvs: Tlvs<'a>,
@@ -174,7 +175,7 @@ pub struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    /// The message's own TLVs.
+    /// The message TLVs.
     pub fn tlvs(&self) -> Tlvs<'a> {
         self.tlvs.clone()
     }
@@ -185,7 +186,7 @@ impl<'a> Body<'a> {
         core::iter::from_fn(move || AddressBlock::read(&mut blocks, address_size).ok())
     }
 
-    /// Each address of each block, with what the TLVs say of it.
+    /// Each address of each block, with the TLVs that apply to it.
     pub fn addresses(
         &self,
     ) -> impl Iterator<Item = (AddressObject, impl Iterator<Item = Tlv<'a>> + use<'a>)> + use<'a>

@@ -16,9 +16,9 @@ const IS_MULTIVALUE: u8 = 0x04;
 /// An attribute of a packet, of a message or of one address.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Tlv<'a> {
-    /// What it says.
+    /// The type and type extension.
     pub tlv_type: TlvType,
-    /// Empty if it has none.
+    /// The value. Empty if the TLV has none.
     pub value: &'a [u8],
 }
 
@@ -28,14 +28,14 @@ impl<'a> Tlv<'a> {
         Self { tlv_type, value }
     }
 
-    /// The value as `N` octets: further ones are dropped, and missing ones are zero (RFC 7188
+    /// The value as `N` octets: extra octets are ignored, and missing ones are zero (RFC 7188
     /// section 4.2).
     pub fn octets<const N: usize>(&self) -> [u8; N] {
         core::array::from_fn(|index| self.value.get(index).copied().unwrap_or(0))
     }
 }
 
-/// A TLV as it is sent after an address block, where it stands for a run of addresses.
+/// A TLV of an address block, which applies to a range of that block's addresses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct AddressTlv<'a> {
     pub(super) whole: Tlv<'a>,
@@ -45,17 +45,18 @@ pub struct AddressTlv<'a> {
 }
 
 impl<'a> AddressTlv<'a> {
-    /// What it says.
+    /// The type and type extension.
     pub fn tlv_type(&self) -> TlvType {
         self.whole.tlv_type
     }
 
-    /// The positions in the block of the addresses that it is about.
+    /// The indexes in the block of the addresses that the TLV applies to.
     pub fn indexes(&self) -> RangeInclusive<usize> {
         usize::from(self.first)..=usize::from(self.last)
     }
 
-    /// What it says of the address at `index`, if anything.
+    /// The TLV as it applies to the address at `index`. `None` if it does not apply to that
+    /// address.
     pub fn at(&self, index: usize) -> Option<Tlv<'a>> {
         if !self.indexes().contains(&index) {
             return None;
@@ -72,7 +73,7 @@ impl<'a> AddressTlv<'a> {
         usize::from(self.last - self.first) + 1
     }
 
-    /// `addresses` is the size of the address block, or 0 for the TLV of a packet or message.
+    /// `addresses` is the number of addresses in the block, or 0 for a packet or message TLV.
     fn read(cursor: &mut Cursor<'a>, addresses: u8) -> Result<Self, WireError> {
         let (number, flags) = (cursor.byte()?, cursor.byte()?);
         let extension = cursor.flagged(flags, HAS_EXTENSION, Cursor::byte)?.unwrap_or(0);
@@ -96,7 +97,8 @@ impl<'a> AddressTlv<'a> {
             (false, _) => return Err(WireError::Flags),
         };
         let whole = Tlv::new(TlvType { number, extension }, cursor.take(length.into())?);
-        // Section 5.4.1 asks for two indexes with several values, but appendix C.2 does without.
+        // Section 5.4.1 requires two indexes in a multivalue TLV, but the example in appendix C.2
+        // has none, so accept that too.
         let tlv = Self { whole, first, last, is_multivalue: flags & IS_MULTIVALUE != 0 };
         if tlv.is_multivalue && !whole.value.len().is_multiple_of(tlv.count()) {
             return Err(WireError::Length);
@@ -141,7 +143,7 @@ pub struct Tlvs<'a> {
 }
 
 impl<'a> Tlvs<'a> {
-    /// Takes a block without looking into it.
+    /// Reads a TLV block without validating its TLVs.
     pub(super) fn read(cursor: &mut Cursor<'a>, addresses: u8) -> Result<Self, WireError> {
         let length = cursor.word()?;
         Ok(Self { rest: Cursor(cursor.take(length.into())?), addresses })
@@ -177,7 +179,7 @@ pub fn write_tlvs<'a>(out: &mut Vec<u8>, tlvs: impl IntoIterator<Item = Tlv<'a>>
     });
 }
 
-/// Appends the TLVs that `write` does, after their length.
+/// Appends a TLV block: a length field, then the TLVs that `write` appends.
 pub(super) fn write_block(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
     let start = out.len();
     out.extend([0, 0]);
