@@ -137,7 +137,7 @@ mod tests {
     }
 
     #[test]
-    fn the_third_packet_establishes_a_link_and_the_second_silence_drops_it() {
+    fn the_third_packet_establishes_a_link_and_the_second_hello_timeout_drops_it() {
         let mut quality = established();
         assert!(!quality.is_pending());
         quality.handle_timeout(at(7));
@@ -147,7 +147,7 @@ mod tests {
     }
 
     #[test]
-    fn a_loss_seen_as_silence_is_not_counted_again_as_a_gap() {
+    fn a_loss_counted_at_a_timeout_is_not_counted_again_as_a_sequence_gap() {
         let mut quality = established();
         quality.handle_timeout(at(7));
         quality.note_packet(at(8), Some(SequenceNumber(2)));
@@ -155,7 +155,7 @@ mod tests {
     }
 
     #[test]
-    fn a_restart_is_not_thousands_of_losses() {
+    fn the_sequence_gap_of_a_restart_does_not_count_as_loss() {
         let mut quality = established();
         quality.note_packet(at(5), Some(SequenceNumber(30_000)));
         assert!(!quality.is_pending());

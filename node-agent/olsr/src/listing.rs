@@ -137,7 +137,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn it_behaves_as_a_map_from_each_address_to_its_time(
+        fn the_set_behaves_like_a_map_from_address_to_expiry_time(
             steps in prop::collection::vec((prop::collection::vec(0u8..14, 0..12), 0u64..4, 1u64..9, 0u8..14), 1..30),
         ) {
             let (mut listing, mut model, mut now) = (Listing::default(), BTreeMap::new(), 0);

@@ -35,7 +35,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn levels_survive_the_wire_and_only_the_ends_mean_never_and_always() {
+    fn levels_round_trip_and_only_0_and_15_decode_as_never_and_always() {
         for level in (0..8).map(Willingness::new) {
             let read = Willing::from_octet(Willing::octet(level));
             assert_eq!(read, Willing { flooding: level, routing: level });

@@ -1,4 +1,4 @@
-//! The protocols' behaviour, seen through the public interface, in virtual time.
+//! Tests of the protocols through their public interface, in virtual time.
 
 #![allow(clippy::unwrap_used)]
 

@@ -1,4 +1,4 @@
-//! MPR selection as a covering problem.
+//! MPR selection as a set cover problem.
 
 use std::collections::BTreeSet;
 
@@ -34,7 +34,7 @@ fn worked_example() -> Vec<Candidate> {
 }
 
 #[test]
-fn the_greedy_choice_keeps_a_redundant_relay_until_the_optional_step() {
+fn greedy_selection_keeps_a_redundant_mpr_until_the_optional_pruning_step() {
     let mut coverage = solve("greedy", worked_example(), 1);
     assert_eq!(chosen(&coverage), [1, 2, 3, 5]);
     coverage.prune_by(|candidate| candidate.willingness);
@@ -42,20 +42,21 @@ fn the_greedy_choice_keeps_a_redundant_relay_until_the_optional_step() {
 }
 
 #[test]
-fn pruning_finds_the_three_relays_of_the_worked_example() {
+fn pruning_finds_the_three_mprs_of_the_worked_example() {
     assert_eq!(chosen(&solve("prune", worked_example(), 1)), [1, 3, 5]);
 }
 
 #[test]
-fn the_selector_count_breaks_ties_and_nothing_else() {
+fn the_mpr_selector_count_only_breaks_ties() {
     let mut three = candidates(&[(3, [0, 1].into()), (3, [0, 1].into()), (3, [0].into())]);
-    (three[1].selectors, three[2].selectors) = (1, 9);
+    three[1].selectors = 1;
+    three[2].selectors = 9;
     assert_eq!(chosen(&solve("greedy", three.clone(), 1)), [0]);
     assert_eq!(chosen(&solve("sstb", three, 1)), [1]);
 }
 
 #[test]
-fn willingness_outranks_reach() {
+fn willingness_takes_precedence_over_reachability() {
     let rows = [(3, [0, 1].into()), (6, [0].into()), (6, [1].into())];
     for selector in ["greedy", "prune", "sstb", "topsis"] {
         assert_eq!(chosen(&solve(selector, candidates(&rows), 1)), [1, 2], "{selector}");
@@ -68,8 +69,8 @@ fn problems() -> impl Strategy<Value = Vec<(u8, BTreeSet<usize>)>> {
 
 proptest! {
     #[test]
-    fn every_selector_covers_every_two_hop_neighbour(rows in problems(), required in 1usize..4, prune: bool) {
-        // `cost` gives coverage up by design.
+    fn every_algorithm_covers_every_two_hop_neighbour(rows in problems(), required in 1usize..4, prune: bool) {
+        // `cost` does not cover two-hop neighbours, by design.
         for registration in selectors().filter(|registration| registration.name != "cost") {
             let mut coverage = solve(registration.name, candidates(&rows), required);
             if prune {
@@ -79,18 +80,18 @@ proptest! {
             for target in 0..20 {
                 let providers: Vec<usize> = (0..rows.len()).filter(|node| rows[*node].0 != 0 && rows[*node].1.contains(&target)).collect();
                 let covering = providers.iter().filter(|node| relays.contains(node)).count();
-                prop_assert!(covering >= required.min(providers.len()), "{} left {target} short", registration.name);
+                prop_assert!(covering >= required.min(providers.len()), "{} gave {target} too few MPRs", registration.name);
             }
             for (node, (level, _)) in rows.iter().enumerate() {
-                prop_assert!(*level != 0 || !relays.contains(&node), "an unwilling relay");
-                prop_assert!(*level != 7 || relays.contains(&node), "an always willing node left out");
+                prop_assert!(*level != 0 || !relays.contains(&node), "a node with WILL_NEVER was selected");
+                prop_assert!(*level != 7 || relays.contains(&node), "a node with WILL_ALWAYS was not selected");
             }
         }
     }
 
-    /// The relays can be put in an order in which each covers something that those before do not.
+    /// The MPRs can be ordered so that each covers a node that the earlier ones do not.
     #[test]
-    fn no_relay_is_added_for_nodes_already_covered(rows in problems()) {
+    fn no_mpr_is_added_for_nodes_already_covered(rows in problems()) {
         let mut relays = chosen(&solve("greedy", candidates(&rows), 1));
         let adds_something = |relay: usize, relays: &[usize]| {
             rows[relay].1.iter().any(|target| relays.iter().all(|other| *other == relay || !rows[*other].1.contains(target)))
@@ -106,7 +107,7 @@ proptest! {
     #![proptest_config(ProptestConfig::with_cases(32))]
 
     #[test]
-    fn relays_chosen_from_real_hellos_cover_the_true_two_hop_neighbours(nodes in 3usize..25, extra in 0usize..50, seed: u64) {
+    fn mprs_selected_from_real_hellos_cover_the_true_two_hop_neighbours(nodes in 3usize..25, extra in 0usize..50, seed: u64) {
         let mut network = Network::new(&settings("olsr", &[]), nodes, &random_connected(nodes, extra, seed), seed);
         network.run(10.0);
         for node in 0..nodes {

@@ -1,4 +1,4 @@
-//! Routers joined by instant links, stepped from deadline to deadline.
+//! A test network: routers joined by links without delay, run from one deadline to the next.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
@@ -11,7 +11,7 @@ use meshbed_olsr::{
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// The range that nodes are told their radios have.
+/// The radio range in every node's [`Identity`].
 pub const RANGE_M: f64 = 250.0;
 
 /// A node and one of its interfaces.
@@ -31,7 +31,7 @@ pub fn line(nodes: usize) -> Vec<(usize, usize)> {
     (1..nodes).map(|node| (node - 1, node)).collect()
 }
 
-/// A random tree with `extra` more links.
+/// The links of a random tree, plus `extra` random links.
 pub fn random_connected(nodes: usize, extra: usize, seed: u64) -> Vec<(usize, usize)> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let ends = (1..nodes).chain((0..extra).map(|index| 1 + index % (nodes - 1)));
@@ -47,20 +47,20 @@ pub struct Sent {
 pub struct Network {
     pub now: Instant,
     pub routers: Vec<Option<Box<dyn Router>>>,
-    /// Sender and receiver.
+    /// The directed links, as sender and receiver.
     pub arcs: BTreeSet<(Port, Port)>,
     pub loss: f64,
     pub ipv6: bool,
     pub sent: Vec<Sent>,
-    /// What each node measures. A test may change it at any time.
+    /// Each node's sensor readings. A test may change them at any time.
     pub sensors: Vec<Sensors>,
-    /// Sources and destinations, which nodes are told of when they start.
+    /// The source and destination of each flow. Nodes receive these when they start.
     pub flows: Vec<(usize, usize)>,
     random: Xoshiro256PlusPlus,
 }
 
 impl Network {
-    /// Links, and no router running yet.
+    /// A network with links, in which no router has started yet.
     pub fn idle(nodes: usize, links: &[(usize, usize)], seed: u64) -> Self {
         let mut network = Self {
             now: Instant::ZERO,
@@ -89,7 +89,8 @@ impl Network {
         let interfaces =
             (0..=used.max().unwrap_or(0)).map(|interface| self.port_address((node, interface)));
         let mut identity = Identity::new(interfaces.collect(), self.random.random());
-        (identity.node_count, identity.range_m) = (Some(self.routers.len() as u32), Some(RANGE_M));
+        identity.node_count = Some(self.routers.len() as u32);
+        identity.range_m = Some(RANGE_M);
         identity.sends_to = self
             .flows
             .iter()
@@ -135,7 +136,7 @@ impl Network {
         self.routers[node].as_deref_mut().unwrap()
     }
 
-    /// Hands `to` a packet as if `from` had sent it.
+    /// Delivers a packet to `to` as if `from` had sent it.
     pub fn inject(&mut self, from: usize, to: usize, packet: &[u8]) {
         let (now, source) = (self.now, self.address(from));
         self.router(to).handle_packet(now, InterfaceId(0), source, packet);
@@ -177,7 +178,7 @@ impl Network {
         self.sent.push(Sent { at: self.now, from, packet });
     }
 
-    /// A node's table, which must be what its reported changes add up to.
+    /// A node's routing table. Also asserts that the reported route changes lead to that table.
     pub fn routes(&mut self, node: usize) -> Vec<Route> {
         let router = self.router(node);
         let mut expected: BTreeMap<Prefix, Route> =
@@ -211,7 +212,8 @@ impl Network {
         route
     }
 
-    /// The nodes after `from` that a packet visits. `None` at a missing route, a dead link or a loop.
+    /// The nodes that a packet visits after `from`. `None` if it meets a missing route, a broken
+    /// link or a loop.
     pub fn path(&mut self, from: usize, to: usize) -> Option<Vec<usize>> {
         let mut path = Vec::new();
         let mut at = from;
@@ -249,7 +251,7 @@ impl Network {
         self.neighbors(node, |status| status.symmetric)
     }
 
-    /// True hop counts from `from`.
+    /// The true hop count from `from` to each node.
     pub fn distances(&self, from: usize) -> Vec<Option<u16>> {
         let mut distances = vec![None; self.routers.len()];
         distances[from] = Some(0);
@@ -265,8 +267,8 @@ impl Network {
         distances
     }
 
-    /// Every running node has a route to exactly the nodes it can reach, and following next hops
-    /// takes the fewest hops there are.
+    /// Asserts that every running node has a route to exactly the nodes that it can reach, and that
+    /// following the next hops gives a shortest path.
     #[track_caller]
     pub fn assert_shortest_routes(&mut self) {
         for from in 0..self.routers.len() {

@@ -1,4 +1,4 @@
-//! What RFC 3626 asks of a router.
+//! The router behaviour that RFC 3626 requires.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -18,7 +18,7 @@ pub fn settled_line(nodes: usize, values: &[(&str, &str)]) -> Network {
     network
 }
 
-/// When `node` sent a message of its own of this type, with the body's length.
+/// The send time and body length of each message of this type that `node` originated.
 fn originated(network: &Network, node: usize, message_type: MessageType) -> Vec<(Instant, usize)> {
     let own = |message: &Message<_>| {
         message.header.message_type == message_type && message.header.originator == v4(node)
@@ -40,7 +40,8 @@ fn a_one_way_link_is_heard_but_carries_no_route() {
     network.arcs.insert(((0, 0), (1, 0)));
     network.run(20.0);
     assert_eq!(network.neighbors(1, |status| !status.symmetric), [0]);
-    assert_eq!((network.route(0, 1), network.route(1, 0)), (None, None));
+    assert_eq!(network.route(0, 1), None);
+    assert_eq!(network.route(1, 0), None);
 }
 
 #[test]
@@ -50,7 +51,8 @@ fn a_link_that_turns_one_way_is_declared_lost_to_the_side_that_still_hears() {
     network.run(3.9);
     assert_eq!(network.symmetric(0), [1]);
     network.run(4.2);
-    assert_eq!((network.symmetric(0), network.symmetric(1)), (vec![], vec![]));
+    assert_eq!(network.symmetric(0), []);
+    assert_eq!(network.symmetric(1), []);
 }
 
 #[test]
@@ -61,15 +63,13 @@ fn intervals_are_shortened_by_jitter_and_never_lengthened() {
         let times = originated(&network, 1, message_type);
         let gaps: BTreeSet<u128> =
             times.windows(2).map(|pair| (pair[1].0 - pair[0].0).as_millis()).collect();
-        assert!(
-            gaps.len() > 30 && gaps.iter().all(|gap| (interval - 500..=interval).contains(gap)),
-            "{gaps:?}"
-        );
+        assert!(gaps.len() > 30, "{gaps:?}");
+        assert!(gaps.iter().all(|gap| (interval - 500..=interval).contains(gap)), "{gaps:?}");
     }
 }
 
 #[test]
-fn only_relays_send_tcs_and_messages_share_packets() {
+fn only_mprs_send_tcs_and_messages_share_packets() {
     let mut network = settled_line(6, &[]);
     network.run(60.0);
     assert!(originated(&network, 0, MessageType::TC).is_empty());
@@ -78,7 +78,7 @@ fn only_relays_send_tcs_and_messages_share_packets() {
 }
 
 #[test]
-fn counters_equal_what_went_on_the_air() {
+fn counters_match_the_transmitted_packets() {
     let mut network = Network::new(&settings("olsr", &[]), 5, &line(5), 1);
     network.run(40.0);
     let counters = network.router(2).counters();
@@ -94,18 +94,13 @@ fn counters_equal_what_went_on_the_air() {
     assert_eq!(counters.packets, packets.len() as u64);
     assert_eq!(counters.bytes, packets.iter().map(|packet| packet.len() as u64 + 28).sum::<u64>());
     assert_eq!(counters.bytes, counters.hello_bytes + counters.tc_bytes + 32 * counters.packets);
-    assert_eq!(
-        (counters.hello, counters.tc_originated, counters.tc_forwarded),
-        (
-            count(MessageType::HELLO, false),
-            count(MessageType::TC, false),
-            count(MessageType::TC, true)
-        )
-    );
+    assert_eq!(counters.hello, count(MessageType::HELLO, false));
+    assert_eq!(counters.tc_originated, count(MessageType::TC, false));
+    assert_eq!(counters.tc_forwarded, count(MessageType::TC, true));
 }
 
 #[test]
-fn a_former_relay_sends_empty_tcs_for_one_validity_time() {
+fn a_former_mpr_sends_empty_tcs_for_one_validity_time() {
     let mut network = settled_line(3, &[]);
     network.join((0, 0), (2, 0));
     network.run(60.0);
@@ -113,14 +108,12 @@ fn a_former_relay_sends_empty_tcs_for_one_validity_time() {
     let last_full = tcs.iter().rfind(|(_, length)| *length > 4).unwrap().0;
     let empty: Vec<Duration> =
         tcs.iter().filter(|(_, length)| *length == 4).map(|(at, _)| *at - last_full).collect();
-    assert!(
-        (2..=3).contains(&empty.len()) && empty.iter().all(|after| after.as_secs() < 15),
-        "{empty:?}"
-    );
+    assert!((2..=3).contains(&empty.len()), "{empty:?}");
+    assert!(empty.iter().all(|after| after.as_secs() < 15), "{empty:?}");
 }
 
 #[test]
-fn an_unknown_type_is_relayed_unchanged_by_relays_until_its_hops_run_out() {
+fn mprs_forward_an_unknown_message_type_unchanged_until_its_ttl_runs_out() {
     let mut network = settled_line(6, &[]);
     let header = Header { time_to_live: 3, ..header(MessageType(200), 0, 7) };
     for _ in 0..2 {
@@ -141,7 +134,7 @@ fn an_unknown_type_is_relayed_unchanged_by_relays_until_its_hops_run_out() {
 }
 
 #[test]
-fn a_tc_from_a_stranger_is_neither_believed_nor_remembered() {
+fn a_tc_from_a_non_neighbour_is_neither_processed_nor_recorded_as_a_duplicate() {
     let mut network = settled_line(4, &[]);
     let tc =
         packet(header(MessageType::TC, 3, 7), |out| Tc::write(out, Default::default(), &[v4(9)]));
@@ -152,7 +145,7 @@ fn a_tc_from_a_stranger_is_neither_believed_nor_remembered() {
 }
 
 #[test]
-fn an_unwilling_node_relays_nothing_and_an_always_willing_one_is_always_chosen() {
+fn a_will_never_node_forwards_nothing_and_a_will_always_node_is_always_an_mpr() {
     let mut network =
         Network::new(&settings("olsr", &[]), 5, &[&DIAMOND[..], &[(0, 4)]].concat(), 1);
     network.start(1, &settings("olsr", &[("willingness", "0")]));
@@ -177,7 +170,8 @@ fn nodes_with_two_interfaces_join_separate_segments() {
     let second_interface = Prefix::host(network.port_address((3, 1)));
     assert_eq!(network.route_to(0, second_interface).and_then(|route| route.hops), Some(3));
     let route = network.route(1, 4).unwrap();
-    assert_eq!((route.interface, route.next_hop), (InterfaceId(1), network.port_address((2, 1))));
+    assert_eq!(route.interface, InterfaceId(1));
+    assert_eq!(route.next_hop, network.port_address((2, 1)));
     assert!(originated(&network, 0, MessageType::MID).is_empty());
 }
 
@@ -219,7 +213,7 @@ fn hysteresis_keeps_a_poor_link_out_of_use() {
 }
 
 #[test]
-fn link_layer_feedback_drops_a_link_at_once_only_if_asked_for() {
+fn a_link_layer_failure_drops_a_link_at_once_only_with_link_feedback() {
     for (feedback, remaining) in [("true", vec![]), ("false", vec![1])] {
         let mut network = settled_line(2, &[("link_feedback", feedback)]);
         let now = network.now;
@@ -231,7 +225,7 @@ fn link_layer_feedback_drops_a_link_at_once_only_if_asked_for() {
 }
 
 #[test]
-fn a_lost_selector_brings_the_next_tc_forward_only_if_asked_for() {
+fn a_lost_mpr_selector_causes_an_early_tc_only_with_triggered_tc() {
     let shortest_gap = |triggered: &str| {
         let mut network = settled_line(
             3,

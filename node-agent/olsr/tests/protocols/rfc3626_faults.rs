@@ -1,4 +1,4 @@
-//! Faults that OLSR daemons have had in the field.
+//! Regression tests for faults that deployed OLSR daemons have had.
 
 use std::collections::BTreeSet;
 use std::net::Ipv4Addr;
@@ -39,7 +39,7 @@ fn restarts_with_old_messages_in_flight_cause_no_storm_and_routes_return() {
 
         let mut relayed = BTreeSet::new();
         for sent in &network.sent {
-            // Node 0 itself forgets what it relayed when it restarts.
+            // Node 0 is exempt, because its restart clears its duplicate set.
             for Message { header, .. } in
                 messages(&sent.packet).into_iter().filter(|_| sent.from.0 != 0)
             {
@@ -57,23 +57,26 @@ fn a_lower_ansn_is_ignored_only_until_the_old_tuples_expire() {
     let mut network = settled_line(3, &[]);
     network.inject(1, 0, &tc(2, 1, 5000, 8));
     network.inject(1, 0, &tc(2, 2, 3, 9));
-    assert_eq!((network.route(0, 8).is_some(), network.route(0, 9).is_some()), (true, false));
+    assert!(network.route(0, 8).is_some());
+    assert_eq!(network.route(0, 9), None);
     network.run(15.0);
     network.inject(1, 0, &tc(2, 3, 3, 9));
-    assert_eq!((network.route(0, 8).is_some(), network.route(0, 9).is_some()), (false, true));
+    assert_eq!(network.route(0, 8), None);
+    assert!(network.route(0, 9).is_some());
 }
 
 #[test]
-fn an_ansn_of_zero_follows_the_largest() {
+fn an_ansn_of_zero_is_newer_than_the_largest_ansn() {
     let mut network = settled_line(3, &[]);
     network.inject(1, 0, &tc(2, u16::MAX, u16::MAX, 8));
     network.inject(1, 0, &tc(2, 0, 0, 9));
     network.inject(1, 0, &tc(2, 1, u16::MAX, 8));
-    assert_eq!((network.route(0, 8).is_some(), network.route(0, 9).is_some()), (false, true));
+    assert_eq!(network.route(0, 8), None);
+    assert!(network.route(0, 9).is_some());
 }
 
 #[test]
-fn routes_hold_while_every_sequence_number_wraps() {
+fn routes_stay_correct_while_sequence_numbers_wrap() {
     let fast = [("hello_interval", "0.05"), ("tc_interval", "0.05"), ("hysteresis", "true")];
     let mut network = settled_line(4, &fast);
     while network.router(0).counters().packets < 66_000 {
@@ -109,7 +112,11 @@ fn more_neighbours_than_fit_a_packet_cause_no_flapping() {
     );
     network.run(25.0);
     let settled = network.routes(spokes + 1);
-    assert_eq!(settled.len(), spokes + 1, "the parts of the hub's TC add up");
+    assert_eq!(
+        settled.len(),
+        spokes + 1,
+        "the parts of the hub's split TC give routes to all nodes"
+    );
     for _ in 0..300 {
         network.run(0.1);
         assert_eq!(network.symmetric(0).len(), spokes);
@@ -119,7 +126,7 @@ fn more_neighbours_than_fit_a_packet_cause_no_flapping() {
 }
 
 #[test]
-fn a_crowd_of_senders_fills_the_link_set_and_no_more() {
+fn links_beyond_the_link_set_limit_are_refused() {
     let mut network = settled_line(2, &[]);
     for stranger in 2..limits::LINKS + 11 {
         let hello = packet(header(MessageType::HELLO, stranger, 1), |out| {

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use crate::network::{Network, line, settings, v4};
 
-/// A packet of one message.
+/// A packet with one message.
 pub fn packet<A: Address>(header: Header<A>, write_body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
     let mut message = Vec::new();
     header.write(&mut message, write_body);
@@ -115,7 +115,8 @@ fn round_trip<A: Address>(fields: [u8; 4], sequence: u16, entries: &[(u8, u128)]
     assert_eq!(packet.sequence, header.sequence);
     assert_eq!(messages.iter().map(|message| message.header).collect::<Vec<_>>(), [header; 4]);
     let hello = Hello::<A>::parse(messages[0].body).unwrap();
-    assert_eq!((hello.interval, hello.willingness), (header.validity, willingness));
+    assert_eq!(hello.interval, header.validity);
+    assert_eq!(hello.willingness, willingness);
     assert_eq!(hello.links().collect::<Vec<_>>(), links);
     assert_eq!(Hello::links_that_fit(&links, messages[0].body.len()), links.len());
     assert_eq!(
@@ -123,7 +124,8 @@ fn round_trip<A: Address>(fields: [u8; 4], sequence: u16, entries: &[(u8, u128)]
         links.len().saturating_sub(1)
     );
     let tc = Tc::<A>::parse(messages[1].body).unwrap();
-    assert_eq!((tc.ansn, tc.advertised.iter().collect()), (header.sequence, addresses.clone()));
+    assert_eq!(tc.ansn, header.sequence);
+    assert_eq!(tc.advertised.iter().collect::<Vec<_>>(), addresses);
     assert_eq!(
         Addresses::<A>::parse(messages[2].body).unwrap().iter().collect::<Vec<_>>(),
         addresses
@@ -133,7 +135,7 @@ fn round_trip<A: Address>(fields: [u8; 4], sequence: u16, entries: &[(u8, u128)]
 
 proptest! {
     #[test]
-    fn every_message_round_trips_in_both_families(
+    fn every_message_round_trips_on_ipv4_and_ipv6(
         fields: [u8; 4],
         sequence: u16,
         entries in prop::collection::vec((0u8..12, any::<u128>()), 0..40),
@@ -143,10 +145,11 @@ proptest! {
     }
 
     #[test]
-    fn any_bytes_parse_without_panic_into_no_more_than_was_given(mut bytes in prop::collection::vec(0u8..24, 0..200)) {
+    fn arbitrary_bytes_never_panic_or_parse_into_messages_longer_than_the_input(mut bytes in prop::collection::vec(0u8..24, 0..200)) {
         let _ = (Hello::<Ipv4Addr>::parse(&bytes), Tc::<Ipv6Addr>::parse(&bytes), Hna::<Ipv4Addr>::parse(&bytes));
         if let [high, low, ..] = bytes.as_mut_slice() {
-            (*high, *low) = (0, *low * 8);
+            *high = 0;
+            *low *= 8;
         }
         let parsed = Packet::parse(&bytes).into_iter().flat_map(Packet::messages::<Ipv4Addr>).flatten();
         prop_assert!(parsed.map(|message| Header::<Ipv4Addr>::SIZE + message.body.len()).sum::<usize>() <= bytes.len());
@@ -157,7 +160,7 @@ proptest! {
     #![proptest_config(ProptestConfig::with_cases(64))]
 
     #[test]
-    fn a_router_outlives_damaged_packets_from_a_neighbour(
+    fn a_router_survives_corrupted_packets_from_a_neighbour(
         damage in prop::collection::vec((any::<prop::sample::Index>(), any::<prop::sample::Index>(), any::<u8>()), 1..60),
         seed: u64,
     ) {

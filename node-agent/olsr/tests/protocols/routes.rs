@@ -1,4 +1,4 @@
-//! On random connected graphs, routes equal shortest paths.
+//! On random connected graphs, routes are shortest paths.
 
 use proptest::prelude::*;
 

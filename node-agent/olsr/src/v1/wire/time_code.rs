@@ -29,7 +29,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_examples_of_the_rfc_encode_as_it_says() {
+    fn the_examples_of_the_rfc_encode_to_its_values() {
         for (seconds, mantissa, exponent) in [(2, 0, 5), (6, 8, 6), (15, 14, 7), (30, 14, 8)] {
             assert_eq!(
                 TimeCode::at_least(Duration::from_secs(seconds)),

@@ -1,4 +1,4 @@
-//! CEL-OLSR: its metrics, TOPSIS, and the relays that they lead to.
+//! CEL-OLSR: its metrics, the TOPSIS ranking, and the resulting MPRs.
 
 use meshbed_olsr::mpr::topsis::Criterion::{Benefit, Cost};
 use meshbed_olsr::mpr::topsis::{Beacon, Motion, closeness};
@@ -22,9 +22,9 @@ fn proximity_factors_match_an_independent_calculation() {
         [0.47178881142260254, 0.4839293927588041, 0.6082971053418496, 0.4199529509994516];
     let factors = closeness(&rows, [Benefit, Benefit, Cost, Cost, Cost]);
     assert_eq!(factors.len(), expected.len());
-    assert!(
-        factors.iter().zip(expected).all(|(factor, expected)| (factor - expected).abs() < 1e-12)
-    );
+    for (factor, expected) in factors.iter().zip(expected) {
+        assert!((factor - expected).abs() < 1e-12, "{factor} is not {expected}");
+    }
 }
 
 #[test]
@@ -48,7 +48,8 @@ fn link_duration_follows_equation_3() {
     assert_eq!(duration([300.0, 0.0, 0.0], [0.0, 10.0, 0.0]), 0.0);
 }
 
-/// Whichever of the diamond's two relays `spoil` acts on each second, node 0 takes the other.
+/// Applies `degrade` each second to one of the diamond's two middle nodes, and asserts that node 0
+/// selects the other as its MPR. Both middle nodes are tried.
 fn assert_avoided(spoil: impl Fn(&mut Network, usize, u32)) {
     for spoilt in [1, 2] {
         let mut network = running(&settings("cel", &[]), &DIAMOND, &[], 1);
@@ -82,12 +83,13 @@ fn the_less_loaded_neighbour_is_preferred() {
 }
 
 #[test]
-fn data_follows_the_choice_of_relay_only_if_that_is_asked_for() {
+fn data_follows_the_selected_mpr_only_with_prefer_mprs() {
     let first_hops = |prefer_mprs| {
         [1, 2].map(|loaded| {
             let settings = settings("cel", &[("prefer_mprs", prefer_mprs)]);
             let mut network = running(&settings, &DIAMOND, &[], 1);
-            // These choose no relay, so neither wins the tie by being a selector of node 0.
+            // With a range of 1 m the middle nodes select no MPR, so neither wins the routing
+            // tie-break by being an MPR selector of node 0.
             for middle in [1, 2] {
                 network.start(middle, &crate::network::settings("cel", &[("topsis_range", "1")]));
             }
@@ -104,7 +106,7 @@ fn data_follows_the_choice_of_relay_only_if_that_is_asked_for() {
 }
 
 #[test]
-fn a_sole_provider_beyond_the_range_is_dropped_unless_it_is_to_be_kept() {
+fn a_sole_provider_beyond_the_range_is_selected_only_with_keep_distant() {
     for (keep, relays) in [("false", vec![]), ("true", vec![1])] {
         let values = [("topsis_range", "150"), ("topsis_keep_distant", keep)];
         let mut network = running(&settings("cel", &values), &row(3), &[], 1);
@@ -133,7 +135,7 @@ fn without_a_range_the_best_neighbour_that_covers_something_is_chosen() {
 }
 
 #[test]
-fn beacons_tell_the_neighbours_mean_load_and_a_change_rate_that_decays() {
+fn beacons_report_the_neighbours_mean_load_and_a_change_rate_that_decays() {
     let mut network = running(&settings("cel", &[("max_jitter", "0")]), &row(3), &[], 1);
     for (sensors, load) in network.sensors.iter_mut().zip([0.2, 0.1, 0.6]) {
         sensors.queue_load = Some(load);
@@ -149,6 +151,6 @@ fn beacons_tell_the_neighbours_mean_load_and_a_change_rate_that_decays() {
     let mut told: Vec<_> =
         beacons.map(|beacon| (beacon.load, beacon.neighbor_load, beacon.change_rate)).collect();
     told.dedup();
-    // One neighbour lost, of one left, in 2 s, and smoothed by a half.
+    // One change / (one remaining neighbour × 2 s) is 0.5, which the smoothing halves.
     assert_eq!(told[..3], [(0.1, 0.4, 0.0), (0.1, 0.2, 0.25), (0.1, 0.2, 0.125)]);
 }

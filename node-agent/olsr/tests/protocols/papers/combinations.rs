@@ -1,4 +1,4 @@
-//! Which parts work together, and on which nodes.
+//! Combinations of parts from different variants, in one router and in one network.
 
 use meshbed_olsr::v1::wire::MessageType;
 use meshbed_olsr::{Sensors, Willingness};
@@ -9,7 +9,7 @@ use super::field::{
 use crate::network::settings;
 
 #[test]
-fn delta_tcs_topsis_and_energy_all_act_in_one_router() {
+fn delta_tcs_topsis_and_energy_work_together_in_one_router() {
     let mut network = running(&combination(), &DIAMOND, &[], 1);
     network.sensors[1].charge = Some(0.2);
     network.run(60.0);
@@ -18,11 +18,13 @@ fn delta_tcs_topsis_and_energy_all_act_in_one_router() {
     assert!(!own_messages(&network, 2, |kind| kind == MessageType::BEACON_HELLO).is_empty());
     assert!(!own_messages(&network, 2, |kind| kind == MessageType::DELTA_TC).is_empty());
     let needs = combination().needs();
-    assert!(needs.position && needs.battery && needs.queue);
+    assert!(needs.position);
+    assert!(needs.battery);
+    assert!(needs.queue);
 }
 
 #[test]
-fn what_cannot_work_is_refused_by_name() {
+fn incompatible_settings_are_rejected_with_the_name_of_the_parameter() {
     for (preset, name, value, blamed) in [
         ("geo-cost", "wire", "rfc5444", "wire"),
         ("geo-cost", "tc_policy", "delta", "tc_policy"),
@@ -39,11 +41,12 @@ fn what_cannot_work_is_refused_by_name() {
 }
 
 #[test]
-fn missing_and_senseless_readings_still_leave_routes_to_two_hops() {
+fn two_hop_routes_work_with_missing_or_invalid_sensor_readings() {
     let mut senseless = Sensors::default();
-    (senseless.position, senseless.velocity) =
-        (Some([f64::NAN, 1e300, 0.0]), Some([f64::INFINITY; 3]));
-    (senseless.charge, senseless.queue_load) = (Some(f64::NAN), Some(f64::NAN));
+    senseless.position = Some([f64::NAN, 1e300, 0.0]);
+    senseless.velocity = Some([f64::INFINITY; 3]);
+    senseless.charge = Some(f64::NAN);
+    senseless.queue_load = Some(f64::NAN);
     for settings in variants() {
         for sensors in [Sensors::default(), senseless] {
             let mut network = running(&settings, &row(3), &[(0, 2)], 1);
@@ -55,7 +58,7 @@ fn missing_and_senseless_readings_still_leave_routes_to_two_hops() {
 }
 
 #[test]
-fn every_variant_keeps_to_the_smallest_mtu_in_both_families() {
+fn every_variant_respects_the_smallest_mtu_on_ipv4_and_ipv6() {
     let (places, _) = random_field(20, 1);
     let flows: Vec<(usize, usize)> =
         (0..19).map(|node| (node, 19)).chain((1..12).map(|node| (0, node))).collect();
@@ -68,7 +71,8 @@ fn every_variant_keeps_to_the_smallest_mtu_in_both_families() {
             network.run(60.0);
             assert!(network.sent.iter().all(|sent| sent.packet.len() + headers <= 160));
             assert!(network.path(0, 19).is_some(), "{}", settings.name());
-            assert_eq!((totals(&network).malformed, totals(&network).other), (0, 0));
+            assert_eq!(totals(&network).malformed, 0);
+            assert_eq!(totals(&network).other, 0);
         }
     }
 }
@@ -79,7 +83,8 @@ fn extended_hellos_get_a_plain_copy_only_while_a_plain_router_is_heard() {
         let mut network = running(&settings(preset, &[]), &row(4), &[], 1);
         network.start(0, &settings("olsr", &[]));
         network.run(20.0);
-        assert_eq!((network.path(0, 2), network.path(2, 0)), (Some(vec![1, 2]), Some(vec![1, 0])));
+        assert_eq!(network.path(0, 2), Some(vec![1, 2]));
+        assert_eq!(network.path(2, 0), Some(vec![1, 0]));
         let plain = |kind| kind == MessageType::HELLO;
         assert!(own_messages(&network, 2, plain).is_empty());
 

@@ -1,4 +1,4 @@
-//! ETM-OLSR's TCs: what they hold, when they go, and what receivers make of them.
+//! ETM-OLSR's TCs: their content, their timing, and how receivers process them.
 
 use std::net::Ipv4Addr;
 
@@ -9,7 +9,7 @@ use super::field::{own_messages, place, row, running, settled, totals};
 use crate::network::{Network, line, settings, v4};
 use crate::rfc3626_wire::{header, packet};
 
-/// What a TC tells, with each address as a letter.
+/// The content of a TC, with each address shown as a letter.
 #[derive(Debug, PartialEq)]
 enum Told {
     Whole(String),
@@ -25,7 +25,7 @@ fn letters(addresses: Addresses<'_, Ipv4Addr>) -> String {
     addresses.iter().map(|address| char::from(b'@' + address.octets()[3] - 1)).collect()
 }
 
-/// A lone router without jitter.
+/// A single router without jitter, whose MPR selectors are simulated by injected HELLOs.
 struct Relay(Network);
 
 impl Relay {
@@ -33,7 +33,7 @@ impl Relay {
         Self(Network::new(&settings("etm", &[("max_jitter", "0")]), 1, &[], 1))
     }
 
-    /// For `seconds`, exactly the nodes `selectors` choose it.
+    /// Runs for `seconds`, during which exactly the nodes `selectors` select this router as an MPR.
     fn chosen_by(&mut self, selectors: &str, seconds: u32) -> &mut Self {
         let chosen = LinkCode { link: LinkType::Symmetric, neighbor: NeighborType::Mpr };
         let lost = LinkCode { link: LinkType::Lost, neighbor: NeighborType::NotNeighbor };
@@ -78,7 +78,7 @@ fn second_tc(before: &str, after: &str) -> Told {
 }
 
 #[test]
-fn tcs_hold_what_table_2_says() {
+fn tc_contents_match_table_2_of_the_paper() {
     let change =
         |deleted: &str, added: &str| Told::Change { deleted: deleted.into(), added: added.into() };
     assert_eq!(second_tc("CDEFH", "BCDEFH"), change("", "B"));
@@ -88,13 +88,13 @@ fn tcs_hold_what_table_2_says() {
 }
 
 #[test]
-fn a_tc_is_whole_when_no_more_is_kept_than_deleted() {
+fn a_full_tc_is_sent_when_no_more_addresses_are_kept_than_deleted() {
     assert_eq!(second_tc("ABCD", "ABE"), Told::Whole("ABE".into()));
     assert_eq!(second_tc("AB", ""), Told::Whole("".into()));
 }
 
 #[test]
-fn every_fifth_tc_is_whole() {
+fn every_fifth_tc_is_a_full_tc() {
     let told = Relay::new().chosen_by("AB", 80).told();
     let whole: Vec<usize> = (0..told.len()).filter(|index| told[*index] != Told::Keep).collect();
     assert_eq!(whole, [0, 5, 10]);
@@ -103,7 +103,7 @@ fn every_fifth_tc_is_whole() {
 #[test]
 fn the_interval_steps_through_five_levels() {
     let mut relay = Relay::new();
-    // One change in each of four cycles, the first of which it cuts from 7 s to 6.
+    // One change in each of four cycles. The first change shortens its cycle from 7 s to 6 s.
     for (selectors, seconds) in [("A", 34), ("AB", 6), ("ABC", 5), ("ABCD", 4), ("ABCDE", 24)] {
         relay.chosen_by(selectors, seconds);
     }
@@ -119,18 +119,19 @@ fn a_change_early_in_a_long_cycle_brings_the_tc_forward() {
 }
 
 #[test]
-fn a_set_that_is_split_is_never_a_base() {
+fn a_set_that_needs_several_messages_is_always_sent_in_full() {
     let mut network = Network::idle(32, &(1..32).map(|spoke| (0, spoke)).collect::<Vec<_>>(), 1);
     (0..32).for_each(|node| network.start(node, &settings("etm", &[("mtu", "160")])));
     network.run(20.0);
     network.sent.clear();
     network.run(30.0);
     let sent = own_messages(&network, 0, MessageType::is_tc);
-    assert!(sent.len() > 4 && sent.iter().all(|(_, tc)| tc.header.message_type == MessageType::TC));
+    assert!(sent.len() > 4);
+    assert!(sent.iter().all(|(_, tc)| tc.header.message_type == MessageType::TC));
 }
 
 #[test]
-fn a_change_or_a_keep_is_applied_only_to_its_own_base() {
+fn a_delta_tc_is_applied_only_to_the_set_of_its_base_ansn() {
     let mut network = Network::new(&settings("etm", &[]), 3, &line(3), 1);
     network.run(20.0);
     let mut sequence = 0;
@@ -156,7 +157,7 @@ fn a_change_or_a_keep_is_applied_only_to_its_own_base() {
 
 #[test]
 fn a_newcomer_sends_through_an_mpr_for_a_while_unless_that_could_loop() {
-    // Node 6 joins at the row's end, or beside its second node with node 7 behind it.
+    // Node 6 joins either at the end of the row, or between the row's second node and node 7.
     for (spot, any_mpr, relay) in [
         ([-200.0, 0.0], "false", Some(0)),
         ([200.0, 200.0], "false", None),
@@ -177,7 +178,7 @@ fn a_newcomer_sends_through_an_mpr_for_a_while_unless_that_could_loop() {
 }
 
 #[test]
-fn at_rest_it_sends_fewer_tc_bytes_than_plain_olsr() {
+fn etm_sends_fewer_tc_bytes_than_plain_olsr_in_a_static_network() {
     for seed in 0..3 {
         let (mut etm, mut plain) = (settled("etm", seed), settled("olsr", seed));
         let bytes = [&mut etm, &mut plain].map(|network| {

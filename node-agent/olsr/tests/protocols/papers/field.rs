@@ -1,4 +1,4 @@
-//! Nodes at places on a plane, linked where they are in range.
+//! Test networks of nodes on a plane, with a link between any two that are in range.
 
 use std::net::Ipv4Addr;
 
@@ -14,10 +14,10 @@ pub type Point = [f64; 2];
 
 pub const WIDTH_M: f64 = 900.0;
 
-/// Node 0 reaches node 3 by 1 or by 2.
+/// Node 0 reaches node 3 through node 1 or node 2.
 pub const DIAMOND: [Point; 4] = [[0.0, 0.0], [150.0, 130.0], [150.0, -130.0], [300.0, 0.0]];
 
-/// Every preset of the RFC 3626 format, and the parts of three of them together.
+/// Every preset of the RFC 3626 format, plus the [`combination`] of three of them.
 pub fn variants() -> Vec<Settings> {
     let presets = ["olsr", "geo-cost", "etm", "cel", "eem", "sstb"].map(|name| settings(name, &[]));
     presets.into_iter().chain([combination()]).collect()
@@ -31,18 +31,18 @@ pub fn distance(from: Point, to: Point) -> f64 {
     (from[0] - to[0]).hypot(from[1] - to[1])
 }
 
-/// `nodes` places on the x axis, each in range of the next only.
+/// `nodes` positions on the x axis, each in range of its adjacent positions only.
 pub fn row(nodes: usize) -> Vec<Point> {
     (0..nodes).map(|node| [200.0 * node as f64, 0.0]).collect()
 }
 
-/// Puts `node` at rest at `place`, and links it to the nodes in range.
-pub fn place(network: &mut Network, node: usize, place: Point) {
-    network.sensors[node].position = Some([place[0], place[1], 0.0]);
+/// Puts `node` at `position` with zero velocity, and links it to exactly the nodes in range.
+pub fn place(network: &mut Network, node: usize, position: Point) {
+    network.sensors[node].position = Some([position[0], position[1], 0.0]);
     network.sensors[node].velocity = Some([0.0; 3]);
     for other in (0..network.routers.len()).filter(|other| *other != node) {
         match network.sensors[other].position {
-            Some([x, y, _]) if distance(place, [x, y]) <= RANGE_M => {
+            Some([x, y, _]) if distance(position, [x, y]) <= RANGE_M => {
                 network.join((node, 0), (other, 0))
             }
             _ => network.cut(node, other),
@@ -50,13 +50,14 @@ pub fn place(network: &mut Network, node: usize, place: Point) {
     }
 }
 
-/// Charged nodes at `places`, none running yet.
+/// Fully charged nodes at `positions`, none of which has started yet.
 pub fn idle(places: &[Point], flows: &[(usize, usize)], seed: u64) -> Network {
     let mut network = Network::idle(places.len(), &[], seed);
     network.flows = flows.to_vec();
     for (node, point) in places.iter().enumerate() {
         place(&mut network, node, *point);
-        (network.sensors[node].charge, network.sensors[node].queue_load) = (Some(1.0), Some(0.0));
+        network.sensors[node].charge = Some(1.0);
+        network.sensors[node].queue_load = Some(0.0);
     }
     network
 }
@@ -72,9 +73,10 @@ pub fn running(
     network
 }
 
-/// Random places with two flows, one each way between the westmost and the eastmost node.
+/// Random positions, and one flow in each direction between the westernmost and easternmost nodes.
 ///
-/// Every other node has a neighbour nearer to either end, so the field is connected and has no void.
+/// For each of those two nodes, every other node has a neighbour that is nearer to it. The network
+/// is therefore connected, and greedy forwarding meets no void.
 pub fn random_field(nodes: usize, seed: u64) -> (Vec<Point>, [(usize, usize); 2]) {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     loop {
@@ -95,7 +97,7 @@ pub fn random_field(nodes: usize, seed: u64) -> (Vec<Point>, [(usize, usize); 2]
     }
 }
 
-/// A random field of 30 nodes after a minute.
+/// A random network of 30 nodes that has run for a minute.
 pub fn settled(preset: &str, seed: u64) -> Network {
     let (places, flows) = random_field(30, seed);
     let mut network = running(&settings(preset, &[]), &places, &flows, seed);
@@ -118,7 +120,7 @@ pub fn totals(network: &Network) -> Counters {
     totals
 }
 
-/// The messages of `node`'s own whose type is `wanted`, with the times at which it sent them.
+/// The messages of a `wanted` type that `node` originated, with the times at which it sent them.
 pub fn own_messages(
     network: &Network,
     node: usize,
@@ -132,7 +134,7 @@ pub fn own_messages(
         .collect()
 }
 
-/// Whether a packet from `from` to `to` would come to some node twice.
+/// Whether a packet from `from` to `to` would enter a routing loop.
 pub fn loops(network: &mut Network, from: usize, to: usize) -> bool {
     let mut at = from;
     for _ in 0..=network.routers.len() {

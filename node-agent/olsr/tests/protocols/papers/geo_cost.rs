@@ -1,4 +1,4 @@
-//! geo-cost: chains of relays, and the data that follows them.
+//! geo-cost: chains of MPRs, and the routes that follow them.
 
 use std::net::Ipv4Addr;
 use std::time::Duration;
@@ -21,7 +21,7 @@ fn last_chain(network: &Network, node: usize) -> Vec<ChainLink<Ipv4Addr>> {
     GeoTc::parse(message.body).unwrap().chain().collect()
 }
 
-/// The destinations in `node`'s last HELLO.
+/// The destination locations in the last HELLO of `node`.
 fn known(network: &Network, node: usize) -> Vec<Point> {
     let (_, message) = own_messages(network, node, MessageType::is_hello).pop().unwrap();
     let hello = GeoHello::<Ipv4Addr>::parse(message.body).unwrap();
@@ -39,24 +39,25 @@ fn tcs_carry_the_costs_of_equations_1_to_5_along_the_chain() {
         node_cost,
         cost,
     };
-    // 210 / 7 + 420 / 5 beats 140 / 7 + 490 / 5.
+    // Node 2 is cheaper than node 1: 210 / 7 + 420 / 5 < 140 / 7 + 490 / 5.
     assert_eq!(last_chain(&network, 0), [link(0, 2, 30, 114)]);
     assert_eq!(last_chain(&network, 2), [link(2, 3, 60, 72)]);
     assert_eq!(last_chain(&network, 3), [link(3, 4, 90, 30)]);
     assert!(own_messages(&network, 1, MessageType::is_tc).is_empty());
     assert_eq!(network.path(0, 4), Some(vec![2, 3, 4]));
 
-    // 140 / 13 + 490 / 5 beats both.
+    // With a willingness of 6, node 1 costs 140 / 13 + 490 / 5, and is now the cheapest.
     network.start(1, &settings("geo-cost", &[("willingness", "6")]));
     network.run(30.0);
     assert_eq!(network.path(0, 4), Some(vec![1, 2, 3, 4]));
 }
 
 #[test]
-fn one_tc_makes_a_neighbour_the_relay_for_several_destinations() {
+fn one_tc_makes_a_neighbour_the_mpr_for_several_destinations() {
     let mut network = geo(&row(6), &[(0, 4), (0, 5)], &[]);
     assert_eq!(network.mprs(0), [1]);
-    assert!(network.path(0, 4).is_some() && network.path(0, 5).is_some());
+    assert!(network.path(0, 4).is_some());
+    assert!(network.path(0, 5).is_some());
 }
 
 #[test]
@@ -69,7 +70,7 @@ fn the_length_of_a_chain_is_unknown_beyond_two_hops() {
 }
 
 #[test]
-fn it_picks_fewer_relays_and_sends_fewer_tcs_than_plain_olsr() {
+fn geo_cost_selects_fewer_mprs_and_sends_fewer_tcs_than_plain_olsr() {
     for seed in 0..3 {
         let (mut geo, mut plain) = (settled("geo-cost", seed), settled("olsr", seed));
         assert!(relay_count(&mut geo) < relay_count(&mut plain));
@@ -79,11 +80,12 @@ fn it_picks_fewer_relays_and_sends_fewer_tcs_than_plain_olsr() {
 }
 
 #[test]
-fn off_the_chain_there_is_a_route_only_if_that_is_asked_for() {
+fn a_node_off_the_chain_has_a_route_only_with_cost_off_chain() {
     let places = [row(5), vec![[0.0, 200.0]]].concat();
     for (off_chain, path) in [("false", None), ("true", Some(vec![0, 1, 2, 3, 4]))] {
         let mut network = geo(&places, &[(0, 4)], &[("cost_off_chain", off_chain)]);
-        assert_eq!((network.path(5, 4), network.mprs(5)), (path, vec![]));
+        assert_eq!(network.path(5, 4), path);
+        assert_eq!(network.mprs(5), []);
     }
 }
 
@@ -93,32 +95,35 @@ fn data_stops_at_a_void_unless_the_destination_is_two_hops_away() {
         [[0.0, 0.0], [200.0, 0.0], [150.0, 240.0], [350.0, 340.0], [540.0, 220.0], [560.0, 0.0]];
     let mut network = geo(&detour, &[(0, 5)], &[]);
     assert!(network.distances(0)[5].is_some());
-    assert_eq!((network.mprs(0), network.route(1, 5)), (vec![1], None));
+    assert_eq!(network.mprs(0), [1]);
+    assert_eq!(network.route(1, 5), None);
 
-    // Node 1 is no nearer than node 0 to where node 2 says it is.
+    // Node 2 reports a position from which node 1 is further away than node 0.
     let mut network = geo(&row(3), &[(0, 2)], &[]);
     network.sensors[2].position = Some([-300.0, 0.0, 0.0]);
     network.run(20.0);
-    assert_eq!((network.mprs(0), network.path(0, 2)), (vec![], Some(vec![1, 2])));
+    assert_eq!(network.mprs(0), []);
+    assert_eq!(network.path(0, 2), Some(vec![1, 2]));
 }
 
 #[test]
-fn no_route_loops_while_frames_are_lost_in_a_field_at_rest() {
+fn frame_loss_causes_no_routing_loop_in_a_static_network() {
     for seed in 0..3 {
         let (places, flows) = random_field(20, seed);
         let mut network = running(&settings("geo-cost", &[]), &places, &flows, seed);
         network.loss = 0.2;
         for _ in 0..60 {
             network.run(1.0);
-            assert!(
-                (1..19).all(|node| !loops(&mut network, node, 0) && !loops(&mut network, node, 19))
-            );
+            for node in 1..19 {
+                assert!(!loops(&mut network, node, 0), "seed {seed}, from {node}");
+                assert!(!loops(&mut network, node, 19), "seed {seed}, from {node}");
+            }
         }
     }
 }
 
 #[test]
-fn a_destination_that_moves_is_followed_and_one_that_stops_is_forgotten() {
+fn routes_follow_a_destination_that_moves_and_expire_when_it_shuts_down() {
     let mut network = geo(&row(8), &[(3, 7)], &[]);
     place(&mut network, 7, [-200.0, 0.0]);
     network.run(45.0);
@@ -128,13 +133,14 @@ fn a_destination_that_moves_is_followed_and_one_that_stops_is_forgotten() {
 
     network.routers[7] = None;
     network.run(63.0);
-    assert!(
-        (0..7).all(|node| known(&network, node).is_empty() && network.route(node, 7).is_none())
-    );
+    for node in 0..7 {
+        assert!(known(&network, node).is_empty(), "node {node}");
+        assert_eq!(network.route(node, 7), None, "node {node}");
+    }
 }
 
 #[test]
-fn costs_too_large_for_their_fields_saturate_and_decide_nothing() {
+fn costs_too_large_for_their_fields_saturate_without_changing_the_path() {
     let places = [0.0, 140.0, 210.0, 420.0, 630.0].map(|x| [x, 0.0]);
     let mut network = geo(&places, &[(0, 4)], &[("cost_beta", "0.001")]);
     assert_eq!(last_chain(&network, 0)[0].cost, u16::MAX);
@@ -142,7 +148,7 @@ fn costs_too_large_for_their_fields_saturate_and_decide_nothing() {
 }
 
 #[test]
-fn a_flood_of_destinations_fills_the_table_and_no_more() {
+fn destinations_beyond_the_table_limit_are_refused() {
     let mut network = geo(&row(2), &[], &[]);
     let location = Location::from_metres([1.0, 1.0]).unwrap();
     let rows: Vec<_> = (2..limits::ADVERTISED + 12)

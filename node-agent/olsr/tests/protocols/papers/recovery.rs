@@ -1,4 +1,4 @@
-//! Every variant routes its flows, and does so again after each kind of trouble.
+//! Every variant finds routes for its flows, and finds them again after each kind of fault.
 
 use meshbed_olsr::Settings;
 use proptest::prelude::*;
@@ -8,10 +8,12 @@ use super::field::{Point, WIDTH_M, idle, random_field, row, running, totals, var
 use crate::network::Network;
 
 const NODES: usize = 18;
-/// Enough for etm, the slowest: an old ANSN holds for 21 s, and a whole TC may then be 35 s away.
+/// Long enough for etm, the slowest variant: an old ANSN stays valid for 21 s, and the next full TC
+/// may then be 35 s away.
 const RECOVERY_S: f64 = 70.0;
 
-/// Lets `trouble` run each variant on each field, from before its nodes start.
+/// For each variant and each random network: calls `scenario`, which must start the nodes, and
+/// asserts that the flows have routes [`RECOVERY_S`] later.
 fn flows_return_after(trouble: impl Fn(&mut Network, &Settings, &[Point])) {
     for seed in 0..4 {
         let (places, flows) = random_field(NODES, seed);
@@ -28,7 +30,8 @@ fn flows_return_after(trouble: impl Fn(&mut Network, &Settings, &[Point])) {
             if settings.name() != "geo-cost" {
                 network.assert_shortest_routes();
             }
-            assert_eq!((totals(&network).malformed, totals(&network).refused), (0, 0));
+            assert_eq!(totals(&network).malformed, 0);
+            assert_eq!(totals(&network).refused, 0);
         }
     }
 }
@@ -53,7 +56,7 @@ fn routes_return_after_a_fifth_of_the_frames_were_lost() {
 }
 
 #[test]
-fn a_source_and_a_relay_that_join_late_get_routes() {
+fn flows_get_routes_when_a_source_and_an_intermediate_node_join_late() {
     flows_return_after(|network, settings, _| {
         let (late, early): (Vec<usize>, Vec<usize>) =
             (0..NODES).partition(|node| node % (NODES / 2) == 0);
@@ -64,7 +67,7 @@ fn a_source_and_a_relay_that_join_late_get_routes() {
 }
 
 #[test]
-fn routes_return_after_a_destination_and_its_relays_restart() {
+fn routes_return_after_a_destination_and_the_nodes_on_its_path_restart() {
     flows_return_after(|network, settings, _| {
         start_all(network, settings);
         network.run(60.0);
@@ -75,7 +78,7 @@ fn routes_return_after_a_destination_and_its_relays_restart() {
 }
 
 #[test]
-fn routes_go_with_a_partition_and_return_when_it_heals() {
+fn routes_expire_during_a_partition_and_return_when_it_heals() {
     flows_return_after(|network, settings, places| {
         start_all(network, settings);
         network.run(40.0);
@@ -92,7 +95,7 @@ proptest! {
     #![proptest_config(ProptestConfig::with_cases(24))]
 
     #[test]
-    fn every_variant_outlives_damaged_packets(damage in prop::collection::vec(any::<(Index, Index, u8, bool)>(), 1..80), seed: u64) {
+    fn every_variant_survives_corrupted_packets(damage in prop::collection::vec(any::<(Index, Index, u8, bool)>(), 1..80), seed: u64) {
         for settings in variants() {
             let mut network = running(&settings, &row(5), &[(0, 4), (4, 0)], seed);
             network.run(30.0);

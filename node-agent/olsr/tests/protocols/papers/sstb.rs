@@ -3,7 +3,7 @@
 use super::field::{relay_count, settled};
 
 #[test]
-fn it_needs_fewer_relays_than_plain_olsr_and_never_more() {
+fn sstb_never_needs_more_mprs_than_plain_olsr_and_sometimes_fewer() {
     let counts = |preset| [0, 1, 2, 3, 4, 5].map(|seed| relay_count(&mut settled(preset, seed)));
     let (plain, sstb) = (counts("olsr"), counts("sstb"));
     assert!(sstb.iter().zip(plain).all(|(sstb, plain)| *sstb <= plain), "{sstb:?} {plain:?}");
@@ -11,7 +11,7 @@ fn it_needs_fewer_relays_than_plain_olsr_and_never_more() {
 }
 
 #[test]
-fn choices_come_to_rest() {
+fn mpr_sets_converge() {
     for seed in 0..6 {
         let mut network = settled("sstb", seed);
         let at_rest: Vec<Vec<usize>> = (0..30).map(|node| network.mprs(node)).collect();

@@ -31,7 +31,7 @@ fn energy_has_the_four_levels_of_the_paper() {
 }
 
 #[test]
-fn the_threshold_falls_among_drained_neighbours_and_no_others() {
+fn the_threshold_falls_only_while_enough_neighbours_are_drained() {
     let first_willing_second = |neighbors: &[Willingness]| {
         let mut source = source("energy");
         (0..200).find(|second| {
@@ -48,7 +48,7 @@ fn the_threshold_falls_among_drained_neighbours_and_no_others() {
 }
 
 #[test]
-fn a_drained_network_gets_its_relays_back() {
+fn a_drained_network_regains_its_mprs_as_the_threshold_falls() {
     for (fall, path) in [("0.002", Some(vec![1, 2, 3])), ("0", None)] {
         let mut network =
             running(&settings("eem", &[("energy_threshold_fall", fall)]), &row(4), &[], 1);
@@ -61,7 +61,7 @@ fn a_drained_network_gets_its_relays_back() {
 }
 
 #[test]
-fn relaying_moves_off_a_drained_node() {
+fn a_drained_mpr_is_replaced() {
     for source in ["energy", "status"] {
         let mut network =
             running(&settings("olsr", &[("willingness_source", source)]), &DIAMOND, &[], 1);
@@ -75,7 +75,7 @@ fn relaying_moves_off_a_drained_node() {
 }
 
 #[test]
-fn eem_mixes_with_plain_routers_and_sends_only_their_messages() {
+fn eem_interoperates_with_plain_routers_and_sends_only_standard_messages() {
     let mut network = idle(&row(6), &[], 1);
     (0..6).for_each(|node| network.start(node, &settings(["eem", "olsr"][node % 2], &[])));
     network.run(30.0);
@@ -95,9 +95,11 @@ fn status_weighs_all_four_inputs_and_sets_willingness_by_algorithm_6() {
         (0.24, 0.0, 50, false, 1, 0),
     ] {
         let mut sensors = charged(charge);
-        (sensors.velocity, sensors.base_station) = (Some([0.0, speed, 0.0]), base_station);
+        sensors.velocity = Some([0.0, speed, 0.0]);
+        sensors.base_station = base_station;
         let neighbors = vec![Willingness::DEFAULT; neighbors];
         let assessment = source("status").assess(Instant::ZERO, &sensors, &neighbors);
-        assert_eq!((assessment.status, assessment.willingness.level()), (Some(status), level));
+        assert_eq!(assessment.status, Some(status));
+        assert_eq!(assessment.willingness.level(), level);
     }
 }

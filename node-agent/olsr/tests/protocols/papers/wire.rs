@@ -72,7 +72,8 @@ fn a_beacon_round_trips_and_saturates() {
         ..beacon
     };
     let read = Beacon::parse(&fast.to_bytes()).unwrap();
-    assert_eq!((read.change_rate, read.motion.unwrap().velocity[0]), (6.5535, 327.67));
+    assert_eq!(read.change_rate, 6.5535);
+    assert_eq!(read.motion.unwrap().velocity[0], 327.67);
     assert_eq!(Beacon::parse(&[0; 23]), None);
 }
 
@@ -83,16 +84,16 @@ fn round_trip<A: Address>(numbers: &[u128], point: [f64; 2], number: u16, beacon
 
     let bytes = hello(beacon, first);
     let read = BeaconHello::<A>::parse(&bytes).unwrap();
-    assert_eq!((read.beacon, read.hello.links().collect()), (beacon, vec![(SYMMETRIC, first)]));
+    assert_eq!(read.beacon, beacon);
+    assert_eq!(read.hello.links().collect::<Vec<_>>(), [(SYMMETRIC, first)]);
     assert!(bytes.len().is_multiple_of(4));
 
     let bytes = written(|out| DeltaTc::write(out, ansn, front, back));
     let read = DeltaTc::<A>::parse(&bytes).unwrap();
-    assert_eq!((read.ansn, read.kind), (ansn, DeltaKind::Change));
-    assert_eq!(
-        (read.deleted.iter().collect(), read.added.iter().collect()),
-        (front.to_vec(), back.to_vec())
-    );
+    assert_eq!(read.ansn, ansn);
+    assert_eq!(read.kind, DeltaKind::Change);
+    assert_eq!(read.deleted.iter().collect::<Vec<_>>(), front);
+    assert_eq!(read.added.iter().collect::<Vec<_>>(), back);
 
     let location = Location::from_metres(point).unwrap();
     let sender = GeoSender { location, node_cost: number / 2, is_destination: number % 2 == 1 };
@@ -101,7 +102,8 @@ fn round_trip<A: Address>(numbers: &[u128], point: [f64; 2], number: u16, beacon
         front.iter().map(|&address| Destination { address, location, age }).collect();
     let bytes = hello(&written(|out| sender.write(out, &rows)), first);
     let read = GeoHello::<A>::parse(&bytes).unwrap();
-    assert_eq!((read.sender, read.destinations().collect()), (sender, rows));
+    assert_eq!(read.sender, sender);
+    assert_eq!(read.destinations().collect::<Vec<_>>(), rows);
 
     let link = |&relay| ChainLink {
         relay,
@@ -113,15 +115,14 @@ fn round_trip<A: Address>(numbers: &[u128], point: [f64; 2], number: u16, beacon
     let chain: Vec<_> = back.iter().map(link).collect();
     let bytes = written(|out| GeoTc::write(out, ansn, front, &chain));
     let read = GeoTc::<A>::parse(&bytes).unwrap();
-    assert_eq!(
-        (read.ansn, read.advertised.iter().collect(), read.chain().collect()),
-        (ansn, front.to_vec(), chain)
-    );
+    assert_eq!(read.ansn, ansn);
+    assert_eq!(read.advertised.iter().collect::<Vec<_>>(), front);
+    assert_eq!(read.chain().collect::<Vec<_>>(), chain);
 }
 
 proptest! {
     #[test]
-    fn every_message_round_trips_in_both_families(
+    fn every_message_round_trips_on_ipv4_and_ipv6(
         numbers in prop::collection::vec(any::<u128>(), 1..20),
         point in [-8e5..8e5, -8e5..8e5],
         number: u16,

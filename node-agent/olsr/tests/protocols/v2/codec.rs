@@ -1,4 +1,4 @@
-//! The RFC 5444 codec on its own.
+//! The RFC 5444 codec, without a router.
 
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ use proptest::prelude::*;
 
 use super::packets::Draft;
 
-/// A packet of one IPv4 message with the shortest header, and then `body`.
+/// A packet with one IPv4 message, which consists of the shortest possible header and `body`.
 pub fn wrapped(body: &[&[u8]]) -> Vec<u8> {
     let body = body.concat();
     [&[0, 9, 3], &(body.len() as u16 + 4).to_be_bytes()[..], &body].concat()
@@ -31,7 +31,7 @@ pub fn listing(packet: &[u8]) -> Result<Vec<String>, WireError> {
 }
 
 #[test]
-fn each_kind_of_malformation_is_named() {
+fn each_kind_of_malformed_packet_gives_its_own_error() {
     let two_addresses = [0, 0, 2, 0x80, 3, 10, 0, 0, 1, 2];
     let with_tlv = |tlv: &[u8]| wrapped(&[&two_addresses, &[0, tlv.len() as u8], tlv]);
     let with_block = |block: &[u8]| wrapped(&[&[0, 0], block, &[0, 0]]);
@@ -91,7 +91,7 @@ fn metrics_round_up_to_twelve_bits() {
 
 proptest! {
     #[test]
-    fn what_is_written_is_read_back(
+    fn headers_addresses_and_tlvs_round_trip(
         size in 1usize..=16,
         model in vec(0u8..3, 16),
         rows in vec((0usize..3, any::<u8>(), 0u8..3, vec((0u8..3, 0u8..2), 0..4)), 0..140),
@@ -132,7 +132,7 @@ proptest! {
     }
 
     #[test]
-    fn no_bytes_make_the_reader_panic(
+    fn arbitrary_bytes_never_make_the_parser_panic(
         noise in vec(prop_oneof![0u8..5, any::<u8>()], 0..60),
         damage in vec((any::<prop::sample::Index>(), any::<u8>()), 1..4),
     ) {

@@ -1,4 +1,4 @@
-//! TCs that are sent only for cause.
+//! Conditional TCs, which are sent only when needed.
 
 use meshbed_olsr::v2::wire::{MessageType, TimeCode, TlvType};
 
@@ -7,7 +7,7 @@ use super::packets::{originated, tlv_value};
 use crate::network::{Network, line, settings};
 
 const CONDITIONAL: (&str, &str) = ("tc_policy", "conditional");
-/// So that no refresh comes to the rescue.
+/// Makes refreshes so rare that a test cannot pass because of one.
 const RARE_REFRESH: (&str, &str) = ("tc_extension", "64");
 
 #[test]
@@ -22,11 +22,14 @@ fn each_of_d2ds_parts_sends_fewer_tcs_than_olsrv2_when_nothing_moves() {
     let (plain, conditional) = (tcs("olsrv2", &[]), tcs("olsrv2", &[CONDITIONAL]));
     let (cycle, d2d) = (tcs("olsrv2", &[("schedule", "cycle")]), tcs("d2d", &[]));
     println!("TCs: olsrv2 {plain}, conditional {conditional}, cycle {cycle}, d2d {d2d}");
-    assert!(d2d > 0 && 4 * d2d < cycle && 4 * conditional < plain && 4 * cycle < plain);
+    assert!(d2d > 0);
+    assert!(4 * d2d < cycle);
+    assert!(4 * conditional < plain);
+    assert!(4 * cycle < plain);
 }
 
 #[test]
-fn a_change_is_sent_twice_and_lives_until_well_after_its_refresh() {
+fn a_change_is_sent_twice_and_stays_valid_well_beyond_its_refresh() {
     let mut network = Network::new(&settings("olsrv2", &[CONDITIONAL]), 5, &line(4), 1);
     network.run(60.0);
     network.sent.clear();
@@ -44,7 +47,7 @@ fn a_change_is_sent_twice_and_lives_until_well_after_its_refresh() {
 }
 
 #[test]
-fn a_relay_without_two_hop_neighbors_advertises_nothing() {
+fn an_mpr_without_two_hop_neighbors_advertises_nothing() {
     let values = [CONDITIONAL, ("tc_requests", "false")];
     let mut network = Network::new(&settings("olsrv2", &values), 4, &[(0, 1), (0, 2), (0, 3)], 1);
     network.run(60.0);
@@ -54,7 +57,7 @@ fn a_relay_without_two_hop_neighbors_advertises_nothing() {
 }
 
 #[test]
-fn a_late_joiner_learns_the_topology_by_asking() {
+fn a_late_joiner_learns_the_topology_from_a_topology_request() {
     for requests in [true, false] {
         let text = requests.to_string();
         let settings = settings("d2d", &[RARE_REFRESH, ("tc_requests", &text)]);
@@ -83,7 +86,7 @@ fn a_node_that_missed_a_change_learns_it_from_the_refresh() {
 }
 
 #[test]
-fn a_dead_relays_links_go_out_of_use_long_before_their_extended_lifetime_ends() {
+fn routes_avoid_a_failed_mpr_long_before_its_extended_tcs_expire() {
     let mut links = line(8);
     links.push((0, 7));
     let mut network = Network::new(&settings("d2d", &[RARE_REFRESH]), 8, &links, 1);

@@ -14,7 +14,7 @@ fn state(network: &mut Network) -> &'static str {
     network.router(0).state().unwrap()
 }
 
-/// Runs until node 0 leaves its state. Gives that state, and the seconds until it did.
+/// Runs until node 0 leaves its current state. Returns that state, and the seconds that passed.
 fn leave_state(network: &mut Network) -> (&'static str, f64) {
     let (before, start) = (state(network), seconds(network.now));
     while state(network) == before {
@@ -45,17 +45,20 @@ fn a_node_passes_through_the_eight_states_in_the_papers_times() {
         ("DB_SELF", 2.0, 2.0),
     ] {
         let (left, span) = leave_state(&mut network);
-        assert!(left == name && (least - 1e-4..most + 1e-4).contains(&span), "{left} {span}");
+        assert_eq!(left, name);
+        assert!((least - 1e-4..most + 1e-4).contains(&span), "{left} lasted {span} s");
     }
     let counters = network.router(0).counters();
-    assert_eq!((counters.hello, counters.other, counters.tc_originated), (1, 1, 0));
+    assert_eq!(counters.hello, 1);
+    assert_eq!(counters.other, 1);
+    assert_eq!(counters.tc_originated, 0);
     let (_, hi) = originated(&network, 0, MessageType::HI)[0];
     let validity = TimeCode(tlv_value(&hi, TlvType::VALIDITY_TIME).unwrap()[0]);
     assert_eq!(validity.duration().as_secs(), 60);
 }
 
 #[test]
-fn a_link_outlives_two_lost_messages_and_a_dead_one_goes_within_two_rounds() {
+fn a_link_survives_two_lost_messages_and_a_broken_link_expires_within_two_rounds() {
     for seed in 0..8 {
         let mut network = Network::new(&settings("d2d", &[]), 2, &line(2), seed);
         network.run(100.0 + 7.0 * seed as f64);
@@ -72,7 +75,7 @@ fn a_link_outlives_two_lost_messages_and_a_dead_one_goes_within_two_rounds() {
             network.run(1.0);
             assert_eq!(network.symmetric(0), [1], "seed {seed}, second {second}");
         }
-        // A message can wait out a chore of 8 s before its 60 s begin.
+        // A message can be deferred by a chore for 8 s before its validity time of 60 s starts.
         network.cut(0, 1);
         network.run(68.0);
         assert_eq!(network.symmetric(0), [], "seed {seed}");
@@ -80,7 +83,7 @@ fn a_link_outlives_two_lost_messages_and_a_dead_one_goes_within_two_rounds() {
 }
 
 #[test]
-fn a_hello_ends_listen_and_the_node_that_had_no_turn_goes_first_next_time() {
+fn a_hello_ends_listen_and_the_listener_sends_an_emergency_hello_next_round() {
     for (emergency, after_db_self) in [("true", "HELLO"), ("false", "LISTEN")] {
         let mut network = alone(&[("emergency_hello", emergency)]);
         network.run(2.5);
@@ -88,18 +91,20 @@ fn a_hello_ends_listen_and_the_node_that_had_no_turn_goes_first_next_time() {
         assert_eq!(state(&mut network), "DB_NEIGHBORS_RCVD");
         run_to(&mut network, "DB_SELF");
         let counters = network.router(0).counters();
-        assert_eq!((counters.hello, counters.other), (0, 1));
+        assert_eq!(counters.hello, 0);
+        assert_eq!(counters.other, 1);
         leave_state(&mut network);
         assert_eq!(state(&mut network), after_db_self);
 
         run_to(&mut network, "DB_SELF");
         leave_state(&mut network);
-        assert_eq!((network.router(0).counters().hello, state(&mut network)), (1, "LISTEN"));
+        assert_eq!(network.router(0).counters().hello, 1);
+        assert_eq!(state(&mut network), "LISTEN");
     }
 }
 
 #[test]
-fn listen_follows_the_traffic_of_the_last_cycle_and_no_hi_ends_it_or_is_relayed() {
+fn listen_adapts_to_the_last_rounds_traffic_and_a_hi_neither_ends_it_nor_is_forwarded() {
     let mut hi = Draft::hello(1);
     hi.header.message_type = MessageType::HI;
     for (messages, expected) in [(0, 2.0), (20, 3.0), (200, 6.0)] {
@@ -129,7 +134,7 @@ fn packets_that_arrive_during_a_chore_are_deferred_or_discarded() {
 }
 
 #[test]
-fn with_discard_two_nodes_in_step_still_become_neighbors() {
+fn with_discard_two_synchronised_nodes_still_become_neighbors() {
     let mut network =
         Network::new(&settings("d2d", &[("during_chores", "discard")]), 2, &line(2), 1);
     network.run(80.0);
@@ -137,7 +142,7 @@ fn with_discard_two_nodes_in_step_still_become_neighbors() {
 }
 
 #[test]
-fn relaying_moves_off_a_drained_node_and_its_status_is_on_the_air() {
+fn messages_carry_the_node_status_and_a_drained_mpr_is_replaced() {
     let links = [(0, 1), (0, 2), (1, 3), (2, 3), (3, 4)];
     let mut network = Network::new(&settings("d2d", &[]), 5, &links, 1);
     network.run(150.0);
@@ -152,14 +157,15 @@ fn relaying_moves_off_a_drained_node_and_its_status_is_on_the_air() {
     network.sensors[relay].charge = Some(0.05);
     network.run(150.0);
     let drained = network.router(relay).assessment();
-    assert_eq!((drained.status, drained.willingness), (Some(1), Willingness::NEVER));
+    assert_eq!(drained.status, Some(1));
+    assert_eq!(drained.willingness, Willingness::NEVER);
     assert_eq!(network.mprs(0), [other]);
     assert_eq!(network.path(0, 4), Some(vec![other, 3, 4]));
     assert_eq!(network.path(4, 0), Some(vec![3, other, 0]));
 }
 
 #[test]
-fn intervals_out_of_order_are_refused() {
+fn inconsistent_intervals_and_an_incompatible_tc_policy_are_rejected() {
     for (preset, name, text) in [
         ("d2d", "listen_min_interval", "4"),
         ("d2d", "db_routes_window", "11"),

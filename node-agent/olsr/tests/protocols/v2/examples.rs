@@ -1,4 +1,4 @@
-//! The example packets of the RFCs and of the d2d paper, with numbers put in for their symbols.
+//! The example packets of the RFCs and of the d2d paper, with concrete values for their symbols.
 
 use meshbed_olsr::Prefix;
 use meshbed_olsr::v2::wire::{
@@ -21,7 +21,7 @@ fn object(text: &str) -> AddressObject {
 }
 
 #[test]
-fn the_address_blocks_of_rfc_5444_are_read_and_written_as_briefly() {
+fn the_address_blocks_of_rfc_5444_are_read_and_written_as_compactly() {
     for (addresses, block) in [
         ("1.2.3.4 1.2.5.6 1.2.7.8", &[3, 128, 2, 1, 2, 3, 4, 5, 6, 7, 8][..]),
         ("1.2.3.7 4.5.6.7", &[2, 64, 1, 7, 1, 2, 3, 4, 5, 6]),
@@ -41,7 +41,7 @@ fn the_address_blocks_of_rfc_5444_are_read_and_written_as_briefly() {
 }
 
 #[test]
-fn the_three_forms_of_a_tlv_in_rfc_5444_say_the_same() {
+fn the_three_forms_of_a_tlv_in_rfc_5444_are_equivalent() {
     let block = [4, 128, 3, 10, 0, 0, 1, 2, 3, 4];
     let read =
         |tlvs: &[u8]| listing(&wrapped(&[&[0, 0], &block, &[0, tlvs.len() as u8], tlvs])).unwrap();
@@ -73,7 +73,8 @@ fn the_complete_example_of_rfc_5444_is_read() {
     .concat();
     let message = Packet::parse(&packet).unwrap().messages().next().unwrap().unwrap();
     assert_eq!(message.header.originator_address(), Some(object("10.0.0.9")));
-    assert_eq!((message.header.hop_limit, message.header.hop_count), (Some(7), Some(2)));
+    assert_eq!(message.header.hop_limit, Some(7));
+    assert_eq!(message.header.hop_count, Some(2));
     assert!(message.body().unwrap().tlvs().map(|tlv| tlv.value).eq([[1, 2, 3, 4, 5, 6]]));
     let addresses = "10.1.0.0/16; 10.2.0.0/16; 10.3.0.1 6=[8, 9]; 10.3.0.2 6=[8, 9] 7=[]; 10.3.0.3 6=[8, 9] 7=[]";
     assert_eq!(listing(&packet).unwrap().join("; "), addresses);

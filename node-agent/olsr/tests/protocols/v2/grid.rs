@@ -1,4 +1,4 @@
-//! Speed and cost on a grid of five by five, with the default timers.
+//! Convergence time and control overhead on a 5 × 5 grid, with the default timers.
 
 use super::packets::seconds;
 use crate::network::{Network, settings};
@@ -10,13 +10,14 @@ pub fn grid_links() -> Vec<(usize, usize)> {
     across.chain((5..NODES).map(|node| (node - 5, node))).collect()
 }
 
-/// Seconds until every pair's next hops lead to the destination, to a tenth.
+/// The virtual time until every pair of nodes has a working path, in steps of 0.1 s.
 fn time_to_full_routes(network: &mut Network) -> f64 {
     let start = seconds(network.now);
     let pairs = (0..NODES * NODES).map(|pair| (pair / NODES, pair % NODES));
     let mut broken = None;
     loop {
-        // The pair that failed last usually fails again, which saves looking at the rest.
+        // Check the pair that failed last first: it usually fails again, which saves checking the
+        // rest.
         broken = broken
             .into_iter()
             .chain(pairs.clone())
@@ -35,7 +36,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 #[test]
-fn it_starts_within_ten_seconds_repairs_within_seven_and_sends_less_than_olsrd2() {
+fn olsrv2_converges_within_ten_seconds_repairs_within_seven_and_sends_less_than_olsrd2() {
     let (mut starts, mut repairs, mut rates) = (Vec::new(), Vec::new(), Vec::new());
     let links = grid_links();
     for seed in 0..3 {
@@ -56,5 +57,7 @@ fn it_starts_within_ten_seconds_repairs_within_seven_and_sends_less_than_olsrd2(
     println!(
         "cold start {starts:.1?} s, repair {repairs:.1?} s, {rates:.0?} bytes a node and second"
     );
-    assert!(median(starts) <= 10.0 && median(repairs) <= 7.0 && median(rates) <= 229.0);
+    assert!(median(starts) <= 10.0);
+    assert!(median(repairs) <= 7.0);
+    assert!(median(rates) <= 229.0);
 }

@@ -1,4 +1,4 @@
-//! Messages made by hand for a router to read, and the messages that routers have sent.
+//! Helpers that build messages to inject, and that parse the messages which routers have sent.
 
 use std::net::Ipv4Addr;
 
@@ -10,7 +10,7 @@ use meshbed_olsr::{Instant, SequenceNumber};
 
 use crate::network::{Network, settings, v4};
 
-/// Thirty-two seconds.
+/// A validity time of 32 s.
 pub const VALIDITY: Tlv = Tlv { tlv_type: TlvType::VALIDITY_TIME, value: &[0x78] };
 pub const WILLING: Tlv = Tlv { tlv_type: TlvType::MPR_WILLING, value: &[0x77] };
 
@@ -18,7 +18,7 @@ pub fn seconds(time: Instant) -> f64 {
     (time - Instant::ZERO).as_secs_f64()
 }
 
-/// The messages of one type that `node` has sent of its own, with their times in seconds.
+/// The messages of one type that `node` originated, with their send times in seconds.
 pub fn originated(network: &Network, node: usize, wanted: MessageType) -> Vec<(f64, Message<'_>)> {
     let packets = network.sent.iter().filter(|sent| sent.from.0 == node);
     let messages = packets.flat_map(|sent| {
@@ -37,7 +37,7 @@ pub fn entry(node: usize) -> Entry {
     Entry::new(AddressObject::host(v4(node)))
 }
 
-/// A symmetric link, with a metric of 1 of every kind.
+/// The entry of a symmetric link, with all four kinds of metric set to 1.
 pub fn symmetric(node: usize) -> Entry {
     let entry = entry(node).with(TlvType::LINK_STATUS, [value::SYMMETRIC]);
     entry.with(TlvType::LINK_METRIC, [0xf0, 0])
@@ -58,7 +58,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// From `node`, which has chosen node 0 as both kinds of relay.
+    /// A HELLO from `node` that selects node 0 as both flooding and routing MPR.
     pub fn hello(node: usize) -> Self {
         let header = Header {
             message_type: MessageType::HELLO,
@@ -100,12 +100,12 @@ impl Draft {
     }
 }
 
-/// Node 0 running alone, for packets to be injected into.
+/// A network of node 0 alone, to inject packets into.
 pub fn listener(values: &[(&str, &str)]) -> Network {
     Network::new(&settings("olsrv2", values), 1, &[], 1)
 }
 
-/// The same, after a HELLO from node 1.
+/// A [`listener`] that has received a HELLO from node 1.
 pub fn listener_with_neighbor() -> Network {
     let mut network = listener(&[]);
     network.inject(1, 0, &Draft::hello(1).packet());

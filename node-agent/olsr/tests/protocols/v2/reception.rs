@@ -1,4 +1,4 @@
-//! One router, and messages that are odd, invalid, damaged or too many.
+//! How one router handles unusual, invalid and corrupted messages, and table overflow.
 
 use meshbed_olsr::v2::wire::{AddressObject, Entry, MessageType, Packet, TlvType, value};
 use meshbed_olsr::{InterfaceId, Willingness, limits};
@@ -40,7 +40,7 @@ fn invalid_hellos_change_nothing() {
 }
 
 #[test]
-fn invalid_tcs_are_neither_used_nor_relayed_and_do_not_shut_out_a_sound_copy() {
+fn invalid_tcs_are_neither_processed_nor_forwarded_and_do_not_block_a_valid_copy() {
     fn odd(octets: [u8; 4], length: u8, address_type: u8) -> Entry {
         let entry = Entry::new(AddressObject::new(&octets, length).unwrap());
         entry.with(TlvType::NBR_ADDR_TYPE, [address_type])
@@ -51,7 +51,10 @@ fn invalid_tcs_are_neither_used_nor_relayed_and_do_not_shut_out_a_sound_copy() {
         |tc| drop(tc.tlvs.remove(1)),
         |tc| tc.tlvs[1].1.truncate(1),
         |tc| tc.tlvs.push((TlvType::CONT_SEQ_NUM_INCOMPLETE, vec![0, 1])),
-        |tc| (tc.header.hop_count, tc.tlvs[0].1) = (None, vec![0x70, 2, 0x78]),
+        |tc| {
+            tc.header.hop_count = None;
+            tc.tlvs[0].1 = vec![0x70, 2, 0x78];
+        },
         |tc| tc.entries.push(advertised(1)),
         |tc| tc.entries.push(odd([10, 9, 0, 0], 16, value::ORIGINATOR)),
         |tc| tc.entries.push(odd([169, 254, 0, 1], 32, value::ROUTABLE)),
@@ -89,11 +92,12 @@ fn unknown_messages_tlvs_and_values_are_skipped() {
     assert_eq!(reached(&mut network), [1]);
     assert_eq!(network.router(0).neighbors()[0].willingness, Willingness::DEFAULT);
     let counters = network.router(0).counters();
-    assert_eq!((counters.malformed, counters.other), (0, 0));
+    assert_eq!(counters.malformed, 0);
+    assert_eq!(counters.other, 0);
 }
 
 #[test]
-fn a_tc_is_relayed_once_and_only_for_a_flooding_selector_with_hops_left() {
+fn a_tc_is_forwarded_once_and_only_for_a_flooding_selector_with_hops_left() {
     let mut network = listener_with_neighbor();
     let mut routing_only = Draft::hello(2);
     routing_only.entries[1] = symmetric(0).with(TlvType::MPR, [value::ROUTING]);
@@ -106,7 +110,8 @@ fn a_tc_is_relayed_once_and_only_for_a_flooding_selector_with_hops_left() {
     network.run(1.0);
     assert_eq!(network.router(0).counters().tc_forwarded, 1);
     let mut expected = relayed;
-    (expected.header.hop_limit, expected.header.hop_count) = (Some(8), Some(1));
+    expected.header.hop_limit = Some(8);
+    expected.header.hop_count = Some(1);
     let expected = &expected.packet()[1..];
     assert!(
         network
@@ -145,7 +150,8 @@ fn a_neighbor_that_changes_its_addresses_leaves_no_route_to_the_old_ones() {
     assert_eq!(reached(&mut network), [1]);
     let renamed = Draft { originator: v4(9), ..Draft::hello(1) };
     network.inject(1, 0, &renamed.packet());
-    assert_eq!((network.symmetric(0), reached(&mut network)), (vec![9], vec![1, 9]));
+    assert_eq!(network.symmetric(0), [9]);
+    assert_eq!(reached(&mut network), [1, 9]);
 }
 
 #[test]
@@ -168,7 +174,7 @@ fn packets_from_an_unlisted_link_local_address_still_give_routes() {
 }
 
 #[test]
-fn full_tables_refuse_newcomers() {
+fn full_tables_refuse_new_entries() {
     let mut network = listener_with_neighbor();
     let many: Vec<usize> = (2000..2000 + limits::ADVERTISED + 5).collect();
     network.inject(1, 0, &Draft::tc(1, 1, 1, &many).packet());
@@ -198,7 +204,8 @@ fn a_neighbor_with_too_many_addresses_and_a_flood_during_a_chore_are_refused() {
     hello.entries.extend((0..limits::NEIGHBOR_ADDRESSES).map(other_interface));
     let mut network = listener(&[]);
     network.inject(1, 0, &hello.packet());
-    assert_eq!((reached(&mut network), network.router(0).counters().refused), (vec![], 1));
+    assert_eq!(reached(&mut network), []);
+    assert_eq!(network.router(0).counters().refused, 1);
 
     let mut network = listener(&[("schedule", "cycle")]);
     (0..3).for_each(|_| network.inject(1, 0, &vec![0; limits::QUEUED_BYTES / 3]));
@@ -206,7 +213,7 @@ fn a_neighbor_with_too_many_addresses_and_a_flood_during_a_chore_are_refused() {
 }
 
 #[test]
-fn damaged_packets_cause_no_panic_and_no_damaged_output() {
+fn corrupted_packets_cause_no_panic_and_no_malformed_output() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
     for (preset, warm_up) in [("olsrv2", 15.0), ("d2d", 150.0)] {
         let values =

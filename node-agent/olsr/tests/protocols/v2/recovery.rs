@@ -1,10 +1,10 @@
-//! Routes come back after trouble, with each schedule and TC policy.
+//! Routes recover after faults, with each schedule and TC policy.
 
 use crate::network::{Network, random_connected, settings};
 
 const NODES: usize = 12;
 
-/// `patience` is the seconds that each recovery may take.
+/// `recovery_s` is the virtual time that each recovery may take.
 fn survives_trouble(preset: &str, values: &[(&str, &str)], patience: f64) {
     let settings = settings(preset, values);
     for seed in 0..4 {
@@ -20,7 +20,7 @@ fn survives_trouble(preset: &str, values: &[(&str, &str)], patience: f64) {
             network.start(node, &settings);
             network.run(patience / 90.0);
         }
-        recovers(&mut network, "a start out of step");
+        recovers(&mut network, "a staggered start");
 
         network.start(late, &settings);
         recovers(&mut network, "a late join");
@@ -37,7 +37,7 @@ fn survives_trouble(preset: &str, values: &[(&str, &str)], patience: f64) {
         network.arcs.retain(|(from, to)| (from.0 < NODES / 2) == (to.0 < NODES / 2));
         recovers(&mut network, "a partition");
         network.arcs = whole;
-        recovers(&mut network, "its healing");
+        recovers(&mut network, "the end of the partition");
     }
 }
 

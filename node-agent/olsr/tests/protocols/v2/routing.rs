@@ -1,4 +1,4 @@
-//! Networks of OLSRv2 routers: their relays and routes.
+//! Networks of OLSRv2 routers: their MPRs and routes.
 
 use meshbed_olsr::v2::wire::{MessageType, TlvType};
 use meshbed_olsr::{Identity, Instant, InterfaceId, Prefix, StartError, Willingness, start};
@@ -17,7 +17,7 @@ fn settled(values: &[(&str, &str)], nodes: usize, links: &[(usize, usize)]) -> N
 }
 
 #[test]
-fn routes_are_shortest_on_random_graphs_in_both_families() {
+fn routes_are_shortest_on_random_graphs_on_ipv4_and_ipv6() {
     for seed in 0..8 {
         let mut network = Network::idle(16, &random_connected(16, 3 * seed as usize, seed), seed);
         network.ipv6 = seed % 2 == 1;
@@ -29,7 +29,7 @@ fn routes_are_shortest_on_random_graphs_in_both_families() {
 }
 
 #[test]
-fn every_selector_that_covers_two_hops_gives_shortest_routes() {
+fn every_algorithm_that_covers_two_hop_neighbors_gives_shortest_routes() {
     for selector in ["prune", "sstb", "topsis"] {
         let mut network = settled(&[("mpr_selector", selector)], 12, &random_connected(12, 8, 5));
         network.run(20.0);
@@ -77,7 +77,8 @@ fn every_interface_of_every_node_is_reached() {
     assert_eq!(network.routes(0).len(), 2 + 3 + 3 + 1);
     let parallel = network.port_address((3, 2));
     let route = network.route_to(2, Prefix::host(parallel)).unwrap();
-    assert_eq!((route.next_hop, route.interface), (parallel, InterfaceId(2)));
+    assert_eq!(route.next_hop, parallel);
+    assert_eq!(route.interface, InterfaceId(2));
 
     network.arcs.retain(|(from, to)| (from.1, to.1) != (1, 1));
     network.run(10.0);
@@ -86,7 +87,7 @@ fn every_interface_of_every_node_is_reached() {
 }
 
 #[test]
-fn a_network_is_reached_by_its_cheapest_gateway_while_that_lasts() {
+fn a_network_is_reached_through_its_cheapest_gateway_until_that_gateway_fails() {
     let mut network = Network::new(&settings("olsrv2", &[]), 5, &line(5), 1);
     let networks = ("networks", "192.168.5.0/24 0.0.0.0/0");
     network.start(0, &settings("olsrv2", &[networks, ("network_metric", "10")]));
@@ -94,7 +95,8 @@ fn a_network_is_reached_by_its_cheapest_gateway_while_that_lasts() {
     network.run(15.0);
     for destination in ["192.168.5.0/24", "0.0.0.0/0"].map(|text| text.parse().unwrap()) {
         let route = network.route_to(1, destination).unwrap();
-        assert_eq!((route.next_hop, route.hops.unwrap()), (network.address(2), 3));
+        assert_eq!(route.next_hop, network.address(2));
+        assert_eq!(route.hops.unwrap(), 3);
         assert_eq!(network.route_to(0, destination), None);
     }
     network.routers[4] = None;
@@ -103,7 +105,7 @@ fn a_network_is_reached_by_its_cheapest_gateway_while_that_lasts() {
 }
 
 #[test]
-fn a_network_of_the_other_family_is_refused() {
+fn a_network_of_the_other_ip_family_is_rejected() {
     let settings = settings("olsrv2", &[("networks", "fd00:aa::/48")]);
     let started = start(&settings, &Identity::new(vec![v4(0).into()], 1), Instant::ZERO);
     assert!(matches!(started, Err(StartError::Settings(error)) if error.parameter == "networks"));
@@ -115,22 +117,24 @@ fn a_link_that_works_one_way_carries_no_route() {
     network.arcs.insert(((0, 0), (1, 0)));
     network.run(15.0);
     assert_eq!(network.neighbors(1, |neighbor| !neighbor.symmetric), [0]);
-    assert_eq!((network.routes(0), network.routes(1)), (vec![], vec![]));
+    assert_eq!(network.routes(0), []);
+    assert_eq!(network.routes(1), []);
 }
 
 #[test]
-fn an_unwilling_node_never_relays_and_an_eager_one_always_does() {
+fn a_will_never_node_is_never_an_mpr_and_a_will_always_node_always_is() {
     let mut network = settled(&[("tc_redundancy", "2")], 3, &line(3));
     network.start(1, &settings("olsrv2", &[("willingness", "0"), ("tc_redundancy", "2")]));
     network.start(2, &settings("olsrv2", &[("willingness", "7")]));
     network.run(25.0);
-    assert_eq!((network.mprs(0), network.mprs(1)), (vec![], vec![2]));
+    assert_eq!(network.mprs(0), []);
+    assert_eq!(network.mprs(1), [2]);
     assert_eq!(network.router(0).neighbors()[0].willingness, Willingness::NEVER);
     assert_eq!(network.route(0, 2), None);
 }
 
 #[test]
-fn coverage_adds_relays_and_redundancy_adds_to_tcs() {
+fn mpr_coverage_adds_mprs_and_tc_redundancy_adds_advertised_neighbors() {
     assert_eq!(settled(&[], 4, &DIAMOND).mprs(0).len(), 1);
     assert_eq!(settled(&[("mpr_coverage", "2")], 4, &DIAMOND).mprs(0), [1, 2]);
     let listed = ["0", "1", "2"].map(|redundancy| {
@@ -157,7 +161,8 @@ fn long_messages_are_split_and_a_split_tc_still_withdraws_at_once() {
     assert_eq!(network.routes(71).len(), 71);
     network.cut(0, 9);
     network.run(10.0);
-    assert_eq!((network.routes(71).len(), network.route(71, 9)), (70, None));
+    assert_eq!(network.routes(71).len(), 70);
+    assert_eq!(network.route(71, 9), None);
 }
 
 #[test]
