@@ -11,39 +11,39 @@ use crate::{HashMap, Instant, InterfaceId, SequenceNumber, limits};
 /// cache line.
 const TICK_BITS: u32 = 16;
 /// The "retransmitted" bit of [`DuplicateTuple::flags`]. It lies above the interfaces' bits.
-const RELAYED: u16 = 1 << limits::INTERFACES;
+const FORWARDED: u16 = 1 << limits::INTERFACES;
 
 /// The flooded messages that were received recently, by originator.
 ///
 /// Each message is recorded by its exact sequence number, not in a sliding window. The old and new
 /// messages of a node that restarted can therefore interleave, and none is forwarded twice.
 pub(crate) struct DuplicateSet<K> {
-    seen: HashMap<K, SmallVec<[Seen; 8]>>,
+    by_originator: HashMap<K, SmallVec<[DuplicateTuple; 8]>>,
     /// The number of tuples, over all originators.
     count: usize,
-    hold: Duration,
+    hold_time: Duration,
     next_sweep: Instant,
 }
 
 #[derive(Clone, Copy)]
-struct Seen {
-    last_tick: u32,
+struct DuplicateTuple {
+    expiry_tick: u32,
     sequence: SequenceNumber,
     /// One bit for each interface on which the message was considered for forwarding, and
     /// [`FORWARDED`].
-    marks: u16,
+    flags: u16,
 }
 
 /// What to do with a flooded message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Verdict {
+pub(crate) struct Disposition {
     pub process: bool,
-    pub relay: bool,
+    pub forward: bool,
 }
 
 impl<K: Hash + Eq> DuplicateSet<K> {
-    pub fn new(hold: Duration) -> Self {
-        Self { seen: HashMap::default(), count: 0, hold, next_sweep: Instant::ZERO }
+    pub fn new(hold_time: Duration) -> Self {
+        Self { by_originator: HashMap::default(), count: 0, hold_time, next_sweep: Instant::ZERO }
     }
 
     /// Records a message from a symmetric neighbour, and returns what to do with it.
@@ -51,57 +51,62 @@ impl<K: Hash + Eq> DuplicateSet<K> {
     /// `may_forward` means that the sender is an MPR selector and that the message's TTL allows
     /// another hop. Returns `None` if the set is full. The caller must then drop the message,
     /// because one that is not recorded could loop.
-    pub fn note(
+    pub fn record(
         &mut self,
         now: Instant,
         originator: K,
         sequence: SequenceNumber,
         interface: InterfaceId,
-        relayable: bool,
-    ) -> Option<Verdict> {
+        may_forward: bool,
+    ) -> Option<Disposition> {
         // Ticks wrap after nine years, so they are compared by their difference.
-        let is_live = |seen: &Seen| seen.last_tick.wrapping_sub(tick(now)) < u32::MAX / 2;
+        let is_live =
+            |tuple: &DuplicateTuple| tuple.expiry_tick.wrapping_sub(tick(now)) < u32::MAX / 2;
         if now >= self.next_sweep {
-            self.seen.retain(|_, messages| messages.iter().any(is_live));
-            self.count = self.seen.values().map(SmallVec::len).sum();
-            self.next_sweep = now + self.hold;
+            self.by_originator.retain(|_, tuples| tuples.iter().any(is_live));
+            self.count = self.by_originator.values().map(SmallVec::len).sum();
+            self.next_sweep = now + self.hold_time;
         }
-        let marks = 1 << interface.0 | if relayable { RELAYED } else { 0 };
+        let flags = 1 << interface.0 | if may_forward { FORWARDED } else { 0 };
         let is_full = self.count >= limits::DUPLICATES;
-        let messages = match self.seen.get_mut(&originator) {
-            Some(messages) => messages,
+        let tuples = match self.by_originator.get_mut(&originator) {
+            Some(tuples) => tuples,
             None if is_full => return None,
-            None => self.seen.entry(originator).or_default(),
+            None => self.by_originator.entry(originator).or_default(),
         };
-        if let Some(seen) =
-            messages.iter_mut().rfind(|seen| seen.sequence == sequence && is_live(seen))
+        if let Some(tuple) =
+            tuples.iter_mut().rfind(|tuple| tuple.sequence == sequence && is_live(tuple))
         {
-            let is_settled = seen.marks & (RELAYED | 1 << interface.0) != 0;
-            if !is_settled {
-                seen.last_tick = tick(now + self.hold);
-                seen.marks |= marks;
+            let was_considered = tuple.flags & (FORWARDED | 1 << interface.0) != 0;
+            if !was_considered {
+                tuple.expiry_tick = tick(now + self.hold_time);
+                tuple.flags |= flags;
             }
-            return Some(Verdict { process: false, relay: relayable && !is_settled });
+            return Some(Disposition { process: false, forward: may_forward && !was_considered });
         }
-        self.count -= messages.len();
-        messages.retain(|seen| is_live(seen));
-        let has_room = messages.len() < limits::DUPLICATES_OF_ONE
-            && self.count + messages.len() < limits::DUPLICATES;
+        self.count -= tuples.len();
+        tuples.retain(|tuple| is_live(tuple));
+        let has_room = tuples.len() < limits::DUPLICATES_PER_ORIGINATOR
+            && self.count + tuples.len() < limits::DUPLICATES;
         if has_room {
-            messages.push(Seen { last_tick: tick(now + self.hold), sequence, marks });
+            tuples.push(DuplicateTuple {
+                expiry_tick: tick(now + self.hold_time),
+                sequence,
+                flags,
+            });
         }
-        self.count += messages.len();
-        has_room.then_some(Verdict { process: true, relay: relayable })
+        self.count += tuples.len();
+        has_room.then_some(Disposition { process: true, forward: may_forward })
     }
 
     /// Undoes [`Self::record`] for a message that turned out to be invalid.
     pub fn forget(&mut self, originator: &K, sequence: SequenceNumber) {
-        let Some(messages) = self.seen.get_mut(originator) else { return };
-        self.count -= messages.len();
-        messages.retain(|seen| seen.sequence != sequence);
-        self.count += messages.len();
-        if messages.is_empty() {
-            self.seen.remove(originator);
+        let Some(tuples) = self.by_originator.get_mut(originator) else { return };
+        self.count -= tuples.len();
+        tuples.retain(|tuple| tuple.sequence != sequence);
+        self.count += tuples.len();
+        if tuples.is_empty() {
+            self.by_originator.remove(originator);
         }
     }
 }

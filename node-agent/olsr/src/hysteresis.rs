@@ -3,12 +3,14 @@
 
 use core::time::Duration;
 
+use meshbed_routing::Settings;
+
 use crate::settings::catalog;
-use crate::{Instant, SequenceNumber, Settings};
+use crate::{Instant, SequenceNumber};
 
 /// A larger gap in packet sequence numbers means that the neighbour restarted, so it does not count
 /// as packet loss.
-const LONGEST_GAP: u16 = 256;
+const MAX_SEQUENCE_GAP: u16 = 256;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Thresholds {
@@ -30,20 +32,20 @@ impl Thresholds {
 
 /// `L_link_quality`: the moving average of the fraction of a neighbour's packets that arrive.
 #[derive(Debug, Clone)]
-pub(crate) struct Quality {
+pub(crate) struct LinkQuality {
     thresholds: Thresholds,
     value: f32,
     pending: bool,
     last_packet: Option<SequenceNumber>,
     hello_interval: Duration,
     /// When the next HELLO counts as lost.
-    silence_deadline: Instant,
+    loss_deadline: Instant,
     /// Losses already counted from HELLO timeouts. The next gap in packet sequence numbers must not
     /// count them again.
-    silent_losses: u16,
+    timeout_losses: u16,
 }
 
-impl Quality {
+impl LinkQuality {
     /// The quality of a link whose first packet has just arrived.
     pub fn new(thresholds: Thresholds, packet: Option<SequenceNumber>) -> Self {
         let mut quality = Self {
@@ -52,8 +54,8 @@ impl Quality {
             pending: true,
             last_packet: packet,
             hello_interval: Duration::ZERO,
-            silence_deadline: Instant::NEVER,
-            silent_losses: 0,
+            loss_deadline: Instant::NEVER,
+            timeout_losses: 0,
         };
         quality.update(1.0);
         quality
@@ -64,42 +66,41 @@ impl Quality {
         self.pending
     }
 
-    pub fn note_hello(&mut self, now: Instant, interval: Duration) {
+    pub fn process_hello(&mut self, now: Instant, interval: Duration) {
         self.hello_interval = interval;
-        self.restart_silence(now);
+        self.restart_loss_timer(now);
     }
 
-    pub fn note_packet(&mut self, now: Instant, number: Option<SequenceNumber>) {
-        let step =
-            number.zip(self.last_packet).map_or(1, |(number, last)| number.steps_since(last));
-        if step <= LONGEST_GAP {
-            for _ in 1..step.saturating_sub(self.silent_losses) {
+    pub fn record_packet(&mut self, now: Instant, number: Option<SequenceNumber>) {
+        let gap = number.zip(self.last_packet).map_or(1, |(number, last)| number.steps_since(last));
+        if gap <= MAX_SEQUENCE_GAP {
+            for _ in 1..gap.saturating_sub(self.timeout_losses) {
                 self.update(0.0);
             }
         }
         self.update(1.0);
         self.last_packet = number;
-        self.restart_silence(now);
+        self.restart_loss_timer(now);
     }
 
     /// Counts one loss for each HELLO interval in which no packet arrived.
     pub fn handle_timeout(&mut self, now: Instant) {
-        while now >= self.silence_deadline {
+        while now >= self.loss_deadline {
             self.update(0.0);
-            self.silent_losses = self.silent_losses.saturating_add(1);
-            self.silence_deadline += self.hello_interval;
+            self.timeout_losses = self.timeout_losses.saturating_add(1);
+            self.loss_deadline += self.hello_interval;
         }
     }
 
     pub fn poll_timeout(&self) -> Instant {
-        self.silence_deadline
+        self.loss_deadline
     }
 
-    fn restart_silence(&mut self, now: Instant) {
-        self.silent_losses = 0;
+    fn restart_loss_timer(&mut self, now: Instant) {
+        self.timeout_losses = 0;
         // Allow an extra half interval, so that a HELLO delayed by a busy medium does not count as
         // lost.
-        self.silence_deadline = if self.hello_interval.is_zero() {
+        self.loss_deadline = if self.hello_interval.is_zero() {
             Instant::NEVER
         } else {
             now + self.hello_interval * 3 / 2
@@ -127,12 +128,12 @@ mod tests {
         Instant::from_micros(seconds * 1_000_000)
     }
 
-    fn established() -> Quality {
-        let mut quality = Quality::new(RFC, Some(SequenceNumber(u16::MAX - 1)));
-        quality.note_hello(at(0), Duration::from_secs(2));
-        quality.note_packet(at(2), Some(SequenceNumber(u16::MAX)));
+    fn established() -> LinkQuality {
+        let mut quality = LinkQuality::new(RFC, Some(SequenceNumber(u16::MAX - 1)));
+        quality.process_hello(at(0), Duration::from_secs(2));
+        quality.record_packet(at(2), Some(SequenceNumber(u16::MAX)));
         assert!(quality.is_pending(), "0.75 is below the upper threshold");
-        quality.note_packet(at(4), Some(SequenceNumber(0)));
+        quality.record_packet(at(4), Some(SequenceNumber(0)));
         quality
     }
 
@@ -150,14 +151,14 @@ mod tests {
     fn a_loss_counted_at_a_timeout_is_not_counted_again_as_a_sequence_gap() {
         let mut quality = established();
         quality.handle_timeout(at(7));
-        quality.note_packet(at(8), Some(SequenceNumber(2)));
+        quality.record_packet(at(8), Some(SequenceNumber(2)));
         assert_eq!(quality.value, 0.875 * 0.5 * 0.5 + 0.5);
     }
 
     #[test]
     fn the_sequence_gap_of_a_restart_does_not_count_as_loss() {
         let mut quality = established();
-        quality.note_packet(at(5), Some(SequenceNumber(30_000)));
+        quality.record_packet(at(5), Some(SequenceNumber(30_000)));
         assert!(!quality.is_pending());
     }
 }

@@ -3,11 +3,13 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-use crate::{Counters, Instant, InterfaceId, SequenceNumber, Transmit, limits};
+use meshbed_routing::MessageCounts;
+
+use crate::{Instant, InterfaceId, SequenceNumber, Transmit, limits};
 
 /// Which counter a message is counted in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Class {
+pub(crate) enum MessageClass {
     Hello,
     TcOriginated,
     TcForwarded,
@@ -17,8 +19,6 @@ pub(crate) enum Class {
 /// How a wire format packs messages into a packet.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Framing {
-    /// The size of the IP and UDP headers, in bytes.
-    pub transport_headers: usize,
     /// The size of the packet header, in bytes.
     pub header_size: usize,
     /// Appends a packet header, given the sequence number and the total size of the messages.
@@ -35,14 +35,14 @@ pub(crate) struct Outbox {
     queues: Vec<Queue>,
     due: Instant,
     ready: VecDeque<Transmit>,
-    pub counters: Counters,
+    pub counters: MessageCounts,
 }
 
 #[derive(Default)]
 struct Queue {
     bytes: Vec<u8>,
     /// The class and the size of each message in `bytes`.
-    messages: Vec<(Class, usize)>,
+    messages: Vec<(MessageClass, usize)>,
     sequence: SequenceNumber,
 }
 
@@ -54,7 +54,7 @@ impl Outbox {
             queues: sequences.map(|sequence| Queue { sequence, ..Queue::default() }).collect(),
             due: Instant::NEVER,
             ready: VecDeque::new(),
-            counters: Counters::default(),
+            counters: MessageCounts::default(),
         }
     }
 
@@ -64,7 +64,12 @@ impl Outbox {
     }
 
     /// Queues the message that `write` appends, on one interface.
-    pub fn push(&mut self, interface: InterfaceId, class: Class, write: impl Fn(&mut Vec<u8>)) {
+    pub fn push(
+        &mut self,
+        interface: InterfaceId,
+        class: MessageClass,
+        write: impl Fn(&mut Vec<u8>),
+    ) {
         let queue = &mut self.queues[usize::from(interface.0)];
         if queue.bytes.len() >= limits::QUEUED_BYTES {
             self.counters.refused += 1;
@@ -76,7 +81,7 @@ impl Outbox {
     }
 
     /// Queues the message that `write` appends, on every interface.
-    pub fn push_everywhere(&mut self, class: Class, write: impl Fn(&mut Vec<u8>)) {
+    pub fn push_to_all_interfaces(&mut self, class: MessageClass, write: impl Fn(&mut Vec<u8>)) {
         for interface in 0..self.queues.len() {
             self.push(InterfaceId(interface as u8), class, &write);
         }
@@ -114,8 +119,6 @@ impl Outbox {
                 let mut packet = Vec::with_capacity(self.framing.header_size + size);
                 (self.framing.write_header)(&mut packet, queue.sequence.advance(), size);
                 packet.extend_from_slice(body);
-                self.counters.packets += 1;
-                self.counters.bytes += (self.framing.transport_headers + packet.len()) as u64;
                 self.ready.push_back(Transmit::broadcast(InterfaceId(interface as u8), packet));
             }
             queue.bytes.clear();
@@ -127,16 +130,16 @@ impl Outbox {
     }
 }
 
-fn count(counters: &mut Counters, class: Class, bytes: u64) {
+fn count(counters: &mut MessageCounts, class: MessageClass, bytes: u64) {
     match class {
-        Class::Hello => counters.hello += 1,
-        Class::TcOriginated => counters.tc_originated += 1,
-        Class::TcForwarded => counters.tc_forwarded += 1,
-        Class::Other => counters.other += 1,
+        MessageClass::Hello => counters.hello += 1,
+        MessageClass::TcOriginated => counters.tc_originated += 1,
+        MessageClass::TcForwarded => counters.tc_forwarded += 1,
+        MessageClass::Other => counters.other += 1,
     }
     match class {
-        Class::Hello => counters.hello_bytes += bytes,
-        Class::TcOriginated | Class::TcForwarded => counters.tc_bytes += bytes,
-        Class::Other => {}
+        MessageClass::Hello => counters.hello_bytes += bytes,
+        MessageClass::TcOriginated | MessageClass::TcForwarded => counters.tc_bytes += bytes,
+        MessageClass::Other => {}
     }
 }

@@ -4,14 +4,13 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::net::IpAddr;
 
-use meshbed_routing::{Ipv4Number, Ipv6Number, Protocol, Registry, Settings, WireFormat};
+use meshbed_routing::{Ipv4Number, Ipv6Number, Protocol, Registry, Router, Settings, WireFormat};
 
-use crate::router::Adapter;
 use crate::settings::catalog::{self, DUPLICATE_HOLD, TC_INTERVAL};
 use crate::settings::{Parameter, SettingsError, rules};
-use crate::{Address, Identity, Instant, Router, StartError, Wire, mpr, v1, v2, willingness};
+use crate::{Address, Identity, Instant, Wire, mpr, v1, v2, willingness};
 
-/// The built-in OLSR presets, MPR selectors and willingness sources.
+/// The built-in OLSR presets, MPR selection algorithms and willingness sources.
 pub static REGISTRY: Registry = Registry::EMPTY.including(&[
     &v1::settings::PRESETS,
     &v2::settings::PRESETS,
@@ -19,27 +18,26 @@ pub static REGISTRY: Registry = Registry::EMPTY.including(&[
     &willingness::REGISTRY,
 ]);
 
-/// OLSR, OLSRv2 and their variants. Name it in a [`Preset`](meshbed_routing::Preset) of your own to
-/// give a choice of parts a name.
+/// OLSR, OLSRv2 and their variants. Use it in your own [`Preset`](meshbed_routing::Preset) to give
+/// a name to a combination of parts.
 #[derive(Debug, Clone, Copy)]
 pub struct OlsrFamily;
 
 impl Protocol for OlsrFamily {
     fn parameters(&self) -> Vec<&'static Parameter> {
-        catalog::of_family()
+        catalog::family_parameters()
     }
 
     fn wire_format(&self, settings: &Settings) -> &'static WireFormat {
         Wire::chosen_by(settings).format()
     }
 
-    fn start(
-        &self,
-        settings: &Settings,
-        identity: &Identity,
-        now: Instant,
-    ) -> Box<dyn meshbed_routing::Router> {
-        Box::new(Adapter(start_checked(settings, identity, now)))
+    fn start(&self, settings: &Settings, identity: &Identity, now: Instant) -> Box<dyn Router> {
+        if identity.interfaces.iter().any(IpAddr::is_ipv6) {
+            start_in_family::<Ipv6Number>(settings, identity, now)
+        } else {
+            start_in_family::<Ipv4Number>(settings, identity, now)
+        }
     }
 
     fn check(&self, settings: &Settings) -> Result<(), SettingsError> {
@@ -67,32 +65,13 @@ impl Protocol for OlsrFamily {
     }
 }
 
-/// Starts the protocol that `settings` describe, with empty tables.
-pub fn start(
-    settings: &crate::Settings,
-    identity: &Identity,
-    now: Instant,
-) -> Result<Box<dyn Router>, StartError> {
-    settings.start(identity, now)?;
-    Ok(start_checked(settings, identity, now))
-}
-
-fn start_checked(settings: &Settings, identity: &Identity, now: Instant) -> Box<dyn Router> {
-    if identity.interfaces.iter().any(IpAddr::is_ipv6) {
-        start_in_family::<Ipv6Number>(settings, identity, now)
-    } else {
-        start_in_family::<Ipv4Number>(settings, identity, now)
-    }
-}
-
 fn start_in_family<A: Address>(
     settings: &Settings,
     identity: &Identity,
     now: Instant,
 ) -> Box<dyn Router> {
     let interfaces: Vec<A> = identity.interfaces.iter().copied().filter_map(A::from_ip).collect();
-    let settings = &crate::Settings(settings.clone());
-    match Wire::of(settings) {
+    match Wire::chosen_by(settings) {
         Wire::Rfc3626 => Box::new(v1::Olsr::new(settings, identity, interfaces, now)),
         Wire::Rfc5444 => v2::start(settings, identity, interfaces, now),
     }

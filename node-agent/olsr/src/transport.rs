@@ -21,7 +21,7 @@ pub enum Wire {
 }
 
 impl Wire {
-    /// The format that `settings` choose.
+    /// The format that the `wire` parameter selects.
     pub fn of(settings: &crate::Settings) -> Self {
         Self::chosen_by(settings)
     }
@@ -48,7 +48,8 @@ impl Wire {
         self.format().port
     }
 
-    /// The multicast group for an interface that has the address `own`. `None` means broadcast.
+    /// The multicast group to send to from an interface with the address `own`. `None` means
+    /// broadcast.
     pub fn group(self, own: IpAddr) -> Option<IpAddr> {
         self.format().group(own)
     }

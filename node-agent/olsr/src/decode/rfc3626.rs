@@ -1,4 +1,4 @@
-//! Messages in the format of RFC 3626: its own, the variants' and olsrd's.
+//! Decodes the RFC 3626 format: the standard messages, those of the variants, and olsrd's.
 
 use alloc::string::{String, ToString};
 use alloc::vec;
@@ -14,11 +14,11 @@ use crate::v1::wire::{
     LinkType, MessageType, NeighborType, Packet, Tc, TimeCode, WireError,
 };
 
-/// What olsrd sends in place of HELLO and TC, unless link quality is switched off.
+/// olsrd sends these two types in place of HELLO and TC, unless its link quality extension is off.
 const LQ_HELLO: MessageType = MessageType(201);
 const LQ_TC: MessageType = MessageType(202);
 
-/// The packet's addresses are of the family that it was sent in (RFC 3626 section 17).
+/// Decodes a packet. Its addresses have the same IP family as `source` (RFC 3626 section 17).
 pub(crate) fn messages(source: IpAddr, payload: &[u8]) -> Vec<Message> {
     match Packet::parse(payload) {
         Ok(packet) if source.is_ipv4() => packet.messages::<Ipv4Addr>().map(describe).collect(),
@@ -58,7 +58,7 @@ fn describe<A: Address>(message: Result<wire::Message<'_, A>, WireError>) -> Mes
     let mut message = Message::default();
     message.message_type = Some(header.message_type.0);
     message.name = name;
-    message.originator = Some(text(header.originator));
+    message.originator = Some(address_text(header.originator));
     message.sequence = Some(header.sequence.0);
     message.hop_limit = Some(header.time_to_live);
     message.hop_count = Some(header.hop_count);
@@ -83,13 +83,13 @@ fn link<A: Address>(code: LinkCode, address: A) -> Fields {
         NeighborType::Symmetric => "symmetric",
         NeighborType::Mpr => "mpr",
     };
-    fields! { "address": text(address), "link": link, "neighbor": neighbor }
+    fields! { "address": address_text(address), "link": link, "neighbor": neighbor }
 }
 
 fn hna<A: Address>(hna: Hna<'_, A>) -> Fields {
     let networks = hna
         .networks()
-        .map(|(address, netmask)| fields! { "address": text(address), "netmask": text(netmask) });
+        .map(|(address, netmask)| fields! { "address": address_text(address), "netmask": address_text(netmask) });
     fields! { "networks": Value::list(networks) }
 }
 
@@ -104,7 +104,7 @@ fn delta_tc<A: Address>(tc: DeltaTc<'_, A>) -> Fields {
 
 fn geo_hello<A: Address>(message: GeoHello<'_, A>) -> Fields {
     let destinations = message.destinations().map(|destination| {
-        fields! { "address": text(destination.address), "location": Value::list(destination.location.metres()), "age_s": destination.age.as_secs_f64() }
+        fields! { "address": address_text(destination.address), "location": Value::list(destination.location.metres()), "age_s": destination.age.as_secs_f64() }
     });
     hello(message.hello)
         .with("location", Value::list(message.sender.location.metres()))
@@ -115,12 +115,12 @@ fn geo_hello<A: Address>(message: GeoHello<'_, A>) -> Fields {
 
 fn geo_tc<A: Address>(tc: GeoTc<'_, A>) -> Fields {
     let chain = tc.chain().map(|link| {
-        fields! { "relay": text(link.relay), "selector": text(link.selector), "destination": text(link.destination), "node_cost": link.node_cost, "cost": link.cost }
+        fields! { "relay": address_text(link.relay), "selector": address_text(link.selector), "destination": address_text(link.destination), "node_cost": link.node_cost, "cost": link.cost }
     });
     fields! { "ansn": tc.ansn.0, "advertised": list(tc.advertised), "chain": Value::list(chain) }
 }
 
-/// A HELLO in which a word of link quality follows each address.
+/// Decodes an LQ_HELLO: a HELLO in which four bytes of link quality follow each address.
 fn quality_hello<A: Address>(body: &[u8]) -> Result<Fields, WireError> {
     let (&[_, _, interval, willingness], mut rest) =
         body.split_first_chunk().ok_or(WireError::Truncated)?;
@@ -133,7 +133,10 @@ fn quality_hello<A: Address>(body: &[u8]) -> Result<Fields, WireError> {
             .ok_or(WireError::Length)?;
         let code = LinkCode::from_byte(code);
         links.extend(with_quality::<A>(entries, |address| {
-            code.map_or_else(|| fields! { "address": text(address) }, |code| link(code, address))
+            code.map_or_else(
+                || fields! { "address": address_text(address) },
+                |code| link(code, address),
+            )
         })?);
         rest = after;
     }
@@ -145,11 +148,13 @@ fn quality_hello<A: Address>(body: &[u8]) -> Result<Fields, WireError> {
 fn quality_tc<A: Address>(body: &[u8]) -> Result<Fields, WireError> {
     let (&[ansn_high, ansn_low, _, _], entries) =
         body.split_first_chunk().ok_or(WireError::Truncated)?;
-    let advertised = with_quality::<A>(entries, |address| fields! { "address": text(address) })?;
+    let advertised =
+        with_quality::<A>(entries, |address| fields! { "address": address_text(address) })?;
     Ok(fields! { "ansn": u16::from_be_bytes([ansn_high, ansn_low]), "advertised": advertised })
 }
 
-/// The qualities are out of 255, as olsrd's default metric writes them.
+/// Decodes addresses that are each followed by a link quality and a neighbour link quality. Both
+/// range from 0 to 255, as in olsrd's default metric.
 fn with_quality<A: Address>(
     mut entries: &[u8],
     describe: impl Fn(A) -> Fields,
@@ -157,19 +162,20 @@ fn with_quality<A: Address>(
     let mut described = Vec::new();
     while !entries.is_empty() {
         let (address, rest) = A::read(entries).ok_or(WireError::Truncated)?;
-        let (&[own, neighbors, _, _], rest) =
+        let (&[link_quality, neighbor_link_quality, _, _], rest) =
             rest.split_first_chunk().ok_or(WireError::Truncated)?;
-        described.push(describe(address).with("lq", own).with("nlq", neighbors));
+        described
+            .push(describe(address).with("lq", link_quality).with("nlq", neighbor_link_quality));
         entries = rest;
     }
     Ok(described)
 }
 
 fn list<A: Address>(addresses: Addresses<'_, A>) -> Vec<String> {
-    addresses.iter().map(text).collect()
+    addresses.iter().map(address_text).collect()
 }
 
-fn text<A: Address>(address: A) -> String {
+fn address_text<A: Address>(address: A) -> String {
     Into::<IpAddr>::into(address).to_string()
 }
 

@@ -1,4 +1,4 @@
-//! Messages in the format of RFC 5444.
+//! Decodes the RFC 5444 format.
 
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
@@ -9,8 +9,9 @@ use meshbed_routing::fields;
 
 use crate::v2::wire::{self, Body, LinkMetric, Packet, TimeCode, Tlv, TlvType, WireError};
 
-/// Compression lets a few bytes stand for 255 addresses with a TLV each. Past this many TLVs in one
-/// message, which no real one has, the rest are left out.
+/// The maximum number of addresses and address TLVs in a decoded message. With compression, a few
+/// bytes can expand to 255 addresses that each have a TLV, so a larger message is reported as an
+/// error. No real message comes close.
 const MAX_ADDRESS_TLVS: usize = 1 << 16;
 
 pub(crate) fn messages(payload: &[u8]) -> Vec<Message> {
@@ -55,7 +56,7 @@ fn body(body: Body<'_>) -> Result<Fields, String> {
     Ok(fields! { "tlvs": tlvs, "addresses": addresses })
 }
 
-/// A TLV without a `meaning` shows its bytes.
+/// Describes a TLV by its decoded `meaning`, or by its raw bytes if there is none.
 fn describe_tlv(tlv: Tlv<'_>, name: Option<&str>, meaning: Option<Value>) -> Fields {
     let described =
         fields! { "type": tlv.tlv_type.number, "extension": tlv.tlv_type.extension, "name": name };

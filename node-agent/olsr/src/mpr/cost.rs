@@ -18,7 +18,7 @@ use crate::{Needs, Willingness};
 
 pub(crate) static REGISTRATION: Registration = Registration::new(
     "cost",
-    "One relay for each destination, by distance, and data follows them (geo-cost).",
+    "Selects one MPR for each destination by distance, and routes data through it (geo-cost).",
     |_, _| Box::new(NoCoverage),
 )
 .with_parameters(PARAMETERS)

@@ -36,17 +36,17 @@ impl Candidate {
 pub struct Coverage {
     candidates: Vec<Candidate>,
     chosen: Vec<bool>,
-    targets: Vec<Target>,
+    two_hop: Vec<TwoHopNeighbor>,
     required: usize,
 }
 
 /// A strict two-hop neighbour.
 #[derive(Debug, Clone, Copy, Default)]
-struct Target {
+struct TwoHopNeighbor {
     /// How many candidates reach it.
     providers: usize,
     /// How many of those candidates are selected.
-    relays: usize,
+    mprs: usize,
 }
 
 impl Coverage {
@@ -57,11 +57,12 @@ impl Coverage {
     pub fn new(mut candidates: Vec<Candidate>, required: usize) -> Self {
         candidates.retain(|candidate| candidate.willingness != Willingness::NEVER);
         let covered = || candidates.iter().flat_map(|candidate| &candidate.covers);
-        let mut targets = vec![Target::default(); covered().max().map_or(0, |last| last + 1)];
-        covered().for_each(|target| targets[*target].providers += 1);
+        let mut two_hop =
+            vec![TwoHopNeighbor::default(); covered().max().map_or(0, |last| last + 1)];
+        covered().for_each(|node| two_hop[*node].providers += 1);
 
         let mut coverage =
-            Self { chosen: vec![false; candidates.len()], candidates, targets, required };
+            Self { chosen: vec![false; candidates.len()], candidates, two_hop, required };
         for index in 0..coverage.candidates.len() {
             if coverage.candidates[index].willingness == Willingness::ALWAYS {
                 coverage.choose(index);
@@ -94,17 +95,14 @@ impl Coverage {
     pub fn exclude(&mut self, index: usize) {
         if !self.chosen[index] {
             let covers = core::mem::take(&mut self.candidates[index].covers);
-            covers.into_iter().for_each(|target| self.targets[target].providers -= 1);
+            covers.into_iter().for_each(|node| self.two_hop[node].providers -= 1);
         }
     }
 
     /// Selects a candidate as an MPR.
     pub fn choose(&mut self, index: usize) {
         if !core::mem::replace(&mut self.chosen[index], true) {
-            self.candidates[index]
-                .covers
-                .iter()
-                .for_each(|target| self.targets[*target].relays += 1);
+            self.candidates[index].covers.iter().for_each(|node| self.two_hop[*node].mprs += 1);
         }
     }
 
@@ -113,15 +111,15 @@ impl Coverage {
         if self.chosen[index] {
             return 0;
         }
-        let lacking = |target: &&usize| self.targets[**target].relays < self.required;
-        self.candidates[index].covers.iter().filter(lacking).count()
+        let is_uncovered = |node: &&usize| self.two_hop[**node].mprs < self.required;
+        self.candidates[index].covers.iter().filter(is_uncovered).count()
     }
 
     /// Selects every candidate without which some two-hop neighbour would have too few MPRs
     /// (RFC 3626 section 8.3.1, step 3, and its general form in section 16.2).
     pub fn choose_sole_providers(&mut self) {
         for index in 0..self.candidates.len() {
-            let needs_all = |target: &usize| self.targets[*target].providers <= self.required;
+            let needs_all = |node: &usize| self.two_hop[*node].providers <= self.required;
             if self.candidates[index].covers.iter().any(needs_all) {
                 self.choose(index);
             }
@@ -152,22 +150,22 @@ impl Coverage {
 
     /// Visits the MPRs in ascending `order`, and deselects each one that is redundant.
     pub fn prune_by<K: Ord>(&mut self, order: impl Fn(&Candidate) -> K) {
-        let mut relays: Vec<usize> =
+        let mut mprs: Vec<usize> =
             (0..self.candidates.len()).filter(|index| self.chosen[*index]).collect();
-        relays.sort_by_key(|index| order(&self.candidates[*index]));
-        relays.into_iter().for_each(|index| self.drop_if_redundant(index));
+        mprs.sort_by_key(|index| order(&self.candidates[*index]));
+        mprs.into_iter().for_each(|index| self.drop_if_redundant(index));
     }
 
     /// Deselects an MPR if the other MPRs cover all of its two-hop neighbours. An MPR with
     /// `WILL_ALWAYS` stays selected.
     pub fn drop_if_redundant(&mut self, index: usize) {
         let candidate = &self.candidates[index];
-        let spare = |target: &usize| self.targets[*target].relays > self.required;
+        let has_spare_mpr = |node: &usize| self.two_hop[*node].mprs > self.required;
         if self.chosen[index]
             && candidate.willingness != Willingness::ALWAYS
-            && candidate.covers.iter().all(spare)
+            && candidate.covers.iter().all(has_spare_mpr)
         {
-            candidate.covers.iter().for_each(|target| self.targets[*target].relays -= 1);
+            candidate.covers.iter().for_each(|node| self.two_hop[*node].mprs -= 1);
             self.chosen[index] = false;
         }
     }

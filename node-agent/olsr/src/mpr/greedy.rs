@@ -8,7 +8,7 @@ use crate::settings::{Fallback, Kind};
 
 pub(super) static REGISTRATION: Registration = Registration::new(
     "greedy",
-    "The RFCs' heuristic: sole providers, then by willingness, reach and degree.",
+    "The RFCs' heuristic: sole providers first, then by willingness, reachability and degree.",
     |settings, _| Box::new(Greedy { by_degree: settings.flag(&DEGREE_TIE_BREAK) }),
 )
 .with_parameters(PARAMETERS);

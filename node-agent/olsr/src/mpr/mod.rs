@@ -1,10 +1,13 @@
-//! Multipoint relay selection, apart from any wire format.
+//! Multipoint relay (MPR) selection, independent of the packet format.
 //!
-//! A protocol states the problem as a [`Coverage`], and a [`Selector`] solves it. A new selector is
-//! one file here and one line in `REGISTRY`. Another crate adds one through its own
-//! [`Registry`].
+//! A router describes the problem as a [`Coverage`], and a selection algorithm, a [`Selector`],
+//! solves it. The RFCs use "MPR selector" for something else: a node that has selected a given
+//! neighbour as its MPR. Comments in this crate say "selection algorithm" to tell the two apart.
+//!
+//! To add an algorithm, write one file here and list it in `REGISTRY`. Another crate can add one
+//! through its own [`Registry`].
 
-mod chooser;
+mod calculator;
 pub(crate) mod cost;
 mod coverage;
 mod greedy;
@@ -16,7 +19,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::net::IpAddr;
 
-pub(crate) use chooser::{Chooser, TargetNumbers};
+pub(crate) use calculator::{MprCalculator, TwoHopIndexer};
 pub use coverage::{Candidate, Coverage};
 
 use meshbed_routing::{PartKind, Registry, Settings};
@@ -24,7 +27,7 @@ use meshbed_routing::{PartKind, Registry, Settings};
 use crate::settings::{Parameter, Part, catalog};
 use crate::{Instant, Sensors};
 
-/// The built-in selectors.
+/// The built-in selection algorithms.
 pub(crate) static REGISTRY: Registry = Registry::EMPTY.with_parts(&[
     &greedy::REGISTRATION,
     &prune::REGISTRATION,
@@ -33,7 +36,7 @@ pub(crate) static REGISTRY: Registry = Registry::EMPTY.with_parts(&[
     &cost::REGISTRATION,
 ]);
 
-/// What experiments know of a selector.
+/// The name, parameters and constructor of a selection algorithm.
 pub type Registration = Part<Box<dyn Selector>>;
 
 impl PartKind for Box<dyn Selector> {
@@ -42,29 +45,31 @@ impl PartKind for Box<dyn Selector> {
     }
 }
 
-/// A way to choose relays.
+/// An MPR selection algorithm.
 pub trait Selector: Send {
-    /// Chooses candidates until `coverage` needs no more.
+    /// Selects candidates until `coverage` needs no more MPRs.
     ///
-    /// It is also called whenever someone looks at the relays, so it must change nothing.
+    /// Routers also call this to report their current MPRs, so it must have no other side effects.
     fn select(&self, coverage: &mut Coverage);
 
-    /// Whether it reads [`Candidate::selectors`]. If so, relays are chosen afresh for each HELLO.
+    /// Whether the algorithm reads [`Candidate::selectors`]. If so, the router also recalculates
+    /// its MPRs after TCs have changed those counts.
     fn counts_selectors(&self) -> bool {
         false
     }
 
-    /// The bytes that the next HELLO is to carry to the selectors of the symmetric `neighbors`. If
-    /// there are any, relays are chosen afresh before it is sent.
+    /// The bytes that the next HELLO carries to this algorithm on the symmetric `neighbors`. If
+    /// there are any, the router recalculates its MPRs before it sends that HELLO.
     fn beacon(&mut self, _now: Instant, _sensors: &Sensors, _neighbors: &[IpAddr]) -> Vec<u8> {
         Vec::new()
     }
 
-    /// Takes the beacon of a neighbour's HELLO. It comes from the air, and may be anything.
+    /// Receives the beacon from a neighbour's HELLO. The bytes are not validated, and may be
+    /// anything.
     fn hear(&mut self, _now: Instant, _neighbor: IpAddr, _beacon: &[u8]) {}
 }
 
-/// The built-in selectors.
+/// The built-in selection algorithms.
 pub fn selectors() -> impl Iterator<Item = &'static Registration> {
     REGISTRY.parts_of_kind()
 }
@@ -73,7 +78,7 @@ pub(crate) fn selector_names() -> Vec<&'static str> {
     selectors().map(|selector| selector.name).collect()
 }
 
-/// The selector that `settings` name.
+/// The selection algorithm that `mpr_selector` names.
 pub(crate) fn registration(settings: &Settings) -> &'static Registration {
     settings.part().unwrap_or(&greedy::REGISTRATION)
 }

@@ -7,7 +7,7 @@ use super::{Coverage, Registration, Selector};
 
 pub(super) static REGISTRATION: Registration = Registration::new(
     "prune",
-    "Starts from all neighbours and drops the redundant, smallest reach first (etm).",
+    "Selects all neighbours, then removes redundant ones, lowest reachability first (etm).",
     |_, _| Box::new(Prune),
 );
 

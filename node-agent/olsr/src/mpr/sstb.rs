@@ -11,7 +11,7 @@ use crate::settings::catalog::TC_REDUNDANCY;
 
 pub(super) static REGISTRATION: Registration = Registration::new(
     "sstb",
-    "The RFCs' heuristic, with ties going to the neighbour that most nodes have chosen.",
+    "The RFCs' heuristic, with ties going to the neighbour that has the most MPR selectors.",
     |_, _| Box::new(SelectorSetTieBreaker),
 )
 .with_check(check);

@@ -1,6 +1,6 @@
 //! The parameters that all OLSR presets have, and the list of every parameter.
 //!
-//! Defaults are those of RFC 3626 section 18 unless a preset has its own.
+//! The defaults come from RFC 3626 section 18. A preset may override them.
 
 use alloc::vec::Vec;
 
@@ -10,63 +10,63 @@ pub use meshbed_routing::settings::common::{IPV6, LINK_FEEDBACK, MTU, NETWORKS};
 use super::{Fallback, Kind, Parameter};
 use crate::{REGISTRY, mpr, v1, v2, willingness};
 
-/// The longest time that RFC 3626's eight-bit encoding holds.
-pub(crate) const LONGEST: f64 = 3968.0;
-pub(crate) const INTERVAL: Kind = Kind::Duration(0.05, LONGEST / 4.0);
-pub(crate) const VALIDITY: Kind = Kind::Duration(0.1, LONGEST);
-pub(crate) const SHARE: Kind = Kind::Number(0.0, 1.0);
+/// The longest time that RFC 3626's eight-bit encoding can represent, in seconds.
+pub(crate) const MAX_TIME_S: f64 = 3968.0;
+pub(crate) const INTERVAL: Kind = Kind::Duration(0.05, MAX_TIME_S / 4.0);
+pub(crate) const VALIDITY: Kind = Kind::Duration(0.1, MAX_TIME_S);
+pub(crate) const FRACTION: Kind = Kind::Number(0.0, 1.0);
 
 parameters! { GENERAL:
     WIRE = "wire", Kind::Choice(|| ["rfc3626", "rfc5444"].into()), Fallback::Text("rfc3626"),
-        "The packet format, and with it the base protocol: OLSR or OLSRv2.";
+        "The packet format, which also selects the base protocol: OLSR (rfc3626) or OLSRv2 (rfc5444).";
     WILLINGNESS_SOURCE = "willingness_source", Kind::Choice(willingness::source_names), Fallback::Text("fixed"),
-        "Where a node's willingness comes from.";
+        "How a node determines its willingness to be an MPR.";
     TC_POLICY = "tc_policy", Kind::Choice(|| ["periodic", "delta", "conditional"].into()), Fallback::Text("periodic"),
-        "What TCs hold and when they go: always whole, as differences (etm), or on change (d2d).";
+        "Content and timing of TCs: always in full, as differences (etm), or only when needed (d2d).";
     SCHEDULE = "schedule", Kind::Choice(|| ["periodic", "cycle"].into()), Fallback::Text("periodic"),
-        "When messages are sent: each by its own timer, or in the eight-state cycle (d2d).";
+        "When messages are sent: each type on its own timer, or in the eight-state cycle (d2d).";
     MPR_SELECTOR = "mpr_selector", Kind::Choice(mpr::selector_names), Fallback::Text("greedy"),
-        "How multipoint relays are chosen.";
+        "The algorithm that selects multipoint relays (MPRs).";
     HELLO_INTERVAL = "hello_interval", INTERVAL, Fallback::Number(2.0),
-        "Time between HELLO messages, less jitter.";
+        "Time between HELLO messages, before jitter is subtracted.";
     HELLO_VALIDITY = "hello_validity", VALIDITY, Fallback::Times(3.0, &HELLO_INTERVAL),
-        "How long a HELLO is believed.";
+        "Validity time of the information in a HELLO.";
     TC_INTERVAL = "tc_interval", INTERVAL, Fallback::Number(5.0),
-        "Time between TC messages, less jitter.";
+        "Time between TC messages, before jitter is subtracted.";
     TC_VALIDITY = "tc_validity", VALIDITY, Fallback::Times(3.0, &TC_INTERVAL),
-        "How long a TC is believed.";
-    TC_MIN_INTERVAL = "tc_min_interval", Kind::Duration(0.0, LONGEST), Fallback::Times(0.25, &TC_INTERVAL),
-        "Least time between a TC and a triggered one.";
-    DUPLICATE_HOLD = "duplicate_hold", Kind::Duration(1.0, LONGEST), Fallback::Number(30.0),
-        "How long a flooded message is remembered.";
-    MAX_JITTER = "max_jitter", Kind::Duration(0.0, LONGEST), Fallback::Times(0.25, &HELLO_INTERVAL),
-        "Most that an interval is shortened, or a relayed message held back.";
+        "Validity time of the information in a TC.";
+    TC_MIN_INTERVAL = "tc_min_interval", Kind::Duration(0.0, MAX_TIME_S), Fallback::Times(0.25, &TC_INTERVAL),
+        "Minimum time between a TC and a triggered TC.";
+    DUPLICATE_HOLD = "duplicate_hold", Kind::Duration(1.0, MAX_TIME_S), Fallback::Number(30.0),
+        "How long a flooded message stays in the duplicate set.";
+    MAX_JITTER = "max_jitter", Kind::Duration(0.0, MAX_TIME_S), Fallback::Times(0.25, &HELLO_INTERVAL),
+        "Maximum time by which an interval is shortened, or a forwarded message delayed.";
 }
 
-parameters! { RELAYING:
+parameters! { REDUNDANCY:
     MPR_COVERAGE = "mpr_coverage", Kind::Integer(1, 16), Fallback::Number(1.0),
-        "By how many relays each two-hop neighbour is covered, where it can be.";
+        "How many MPRs should cover each two-hop neighbour, where that is possible.";
     MPR_PRUNING = "mpr_pruning", Kind::Flag, Fallback::Flag(false),
-        "Drop relays that turn out to be redundant (RFC 3626 section 8.3.1, step 5).";
+        "Remove redundant MPRs after selection (RFC 3626 section 8.3.1, step 5).";
     TC_REDUNDANCY = "tc_redundancy", Kind::Integer(0, 2), Fallback::Number(0.0),
-        "What a TC lists: 0 selectors, 1 also relays, 2 all symmetric neighbours.";
+        "What a TC advertises: MPR selectors (0), also MPRs (1), or all symmetric neighbours (2).";
 }
 
 parameters! { LINK_HYSTERESIS:
     HYSTERESIS = "hysteresis", Kind::Flag, Fallback::Flag(false),
-        "Use a link only while enough of its packets arrive.";
+        "Use a link only while its quality, the fraction of its packets that arrive, is high enough.";
     HYSTERESIS_HIGH = "hysteresis_high", Kind::Number(0.0, 0.999), Fallback::Number(0.8),
-        "Quality above which a link is accepted.", with HYSTERESIS => "true";
-    HYSTERESIS_LOW = "hysteresis_low", SHARE, Fallback::Number(0.3),
-        "Quality below which a link is dropped.", with HYSTERESIS => "true";
+        "Link quality above which a link is accepted.", with HYSTERESIS => "true";
+    HYSTERESIS_LOW = "hysteresis_low", FRACTION, Fallback::Number(0.3),
+        "Link quality below which a link is dropped.", with HYSTERESIS => "true";
     HYSTERESIS_SCALING = "hysteresis_scaling", Kind::Number(0.001, 1.0), Fallback::Number(0.5),
-        "Weight of the newest packet in a link's quality.", with HYSTERESIS => "true";
+        "Weight of the newest packet in the moving average of link quality.", with HYSTERESIS => "true";
 }
 
-/// The family's parameters without those of its parts, in the order in which they are listed.
-pub(crate) fn of_family() -> Vec<&'static Parameter> {
+/// The family's parameters, without those of its parts, in the order that users see them listed.
+pub(crate) fn family_parameters() -> Vec<&'static Parameter> {
     let (v1, v2) = (v1::settings::PARAMETERS, v2::settings::PARAMETERS);
-    [GENERAL, &[&NETWORKS], RELAYING, &[&LINK_FEEDBACK], LINK_HYSTERESIS, &[&IPV6, &MTU], v1, v2]
+    [GENERAL, &[&NETWORKS], REDUNDANCY, &[&LINK_FEEDBACK], LINK_HYSTERESIS, &[&IPV6, &MTU], v1, v2]
         .concat()
 }
 

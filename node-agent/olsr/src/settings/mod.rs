@@ -1,53 +1,22 @@
 //! The OLSR family's parameters and presets.
 //!
-//! - [`catalog`]: the parameters that all presets have. Others stand beside the code that reads them.
-//! - `rules`: values that cannot work together.
+//! - [`catalog`]: the parameters that all presets have. Other parameters are declared next to the
+//!   code that reads them.
+//! - `rules`: checks for combinations of values that cannot work.
 
 pub mod catalog;
 pub(crate) mod rules;
-
-use core::ops::{Deref, DerefMut};
 
 pub use meshbed_routing::settings::{Fallback, Kind, Parameter, SettingsError, Value};
 pub(crate) use meshbed_routing::settings::{check_ascending, check_validity};
 pub use meshbed_routing::{Part, Preset};
 
 use crate::REGISTRY;
+pub use crate::standalone::Settings;
 
 /// The built-in OLSR presets.
 pub fn presets() -> impl Iterator<Item = &'static Preset> {
     REGISTRY.presets().into_iter()
-}
-
-/// The settings of a built-in OLSR preset, for a program that uses this crate without a registry.
-/// It dereferences to [`meshbed_routing::Settings`], which has all other methods.
-#[derive(Debug, Clone)]
-pub struct Settings(pub(crate) meshbed_routing::Settings);
-
-impl Settings {
-    /// The defaults of the preset called `name`.
-    pub fn preset(name: &str) -> Option<Self> {
-        REGISTRY.settings(name).map(Self)
-    }
-
-    /// The defaults of `preset`.
-    pub fn of(preset: &'static Preset) -> Self {
-        Self(meshbed_routing::Settings::new(&REGISTRY, preset))
-    }
-}
-
-impl Deref for Settings {
-    type Target = meshbed_routing::Settings;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl DerefMut for Settings {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
-    }
 }
 
 #[cfg(test)]
@@ -68,7 +37,7 @@ mod tests {
     }
 
     #[test]
-    fn every_default_is_a_legal_value_and_survives_as_text() {
+    fn every_default_is_valid_and_round_trips_through_text() {
         for preset in presets() {
             let defaults = Settings::preset(preset.name).unwrap();
             let mut copy = defaults.clone();
@@ -81,7 +50,7 @@ mod tests {
     }
 
     #[test]
-    fn values_outside_the_range_are_refused() {
+    fn values_outside_the_range_are_rejected() {
         let mut settings = Settings::preset("olsr").unwrap();
         for (name, text) in [
             ("hello_interval", "0"),
@@ -97,7 +66,7 @@ mod tests {
     }
 
     #[test]
-    fn a_validity_no_longer_than_its_interval_is_refused() {
+    fn a_validity_time_no_longer_than_its_interval_is_rejected() {
         let mut settings = Settings::preset("olsr").unwrap();
         settings.set_text("hello_validity", "2").unwrap();
         assert_eq!(settings.check().unwrap_err().parameter, "hello_validity");

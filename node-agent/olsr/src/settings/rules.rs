@@ -1,4 +1,4 @@
-//! Values that cannot work together.
+//! Checks for combinations of parameter values that cannot work.
 
 use alloc::format;
 
@@ -34,7 +34,7 @@ pub(crate) fn check(settings: &Settings) -> Result<(), SettingsError> {
         return Err(SettingsError::new(
             MAX_JITTER.name,
             "must be at most half of `hello_interval`",
-            "leave it out, and it is a quarter",
+            "leave it out, and it is a quarter of that interval",
         ));
     }
     check_ascending(settings, &[&HYSTERESIS_LOW, &HYSTERESIS_HIGH])

@@ -1,7 +1,7 @@
 //! The interface association set from MID messages (section 5.4), and the network association set
 //! from HNA messages (section 12.5).
 
-use crate::expiring::{Effect, ExpiringMap};
+use crate::expiring_map::{ExpiringMap, UpdateOutcome};
 use crate::{Address, Instant, Prefix, limits};
 
 pub(super) struct Associations<A> {
@@ -37,35 +37,45 @@ impl<A: Address> Associations<A> {
         self.networks.keys()
     }
 
-    pub fn note_mid(
+    pub fn process_mid(
         &mut self,
         originator: A,
-        until: Instant,
+        expires_at: Instant,
         interfaces: impl Iterator<Item = A>,
-    ) -> Effect {
-        let mut effect = Effect::default();
+    ) -> UpdateOutcome {
+        let mut outcome = UpdateOutcome::default();
         for interface in interfaces.filter(|address| address.is_unicast()) {
-            effect.note(self.interfaces.insert(interface, originator, until, limits::ASSOCIATIONS));
+            outcome.record(self.interfaces.insert(
+                interface,
+                originator,
+                expires_at,
+                limits::ASSOCIATIONS,
+            ));
         }
-        self.deadline = self.deadline.min(until);
-        effect
+        self.deadline = self.deadline.min(expires_at);
+        outcome
     }
 
     /// Host bits are masked. A non-contiguous netmask is skipped, because no kernel could route it.
-    pub fn note_hna(
+    pub fn process_hna(
         &mut self,
         gateway: A,
-        until: Instant,
+        expires_at: Instant,
         networks: impl Iterator<Item = (A, A)>,
-    ) -> Effect {
-        let mut effect = Effect::default();
+    ) -> UpdateOutcome {
+        let mut outcome = UpdateOutcome::default();
         for network in
             networks.filter_map(|(address, netmask)| Prefix::from_netmask(address, netmask))
         {
-            effect.note(self.networks.insert((network, gateway), (), until, limits::ASSOCIATIONS));
+            outcome.record(self.networks.insert(
+                (network, gateway),
+                (),
+                expires_at,
+                limits::ASSOCIATIONS,
+            ));
         }
-        self.deadline = self.deadline.min(until);
-        effect
+        self.deadline = self.deadline.min(expires_at);
+        outcome
     }
 
     pub fn deadline(&self) -> Instant {

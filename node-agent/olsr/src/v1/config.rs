@@ -3,10 +3,12 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use super::settings as own;
+use meshbed_routing::Settings;
+
+use super::settings as v1_settings;
 use super::wire::TimeCode;
+use crate::Prefix;
 use crate::settings::{Parameter, catalog};
-use crate::{Prefix, Settings};
 
 /// The timing of one periodic message type.
 #[derive(Debug, Clone, Copy)]
@@ -19,7 +21,7 @@ pub(super) struct Period {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Redundancy {
     Selectors,
-    SelectorsAndRelays,
+    SelectorsAndMprs,
     AllNeighbors,
 }
 
@@ -31,7 +33,7 @@ pub(super) struct Config {
     pub mid: Period,
     pub hna: Period,
     /// The minimum time between a TC and a triggered TC. `None` if triggered TCs are off.
-    pub triggered_tc_gap: Option<Duration>,
+    pub tc_min_interval: Option<Duration>,
     pub max_jitter: Duration,
     pub redundancy: Redundancy,
     pub link_feedback: bool,
@@ -49,19 +51,19 @@ impl Config {
             hello: period(&catalog::HELLO_INTERVAL, &catalog::HELLO_VALIDITY),
             hello_interval_code: TimeCode::at_least(settings.duration(&catalog::HELLO_INTERVAL)),
             tc: period(&catalog::TC_INTERVAL, &catalog::TC_VALIDITY),
-            mid: period(&own::MID_INTERVAL, &own::MID_VALIDITY),
-            hna: period(&own::HNA_INTERVAL, &own::HNA_VALIDITY),
-            triggered_tc_gap: settings
-                .flag(&own::TRIGGERED_TC)
+            mid: period(&v1_settings::MID_INTERVAL, &v1_settings::MID_VALIDITY),
+            hna: period(&v1_settings::HNA_INTERVAL, &v1_settings::HNA_VALIDITY),
+            tc_min_interval: settings
+                .flag(&v1_settings::TRIGGERED_TC)
                 .then(|| settings.duration(&catalog::TC_MIN_INTERVAL)),
             max_jitter: settings.duration(&catalog::MAX_JITTER),
             redundancy: match settings.number(&catalog::TC_REDUNDANCY) as u8 {
                 0 => Redundancy::Selectors,
-                1 => Redundancy::SelectorsAndRelays,
+                1 => Redundancy::SelectorsAndMprs,
                 _ => Redundancy::AllNeighbors,
             },
             link_feedback: settings.flag(&catalog::LINK_FEEDBACK),
-            prefer_mprs: settings.flag(&own::PREFER_MPRS),
+            prefer_mprs: settings.flag(&v1_settings::PREFER_MPRS),
             networks: settings.networks(&catalog::NETWORKS),
         }
     }

@@ -2,11 +2,12 @@
 
 use alloc::vec::Vec;
 
+use meshbed_routing::Jitter;
+
 use super::Olsr;
 use super::config::{Config, Period};
 use super::wire::{Addresses, Header, Hna, MessageType, TimeCode};
-use crate::jitter::Jitter;
-use crate::outbox::Class;
+use crate::outbox::MessageClass;
 use crate::{Address, Instant, SequenceNumber};
 
 /// When each message type is next due, and what the last TC advertised.
@@ -109,18 +110,18 @@ impl<A: Address> Olsr<A> {
         &mut self,
         message_type: MessageType,
         period: Period,
-        class: Class,
+        class: MessageClass,
         write_body: impl Fn(&mut Vec<u8>),
     ) {
         let header = self.next_header(message_type, period.validity, u8::MAX);
-        self.outbox.push_everywhere(class, |out| header.write(out, &write_body));
+        self.outbox.push_to_all_interfaces(class, |out| header.write(out, &write_body));
     }
 
     /// MID message generation (section 5.2).
     fn emit_mid(&mut self) {
         let others = self.interfaces[1..].to_vec();
         for part in others.chunks(self.body_capacity() / A::SIZE) {
-            self.flood(MessageType::MID, self.config.mid, Class::Other, |out| {
+            self.flood(MessageType::MID, self.config.mid, MessageClass::Other, |out| {
                 Addresses::write(out, part)
             });
         }
@@ -131,7 +132,7 @@ impl<A: Address> Olsr<A> {
         let networks: Vec<(A, A)> =
             self.config.networks.iter().filter_map(|network| network.to_netmask()).collect();
         for part in networks.chunks(self.body_capacity() / (2 * A::SIZE)) {
-            self.flood(MessageType::HNA, self.config.hna, Class::Other, |out| {
+            self.flood(MessageType::HNA, self.config.hna, MessageClass::Other, |out| {
                 Hna::write(out, part)
             });
         }

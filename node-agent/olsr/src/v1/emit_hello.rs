@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::net::IpAddr;
 
 use super::Olsr;
-use super::geo::Revision;
+use super::geo::Recalculation;
 use super::wire::{Destination, GeoSender, Hello, LinkCode, LinkType, MessageType};
-use crate::outbox::Class;
+use crate::outbox::MessageClass;
 use crate::{Address, Instant, InterfaceId};
 
 /// The extensions of a HELLO, which may be split over several messages. Each extension leaves room
@@ -27,7 +27,7 @@ impl<A: Address> Olsr<A> {
     pub(super) fn emit_hellos(&mut self, now: Instant) {
         self.assess(now);
         let extension = self.extension(now);
-        self.speaks_extended |= extension.is_some();
+        self.sends_extended_hellos |= extension.is_some();
         self.refresh_mprs_to_send();
         self.neighbors.announce_mprs();
         if self.config.prefer_mprs {
@@ -35,7 +35,7 @@ impl<A: Address> Olsr<A> {
         }
         if let Some(newcomer) = &self.newcomer {
             self.table.invalidate(now);
-            if now >= newcomer.until {
+            if now >= newcomer.expires_at {
                 self.newcomer = None;
             }
         }
@@ -59,7 +59,7 @@ impl<A: Address> Olsr<A> {
         let room = Hello::<A>::room_for_extension(self.body_capacity());
         if let Some(geo) = &mut self.geo {
             geo.locations.measure(&self.sensors);
-            self.revise_costs(now, Revision::Repair);
+            self.update_costs(now, Recalculation::Repair);
             let geo = self.geo.as_ref()?;
             let (sender, rows) = (geo.sender()?, geo.locations.rows(now));
             let per_part = (room - GeoSender::SIZE) / Destination::<A>::SIZE;
@@ -77,7 +77,7 @@ impl<A: Address> Olsr<A> {
         }
         let symmetric = self.neighbors.iter().filter(|neighbor| neighbor.is_symmetric());
         let addresses: Vec<IpAddr> = symmetric.map(|neighbor| neighbor.address.into()).collect();
-        let beacon = self.chooser.selector.beacon(now, &self.sensors, &addresses);
+        let beacon = self.mpr_calculator.selector.beacon(now, &self.sensors, &addresses);
         self.outbox.counters.refused += u64::from(beacon.len() > room);
         (1..=room).contains(&beacon.len()).then_some(Extensions {
             message_type: MessageType::BEACON_HELLO,
@@ -100,7 +100,7 @@ impl<A: Address> Olsr<A> {
             let capacity = self.body_capacity() - extension.len().next_multiple_of(4);
             let (part, after) = links.split_at(Hello::links_that_fit(links, capacity));
             let header = self.next_header(extensions.message_type, self.config.hello.validity, 1);
-            self.outbox.push(interface, Class::Hello, |out| {
+            self.outbox.push(interface, MessageClass::Hello, |out| {
                 header.write(out, |out| {
                     Hello::write_extended(out, interval, willingness, extension, part)
                 })

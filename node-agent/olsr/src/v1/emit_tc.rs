@@ -4,30 +4,30 @@ use alloc::vec::Vec;
 
 use super::Olsr;
 use super::config::Redundancy;
-use super::geo::Revision;
+use super::geo::Recalculation;
 use super::neighbors::Neighbor;
 use super::wire::{ChainLink, DeltaTc, GeoTc, MessageType, Tc};
-use crate::outbox::Class;
+use crate::outbox::MessageClass;
 use crate::{Address, Instant};
 
 impl<A: Address> Olsr<A> {
     /// Schedules the next TC early, if triggered TCs are on. Section 9.3 recommends this when a
     /// link failure changes the MPR selector set.
     pub(super) fn trigger_tc(&mut self, now: Instant) {
-        if let Some(gap) = self.config.triggered_tc_gap {
-            let early =
-                now.max(self.emission.last_tc + gap) + self.jitter.delay(self.config.max_jitter);
+        if let Some(min_interval) = self.config.tc_min_interval {
+            let early = now.max(self.emission.last_tc + min_interval)
+                + self.jitter.delay(self.config.max_jitter);
             self.emission.next_tc = self.emission.next_tc.min(early);
         }
     }
 
     /// With delta TCs, a change of the advertised set shortens the current TC cycle.
-    pub(super) fn hasten_tc(&mut self, now: Instant) {
-        if self.delta.as_ref().is_some_and(|delta| !delta.pace.has_changed())
+    pub(super) fn shorten_tc_cycle(&mut self, now: Instant) {
+        if self.delta.as_ref().is_some_and(|delta| !delta.interval.has_changed())
             && self.advertised() != self.emission.advertised
             && let Some(delta) = &mut self.delta
         {
-            let interval = delta.pace.note_change();
+            let interval = delta.interval.record_change();
             let early = self.jitter.next_period(now, interval, self.config.max_jitter);
             self.emission.next_tc = self.emission.next_tc.min(early);
         }
@@ -36,22 +36,22 @@ impl<A: Address> Olsr<A> {
     /// Ends a TC cycle. Queues a TC if there is anything to advertise or to withdraw.
     pub(super) fn emit_tc(&mut self, now: Instant) {
         let interval =
-            self.delta.as_mut().map_or(self.config.tc.interval, |delta| delta.pace.end_cycle());
+            self.delta.as_mut().map_or(self.config.tc.interval, |delta| delta.interval.end_cycle());
         self.emission.next_tc = self.jitter.next_period(now, interval, self.config.max_jitter);
-        self.revise_costs(now, Revision::Afresh);
+        self.update_costs(now, Recalculation::Full);
 
         let advertised = self.advertised();
-        if !advertised.is_empty() || self.geo.as_ref().is_some_and(|geo| !geo.selections.is_empty())
+        if !advertised.is_empty() || self.geo.as_ref().is_some_and(|geo| !geo.mpr_table.is_empty())
         {
             self.emission.advertised_until = now + self.config.tc.validity.duration();
         } else if now >= self.emission.advertised_until {
             return;
         }
-        let choices_changed = self.geo.as_mut().is_some_and(|geo| {
-            let choices = geo.choices();
-            core::mem::replace(&mut geo.announced, choices) != geo.announced
+        let selections_changed = self.geo.as_mut().is_some_and(|geo| {
+            let selections = geo.selections();
+            core::mem::replace(&mut geo.announced, selections) != geo.announced
         });
-        if choices_changed || advertised != self.emission.advertised {
+        if selections_changed || advertised != self.emission.advertised {
             self.emission.ansn.advance();
         }
         match self.geo.as_ref().map(|geo| geo.chain(self.interfaces[0])) {
@@ -64,12 +64,12 @@ impl<A: Address> Olsr<A> {
 
     /// The advertised neighbour set, sorted by address.
     fn advertised(&mut self) -> Vec<A> {
-        if self.config.redundancy == Redundancy::SelectorsAndRelays {
+        if self.config.redundancy == Redundancy::SelectorsAndMprs {
             self.refresh_mprs_to_send();
         }
         let is_advertised = |neighbor: &&Neighbor<A>| match self.config.redundancy {
             Redundancy::Selectors => neighbor.is_selector(),
-            Redundancy::SelectorsAndRelays => neighbor.is_selector() || neighbor.mpr,
+            Redundancy::SelectorsAndMprs => neighbor.is_selector() || neighbor.mpr,
             Redundancy::AllNeighbors => neighbor.is_symmetric(),
         };
         self.neighbors.iter().filter(is_advertised).map(|neighbor| neighbor.address).collect()
@@ -85,8 +85,8 @@ impl<A: Address> Olsr<A> {
                 DeltaTc::write(out, ansn, &difference.deleted, &difference.added)
             });
         }
-        let nothing: Option<&[A]> = advertised.is_empty().then_some(&[]);
-        for part in advertised.chunks(per_message).chain(nothing) {
+        let empty_tc: Option<&[A]> = advertised.is_empty().then_some(&[]);
+        for part in advertised.chunks(per_message).chain(empty_tc) {
             self.flood_tc(MessageType::TC, |out| Tc::write(out, ansn, part));
         }
     }
@@ -111,6 +111,6 @@ impl<A: Address> Olsr<A> {
     }
 
     fn flood_tc(&mut self, message_type: MessageType, write_body: impl Fn(&mut Vec<u8>)) {
-        self.flood(message_type, self.config.tc, Class::TcOriginated, write_body);
+        self.flood(message_type, self.config.tc, MessageClass::TcOriginated, write_body);
     }
 }

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::wire::LinkType;
-use crate::expiring::Insertion;
-use crate::hysteresis::{Quality, Thresholds};
+use crate::expiring_map::Insertion;
+use crate::hysteresis::{LinkQuality, Thresholds};
 use crate::{Address, Instant, InterfaceId, SequenceNumber, limits};
 
 /// A link tuple (sections 4.2.1 and 14.1).
@@ -24,7 +24,7 @@ pub(super) struct Link<A> {
     heard_until: Instant,
     lost_until: Instant,
     remove_at: Instant,
-    quality: Option<Quality>,
+    quality: Option<LinkQuality>,
 }
 
 impl<A> Link<A> {
@@ -45,7 +45,7 @@ impl<A> Link<A> {
     }
 
     fn is_pending(&self) -> bool {
-        self.quality.as_ref().is_some_and(Quality::is_pending)
+        self.quality.as_ref().is_some_and(LinkQuality::is_pending)
     }
 
     /// Updates `symmetric`, and returns whether it changed.
@@ -56,25 +56,30 @@ impl<A> Link<A> {
 
     /// Applies `change` to the link quality. If that crosses a threshold, updates the link as
     /// section 14.3 specifies.
-    fn change_quality(&mut self, now: Instant, hold: Duration, change: impl FnOnce(&mut Quality)) {
+    fn change_quality(
+        &mut self,
+        now: Instant,
+        hold_time: Duration,
+        change: impl FnOnce(&mut LinkQuality),
+    ) {
         let was_pending = self.is_pending();
         self.quality.as_mut().map(change);
         match (was_pending, self.is_pending()) {
             (true, false) => self.lost_until = Instant::ZERO,
-            (false, true) => self.lost_until = self.remove_at.min(now + hold),
+            (false, true) => self.lost_until = self.remove_at.min(now + hold_time),
             _ => {}
         }
     }
 
     fn deadline(&self, now: Instant) -> Instant {
-        let silence = self.quality.as_ref().map_or(Instant::NEVER, Quality::poll_timeout);
-        let changes = [self.symmetric_until, self.lost_until, silence];
+        let loss_deadline = self.quality.as_ref().map_or(Instant::NEVER, LinkQuality::poll_timeout);
+        let changes = [self.symmetric_until, self.lost_until, loss_deadline];
         changes.into_iter().filter(|time| *time > now).fold(self.remove_at, Instant::min)
     }
 }
 
 /// The parts of a received HELLO that link sensing needs.
-pub(super) struct Heard<A> {
+pub(super) struct ReceivedHello<A> {
     pub interface: InterfaceId,
     pub source: A,
     pub originator: A,
@@ -89,15 +94,15 @@ pub(super) struct Heard<A> {
 pub(super) struct LinkSet<A> {
     /// Sorted by remote address, then by interface.
     links: Vec<Link<A>>,
-    hold: Duration,
+    hold_time: Duration,
     thresholds: Option<Thresholds>,
     /// No link's timer fires before this time.
     deadline: Instant,
 }
 
 impl<A: Address> LinkSet<A> {
-    pub fn new(hold: Duration, thresholds: Option<Thresholds>) -> Self {
-        Self { links: Vec::new(), hold, thresholds, deadline: Instant::NEVER }
+    pub fn new(hold_time: Duration, thresholds: Option<Thresholds>) -> Self {
+        Self { links: Vec::new(), hold_time, thresholds, deadline: Instant::NEVER }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Link<A>> {
@@ -110,32 +115,34 @@ impl<A: Address> LinkSet<A> {
         self.links[first..].iter().take_while(move |link| link.remote == remote)
     }
 
-    pub fn note_packet(
+    pub fn record_packet(
         &mut self,
         now: Instant,
         interface: InterfaceId,
         source: A,
         number: SequenceNumber,
     ) -> bool {
-        let hold = self.hold;
+        let hold_time = self.hold_time;
         self.thresholds.is_some()
             && self.modify(now, interface, source, |link| {
-                link.change_quality(now, hold, |quality| quality.note_packet(now, Some(number)));
+                link.change_quality(now, hold_time, |quality| {
+                    quality.record_packet(now, Some(number))
+                });
             })
     }
 
     /// HELLO processing for link sensing (section 7.1.1).
-    pub fn note_hello(&mut self, now: Instant, heard: &Heard<A>) -> Insertion {
-        let valid_until = now + heard.validity;
+    pub fn process_hello(&mut self, now: Instant, received: &ReceivedHello<A>) -> Insertion {
+        let valid_until = now + received.validity;
         let mut changed = false;
-        if let Err(index) = self.find(heard.interface, heard.source) {
+        if let Err(index) = self.find(received.interface, received.source) {
             if self.links.len() >= limits::LINKS {
                 return Insertion::Refused;
             }
             let link = Link {
-                interface: heard.interface,
-                remote: heard.source,
-                neighbor: heard.originator,
+                interface: received.interface,
+                remote: received.source,
+                neighbor: received.originator,
                 symmetric: false,
                 symmetric_until: Instant::ZERO,
                 heard_until: valid_until,
@@ -143,35 +150,43 @@ impl<A: Address> LinkSet<A> {
                 remove_at: valid_until,
                 quality: self
                     .thresholds
-                    .map(|thresholds| Quality::new(thresholds, Some(heard.packet))),
+                    .map(|thresholds| LinkQuality::new(thresholds, Some(received.packet))),
             };
             self.links.insert(index, link);
             changed = true;
         }
-        let hold = self.hold;
-        let status_changed = self.modify(now, heard.interface, heard.source, |link| {
-            changed |= core::mem::replace(&mut link.neighbor, heard.originator) != heard.originator;
+        let hold_time = self.hold_time;
+        let status_changed = self.modify(now, received.interface, received.source, |link| {
+            changed |=
+                core::mem::replace(&mut link.neighbor, received.originator) != received.originator;
             link.heard_until = valid_until;
-            match heard.listed_as {
+            match received.listed_as {
                 Some(LinkType::Lost) => link.symmetric_until = Instant::ZERO,
                 Some(LinkType::Symmetric | LinkType::Asymmetric) => {
                     link.symmetric_until = valid_until;
-                    link.remove_at = valid_until + hold;
+                    link.remove_at = valid_until + hold_time;
                 }
                 Some(LinkType::Unspecified) | None => {}
             }
             link.remove_at = link.remove_at.max(valid_until);
-            link.change_quality(now, hold, |quality| quality.note_hello(now, heard.interval));
+            link.change_quality(now, hold_time, |quality| {
+                quality.process_hello(now, received.interval)
+            });
         });
         if changed || status_changed { Insertion::Changed } else { Insertion::Refreshed }
     }
 
     /// Marks a link as lost after a link layer notification (section 13).
-    pub fn note_failure(&mut self, now: Instant, interface: InterfaceId, remote: A) -> bool {
-        let until = now + self.hold;
+    pub fn process_link_failure(
+        &mut self,
+        now: Instant,
+        interface: InterfaceId,
+        remote: A,
+    ) -> bool {
+        let expires_at = now + self.hold_time;
         self.modify(now, interface, remote, |link| {
-            link.lost_until = until;
-            link.remove_at = until;
+            link.lost_until = expires_at;
+            link.remove_at = expires_at;
         })
     }
 
@@ -188,7 +203,7 @@ impl<A: Address> LinkSet<A> {
         let mut changed = self.links.len() != before;
         self.deadline = Instant::NEVER;
         for link in &mut self.links {
-            link.change_quality(now, self.hold, |quality| quality.handle_timeout(now));
+            link.change_quality(now, self.hold_time, |quality| quality.handle_timeout(now));
             changed |= link.update(now);
             self.deadline = self.deadline.min(link.deadline(now));
         }

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 
 use super::links::LinkSet;
 use super::wire::NeighborType;
-use crate::expiring::Effect;
-use crate::listing::Listing;
-use crate::mpr::{Candidate, Chooser, TargetNumbers};
+use crate::expiring_map::UpdateOutcome;
+use crate::expiring_set::ExpiringSet;
+use crate::mpr::{Candidate, MprCalculator, TwoHopIndexer};
 use crate::{Address, Instant, InterfaceId, Willingness};
 
 /// A neighbour tuple, together with the neighbour's two-hop, MPR and MPR selector tuples.
@@ -18,7 +18,7 @@ pub(super) struct Neighbor<A> {
     pub since: Instant,
     /// One bit for each local interface that has a symmetric link to the neighbour.
     symmetric_on: u16,
-    pub two_hop: Listing<A>,
+    pub two_hop: ExpiringSet<A>,
     pub mpr: bool,
     /// This node's last HELLO listed the neighbour as an MPR.
     pub announced_as_mpr: bool,
@@ -56,7 +56,7 @@ impl<A> Neighbor<A> {
 }
 
 /// The neighbours that a received HELLO lists, by main address.
-pub(super) struct Listed<A> {
+pub(super) struct ListedNeighbors<A> {
     /// This node is one of the sender's MPRs.
     pub selects_this_node: bool,
     /// The sender's symmetric neighbours, other than this node.
@@ -87,7 +87,7 @@ impl<A: Address> NeighborSet<A> {
 
     /// Updates the neighbour set to match the link set (sections 8.1 and 8.5). Returns whether an
     /// MPR selector was lost.
-    pub fn follow(&mut self, now: Instant, links: &LinkSet<A>) -> bool {
+    pub fn sync_with_links(&mut self, now: Instant, links: &LinkSet<A>) -> bool {
         let mut linked: Vec<(A, u16)> = links
             .iter()
             .map(|link| (link.neighbor, u16::from(link.symmetric) << link.interface.0))
@@ -107,7 +107,7 @@ impl<A: Address> NeighborSet<A> {
                     willingness: Willingness::DEFAULT,
                     since: now,
                     symmetric_on: 0,
-                    two_hop: Listing::default(),
+                    two_hop: ExpiringSet::default(),
                     mpr: false,
                     announced_as_mpr: false,
                     selector_until: None,
@@ -127,39 +127,40 @@ impl<A: Address> NeighborSet<A> {
 
     /// HELLO processing for the neighbour, two-hop and MPR selector sets (sections 8.1.1, 8.2.1 and
     /// 8.4.1).
-    pub fn note_hello(
+    pub fn process_hello(
         &mut self,
         originator: A,
         willingness: Willingness,
-        until: Instant,
-        listed: &mut Listed<A>,
-    ) -> Effect {
+        expires_at: Instant,
+        listed: &mut ListedNeighbors<A>,
+    ) -> UpdateOutcome {
         let Ok(index) = self.find(originator) else {
-            return Effect::default();
+            return UpdateOutcome::default();
         };
         let neighbor = &mut self.neighbors[index];
         let mut changed = core::mem::replace(&mut neighbor.willingness, willingness) != willingness;
         if !neighbor.is_symmetric() {
-            return Effect::default();
+            return UpdateOutcome::default();
         }
         // Route calculation prefers MPR selectors as next hops, so a new one can change routes.
-        changed |= listed.selects_this_node && neighbor.selector_until.replace(until).is_none();
+        changed |=
+            listed.selects_this_node && neighbor.selector_until.replace(expires_at).is_none();
         for address in &listed.not_symmetric {
             changed |= neighbor.two_hop.remove(*address);
         }
-        let effect = neighbor.two_hop.refresh(&mut listed.symmetric, until);
-        self.deadline = self.deadline.min(until);
-        Effect { changed: changed || effect.changed, ..effect }
+        let outcome = neighbor.two_hop.refresh(&mut listed.symmetric, expires_at);
+        self.deadline = self.deadline.min(expires_at);
+        UpdateOutcome { changed: changed || outcome.changed, ..outcome }
     }
 
     /// Records whether a neighbour's HELLO was plain or extended.
-    pub fn note_format(&mut self, originator: A, is_plain: bool, until: Instant) {
+    pub fn record_hello_format(&mut self, originator: A, is_plain: bool, expires_at: Instant) {
         if let Ok(index) = self.find(originator) {
             let neighbor = &mut self.neighbors[index];
             if is_plain {
-                neighbor.plain_until = until;
+                neighbor.plain_until = expires_at;
             } else {
-                neighbor.extended_until = until;
+                neighbor.extended_until = expires_at;
             }
         }
     }
@@ -177,7 +178,7 @@ impl<A: Address> NeighborSet<A> {
         self.deadline = Instant::NEVER;
         for neighbor in &mut self.neighbors {
             changed |= neighbor.two_hop.expire(now);
-            changed |= neighbor.selector_until.take_if(|until| *until <= now).is_some();
+            changed |= neighbor.selector_until.take_if(|expires_at| *expires_at <= now).is_some();
             let selector_until = neighbor.selector_until.unwrap_or(Instant::NEVER);
             self.deadline = self.deadline.min(selector_until).min(neighbor.two_hop.next_expiry());
         }
@@ -185,9 +186,9 @@ impl<A: Address> NeighborSet<A> {
     }
 
     /// Selects MPRs for each interface. The node's MPR set is their union (section 8.3.1).
-    pub fn choose_mprs(
+    pub fn select_mprs(
         &mut self,
-        chooser: &Chooser,
+        mpr_calculator: &MprCalculator,
         interfaces: impl Iterator<Item = InterfaceId>,
         selectors: impl Fn(&Neighbor<A>) -> usize,
     ) {
@@ -195,10 +196,10 @@ impl<A: Address> NeighborSet<A> {
         // ties by address would make results depend on how the nodes are numbered.
         let mut by_age: Vec<&Neighbor<A>> = self.iter().collect();
         by_age.sort_by_key(|neighbor| neighbor.since);
-        let mut chosen = Vec::new();
+        let mut selected = Vec::new();
         for interface in interfaces {
             let symmetric = self.iter().filter(|neighbor| neighbor.is_symmetric());
-            let mut targets = TargetNumbers::excluding(symmetric.map(|neighbor| neighbor.address));
+            let mut indexer = TwoHopIndexer::excluding(symmetric.map(|neighbor| neighbor.address));
             let candidates = by_age
                 .iter()
                 .filter(|neighbor| neighbor.symmetric_on & 1 << interface.0 != 0)
@@ -207,16 +208,18 @@ impl<A: Address> NeighborSet<A> {
                     ..Candidate::new(
                         neighbor.address.into(),
                         neighbor.willingness,
-                        targets.numbers(neighbor.two_hop.members().iter().copied()),
+                        indexer.indexes(neighbor.two_hop.members().iter().copied()),
                     )
                 });
-            chosen.extend(chooser.choose(candidates.collect()).into_iter().filter_map(A::from_ip));
+            selected.extend(
+                mpr_calculator.select(candidates.collect()).into_iter().filter_map(A::from_ip),
+            );
         }
-        self.set_mprs(|neighbor| chosen.contains(&neighbor));
+        self.set_mprs(|neighbor| selected.contains(&neighbor));
     }
 
-    pub fn set_mprs(&mut self, is_chosen: impl Fn(A) -> bool) {
-        self.neighbors.iter_mut().for_each(|neighbor| neighbor.mpr = is_chosen(neighbor.address));
+    pub fn set_mprs(&mut self, is_selected: impl Fn(A) -> bool) {
+        self.neighbors.iter_mut().for_each(|neighbor| neighbor.mpr = is_selected(neighbor.address));
     }
 
     /// Records that a HELLO announces the current MPR set.

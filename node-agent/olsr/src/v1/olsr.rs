@@ -4,27 +4,27 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::net::IpAddr;
 
+use meshbed_routing::{ControlPacket, Jitter, MessageCounts, Neighbor, Router, Settings, Status};
+
 use super::associations::Associations;
 use super::config::Config;
 use super::delta::{Delta, Newcomer};
 use super::emit::Emission;
-use super::geo::{Geo, Revision};
+use super::geo::{Geo, Recalculation};
 use super::links::LinkSet;
-use super::neighbors::{Listed, NeighborSet};
+use super::neighbors::{ListedNeighbors, NeighborSet};
 use super::topology::TopologySet;
 use super::wire::{PACKET_HEADER_SIZE, Packet};
 use crate::duplicates::DuplicateSet;
-use crate::expiring::Effect;
+use crate::expiring_map::UpdateOutcome;
 use crate::hysteresis::Thresholds;
-use crate::jitter::Jitter;
-use crate::mpr::Chooser;
+use crate::mpr::MprCalculator;
 use crate::outbox::{Framing, Outbox};
-use crate::route_table::{RouteTable, Way};
+use crate::route_table::{RouteEntry, RouteTable};
 use crate::settings::catalog;
 use crate::willingness::{self, Assessment, Source};
 use crate::{
-    Address, Counters, Identity, Instant, InterfaceId, NeighborStatus, RouteChange, Router, Routes,
-    Sensors, Settings, Transmit, Willingness,
+    Address, Identity, Instant, InterfaceId, RouteChange, Routes, Sensors, Transmit, Willingness,
 };
 
 /// The OLSR instance of one node.
@@ -43,33 +43,33 @@ pub(crate) struct Olsr<A> {
     pub(super) emission: Emission<A>,
     pub(super) outbox: Outbox,
     pub(super) jitter: Jitter,
-    pub(super) chooser: Chooser,
+    pub(super) mpr_calculator: MprCalculator,
     /// This router sends extended HELLOs, and therefore also processes those of its neighbours.
-    pub(super) speaks_extended: bool,
+    pub(super) sends_extended_hellos: bool,
     pub(super) delta: Option<Delta>,
     pub(super) newcomer: Option<Newcomer<A>>,
     pub(super) geo: Option<Geo<A>>,
-    source: Box<dyn Source>,
+    willingness_source: Box<dyn Source>,
     pub(super) sensors: Sensors,
     pub(super) assessment: Assessment,
     pub(super) mprs_are_stale: bool,
     pub(super) table: RouteTable<A>,
     /// The addresses of the message being processed. Reused between calls, to avoid allocating.
-    pub(super) listed: Listed<A>,
+    pub(super) listed: ListedNeighbors<A>,
     /// The queue of the route calculation. Reused between calls, to avoid allocating.
-    pub(super) frontier: Vec<(A, Way<A>)>,
+    pub(super) frontier: Vec<(A, RouteEntry<A>)>,
 }
 
 impl<A: Address> Olsr<A> {
     pub fn new(settings: &Settings, identity: &Identity, interfaces: Vec<A>, now: Instant) -> Self {
         let config = Config::new(settings);
         let mut jitter = Jitter::new(identity.seed);
-        let mut source = (willingness::registration(settings).create)(settings, identity);
-        let mut chooser = Chooser::new(settings, identity);
-        let has_beacon = !chooser.selector.beacon(now, &Sensors::default(), &[]).is_empty();
+        let mut willingness_source =
+            (willingness::registration(settings).create)(settings, identity);
+        let mut mpr_calculator = MprCalculator::new(settings, identity);
+        let has_beacon = !mpr_calculator.selector.beacon(now, &Sensors::default(), &[]).is_empty();
         let geo = Geo::new(settings, identity);
         let framing = Framing {
-            transport_headers: A::TRANSPORT_HEADERS,
             header_size: PACKET_HEADER_SIZE,
             write_header: Packet::write_header,
             capacity: settings.number(&catalog::MTU) as usize
@@ -87,17 +87,17 @@ impl<A: Address> Olsr<A> {
             duplicates: DuplicateSet::new(settings.duration(&catalog::DUPLICATE_HOLD)),
             emission: Emission::new(&config, interfaces.len(), &mut jitter, now),
             outbox: Outbox::new(framing, interfaces.iter().map(|_| jitter.first_sequence_number())),
-            chooser,
-            speaks_extended: has_beacon || geo.is_some(),
+            mpr_calculator,
+            sends_extended_hellos: has_beacon || geo.is_some(),
             delta: Delta::new(settings),
             newcomer: Newcomer::new(settings, identity, now),
             geo,
             sensors: Sensors::default(),
-            assessment: source.assess(now, &Sensors::default(), &[]),
-            source,
+            assessment: willingness_source.assess(now, &Sensors::default(), &[]),
+            willingness_source,
             mprs_are_stale: false,
             table: RouteTable::new(interfaces.clone()),
-            listed: Listed {
+            listed: ListedNeighbors {
                 selects_this_node: false,
                 symmetric: Vec::new(),
                 not_symmetric: Vec::new(),
@@ -117,27 +117,27 @@ impl<A: Address> Olsr<A> {
     pub(super) fn assess(&mut self, now: Instant) {
         let symmetric = self.neighbors.iter().filter(|neighbor| neighbor.is_symmetric());
         let neighbors: Vec<Willingness> = symmetric.map(|neighbor| neighbor.willingness).collect();
-        self.assessment = self.source.assess(now, &self.sensors, &neighbors);
+        self.assessment = self.willingness_source.assess(now, &self.sensors, &neighbors);
     }
 
     /// Updates everything that depends on the link set (section 8.5).
     pub(super) fn links_changed(&mut self, now: Instant) {
-        if self.neighbors.follow(now, &self.links) {
+        if self.neighbors.sync_with_links(now, &self.links) {
             self.trigger_tc(now);
         }
-        self.revise_costs(now, Revision::Repair);
+        self.update_costs(now, Recalculation::Repair);
         self.neighborhood_changed(now);
     }
 
     pub(super) fn neighborhood_changed(&mut self, now: Instant) {
         self.mprs_are_stale = true;
         self.table.invalidate(now);
-        self.hasten_tc(now);
+        self.shorten_tc_cycle(now);
     }
 
-    pub(super) fn note_effect(&mut self, now: Instant, effect: Effect) {
-        self.outbox.counters.refused += effect.refused;
-        if effect.changed {
+    pub(super) fn apply_outcome(&mut self, now: Instant, outcome: UpdateOutcome) {
+        self.outbox.counters.refused += outcome.refused;
+        if outcome.changed {
             self.table.invalidate(now);
         }
     }
@@ -156,20 +156,15 @@ impl<A: Address> Olsr<A> {
 }
 
 impl<A: Address> Router for Olsr<A> {
-    fn handle_packet(
-        &mut self,
-        now: Instant,
-        interface: InterfaceId,
-        source: IpAddr,
-        packet: &[u8],
-    ) {
+    fn handle_packet(&mut self, now: Instant, packet: ControlPacket<'_>) {
+        let ControlPacket { interface, source, payload, .. } = packet;
         let foreign = A::from_ip(source)
             .filter(|source| source.is_unicast() && !self.interfaces.contains(source));
         if let Some(source) = foreign
             && usize::from(interface.0) < self.interfaces.len()
         {
             self.expire(now);
-            self.receive(now, interface, source, packet);
+            self.receive(now, interface, source, payload);
         }
     }
 
@@ -183,7 +178,7 @@ impl<A: Address> Router for Olsr<A> {
     fn handle_link_failure(&mut self, now: Instant, interface: InterfaceId, neighbor: IpAddr) {
         if let Some(neighbor) = A::from_ip(neighbor)
             && self.config.link_feedback
-            && self.links.note_failure(now, interface, neighbor)
+            && self.links.process_link_failure(now, interface, neighbor)
         {
             self.links_changed(now);
         }
@@ -208,21 +203,21 @@ impl<A: Address> Router for Olsr<A> {
     }
 
     fn nearby_next_hop(&self, destination: IpAddr) -> Option<IpAddr> {
-        self.way_within_two_hops(A::from_ip(destination)?).map(|way| way.next_hop.into())
+        self.route_within_two_hops(A::from_ip(destination)?).map(|route| route.next_hop.into())
     }
 
     fn routes(&self) -> &dyn Routes {
         &self.table
     }
 
-    fn neighbors(&mut self) -> Vec<NeighborStatus> {
+    fn neighbors(&mut self) -> Vec<Neighbor> {
         self.refresh_mprs();
-        let statuses = self.neighbors.iter().map(|neighbor| NeighborStatus {
-            address: neighbor.address.into(),
-            symmetric: neighbor.is_symmetric(),
-            mpr: neighbor.mpr,
-            selector: neighbor.is_selector(),
-            willingness: neighbor.willingness,
+        let statuses = self.neighbors.iter().map(|neighbor| {
+            let mut status = Neighbor::new(neighbor.address.into(), neighbor.is_symmetric());
+            status.mpr = neighbor.mpr;
+            status.selector = neighbor.is_selector();
+            status.willingness = Some(neighbor.willingness.level());
+            status
         });
         statuses.collect()
     }
@@ -231,11 +226,11 @@ impl<A: Address> Router for Olsr<A> {
         self.sensors = *sensors;
     }
 
-    fn assessment(&self) -> Assessment {
-        self.assessment
+    fn status(&self) -> Status {
+        self.assessment.to_router_status(None)
     }
 
-    fn counters(&self) -> Counters {
-        self.outbox.counters
+    fn message_counts(&self) -> Option<MessageCounts> {
+        Some(self.outbox.counters)
     }
 }

@@ -1,11 +1,11 @@
 //! Packet processing and message forwarding (section 3.4).
 
 use super::Olsr;
-use super::geo::Revision;
+use super::geo::Recalculation;
 use super::wire::{
     Addresses, DeltaTc, GeoTc, Header, Hna, Message, MessageType, Packet, Tc, WireError,
 };
-use crate::outbox::Class;
+use crate::outbox::MessageClass;
 use crate::{Address, Instant, InterfaceId, SequenceNumber};
 
 /// When and how the packet that contains a message arrived.
@@ -20,9 +20,9 @@ pub(super) struct Arrival<A> {
 /// How the sender of a packet is related to this node.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sender {
-    Stranger,
-    Neighbor,
-    Selector,
+    NotSymmetric,
+    Symmetric,
+    MprSelector,
 }
 
 /// The validated body of a flooded message.
@@ -47,7 +47,7 @@ impl<A: Address> Olsr<A> {
             self.outbox.counters.malformed += 1;
             return;
         };
-        if self.links.note_packet(now, interface, source, packet.sequence) {
+        if self.links.record_packet(now, interface, source, packet.sequence) {
             self.links_changed(now);
         }
         let arrival = Arrival { now, interface, source, packet: packet.sequence };
@@ -74,15 +74,15 @@ impl<A: Address> Olsr<A> {
 
     fn classify(&self, source: A) -> Sender {
         match self.neighbors.get(self.main_address(source)) {
-            Some(neighbor) if neighbor.is_selector() => Sender::Selector,
-            Some(neighbor) if neighbor.is_symmetric() => Sender::Neighbor,
-            _ => Sender::Stranger,
+            Some(neighbor) if neighbor.is_selector() => Sender::MprSelector,
+            Some(neighbor) if neighbor.is_symmetric() => Sender::Symmetric,
+            _ => Sender::NotSymmetric,
         }
     }
 
     fn main_address(&self, interface: A) -> A {
-        let of_neighbor = self.links.to(interface).next().map(|link| link.neighbor);
-        of_neighbor.unwrap_or_else(|| self.associations.main_address(interface))
+        let from_link = self.links.to(interface).next().map(|link| link.neighbor);
+        from_link.unwrap_or_else(|| self.associations.main_address(interface))
     }
 
     /// A TC of a variant that this router does not run is treated as an unknown message type.
@@ -111,68 +111,80 @@ impl<A: Address> Olsr<A> {
         let Arrival { now, interface, .. } = arrival;
         let header = &message.header;
         let body = self.parse_flooded(message)?;
-        if sender == Sender::Stranger {
+        if sender == Sender::NotSymmetric {
             return Ok(());
         }
-        let relayable = sender == Sender::Selector && header.time_to_live > 1;
-        let Some(verdict) =
-            self.duplicates.note(now, header.originator, header.sequence, interface, relayable)
+        let may_forward = sender == Sender::MprSelector && header.time_to_live > 1;
+        let Some(disposition) =
+            self.duplicates.record(now, header.originator, header.sequence, interface, may_forward)
         else {
             self.outbox.counters.refused += 1;
             return Ok(());
         };
-        if verdict.relay {
-            let class = if header.message_type.is_tc() { Class::TcForwarded } else { Class::Other };
-            let onward = Header {
+        if disposition.forward {
+            let class = if header.message_type.is_tc() {
+                MessageClass::TcForwarded
+            } else {
+                MessageClass::Other
+            };
+            let forwarded = Header {
                 time_to_live: header.time_to_live - 1,
                 hop_count: header.hop_count.saturating_add(1),
                 ..*header
             };
-            self.outbox.push_everywhere(class, |out| {
-                onward.write(out, |out| out.extend_from_slice(message.body))
+            self.outbox.push_to_all_interfaces(class, |out| {
+                forwarded.write(out, |out| out.extend_from_slice(message.body))
             });
             let own_message = self.emission.deadline();
             self.outbox
                 .hold_until(|| self.jitter.relay_time(now, self.config.max_jitter, own_message));
         }
-        if verdict.process {
+        if disposition.process {
             self.process_flooded(now, header, body);
         }
         Ok(())
     }
 
     fn process_flooded(&mut self, now: Instant, header: &Header<A>, body: Flooded<'_, A>) {
-        let until = now + header.validity.duration();
-        let effect = match body {
+        let expires_at = now + header.validity.duration();
+        let outcome = match body {
             Flooded::Tc(tc) => {
                 let advertised = &mut self.listed.symmetric;
                 advertised.clear();
                 advertised.extend(tc.advertised.iter().filter(|address| address.is_unicast()));
-                self.topology.note_tc(header.originator, tc.ansn, until, advertised)
+                self.topology.process_tc(header.originator, tc.ansn, expires_at, advertised)
             }
-            Flooded::Delta(delta) => self.topology.note_delta(header.originator, until, delta),
-            Flooded::Geo(tc) => return self.process_chain(now, header.originator, until, tc),
+            Flooded::Delta(delta) => {
+                self.topology.process_delta(header.originator, expires_at, delta)
+            }
+            Flooded::Geo(tc) => return self.process_chain(now, header.originator, expires_at, tc),
             Flooded::Mid(interfaces) => {
-                self.associations.note_mid(header.originator, until, interfaces.iter())
+                self.associations.process_mid(header.originator, expires_at, interfaces.iter())
             }
             Flooded::Hna(hna) => {
-                self.associations.note_hna(header.originator, until, hna.networks())
+                self.associations.process_hna(header.originator, expires_at, hna.networks())
             }
             Flooded::Unknown => return,
         };
-        self.note_effect(now, effect);
+        self.apply_outcome(now, outcome);
     }
 
     /// Processes a `geo-cost` TC. Only a neighbour can select this node as its MPR, so TCs from
     /// other originators are ignored here.
-    fn process_chain(&mut self, now: Instant, originator: A, until: Instant, tc: GeoTc<'_, A>) {
+    fn process_chain(
+        &mut self,
+        now: Instant,
+        originator: A,
+        expires_at: Instant,
+        tc: GeoTc<'_, A>,
+    ) {
         if self.neighbors.get(originator).is_some_and(|neighbor| neighbor.is_symmetric())
             && let Some(geo) = &mut self.geo
         {
-            let effect = geo.selections.note_tc(self.interfaces[0], originator, until, tc);
-            self.note_effect(now, effect);
-            if effect.changed {
-                self.revise_costs(now, Revision::Repair);
+            let outcome = geo.mpr_table.process_tc(self.interfaces[0], originator, expires_at, tc);
+            self.apply_outcome(now, outcome);
+            if outcome.changed {
+                self.update_costs(now, Recalculation::Repair);
             }
         }
     }

@@ -9,7 +9,7 @@ use super::delta::Newcomer;
 use super::geo::Geo;
 use super::links::LinkSet;
 use super::neighbors::{Neighbor, NeighborSet};
-use crate::route_table::{Round, UNKNOWN_HOPS, Way};
+use crate::route_table::{RouteCalculation, RouteEntry, UNKNOWN_HOPS};
 use crate::{Address, Instant, Prefix, RouteChange, Willingness};
 
 impl<A: Address> Olsr<A> {
@@ -17,92 +17,101 @@ impl<A: Address> Olsr<A> {
     /// shortest one.
     pub(super) fn calculate_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant {
         let frontier = &mut self.frontier;
-        self.table.update(changes, |round| {
+        self.table.update(changes, |calculation| {
             frontier.clear();
-            search_one_hop(round, &self.links);
+            search_one_hop(calculation, &self.links);
             if let Some(geo) = &self.geo {
-                follow_costs(round, geo, &self.neighbors);
+                add_cost_table_routes(calculation, geo, &self.neighbors);
             }
-            search_two_hops(round, &self.neighbors, self.config.prefer_mprs, frontier);
+            search_two_hops(calculation, &self.neighbors, self.config.prefer_mprs, frontier);
             // With `geo-cost`, TCs travel only along chains, so each node knows a different part of
             // the topology. Shortest paths over those parts could loop, so stop at two hops.
             if self.geo.is_some() {
                 frontier.clear();
             }
             let mut next = 0;
-            while let Some(&(last_hop, way)) = frontier.get(next) {
+            while let Some(&(last_hop, route)) = frontier.get(next) {
                 for &destination in self.topology.advertised_by(last_hop) {
-                    if round.offer(destination, way.further(1)) {
-                        frontier.push((destination, way.further(1)));
+                    if calculation.offer(destination, route.extended_by(1)) {
+                        frontier.push((destination, route.extended_by(1)));
                     }
                 }
                 next += 1;
             }
-            add_associations(round, &self.associations, &self.config.networks);
+            add_associations(calculation, &self.associations, &self.config.networks);
             if let Some(newcomer) = &self.newcomer {
-                send_through_relay(round, newcomer, &self.neighbors);
+                add_newcomer_routes(calculation, newcomer, &self.neighbors);
             }
         })
     }
 
     /// The route that the full calculation would find, if `destination` is within two hops.
-    pub(super) fn way_within_two_hops(&self, destination: A) -> Option<Way<A>> {
+    pub(super) fn route_within_two_hops(&self, destination: A) -> Option<RouteEntry<A>> {
         let direct = |address: A| {
             let to_interface = self.links.to(address).find(|link| link.symmetric);
             let link = to_interface.or_else(|| {
                 self.links.iter().find(|link| link.symmetric && link.neighbor == address)
             })?;
-            Some(Way::to_neighbor(link.remote, link.interface))
+            Some(RouteEntry::to_neighbor(link.remote, link.interface))
         };
         direct(destination).or_else(|| {
             if self.geo.is_some() {
                 return None;
             }
-            let relays = self
+            let first_hops = self
                 .neighbors
                 .iter()
-                .filter(|neighbor| can_relay(neighbor) && neighbor.two_hop.contains(destination));
-            let relay = relays.min_by_key(|relay| precedence(relay, self.config.prefer_mprs))?;
-            Some(direct(relay.address)?.further(1))
+                .filter(|neighbor| can_forward(neighbor) && neighbor.two_hop.contains(destination));
+            let first_hop = first_hops
+                .min_by_key(|first_hop| precedence(first_hop, self.config.prefer_mprs))?;
+            Some(direct(first_hop.address)?.extended_by(1))
         })
     }
 }
 
 /// Step 2, over symmetric links only, because an asymmetric link cannot carry data.
-fn search_one_hop<A: Address>(round: &mut Round<'_, A>, links: &LinkSet<A>) {
+fn search_one_hop<A: Address>(calculation: &mut RouteCalculation<'_, A>, links: &LinkSet<A>) {
     let symmetric = || links.iter().filter(|link| link.symmetric);
     for link in symmetric() {
-        round.offer(link.remote, Way::to_neighbor(link.remote, link.interface));
+        calculation.offer(link.remote, RouteEntry::to_neighbor(link.remote, link.interface));
     }
     for link in symmetric().filter(|link| link.neighbor != link.remote) {
-        round.offer(link.neighbor, Way::to_neighbor(link.remote, link.interface));
+        calculation.offer(link.neighbor, RouteEntry::to_neighbor(link.remote, link.interface));
     }
 }
 
 /// Adds the routes of the cost table. They take precedence over all but one-hop routes.
-fn follow_costs<A: Address>(round: &mut Round<'_, A>, geo: &Geo<A>, neighbors: &NeighborSet<A>) {
+fn add_cost_table_routes<A: Address>(
+    calculation: &mut RouteCalculation<'_, A>,
+    geo: &Geo<A>,
+    neighbors: &NeighborSet<A>,
+) {
     for (destination, next) in geo.next_hops() {
-        let is_last = neighbors.get(next).is_some_and(|relay| relay.two_hop.contains(destination));
-        if let Some(way) = round.way_to(next) {
-            round.offer(destination, Way { hops: if is_last { 2 } else { UNKNOWN_HOPS }, ..way });
+        let is_two_hops_away =
+            neighbors.get(next).is_some_and(|first_hop| first_hop.two_hop.contains(destination));
+        if let Some(route) = calculation.route_to(next) {
+            calculation.offer(
+                destination,
+                RouteEntry { hops: if is_two_hops_away { 2 } else { UNKNOWN_HOPS }, ..route },
+            );
         }
     }
 }
 
 /// Routes a new node's remaining destinations through an MPR. All other routes take precedence.
-fn send_through_relay<A: Address>(
-    round: &mut Round<'_, A>,
+fn add_newcomer_routes<A: Address>(
+    calculation: &mut RouteCalculation<'_, A>,
     newcomer: &Newcomer<A>,
     neighbors: &NeighborSet<A>,
 ) {
-    if let Some(way) = newcomer.relay(neighbors).and_then(|relay| round.way_to(relay)) {
+    if let Some(route) = newcomer.mpr(neighbors).and_then(|mpr| calculation.route_to(mpr)) {
         for destination in &newcomer.sends_to {
-            round.offer(*destination, Way { hops: UNKNOWN_HOPS, ..way });
+            calculation.offer(*destination, RouteEntry { hops: UNKNOWN_HOPS, ..route });
         }
     }
 }
 
-fn can_relay<A>(neighbor: &Neighbor<A>) -> bool {
+fn can_forward<A>(neighbor: &Neighbor<A>) -> bool {
     neighbor.is_symmetric() && neighbor.willingness != Willingness::NEVER
 }
 
@@ -119,19 +128,22 @@ fn precedence<A>(neighbor: &Neighbor<A>, prefer_mprs: bool) -> impl Ord + use<A>
 
 /// Step 3: routes to two-hop neighbours.
 fn search_two_hops<A: Address>(
-    round: &mut Round<'_, A>,
+    calculation: &mut RouteCalculation<'_, A>,
     neighbors: &NeighborSet<A>,
     prefer_mprs: bool,
-    frontier: &mut Vec<(A, Way<A>)>,
+    frontier: &mut Vec<(A, RouteEntry<A>)>,
 ) {
-    let mut relays: Vec<&Neighbor<A>> = Vec::with_capacity(neighbors.iter().len());
-    relays.extend(neighbors.iter().filter(|neighbor| can_relay(neighbor)));
-    relays.sort_by_key(|neighbor| precedence(neighbor, prefer_mprs));
-    for relay in relays {
-        let Some(way) = round.way_to(relay.address).map(|way| way.further(1)) else { continue };
-        for &destination in relay.two_hop.members() {
-            if round.offer(destination, way) {
-                frontier.push((destination, way));
+    let mut first_hops: Vec<&Neighbor<A>> = Vec::with_capacity(neighbors.iter().len());
+    first_hops.extend(neighbors.iter().filter(|neighbor| can_forward(neighbor)));
+    first_hops.sort_by_key(|neighbor| precedence(neighbor, prefer_mprs));
+    for first_hop in first_hops {
+        let Some(route) = calculation.route_to(first_hop.address).map(|route| route.extended_by(1))
+        else {
+            continue;
+        };
+        for &destination in first_hop.two_hop.members() {
+            if calculation.offer(destination, route) {
+                frontier.push((destination, route));
             }
         }
     }
@@ -140,18 +152,19 @@ fn search_two_hops<A: Address>(
 /// Adds routes to other nodes' interfaces (step 4), and to each network through its nearest
 /// gateway. Networks that are `attached` to this node get no route.
 fn add_associations<A: Address>(
-    round: &mut Round<'_, A>,
+    calculation: &mut RouteCalculation<'_, A>,
     associations: &Associations<A>,
     attached: &[Prefix],
 ) {
     for (interface, main_address) in associations.interfaces() {
-        if let Some(way) = round.way_to(main_address) {
-            round.offer(interface, way);
+        if let Some(route) = calculation.route_to(main_address) {
+            calculation.offer(interface, route);
         }
     }
     let foreign = associations.networks().filter(|(network, _)| !attached.contains(network));
-    let mut ways: Vec<(Prefix, Way<A>)> =
-        foreign.filter_map(|(network, gateway)| Some((network, round.way_to(gateway)?))).collect();
-    ways.sort_by_key(|(_, way)| way.hops);
-    ways.into_iter().for_each(|(network, way)| round.offer_network(network, way));
+    let mut routes: Vec<(Prefix, RouteEntry<A>)> = foreign
+        .filter_map(|(network, gateway)| Some((network, calculation.route_to(gateway)?)))
+        .collect();
+    routes.sort_by_key(|(_, route)| route.hops);
+    routes.into_iter().for_each(|(network, route)| calculation.offer_network(network, route));
 }

@@ -3,15 +3,15 @@
 use alloc::vec::Vec;
 
 use super::wire::DeltaTc;
-use crate::expiring::Effect;
-use crate::listing::Listing;
+use crate::expiring_map::UpdateOutcome;
+use crate::expiring_set::ExpiringSet;
 use crate::{Address, HashMap, Instant, SequenceNumber, limits};
 
 /// The topology tuples of one originator (their last hop), which all have the same ANSN.
 struct Advertisement<A> {
     ansn: SequenceNumber,
     /// Never empty.
-    destinations: Listing<A>,
+    destinations: ExpiringSet<A>,
 }
 
 pub(super) struct TopologySet<A> {
@@ -31,49 +31,54 @@ impl<A: Address> TopologySet<A> {
     }
 
     /// Processes a full TC, or one part of a split TC.
-    pub fn note_tc(
+    pub fn process_tc(
         &mut self,
         originator: A,
         ansn: SequenceNumber,
-        until: Instant,
+        expires_at: Instant,
         advertised: &mut Vec<A>,
-    ) -> Effect {
+    ) -> UpdateOutcome {
         if self.by_originator.len() >= limits::ORIGINATORS
             && !self.by_originator.contains_key(&originator)
         {
-            return Effect { changed: false, refused: 1 };
+            return UpdateOutcome { changed: false, refused: 1 };
         }
         let known = self
             .by_originator
             .entry(originator)
-            .or_insert_with(|| Advertisement { ansn, destinations: Listing::default() });
+            .or_insert_with(|| Advertisement { ansn, destinations: ExpiringSet::default() });
         if known.ansn.is_newer_than(ansn) {
-            return Effect::default();
+            return UpdateOutcome::default();
         }
-        let effect = if core::mem::replace(&mut known.ansn, ansn) == ansn {
-            known.destinations.refresh(advertised, until)
+        let outcome = if core::mem::replace(&mut known.ansn, ansn) == ansn {
+            known.destinations.refresh(advertised, expires_at)
         } else {
-            known.destinations.replace(advertised, until)
+            known.destinations.replace(advertised, expires_at)
         };
         if known.destinations.members().is_empty() {
             self.by_originator.remove(&originator);
         }
-        self.deadline = self.deadline.min(until);
-        effect
+        self.deadline = self.deadline.min(expires_at);
+        outcome
     }
 
     /// Processes a TC_DEL or TC_KEEP, but only if its base is the set stored here. Otherwise the
     /// stored set stays until it expires or the next full TC replaces it.
-    pub fn note_delta(&mut self, originator: A, until: Instant, delta: DeltaTc<'_, A>) -> Effect {
+    pub fn process_delta(
+        &mut self,
+        originator: A,
+        expires_at: Instant,
+        delta: DeltaTc<'_, A>,
+    ) -> UpdateOutcome {
         let Some(known) =
             self.by_originator.get(&originator).filter(|known| known.ansn == delta.base())
         else {
-            return Effect::default();
+            return UpdateOutcome::default();
         };
         let mut advertised = known.destinations.members().to_vec();
         advertised.retain(|member| delta.deleted.iter().all(|deleted| deleted != *member));
         advertised.extend(delta.added.iter().filter(|address| address.is_unicast()));
-        self.note_tc(originator, delta.ansn, until, &mut advertised)
+        self.process_tc(originator, delta.ansn, expires_at, &mut advertised)
     }
 
     pub fn deadline(&self) -> Instant {

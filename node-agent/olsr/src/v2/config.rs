@@ -3,11 +3,13 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
+use meshbed_routing::Settings;
+
 use super::schedule::Timing;
 use super::wire::{LinkMetric, TimeCode};
-use super::{Metric, settings as own};
+use super::{Metric, settings as v2_settings};
+use crate::Prefix;
 use crate::settings::{Parameter, catalog};
-use crate::{Prefix, Settings};
 
 #[derive(Debug, Clone)]
 pub(super) struct Config {
@@ -20,7 +22,7 @@ pub(super) struct Config {
     pub link_metric: Metric,
     pub link_feedback: bool,
     /// TCs advertise routing MPRs as well as routing MPR selectors.
-    pub advertise_relays: bool,
+    pub advertise_mprs: bool,
     /// TCs advertise every symmetric neighbour.
     pub advertise_all: bool,
     pub networks: Vec<Prefix>,
@@ -39,15 +41,15 @@ impl Config {
             hello_interval: TimeCode::at_least(timing.hello_interval),
             hello_validity: TimeCode::at_least(timing.hello_validity),
             tc_validity: TimeCode::at_least(timing.tc_validity * tc_extension),
-            tc_hop_limit: settings.number(&own::TC_HOP_LIMIT) as u8,
+            tc_hop_limit: settings.number(&v2_settings::TC_HOP_LIMIT) as u8,
             max_jitter: settings.duration(&catalog::MAX_JITTER),
-            link_metric: metric(&own::LINK_METRIC),
+            link_metric: metric(&v2_settings::LINK_METRIC),
             link_feedback: settings.flag(&catalog::LINK_FEEDBACK),
-            advertise_relays: redundancy >= 1,
+            advertise_mprs: redundancy >= 1,
             advertise_all: redundancy >= 2,
             networks: settings.networks(&catalog::NETWORKS),
-            network_metric: metric(&own::NETWORK_METRIC),
-            network_hops: settings.number(&own::NETWORK_HOPS) as u8,
+            network_metric: metric(&v2_settings::NETWORK_METRIC),
+            network_hops: settings.number(&v2_settings::NETWORK_HOPS) as u8,
         }
     }
 }

@@ -3,67 +3,70 @@
 use alloc::vec::Vec;
 use core::net::IpAddr;
 
+use super::mpr_willingness::MprWillingness;
 use super::neighbor::Neighbor;
 use super::router::Olsrv2;
-use super::willing::Willing;
 use super::wire::{
     AddressObject, Entry, Header, LinkMetric, MessageType, Tlv, TlvType, value, write_addresses,
     write_tlvs,
 };
 use super::{Metric, split};
-use crate::outbox::Class;
+use crate::outbox::MessageClass;
 use crate::{Address, Instant, InterfaceId, Willingness};
 
 /// A longer beacon could overflow the message's 16-bit size.
-const LONGEST_BEACON: usize = 1 << 15;
+const MAX_BEACON_SIZE: usize = 1 << 15;
 
 /// What the last HELLO announced.
 pub(super) struct Announced<A> {
     /// No link has changed its status since that HELLO.
     pub links_are_current: bool,
     /// Each MPR's originator address, and the value of its `MPR` TLV.
-    relays: Vec<(A, u8)>,
+    mprs: Vec<(A, u8)>,
 }
 
 impl<A> Announced<A> {
     pub fn new() -> Self {
-        Self { links_are_current: true, relays: Vec::new() }
+        Self { links_are_current: true, mprs: Vec::new() }
     }
 }
 
 impl<A: Address> Olsrv2<A> {
     /// Whether links or MPRs have changed since the last HELLO.
-    pub(super) fn has_news_for_neighbors(&mut self) -> bool {
+    pub(super) fn hello_has_changed(&mut self) -> bool {
         !self.announced.links_are_current || {
-            self.refresh_relays();
-            !self.relays().eq(self.announced.relays.iter().copied())
+            self.refresh_mprs();
+            !self.mprs().eq(self.announced.mprs.iter().copied())
         }
     }
 
     /// Queues a HELLO or a HI on every interface.
     pub(super) fn emit_hello(&mut self, now: Instant, message_type: MessageType) {
-        let willingness: Vec<Willingness> =
-            self.neighborhood.symmetric().map(|neighbor| neighbor.willing.routing).collect();
-        self.assessment = self.source.assess(now, &self.sensors, &willingness);
+        let willingness: Vec<Willingness> = self
+            .neighborhood
+            .symmetric()
+            .map(|neighbor| neighbor.mpr_willingness.routing)
+            .collect();
+        self.assessment = self.willingness_source.assess(now, &self.sensors, &willingness);
         let neighbors: Vec<IpAddr> =
             self.neighborhood.symmetric().map(|neighbor| neighbor.originator.into()).collect();
-        let mut beacon = self.chooser.selector.beacon(now, &self.sensors, &neighbors);
-        self.relays_are_stale |= !beacon.is_empty();
-        if beacon.len() > LONGEST_BEACON {
+        let mut beacon = self.mpr_calculator.selector.beacon(now, &self.sensors, &neighbors);
+        self.mprs_are_stale |= !beacon.is_empty();
+        if beacon.len() > MAX_BEACON_SIZE {
             self.outbox.counters.refused += 1;
             beacon.clear();
         }
-        self.refresh_relays();
-        self.announced = Announced { links_are_current: true, relays: self.relays().collect() };
+        self.refresh_mprs();
+        self.announced = Announced { links_are_current: true, mprs: self.mprs().collect() };
         for interface in self.interface_ids() {
             self.emit_hello_on(interface, message_type, &beacon);
         }
-        self.schedule.note_hello_sent(now, &mut self.jitter);
+        self.schedule.record_hello_sent(now, &mut self.jitter);
     }
 
-    fn relays(&self) -> impl Iterator<Item = (A, u8)> {
-        let relays = self.neighborhood.symmetric().filter(|neighbor| neighbor.mpr != 0);
-        relays.map(|neighbor| (neighbor.originator, neighbor.mpr))
+    fn mprs(&self) -> impl Iterator<Item = (A, u8)> {
+        let mprs = self.neighborhood.symmetric().filter(|neighbor| neighbor.mpr != 0);
+        mprs.map(|neighbor| (neighbor.originator, neighbor.mpr))
     }
 
     /// Queues a HELLO on one interface. If it must be split, every part lists all of this node's
@@ -83,17 +86,21 @@ impl<A: Address> Olsrv2<A> {
             hop_count: None,
             sequence: None,
         };
-        let class = if message_type == MessageType::HELLO { Class::Hello } else { Class::Other };
+        let class = if message_type == MessageType::HELLO {
+            MessageClass::Hello
+        } else {
+            MessageClass::Other
+        };
         let (own, listed) = (self.own_entries(interface), self.neighbor_entries(interface));
         let (interval, validity) = ([self.config.hello_interval.0], [self.config.hello_validity.0]);
-        let willing = [Willing::octet(self.assessment.willingness)];
+        let mpr_willingness = [MprWillingness::octet(self.assessment.willingness)];
         let status = self.assessment.status.map(|status| [status]);
         let mut rest = listed.as_slice();
         loop {
             let tlvs = [
                 Some(Tlv::new(TlvType::INTERVAL_TIME, &interval)),
                 Some(Tlv::new(TlvType::VALIDITY_TIME, &validity)),
-                Some(Tlv::new(TlvType::MPR_WILLING, &willing)),
+                Some(Tlv::new(TlvType::MPR_WILLING, &mpr_willingness)),
                 status.as_ref().map(|status| Tlv::new(TlvType::NODE_STATUS, status)),
                 (!beacon.is_empty()).then_some(Tlv::new(TlvType::BEACON, beacon)),
             ];
@@ -113,8 +120,8 @@ impl<A: Address> Olsrv2<A> {
 
     fn own_entries(&self, sending: InterfaceId) -> Vec<Entry> {
         let entries = self.interface_ids().zip(&self.interfaces).map(|(interface, address)| {
-            let place = if interface == sending { value::THIS_IF } else { value::OTHER_IF };
-            Entry::new(AddressObject::host(*address)).with(TlvType::LOCAL_IF, [place])
+            let local_if = if interface == sending { value::THIS_IF } else { value::OTHER_IF };
+            Entry::new(AddressObject::host(*address)).with(TlvType::LOCAL_IF, [local_if])
         });
         entries.collect()
     }

@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 use super::Metric;
 use super::message::Hello;
 use super::wire::value;
-use crate::expiring::{Effect, ExpiringMap};
-use crate::hysteresis::Quality;
+use crate::expiring_map::{ExpiringMap, UpdateOutcome};
+use crate::hysteresis::LinkQuality;
 use crate::{Address, Instant, InterfaceId, limits};
 
 /// The sorted addresses of an interface or a router.
@@ -49,14 +49,14 @@ pub(super) struct Link<A> {
     /// The two-hop set. It is retained while low link quality is the only reason that the link is
     /// not symmetric (RFC 7466).
     pub two_hop: ExpiringMap<A, TwoHop>,
-    pub quality: Option<Quality>,
+    pub quality: Option<LinkQuality>,
     heard_until: Instant,
     symmetric_until: Instant,
-    until: Instant,
+    expires_at: Instant,
 }
 
 impl<A: Address> Link<A> {
-    pub fn new(interface: InterfaceId, source: A, quality: Option<Quality>) -> Self {
+    pub fn new(interface: InterfaceId, source: A, quality: Option<LinkQuality>) -> Self {
         Self {
             interface,
             addresses: Addresses::new(),
@@ -68,7 +68,7 @@ impl<A: Address> Link<A> {
             quality,
             heard_until: Instant::ZERO,
             symmetric_until: Instant::ZERO,
-            until: Instant::ZERO,
+            expires_at: Instant::ZERO,
         }
     }
 
@@ -76,7 +76,7 @@ impl<A: Address> Link<A> {
         self.status == Status::Symmetric
     }
 
-    pub fn is_with(&self, interface: InterfaceId, address: A) -> bool {
+    pub fn matches(&self, interface: InterfaceId, address: A) -> bool {
         self.interface == interface && (self.source == address || self.addresses.contains(&address))
     }
 
@@ -99,67 +99,76 @@ impl<A: Address> Link<A> {
 
     /// Processes a HELLO received over this link. The outcome reports changes to the inputs of
     /// route and MPR calculation, except for the status, which [`Self::update_status`] reports.
-    pub fn note_hello(
+    pub fn process_hello(
         &mut self,
         now: Instant,
         source: A,
         hello: &Hello<'_, A>,
-        own: &[A],
-        hold: Duration,
-    ) -> Effect {
+        own_addresses: &[A],
+        hold_time: Duration,
+    ) -> UpdateOutcome {
         let before = (self.next_hop(), self.out_metric);
-        let until = now + hello.validity;
-        let this_end = hello.row(own[usize::from(self.interface.0)]);
-        if let Some((row, status)) = this_end.and_then(|row| Some((row, row.link_status?))) {
-            let is_heard = status != value::LOST && hello.willing.is_some();
-            self.out_metric = row.link_in.filter(|_| is_heard);
-            self.symmetric_until = if self.out_metric.is_some() { until } else { Instant::ZERO };
+        let expires_at = now + hello.validity;
+        let this_end = hello.record(own_addresses[usize::from(self.interface.0)]);
+        if let Some((record, status)) =
+            this_end.and_then(|record| Some((record, record.link_status?)))
+        {
+            let is_heard = status != value::LOST && hello.mpr_willingness.is_some();
+            self.out_metric = record.link_in.filter(|_| is_heard);
+            self.symmetric_until =
+                if self.out_metric.is_some() { expires_at } else { Instant::ZERO };
         }
         if self.addresses != hello.sending {
             self.addresses.clone_from(&hello.sending);
         }
         self.source = source;
-        self.heard_until = until.max(self.symmetric_until);
-        self.until = self.until.max(self.heard_until + hold);
+        self.heard_until = expires_at.max(self.symmetric_until);
+        self.expires_at = self.expires_at.max(self.heard_until + hold_time);
         if let Some(quality) = &mut self.quality {
-            quality.note_hello(now, hello.interval.unwrap_or_default());
+            quality.process_hello(now, hello.interval.unwrap_or_default());
         }
-        let mut effect =
-            Effect { changed: before != (self.next_hop(), self.out_metric), refused: 0 };
+        let mut outcome =
+            UpdateOutcome { changed: before != (self.next_hop(), self.out_metric), refused: 0 };
         if self.symmetric_until > now {
             self.flooding_selector =
-                hello.selects(own, value::FLOODING).unwrap_or(self.flooding_selector);
-            self.note_two_hop(hello, own, until, &mut effect);
+                hello.selects(own_addresses, value::FLOODING).unwrap_or(self.flooding_selector);
+            self.update_two_hop_set(hello, own_addresses, expires_at, &mut outcome);
         }
-        effect
+        outcome
     }
 
-    fn note_two_hop(
+    fn update_two_hop_set(
         &mut self,
         hello: &Hello<'_, A>,
-        own: &[A],
-        until: Instant,
-        effect: &mut Effect,
+        own_addresses: &[A],
+        expires_at: Instant,
+        outcome: &mut UpdateOutcome,
     ) {
-        for row in hello.rows.iter().filter(|row| row.is_neighbor()) {
-            if !row.is_symmetric() {
-                effect.changed |= self.two_hop.remove(row.address);
-            } else if row.address.is_unicast() && !own.contains(&row.address) {
-                let metrics = TwoHop { incoming: row.neighbor_in, outgoing: row.neighbor_out };
-                effect.note(self.two_hop.insert(row.address, metrics, until, limits::ADVERTISED));
+        for record in hello.records.iter().filter(|record| record.is_neighbor()) {
+            if !record.is_symmetric() {
+                outcome.changed |= self.two_hop.remove(record.address);
+            } else if record.address.is_unicast() && !own_addresses.contains(&record.address) {
+                let metrics =
+                    TwoHop { incoming: record.neighbor_in, outgoing: record.neighbor_out };
+                outcome.record(self.two_hop.insert(
+                    record.address,
+                    metrics,
+                    expires_at,
+                    limits::ADVERTISED,
+                ));
             }
         }
     }
 
     /// Treats the link as lost until the next HELLO arrives over it.
-    pub fn fail(&mut self) {
+    pub fn mark_lost(&mut self) {
         self.heard_until = Instant::ZERO;
         self.symmetric_until = Instant::ZERO;
     }
 
     /// Updates the status, and returns whether it changed.
-    pub fn settle(&mut self, now: Instant) -> bool {
-        let is_poor = self.quality.as_mut().is_some_and(|quality| {
+    pub fn update_status(&mut self, now: Instant) -> bool {
+        let is_low_quality = self.quality.as_mut().is_some_and(|quality| {
             quality.handle_timeout(now);
             quality.is_pending()
         });
@@ -167,8 +176,8 @@ impl<A: Address> Link<A> {
             self.two_hop.clear();
         }
         let status = match self.status {
-            Status::Pending if is_poor => Status::Pending,
-            _ if is_poor || self.heard_until <= now => Status::Lost,
+            Status::Pending if is_low_quality => Status::Pending,
+            _ if is_low_quality || self.heard_until <= now => Status::Lost,
             _ if self.symmetric_until <= now => Status::Heard,
             _ => Status::Symmetric,
         };
@@ -177,14 +186,14 @@ impl<A: Address> Link<A> {
     }
 
     /// Whether the link tuple must be removed, because it has expired or has no address left.
-    pub fn is_over(&self, now: Instant) -> bool {
-        self.until <= now || self.addresses.is_empty()
+    pub fn is_expired(&self, now: Instant) -> bool {
+        self.expires_at <= now || self.addresses.is_empty()
     }
 
     /// The next time at which a timer may change the status.
     pub fn deadline(&self, now: Instant) -> Instant {
-        let silence = self.quality.as_ref().map_or(Instant::NEVER, Quality::poll_timeout);
-        let times = [self.symmetric_until, self.heard_until, self.until];
-        times.into_iter().filter(|time| *time > now).fold(silence, Instant::min)
+        let loss_deadline = self.quality.as_ref().map_or(Instant::NEVER, LinkQuality::poll_timeout);
+        let times = [self.symmetric_until, self.heard_until, self.expires_at];
+        times.into_iter().filter(|time| *time > now).fold(loss_deadline, Instant::min)
     }
 }

@@ -17,10 +17,11 @@ mod emit_hello;
 mod emit_tc;
 mod link;
 mod message;
+mod mpr_selection;
+mod mpr_willingness;
 mod neighbor;
 mod neighborhood;
 mod receive;
-mod relays;
 mod router;
 mod routing;
 mod schedule;
@@ -29,13 +30,14 @@ pub(crate) mod settings;
 mod split;
 mod tc_policy;
 mod topology;
-mod willing;
 pub mod wire;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::{Address, Identity, Instant, Router, Settings};
+use meshbed_routing::{Router, Settings};
+
+use crate::{Address, Identity, Instant};
 
 /// The cost of a link or a path, uncompressed (section 6.1).
 type Metric = u32;

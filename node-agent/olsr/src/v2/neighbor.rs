@@ -4,14 +4,14 @@ use smallvec::SmallVec;
 
 use super::Metric;
 use super::link::{Addresses, Link, Status, TwoHop};
-use super::willing::Willing;
+use super::mpr_willingness::MprWillingness;
 use crate::{Address, Instant};
 
 pub(super) struct Neighbor<A> {
     pub originator: A,
     pub addresses: Addresses<A>,
     pub links: SmallVec<[Link<A>; 1]>,
-    pub willing: Willing,
+    pub mpr_willingness: MprWillingness,
     /// When the neighbour became symmetric. `None` if it is not symmetric.
     pub symmetric_since: Option<Instant>,
     /// The neighbour selected this node as a routing MPR.
@@ -26,7 +26,7 @@ impl<A: Address> Neighbor<A> {
             originator,
             addresses: Addresses::new(),
             links: SmallVec::new(),
-            willing: Willing::NEVER,
+            mpr_willingness: MprWillingness::NEVER,
             symmetric_since: None,
             routing_selector: false,
             mpr: 0,

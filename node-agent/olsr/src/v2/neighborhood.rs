@@ -6,11 +6,11 @@ use core::time::Duration;
 
 use super::link::Link;
 use super::message::Hello;
+use super::mpr_willingness::MprWillingness;
 use super::neighbor::Neighbor;
-use super::willing::Willing;
 use super::wire::value;
-use crate::expiring::{ExpiringMap, Insertion};
-use crate::hysteresis::{Quality, Thresholds};
+use crate::expiring_map::{ExpiringMap, Insertion};
+use crate::hysteresis::{LinkQuality, Thresholds};
 use crate::{Address, Instant, InterfaceId, SequenceNumber, limits};
 
 /// What has changed since the last [`Neighborhood::take_changes`].
@@ -38,7 +38,7 @@ pub(super) struct Neighborhood<A> {
     neighbors: Vec<Neighbor<A>>,
     lost: ExpiringMap<A>,
     /// `L_HOLD_TIME` and `N_HOLD_TIME`.
-    hold: Duration,
+    hold_time: Duration,
     thresholds: Option<Thresholds>,
     /// Nothing expires before this time.
     deadline: Instant,
@@ -46,11 +46,11 @@ pub(super) struct Neighborhood<A> {
 }
 
 impl<A: Address> Neighborhood<A> {
-    pub fn new(hold: Duration, thresholds: Option<Thresholds>) -> Self {
+    pub fn new(hold_time: Duration, thresholds: Option<Thresholds>) -> Self {
         Self {
             neighbors: Vec::new(),
             lost: ExpiringMap::default(),
-            hold,
+            hold_time,
             thresholds,
             deadline: Instant::NEVER,
             changes: Changes::default(),
@@ -87,12 +87,12 @@ impl<A: Address> Neighborhood<A> {
     }
 
     /// Whether another neighbour has a symmetric link with `neighbor`.
-    pub fn is_vouched_for(&self, neighbor: &Neighbor<A>) -> bool {
+    pub fn is_reached_by_another(&self, neighbor: &Neighbor<A>) -> bool {
         self.symmetric().flat_map(Neighbor::two_hop).any(|(address, _)| neighbor.has(address))
     }
 
     /// Stores which kinds of MPR each neighbour is selected as, in the bits of the `MPR` TLV.
-    pub fn set_relays(&mut self, kinds: impl Fn(A) -> u8) {
+    pub fn set_mprs(&mut self, kinds: impl Fn(A) -> u8) {
         self.neighbors.iter_mut().for_each(|neighbor| neighbor.mpr = kinds(neighbor.originator));
     }
 
@@ -106,7 +106,7 @@ impl<A: Address> Neighborhood<A> {
 
     /// Updates the quality of the link that a packet arrived on. Call this before processing the
     /// packet's HELLO (RFC 6130 section 14.3).
-    pub fn note_packet(
+    pub fn record_packet(
         &mut self,
         now: Instant,
         arrival: Arrival<A>,
@@ -115,39 +115,46 @@ impl<A: Address> Neighborhood<A> {
         if let Some((index, link)) = self.thresholds.and_then(|_| self.find_link(arrival))
             && let Some(quality) = &mut self.neighbors[index].links[link].quality
         {
-            quality.note_packet(now, number);
-            self.settle(now, index);
+            quality.record_packet(now, number);
+            self.update_status(now, index);
         }
     }
 
     /// Processes a HELLO from the packet with the sequence number `number`. Returns whether the
     /// sender has just become a symmetric neighbour.
-    pub fn note_hello(
+    pub fn process_hello(
         &mut self,
         now: Instant,
         arrival: Arrival<A>,
         number: Option<SequenceNumber>,
         hello: &Hello<'_, A>,
-        own: &[A],
+        own_addresses: &[A],
     ) -> bool {
-        let Some((index, link)) = self.admit(now, arrival, number, hello) else {
+        let Some((index, link)) = self.find_or_create_link(now, arrival, number, hello) else {
             self.changes.refused += 1;
             return false;
         };
         let neighbor = &mut self.neighbors[index];
         let was_symmetric = neighbor.is_symmetric();
-        let effect = neighbor.links[link].note_hello(now, arrival.source, hello, own, self.hold);
-        let willing = hello.willing.unwrap_or(Willing::NEVER);
-        let is_changed =
-            effect.changed | (core::mem::replace(&mut neighbor.willing, willing) != willing);
+        let outcome = neighbor.links[link].process_hello(
+            now,
+            arrival.source,
+            hello,
+            own_addresses,
+            self.hold_time,
+        );
+        let mpr_willingness = hello.mpr_willingness.unwrap_or(MprWillingness::NEVER);
+        let is_changed = outcome.changed
+            | (core::mem::replace(&mut neighbor.mpr_willingness, mpr_willingness)
+                != mpr_willingness);
         self.changes.graph |= is_changed && was_symmetric;
-        self.changes.refused += effect.refused;
+        self.changes.refused += outcome.refused;
         self.deadline = self.deadline.min(now + hello.validity);
-        self.settle(now, index);
+        self.update_status(now, index);
 
         let neighbor = &mut self.neighbors[index];
         if neighbor.is_symmetric()
-            && let Some(selects) = hello.selects(own, value::ROUTING)
+            && let Some(selects) = hello.selects(own_addresses, value::ROUTING)
         {
             self.changes.selectors |= neighbor.routing_selector != selects;
             neighbor.routing_selector = selects;
@@ -156,10 +163,10 @@ impl<A: Address> Neighborhood<A> {
     }
 
     /// Marks a link as lost after a link layer notification.
-    pub fn note_failure(&mut self, now: Instant, arrival: Arrival<A>) {
+    pub fn process_link_failure(&mut self, now: Instant, arrival: Arrival<A>) {
         if let Some((index, link)) = self.find_link(arrival) {
-            self.neighbors[index].links[link].fail();
-            self.settle(now, index);
+            self.neighbors[index].links[link].mark_lost();
+            self.update_status(now, index);
         }
     }
 
@@ -169,7 +176,7 @@ impl<A: Address> Neighborhood<A> {
         }
         self.deadline = Instant::NEVER;
         for index in 0..self.neighbors.len() {
-            self.settle(now, index);
+            self.update_status(now, index);
             for link in &mut self.neighbors[index].links {
                 self.changes.graph |= link.two_hop.expire(now);
                 self.deadline = self.deadline.min(link.two_hop.next_expiry());
@@ -189,13 +196,13 @@ impl<A: Address> Neighborhood<A> {
     fn find_link(&self, Arrival { interface, source }: Arrival<A>) -> Option<(usize, usize)> {
         self.position(source).into_iter().chain(0..self.neighbors.len()).find_map(|index| {
             let mut links = self.neighbors[index].links.iter();
-            Some((index, links.position(|link| link.is_with(interface, source))?))
+            Some((index, links.position(|link| link.matches(interface, source))?))
         })
     }
 
     /// Finds or creates the neighbour and the link for `hello`, and returns their indexes. Returns
     /// `None` if the link set is full.
-    fn admit(
+    fn find_or_create_link(
         &mut self,
         now: Instant,
         arrival: Arrival<A>,
@@ -219,7 +226,7 @@ impl<A: Address> Neighborhood<A> {
                 _ => {
                     links.retain(|link| !is_match(link));
                     self.changes.graph = true;
-                    self.settle(now, index);
+                    self.update_status(now, index);
                 }
             }
         }
@@ -232,7 +239,7 @@ impl<A: Address> Neighborhood<A> {
             index
         });
         let neighbor = &mut self.neighbors[index];
-        let quality = self.thresholds.map(|thresholds| Quality::new(thresholds, number));
+        let quality = self.thresholds.map(|thresholds| LinkQuality::new(thresholds, number));
         neighbor.addresses.clone_from(&hello.addresses);
         neighbor.links.push(Link::new(arrival.interface, arrival.source, quality));
         Some((index, neighbor.links.len() - 1))
@@ -251,7 +258,7 @@ impl<A: Address> Neighborhood<A> {
                     link.addresses.retain(|address| is_claimed(address));
                 }
                 removed.retain(|address| neighbor.is_symmetric() && !is_claimed(address));
-                self.announce_loss(now, &removed);
+                self.add_lost_neighbors(now, &removed);
             } else if neighbor.has(hello.originator)
                 || neighbor.addresses.iter().chain([&neighbor.originator]).any(is_claimed)
             {
@@ -261,18 +268,18 @@ impl<A: Address> Neighborhood<A> {
             }
             self.changes.links = true;
             self.changes.graph = true;
-            self.settle(now, index);
+            self.update_status(now, index);
         }
         self.neighbors.retain(|neighbor| !neighbor.links.is_empty());
     }
 
     /// Updates the status of a neighbour and its links (RFC 6130 section 13).
-    fn settle(&mut self, now: Instant, index: usize) {
+    fn update_status(&mut self, now: Instant, index: usize) {
         let neighbor = &mut self.neighbors[index];
         neighbor.links.retain(|link| {
             let was_symmetric = link.is_symmetric();
-            self.changes.links |= link.settle(now);
-            let is_kept = !link.is_over(now);
+            self.changes.links |= link.update_status(now);
+            let is_kept = !link.is_expired(now);
             self.changes.graph |= was_symmetric != (is_kept && link.is_symmetric());
             self.deadline = self.deadline.min(link.deadline(now));
             is_kept
@@ -286,15 +293,15 @@ impl<A: Address> Neighborhood<A> {
             neighbor.routing_selector = false;
             self.changes.links = true;
             let addresses = neighbor.addresses.clone();
-            self.announce_loss(now, &addresses);
+            self.add_lost_neighbors(now, &addresses);
         }
     }
 
-    fn announce_loss(&mut self, now: Instant, addresses: &[A]) {
+    fn add_lost_neighbors(&mut self, now: Instant, addresses: &[A]) {
         for address in addresses {
-            let insertion = self.lost.insert(*address, (), now + self.hold, limits::LINKS);
+            let insertion = self.lost.insert(*address, (), now + self.hold_time, limits::LINKS);
             self.changes.refused += u64::from(insertion == Insertion::Refused);
-            self.deadline = self.deadline.min(now + self.hold);
+            self.deadline = self.deadline.min(now + self.hold_time);
         }
     }
 }

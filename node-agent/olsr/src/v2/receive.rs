@@ -4,7 +4,7 @@ use super::message::{Hello, Rejection, Tc};
 use super::neighborhood::Arrival;
 use super::router::Olsrv2;
 use super::wire::{Message, MessageType, Packet};
-use crate::outbox::Class;
+use crate::outbox::MessageClass;
 use crate::{Address, Instant, SequenceNumber};
 
 impl<A: Address> Olsrv2<A> {
@@ -13,7 +13,7 @@ impl<A: Address> Olsrv2<A> {
             self.outbox.counters.malformed += 1;
             return;
         };
-        self.neighborhood.note_packet(now, arrival, packet.sequence);
+        self.neighborhood.record_packet(now, arrival, packet.sequence);
         for message in packet.messages() {
             let outcome = message
                 .map_err(Rejection::from)
@@ -24,7 +24,7 @@ impl<A: Address> Olsrv2<A> {
                 Err(Rejection::TooLarge) => self.outbox.counters.refused += 1,
             }
         }
-        self.follow_neighborhood(now);
+        self.apply_neighborhood_changes(now);
     }
 
     /// Skips messages of the other IP family, and of types that this router's settings do not use.
@@ -47,7 +47,7 @@ impl<A: Address> Olsrv2<A> {
             _ => return Ok(()),
         }
         if let Some(cycle) = self.schedule.cycle_mut() {
-            cycle.note_heard(now, message.header.message_type);
+            cycle.record_received(now, message.header.message_type);
         }
         Ok(())
     }
@@ -59,14 +59,18 @@ impl<A: Address> Olsrv2<A> {
         number: Option<SequenceNumber>,
         message: &Message<'_>,
     ) -> Result<(), Rejection> {
-        let hello = Hello::read(message, arrival.source, &self.interfaces, &mut self.rows)?;
-        let is_new = self.neighborhood.note_hello(now, arrival, number, &hello, &self.interfaces);
+        let hello = Hello::read(message, arrival.source, &self.interfaces, &mut self.records)?;
+        let is_new =
+            self.neighborhood.process_hello(now, arrival, number, &hello, &self.interfaces);
         let Some(neighbor) = self.neighborhood.get(hello.originator) else { return Ok(()) };
         if let Some(beacon) = hello.beacon {
-            self.chooser.selector.hear(now, hello.originator.into(), beacon);
-            self.relays_are_stale = true;
+            self.mpr_calculator.selector.hear(now, hello.originator.into(), beacon);
+            self.mprs_are_stale = true;
         }
-        if is_new && self.tc_policy.may_request() && !self.neighborhood.is_vouched_for(neighbor) {
+        if is_new
+            && self.tc_policy.may_request()
+            && !self.neighborhood.is_reached_by_another(neighbor)
+        {
             self.tc_policy.request_topology();
         }
         Ok(())
@@ -88,32 +92,35 @@ impl<A: Address> Olsrv2<A> {
             return Ok(());
         };
         let has_hops_left = header.hop_limit > Some(1) && header.hop_count != Some(u8::MAX);
-        let relayable = link.flooding_selector && has_hops_left;
-        let verdict = self.duplicates.note(now, originator, sequence, arrival.interface, relayable);
-        let verdict = verdict.ok_or(Rejection::TooLarge)?;
-        if !verdict.process && !verdict.relay {
+        let may_forward = link.flooding_selector && has_hops_left;
+        let disposition =
+            self.duplicates.record(now, originator, sequence, arrival.interface, may_forward);
+        let disposition = disposition.ok_or(Rejection::TooLarge)?;
+        if !disposition.process && !disposition.forward {
             return Ok(());
         }
-        let tc = Tc::read(message, originator, &mut self.rows).inspect_err(|_| {
-            if verdict.process {
+        let tc = Tc::read(message, originator, &mut self.records).inspect_err(|_| {
+            if disposition.process {
                 // An invalid copy must not make a later valid copy look like a duplicate.
                 self.duplicates.forget(&originator, sequence);
             }
         })?;
-        if verdict.process {
-            let effect = self.topology.note_tc(now, &tc);
-            self.outbox.counters.refused += effect.refused;
-            if effect.changed {
+        if disposition.process {
+            let outcome = self.topology.process_tc(now, &tc);
+            self.outbox.counters.refused += outcome.refused;
+            if outcome.changed {
                 self.table.invalidate(now);
-                self.relays_are_stale |= self.chooser.selector.counts_selectors()
+                self.mprs_are_stale |= self.mpr_calculator.selector.counts_selectors()
                     && self.neighborhood.get(originator).is_some();
             }
             if tc.requests_topology {
-                self.tc_policy.note_request();
+                self.tc_policy.record_request();
             }
         }
-        if verdict.relay {
-            self.outbox.push_everywhere(Class::TcForwarded, |out| message.write_relayed(out));
+        if disposition.forward {
+            self.outbox.push_to_all_interfaces(MessageClass::TcForwarded, |out| {
+                message.write_relayed(out)
+            });
             let own_message = self.schedule.next_message();
             self.outbox
                 .hold_until(|| self.jitter.relay_time(now, self.config.max_jitter, own_message));

@@ -4,10 +4,12 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::net::IpAddr;
 
+use meshbed_routing::{ControlPacket, Jitter, MessageCounts, Neighbor, Router, Settings, Status};
+
 use super::config::Config;
 use super::emit_hello::Announced;
 use super::emit_tc::Advertised;
-use super::message::Row;
+use super::message::AddressRecord;
 use super::neighborhood::{Arrival, Neighborhood};
 use super::routing::Search;
 use super::schedule::{Backlog, Due, Schedule};
@@ -17,16 +19,12 @@ use super::topology::Topology;
 use super::wire::{MessageType, PACKET_HEADER_SIZE, Packet};
 use crate::duplicates::DuplicateSet;
 use crate::hysteresis::Thresholds;
-use crate::jitter::Jitter;
-use crate::mpr::Chooser;
+use crate::mpr::MprCalculator;
 use crate::outbox::{Framing, Outbox};
 use crate::route_table::RouteTable;
 use crate::settings::catalog;
 use crate::willingness::{self, Assessment, Source};
-use crate::{
-    Address, Counters, Identity, Instant, InterfaceId, NeighborStatus, RouteChange, Router, Routes,
-    Sensors, Settings, Transmit,
-};
+use crate::{Address, Identity, Instant, InterfaceId, RouteChange, Routes, Sensors, Transmit};
 
 /// The OLSRv2 instance of one node. MPRs and routes are calculated on demand, not after each
 /// change.
@@ -37,11 +35,11 @@ pub(super) struct Olsrv2<A> {
     pub neighborhood: Neighborhood<A>,
     pub topology: Topology<A>,
     pub duplicates: DuplicateSet<A>,
-    pub chooser: Chooser,
-    pub relays_are_stale: bool,
+    pub mpr_calculator: MprCalculator,
+    pub mprs_are_stale: bool,
     pub table: RouteTable<A>,
     pub search: Search<A>,
-    pub source: Box<dyn Source>,
+    pub willingness_source: Box<dyn Source>,
     pub sensors: Sensors,
     pub assessment: Assessment,
     pub schedule: Schedule,
@@ -51,7 +49,7 @@ pub(super) struct Olsrv2<A> {
     pub outbox: Outbox,
     pub jitter: Jitter,
     /// The addresses of the message being processed. Reused between calls, to avoid allocating.
-    pub rows: Vec<Row<A>>,
+    pub records: Vec<AddressRecord<A>>,
     backlog: Backlog<A>,
 }
 
@@ -61,10 +59,10 @@ impl<A: Address> Olsrv2<A> {
         let schedule = Schedule::new(settings, now, &mut jitter);
         let (timing, tc_policy) = (schedule.timing(settings), TcPolicy::new(settings));
         let link_hold = timing.hello_validity.mul_f64(settings.number(&LINK_HOLD_FACTOR));
-        let mut source = (willingness::registration(settings).create)(settings, identity);
+        let mut willingness_source =
+            (willingness::registration(settings).create)(settings, identity);
         let headers = A::TRANSPORT_HEADERS + PACKET_HEADER_SIZE;
         let framing = Framing {
-            transport_headers: A::TRANSPORT_HEADERS,
             header_size: PACKET_HEADER_SIZE,
             write_header: |out, sequence, _| Packet::write_header(out, sequence),
             capacity: settings.number(&catalog::MTU) as usize - headers,
@@ -76,12 +74,12 @@ impl<A: Address> Olsrv2<A> {
             // time, so its new TCs must be accepted before the old ones expire.
             topology: Topology::new(tc_policy.is_conditional().then_some(timing.tc_interval)),
             duplicates: DuplicateSet::new(timing.duplicate_hold),
-            chooser: Chooser::new(settings, identity),
-            relays_are_stale: false,
+            mpr_calculator: MprCalculator::new(settings, identity),
+            mprs_are_stale: false,
             table: RouteTable::new(interfaces.clone()),
             search: Search::new(),
-            assessment: source.assess(now, &Sensors::default(), &[]),
-            source,
+            assessment: willingness_source.assess(now, &Sensors::default(), &[]),
+            willingness_source,
             sensors: Sensors::default(),
             schedule,
             tc_policy,
@@ -89,7 +87,7 @@ impl<A: Address> Olsrv2<A> {
             advertised: Advertised::new(&mut jitter),
             outbox: Outbox::new(framing, interfaces.iter().map(|_| jitter.first_sequence_number())),
             jitter,
-            rows: Vec::new(),
+            records: Vec::new(),
             backlog: Backlog::new(settings),
             interfaces,
         }
@@ -101,12 +99,12 @@ impl<A: Address> Olsrv2<A> {
 
     /// Invalidates MPRs and routes, and triggers messages, as the changes in the neighbourhood
     /// require (sections 17.6 and 17.7).
-    pub fn follow_neighborhood(&mut self, now: Instant) {
+    pub fn apply_neighborhood_changes(&mut self, now: Instant) {
         let changes = self.neighborhood.take_changes();
         self.outbox.counters.refused += changes.refused;
         self.announced.links_are_current &= !changes.links;
         if changes.graph {
-            self.relays_are_stale = true;
+            self.mprs_are_stale = true;
             self.table.invalidate(now);
         }
         if changes.graph || changes.links {
@@ -119,9 +117,9 @@ impl<A: Address> Olsrv2<A> {
 
     fn expire(&mut self, now: Instant) {
         self.neighborhood.expire(now);
-        self.follow_neighborhood(now);
+        self.apply_neighborhood_changes(now);
         if self.topology.expire(now) {
-            self.relays_are_stale |= self.chooser.selector.counts_selectors();
+            self.mprs_are_stale |= self.mpr_calculator.selector.counts_selectors();
             self.table.invalidate(now);
         }
     }
@@ -135,14 +133,14 @@ impl<A: Address> Olsrv2<A> {
             .then_some(Arrival { interface, source })
     }
 
-    fn is_at_chore(&self, now: Instant) -> bool {
-        self.schedule.cycle().is_some_and(|cycle| cycle.is_at_chore(now))
+    fn is_in_chore(&self, now: Instant) -> bool {
+        self.schedule.cycle().is_some_and(|cycle| cycle.is_in_chore(now))
     }
 
     /// Generates the message that is due, and returns whether one was queued.
     fn emit(&mut self, now: Instant, due: Due) -> bool {
         match due {
-            Due::HelloIfChanged if !self.has_news_for_neighbors() => return false,
+            Due::HelloIfChanged if !self.hello_has_changed() => return false,
             Due::Hello | Due::HelloIfChanged => self.emit_hello(now, MessageType::HELLO),
             Due::Hi => self.emit_hello(now, MessageType::HI),
             Due::Tc | Due::TcIfChanged => return self.consider_tc(now, due == Due::Tc),
@@ -152,36 +150,31 @@ impl<A: Address> Olsrv2<A> {
 }
 
 impl<A: Address> Router for Olsrv2<A> {
-    fn handle_packet(
-        &mut self,
-        now: Instant,
-        interface: InterfaceId,
-        source: IpAddr,
-        packet: &[u8],
-    ) {
+    fn handle_packet(&mut self, now: Instant, packet: ControlPacket<'_>) {
+        let ControlPacket { interface, source, payload, .. } = packet;
         let Some(arrival) = self.arrival(interface, source) else { return };
-        if !self.is_at_chore(now) {
+        if !self.is_in_chore(now) {
             self.expire(now);
-            self.receive(now, arrival, packet);
-        } else if !self.backlog.offer(arrival, packet) {
+            self.receive(now, arrival, payload);
+        } else if !self.backlog.offer(arrival, payload) {
             self.outbox.counters.refused += 1;
         }
     }
 
     fn handle_timeout(&mut self, now: Instant) {
         self.expire(now);
-        let mut has_spoken = false;
+        let mut has_queued = false;
         while now >= self.schedule.deadline() {
             if let Some(due) = self.schedule.advance(now, &mut self.jitter) {
-                has_spoken |= self.emit(now, due);
+                has_queued |= self.emit(now, due);
             }
-            if !self.is_at_chore(now) {
+            if !self.is_in_chore(now) {
                 for (arrival, packet) in self.backlog.take() {
                     self.receive(now, arrival, &packet);
                 }
             }
         }
-        if has_spoken || now >= self.outbox.due() {
+        if has_queued || now >= self.outbox.due() {
             self.outbox.flush();
         }
     }
@@ -190,8 +183,8 @@ impl<A: Address> Router for Olsrv2<A> {
         if let Some(arrival) =
             self.arrival(interface, neighbor).filter(|_| self.config.link_feedback)
         {
-            self.neighborhood.note_failure(now, arrival);
-            self.follow_neighborhood(now);
+            self.neighborhood.process_link_failure(now, arrival);
+            self.apply_neighborhood_changes(now);
         }
     }
 
@@ -217,32 +210,28 @@ impl<A: Address> Router for Olsrv2<A> {
     }
 
     fn nearby_next_hop(&self, destination: IpAddr) -> Option<IpAddr> {
-        self.way_to_neighbor(A::from_ip(destination)?).map(|way| way.next_hop.into())
+        self.route_to_neighbor(A::from_ip(destination)?).map(|route| route.next_hop.into())
     }
 
-    fn neighbors(&mut self) -> Vec<NeighborStatus> {
-        self.refresh_relays();
+    fn neighbors(&mut self) -> Vec<Neighbor> {
+        self.refresh_mprs();
         let heard = self.neighborhood.all().iter().filter(|neighbor| neighbor.is_heard());
-        let statuses = heard.map(|neighbor| NeighborStatus {
-            address: neighbor.originator.into(),
-            symmetric: neighbor.is_symmetric(),
-            mpr: neighbor.mpr != 0,
-            selector: neighbor.routing_selector
-                || neighbor.links.iter().any(|link| link.flooding_selector),
-            willingness: neighbor.willing.routing,
+        let statuses = heard.map(|neighbor| {
+            let mut status = Neighbor::new(neighbor.originator.into(), neighbor.is_symmetric());
+            status.mpr = neighbor.mpr != 0;
+            status.selector = neighbor.routing_selector
+                || neighbor.links.iter().any(|link| link.flooding_selector);
+            status.willingness = Some(neighbor.mpr_willingness.routing.level());
+            status
         });
         statuses.collect()
     }
 
-    fn assessment(&self) -> Assessment {
-        self.assessment
+    fn status(&self) -> Status {
+        self.assessment.to_router_status(self.schedule.cycle().map(|cycle| cycle.state_name()))
     }
 
-    fn state(&self) -> Option<&'static str> {
-        self.schedule.cycle().map(|cycle| cycle.state_name())
-    }
-
-    fn counters(&self) -> Counters {
-        self.outbox.counters
+    fn message_counts(&self) -> Option<MessageCounts> {
+        Some(self.outbox.counters)
     }
 }

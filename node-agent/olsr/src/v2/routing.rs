@@ -9,7 +9,7 @@ use super::neighbor::Neighbor;
 use super::router::Olsrv2;
 use super::scope::{is_routable, routable_network};
 use super::topology::{Target, Topology};
-use crate::route_table::{Round, Way};
+use crate::route_table::{RouteCalculation, RouteEntry};
 use crate::{Address, HashMap, Instant, Prefix, RouteChange, Willingness};
 
 /// A path from this node. The derived order sorts better paths first.
@@ -22,7 +22,7 @@ struct Path {
 }
 
 impl Path {
-    fn further(self, metric: Metric, hops: u8) -> Self {
+    fn extended_by(self, metric: Metric, hops: u8) -> Self {
         let hops = self.hops.saturating_add(hops.into());
         Self { metric: self.metric.saturating_add(metric), hops, ..self }
     }
@@ -31,7 +31,7 @@ impl Path {
 /// The working memory of a route calculation. Reused between calls, to avoid allocating.
 pub(super) struct Search<A> {
     /// The route to each symmetric neighbour and its metric, in tie-breaking order.
-    first_hops: Vec<(Way<A>, Metric)>,
+    first_hops: Vec<(RouteEntry<A>, Metric)>,
     best: HashMap<A, Path>,
     queue: BinaryHeap<Reverse<(Path, A)>>,
     /// Destinations that no path continues from, each with the hop count that its route reports.
@@ -48,8 +48,8 @@ impl<A: Address> Search<A> {
         }
     }
 
-    fn way(&self, path: Path, hops: u16) -> Way<A> {
-        Way { hops, ..self.first_hops[usize::from(path.first_hop)].0 }
+    fn route(&self, path: Path, hops: u16) -> RouteEntry<A> {
+        RouteEntry { hops, ..self.first_hops[usize::from(path.first_hop)].0 }
     }
 
     fn reach(&mut self, router: A, path: Path) {
@@ -61,37 +61,42 @@ impl<A: Address> Search<A> {
     }
 
     /// Dijkstra's algorithm over the routers. No path passes through this node's `own_addresses`.
-    fn add_routers(&mut self, round: &mut Round<'_, A>, topology: &Topology<A>, own: &[A]) {
+    fn add_routers(
+        &mut self,
+        calculation: &mut RouteCalculation<'_, A>,
+        topology: &Topology<A>,
+        own_addresses: &[A],
+    ) {
         while let Some(Reverse((path, router))) = self.queue.pop() {
-            if self.best.get(&router) != Some(&path) || own.contains(&router) {
+            if self.best.get(&router) != Some(&path) || own_addresses.contains(&router) {
                 continue;
             }
             if is_routable(router) {
-                round.offer(router, self.way(path, path.hops));
+                calculation.offer(router, self.route(path, path.hops));
             }
             for edge in topology.edges_from(router) {
-                let (onward, shown_hops) = match edge.target {
+                let (onward, reported_hops) = match edge.target {
                     Target::Router => {
-                        self.reach(edge.address, path.further(edge.metric, 1));
+                        self.reach(edge.address, path.extended_by(edge.metric, 1));
                         continue;
                     }
                     Target::Interface => {
-                        (path.further(edge.metric, 1), path.hops.saturating_add(1))
+                        (path.extended_by(edge.metric, 1), path.hops.saturating_add(1))
                     }
-                    Target::Network(hops) => (path.further(edge.metric, hops), path.hops),
+                    Target::Network(hops) => (path.extended_by(edge.metric, hops), path.hops),
                 };
                 let network = routable_network(edge.address, edge.prefix_length);
-                self.leaves.extend(network.map(|network| (onward, network, shown_hops)));
+                self.leaves.extend(network.map(|network| (onward, network, reported_hops)));
             }
         }
     }
 
     /// Adds routes to the leaves, best path first, except to networks `attached` to this node.
-    fn add_leaves(&mut self, round: &mut Round<'_, A>, attached: &[Prefix]) {
+    fn add_leaves(&mut self, calculation: &mut RouteCalculation<'_, A>, attached: &[Prefix]) {
         self.leaves.sort_unstable();
         for (path, network, hops) in &self.leaves {
             if !attached.contains(network) {
-                round.offer_network(*network, self.way(*path, *hops));
+                calculation.offer_network(*network, self.route(*path, *hops));
             }
         }
         self.leaves.clear();
@@ -99,73 +104,82 @@ impl<A: Address> Search<A> {
 
     /// Adds routes to two-hop neighbours that are known only from HELLOs. They come last, because
     /// they must not replace any other path (section 19.1).
-    fn add_two_hop_neighbors(&mut self, round: &mut Round<'_, A>, neighbors: &[&Neighbor<A>]) {
+    fn add_two_hop_neighbors(
+        &mut self,
+        calculation: &mut RouteCalculation<'_, A>,
+        neighbors: &[&Neighbor<A>],
+    ) {
         for (first_hop, neighbor) in (0..).zip(neighbors) {
-            if neighbor.willing.routing == Willingness::NEVER {
+            if neighbor.mpr_willingness.routing == Willingness::NEVER {
                 continue;
             }
             let first =
                 Path { metric: self.first_hops[usize::from(first_hop)].1, hops: 1, first_hop };
             for (address, metrics) in neighbor.two_hop() {
                 if let Some(metric) = metrics.outgoing
-                    && round.way_to(address).is_none()
+                    && calculation.route_to(address).is_none()
                     && is_routable(address)
                 {
-                    self.leaves.push((first.further(metric, 1), Prefix::host(address.into()), 2));
+                    self.leaves.push((
+                        first.extended_by(metric, 1),
+                        Prefix::host(address.into()),
+                        2,
+                    ));
                 }
             }
         }
-        self.add_leaves(round, &[]);
+        self.add_leaves(calculation, &[]);
     }
 }
 
 impl<A: Address> Olsrv2<A> {
     pub(super) fn calculate_routes(&mut self, changes: &mut Vec<RouteChange>) -> Instant {
         let search = &mut self.search;
-        self.table.update(changes, |round| {
+        self.table.update(changes, |calculation| {
             let mut neighbors: Vec<&Neighbor<A>> = self.neighborhood.symmetric().collect();
             // Ties go to the most willing neighbour, and then to the newest: among moving nodes, an
             // old link is the most likely to have broken unnoticed.
             neighbors.sort_by_key(|neighbor| {
-                Reverse((neighbor.willing.routing, neighbor.symmetric_since))
+                Reverse((neighbor.mpr_willingness.routing, neighbor.symmetric_since))
             });
             search.first_hops.clear();
             search.best.clear();
             neighbors.retain(|neighbor| {
-                let Some((way, metric)) = direct(neighbor, neighbor.originator) else {
+                let Some((route, metric)) = direct(neighbor, neighbor.originator) else {
                     return false;
                 };
                 let first_hop = search.first_hops.len() as u16;
-                search.first_hops.push((way, metric));
+                search.first_hops.push((route, metric));
                 search.reach(neighbor.originator, Path { metric, hops: 1, first_hop });
                 true
             });
-            search.add_routers(round, &self.topology, &self.interfaces);
+            search.add_routers(calculation, &self.topology, &self.interfaces);
             for neighbor in &neighbors {
                 for &address in neighbor.addresses.iter().filter(|address| is_routable(**address)) {
                     // If the best path to a neighbour has several hops, all of its addresses use
                     // that path. Otherwise each address uses its best direct link.
-                    let detour = round.way_to(neighbor.originator).filter(|way| way.hops > 1);
-                    if let Some(way) = detour.or_else(|| Some(direct(neighbor, address)?.0)) {
-                        round.offer(address, way);
+                    let detour =
+                        calculation.route_to(neighbor.originator).filter(|route| route.hops > 1);
+                    if let Some(route) = detour.or_else(|| Some(direct(neighbor, address)?.0)) {
+                        calculation.offer(address, route);
                     }
                 }
             }
-            search.add_leaves(round, &self.config.networks);
-            search.add_two_hop_neighbors(round, &neighbors);
+            search.add_leaves(calculation, &self.config.networks);
+            search.add_two_hop_neighbors(calculation, &neighbors);
         })
     }
 
     /// The route that the full calculation would find to a neighbour. Returns `None` if another
     /// first hop has a lower metric, because an indirect path might then be better.
-    pub(super) fn way_to_neighbor(&self, destination: A) -> Option<Way<A>> {
-        let (way, metric) = direct(self.neighborhood.get(destination)?, destination)?;
+    pub(super) fn route_to_neighbor(&self, destination: A) -> Option<RouteEntry<A>> {
+        let (route, metric) = direct(self.neighborhood.get(destination)?, destination)?;
         let mut first_hops = self.neighborhood.symmetric().filter_map(Neighbor::out_metric);
-        (is_routable(destination) && first_hops.all(|other| other >= metric)).then_some(way)
+        (is_routable(destination) && first_hops.all(|other| other >= metric)).then_some(route)
     }
 }
 
-fn direct<A: Address>(neighbor: &Neighbor<A>, destination: A) -> Option<(Way<A>, Metric)> {
+fn direct<A: Address>(neighbor: &Neighbor<A>, destination: A) -> Option<(RouteEntry<A>, Metric)> {
     let (link, metric) = neighbor.best_link(destination)?;
-    Some((Way::to_neighbor(link.next_hop(), link.interface), metric))
+    Some((RouteEntry::to_neighbor(link.next_hop(), link.interface), metric))
 }

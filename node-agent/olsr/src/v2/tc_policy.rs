@@ -5,13 +5,14 @@
 //! without them, a node that missed that single TC would never learn the change, and advertised
 //! links could never expire.
 
-use super::settings as own;
-use crate::Settings;
+use meshbed_routing::Settings;
+
+use super::settings as v2_settings;
 use crate::settings::catalog;
 
 /// What to do at an opportunity to send a TC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Turn {
+pub(super) enum TcDecision {
     Skip,
     /// `request` asks all other nodes for their TCs.
     Send {
@@ -29,8 +30,8 @@ pub(super) struct TcPolicy {
     may_request: bool,
     /// The opportunities skipped since the last TC.
     skipped: u32,
-    copies_owed: u32,
-    requests_owed: u32,
+    copies_pending: u32,
+    requests_pending: u32,
 }
 
 impl TcPolicy {
@@ -38,12 +39,16 @@ impl TcPolicy {
         let is_conditional = settings.choice(&catalog::TC_POLICY) == "conditional";
         Self {
             is_conditional,
-            extension: if is_conditional { settings.number(&own::TC_EXTENSION) as u32 } else { 1 },
-            copies: 1 + settings.number(&own::TC_REPEATS) as u32,
-            may_request: is_conditional && settings.flag(&own::TC_REQUESTS),
+            extension: if is_conditional {
+                settings.number(&v2_settings::TC_EXTENSION) as u32
+            } else {
+                1
+            },
+            copies: 1 + settings.number(&v2_settings::TC_REPEATS) as u32,
+            may_request: is_conditional && settings.flag(&v2_settings::TC_REQUESTS),
             skipped: 0,
-            copies_owed: 0,
-            requests_owed: 0,
+            copies_pending: 0,
+            requests_pending: 0,
         }
     }
 
@@ -63,30 +68,30 @@ impl TcPolicy {
     /// Makes the next TCs request every other node's TC. Call this when the node may have joined a
     /// part of the network whose TCs it has not received.
     pub fn request_topology(&mut self) {
-        self.requests_owed = self.copies;
+        self.requests_pending = self.copies;
     }
 
     /// Records that another node has requested this node's TC.
-    pub fn note_request(&mut self) {
-        self.copies_owed = self.copies;
+    pub fn record_request(&mut self) {
+        self.copies_pending = self.copies;
     }
 
     /// Decides whether to send a TC now. `has_content` means that there is something to advertise
     /// or to withdraw.
-    pub fn take_turn(&mut self, is_changed: bool, has_content: bool) -> Turn {
+    pub fn decide(&mut self, is_changed: bool, has_content: bool) -> TcDecision {
         if is_changed {
-            self.copies_owed = self.copies;
+            self.copies_pending = self.copies;
         }
-        let request = self.requests_owed > 0;
-        let is_due = self.copies_owed > 0 || self.skipped + 1 >= self.extension;
-        self.copies_owed = self.copies_owed.saturating_sub(1);
-        self.requests_owed = self.requests_owed.saturating_sub(1);
+        let request = self.requests_pending > 0;
+        let is_due = self.copies_pending > 0 || self.skipped + 1 >= self.extension;
+        self.copies_pending = self.copies_pending.saturating_sub(1);
+        self.requests_pending = self.requests_pending.saturating_sub(1);
         if request || (has_content && is_due) {
             self.skipped = 0;
-            Turn::Send { request }
+            TcDecision::Send { request }
         } else {
             self.skipped = (self.skipped + 1).min(self.extension);
-            Turn::Skip
+            TcDecision::Skip
         }
     }
 }

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::Metric;
-use super::message::{Row, Tc};
+use super::message::{AddressRecord, Tc};
 use super::wire::value;
-use crate::expiring::Effect;
+use crate::expiring_map::UpdateOutcome;
 use crate::{Address, HashMap, Instant, SequenceNumber, limits};
 
 /// What an [`Edge`] leads to.
@@ -28,14 +28,14 @@ pub(super) struct Edge<A> {
     pub target: Target,
     pub metric: Metric,
     ansn: SequenceNumber,
-    until: Instant,
+    expires_at: Instant,
 }
 
 /// An Advertising Remote Router Tuple, and the edges from that router.
 struct Advertisement<A> {
     ansn: SequenceNumber,
     received: Instant,
-    until: Instant,
+    expires_at: Instant,
     /// Sorted by address and prefix length.
     edges: Vec<Edge<A>>,
 }
@@ -72,38 +72,38 @@ impl<A: Address> Topology<A> {
     }
 
     /// TC processing (sections 16.3.3 and 16.3.4).
-    pub fn note_tc(&mut self, now: Instant, tc: &Tc<'_, A>) -> Effect {
-        let Some(ansn) = tc.ansn else { return Effect::default() };
+    pub fn process_tc(&mut self, now: Instant, tc: &Tc<'_, A>) -> UpdateOutcome {
+        let Some(ansn) = tc.ansn else { return UpdateOutcome::default() };
         if self.by_originator.len() >= limits::ORIGINATORS
             && !self.by_originator.contains_key(&tc.originator)
         {
-            return Effect { changed: false, refused: 1 };
+            return UpdateOutcome { changed: false, refused: 1 };
         }
-        let until = now + tc.validity;
-        let first = || Advertisement { ansn, received: now, until, edges: Vec::new() };
+        let expires_at = now + tc.validity;
+        let first = || Advertisement { ansn, received: now, expires_at, edges: Vec::new() };
         let known = self.by_originator.entry(tc.originator).or_insert_with(first);
-        let is_held = self.ansn_hold.is_none_or(|hold| now < known.received + hold);
+        let is_held = self.ansn_hold.is_none_or(|hold_time| now < known.received + hold_time);
         if is_held && known.ansn.is_newer_than(ansn) {
-            return Effect::default();
+            return UpdateOutcome::default();
         }
         known.ansn = ansn;
         known.received = now;
-        known.until = until;
-        self.deadline = self.deadline.min(until);
+        known.expires_at = expires_at;
+        self.deadline = self.deadline.min(expires_at);
 
-        let mut effect = Effect::default();
+        let mut outcome = UpdateOutcome::default();
         self.associations -= known.associations();
         if tc.is_complete {
             // Purge first, so that a full table has room for the entries that replace the old ones.
             let is_listed =
-                |edge: &Edge<A>| tc.rows.binary_search_by_key(&key(edge), row_key).is_ok();
-            effect.changed = known.retain(|edge| edge.ansn == ansn || is_listed(edge));
+                |edge: &Edge<A>| tc.records.binary_search_by_key(&key(edge), record_key).is_ok();
+            outcome.changed = known.retain(|edge| edge.ansn == ansn || is_listed(edge));
         }
         let mut room =
             limits::ASSOCIATIONS.saturating_sub(self.associations + known.associations());
-        tc.rows.iter().for_each(|row| known.note_row(row, &mut room, &mut effect));
+        tc.records.iter().for_each(|record| known.update_edge(record, &mut room, &mut outcome));
         self.associations += known.associations();
-        effect
+        outcome
     }
 
     pub fn deadline(&self) -> Instant {
@@ -119,11 +119,11 @@ impl<A: Address> Topology<A> {
         self.deadline = Instant::NEVER;
         self.associations = 0;
         self.by_originator.retain(|_, known| {
-            let is_live = known.until > now;
-            changed |= known.retain(|edge| is_live && edge.until > now);
+            let is_live = known.expires_at > now;
+            changed |= known.retain(|edge| is_live && edge.expires_at > now);
             if is_live {
-                let times = known.edges.iter().map(|edge| edge.until);
-                self.deadline = times.fold(self.deadline.min(known.until), Instant::min);
+                let times = known.edges.iter().map(|edge| edge.expires_at);
+                self.deadline = times.fold(self.deadline.min(known.expires_at), Instant::min);
                 self.associations += known.associations();
             }
             is_live
@@ -146,37 +146,48 @@ impl<A: Address> Advertisement<A> {
 
     /// Adds, updates or removes the edge for one advertised address. `room` is how many more edges
     /// to interfaces and networks may be added.
-    fn note_row(&mut self, row: &Row<A>, room: &mut usize, effect: &mut Effect) {
-        let position = self.edges.binary_search_by_key(&row_key(row), key);
-        let Some(metric) = row.neighbor_out else {
-            effect.changed |= position.map(|index| self.edges.remove(index)).is_ok();
+    fn update_edge(
+        &mut self,
+        record: &AddressRecord<A>,
+        room: &mut usize,
+        outcome: &mut UpdateOutcome,
+    ) {
+        let position = self.edges.binary_search_by_key(&record_key(record), key);
+        let Some(metric) = record.neighbor_out else {
+            outcome.changed |= position.map(|index| self.edges.remove(index)).is_ok();
             return;
         };
-        let target = match row.gateway {
+        let target = match record.gateway {
             Some(hops) => Target::Network(hops),
-            None if row.address_type & value::ORIGINATOR != 0 => Target::Router,
+            None if record.address_type & value::ORIGINATOR != 0 => Target::Router,
             None => Target::Interface,
         };
-        let (address, prefix_length) = row_key(row);
-        let edge =
-            Edge { address, prefix_length, target, metric, ansn: self.ansn, until: self.until };
+        let (address, prefix_length) = record_key(record);
+        let edge = Edge {
+            address,
+            prefix_length,
+            target,
+            metric,
+            ansn: self.ansn,
+            expires_at: self.expires_at,
+        };
         let needs_room = target != Target::Router
             && !position.is_ok_and(|index| self.edges[index].target != Target::Router);
         if (needs_room && *room == 0)
             || (position.is_err() && self.edges.len() >= limits::ADVERTISED)
         {
-            effect.refused += 1;
+            outcome.refused += 1;
             return;
         }
         *room -= usize::from(needs_room);
         match position {
             Ok(index) => {
                 let old = core::mem::replace(&mut self.edges[index], edge);
-                effect.changed |= (old.target, old.metric) != (target, metric);
+                outcome.changed |= (old.target, old.metric) != (target, metric);
             }
             Err(index) => {
                 self.edges.insert(index, edge);
-                effect.changed = true;
+                outcome.changed = true;
             }
         }
     }
@@ -186,6 +197,6 @@ fn key<A: Copy>(edge: &Edge<A>) -> (A, u8) {
     (edge.address, edge.prefix_length)
 }
 
-fn row_key<A: Copy>(row: &Row<A>) -> (A, u8) {
-    (row.address, row.prefix_length)
+fn record_key<A: Copy>(record: &AddressRecord<A>) -> (A, u8) {
+    (record.address, record.prefix_length)
 }

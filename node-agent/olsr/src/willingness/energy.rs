@@ -9,13 +9,13 @@ use alloc::boxed::Box;
 use meshbed_routing::Settings;
 
 use super::{Assessment, Registration, Source, Willingness};
-use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
+use crate::settings::catalog::{FRACTION, WILLINGNESS_SOURCE, parameters};
 use crate::settings::{Fallback, check_ascending};
 use crate::{Instant, Needs, Sensors};
 
 pub(super) static REGISTRATION: Registration = Registration::new(
     "energy",
-    "From the battery's charge, with a threshold that falls as the network drains (eem).",
+    "From the battery charge, with a threshold that falls as neighbours' batteries drain (eem).",
     |settings, _| Box::new(Energy::new(settings)),
 )
 .with_parameters(PARAMETERS)
@@ -23,17 +23,17 @@ pub(super) static REGISTRATION: Registration = Registration::new(
 .with_check(|settings| check_ascending(settings, &[&FLOOR, &THRESHOLD, &LOW, &DEFAULT]));
 
 parameters! { PARAMETERS:
-    THRESHOLD = "energy_threshold", SHARE, Fallback::Number(0.1),
+    THRESHOLD = "energy_threshold", FRACTION, Fallback::Number(0.1),
         "Initial charge threshold, at or below which a node is never an MPR.", with WILLINGNESS_SOURCE => "energy";
-    LOW = "energy_low", SHARE, Fallback::Number(0.3),
+    LOW = "energy_low", FRACTION, Fallback::Number(0.3),
         "Charge up to which willingness is low.", with WILLINGNESS_SOURCE => "energy";
-    DEFAULT = "energy_default", SHARE, Fallback::Number(0.6),
+    DEFAULT = "energy_default", FRACTION, Fallback::Number(0.6),
         "Charge up to which willingness is the default. Above this charge, willingness is high.", with WILLINGNESS_SOURCE => "energy";
-    FALL = "energy_threshold_fall", SHARE, Fallback::Number(0.002),
+    FALL = "energy_threshold_fall", FRACTION, Fallback::Number(0.002),
         "How far the threshold falls each second while the neighbours' batteries are low.", with WILLINGNESS_SOURCE => "energy";
-    FLOOR = "energy_threshold_floor", SHARE, Fallback::Number(0.0),
+    FLOOR = "energy_threshold_floor", FRACTION, Fallback::Number(0.0),
         "Lower bound on the threshold.", with WILLINGNESS_SOURCE => "energy";
-    DRAINED_SHARE = "energy_drained_share", SHARE, Fallback::Number(0.5),
+    DRAINED_SHARE = "energy_drained_share", FRACTION, Fallback::Number(0.5),
         "The threshold falls while at least this fraction of neighbours have low or no willingness.", with WILLINGNESS_SOURCE => "energy";
 }
 

@@ -1,7 +1,7 @@
-//! Where a node's willingness comes from.
+//! Willingness sources: the rules by which a node determines its willingness to be an MPR.
 //!
-//! A new source is one file here and one line in `REGISTRY`. Another crate adds one through its own
-//! [`Registry`].
+//! To add a source, write one file here and list it in `REGISTRY`. Another crate can add one
+//! through its own [`Registry`].
 
 mod energy;
 mod fixed;
@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 
 pub use level::Willingness;
 
-use meshbed_routing::{PartKind, Registry, Settings};
+use meshbed_routing::{PartKind, Registry, Settings, Status};
 
 use crate::settings::{Parameter, Part, catalog};
 use crate::{Instant, Sensors};
@@ -25,7 +25,7 @@ pub(crate) static REGISTRY: Registry = Registry::EMPTY.with_parts(&[
     &status::REGISTRATION,
 ]);
 
-/// What experiments know of a source.
+/// The name, parameters and constructor of a willingness source.
 pub type Registration = Part<Box<dyn Source>>;
 
 impl PartKind for Box<dyn Source> {
@@ -34,20 +34,33 @@ impl PartKind for Box<dyn Source> {
     }
 }
 
-/// A rule for how willing a node is.
+/// A rule that determines a node's willingness.
 pub trait Source: Send {
-    /// Called before each HELLO, with the willingness that each symmetric neighbour advertises.
+    /// Determines the willingness for the next HELLO. `neighbors` has the willingness that each
+    /// symmetric neighbour advertises.
     fn assess(&mut self, now: Instant, sensors: &Sensors, neighbors: &[Willingness]) -> Assessment;
 }
 
-/// What a node says of itself.
+/// The willingness and status that a node advertises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Assessment {
-    /// How willing it is, on the scale of RFC 3626.
+    /// The willingness, on the scale of RFC 3626.
     pub willingness: Willingness,
-    /// The status that this follows from, from 1 (bad) to 4 (best), if the source has one.
+    /// The node status that the willingness is derived from, from 1 (bad) to 4 (best). `None` if
+    /// the source has no status.
     pub status: Option<u8>,
+}
+
+impl Assessment {
+    /// The status that a router reports to its host. `state` is the state of its schedule, if any.
+    pub(crate) fn to_router_status(self, state: Option<&'static str>) -> Status {
+        let mut status = Status::default();
+        status.willingness = Some(self.willingness.level());
+        status.rating = self.status;
+        status.state = state;
+        status
+    }
 }
 
 /// The built-in sources.
@@ -59,7 +72,7 @@ pub(crate) fn source_names() -> Vec<&'static str> {
     sources().map(|source| source.name).collect()
 }
 
-/// The source that `settings` name.
+/// The source that `willingness_source` names.
 pub(crate) fn registration(settings: &Settings) -> &'static Registration {
     settings.part().unwrap_or(&fixed::REGISTRATION)
 }

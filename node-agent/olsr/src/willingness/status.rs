@@ -7,13 +7,13 @@ use alloc::boxed::Box;
 use meshbed_routing::Settings;
 
 use super::{Assessment, Registration, Source, Willingness};
-use crate::settings::catalog::{SHARE, WILLINGNESS_SOURCE, parameters};
+use crate::settings::catalog::{FRACTION, WILLINGNESS_SOURCE, parameters};
 use crate::settings::{Fallback, Kind, Parameter, SettingsError, check_ascending};
 use crate::{Identity, Instant, Needs, Sensors};
 
 pub(super) static REGISTRATION: Registration = Registration::new(
     "status",
-    "From a status that weighs battery, speed, degree and base station (d2d).",
+    "From a node status that weighs battery, speed, degree and base station connection (d2d).",
     |settings, identity| Box::new(Status::new(settings, identity)),
 )
 .with_parameters(PARAMETERS)
@@ -23,25 +23,25 @@ pub(super) static REGISTRATION: Registration = Registration::new(
 const SPEED: Kind = Kind::Number(0.0, 1000.0);
 
 parameters! { PARAMETERS:
-    BATTERY_WEIGHT = "status_battery_weight", SHARE, Fallback::Number(0.7),
+    BATTERY_WEIGHT = "status_battery_weight", FRACTION, Fallback::Number(0.7),
         "Weight of the battery class in the status score.", with WILLINGNESS_SOURCE => "status";
-    SPEED_WEIGHT = "status_speed_weight", SHARE, Fallback::Number(0.1),
+    SPEED_WEIGHT = "status_speed_weight", FRACTION, Fallback::Number(0.1),
         "Weight of the speed class in the status score.", with WILLINGNESS_SOURCE => "status";
-    DEGREE_WEIGHT = "status_degree_weight", SHARE, Fallback::Number(0.1),
+    DEGREE_WEIGHT = "status_degree_weight", FRACTION, Fallback::Number(0.1),
         "Weight of the degree class in the status score.", with WILLINGNESS_SOURCE => "status";
-    BASE_STATION_WEIGHT = "status_base_station_weight", SHARE, Fallback::Number(0.1),
+    BASE_STATION_WEIGHT = "status_base_station_weight", FRACTION, Fallback::Number(0.1),
         "Weight of a connection to a base station in the status score.", with WILLINGNESS_SOURCE => "status";
-    GOOD = "status_good", SHARE, Fallback::Number(0.22),
+    GOOD = "status_good", FRACTION, Fallback::Number(0.22),
         "Minimum score for status 2. A node with a lower score is never an MPR.", with WILLINGNESS_SOURCE => "status";
-    BETTER = "status_better", SHARE, Fallback::Number(0.55),
+    BETTER = "status_better", FRACTION, Fallback::Number(0.55),
         "Minimum score for status 3.", with WILLINGNESS_SOURCE => "status";
-    BEST = "status_best", SHARE, Fallback::Number(0.85),
+    BEST = "status_best", FRACTION, Fallback::Number(0.85),
         "Minimum score for status 4.", with WILLINGNESS_SOURCE => "status";
-    BATTERY_2 = "status_battery_2", SHARE, Fallback::Number(0.25),
+    BATTERY_2 = "status_battery_2", FRACTION, Fallback::Number(0.25),
         "Charge at which the second battery class starts.", with WILLINGNESS_SOURCE => "status";
-    BATTERY_3 = "status_battery_3", SHARE, Fallback::Number(0.5),
+    BATTERY_3 = "status_battery_3", FRACTION, Fallback::Number(0.5),
         "Charge at which the third battery class starts.", with WILLINGNESS_SOURCE => "status";
-    BATTERY_4 = "status_battery_4", SHARE, Fallback::Number(0.75),
+    BATTERY_4 = "status_battery_4", FRACTION, Fallback::Number(0.75),
         "Charge at which the fullest battery class starts.", with WILLINGNESS_SOURCE => "status";
     SPEED_2 = "status_speed_2", SPEED, Fallback::Number(2.0),
         "Speed in m/s at which the second speed class starts.", with WILLINGNESS_SOURCE => "status";
@@ -49,11 +49,11 @@ parameters! { PARAMETERS:
         "Speed in m/s at which the third speed class starts.", with WILLINGNESS_SOURCE => "status";
     SPEED_4 = "status_speed_4", SPEED, Fallback::Number(6.0),
         "Speed in m/s at which the fastest speed class starts.", with WILLINGNESS_SOURCE => "status";
-    DEGREE_2 = "status_degree_2", SHARE, Fallback::Number(0.15),
+    DEGREE_2 = "status_degree_2", FRACTION, Fallback::Number(0.15),
         "Neighbour count, as a fraction of all nodes, at which the second degree class starts.", with WILLINGNESS_SOURCE => "status";
-    DEGREE_3 = "status_degree_3", SHARE, Fallback::Number(0.25),
+    DEGREE_3 = "status_degree_3", FRACTION, Fallback::Number(0.25),
         "Neighbour count, as a fraction of all nodes, at which the third degree class starts.", with WILLINGNESS_SOURCE => "status";
-    DEGREE_4 = "status_degree_4", SHARE, Fallback::Number(0.39),
+    DEGREE_4 = "status_degree_4", FRACTION, Fallback::Number(0.39),
         "Neighbour count, as a fraction of all nodes, at which the highest degree class starts.", with WILLINGNESS_SOURCE => "status";
 }
 

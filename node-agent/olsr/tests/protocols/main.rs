@@ -9,4 +9,5 @@ mod rfc3626;
 mod rfc3626_faults;
 mod rfc3626_wire;
 mod routes;
+mod standalone;
 mod v2;

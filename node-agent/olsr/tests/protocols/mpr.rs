@@ -23,7 +23,7 @@ fn solve(selector: &str, candidates: Vec<Candidate>, required: usize) -> Coverag
 }
 
 fn chosen(coverage: &Coverage) -> Vec<usize> {
-    (0..64).filter(|node| coverage.chosen().any(|relay| relay.address == v4(*node))).collect()
+    (0..64).filter(|node| coverage.chosen().any(|mpr| mpr.address == v4(*node))).collect()
 }
 
 /// Neighbours a to g and two-hop neighbours A to H of Ahmed et al., IJCNC 16(1), section 4.1.
@@ -76,15 +76,15 @@ proptest! {
             if prune {
                 coverage.prune_by(|candidate| candidate.willingness);
             }
-            let relays = chosen(&coverage);
+            let mprs = chosen(&coverage);
             for target in 0..20 {
                 let providers: Vec<usize> = (0..rows.len()).filter(|node| rows[*node].0 != 0 && rows[*node].1.contains(&target)).collect();
-                let covering = providers.iter().filter(|node| relays.contains(node)).count();
+                let covering = providers.iter().filter(|node| mprs.contains(node)).count();
                 prop_assert!(covering >= required.min(providers.len()), "{} gave {target} too few MPRs", registration.name);
             }
             for (node, (level, _)) in rows.iter().enumerate() {
-                prop_assert!(*level != 0 || !relays.contains(&node), "a node with WILL_NEVER was selected");
-                prop_assert!(*level != 7 || relays.contains(&node), "a node with WILL_ALWAYS was not selected");
+                prop_assert!(*level != 0 || !mprs.contains(&node), "a node with WILL_NEVER was selected");
+                prop_assert!(*level != 7 || mprs.contains(&node), "a node with WILL_ALWAYS was not selected");
             }
         }
     }
@@ -92,14 +92,14 @@ proptest! {
     /// The MPRs can be ordered so that each covers a node that the earlier ones do not.
     #[test]
     fn no_mpr_is_added_for_nodes_already_covered(rows in problems()) {
-        let mut relays = chosen(&solve("greedy", candidates(&rows), 1));
-        let adds_something = |relay: usize, relays: &[usize]| {
-            rows[relay].1.iter().any(|target| relays.iter().all(|other| *other == relay || !rows[*other].1.contains(target)))
+        let mut mprs = chosen(&solve("greedy", candidates(&rows), 1));
+        let adds_something = |mpr: usize, mprs: &[usize]| {
+            rows[mpr].1.iter().any(|target| mprs.iter().all(|other| *other == mpr || !rows[*other].1.contains(target)))
         };
-        while let Some(last) = relays.iter().position(|relay| rows[*relay].0 != 7 && adds_something(*relay, &relays)) {
-            relays.remove(last);
+        while let Some(last) = mprs.iter().position(|mpr| rows[*mpr].0 != 7 && adds_something(*mpr, &mprs)) {
+            mprs.remove(last);
         }
-        prop_assert!(relays.iter().all(|relay| rows[*relay].0 == 7));
+        prop_assert!(mprs.iter().all(|mpr| rows[*mpr].0 == 7));
     }
 }
 
@@ -111,9 +111,9 @@ proptest! {
         let mut network = Network::new(&settings("olsr", &[]), nodes, &random_connected(nodes, extra, seed), seed);
         network.run(10.0);
         for node in 0..nodes {
-            let relays = network.mprs(node);
+            let mprs = network.mprs(node);
             for (target, distance) in network.distances(node).into_iter().enumerate() {
-                let covered = relays.iter().any(|relay| network.arcs.contains(&((*relay, 0), (target, 0))));
+                let covered = mprs.iter().any(|mpr| network.directed_links.contains(&((*mpr, 0), (target, 0))));
                 prop_assert!(distance != Some(2) || covered, "{node} does not cover {target}");
             }
         }

@@ -48,7 +48,7 @@ pub struct Network {
     pub now: Instant,
     pub routers: Vec<Option<Box<dyn Router>>>,
     /// The directed links, as sender and receiver.
-    pub arcs: BTreeSet<(Port, Port)>,
+    pub directed_links: BTreeSet<(Port, Port)>,
     pub loss: f64,
     pub ipv6: bool,
     pub sent: Vec<Sent>,
@@ -65,7 +65,7 @@ impl Network {
         let mut network = Self {
             now: Instant::ZERO,
             routers: (0..nodes).map(|_| None).collect(),
-            arcs: BTreeSet::new(),
+            directed_links: BTreeSet::new(),
             loss: 0.0,
             ipv6: false,
             sent: Vec::new(),
@@ -85,7 +85,8 @@ impl Network {
 
     /// Starts or restarts a node, with as many interfaces as its links use.
     pub fn start(&mut self, node: usize, settings: &Settings) {
-        let used = self.arcs.iter().filter(|(from, _)| from.0 == node).map(|(from, _)| from.1);
+        let used =
+            self.directed_links.iter().filter(|(from, _)| from.0 == node).map(|(from, _)| from.1);
         let interfaces =
             (0..=used.max().unwrap_or(0)).map(|interface| self.port_address((node, interface)));
         let mut identity = Identity::new(interfaces.collect(), self.random.random());
@@ -102,11 +103,11 @@ impl Network {
     }
 
     pub fn join(&mut self, left: Port, right: Port) {
-        self.arcs.extend([(left, right), (right, left)]);
+        self.directed_links.extend([(left, right), (right, left)]);
     }
 
     pub fn cut(&mut self, left: usize, right: usize) {
-        self.arcs.retain(|(from, to)| {
+        self.directed_links.retain(|(from, to)| {
             (from.0, to.0) != (left, right) && (from.0, to.0) != (right, left)
         });
     }
@@ -168,7 +169,7 @@ impl Network {
 
     fn broadcast(&mut self, from: Port, packet: Vec<u8>) {
         let source = self.port_address(from);
-        for (_, to) in self.arcs.range((from, (0, 0))..=(from, (usize::MAX, 0))) {
+        for (_, to) in self.directed_links.range((from, (0, 0))..=(from, (usize::MAX, 0))) {
             if let Some(router) = &mut self.routers[to.0]
                 && !self.random.random_bool(self.loss)
             {
@@ -220,7 +221,7 @@ impl Network {
         while at != to {
             let next_hop = self.route(at, to)?.next_hop;
             let next = self.node_of(next_hop);
-            let linked = self.arcs.iter().any(|(from, to)| (from.0, to.0) == (at, next));
+            let linked = self.directed_links.iter().any(|(from, to)| (from.0, to.0) == (at, next));
             if !linked || self.routers[next].is_none() || path.contains(&next) {
                 return None;
             }
@@ -257,7 +258,7 @@ impl Network {
         distances[from] = Some(0);
         let mut queue = VecDeque::from([(from, 0)]);
         while let Some((node, hops)) = queue.pop_front() {
-            for (_, (next, _)) in self.arcs.iter().filter(|(from, _)| from.0 == node) {
+            for (_, (next, _)) in self.directed_links.iter().filter(|(from, _)| from.0 == node) {
                 if self.routers[*next].is_some() && distances[*next].is_none() {
                     distances[*next] = Some(hops + 1);
                     queue.push_back((*next, hops + 1));

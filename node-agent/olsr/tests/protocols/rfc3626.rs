@@ -11,7 +11,7 @@ use crate::rfc3626_wire::{header, messages, packet};
 
 const DIAMOND: [(usize, usize); 4] = [(0, 1), (0, 2), (1, 3), (2, 3)];
 
-pub fn settled_line(nodes: usize, values: &[(&str, &str)]) -> Network {
+pub fn converged_line(nodes: usize, values: &[(&str, &str)]) -> Network {
     let mut network = Network::new(&settings("olsr", values), nodes, &line(nodes), 1);
     network.run(25.0);
     network.sent.clear();
@@ -37,7 +37,7 @@ fn originated(network: &Network, node: usize, message_type: MessageType) -> Vec<
 #[test]
 fn a_one_way_link_is_heard_but_carries_no_route() {
     let mut network = Network::new(&settings("olsr", &[]), 2, &[], 1);
-    network.arcs.insert(((0, 0), (1, 0)));
+    network.directed_links.insert(((0, 0), (1, 0)));
     network.run(20.0);
     assert_eq!(network.neighbors(1, |status| !status.symmetric), [0]);
     assert_eq!(network.route(0, 1), None);
@@ -46,8 +46,8 @@ fn a_one_way_link_is_heard_but_carries_no_route() {
 
 #[test]
 fn a_link_that_turns_one_way_is_declared_lost_to_the_side_that_still_hears() {
-    let mut network = settled_line(2, &[]);
-    network.arcs.remove(&((1, 0), (0, 0)));
+    let mut network = converged_line(2, &[]);
+    network.directed_links.remove(&((1, 0), (0, 0)));
     network.run(3.9);
     assert_eq!(network.symmetric(0), [1]);
     network.run(4.2);
@@ -57,7 +57,7 @@ fn a_link_that_turns_one_way_is_declared_lost_to_the_side_that_still_hears() {
 
 #[test]
 fn intervals_are_shortened_by_jitter_and_never_lengthened() {
-    let mut network = settled_line(3, &[]);
+    let mut network = converged_line(3, &[]);
     network.run(300.0);
     for (message_type, interval) in [(MessageType::HELLO, 2000), (MessageType::TC, 5000)] {
         let times = originated(&network, 1, message_type);
@@ -70,7 +70,7 @@ fn intervals_are_shortened_by_jitter_and_never_lengthened() {
 
 #[test]
 fn only_mprs_send_tcs_and_messages_share_packets() {
-    let mut network = settled_line(6, &[]);
+    let mut network = converged_line(6, &[]);
     network.run(60.0);
     assert!(originated(&network, 0, MessageType::TC).is_empty());
     assert!(network.sent.iter().any(|sent| messages(&sent.packet).len() > 1));
@@ -101,7 +101,7 @@ fn counters_match_the_transmitted_packets() {
 
 #[test]
 fn a_former_mpr_sends_empty_tcs_for_one_validity_time() {
-    let mut network = settled_line(3, &[]);
+    let mut network = converged_line(3, &[]);
     network.join((0, 0), (2, 0));
     network.run(60.0);
     let tcs = originated(&network, 1, MessageType::TC);
@@ -114,7 +114,7 @@ fn a_former_mpr_sends_empty_tcs_for_one_validity_time() {
 
 #[test]
 fn mprs_forward_an_unknown_message_type_unchanged_until_its_ttl_runs_out() {
-    let mut network = settled_line(6, &[]);
+    let mut network = converged_line(6, &[]);
     let header = Header { time_to_live: 3, ..header(MessageType(200), 0, 7) };
     for _ in 0..2 {
         network.inject(0, 1, &packet(header, |out| out.extend(b"data")));
@@ -135,7 +135,7 @@ fn mprs_forward_an_unknown_message_type_unchanged_until_its_ttl_runs_out() {
 
 #[test]
 fn a_tc_from_a_non_neighbour_is_neither_processed_nor_recorded_as_a_duplicate() {
-    let mut network = settled_line(4, &[]);
+    let mut network = converged_line(4, &[]);
     let tc =
         packet(header(MessageType::TC, 3, 7), |out| Tc::write(out, Default::default(), &[v4(9)]));
     network.inject(8, 0, &tc);
@@ -215,7 +215,7 @@ fn hysteresis_keeps_a_poor_link_out_of_use() {
 #[test]
 fn a_link_layer_failure_drops_a_link_at_once_only_with_link_feedback() {
     for (feedback, remaining) in [("true", vec![]), ("false", vec![1])] {
-        let mut network = settled_line(2, &[("link_feedback", feedback)]);
+        let mut network = converged_line(2, &[("link_feedback", feedback)]);
         let now = network.now;
         network.router(0).handle_link_failure(now, InterfaceId(0), v4(1).into());
         assert_eq!(network.symmetric(0), remaining);
@@ -227,7 +227,7 @@ fn a_link_layer_failure_drops_a_link_at_once_only_with_link_feedback() {
 #[test]
 fn a_lost_mpr_selector_causes_an_early_tc_only_with_triggered_tc() {
     let shortest_gap = |triggered: &str| {
-        let mut network = settled_line(
+        let mut network = converged_line(
             3,
             &[("tc_interval", "20"), ("tc_min_interval", "1"), ("triggered_tc", triggered)],
         );

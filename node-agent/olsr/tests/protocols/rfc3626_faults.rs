@@ -7,7 +7,7 @@ use meshbed_olsr::v1::wire::*;
 use meshbed_olsr::{SequenceNumber, Willingness, limits};
 
 use crate::network::{Network, random_connected, settings, v4};
-use crate::rfc3626::settled_line;
+use crate::rfc3626::converged_line;
 use crate::rfc3626_wire::{header, messages, packet};
 
 fn tc(originator: usize, sequence: u16, ansn: u16, advertised: usize) -> Vec<u8> {
@@ -54,7 +54,7 @@ fn restarts_with_old_messages_in_flight_cause_no_storm_and_routes_return() {
 
 #[test]
 fn a_lower_ansn_is_ignored_only_until_the_old_tuples_expire() {
-    let mut network = settled_line(3, &[]);
+    let mut network = converged_line(3, &[]);
     network.inject(1, 0, &tc(2, 1, 5000, 8));
     network.inject(1, 0, &tc(2, 2, 3, 9));
     assert!(network.route(0, 8).is_some());
@@ -67,7 +67,7 @@ fn a_lower_ansn_is_ignored_only_until_the_old_tuples_expire() {
 
 #[test]
 fn an_ansn_of_zero_is_newer_than_the_largest_ansn() {
-    let mut network = settled_line(3, &[]);
+    let mut network = converged_line(3, &[]);
     network.inject(1, 0, &tc(2, u16::MAX, u16::MAX, 8));
     network.inject(1, 0, &tc(2, 0, 0, 9));
     network.inject(1, 0, &tc(2, 1, u16::MAX, 8));
@@ -78,7 +78,7 @@ fn an_ansn_of_zero_is_newer_than_the_largest_ansn() {
 #[test]
 fn routes_stay_correct_while_sequence_numbers_wrap() {
     let fast = [("hello_interval", "0.05"), ("tc_interval", "0.05"), ("hysteresis", "true")];
-    let mut network = settled_line(4, &fast);
+    let mut network = converged_line(4, &fast);
     while network.router(0).counters().packets < 66_000 {
         network.sent.clear();
         network.run(20.0);
@@ -88,7 +88,7 @@ fn routes_stay_correct_while_sequence_numbers_wrap() {
 
 #[test]
 fn an_announced_network_with_host_bits_is_masked_and_a_broken_netmask_blocks_no_other() {
-    let mut network = settled_line(2, &[]);
+    let mut network = converged_line(2, &[]);
     let networks = [
         (Ipv4Addr::new(10, 9, 0, 0), Ipv4Addr::new(255, 0, 255, 0)),
         (Ipv4Addr::new(171, 159, 48, 121), Ipv4Addr::new(254, 0, 0, 0)),
@@ -111,28 +111,28 @@ fn more_neighbours_than_fit_a_packet_cause_no_flapping() {
         1,
     );
     network.run(25.0);
-    let settled = network.routes(spokes + 1);
+    let converged = network.routes(spokes + 1);
     assert_eq!(
-        settled.len(),
+        converged.len(),
         spokes + 1,
         "the parts of the hub's split TC give routes to all nodes"
     );
     for _ in 0..300 {
         network.run(0.1);
         assert_eq!(network.symmetric(0).len(), spokes);
-        assert_eq!(network.routes(spokes + 1), settled);
+        assert_eq!(network.routes(spokes + 1), converged);
     }
     assert!(network.sent.iter().all(|sent| sent.packet.len() + 28 <= 160));
 }
 
 #[test]
 fn links_beyond_the_link_set_limit_are_refused() {
-    let mut network = settled_line(2, &[]);
-    for stranger in 2..limits::LINKS + 11 {
-        let hello = packet(header(MessageType::HELLO, stranger, 1), |out| {
+    let mut network = converged_line(2, &[]);
+    for sender in 2..limits::LINKS + 11 {
+        let hello = packet(header(MessageType::HELLO, sender, 1), |out| {
             Hello::<Ipv4Addr>::write(out, TimeCode(5), Willingness::DEFAULT, &[]);
         });
-        network.inject(stranger, 0, &hello);
+        network.inject(sender, 0, &hello);
     }
     assert_eq!(network.router(0).neighbors().len(), limits::LINKS);
     assert_eq!(network.router(0).counters().refused, 10);

@@ -3,12 +3,12 @@
 use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
 use core::net::IpAddr;
 
-use super::tuning::Tuning;
+use super::config::Config;
 use super::{Beacon, Criterion, Motion};
 use crate::{Instant, Sensors, limits};
 
 /// The maximum number of distance samples stored for one link.
-const SAMPLES: usize = 64;
+const MAX_SAMPLES: usize = 64;
 
 /// One row of equation 12: link duration (LD), stability degree of link (SDL), average neighbour
 /// set change rate (ANSCR), load of link (LL) and load of neighbour set (LNS).
@@ -19,7 +19,7 @@ pub(super) const CRITERIA: [Criterion; 5] =
 
 struct Link {
     beacon: Beacon,
-    heard_at: Instant,
+    received_at: Instant,
     /// The link's length in metres when each beacon arrived, oldest first.
     distances: VecDeque<(Instant, f64)>,
 }
@@ -37,7 +37,7 @@ impl Link {
 
 /// The state behind the metrics. They are calculated for the time of this node's last beacon.
 pub(super) struct Awareness {
-    pub tuning: Tuning,
+    pub config: Config,
     own: Beacon,
     measured_at: Instant,
     neighbors: BTreeSet<IpAddr>,
@@ -45,9 +45,9 @@ pub(super) struct Awareness {
 }
 
 impl Awareness {
-    pub fn new(tuning: Tuning) -> Self {
+    pub fn new(config: Config) -> Self {
         Self {
-            tuning,
+            config,
             own: Beacon::default(),
             measured_at: Instant::ZERO,
             neighbors: BTreeSet::new(),
@@ -57,7 +57,7 @@ impl Awareness {
 
     /// Updates this node's own measurements, and returns them as its next beacon.
     pub fn measure(&mut self, now: Instant, sensors: &Sensors, neighbors: &[IpAddr]) -> Beacon {
-        self.links.retain(|_, link| now < link.heard_at + self.tuning.validity);
+        self.links.retain(|_, link| now < link.received_at + self.config.validity);
         let neighbors: BTreeSet<IpAddr> = neighbors.iter().copied().collect();
         let velocity = sensors.velocity.unwrap_or_default();
         let load = sensors.queue_load.filter(|load| load.is_finite());
@@ -81,7 +81,7 @@ impl Awareness {
         }
         let changes = neighbors.symmetric_difference(&self.neighbors).count();
         let rate = changes as f64 / (neighbors.len().max(1) as f64 * interval_s);
-        self.tuning.smoothing * rate + (1.0 - self.tuning.smoothing) * self.own.change_rate
+        self.config.smoothing * rate + (1.0 - self.config.smoothing) * self.own.change_rate
     }
 
     /// LNS (equation 11), averaged over the neighbours that report their load.
@@ -94,17 +94,17 @@ impl Awareness {
         if self.links.len() >= limits::LINKS && !self.links.contains_key(&neighbor) {
             return;
         }
-        let own = self.moved(self.own.motion, self.measured_at, now);
+        let own = self.extrapolated(self.own.motion, self.measured_at, now);
         let link = self.links.entry(neighbor).or_insert_with(|| Link {
             beacon,
-            heard_at: now,
+            received_at: now,
             distances: VecDeque::new(),
         });
         link.beacon = beacon;
-        link.heard_at = now;
+        link.received_at = now;
         // The parts of a split HELLO arrive at the same time, and count as one sample.
-        link.distances.retain(|(at, _)| *at != now && now <= *at + self.tuning.window);
-        if link.distances.len() >= SAMPLES {
+        link.distances.retain(|(at, _)| *at != now && now <= *at + self.config.window);
+        if link.distances.len() >= MAX_SAMPLES {
             link.distances.pop_front();
         }
         let distance = own.zip(beacon.motion).map(|(own, other)| own.distance_m(other));
@@ -114,22 +114,23 @@ impl Awareness {
     /// Whether a neighbour is beyond the range R (section 3.3, step 2). `false` if its distance is
     /// unknown.
     pub fn is_distant(&self, neighbor: IpAddr) -> bool {
-        let ends = self.links.get(&neighbor).and_then(|link| self.ends(link));
-        ends.zip(self.tuning.range_m)
+        let motions = self.links.get(&neighbor).and_then(|link| self.motions(link));
+        motions
+            .zip(self.config.range_m)
             .is_some_and(|((own, other), range)| own.distance_m(other) > range)
     }
 
     /// The five metrics of `neighbor`, or `None` if it sends no beacon. An LD or SDL that cannot be
     /// calculated is 0, the worst value.
     pub fn metrics(&self, neighbor: IpAddr) -> Option<Metrics> {
-        let (link, tuning) = (self.links.get(&neighbor)?, &self.tuning);
-        let ends = self.ends(link);
-        let duration = ends.zip(tuning.range_m).map_or(0.0, |((own, other), range)| {
-            own.link_duration_s(other, range).min(tuning.longest_duration_s)
+        let (link, config) = (self.links.get(&neighbor)?, &self.config);
+        let motions = self.motions(link);
+        let duration = motions.zip(config.range_m).map_or(0.0, |((own, other), range)| {
+            own.link_duration_s(other, range).min(config.max_duration_s)
         });
         // Equation 6.
-        let stability = ends.zip(link.variance()).map_or(0.0, |((own, other), variance)| {
-            tuning.step(own.distance_m(other)) / variance.max(tuning.least_variance)
+        let stability = motions.zip(link.variance()).map_or(0.0, |((own, other), variance)| {
+            config.step(own.distance_m(other)) / variance.max(config.min_variance)
         });
         // Equation 10.
         let link_load = libm::exp(self.own.load + link.beacon.load);
@@ -137,11 +138,15 @@ impl Awareness {
     }
 
     /// The motion of this node and of the neighbour, at the time of this node's last beacon.
-    fn ends(&self, link: &Link) -> Option<(Motion, Motion)> {
-        self.own.motion.zip(self.moved(link.beacon.motion, link.heard_at, self.measured_at))
+    fn motions(&self, link: &Link) -> Option<(Motion, Motion)> {
+        self.own.motion.zip(self.extrapolated(
+            link.beacon.motion,
+            link.received_at,
+            self.measured_at,
+        ))
     }
 
-    fn moved(&self, motion: Option<Motion>, from: Instant, to: Instant) -> Option<Motion> {
-        motion.map(|motion| if self.tuning.extrapolate { motion.after(to - from) } else { motion })
+    fn extrapolated(&self, motion: Option<Motion>, from: Instant, to: Instant) -> Option<Motion> {
+        motion.map(|motion| if self.config.extrapolate { motion.after(to - from) } else { motion })
     }
 }

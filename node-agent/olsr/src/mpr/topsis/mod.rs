@@ -8,9 +8,9 @@
 
 mod awareness;
 mod beacon;
+mod config;
 mod motion;
 mod ranking;
-mod tuning;
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -19,21 +19,21 @@ use core::net::IpAddr;
 
 use awareness::{Awareness, CRITERIA, Metrics};
 pub use beacon::Beacon;
+use config::Config;
 pub use motion::Motion;
 pub use ranking::{Criterion, closeness};
-use tuning::Tuning;
 
 use super::{Coverage, Registration, Selector};
 use crate::{Instant, Needs, Sensors};
 
 pub(super) static REGISTRATION: Registration = Registration::new(
     "topsis",
-    "Ranks neighbours by link duration, stability, churn and load (cel).",
-    |settings, identity| Box::new(Topsis(Awareness::new(Tuning::new(settings, identity)))),
+    "Ranks neighbours by link duration, link stability, neighbour change rate and load (cel).",
+    |settings, identity| Box::new(Topsis(Awareness::new(Config::new(settings, identity)))),
 )
-.with_parameters(tuning::PARAMETERS)
+.with_parameters(config::PARAMETERS)
 .with_needs(Needs::POSITION.and(Needs::QUEUE))
-.with_check(tuning::check);
+.with_check(config::check);
 
 struct Topsis(Awareness);
 
@@ -46,7 +46,7 @@ impl Selector for Topsis {
         for index in 0..coverage.candidates().len() {
             let address = coverage.candidates()[index].address;
             let is_distant = awareness.is_distant(address);
-            if is_distant && !awareness.tuning.keep_distant {
+            if is_distant && !awareness.config.keep_distant {
                 coverage.exclude(index);
             }
             in_range.push(!is_distant);

@@ -20,8 +20,9 @@ impl Motion {
     }
 
     pub(super) fn after(self, span: Duration) -> Self {
-        let moved = |axis: usize| self.position[axis] + self.velocity[axis] * span.as_secs_f64();
-        Self { position: array::from_fn(moved), ..self }
+        let extrapolated =
+            |axis: usize| self.position[axis] + self.velocity[axis] * span.as_secs_f64();
+        Self { position: array::from_fn(extrapolated), ..self }
     }
 
     pub(super) fn distance_m(self, other: Self) -> f64 {

@@ -42,15 +42,15 @@ pub fn closeness<const N: usize>(rows: &[[f64; N]], criteria: [Criterion; N]) ->
 
 /// Scales a column to the range from 0 to 1 (equation 14). `None` if its values are all equal.
 fn normalized(column: impl Iterator<Item = f64> + Clone, criterion: Criterion) -> Option<Vec<f64>> {
-    let least = column.clone().fold(f64::INFINITY, f64::min);
-    let most = column.clone().fold(f64::NEG_INFINITY, f64::max);
-    let span = most - least;
+    let min = column.clone().fold(f64::INFINITY, f64::min);
+    let max = column.clone().fold(f64::NEG_INFINITY, f64::max);
+    let span = max - min;
     let scale = |value: f64| match criterion {
-        Criterion::Benefit => (value - least) / span,
-        Criterion::Cost => (most - value) / span,
+        Criterion::Benefit => (value - min) / span,
+        Criterion::Cost => (max - value) / span,
     };
     // Values that differ only by rounding error count as equal, or scaling would amplify the error.
-    (span.is_finite() && span > 1e-9 * most.abs()).then(|| column.map(scale).collect())
+    (span.is_finite() && span > 1e-9 * max.abs()).then(|| column.map(scale).collect())
 }
 
 /// Equation 15, with 0 ln 0 taken as 0. The column is normalised, so it contains a 0 and a 1, and

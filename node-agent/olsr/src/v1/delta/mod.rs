@@ -6,18 +6,20 @@
 //! - `interval`: when a TC is sent.
 //! - `newcomer`: where a new node sends data before it has learnt the topology.
 
+mod interval;
 mod newcomer;
-mod pace;
 
 use alloc::vec::Vec;
 
+use interval::AdaptiveInterval;
 pub(super) use newcomer::Newcomer;
-use pace::Pace;
+
+use meshbed_routing::Settings;
 
 use super::settings::FULL_TC_EVERY;
 use super::wire::DeltaTc;
+use crate::Address;
 use crate::settings::catalog::TC_POLICY;
-use crate::{Address, Settings};
 
 /// The content of a TC_DEL. With both lists empty, the message is a TC_KEEP.
 pub(super) struct Difference<A> {
@@ -27,7 +29,7 @@ pub(super) struct Difference<A> {
 
 /// The sender's state of the delta TC policy.
 pub(super) struct Delta {
-    pub pace: Pace,
+    pub interval: AdaptiveInterval,
     full_every: u32,
     /// How many more delta TCs may be sent before a full TC is due.
     differences_left: u32,
@@ -37,7 +39,7 @@ impl Delta {
     /// Returns `None` unless `tc_policy` is `delta`.
     pub fn new(settings: &Settings) -> Option<Self> {
         (settings.choice(&TC_POLICY) == "delta").then(|| Self {
-            pace: Pace::new(settings),
+            interval: AdaptiveInterval::new(settings),
             full_every: settings.number(&FULL_TC_EVERY) as u32,
             differences_left: 0,
         })
@@ -61,7 +63,7 @@ impl Delta {
         let (deleted, added) = (without(last, current), without(current, last));
         let kept = last.len() - deleted.len();
         let fits = last.len().max(current.len()) <= per_message
-            && deleted.len() <= DeltaTc::<A>::MOST_DELETED;
+            && deleted.len() <= DeltaTc::<A>::MAX_DELETED;
         // Equation 2.
         if self.differences_left > 0 && fits && kept > deleted.len() {
             self.differences_left -= 1;

@@ -3,14 +3,16 @@
 
 use alloc::vec::Vec;
 
+use meshbed_routing::Settings;
+
 use crate::v1::neighbors::{Neighbor, NeighborSet};
 use crate::v1::settings::{NEWCOMER_ANY_MPR, NEWCOMER_TIME};
-use crate::{Address, Identity, Instant, Settings};
+use crate::{Address, Identity, Instant};
 
 pub(in crate::v1) struct Newcomer<A> {
     /// The destinations that are routed through an MPR while there is no other route to them.
     pub sends_to: Vec<A>,
-    pub until: Instant,
+    pub expires_at: Instant,
     any_mpr: bool,
 }
 
@@ -20,7 +22,7 @@ impl<A: Address> Newcomer<A> {
         let sends_to: Vec<A> = identity.sends_to.iter().copied().filter_map(A::from_ip).collect();
         (settings.applies(&NEWCOMER_TIME) && !sends_to.is_empty()).then(|| Self {
             sends_to,
-            until: now + settings.duration(&NEWCOMER_TIME),
+            expires_at: now + settings.duration(&NEWCOMER_TIME),
             any_mpr: settings.flag(&NEWCOMER_ANY_MPR),
         })
     }
@@ -31,20 +33,20 @@ impl<A: Address> Newcomer<A> {
     /// That holds if the MPR has links to all of this node's other neighbours, because then none of
     /// its shortest paths leads through this node. The MPR must also have a neighbour that this
     /// node lacks, so that new nodes cannot form a loop among themselves.
-    pub fn relay(&self, neighbors: &NeighborSet<A>) -> Option<A> {
-        let hears_all = |relay: &Neighbor<A>| {
+    pub fn mpr(&self, neighbors: &NeighborSet<A>) -> Option<A> {
+        let reaches_all = |mpr: &Neighbor<A>| {
             let mut others = neighbors
                 .iter()
-                .filter(|other| other.is_symmetric() && other.address != relay.address);
-            others.all(|other| relay.two_hop.contains(other.address))
+                .filter(|other| other.is_symmetric() && other.address != mpr.address);
+            others.all(|other| mpr.two_hop.contains(other.address))
         };
-        let hears_more = |relay: &Neighbor<A>| {
-            let is_stranger =
+        let reaches_further = |mpr: &Neighbor<A>| {
+            let is_two_hop =
                 |address: &A| !neighbors.get(*address).is_some_and(Neighbor::is_symmetric);
-            relay.two_hop.members().iter().any(is_stranger)
+            mpr.two_hop.members().iter().any(is_two_hop)
         };
-        let relays = neighbors.iter().filter(|neighbor| neighbor.announced_as_mpr);
-        let usable = relays.filter(|relay| self.any_mpr || (hears_all(relay) && hears_more(relay)));
-        usable.max_by_key(|relay| relay.two_hop.members().len()).map(|relay| relay.address)
+        let mprs = neighbors.iter().filter(|neighbor| neighbor.announced_as_mpr);
+        let usable = mprs.filter(|mpr| self.any_mpr || (reaches_all(mpr) && reaches_further(mpr)));
+        usable.max_by_key(|mpr| mpr.two_hop.members().len()).map(|mpr| mpr.address)
     }
 }

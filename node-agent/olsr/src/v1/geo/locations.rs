@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use crate::expiring::{Effect, ExpiringMap};
+use crate::expiring_map::{ExpiringMap, UpdateOutcome};
 use crate::v1::wire::{Destination, GeoHello, Location};
 use crate::{Address, Instant, Sensors, limits};
 
@@ -32,7 +32,7 @@ impl<A: Address> Locations<A> {
         self.own = sensors.position.and_then(|[x, y, _]| Location::from_metres([x, y]));
     }
 
-    pub fn of_neighbor(&self, neighbor: A) -> Option<Location> {
+    pub fn neighbor_location(&self, neighbor: A) -> Option<Location> {
         self.neighbors.get(neighbor)
     }
 
@@ -43,44 +43,47 @@ impl<A: Address> Locations<A> {
 
     /// The rows of the destination table, in the form that a HELLO carries.
     pub fn rows(&self, now: Instant) -> Vec<Destination<A>> {
-        let row = |(address, (location, until))| Destination {
+        let row = |(address, (location, expires_at))| Destination {
             address,
             location,
-            age: self.destination_validity.saturating_sub(until - now),
+            age: self.destination_validity.saturating_sub(expires_at - now),
         };
         self.destinations.iter().map(row).collect()
     }
 
     /// Stores the locations in a HELLO, except rows for this node's `own_addresses`. Returns the
     /// number of entries that were dropped because a table was full.
-    pub fn note_hello(
+    pub fn process_hello(
         &mut self,
         now: Instant,
         originator: A,
         validity: Duration,
         hello: GeoHello<'_, A>,
-        own: &[A],
+        own_addresses: &[A],
     ) -> u64 {
-        let mut effect = Effect::default();
+        let mut outcome = UpdateOutcome::default();
         let location = hello.sender.location;
-        effect.note(self.neighbors.insert(originator, location, now + validity, limits::LINKS));
+        outcome.record(self.neighbors.insert(originator, location, now + validity, limits::LINKS));
         let sender = Destination { address: originator, location, age: Duration::ZERO };
         let rows =
             hello.sender.is_destination.then_some(sender).into_iter().chain(hello.destinations());
-        for row in rows.filter(|row| row.address.is_unicast() && !own.contains(&row.address)) {
-            let until = now + self.destination_validity.saturating_sub(row.age);
-            let known_until = self.destinations.get(row.address).map_or(now, |(_, until)| until);
-            if until > known_until.max(now) {
-                let value = (row.location, until);
-                effect.note(self.destinations.insert(
+        for row in
+            rows.filter(|row| row.address.is_unicast() && !own_addresses.contains(&row.address))
+        {
+            let expires_at = now + self.destination_validity.saturating_sub(row.age);
+            let known_until =
+                self.destinations.get(row.address).map_or(now, |(_, expires_at)| expires_at);
+            if expires_at > known_until.max(now) {
+                let value = (row.location, expires_at);
+                outcome.record(self.destinations.insert(
                     row.address,
                     value,
-                    until,
+                    expires_at,
                     limits::ADVERTISED,
                 ));
             }
         }
-        effect.refused
+        outcome.refused
     }
 
     pub fn expire(&mut self, now: Instant) {

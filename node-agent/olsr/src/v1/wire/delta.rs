@@ -34,7 +34,11 @@ pub struct DeltaTc<'a, A> {
 
 impl<'a, A: Address> DeltaTc<'a, A> {
     /// The maximum number of deletions, limited by the eight-bit Del_len field.
-    pub const MOST_DELETED: usize = u8::MAX as usize;
+    pub const MAX_DELETED: usize = u8::MAX as usize;
+
+    /// The former name of [`Self::MAX_DELETED`].
+    #[deprecated(since = "0.3.0", note = "renamed to `MAX_DELETED`")]
+    pub const MOST_DELETED: usize = Self::MAX_DELETED;
 
     /// Validates a message body.
     pub fn parse(body: &'a [u8]) -> Result<Self, WireError> {

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 const STEPS_PER_METRE: f64 = 10.0;
 /// The largest coordinate that fits in 24 signed bits.
-const MOST_STEPS: i32 = (1 << 23) - 1;
+const MAX_STEPS: i32 = (1 << 23) - 1;
 
 /// x and y in decimetres, within 838 km of the origin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,7 +18,7 @@ impl Location {
     /// NaN.
     pub fn from_metres(point: [f64; 2]) -> Option<Self> {
         let steps = point.map(|metres| libm::round(metres * STEPS_PER_METRE));
-        let fits = steps.iter().all(|steps| steps.abs() <= f64::from(MOST_STEPS));
+        let fits = steps.iter().all(|steps| steps.abs() <= f64::from(MAX_STEPS));
         fits.then(|| Self(steps.map(|steps| steps as i32)))
     }
 

@@ -4,11 +4,11 @@
 //! - `hello`, `tc`: the two message types.
 
 mod hello;
-mod rows;
+mod records;
 mod tc;
 
 pub(super) use hello::Hello;
-pub(super) use rows::Row;
+pub(super) use records::AddressRecord;
 pub(super) use tc::Tc;
 
 use super::wire::{Body, TimeCode, Tlv, TlvType, WireError};

@@ -2,9 +2,11 @@
 
 use alloc::vec::Vec;
 
+use meshbed_routing::Settings;
+
+use crate::limits;
 use crate::v2::neighborhood::Arrival;
-use crate::v2::settings as own;
-use crate::{Settings, limits};
+use crate::v2::settings as v2_settings;
 
 /// The packets that are deferred until the chore ends, in order of arrival.
 pub(in crate::v2) struct Backlog<A> {
@@ -16,7 +18,7 @@ pub(in crate::v2) struct Backlog<A> {
 
 impl<A> Backlog<A> {
     pub fn new(settings: &Settings) -> Self {
-        let discards = settings.choice(&own::DURING_CHORES) == "discard";
+        let discards = settings.choice(&v2_settings::DURING_CHORES) == "discard";
         Self { discards, packets: Vec::new(), bytes: 0 }
     }
 

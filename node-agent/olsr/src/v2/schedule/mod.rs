@@ -14,10 +14,11 @@ pub(super) use backlog::Backlog;
 use cycle::Cycle;
 use periodic::Timers;
 
-use super::settings as own;
-use crate::jitter::Jitter;
+use meshbed_routing::{Jitter, Settings};
+
+use super::settings as v2_settings;
+use crate::Instant;
 use crate::settings::catalog;
-use crate::{Instant, Settings};
 
 /// The message that a schedule says is due.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,15 +67,15 @@ impl Schedule {
                 duplicate_hold,
             };
         };
-        let longest = cycle.longest();
-        let validity = longest.mul_f64(settings.number(&own::VALIDITY_CYCLES));
+        let max_round = cycle.max_round();
+        let validity = max_round.mul_f64(settings.number(&v2_settings::VALIDITY_CYCLES));
         Timing {
-            hello_interval: longest,
+            hello_interval: max_round,
             hello_validity: validity,
-            tc_interval: longest,
+            tc_interval: max_round,
             tc_validity: validity,
             // Chores delay forwarding, so duplicates of a message can arrive up to a round later.
-            duplicate_hold: duplicate_hold + longest,
+            duplicate_hold: duplicate_hold + max_round,
         }
     }
 
@@ -96,7 +97,7 @@ impl Schedule {
     /// When this node is next certain to send a message. Forwarded messages can share its packet.
     pub fn next_message(&self) -> Instant {
         match self {
-            Self::Periodic(timers) => timers.hello.next_turn(),
+            Self::Periodic(timers) => timers.hello.next_periodic(),
             Self::Cycle(_) => Instant::NEVER,
         }
     }
@@ -123,15 +124,15 @@ impl Schedule {
         }
     }
 
-    pub fn note_hello_sent(&mut self, now: Instant, jitter: &mut Jitter) {
+    pub fn record_hello_sent(&mut self, now: Instant, jitter: &mut Jitter) {
         if let Self::Periodic(timers) = self {
-            timers.hello.note_sent(now, timers.tc.next_turn(), jitter);
+            timers.hello.record_sent(now, timers.tc.next_periodic(), jitter);
         }
     }
 
-    pub fn note_tc_sent(&mut self, now: Instant, jitter: &mut Jitter) {
+    pub fn record_tc_sent(&mut self, now: Instant, jitter: &mut Jitter) {
         if let Self::Periodic(timers) = self {
-            timers.tc.note_sent(now, Instant::NEVER, jitter);
+            timers.tc.record_sent(now, Instant::NEVER, jitter);
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use core::time::Duration;
 
+use meshbed_routing::{Jitter, Settings};
+
 use super::Due;
-use crate::jitter::Jitter;
+use crate::Instant;
 use crate::settings::{Parameter, catalog};
-use crate::v2::settings as own;
-use crate::{Instant, Settings};
+use crate::v2::settings as v2_settings;
 
 /// The timing of one message type.
 pub(in crate::v2) struct Timer {
@@ -16,12 +17,12 @@ pub(in crate::v2) struct Timer {
     /// off.
     min_interval: Option<Duration>,
     trigger_jitter: Duration,
-    next_turn: Instant,
+    next_periodic: Instant,
     /// When to check whether a triggered message is needed. All changes until then share that
     /// message.
-    review: Instant,
+    next_triggered: Instant,
     /// No triggered message may be sent before this time.
-    quiet_until: Instant,
+    earliest_triggered: Instant,
 }
 
 impl Timer {
@@ -35,33 +36,34 @@ impl Timer {
             interval: settings.duration(interval),
             max_jitter: settings.duration(&catalog::MAX_JITTER),
             min_interval: settings.flag(responsive).then(|| settings.duration(minimum)),
-            trigger_jitter: settings.duration(&own::TRIGGER_JITTER),
-            next_turn: Instant::NEVER,
-            review: Instant::NEVER,
-            quiet_until: Instant::ZERO,
+            trigger_jitter: settings.duration(&v2_settings::TRIGGER_JITTER),
+            next_periodic: Instant::NEVER,
+            next_triggered: Instant::NEVER,
+            earliest_triggered: Instant::ZERO,
         }
     }
 
-    pub fn next_turn(&self) -> Instant {
-        self.next_turn
+    pub fn next_periodic(&self) -> Instant {
+        self.next_periodic
     }
 
     pub fn trigger(&mut self, now: Instant, jitter: &mut Jitter) {
-        if self.min_interval.is_some() && self.review == Instant::NEVER {
-            self.review = now.max(self.quiet_until) + jitter.delay(self.trigger_jitter);
+        if self.min_interval.is_some() && self.next_triggered == Instant::NEVER {
+            self.next_triggered =
+                now.max(self.earliest_triggered) + jitter.delay(self.trigger_jitter);
         }
     }
 
     /// Restarts the interval after any message, periodic or triggered. The next message is aligned
     /// with the time `other` if jitter allows, so that the two share a packet.
-    pub fn note_sent(&mut self, now: Instant, other: Instant, jitter: &mut Jitter) {
+    pub fn record_sent(&mut self, now: Instant, other: Instant, jitter: &mut Jitter) {
         self.restart(now, other, jitter);
-        self.quiet_until = now + self.min_interval.unwrap_or_default();
+        self.earliest_triggered = now + self.min_interval.unwrap_or_default();
     }
 
     fn restart(&mut self, now: Instant, other: Instant, jitter: &mut Jitter) {
-        self.next_turn = jitter.next_period_beside(now, self.interval, self.max_jitter, other);
-        self.review = Instant::NEVER;
+        self.next_periodic = jitter.next_period_beside(now, self.interval, self.max_jitter, other);
+        self.next_triggered = Instant::NEVER;
     }
 
     /// Returns `periodic` or `triggered` if that timer has expired.
@@ -69,15 +71,15 @@ impl Timer {
         &mut self,
         now: Instant,
         jitter: &mut Jitter,
-        in_turn: Due,
+        periodic: Due,
         triggered: Due,
     ) -> Option<Due> {
-        if now >= self.next_turn {
+        if now >= self.next_periodic {
             self.restart(now, Instant::NEVER, jitter);
-            return Some(in_turn);
+            return Some(periodic);
         }
-        (now >= self.review).then(|| {
-            self.review = Instant::NEVER;
+        (now >= self.next_triggered).then(|| {
+            self.next_triggered = Instant::NEVER;
             triggered
         })
     }
@@ -93,22 +95,26 @@ impl Timers {
         let mut hello = Timer::new(
             settings,
             &catalog::HELLO_INTERVAL,
-            &own::RESPONSIVE_HELLO,
-            &own::HELLO_MIN_INTERVAL,
+            &v2_settings::RESPONSIVE_HELLO,
+            &v2_settings::HELLO_MIN_INTERVAL,
         );
         let mut tc = Timer::new(
             settings,
             &catalog::TC_INTERVAL,
-            &own::RESPONSIVE_TC,
+            &v2_settings::RESPONSIVE_TC,
             &catalog::TC_MIN_INTERVAL,
         );
-        hello.next_turn = now + jitter.delay(hello.max_jitter);
+        hello.next_periodic = now + jitter.delay(hello.max_jitter);
         tc.restart(now, Instant::NEVER, jitter);
         Self { hello, tc }
     }
 
     pub fn deadline(&self) -> Instant {
-        self.hello.next_turn.min(self.hello.review).min(self.tc.next_turn).min(self.tc.review)
+        self.hello
+            .next_periodic
+            .min(self.hello.next_triggered)
+            .min(self.tc.next_periodic)
+            .min(self.tc.next_triggered)
     }
 
     pub fn advance(&mut self, now: Instant, jitter: &mut Jitter) -> Option<Due> {

@@ -11,7 +11,7 @@ use super::tlv::write_block;
 use super::{AddressObject, AddressTlv, Tlv, TlvType};
 
 /// The format allows 255 addresses in a block, but Wireshark misreads the TLVs of more than 127.
-const BLOCK_SIZE: usize = 127;
+const MAX_BLOCK_ADDRESSES: usize = 127;
 
 /// An address to write, with its TLVs.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -73,7 +73,7 @@ impl Entry {
 /// Appends `entries` in order as address blocks, each with its TLV block. Every address must have
 /// the message's address length.
 pub fn write_addresses(out: &mut Vec<u8>, entries: &[Entry]) {
-    for block in entries.chunks(BLOCK_SIZE) {
+    for block in entries.chunks(MAX_BLOCK_ADDRESSES) {
         write_objects(out, block);
         let mut columns: SmallVec<[Column; 8]> = SmallVec::new();
         for attribute in block.iter().flat_map(|entry| &entry.attributes) {
@@ -87,60 +87,62 @@ pub fn write_addresses(out: &mut Vec<u8>, entries: &[Entry]) {
 
 /// The lengths of the head and the tail that all addresses of a block share, in octets.
 #[derive(Clone, Copy)]
-struct Cut {
+struct Compression {
     head: usize,
     tail: usize,
     tail_is_zero: bool,
 }
 
-impl Cut {
+impl Compression {
     /// The head and tail that give the smallest block. At least one octet remains as the mid,
     /// because Wireshark requires that.
     fn best(block: &[Entry]) -> Self {
-        let model = block[0].object.octets();
-        let size = model.len();
-        let is_shared =
-            |index: &usize| block.iter().all(|entry| entry.object.octets[*index] == model[*index]);
+        let first_address = block[0].object.octets();
+        let size = first_address.len();
+        let is_shared = |index: &usize| {
+            block.iter().all(|entry| entry.object.octets[*index] == first_address[*index])
+        };
         let head = (0..size - 1).take_while(is_shared).count();
         let tail = (1..size).rev().take_while(is_shared).count();
-        let zeros = model.iter().rev().take(tail).take_while(|octet| **octet == 0).count();
-        let cuts = [(0, false), (zeros, true), (tail, false)].map(|(tail, tail_is_zero)| {
+        let zeros = first_address.iter().rev().take(tail).take_while(|octet| **octet == 0).count();
+        let options = [(0, false), (zeros, true), (tail, false)].map(|(tail, tail_is_zero)| {
             [0, head.min(size - 1 - tail)].map(|head| Self { head, tail, tail_is_zero })
         });
-        let bytes = |cut: &&Self| {
-            let lengths = usize::from(cut.head > 0) + usize::from(cut.tail > 0);
-            let shared = cut.head + if cut.tail_is_zero { 0 } else { cut.tail };
-            lengths + shared + block.len() * (size - cut.head - cut.tail)
+        let bytes = |compression: &&Self| {
+            let lengths = usize::from(compression.head > 0) + usize::from(compression.tail > 0);
+            let shared =
+                compression.head + if compression.tail_is_zero { 0 } else { compression.tail };
+            lengths + shared + block.len() * (size - compression.head - compression.tail)
         };
-        *cuts.as_flattened().iter().min_by_key(bytes).unwrap_or(&cuts[0][0])
+        *options.as_flattened().iter().min_by_key(bytes).unwrap_or(&options[0][0])
     }
 }
 
 fn write_objects(out: &mut Vec<u8>, block: &[Entry]) {
-    let (model, cut) = (block[0].object, Cut::best(block));
-    let mid = cut.head..model.octets().len() - cut.tail;
+    let (first_address, compression) = (block[0].object, Compression::best(block));
+    let mid = compression.head..first_address.octets().len() - compression.tail;
     let flags = out.len() + 1;
     out.extend([block.len() as u8, 0]);
-    if cut.head > 0 {
+    if compression.head > 0 {
         out[flags] |= HAS_HEAD;
-        out.push(cut.head as u8);
-        out.extend_from_slice(&model.octets()[..mid.start]);
+        out.push(compression.head as u8);
+        out.extend_from_slice(&first_address.octets()[..mid.start]);
     }
-    if cut.tail > 0 {
-        out[flags] |= if cut.tail_is_zero { HAS_ZERO_TAIL } else { HAS_FULL_TAIL };
-        out.push(cut.tail as u8);
-        if !cut.tail_is_zero {
-            out.extend_from_slice(&model.octets()[mid.end..]);
+    if compression.tail > 0 {
+        out[flags] |= if compression.tail_is_zero { HAS_ZERO_TAIL } else { HAS_FULL_TAIL };
+        out.push(compression.tail as u8);
+        if !compression.tail_is_zero {
+            out.extend_from_slice(&first_address.octets()[mid.end..]);
         }
     }
     block.iter().for_each(|entry| out.extend_from_slice(&entry.object.octets[mid.clone()]));
     let prefix_lengths = block.iter().map(|entry| entry.object.prefix_length);
-    if prefix_lengths.clone().any(|length| length != model.prefix_length) {
+    if prefix_lengths.clone().any(|length| length != first_address.prefix_length) {
         out[flags] |= HAS_MULTI_PREFIX;
         out.extend(prefix_lengths);
-    } else if !model.is_host() {
+    } else if !first_address.is_host() {
         out[flags] |= HAS_SINGLE_PREFIX;
-        out.push(model.prefix_length);
+        out.push(first_address.prefix_length);
     }
 }
 

@@ -6,7 +6,7 @@ use meshbed_olsr::mpr::{Candidate, Coverage, selectors};
 use meshbed_olsr::v1::wire::{BeaconHello, MessageType};
 use meshbed_olsr::{Identity, Instant, Sensors, Willingness};
 
-use super::field::{DIAMOND, own_messages, place, row, running};
+use super::layout::{DIAMOND, originated_messages, place, row, running};
 use crate::network::{Network, settings, v4};
 
 /// The expected factors were computed with numpy, from equations 12 to 21 as printed.
@@ -50,14 +50,14 @@ fn link_duration_follows_equation_3() {
 
 /// Applies `degrade` each second to one of the diamond's two middle nodes, and asserts that node 0
 /// selects the other as its MPR. Both middle nodes are tried.
-fn assert_avoided(spoil: impl Fn(&mut Network, usize, u32)) {
-    for spoilt in [1, 2] {
+fn assert_avoided(degrade: impl Fn(&mut Network, usize, u32)) {
+    for degraded in [1, 2] {
         let mut network = running(&settings("cel", &[]), &DIAMOND, &[], 1);
         for second in 0..20 {
-            spoil(&mut network, spoilt, second);
+            degrade(&mut network, degraded, second);
             network.run(1.0);
         }
-        assert_eq!(network.mprs(0), [3 - spoilt]);
+        assert_eq!(network.mprs(0), [3 - degraded]);
     }
 }
 
@@ -107,11 +107,11 @@ fn data_follows_the_selected_mpr_only_with_prefer_mprs() {
 
 #[test]
 fn a_sole_provider_beyond_the_range_is_selected_only_with_keep_distant() {
-    for (keep, relays) in [("false", vec![]), ("true", vec![1])] {
+    for (keep, mprs) in [("false", vec![]), ("true", vec![1])] {
         let values = [("topsis_range", "150"), ("topsis_keep_distant", keep)];
         let mut network = running(&settings("cel", &values), &row(3), &[], 1);
         network.run(15.0);
-        assert_eq!(network.mprs(0), relays);
+        assert_eq!(network.mprs(0), mprs);
     }
 }
 
@@ -143,14 +143,14 @@ fn beacons_report_the_neighbours_mean_load_and_a_change_rate_that_decays() {
     network.run(60.0);
     network.cut(1, 2);
     network.run(15.0);
-    let hellos = own_messages(&network, 1, MessageType::is_hello);
+    let hellos = originated_messages(&network, 1, MessageType::is_hello);
     let beacons = hellos.iter().skip(30).map(|(_, message)| {
         Beacon::parse(BeaconHello::<std::net::Ipv4Addr>::parse(message.body).unwrap().beacon)
             .unwrap()
     });
-    let mut told: Vec<_> =
+    let mut reported: Vec<_> =
         beacons.map(|beacon| (beacon.load, beacon.neighbor_load, beacon.change_rate)).collect();
-    told.dedup();
+    reported.dedup();
     // One change / (one remaining neighbour × 2 s) is 0.5, which the smoothing halves.
-    assert_eq!(told[..3], [(0.1, 0.4, 0.0), (0.1, 0.2, 0.25), (0.1, 0.2, 0.125)]);
+    assert_eq!(reported[..3], [(0.1, 0.4, 0.0), (0.1, 0.2, 0.25), (0.1, 0.2, 0.125)]);
 }

@@ -3,8 +3,8 @@
 use meshbed_olsr::v1::wire::MessageType;
 use meshbed_olsr::{Sensors, Willingness};
 
-use super::field::{
-    DIAMOND, combination, idle, own_messages, random_field, row, running, totals, variants,
+use super::layout::{
+    DIAMOND, combination, idle, originated_messages, random_layout, row, running, totals, variants,
 };
 use crate::network::settings;
 
@@ -15,8 +15,8 @@ fn delta_tcs_topsis_and_energy_work_together_in_one_router() {
     network.run(60.0);
     assert_eq!(network.router(1).assessment().willingness, Willingness::LOW);
     assert_eq!(network.mprs(0), [2]);
-    assert!(!own_messages(&network, 2, |kind| kind == MessageType::BEACON_HELLO).is_empty());
-    assert!(!own_messages(&network, 2, |kind| kind == MessageType::DELTA_TC).is_empty());
+    assert!(!originated_messages(&network, 2, |kind| kind == MessageType::BEACON_HELLO).is_empty());
+    assert!(!originated_messages(&network, 2, |kind| kind == MessageType::DELTA_TC).is_empty());
     let needs = combination().needs();
     assert!(needs.position);
     assert!(needs.battery);
@@ -25,7 +25,7 @@ fn delta_tcs_topsis_and_energy_work_together_in_one_router() {
 
 #[test]
 fn incompatible_settings_are_rejected_with_the_name_of_the_parameter() {
-    for (preset, name, value, blamed) in [
+    for (preset, name, value, reported_parameter) in [
         ("geo-cost", "wire", "rfc5444", "wire"),
         ("geo-cost", "tc_policy", "delta", "tc_policy"),
         ("geo-cost", "mpr_coverage", "2", "mpr_coverage"),
@@ -36,19 +36,22 @@ fn incompatible_settings_are_rejected_with_the_name_of_the_parameter() {
         ("eem", "energy_low", "0.05", "energy_threshold"),
         ("cel", "topsis_window", "1", "topsis_window"),
     ] {
-        assert_eq!(settings(preset, &[(name, value)]).check().unwrap_err().parameter, blamed);
+        assert_eq!(
+            settings(preset, &[(name, value)]).check().unwrap_err().parameter,
+            reported_parameter
+        );
     }
 }
 
 #[test]
 fn two_hop_routes_work_with_missing_or_invalid_sensor_readings() {
-    let mut senseless = Sensors::default();
-    senseless.position = Some([f64::NAN, 1e300, 0.0]);
-    senseless.velocity = Some([f64::INFINITY; 3]);
-    senseless.charge = Some(f64::NAN);
-    senseless.queue_load = Some(f64::NAN);
+    let mut invalid = Sensors::default();
+    invalid.position = Some([f64::NAN, 1e300, 0.0]);
+    invalid.velocity = Some([f64::INFINITY; 3]);
+    invalid.charge = Some(f64::NAN);
+    invalid.queue_load = Some(f64::NAN);
     for settings in variants() {
-        for sensors in [Sensors::default(), senseless] {
+        for sensors in [Sensors::default(), invalid] {
             let mut network = running(&settings, &row(3), &[(0, 2)], 1);
             network.sensors.fill(sensors);
             network.run(20.0);
@@ -59,13 +62,13 @@ fn two_hop_routes_work_with_missing_or_invalid_sensor_readings() {
 
 #[test]
 fn every_variant_respects_the_smallest_mtu_on_ipv4_and_ipv6() {
-    let (places, _) = random_field(20, 1);
+    let (positions, _) = random_layout(20, 1);
     let flows: Vec<(usize, usize)> =
         (0..19).map(|node| (node, 19)).chain((1..12).map(|node| (0, node))).collect();
     for mut settings in variants() {
         settings.set_text("mtu", "160").unwrap();
         for (ipv6, headers) in [(false, 28), (true, 48)] {
-            let mut network = idle(&places, &flows, 1);
+            let mut network = idle(&positions, &flows, 1);
             network.ipv6 = ipv6;
             (0..20).for_each(|node| network.start(node, &settings));
             network.run(60.0);
@@ -86,12 +89,12 @@ fn extended_hellos_get_a_plain_copy_only_while_a_plain_router_is_heard() {
         assert_eq!(network.path(0, 2), Some(vec![1, 2]));
         assert_eq!(network.path(2, 0), Some(vec![1, 0]));
         let plain = |kind| kind == MessageType::HELLO;
-        assert!(own_messages(&network, 2, plain).is_empty());
+        assert!(originated_messages(&network, 2, plain).is_empty());
 
         network.routers[0] = None;
         network.run(7.0);
         network.sent.clear();
         network.run(10.0);
-        assert!(own_messages(&network, 1, plain).is_empty());
+        assert!(originated_messages(&network, 1, plain).is_empty());
     }
 }

@@ -6,32 +6,32 @@ use std::time::Duration;
 use meshbed_olsr::v1::wire::*;
 use meshbed_olsr::{Willingness, limits};
 
-use super::field::*;
+use super::layout::*;
 use crate::network::{Network, settings, v4};
 use crate::rfc3626_wire::{header, packet};
 
-fn geo(places: &[Point], flows: &[(usize, usize)], values: &[(&str, &str)]) -> Network {
-    let mut network = running(&settings("geo-cost", values), places, flows, 1);
+fn geo(positions: &[Point], flows: &[(usize, usize)], values: &[(&str, &str)]) -> Network {
+    let mut network = running(&settings("geo-cost", values), positions, flows, 1);
     network.run(45.0);
     network
 }
 
 fn last_chain(network: &Network, node: usize) -> Vec<ChainLink<Ipv4Addr>> {
-    let (_, message) = own_messages(network, node, MessageType::is_tc).pop().unwrap();
+    let (_, message) = originated_messages(network, node, MessageType::is_tc).pop().unwrap();
     GeoTc::parse(message.body).unwrap().chain().collect()
 }
 
 /// The destination locations in the last HELLO of `node`.
-fn known(network: &Network, node: usize) -> Vec<Point> {
-    let (_, message) = own_messages(network, node, MessageType::is_hello).pop().unwrap();
+fn known_destinations(network: &Network, node: usize) -> Vec<Point> {
+    let (_, message) = originated_messages(network, node, MessageType::is_hello).pop().unwrap();
     let hello = GeoHello::<Ipv4Addr>::parse(message.body).unwrap();
     hello.destinations().map(|destination| destination.location.metres()).collect()
 }
 
 #[test]
 fn tcs_carry_the_costs_of_equations_1_to_5_along_the_chain() {
-    let places = [0.0, 140.0, 210.0, 420.0, 630.0].map(|x| [x, 0.0]);
-    let mut network = geo(&places, &[(0, 4)], &[]);
+    let positions = [0.0, 140.0, 210.0, 420.0, 630.0].map(|x| [x, 0.0]);
+    let mut network = geo(&positions, &[(0, 4)], &[]);
     let link = |selector, relay, node_cost, cost| ChainLink {
         relay: v4(relay),
         selector: v4(selector),
@@ -43,7 +43,7 @@ fn tcs_carry_the_costs_of_equations_1_to_5_along_the_chain() {
     assert_eq!(last_chain(&network, 0), [link(0, 2, 30, 114)]);
     assert_eq!(last_chain(&network, 2), [link(2, 3, 60, 72)]);
     assert_eq!(last_chain(&network, 3), [link(3, 4, 90, 30)]);
-    assert!(own_messages(&network, 1, MessageType::is_tc).is_empty());
+    assert!(originated_messages(&network, 1, MessageType::is_tc).is_empty());
     assert_eq!(network.path(0, 4), Some(vec![2, 3, 4]));
 
     // With a willingness of 6, node 1 costs 140 / 13 + 490 / 5, and is now the cheapest.
@@ -72,8 +72,8 @@ fn the_length_of_a_chain_is_unknown_beyond_two_hops() {
 #[test]
 fn geo_cost_selects_fewer_mprs_and_sends_fewer_tcs_than_plain_olsr() {
     for seed in 0..3 {
-        let (mut geo, mut plain) = (settled("geo-cost", seed), settled("olsr", seed));
-        assert!(relay_count(&mut geo) < relay_count(&mut plain));
+        let (mut geo, mut plain) = (converged("geo-cost", seed), converged("olsr", seed));
+        assert!(mpr_count(&mut geo) < mpr_count(&mut plain));
         let sent = |network| totals(network).tc_originated + totals(network).tc_forwarded;
         assert!(sent(&geo) < sent(&plain));
     }
@@ -81,9 +81,9 @@ fn geo_cost_selects_fewer_mprs_and_sends_fewer_tcs_than_plain_olsr() {
 
 #[test]
 fn a_node_off_the_chain_has_a_route_only_with_cost_off_chain() {
-    let places = [row(5), vec![[0.0, 200.0]]].concat();
+    let positions = [row(5), vec![[0.0, 200.0]]].concat();
     for (off_chain, path) in [("false", None), ("true", Some(vec![0, 1, 2, 3, 4]))] {
-        let mut network = geo(&places, &[(0, 4)], &[("cost_off_chain", off_chain)]);
+        let mut network = geo(&positions, &[(0, 4)], &[("cost_off_chain", off_chain)]);
         assert_eq!(network.path(5, 4), path);
         assert_eq!(network.mprs(5), []);
     }
@@ -109,8 +109,8 @@ fn data_stops_at_a_void_unless_the_destination_is_two_hops_away() {
 #[test]
 fn frame_loss_causes_no_routing_loop_in_a_static_network() {
     for seed in 0..3 {
-        let (places, flows) = random_field(20, seed);
-        let mut network = running(&settings("geo-cost", &[]), &places, &flows, seed);
+        let (positions, flows) = random_layout(20, seed);
+        let mut network = running(&settings("geo-cost", &[]), &positions, &flows, seed);
         network.loss = 0.2;
         for _ in 0..60 {
             network.run(1.0);
@@ -127,22 +127,22 @@ fn routes_follow_a_destination_that_moves_and_expire_when_it_shuts_down() {
     let mut network = geo(&row(8), &[(3, 7)], &[]);
     place(&mut network, 7, [-200.0, 0.0]);
     network.run(45.0);
-    assert_eq!(known(&network, 6), [[-200.0, 0.0]]);
+    assert_eq!(known_destinations(&network, 6), [[-200.0, 0.0]]);
     assert_eq!(network.path(3, 7), Some(vec![2, 1, 0, 7]));
     assert_eq!(network.mprs(4), [], "the old chain is gone");
 
     network.routers[7] = None;
     network.run(63.0);
     for node in 0..7 {
-        assert!(known(&network, node).is_empty(), "node {node}");
+        assert!(known_destinations(&network, node).is_empty(), "node {node}");
         assert_eq!(network.route(node, 7), None, "node {node}");
     }
 }
 
 #[test]
 fn costs_too_large_for_their_fields_saturate_without_changing_the_path() {
-    let places = [0.0, 140.0, 210.0, 420.0, 630.0].map(|x| [x, 0.0]);
-    let mut network = geo(&places, &[(0, 4)], &[("cost_beta", "0.001")]);
+    let positions = [0.0, 140.0, 210.0, 420.0, 630.0].map(|x| [x, 0.0]);
+    let mut network = geo(&positions, &[(0, 4)], &[("cost_beta", "0.001")]);
     assert_eq!(last_chain(&network, 0)[0].cost, u16::MAX);
     assert_eq!(network.path(0, 4), Some(vec![2, 3, 4]));
 }

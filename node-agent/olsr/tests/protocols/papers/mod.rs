@@ -3,8 +3,8 @@
 mod cel;
 mod combinations;
 mod etm;
-mod field;
 mod geo_cost;
+mod layout;
 mod recovery;
 mod sstb;
 mod willingness;

@@ -4,7 +4,7 @@ use meshbed_olsr::Settings;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use super::field::{Point, WIDTH_M, idle, random_field, row, running, totals, variants};
+use super::layout::{Point, WIDTH_M, idle, random_layout, row, running, totals, variants};
 use crate::network::Network;
 
 const NODES: usize = 18;
@@ -14,12 +14,12 @@ const RECOVERY_S: f64 = 70.0;
 
 /// For each variant and each random network: calls `scenario`, which must start the nodes, and
 /// asserts that the flows have routes [`RECOVERY_S`] later.
-fn flows_return_after(trouble: impl Fn(&mut Network, &Settings, &[Point])) {
+fn flows_return_after(scenario: impl Fn(&mut Network, &Settings, &[Point])) {
     for seed in 0..4 {
-        let (places, flows) = random_field(NODES, seed);
+        let (positions, flows) = random_layout(NODES, seed);
         for (variant, settings) in variants().iter().enumerate() {
-            let mut network = idle(&places, &flows, seed);
-            trouble(&mut network, settings, &places);
+            let mut network = idle(&positions, &flows, seed);
+            scenario(&mut network, settings, &positions);
             network.run(RECOVERY_S);
             for (from, to) in flows {
                 assert!(
@@ -79,15 +79,15 @@ fn routes_return_after_a_destination_and_the_nodes_on_its_path_restart() {
 
 #[test]
 fn routes_expire_during_a_partition_and_return_when_it_heals() {
-    flows_return_after(|network, settings, places| {
+    flows_return_after(|network, settings, positions| {
         start_all(network, settings);
         network.run(40.0);
-        let whole = network.arcs.clone();
-        let is_west = |node: usize| places[node][0] < WIDTH_M / 2.0;
-        network.arcs.retain(|(from, to)| is_west(from.0) == is_west(to.0));
+        let whole = network.directed_links.clone();
+        let is_west = |node: usize| positions[node][0] < WIDTH_M / 2.0;
+        network.directed_links.retain(|(from, to)| is_west(from.0) == is_west(to.0));
         network.run(75.0);
         assert_eq!(network.route(0, NODES - 1), None, "{}", settings.name());
-        network.arcs = whole;
+        network.directed_links = whole;
     });
 }
 

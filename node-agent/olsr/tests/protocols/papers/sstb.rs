@@ -1,10 +1,10 @@
 //! The selector set tie breaker in running networks.
 
-use super::field::{relay_count, settled};
+use super::layout::{converged, mpr_count};
 
 #[test]
 fn sstb_never_needs_more_mprs_than_plain_olsr_and_sometimes_fewer() {
-    let counts = |preset| [0, 1, 2, 3, 4, 5].map(|seed| relay_count(&mut settled(preset, seed)));
+    let counts = |preset| [0, 1, 2, 3, 4, 5].map(|seed| mpr_count(&mut converged(preset, seed)));
     let (plain, sstb) = (counts("olsr"), counts("sstb"));
     assert!(sstb.iter().zip(plain).all(|(sstb, plain)| *sstb <= plain), "{sstb:?} {plain:?}");
     assert_ne!(sstb, plain);
@@ -13,7 +13,7 @@ fn sstb_never_needs_more_mprs_than_plain_olsr_and_sometimes_fewer() {
 #[test]
 fn mpr_sets_converge() {
     for seed in 0..6 {
-        let mut network = settled("sstb", seed);
+        let mut network = converged("sstb", seed);
         let at_rest: Vec<Vec<usize>> = (0..30).map(|node| network.mprs(node)).collect();
         for _ in 0..20 {
             network.run(2.0);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use meshbed_olsr::willingness::{Source, sources};
 use meshbed_olsr::{Identity, Instant, Sensors, Willingness};
 
-use super::field::{DIAMOND, idle, row, running};
+use super::layout::{DIAMOND, idle, row, running};
 use crate::network::settings;
 use crate::rfc3626_wire::messages;
 

@@ -62,14 +62,14 @@ fn a_link_survives_two_lost_messages_and_a_broken_link_expires_within_two_rounds
     for seed in 0..8 {
         let mut network = Network::new(&settings("d2d", &[]), 2, &line(2), seed);
         network.run(100.0 + 7.0 * seed as f64);
-        let spoken = |network: &mut Network| {
+        let hellos_and_his_sent = |network: &mut Network| {
             let counters = network.router(1).counters();
             counters.hello + counters.other
         };
-        let resumes_at = spoken(&mut network) + 2;
-        network.arcs.retain(|(from, _)| from.0 != 1);
+        let resumes_at = hellos_and_his_sent(&mut network) + 2;
+        network.directed_links.retain(|(from, _)| from.0 != 1);
         for second in 0..150 {
-            if spoken(&mut network) == resumes_at {
+            if hellos_and_his_sent(&mut network) == resumes_at {
                 network.join((0, 0), (1, 0));
             }
             network.run(1.0);
@@ -146,17 +146,17 @@ fn messages_carry_the_node_status_and_a_drained_mpr_is_replaced() {
     let links = [(0, 1), (0, 2), (1, 3), (2, 3), (3, 4)];
     let mut network = Network::new(&settings("d2d", &[]), 5, &links, 1);
     network.run(150.0);
-    let relay = network.mprs(0)[0];
-    let other = 3 - relay;
-    let status = network.router(relay).assessment().status.unwrap();
+    let mpr = network.mprs(0)[0];
+    let other = 3 - mpr;
+    let status = network.router(mpr).assessment().status.unwrap();
     for message_type in [MessageType::HELLO, MessageType::HI, MessageType::TC] {
-        let (_, last) = originated(&network, relay, message_type).pop().unwrap();
+        let (_, last) = originated(&network, mpr, message_type).pop().unwrap();
         assert_eq!(tlv_value(&last, TlvType::NODE_STATUS), Some(&[status][..]));
     }
 
-    network.sensors[relay].charge = Some(0.05);
+    network.sensors[mpr].charge = Some(0.05);
     network.run(150.0);
-    let drained = network.router(relay).assessment();
+    let drained = network.router(mpr).assessment();
     assert_eq!(drained.status, Some(1));
     assert_eq!(drained.willingness, Willingness::NEVER);
     assert_eq!(network.mprs(0), [other]);
@@ -178,11 +178,11 @@ fn inconsistent_intervals_and_an_incompatible_tc_policy_are_rejected() {
 
 #[test]
 fn timers_that_the_cycle_replaces_change_nothing() {
-    let in_force = |changes: &[(&str, &str)]| {
+    let effective_values = |changes: &[(&str, &str)]| {
         let settings = settings("d2d", changes);
         settings.check().unwrap();
         settings.parameters().map(|each| (each.name, settings.value(each))).collect::<Vec<_>>()
     };
     let changes = [("hello_interval", "10"), ("tc_validity", "100"), ("responsive_tc", "false")];
-    assert_eq!(in_force(&changes), in_force(&[]));
+    assert_eq!(effective_values(&changes), effective_values(&[]));
 }

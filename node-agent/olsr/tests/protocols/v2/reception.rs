@@ -102,9 +102,10 @@ fn a_tc_is_forwarded_once_and_only_for_a_flooding_selector_with_hops_left() {
     let mut routing_only = Draft::hello(2);
     routing_only.entries[1] = symmetric(0).with(TlvType::MPR, [value::ROUTING]);
     network.inject(2, 0, &routing_only.packet());
-    let (relayed, mut spent) = (Draft::tc(5, 1, 1, &[6]), Draft::tc(5, 2, 1, &[6]));
-    spent.header.hop_limit = Some(1);
-    for (from, tc) in [(1, &relayed), (1, &relayed), (1, &spent), (2, &Draft::tc(5, 3, 1, &[6]))] {
+    let (relayed, mut last_hop) = (Draft::tc(5, 1, 1, &[6]), Draft::tc(5, 2, 1, &[6]));
+    last_hop.header.hop_limit = Some(1);
+    for (from, tc) in [(1, &relayed), (1, &relayed), (1, &last_hop), (2, &Draft::tc(5, 3, 1, &[6]))]
+    {
         network.inject(from, 0, &tc.packet());
     }
     network.run(1.0);

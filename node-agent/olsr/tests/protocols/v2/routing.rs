@@ -10,7 +10,7 @@ use crate::network::{Network, line, random_connected, settings, v4};
 
 const DIAMOND: [(usize, usize); 4] = [(0, 1), (0, 2), (1, 3), (2, 3)];
 
-fn settled(values: &[(&str, &str)], nodes: usize, links: &[(usize, usize)]) -> Network {
+fn converged(values: &[(&str, &str)], nodes: usize, links: &[(usize, usize)]) -> Network {
     let mut network = Network::new(&settings("olsrv2", values), nodes, links, 1);
     network.run(20.0);
     network
@@ -31,7 +31,7 @@ fn routes_are_shortest_on_random_graphs_on_ipv4_and_ipv6() {
 #[test]
 fn every_algorithm_that_covers_two_hop_neighbors_gives_shortest_routes() {
     for selector in ["prune", "sstb", "topsis"] {
-        let mut network = settled(&[("mpr_selector", selector)], 12, &random_connected(12, 8, 5));
+        let mut network = converged(&[("mpr_selector", selector)], 12, &random_connected(12, 8, 5));
         network.run(20.0);
         network.assert_shortest_routes();
         let (_, hello) = originated(&network, 0, MessageType::HELLO).pop().unwrap();
@@ -80,7 +80,7 @@ fn every_interface_of_every_node_is_reached() {
     assert_eq!(route.next_hop, parallel);
     assert_eq!(route.interface, InterfaceId(2));
 
-    network.arcs.retain(|(from, to)| (from.1, to.1) != (1, 1));
+    network.directed_links.retain(|(from, to)| (from.1, to.1) != (1, 1));
     network.run(10.0);
     network.assert_shortest_routes();
     assert_eq!(network.route(2, 4).unwrap().next_hop, parallel);
@@ -114,7 +114,7 @@ fn a_network_of_the_other_ip_family_is_rejected() {
 #[test]
 fn a_link_that_works_one_way_carries_no_route() {
     let mut network = Network::new(&settings("olsrv2", &[]), 2, &[], 1);
-    network.arcs.insert(((0, 0), (1, 0)));
+    network.directed_links.insert(((0, 0), (1, 0)));
     network.run(15.0);
     assert_eq!(network.neighbors(1, |neighbor| !neighbor.symmetric), [0]);
     assert_eq!(network.routes(0), []);
@@ -123,7 +123,7 @@ fn a_link_that_works_one_way_carries_no_route() {
 
 #[test]
 fn a_will_never_node_is_never_an_mpr_and_a_will_always_node_always_is() {
-    let mut network = settled(&[("tc_redundancy", "2")], 3, &line(3));
+    let mut network = converged(&[("tc_redundancy", "2")], 3, &line(3));
     network.start(1, &settings("olsrv2", &[("willingness", "0"), ("tc_redundancy", "2")]));
     network.start(2, &settings("olsrv2", &[("willingness", "7")]));
     network.run(25.0);
@@ -135,11 +135,11 @@ fn a_will_never_node_is_never_an_mpr_and_a_will_always_node_always_is() {
 
 #[test]
 fn mpr_coverage_adds_mprs_and_tc_redundancy_adds_advertised_neighbors() {
-    assert_eq!(settled(&[], 4, &DIAMOND).mprs(0).len(), 1);
-    assert_eq!(settled(&[("mpr_coverage", "2")], 4, &DIAMOND).mprs(0), [1, 2]);
+    assert_eq!(converged(&[], 4, &DIAMOND).mprs(0).len(), 1);
+    assert_eq!(converged(&[("mpr_coverage", "2")], 4, &DIAMOND).mprs(0), [1, 2]);
     let listed = ["0", "1", "2"].map(|redundancy| {
         let network =
-            settled(&[("tc_redundancy", redundancy)], 4, &[(0, 1), (0, 2), (1, 2), (2, 3)]);
+            converged(&[("tc_redundancy", redundancy)], 4, &[(0, 1), (0, 2), (1, 2), (2, 3)]);
         let last = originated(&network, 0, MessageType::TC).pop();
         last.map_or(0, |(_, tc)| tc.body().unwrap().addresses().count())
     });
@@ -169,7 +169,7 @@ fn long_messages_are_split_and_a_split_tc_still_withdraws_at_once() {
 fn link_feedback_reroutes_at_once_and_only_if_it_is_on() {
     for is_on in [true, false] {
         let mut network =
-            settled(&[("link_feedback", &is_on.to_string())], 3, &[(0, 1), (1, 2), (0, 2)]);
+            converged(&[("link_feedback", &is_on.to_string())], 3, &[(0, 1), (1, 2), (0, 2)]);
         network.cut(0, 1);
         let (now, neighbor) = (network.now, network.address(1));
         network.router(0).handle_link_failure(now, InterfaceId(0), neighbor);
@@ -198,7 +198,7 @@ fn hysteresis_admits_a_link_late_and_drops_it_before_its_validity_ends() {
 fn triggered_messages_keep_their_minimum_intervals_and_can_be_switched_off() {
     for (is_on, least_gaps) in [("true", [0.5, 1.25]), ("false", [1.5, 4.5])] {
         let values = [("responsive_hello", is_on), ("responsive_tc", is_on)];
-        let network = settled(&values, 12, &random_connected(12, 8, 2));
+        let network = converged(&values, 12, &random_connected(12, 8, 2));
         for (message_type, least) in
             [MessageType::HELLO, MessageType::TC].into_iter().zip(least_gaps)
         {

@@ -9,11 +9,11 @@ use crate::{Address, limits};
 
 /// The maximum number of addresses in a message. It allows the addresses of a full table to be
 /// repeated, or to be listed as lost.
-const MOST_ROWS: usize = 4 * limits::ADVERTISED;
+const MAX_RECORDS: usize = 4 * limits::ADVERTISED;
 
 /// One address and its attributes. TLVs with undefined values are ignored (RFC 7188 section 4.3).
 #[derive(Debug, Clone, Copy)]
-pub(in crate::v2) struct Row<A> {
+pub(in crate::v2) struct AddressRecord<A> {
     pub address: A,
     pub prefix_length: u8,
     pub local_if: Option<u8>,
@@ -27,10 +27,10 @@ pub(in crate::v2) struct Row<A> {
     pub neighbor_in: Option<Metric>,
     pub neighbor_out: Option<Metric>,
     /// The message has two different values for one attribute.
-    pub(super) contradicts: bool,
+    pub(super) has_conflict: bool,
 }
 
-impl<A: Address> Row<A> {
+impl<A: Address> AddressRecord<A> {
     fn new(address: A, prefix_length: u8) -> Self {
         Self {
             address,
@@ -45,7 +45,7 @@ impl<A: Address> Row<A> {
             link_out: None,
             neighbor_in: None,
             neighbor_out: None,
-            contradicts: false,
+            has_conflict: false,
         }
     }
 
@@ -67,18 +67,18 @@ impl<A: Address> Row<A> {
         self.address_type != 0 || self.gateway.is_some()
     }
 
-    fn note_hello_tlv(&mut self, tlv: Tlv<'_>) {
+    fn apply_hello_tlv(&mut self, tlv: Tlv<'_>) {
         let [octet] = tlv.octets();
         let up_to = |highest: u8| (octet <= highest).then_some(octet);
-        self.contradicts |= match tlv.tlv_type {
-            TlvType::LOCAL_IF => clashes(&mut self.local_if, up_to(value::OTHER_IF)),
-            TlvType::LINK_STATUS => clashes(&mut self.link_status, up_to(value::HEARD)),
-            TlvType::OTHER_NEIGHB => clashes(&mut self.other_neighbor, up_to(value::SYMMETRIC)),
+        self.has_conflict |= match tlv.tlv_type {
+            TlvType::LOCAL_IF => conflicts(&mut self.local_if, up_to(value::OTHER_IF)),
+            TlvType::LINK_STATUS => conflicts(&mut self.link_status, up_to(value::HEARD)),
+            TlvType::OTHER_NEIGHB => conflicts(&mut self.other_neighbor, up_to(value::SYMMETRIC)),
             TlvType::LINK_METRIC => {
-                clashes(&mut self.link_in, metric(tlv, LinkMetric::LINK_IN))
-                    | clashes(&mut self.link_out, metric(tlv, LinkMetric::LINK_OUT))
-                    | clashes(&mut self.neighbor_in, metric(tlv, LinkMetric::NEIGHBOR_IN))
-                    | clashes(&mut self.neighbor_out, metric(tlv, LinkMetric::NEIGHBOR_OUT))
+                conflicts(&mut self.link_in, metric(tlv, LinkMetric::LINK_IN))
+                    | conflicts(&mut self.link_out, metric(tlv, LinkMetric::LINK_OUT))
+                    | conflicts(&mut self.neighbor_in, metric(tlv, LinkMetric::NEIGHBOR_IN))
+                    | conflicts(&mut self.neighbor_out, metric(tlv, LinkMetric::NEIGHBOR_OUT))
             }
             TlvType::MPR => {
                 self.mpr |= octet & (value::FLOODING | value::ROUTING);
@@ -88,12 +88,12 @@ impl<A: Address> Row<A> {
         };
     }
 
-    fn note_tc_tlv(&mut self, tlv: Tlv<'_>) {
+    fn apply_tc_tlv(&mut self, tlv: Tlv<'_>) {
         let [octet] = tlv.octets();
-        self.contradicts |= match tlv.tlv_type {
-            TlvType::GATEWAY => clashes(&mut self.gateway, Some(octet)),
+        self.has_conflict |= match tlv.tlv_type {
+            TlvType::GATEWAY => conflicts(&mut self.gateway, Some(octet)),
             TlvType::LINK_METRIC => {
-                clashes(&mut self.neighbor_out, metric(tlv, LinkMetric::NEIGHBOR_OUT))
+                conflicts(&mut self.neighbor_out, metric(tlv, LinkMetric::NEIGHBOR_OUT))
             }
             TlvType::NBR_ADDR_TYPE => {
                 self.address_type |= octet & (value::ORIGINATOR | value::ROUTABLE);
@@ -104,23 +104,23 @@ impl<A: Address> Row<A> {
     }
 
     /// Merges another occurrence of the same address into this record.
-    fn absorb(&mut self, copy: &Self) {
+    fn merge(&mut self, copy: &Self) {
         self.mpr |= copy.mpr;
         self.address_type |= copy.address_type;
-        self.contradicts |= copy.contradicts
-            | clashes(&mut self.local_if, copy.local_if)
-            | clashes(&mut self.link_status, copy.link_status)
-            | clashes(&mut self.other_neighbor, copy.other_neighbor)
-            | clashes(&mut self.gateway, copy.gateway)
-            | clashes(&mut self.link_in, copy.link_in)
-            | clashes(&mut self.link_out, copy.link_out)
-            | clashes(&mut self.neighbor_in, copy.neighbor_in)
-            | clashes(&mut self.neighbor_out, copy.neighbor_out);
+        self.has_conflict |= copy.has_conflict
+            | conflicts(&mut self.local_if, copy.local_if)
+            | conflicts(&mut self.link_status, copy.link_status)
+            | conflicts(&mut self.other_neighbor, copy.other_neighbor)
+            | conflicts(&mut self.gateway, copy.gateway)
+            | conflicts(&mut self.link_in, copy.link_in)
+            | conflicts(&mut self.link_out, copy.link_out)
+            | conflicts(&mut self.neighbor_in, copy.neighbor_in)
+            | conflicts(&mut self.neighbor_out, copy.neighbor_out);
     }
 }
 
 /// Stores `new` if `slot` is empty. Returns whether `slot` already held a different value.
-fn clashes<T: Copy + PartialEq>(slot: &mut Option<T>, new: Option<T>) -> bool {
+fn conflicts<T: Copy + PartialEq>(slot: &mut Option<T>, new: Option<T>) -> bool {
     new.is_some_and(|new| *slot.get_or_insert(new) != new)
 }
 
@@ -134,32 +134,32 @@ fn metric(tlv: Tlv<'_>, kind: u16) -> Option<Metric> {
 pub(super) fn read<A: Address>(
     body: &Body<'_>,
     message_type: MessageType,
-    rows: &mut Vec<Row<A>>,
+    records: &mut Vec<AddressRecord<A>>,
 ) -> Result<(), Rejection> {
     let is_tc = message_type == MessageType::TC;
-    rows.clear();
+    records.clear();
     for block in body.address_blocks() {
-        let start = rows.len();
-        if start + block.addresses().len() > MOST_ROWS {
+        let start = records.len();
+        if start + block.addresses().len() > MAX_RECORDS {
             return Err(Rejection::TooLarge);
         }
         for object in block.addresses() {
             let (address, _) = A::read(object.octets()).ok_or(Rejection::Invalid)?;
             let prefix_length = if is_tc { object.prefix_length() } else { 8 * A::SIZE as u8 };
-            rows.push(Row::new(address, prefix_length));
+            records.push(AddressRecord::new(address, prefix_length));
         }
         for run in block.tlvs() {
             for (index, tlv) in run.indexes().filter_map(|index| Some((index, run.at(index)?))) {
-                let row = &mut rows[start + index];
-                if is_tc { row.note_tc_tlv(tlv) } else { row.note_hello_tlv(tlv) }
+                let record = &mut records[start + index];
+                if is_tc { record.apply_tc_tlv(tlv) } else { record.apply_hello_tlv(tlv) }
             }
         }
     }
-    rows.sort_unstable_by_key(|row| (row.address, row.prefix_length));
-    rows.dedup_by(|copy, kept| {
+    records.sort_unstable_by_key(|record| (record.address, record.prefix_length));
+    records.dedup_by(|copy, kept| {
         let is_same = (copy.address, copy.prefix_length) == (kept.address, kept.prefix_length);
         if is_same {
-            kept.absorb(copy);
+            kept.merge(copy);
         }
         is_same
     });

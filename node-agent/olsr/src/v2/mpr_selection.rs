@@ -8,25 +8,26 @@ use super::link::TwoHop;
 use super::neighbor::Neighbor;
 use super::router::Olsrv2;
 use super::wire::value;
-use crate::mpr::{Candidate, TargetNumbers};
+use crate::mpr::{Candidate, TwoHopIndexer};
 use crate::{Address, HashMap, InterfaceId, Willingness};
 
 impl<A: Address> Olsrv2<A> {
     /// Recalculates the MPR sets if any of their inputs has changed.
-    pub(super) fn refresh_relays(&mut self) {
-        if !core::mem::take(&mut self.relays_are_stale) {
+    pub(super) fn refresh_mprs(&mut self) {
+        if !core::mem::take(&mut self.mprs_are_stale) {
             return;
         }
         let flooding: Vec<IpAddr> = self
             .interface_ids()
-            .flat_map(|interface| self.chooser.choose(self.flooding_candidates(interface)))
+            .flat_map(|interface| self.mpr_calculator.select(self.flooding_candidates(interface)))
             .collect();
-        let routing =
-            (!self.has_one_graph()).then(|| self.chooser.choose(self.routing_candidates()));
+        let routing = (!self.has_same_graph_for_both_kinds())
+            .then(|| self.mpr_calculator.select(self.routing_candidates()));
         let routing = routing.as_ref().unwrap_or(&flooding);
-        self.neighborhood.set_relays(|originator| {
-            let bit =
-                |chosen: &[IpAddr], bit| if chosen.contains(&originator.into()) { bit } else { 0 };
+        self.neighborhood.set_mprs(|originator| {
+            let bit = |selected: &[IpAddr], bit| {
+                if selected.contains(&originator.into()) { bit } else { 0 }
+            };
             bit(&flooding, value::FLOODING) | bit(routing, value::ROUTING)
         });
     }
@@ -34,13 +35,13 @@ impl<A: Address> Olsrv2<A> {
     /// Whether flooding and routing MPRs would be selected from the same neighbour graph, so that
     /// one selection serves for both. That is the case among identically configured nodes with one
     /// interface.
-    fn has_one_graph(&self) -> bool {
+    fn has_same_graph_for_both_kinds(&self) -> bool {
         let is_ordinary = |metrics: TwoHop| {
             metrics.incoming == Some(self.config.link_metric) && metrics.outgoing.is_some()
         };
         self.interfaces.len() == 1
             && self.neighborhood.symmetric().all(|neighbor| {
-                neighbor.willing.flooding == neighbor.willing.routing
+                neighbor.mpr_willingness.flooding == neighbor.mpr_willingness.routing
                     && neighbor.two_hop().all(|(_, metrics)| is_ordinary(metrics))
             })
     }
@@ -56,7 +57,7 @@ impl<A: Address> Olsrv2<A> {
             let two_hop = links.flat_map(|link| link.two_hop.iter());
             let covered =
                 two_hop.filter_map(|(address, metrics)| metrics.outgoing.and(Some(address)));
-            (neighbor.willing.flooding, covered)
+            (neighbor.mpr_willingness.flooding, covered)
         })
     }
 
@@ -69,9 +70,10 @@ impl<A: Address> Olsrv2<A> {
     /// their MPR selector.
     fn routing_candidates(&self) -> Vec<Candidate> {
         let mut cheapest: HashMap<A, Metric> = HashMap::default();
-        let willing = |neighbor: &&Neighbor<A>| neighbor.willing.routing != Willingness::NEVER;
+        let is_willing =
+            |neighbor: &&Neighbor<A>| neighbor.mpr_willingness.routing != Willingness::NEVER;
         for (address, metrics) in
-            self.neighborhood.symmetric().filter(willing).flat_map(Neighbor::two_hop)
+            self.neighborhood.symmetric().filter(is_willing).flat_map(Neighbor::two_hop)
         {
             if let Some(metric) = metrics.incoming {
                 let least = cheapest.entry(address).or_insert(metric);
@@ -82,7 +84,7 @@ impl<A: Address> Olsrv2<A> {
             let covered = neighbor.two_hop().filter_map(|(address, metrics)| {
                 (metrics.incoming? == *cheapest.get(&address)?).then_some(address)
             });
-            (neighbor.willing.routing, covered)
+            (neighbor.mpr_willingness.routing, covered)
         })
     }
 
@@ -90,13 +92,13 @@ impl<A: Address> Olsrv2<A> {
     fn candidates<'a, C: Iterator<Item = A>>(
         &self,
         neighbors: impl Iterator<Item = &'a Neighbor<A>> + Clone,
-        offer: impl Fn(&'a Neighbor<A>) -> (Willingness, C),
+        describe: impl Fn(&'a Neighbor<A>) -> (Willingness, C),
     ) -> Vec<Candidate> {
         let one_hop = neighbors.clone().flat_map(|neighbor| neighbor.addresses.iter().copied());
-        let mut targets = TargetNumbers::excluding(one_hop);
+        let mut indexer = TwoHopIndexer::excluding(one_hop);
         let candidates = neighbors.map(|neighbor| {
-            let (willingness, covered) = offer(neighbor);
-            let mut covers = targets.numbers(covered);
+            let (willingness, covered) = describe(neighbor);
+            let mut covers = indexer.indexes(covered);
             if neighbor.links.len() > 1 {
                 covers.sort_unstable();
                 covers.dedup();

@@ -8,12 +8,12 @@ const SCALE: [(u8, u8); 8] = [(0, 0), (1, 2), (4, 5), (7, 7), (9, 9), (11, 11), 
 
 /// A node's willingness to be a flooding MPR and a routing MPR.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Willing {
+pub(super) struct MprWillingness {
     pub flooding: Willingness,
     pub routing: Willingness,
 }
 
-impl Willing {
+impl MprWillingness {
     pub const NEVER: Self = Self { flooding: Willingness::NEVER, routing: Willingness::NEVER };
 
     pub fn from_octet(octet: u8) -> Self {
@@ -37,11 +37,11 @@ mod tests {
     #[test]
     fn levels_round_trip_and_only_0_and_15_decode_as_never_and_always() {
         for level in (0..8).map(Willingness::new) {
-            let read = Willing::from_octet(Willing::octet(level));
-            assert_eq!(read, Willing { flooding: level, routing: level });
+            let read = MprWillingness::from_octet(MprWillingness::octet(level));
+            assert_eq!(read, MprWillingness { flooding: level, routing: level });
         }
-        assert_eq!(Willing::octet(Willingness::DEFAULT), 0x77);
-        let read = Willing::from_octet(0x1e);
-        assert_eq!(read, Willing { flooding: Willingness::LOW, routing: Willingness::HIGH });
+        assert_eq!(MprWillingness::octet(Willingness::DEFAULT), 0x77);
+        let read = MprWillingness::from_octet(0x1e);
+        assert_eq!(read, MprWillingness { flooding: Willingness::LOW, routing: Willingness::HIGH });
     }
 }

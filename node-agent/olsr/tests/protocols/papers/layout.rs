@@ -51,10 +51,10 @@ pub fn place(network: &mut Network, node: usize, position: Point) {
 }
 
 /// Fully charged nodes at `positions`, none of which has started yet.
-pub fn idle(places: &[Point], flows: &[(usize, usize)], seed: u64) -> Network {
-    let mut network = Network::idle(places.len(), &[], seed);
+pub fn idle(positions: &[Point], flows: &[(usize, usize)], seed: u64) -> Network {
+    let mut network = Network::idle(positions.len(), &[], seed);
     network.flows = flows.to_vec();
-    for (node, point) in places.iter().enumerate() {
+    for (node, point) in positions.iter().enumerate() {
         place(&mut network, node, *point);
         network.sensors[node].charge = Some(1.0);
         network.sensors[node].queue_load = Some(0.0);
@@ -64,12 +64,12 @@ pub fn idle(places: &[Point], flows: &[(usize, usize)], seed: u64) -> Network {
 
 pub fn running(
     settings: &Settings,
-    places: &[Point],
+    positions: &[Point],
     flows: &[(usize, usize)],
     seed: u64,
 ) -> Network {
-    let mut network = idle(places, flows, seed);
-    (0..places.len()).for_each(|node| network.start(node, settings));
+    let mut network = idle(positions, flows, seed);
+    (0..positions.len()).for_each(|node| network.start(node, settings));
     network
 }
 
@@ -77,41 +77,41 @@ pub fn running(
 ///
 /// For each of those two nodes, every other node has a neighbour that is nearer to it. The network
 /// is therefore connected, and greedy forwarding meets no void.
-pub fn random_field(nodes: usize, seed: u64) -> (Vec<Point>, [(usize, usize); 2]) {
+pub fn random_layout(nodes: usize, seed: u64) -> (Vec<Point>, [(usize, usize); 2]) {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     loop {
-        let mut places: Vec<Point> = (0..nodes)
+        let mut positions: Vec<Point> = (0..nodes)
             .map(|_| [random.random_range(0.0..WIDTH_M), random.random_range(0.0..450.0)])
             .collect();
-        places.sort_by(|left, right| left[0].total_cmp(&right[0]));
+        positions.sort_by(|left, right| left[0].total_cmp(&right[0]));
         let leads_to = |end: Point| {
             let has_step = |from: &Point| {
                 let nearer = |to: &&Point| distance(**to, end) < distance(*from, end) - 1.0;
-                places.iter().filter(nearer).any(|to| distance(*from, *to) <= RANGE_M)
+                positions.iter().filter(nearer).any(|to| distance(*from, *to) <= RANGE_M)
             };
-            places.iter().filter(|from| **from != end).all(has_step)
+            positions.iter().filter(|from| **from != end).all(has_step)
         };
-        if leads_to(places[0]) && leads_to(places[nodes - 1]) {
-            return (places, [(0, nodes - 1), (nodes - 1, 0)]);
+        if leads_to(positions[0]) && leads_to(positions[nodes - 1]) {
+            return (positions, [(0, nodes - 1), (nodes - 1, 0)]);
         }
     }
 }
 
 /// A random network of 30 nodes that has run for a minute.
-pub fn settled(preset: &str, seed: u64) -> Network {
-    let (places, flows) = random_field(30, seed);
-    let mut network = running(&settings(preset, &[]), &places, &flows, seed);
+pub fn converged(preset: &str, seed: u64) -> Network {
+    let (positions, flows) = random_layout(30, seed);
+    let mut network = running(&settings(preset, &[]), &positions, &flows, seed);
     network.run(60.0);
     network
 }
 
 /// How many nodes are some node's MPR.
-pub fn relay_count(network: &mut Network) -> usize {
-    let mut relays: Vec<usize> =
+pub fn mpr_count(network: &mut Network) -> usize {
+    let mut mprs: Vec<usize> =
         (0..network.routers.len()).flat_map(|node| network.mprs(node)).collect();
-    relays.sort_unstable();
-    relays.dedup();
-    relays.len()
+    mprs.sort_unstable();
+    mprs.dedup();
+    mprs.len()
 }
 
 pub fn totals(network: &Network) -> Counters {
@@ -121,7 +121,7 @@ pub fn totals(network: &Network) -> Counters {
 }
 
 /// The messages of a `wanted` type that `node` originated, with the times at which it sent them.
-pub fn own_messages(
+pub fn originated_messages(
     network: &Network,
     node: usize,
     wanted: fn(MessageType) -> bool,

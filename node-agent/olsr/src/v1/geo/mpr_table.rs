@@ -3,7 +3,7 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use crate::expiring::Effect;
+use crate::expiring_map::UpdateOutcome;
 use crate::v1::wire::GeoTc;
 use crate::{Address, Instant, SequenceNumber, limits};
 
@@ -12,10 +12,10 @@ struct Selection {
     ansn: SequenceNumber,
     /// The cost from the source to this node.
     node_cost: u16,
-    until: Instant,
+    expires_at: Instant,
 }
 
-pub(in crate::v1) struct Selections<A> {
+pub(in crate::v1) struct MprTable<A> {
     /// The destinations of this node's own flows. In the paper, these are the rows whose MPR
     /// selector address is 0.0.0.0.
     sends_to: Vec<A>,
@@ -23,7 +23,7 @@ pub(in crate::v1) struct Selections<A> {
     by_destination: BTreeMap<(A, A), Selection>,
 }
 
-impl<A: Address> Selections<A> {
+impl<A: Address> MprTable<A> {
     pub fn new(sends_to: Vec<A>) -> Self {
         Self { sends_to, by_destination: BTreeMap::new() }
     }
@@ -36,9 +36,9 @@ impl<A: Address> Selections<A> {
     /// `destination`.
     pub fn node_cost(&self, destination: A) -> Option<u16> {
         let rows = self.by_destination.range((destination, A::from_number(0))..);
-        let relayed =
+        let as_mpr =
             rows.take_while(|((to, _), _)| *to == destination).map(|(_, row)| row.node_cost);
-        relayed.chain(self.sends_to.contains(&destination).then_some(0)).min()
+        as_mpr.chain(self.sends_to.contains(&destination).then_some(0)).min()
     }
 
     pub fn is_selector(&self, neighbor: A, destination: A) -> bool {
@@ -47,36 +47,38 @@ impl<A: Address> Selections<A> {
 
     /// Algorithm 3, applied to every row that names `this_node` and not only to the first. A newer
     /// ANSN withdraws the earlier selections of `selector`.
-    pub fn note_tc(
+    pub fn process_tc(
         &mut self,
         this_node: A,
         selector: A,
-        until: Instant,
+        expires_at: Instant,
         tc: GeoTc<'_, A>,
-    ) -> Effect {
+    ) -> UpdateOutcome {
         let before = self.by_destination.len();
         self.by_destination
             .retain(|(_, from), row| *from != selector || !tc.ansn.is_newer_than(row.ansn));
-        let mut effect = Effect { changed: self.by_destination.len() != before, refused: 0 };
-        let relayed = tc.chain().filter(|link| {
+        let mut outcome =
+            UpdateOutcome { changed: self.by_destination.len() != before, refused: 0 };
+        let as_mpr = tc.chain().filter(|link| {
             (link.relay, link.selector) == (this_node, selector) && link.destination != this_node
         });
-        for link in relayed {
+        for link in as_mpr {
             let key = (link.destination, selector);
             if self.by_destination.len() >= limits::ASSOCIATIONS
                 && !self.by_destination.contains_key(&key)
             {
-                effect.refused += 1;
+                outcome.refused += 1;
                 continue;
             }
-            let row = Selection { ansn: tc.ansn, node_cost: link.node_cost, until };
-            effect.changed |= self.by_destination.insert(key, row).is_none();
+            let row = Selection { ansn: tc.ansn, node_cost: link.node_cost, expires_at };
+            outcome.changed |= self.by_destination.insert(key, row).is_none();
         }
-        effect
+        outcome
     }
 
     /// Removes the rows that have expired, or whose MPR selector is no longer a neighbour.
     pub fn expire(&mut self, now: Instant, is_neighbor: impl Fn(A) -> bool) {
-        self.by_destination.retain(|(_, selector), row| row.until > now && is_neighbor(*selector));
+        self.by_destination
+            .retain(|(_, selector), row| row.expires_at > now && is_neighbor(*selector));
     }
 }

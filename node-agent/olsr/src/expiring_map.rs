@@ -17,15 +17,15 @@ pub(crate) enum Insertion {
 
 /// How processing a message changed a table.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Effect {
+pub(crate) struct UpdateOutcome {
     /// An entry was added, removed or given a different value.
     pub changed: bool,
     /// The number of entries that were dropped because the table was full.
     pub refused: u64,
 }
 
-impl Effect {
-    pub fn note(&mut self, insertion: Insertion) {
+impl UpdateOutcome {
+    pub fn record(&mut self, insertion: Insertion) {
         self.changed |= insertion == Insertion::Changed;
         self.refused += u64::from(insertion == Insertion::Refused);
     }
@@ -45,15 +45,16 @@ impl<K, V> Default for ExpiringMap<K, V> {
 
 impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
     /// Inserts or refreshes `key`. A new key is refused if the map already has `capacity` entries.
-    pub fn insert(&mut self, key: K, value: V, until: Instant, capacity: usize) -> Insertion {
+    pub fn insert(&mut self, key: K, value: V, expires_at: Instant, capacity: usize) -> Insertion {
         match self.find(key) {
             Ok(index) => {
-                let (_, old, _) = core::mem::replace(&mut self.entries[index], (key, value, until));
+                let (_, old, _) =
+                    core::mem::replace(&mut self.entries[index], (key, value, expires_at));
                 if old == value { Insertion::Refreshed } else { Insertion::Changed }
             }
             Err(_) if self.entries.len() >= capacity => Insertion::Refused,
             Err(index) => {
-                self.entries.insert(index, (key, value, until));
+                self.entries.insert(index, (key, value, expires_at));
                 Insertion::Changed
             }
         }
@@ -75,12 +76,12 @@ impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
     /// Removes expired entries, and returns whether there were any.
     pub fn expire(&mut self, now: Instant) -> bool {
         let before = self.entries.len();
-        self.entries.retain(|(_, _, until)| *until > now);
+        self.entries.retain(|(_, _, expires_at)| *expires_at > now);
         self.entries.len() != before
     }
 
     pub fn next_expiry(&self) -> Instant {
-        self.entries.iter().map(|(_, _, until)| *until).min().unwrap_or(Instant::NEVER)
+        self.entries.iter().map(|(_, _, expires_at)| *expires_at).min().unwrap_or(Instant::NEVER)
     }
 
     /// Keys and values, sorted by key.
@@ -93,6 +94,6 @@ impl<K: Ord + Copy, V: PartialEq + Copy> ExpiringMap<K, V> {
     }
 
     fn find(&self, key: K) -> Result<usize, usize> {
-        self.entries.binary_search_by(|(held, _, _)| held.cmp(&key))
+        self.entries.binary_search_by(|(stored, _, _)| stored.cmp(&key))
     }
 }

@@ -11,14 +11,14 @@ use super::{Candidate, Coverage, Selector};
 use crate::settings::catalog;
 use crate::{HashMap, Identity};
 
-pub(crate) struct Chooser {
+pub(crate) struct MprCalculator {
     pub selector: Box<dyn Selector>,
     /// `mpr_coverage`: how many MPRs should cover each two-hop neighbour.
     required: usize,
     pruning: bool,
 }
 
-impl Chooser {
+impl MprCalculator {
     pub fn new(settings: &Settings, identity: &Identity) -> Self {
         Self {
             selector: (super::registration(settings).create)(settings, identity),
@@ -28,7 +28,7 @@ impl Chooser {
     }
 
     /// Selects MPRs from `candidates`, and returns their addresses.
-    pub fn choose(&self, candidates: Vec<Candidate>) -> Vec<IpAddr> {
+    pub fn select(&self, candidates: Vec<Candidate>) -> Vec<IpAddr> {
         let mut coverage = Coverage::new(candidates, self.required);
         self.selector.select(&mut coverage);
         if self.pruning {
@@ -40,29 +40,29 @@ impl Chooser {
 }
 
 /// Assigns each strict two-hop neighbour an index from 0, in order of first appearance.
-pub(crate) struct TargetNumbers<A> {
-    numbers: HashMap<A, Option<u32>>,
+pub(crate) struct TwoHopIndexer<A> {
+    indexes: HashMap<A, Option<u32>>,
     count: u32,
 }
 
-impl<A: Hash + Eq> TargetNumbers<A> {
+impl<A: Hash + Eq> TwoHopIndexer<A> {
     /// The one-hop `neighbors` need no MPR to cover them, so they get no index.
     pub fn excluding(neighbors: impl Iterator<Item = A>) -> Self {
-        let mut numbers = HashMap::with_capacity_and_hasher(100, Default::default());
-        numbers.extend(neighbors.map(|neighbor| (neighbor, None)));
-        Self { numbers, count: 0 }
+        let mut indexes = HashMap::with_capacity_and_hasher(100, Default::default());
+        indexes.extend(neighbors.map(|neighbor| (neighbor, None)));
+        Self { indexes, count: 0 }
     }
 
     /// The indexes of those `addresses` that are strict two-hop neighbours.
-    pub fn numbers(&mut self, addresses: impl Iterator<Item = A>) -> Vec<usize> {
-        let mut numbers = Vec::with_capacity(addresses.size_hint().1.unwrap_or(0));
+    pub fn indexes(&mut self, addresses: impl Iterator<Item = A>) -> Vec<usize> {
+        let mut indexes = Vec::with_capacity(addresses.size_hint().1.unwrap_or(0));
         for address in addresses {
-            let number = self.numbers.entry(address).or_insert_with(|| {
+            let index = self.indexes.entry(address).or_insert_with(|| {
                 self.count += 1;
                 Some(self.count - 1)
             });
-            numbers.extend(number.map(|number| number as usize));
+            indexes.extend(index.map(|index| index as usize));
         }
-        numbers
+        indexes
     }
 }

@@ -2,19 +2,20 @@
 
 use core::time::Duration;
 
-use crate::Settings;
+use meshbed_routing::Settings;
+
 use crate::v1::settings::TC_LEVELS;
 
 const MIDDLE: usize = 2;
 
-pub(in crate::v1) struct Pace {
+pub(in crate::v1) struct AdaptiveInterval {
     intervals: [Duration; 5],
     level: usize,
     /// The advertised set has changed since the last TC.
     changed: bool,
 }
 
-impl Pace {
+impl AdaptiveInterval {
     pub fn new(settings: &Settings) -> Self {
         let intervals = TC_LEVELS.map(|interval| settings.duration(interval));
         Self { intervals, level: MIDDLE, changed: false }
@@ -27,7 +28,7 @@ impl Pace {
     }
 
     /// Records a change, and returns the time within which a TC must follow it (Figure 6).
-    pub fn note_change(&mut self) -> Duration {
+    pub fn record_change(&mut self) -> Duration {
         self.changed = true;
         self.intervals[self.next_level()]
     }

@@ -6,7 +6,7 @@ use meshbed_routing::Settings;
 
 use crate::Identity;
 use crate::settings::catalog::{
-    HELLO_INTERVAL, HELLO_VALIDITY, MPR_SELECTOR, SHARE, VALIDITY, parameters,
+    FRACTION, HELLO_INTERVAL, HELLO_VALIDITY, MPR_SELECTOR, VALIDITY, parameters,
 };
 use crate::settings::{Fallback, Kind, SettingsError, check_ascending, check_validity};
 
@@ -25,9 +25,9 @@ parameters! { PARAMETERS:
         "Time window over which the variance of a link's length is calculated.", with MPR_SELECTOR => "topsis";
     LEAST_VARIANCE = "topsis_least_variance", Kind::Number(1e-6, 1e6), Fallback::Number(1.0),
         "Lower bound on the variance of a link's length, in square metres.", with MPR_SELECTOR => "topsis";
-    NEAR = "topsis_near", SHARE, Fallback::Number(0.5),
+    NEAR = "topsis_near", FRACTION, Fallback::Number(0.5),
         "Fraction of R up to which a link counts as near.", with MPR_SELECTOR => "topsis";
-    FAR = "topsis_far", SHARE, Fallback::Number(0.75),
+    FAR = "topsis_far", FRACTION, Fallback::Number(0.75),
         "Fraction of R beyond which a link counts as far.", with MPR_SELECTOR => "topsis";
     NEAR_STEP = "topsis_near_step", STEP, Fallback::Number(1.5),
         "Multiplier for the stability of a near link.", with MPR_SELECTOR => "topsis";
@@ -44,16 +44,16 @@ pub(super) fn check(settings: &Settings) -> Result<(), SettingsError> {
     check_ascending(settings, &[&NEAR, &FAR])
 }
 
-pub(super) struct Tuning {
+pub(super) struct Config {
     /// `None` if neither the settings nor the radio specify a range.
     pub range_m: Option<f64>,
     pub keep_distant: bool,
     pub extrapolate: bool,
-    pub longest_duration_s: f64,
+    pub max_duration_s: f64,
     pub window: Duration,
     /// The validity time of a beacon.
     pub validity: Duration,
-    pub least_variance: f64,
+    pub min_variance: f64,
     pub smoothing: f64,
     /// The fractions of the range at which the step function changes its value.
     bounds: [f64; 2],
@@ -61,17 +61,17 @@ pub(super) struct Tuning {
     steps: [f64; 3],
 }
 
-impl Tuning {
+impl Config {
     pub fn new(settings: &Settings, identity: &Identity) -> Self {
         let ranges = [Some(settings.number(&RANGE)), identity.range_m];
         Self {
             range_m: ranges.into_iter().flatten().find(|range| *range > 0.0 && range.is_finite()),
             keep_distant: settings.flag(&KEEP_DISTANT),
             extrapolate: settings.flag(&EXTRAPOLATE),
-            longest_duration_s: settings.number(&LONGEST_DURATION),
+            max_duration_s: settings.number(&LONGEST_DURATION),
             window: settings.duration(&WINDOW),
             validity: settings.duration(&HELLO_VALIDITY),
-            least_variance: settings.number(&LEAST_VARIANCE),
+            min_variance: settings.number(&LEAST_VARIANCE),
             smoothing: settings.number(&SMOOTHING),
             bounds: [&NEAR, &FAR].map(|bound| settings.number(bound)),
             steps: [&NEAR_STEP, &MIDDLE_STEP, &FAR_STEP].map(|step| settings.number(step)),
