@@ -4,8 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::suggestion::did_you_mean;
-use crate::{InputError, InputErrorKind, MAX_FILE_BYTES};
+use crate::{InputError, InputErrorKind, MAX_FILE_BYTES, did_you_mean};
 
 /// How many entries of a folder are searched for a name that resembles a missing file's.
 const MAX_FOLDER_ENTRIES: usize = 10_000;
@@ -61,8 +60,8 @@ fn remedy_for(path: &Path) -> String {
         std::fs::read_dir(folder).into_iter().flatten().flatten().take(MAX_FOLDER_ENTRIES);
     let names: Vec<String> =
         entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    did_you_mean(&path.file_name().unwrap_or_default().to_string_lossy(), &names)
+    let missing = path.file_name().unwrap_or_default().to_string_lossy();
+    did_you_mean(&missing, names.iter().map(String::as_str))
         .filter(|_| !path.exists())
         .unwrap_or_else(|| {
             "check the path; within an experiment, paths are relative to its file".to_owned()

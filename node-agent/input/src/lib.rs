@@ -40,6 +40,6 @@ mod toml_limits;
 
 pub use error::{InputError, InputErrorKind, Place};
 pub use file::{open_named_file, read_named_file};
-pub use suggestion::suggest;
+pub use suggestion::{did_you_mean, suggest};
 pub use text::{MAX_FILE_BYTES, decode_text, view_text};
 pub use toml_limits::{MAX_TOML_BYTES, check_toml, decode_toml};

@@ -6,7 +6,7 @@ const MAX_LISTED: usize = 24;
 /// Returns a remedy that names the closest of the `known` names, or lists them if none is close.
 pub fn suggest<'a>(written: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
-    if let Some(remedy) = did_you_mean(written, &known) {
+    if let Some(remedy) = did_you_mean(written, known.iter().copied()) {
         return remedy;
     }
     let quoted: Vec<String> =
@@ -19,8 +19,8 @@ pub fn suggest<'a>(written: &str, known: impl IntoIterator<Item = &'a str>) -> S
 }
 
 /// Returns a remedy that names the closest of the `known` names, if any is close.
-pub(crate) fn did_you_mean(written: &str, known: &[&str]) -> Option<String> {
-    closest(written, known).map(|name| format!("did you mean `{name}`?"))
+pub fn did_you_mean<'a>(written: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    closest(written, &Vec::from_iter(known)).map(|name| format!("did you mean `{name}`?"))
 }
 
 fn closest<'a>(written: &str, known: &[&'a str]) -> Option<&'a str> {
