@@ -1,15 +1,16 @@
-//! One combination of the axes' values, as an experiment.
+//! One combination of the axes' values, as an experiment with settings.
 
-use meshbed_input::InputError;
+use meshbed_input::document::Origin;
+use meshbed_input::{InputError, InputErrorKind};
 use meshbed_scenario::Plan;
 
 use crate::Result;
-use crate::definition::{Changes, Definition, Origin, Setting};
+use crate::definition::{Changes, Definition, Setting};
 use crate::fingerprint::Fingerprint;
 
-/// The experiment of a point, and what is set in it.
+/// The experiment file of one point, and the settings that are applied to it.
 pub(crate) struct Recipe<'a> {
-    /// As the campaign names it.
+    /// The file's path as the campaign gives it, and where that path was written.
     pub experiment: &'a (String, Origin),
     /// In the order in which they apply.
     settings: Vec<&'a Setting>,
@@ -18,17 +19,21 @@ pub(crate) struct Recipe<'a> {
 impl<'a> Recipe<'a> {
     pub fn of(definition: &'a Definition, coordinates: &[usize]) -> Result<Self> {
         let mut steps: Vec<_> = definition.dimensions.iter().zip(coordinates).collect();
-        // A swept key refines a case, and one inside a table refines a sweep of whole tables.
+        // Later settings win. Cases apply first, and then swept keys from the shortest path to the
+        // longest, so that a sweep of `radio.range` refines a sweep of whole `radio` tables.
         steps.sort_by_key(|(dimension, _)| {
             (!dimension.has_cases).then(|| dimension.axis.key.matches('.').count())
         });
         let cases = steps.iter().filter(|(dimension, _)| dimension.has_cases).count();
         let varied = steps.into_iter().map(|(dimension, step)| &dimension.steps[*step]);
-        let layers: Vec<&Changes> =
-            std::iter::once(&definition.first).chain(varied).chain([&definition.last]).collect();
-        refuse_undoing(&layers[1..layers.len() - 1])?;
-        // A case is more than any one of its keys, so `--set` may replace one, with a warning.
-        refuse_undoing(&layers[1 + cases..])?;
+        let layers: Vec<&Changes> = std::iter::once(&definition.before_axes)
+            .chain(varied)
+            .chain([&definition.after_axes])
+            .collect();
+        reject_overwrites(&layers[1..layers.len() - 1])?;
+        // `--set` may replace one key of a case, with a warning, because the case's label does not
+        // state that key's value. So only the swept keys are checked against `--set`.
+        reject_overwrites(&layers[1 + cases..])?;
         let experiment = layers.iter().rev().find_map(|layer| layer.experiment.as_ref());
         let experiment = experiment.ok_or_else(|| {
             let remedy = "add a line such as: experiment = \"walk.toml\"";
@@ -37,26 +42,30 @@ impl<'a> Recipe<'a> {
         Ok(Self { experiment, settings: layers.iter().flat_map(|layer| &layer.settings).collect() })
     }
 
+    /// The `KEY=VALUE` overrides for the point's run with `seed`.
     pub fn overrides(&self, seed: u64) -> Vec<String> {
         let settings = self.settings.iter().map(|setting| setting.text.clone());
         settings.chain([format!("seed={seed}")]).collect()
     }
 
-    /// Moves a fault of a setting to where the campaign has it.
+    /// Moves an error in one of the overrides to where the campaign has that setting.
     pub fn place(&self, error: InputError) -> InputError {
-        let text = error.file.strip_prefix("--set ");
-        match self.settings.iter().rfind(|setting| Some(setting.text.as_str()) == text) {
-            Some(setting) if error.message.starts_with("unknown key") => {
-                setting.key_origin.error(error.message, error.remedy)
+        let argument = error.argument.as_deref();
+        match self.settings.iter().rfind(|setting| Some(setting.text.as_str()) == argument) {
+            Some(setting) if error.kind == InputErrorKind::UnknownKey => {
+                setting.key_origin.error(error.message, error.remedy).with_kind(error.kind)
             }
-            Some(setting) => setting.origin.error(error.message, error.remedy),
+            Some(setting) => {
+                setting.origin.error(error.message, error.remedy).with_kind(error.kind)
+            }
             None => error,
         }
     }
 }
 
-/// A point must not be labelled with a value that a later setting has replaced.
-fn refuse_undoing(layers: &[&Changes]) -> Result<()> {
+/// Rejects a layer that overwrites a key of an earlier layer, because the point would be labelled
+/// with a value that its runs did not use.
+fn reject_overwrites(layers: &[&Changes]) -> Result<()> {
     let Some((last, earlier)) = layers.split_last() else { return Ok(()) };
     for varied in earlier.iter().flat_map(|layer| &layer.settings) {
         if let Some(later) = last.settings.iter().find(|later| replaces(&later.key, &varied.key)) {
@@ -66,7 +75,7 @@ fn refuse_undoing(layers: &[&Changes]) -> Result<()> {
             ));
         }
     }
-    refuse_undoing(earlier)
+    reject_overwrites(earlier)
 }
 
 /// Whether setting the key `later` replaces the key `earlier`.
@@ -80,7 +89,7 @@ pub(crate) fn replaces(later: &str, earlier: &str) -> bool {
     earlier.starts_with(&later) || names.cloned().collect::<Vec<_>>().starts_with(&later)
 }
 
-/// Adds all that decides a plan, but for its seed.
+/// Adds everything that determines `plan`, except its seed, to the fingerprint `base`.
 pub(crate) fn fingerprint(plan: &Plan, base: Fingerprint) -> String {
     let mut resolved: toml::Table = match plan.resolved.parse() {
         Ok(resolved) => resolved,

@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::node::{Entry, Node, Origin};
+use meshbed_input::document::{Entry, Item, Origin};
+
+use super::values::{read_dotted_entries, read_entries};
 use crate::{Axis, AxisValue, Result, table};
 
 const CASE_EXAMPLE: &str = "[cases.motion], and under it still = { \"mobility.speed\" = 0 }";
 
-/// What charts call the keys that are often swept.
+/// The axis labels that charts use for commonly swept keys.
 const LABELS: [(&str, &str); 13] = [
     ("protocol.name", "Protocol"),
     ("protocol.hello_interval", "HELLO interval (s)"),
@@ -28,35 +30,37 @@ const LABELS: [(&str, &str); 13] = [
 #[derive(Debug, Clone)]
 pub(crate) struct Setting {
     pub key: String,
-    /// `KEY=VALUE`, as `--set` takes it.
+    /// `KEY=VALUE`, in the form that `--set` accepts.
     pub text: String,
     pub key_origin: Origin,
+    /// Where the value was written.
     pub origin: Origin,
 }
 
-/// What a campaign, or one step along an axis, does to the experiment.
+/// The changes that a campaign, or one value of an axis, makes to the experiment.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Changes {
-    /// The path of another experiment, and where that was written.
+    /// The path of the experiment file to use, and where that path was written.
     pub experiment: Option<(String, Origin)>,
     pub settings: Vec<Setting>,
 }
 
-/// An axis with what each of its steps does.
+/// An axis, with the changes that each of its values makes.
 #[derive(Debug, Clone)]
 pub(crate) struct Dimension {
     pub axis: Axis,
-    /// One for each of the axis's values.
+    /// One for each of the axis's values, in the same order.
     pub steps: Vec<Changes>,
+    /// The axis is from `[cases]`, so its values are names. Otherwise it is from `[sweep]`.
     pub has_cases: bool,
     pub origin: Origin,
 }
 
 impl Changes {
-    pub(super) fn read(node: &Node<'_>, example: &str) -> Result<Self> {
+    pub(super) fn read(item: &Item, example: &str) -> Result<Self> {
         let mut changes = Self::default();
-        for Entry { key, key_origin, node } in node.leaves(example)? {
-            changes.add(&key, &key_origin, node.value()?, node.origin)?;
+        for Entry { key, key_origin, item, .. } in read_dotted_entries(item, example)? {
+            changes.add(&key, &key_origin, item.to_toml(), item.origin)?;
         }
         Ok(changes)
     }
@@ -94,36 +98,37 @@ impl Changes {
 }
 
 impl Dimension {
-    pub(super) fn read_sweep(sweep: &Node<'_>) -> Result<Vec<Self>> {
+    pub(super) fn read_sweep(sweep: &Item) -> Result<Vec<Self>> {
         let example = "\"mobility.speed\" = [10, 20, 30]";
-        let read = |Entry { key, key_origin, node }: Entry<'_>| {
-            let items = node.items().ok_or_else(|| {
-                node.origin.error(
+        let read = |Entry { key, key_origin, item, .. }: Entry| {
+            let items = item.as_list().ok_or_else(|| {
+                item.origin.error(
                     format!("the values of `{key}` must be a list"),
                     format!("write it like {example}, or move it to [set]"),
                 )
             })?;
-            let values = items.into_iter().map(|item| Ok((item.value()?, item.origin)));
-            Self::of_values(&key, key_origin, values.collect::<Result<_>>()?)
+            let values = items.iter().map(|item| (item.to_toml(), item.origin.clone()));
+            Self::of_values(&key, key_origin, values.collect())
         };
-        sweep.leaves(&format!("[sweep], and under it {example}"))?.into_iter().map(read).collect()
+        let entries = read_dotted_entries(sweep, &format!("[sweep], and under it {example}"))?;
+        entries.into_iter().map(read).collect()
     }
 
-    pub(super) fn read_cases(cases: &Node<'_>) -> Result<Vec<Self>> {
-        let read = |Entry { key, key_origin, node }: Entry<'_>| {
-            if table::is_column(&key) {
+    pub(super) fn read_cases(cases: &Item) -> Result<Vec<Self>> {
+        let read = |Entry { key, key_origin, item, .. }: &Entry| {
+            if table::is_column(key) {
                 let message = format!("the results have a column `{key}` already");
                 return Err(key_origin.error(message, "give these cases another name"));
             }
-            let mut dimension = Self::empty(&key, key_origin, true);
-            for case in node.entries(CASE_EXAMPLE)? {
-                dimension.steps.push(Changes::read(&case.node, CASE_EXAMPLE)?);
-                let name = toml::Value::String(case.key);
+            let mut dimension = Self::empty(key, key_origin.clone(), true);
+            for case in read_entries(item, CASE_EXAMPLE)? {
+                dimension.steps.push(Changes::read(&case.item, CASE_EXAMPLE)?);
+                let name = toml::Value::String(case.key.clone());
                 dimension.axis.values.push(describe(&name));
             }
-            dimension.unless_empty()
+            dimension.require_values()
         };
-        cases.entries(CASE_EXAMPLE)?.into_iter().map(read).collect()
+        read_entries(cases, CASE_EXAMPLE)?.iter().map(read).collect()
     }
 
     pub fn of_values(
@@ -144,25 +149,30 @@ impl Dimension {
             dimension.steps.push(step);
             dimension.axis.values.push(described);
         }
-        dimension.unless_empty()
+        dimension.require_values()
     }
 
-    /// The position of a value. `10` and `10.0` are the same, and so are `2` and `"2s"`.
+    /// The position of `value` on the axis. `10` matches `10.0`, and `2` matches `"2s"`.
     pub fn position(&self, value: &toml::Value) -> Option<usize> {
         let (wanted, values) = (describe(value), &self.axis.values);
-        let by_number =
-            || values.iter().position(|own| own.number.is_some() && own.number == wanted.number);
-        let by_value = |own: &AxisValue| own.value == wanted.value || own.label == wanted.label;
+        let by_number = || {
+            values.iter().position(|candidate| {
+                candidate.number.is_some() && candidate.number == wanted.number
+            })
+        };
+        let by_value = |candidate: &AxisValue| {
+            candidate.value == wanted.value || candidate.label == wanted.label
+        };
         values.iter().position(by_value).or_else(by_number)
     }
 
-    /// Every key that one of its steps sets.
+    /// Every key that any value of the axis sets.
     pub fn keys(&self) -> HashSet<&str> {
         self.steps.iter().flat_map(Changes::keys).collect()
     }
 
     fn empty(key: &str, origin: Origin, has_cases: bool) -> Self {
-        // `traffic.0.rate` is a rate like any other.
+        // List indices are ignored, so `traffic.0.rate` gets the label of `traffic.rate`.
         let names = key.split('.').filter(|part| part.parse::<usize>().is_err());
         let general = names.collect::<Vec<_>>().join(".");
         let known = LABELS.iter().find(|(known, _)| !has_cases && *known == general);
@@ -171,7 +181,7 @@ impl Dimension {
         Self { axis, steps: Vec::new(), has_cases, origin }
     }
 
-    fn unless_empty(self) -> Result<Self> {
+    fn require_values(self) -> Result<Self> {
         if self.steps.is_empty() {
             let message = format!("`{}` has no values, so there is nothing to run", self.axis.key);
             return Err(self.origin.error(message, "give it at least one, or remove it"));
@@ -182,10 +192,10 @@ impl Dimension {
 
 fn describe(value: &toml::Value) -> AxisValue {
     let (label, number) = match value {
-        toml::Value::Integer(whole) => (whole.to_string(), Some(*whole as f64)),
+        toml::Value::Integer(integer) => (integer.to_string(), Some(*integer as f64)),
         toml::Value::Float(number) => (number.to_string(), Some(*number)),
         toml::Value::String(text) => {
-            // To humantime, "250m" is minutes.
+            // The unit is checked too, because humantime would read the distance "250m" as minutes.
             let duration = humantime::parse_duration(text)
                 .ok()
                 .filter(|_| ["s", "min", "h"].iter().any(|unit| text.ends_with(unit)));

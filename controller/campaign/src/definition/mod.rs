@@ -1,24 +1,24 @@
-//! What a campaign file says.
+//! Reads a campaign file.
 //!
-//! - this file: its keys.
-//! - `axes`: what it varies.
-//! - `options`: what the command line changes in it.
-//! - `node`: TOML values that remember where they were written.
+//! - this file: its top-level keys.
+//! - `axes`: what the campaign varies.
+//! - `options`: what the command line changes in the campaign.
+//! - `values`: the forms of value that several keys share.
 
 mod axes;
-mod node;
 mod options;
+mod values;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use meshbed_input::{InputError, check_toml, suggest};
+use meshbed_input::document::{Entry, Item, Origin, Table};
+use meshbed_input::{InputError, suggest};
 use meshbed_store::campaigns::TelemetryLevel;
 
 pub(crate) use self::axes::{Changes, Dimension, Setting};
-pub(crate) use self::node::Origin;
-use self::node::{Entry, Node};
 pub use self::options::Options;
+use self::values::{read_dotted_entries, read_text};
 use crate::{Metric, Result, limits};
 
 const KEYS: [&str; 11] = [
@@ -34,22 +34,26 @@ const KEYS: [&str; 11] = [
     "cases",
     "sweep",
 ];
-const DEFAULT_SEEDS: u64 = 10;
+const DEFAULT_SEED_COUNT: u64 = 10;
 
+/// A campaign file, with the command line's options applied.
 pub(crate) struct Definition {
     pub name: String,
     pub description: Option<String>,
     /// In ascending order.
     pub seeds: Vec<u64>,
-    /// For each axis that has one, by key, the position of the baseline's value.
+    /// The position of the baseline's value on each axis that has a baseline, by the axis's key.
     pub baseline: BTreeMap<String, usize>,
+    /// The keys of the metrics that reports show first.
     pub featured: Vec<String>,
     pub telemetry: Option<TelemetryLevel>,
-    /// What is done to every point before its axes have their say, and after.
-    pub first: Changes,
-    pub last: Changes,
+    /// The file's `[set]`, which applies to every point before the axes do.
+    pub before_axes: Changes,
+    /// The command line's `--set`, which applies to every point after the axes do.
+    pub after_axes: Changes,
     pub dimensions: Vec<Dimension>,
     pub warnings: Vec<String>,
+    /// The whole file, for errors that belong to no one line.
     pub origin: Origin,
 }
 
@@ -60,35 +64,34 @@ impl Definition {
                 format!("a campaign file can have at most {} MiB", limits::FILE_BYTES >> 20);
             return Err(InputError::new(file, message, "split it into several campaigns"));
         }
-        check_toml(file, text)?;
-        meshbed_input::check_toml(file, text)?;
-        let root = Node::parse(file, text)?;
-        let entries = root.entries("")?;
-        refuse_unknown(&entries)?;
-        let get =
-            |key: &str| entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node);
+        let root = Table::parse(file, text)?;
+        reject_unknown_keys(&root)?;
+        let get = |key: &str| root.item(key);
 
         let mut dimensions = get("cases").map_or(Ok(Vec::new()), Dimension::read_cases)?;
         dimensions.extend(get("sweep").map_or(Ok(Vec::new()), Dimension::read_sweep)?);
         dimensions.sort_by_key(|dimension| dimension.origin.offset());
         let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
         let mut definition = Self {
-            name: get("name").map_or(Ok(stem.into()), Node::text)?.replace(char::is_control, " "),
-            description: get("description").map(Node::text).transpose()?,
-            seeds: get("seeds").map_or(Ok((1..=DEFAULT_SEEDS).collect()), read_seeds)?,
+            name: get("name").map_or(Ok(stem.into()), read_text)?.replace(char::is_control, " "),
+            description: get("description").map(read_text).transpose()?,
+            seeds: get("seeds").map_or(Ok((1..=DEFAULT_SEED_COUNT).collect()), read_seeds)?,
             baseline: BTreeMap::new(),
             featured: get("metrics").map_or(Ok(Metric::featured_by_default()), read_metrics)?,
             telemetry: get("telemetry").map(read_telemetry).transpose()?,
-            first: get("set").map_or(Ok(Changes::default()), |set| {
+            before_axes: get("set").map_or(Ok(Changes::default()), |set| {
                 Changes::read(set, "[set], and under it duration = \"300s\"")
             })?,
-            last: Changes::default(),
+            after_axes: Changes::default(),
             dimensions,
             warnings: Vec::new(),
             origin: root.origin.clone(),
         };
         if let Some(path) = get("experiment") {
-            definition.first.experiment.get_or_insert((path.text()?, path.origin.clone()));
+            definition
+                .before_axes
+                .experiment
+                .get_or_insert((read_text(path)?, path.origin.clone()));
         }
         get("baseline").map_or(Ok(()), |baseline| definition.read_baseline(baseline))?;
         get("labels").map_or(Ok(()), |labels| definition.read_labels(labels))?;
@@ -98,8 +101,10 @@ impl Definition {
         Ok(definition)
     }
 
-    fn dimension(&mut self, entry: &Entry<'_>) -> Result<&mut Dimension> {
-        let keys: Vec<&str> = self.dimensions.iter().map(|own| own.axis.key.as_str()).collect();
+    /// The axis that the key of `entry` names.
+    fn dimension(&mut self, entry: &Entry) -> Result<&mut Dimension> {
+        let keys: Vec<&str> =
+            self.dimensions.iter().map(|dimension| dimension.axis.key.as_str()).collect();
         let position = keys.iter().position(|key| *key == entry.key).ok_or_else(|| {
             let message = format!("`{}` is not an axis of this campaign", entry.key);
             entry.key_origin.error(message, suggest(&entry.key, keys.iter().copied()))
@@ -107,12 +112,13 @@ impl Definition {
         Ok(&mut self.dimensions[position])
     }
 
-    fn read_baseline(&mut self, baseline: &Node<'_>) -> Result<()> {
-        for entry in baseline.leaves("baseline = { \"protocol.name\" = \"olsr\" }")? {
-            let (dimension, value) = (self.dimension(&entry)?, entry.node.value()?);
+    fn read_baseline(&mut self, baseline: &Item) -> Result<()> {
+        for entry in read_dotted_entries(baseline, "baseline = { \"protocol.name\" = \"olsr\" }")? {
+            let dimension = self.dimension(&entry)?;
+            let value = entry.item.to_toml();
             let position = dimension.position(&value).ok_or_else(|| {
                 let known = dimension.axis.values.iter().map(|value| value.label.as_str());
-                entry.node.origin.error(
+                entry.item.origin.error(
                     format!("the baseline {value} is not among the values of `{}`", entry.key),
                     suggest(value.as_str().unwrap_or_default(), known),
                 )
@@ -122,15 +128,18 @@ impl Definition {
         Ok(())
     }
 
-    fn read_labels(&mut self, labels: &Node<'_>) -> Result<()> {
-        for entry in labels.leaves("[labels], and under it \"nodes.count\" = \"Drones\"")? {
-            self.dimension(&entry)?.axis.label = entry.node.text()?;
+    fn read_labels(&mut self, labels: &Item) -> Result<()> {
+        for entry in
+            read_dotted_entries(labels, "[labels], and under it \"nodes.count\" = \"Drones\"")?
+        {
+            self.dimension(&entry)?.axis.label = read_text(&entry.item)?;
         }
         Ok(())
     }
 
     fn check_size(&self) -> Result<()> {
-        let points: f64 = self.dimensions.iter().map(|own| own.steps.len() as f64).product();
+        let points: f64 =
+            self.dimensions.iter().map(|dimension| dimension.steps.len() as f64).product();
         let sizes = [
             (self.dimensions.len() as f64, limits::AXES, "axes"),
             (points, limits::POINTS, "points"),
@@ -145,14 +154,19 @@ impl Definition {
         }
     }
 
-    /// If two axes set one key, the results would be labelled with a value that was not used.
+    /// Rejects two axes that set the same key, because the results would be labelled with a value
+    /// that the runs did not use.
     fn check_overlap(&self) -> Result<()> {
         for (position, later) in self.dimensions.iter().enumerate() {
             for earlier in &self.dimensions[..position] {
-                let (own, other) = (&later.axis.key, &earlier.axis.key);
+                let (later_key, earlier_key) = (&later.axis.key, &earlier.axis.key);
                 let message = match earlier.keys().intersection(&later.keys()).min() {
-                    _ if own == other => format!("there are two axes called `{own}`"),
-                    Some(key) => format!("the axes `{other}` and `{own}` both set `{key}`"),
+                    _ if later_key == earlier_key => {
+                        format!("there are two axes called `{later_key}`")
+                    }
+                    Some(key) => {
+                        format!("the axes `{earlier_key}` and `{later_key}` both set `{key}`")
+                    }
                     None => continue,
                 };
                 return Err(later.origin.error(message, "keep it in only one of them"));
@@ -162,8 +176,8 @@ impl Definition {
     }
 }
 
-fn refuse_unknown(entries: &[Entry<'_>]) -> Result<()> {
-    let Some(entry) = entries.iter().find(|entry| !KEYS.contains(&entry.key.as_str())) else {
+fn reject_unknown_keys(root: &Table) -> Result<()> {
+    let Some(entry) = root.entries.iter().find(|entry| !KEYS.contains(&entry.key.as_str())) else {
         return Ok(());
     };
     let remedy = if ["duration", "nodes", "protocol", "mobility"].contains(&entry.key.as_str()) {
@@ -171,25 +185,25 @@ fn refuse_unknown(entries: &[Entry<'_>]) -> Result<()> {
     } else {
         suggest(&entry.key, KEYS)
     };
-    Err(entry.key_origin.error(format!("unknown key `{}`", entry.key), remedy))
+    Err(entry.key_origin.unknown_key(&entry.key, remedy))
 }
 
-fn read_seeds(node: &Node<'_>) -> Result<Vec<u64>> {
-    let whole = |node: &Node<'_>| {
-        let whole = node.value()?.as_integer().and_then(|whole| u64::try_from(whole).ok());
-        whole.ok_or_else(|| {
-            node.origin.error(
+fn read_seeds(item: &Item) -> Result<Vec<u64>> {
+    let unsigned = |item: &Item| {
+        let integer = item.to_toml().as_integer().and_then(|integer| u64::try_from(integer).ok());
+        integer.ok_or_else(|| {
+            item.origin.error(
                 "`seeds` must be a count, or a list of whole numbers from 0",
                 "write it like seeds = 10 or seeds = [3, 7]",
             )
         })
     };
-    let Some(items) = node.items() else { return counted_seeds(whole(node)?, &node.origin) };
-    let mut seeds = items.iter().map(whole).collect::<Result<Vec<u64>>>()?;
-    counted_seeds(seeds.len() as u64, &node.origin)?;
+    let Some(items) = item.as_list() else { return first_seeds(unsigned(item)?, &item.origin) };
+    let mut seeds = items.iter().map(unsigned).collect::<Result<Vec<u64>>>()?;
+    check_seed_count(seeds.len() as u64, &item.origin)?;
     seeds.sort_unstable();
     match seeds.windows(2).find(|pair| pair[0] == pair[1]) {
-        Some(pair) => Err(node.origin.error(
+        Some(pair) => Err(item.origin.error(
             format!("the seed {} is there twice", pair[0]),
             "remove one: a repeat would make the intervals too narrow",
         )),
@@ -197,22 +211,28 @@ fn read_seeds(node: &Node<'_>) -> Result<Vec<u64>> {
     }
 }
 
-fn counted_seeds(count: u64, origin: &Origin) -> Result<Vec<u64>> {
+/// The seeds from 1 to `count`.
+fn first_seeds(count: u64, origin: &Origin) -> Result<Vec<u64>> {
+    check_seed_count(count, origin)?;
+    Ok((1..=count).collect())
+}
+
+fn check_seed_count(count: u64, origin: &Origin) -> Result<()> {
     if !(1..=limits::RUNS as u64).contains(&count) {
         let remedy = format!("use from 1 to {}", limits::RUNS);
         return Err(origin.error(format!("a campaign cannot have {count} seeds"), remedy));
     }
-    Ok((1..=count).collect())
+    Ok(())
 }
 
-fn read_metrics(node: &Node<'_>) -> Result<Vec<String>> {
+fn read_metrics(item: &Item) -> Result<Vec<String>> {
     let known = Metric::all();
-    let items = node.items().filter(|items| !items.is_empty()).ok_or_else(|| {
-        node.origin.error("`metrics` must list at least one", "write it like metrics = [\"pdr\"]")
+    let items = item.as_list().filter(|items| !items.is_empty()).ok_or_else(|| {
+        item.origin.error("`metrics` must list at least one", "write it like metrics = [\"pdr\"]")
     })?;
     let mut featured = Vec::new();
     for item in items {
-        let key = item.text()?;
+        let key = read_text(item)?;
         if Metric::find(&key).is_none() {
             let remedy = suggest(&key, known.iter().map(|metric| metric.key.as_str()));
             return Err(item.origin.error(format!("there is no metric `{key}`"), remedy));
@@ -224,11 +244,11 @@ fn read_metrics(node: &Node<'_>) -> Result<Vec<String>> {
     Ok(featured)
 }
 
-fn read_telemetry(node: &Node<'_>) -> Result<TelemetryLevel> {
-    let written = node.text()?;
+fn read_telemetry(item: &Item) -> Result<TelemetryLevel> {
+    let written = read_text(item)?;
     let level = TelemetryLevel::NAMES.into_iter().find(|(name, _)| *name == written);
     level.map(|(_, level)| level).ok_or_else(|| {
         let remedy = suggest(&written, TelemetryLevel::NAMES.map(|(name, _)| name));
-        node.origin.error(format!("there is no telemetry level `{written}`"), remedy)
+        item.origin.error(format!("there is no telemetry level `{written}`"), remedy)
     })
 }

@@ -1,33 +1,36 @@
 //! What the command line, or a request, changes in a campaign.
 
+use meshbed_input::document::Origin;
 use meshbed_input::suggest;
 use meshbed_store::Backend;
 use meshbed_store::campaigns::TelemetryLevel;
 
-use super::{Definition, Dimension, Origin, counted_seeds};
+use super::{Definition, Dimension, first_seeds};
 use crate::Result;
 use crate::point::replaces;
 
-/// The choices that are made outside a campaign's file. Each makes it another campaign.
+/// The choices that are made outside a campaign's file. A campaign with different options is
+/// stored as a separate campaign.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
-    /// Where it runs.
+    /// The backend that runs the campaign.
     pub backend: Backend,
-    /// `KEY=VALUE` settings for every point. One for an axis narrows the axis to that value.
+    /// `KEY=VALUE` settings for every point. If the key is an axis, it is narrowed to that value.
     pub set: Vec<String>,
     /// `KEY=[VALUE, ...]`: other values for an axis, or a new axis.
     pub sweep: Vec<String>,
-    /// How many seeds, in place of the file's.
+    /// The number of seeds, which replaces the file's `seeds`.
     pub seeds: Option<u64>,
-    /// How much of each run to keep, in place of the file's level.
+    /// How much telemetry to keep of each run, which replaces the file's `telemetry`.
     pub telemetry: Option<TelemetryLevel>,
 }
 
 impl Options {
     pub(super) fn apply(&self, definition: &mut Definition) -> Result<()> {
         if let Some(count) = self.seeds {
-            definition.seeds = counted_seeds(count, &Origin::Flag(format!("--seeds {count}")))?;
+            definition.seeds =
+                first_seeds(count, &Origin::argument("--seeds", &count.to_string()))?;
         }
         definition.telemetry = self.telemetry.or(definition.telemetry);
         for argument in &self.sweep {
@@ -43,26 +46,25 @@ impl Options {
             if definition.dimensions.iter().any(|dimension| dimension.axis.key == key) {
                 replace_axis(definition, key, vec![value], origin)?;
             } else {
-                definition.last.add(key, &origin, value, origin.clone())?;
-                let is_overruled =
-                    |axis: &&Dimension| axis.keys().iter().any(|own| replaces(key, own));
-                definition.warnings.extend(definition.dimensions.iter().filter(is_overruled).map(
-                    |own| {
-                        format!(
-                            "--set {argument} replaces what the cases of `{}` set",
-                            own.axis.key
-                        )
-                    },
-                ));
+                definition.after_axes.add(key, &origin, value, origin.clone())?;
+                for dimension in &definition.dimensions {
+                    if dimension.keys().iter().any(|varied| replaces(key, varied)) {
+                        let axis = &dimension.axis.key;
+                        let warning =
+                            format!("--set {argument} replaces what the cases of `{axis}` set");
+                        definition.warnings.push(warning);
+                    }
+                }
             }
         }
         Ok(())
     }
 
-    /// The command that gives these options to the campaign in `file`.
+    /// The command line that runs the campaign in `file` with these options.
     pub(crate) fn command(&self, file: &str) -> String {
         let quote = |word: &str| {
-            let is_plain = |letter: char| letter.is_alphanumeric() || "=._-/".contains(letter);
+            let is_plain =
+                |character: char| character.is_alphanumeric() || "=._-/".contains(character);
             if word.chars().all(is_plain) {
                 word.to_owned()
             } else {
@@ -78,9 +80,9 @@ impl Options {
     }
 }
 
-/// A value that is not TOML is text.
-fn parse<'a>(flag: &str, argument: &'a str) -> Result<(Origin, &'a str, toml::Value)> {
-    let origin = Origin::Flag(format!("{flag} {argument}"));
+/// Splits the `KEY=VALUE` argument of `flag`. A value that is not valid TOML is read as text.
+fn parse<'a>(flag: &'static str, argument: &'a str) -> Result<(Origin, &'a str, toml::Value)> {
+    let origin = Origin::argument(flag, argument);
     let Some((key, text)) = argument.split_once('=') else {
         return Err(origin.error("there is no `=`", "write it as KEY=VALUE"));
     };
@@ -88,6 +90,8 @@ fn parse<'a>(flag: &str, argument: &'a str) -> Result<(Origin, &'a str, toml::Va
     Ok((origin, key.trim(), value))
 }
 
+/// Replaces the values of the axis `key`, or adds that axis. For an axis of cases, `values` name
+/// the cases to keep.
 fn replace_axis(
     definition: &mut Definition,
     key: &str,
@@ -95,23 +99,25 @@ fn replace_axis(
     origin: Origin,
 ) -> Result<()> {
     let placed = values.iter().map(|value| (value.clone(), origin.clone())).collect();
-    let mut fresh = Dimension::of_values(key, origin.clone(), placed)?;
+    let mut new = Dimension::of_values(key, origin.clone(), placed)?;
     let Some(old) = definition.dimensions.iter_mut().find(|old| old.axis.key == key) else {
-        definition.dimensions.push(fresh);
+        definition.dimensions.push(new);
         return Ok(());
     };
     let kept: Vec<Option<usize>> = values.iter().map(|value| old.position(value)).collect();
     if old.has_cases {
         let names = || old.axis.values.iter().map(|value| value.label.as_str());
-        for ((step, value), kept) in fresh.steps.iter_mut().zip(&mut fresh.axis.values).zip(&kept) {
+        for ((step, value), kept) in new.steps.iter_mut().zip(&mut new.axis.values).zip(&kept) {
             let name = &value.label;
             let position = kept.ok_or_else(|| {
                 origin.error(format!("`{key}` has no case `{name}`"), suggest(name, names()))
             })?;
-            (*step, *value) = (old.steps[position].clone(), old.axis.values[position].clone());
+            *step = old.steps[position].clone();
+            *value = old.axis.values[position].clone();
         }
     }
-    (old.steps, old.axis.values) = (fresh.steps, fresh.axis.values);
+    old.steps = new.steps;
+    old.axis.values = new.axis.values;
 
     if let Some(before) = definition.baseline.remove(key) {
         match kept.iter().position(|kept| *kept == Some(before)) {
