@@ -5,7 +5,7 @@ use std::path::Path;
 
 use meshbed_input::{InputError, decode_text, read_named_file};
 
-/// A checked fleet file, with its defaults worked into each member.
+/// A checked fleet file, with the top-level defaults merged into each device and board.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Fleet {
@@ -15,7 +15,7 @@ pub struct Fleet {
     pub devices: Vec<Device>,
     /// The boards, wherever they are plugged in.
     pub boards: Vec<Board>,
-    /// The bridge for the boards on this machine, if there are any.
+    /// The bridge's settings for the boards that are plugged into this machine, if there are any.
     pub bridge: Option<meshbed_bridge::Settings>,
     pub(crate) names: Vec<String>,
 }
@@ -24,25 +24,25 @@ pub struct Fleet {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Device {
-    /// The name that it joins under.
+    /// The name under which the device joins the controller.
     pub name: String,
-    /// What ssh reaches it by.
+    /// The destination that is passed to ssh.
     pub ssh: String,
-    /// `None` if it only carries boards.
+    /// The device's agent. `None` if the device only hosts boards.
     pub agent: Option<Agent>,
-    /// The file for its bridge, if it carries boards.
+    /// The text of the bridge's configuration file, if the device hosts boards.
     pub bridge: Option<String>,
 }
 
-/// A device's own node.
+/// The agent that makes a device a mesh node.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Agent {
     /// The mesh interface.
     pub interface: String,
-    /// The file for `--config`.
+    /// The text of the agent's `--config` file.
     pub configuration: String,
-    /// That file has `[wifi]`, so the agent sets the radio up itself.
+    /// The configuration has `[wifi]`, so the agent sets up the radio itself.
     pub has_radio: bool,
 }
 
@@ -50,11 +50,11 @@ pub struct Agent {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Board {
-    /// The name that it joins under.
+    /// The name under which the board joins the controller.
     pub name: String,
     /// The path of its serial port.
     pub port: String,
-    /// The device that it is plugged into. `None` for this machine.
+    /// The name of the device that the board is plugged into. `None` for this machine.
     pub device: Option<String>,
 }
 
@@ -65,18 +65,18 @@ impl Fleet {
         Self::parse(&file, &decode_text(&file, &read_named_file(path)?)?)
     }
 
-    /// Checks `text`. Errors name it as `file`.
+    /// Reads and checks `text`. `file` is the name that errors show.
     pub fn parse(file: &str, text: &str) -> Result<Self, InputError> {
         crate::file::parse(file, text)
     }
 
-    /// The names that join the controller, in the order of the file. A device that only carries
-    /// boards is not among them.
+    /// The names of the members that join the controller, in file order. A device that only hosts
+    /// boards does not join, so it is left out.
     pub fn names(&self) -> Vec<String> {
         self.names.clone()
     }
 
-    /// Whether the controller's address is a loopback one.
+    /// Whether the controller's address is a loopback address.
     pub fn has_local_controller(&self) -> bool {
         let numeric = self.controller.parse::<SocketAddr>();
         numeric
@@ -84,7 +84,7 @@ impl Fleet {
     }
 
     /// The device that `board` is plugged into. `None` for this machine.
-    pub fn carrier(&self, board: &Board) -> Option<&Device> {
+    pub fn host_of(&self, board: &Board) -> Option<&Device> {
         self.devices.iter().find(|device| Some(&device.name) == board.device.as_ref())
     }
 }

@@ -4,24 +4,25 @@ use std::borrow::Cow;
 
 use crate::{Device, Program};
 
-/// A file of `testbeds/deploy/`.
-macro_rules! shipped {
+/// Embeds a file of `testbeds/deploy/`.
+macro_rules! fixed {
     ($name:literal) => {
-        Content::Shipped(include_str!(concat!("../../../testbeds/deploy/", $name)))
+        Content::Fixed(include_str!(concat!("../../../testbeds/deploy/", $name)))
     };
 }
 
 const HEADING: &str = "# Written by `meshbed fleet deploy`, which replaces it.\n";
 
-/// What a file is to hold.
+/// The content of a file on the device.
 pub(crate) enum Content<'a> {
     Program(&'a Program),
-    /// The same on every device.
-    Shipped(&'static str),
-    /// Made from the fleet file.
-    Written(String),
+    /// The same text on every device.
+    Fixed(&'static str),
+    /// Generated from the fleet file.
+    Generated(String),
+    /// The controller's address, certificate hash and token. It is a secret.
     JoinLine,
-    /// An earlier deployment may have left it.
+    /// The device does not need the file. It is removed, in case an earlier deployment wrote it.
     Absent,
 }
 
@@ -31,11 +32,11 @@ pub(crate) struct File<'a> {
 }
 
 impl File<'_> {
-    /// Its line in the installer's manifest.
+    /// The file's line in the installer's manifest: mode, group and path.
     pub fn manifest_line(&self) -> String {
         let access = match self.content {
             Content::Program(_) => "755 root",
-            Content::Shipped(_) | Content::Written(_) => "644 root",
+            Content::Fixed(_) | Content::Generated(_) => "644 root",
             Content::JoinLine => "640 meshbed",
             Content::Absent => "- -",
         };
@@ -45,8 +46,8 @@ impl File<'_> {
     pub fn bytes(&self, join_line: &str) -> Option<Cow<'_, [u8]>> {
         Some(match &self.content {
             Content::Program(program) => Cow::from(&program.bytes),
-            Content::Shipped(text) => text.as_bytes().into(),
-            Content::Written(text) => format!("{HEADING}{text}").into_bytes().into(),
+            Content::Fixed(text) => text.as_bytes().into(),
+            Content::Generated(text) => format!("{HEADING}{text}").into_bytes().into(),
             Content::JoinLine => format!("{join_line}\n").into_bytes().into(),
             Content::Absent => return None,
         })
@@ -67,26 +68,29 @@ pub(crate) fn files<'a>(
     let environment = agent.map(|agent| {
         format!("MESHBED_NAME={}\nMESHBED_INTERFACE={}\n", device.name, agent.interface)
     });
-    // Without [wifi], it may be NetworkManager that sets the interface up.
+    // Without [wifi], NetworkManager may be what configures the interface, so it stays managed.
     let unmanaged = agent
         .filter(|agent| agent.has_radio && has_network_manager)
         .map(|agent| format!("[keyfile]\nunmanaged-devices+=interface-name:{}\n", agent.interface));
     [
         ("/usr/local/bin/meshbed-agent", Some(Content::Program(program))),
         ("/etc/meshbed/join", Some(Content::JoinLine)),
-        ("/etc/meshbed/agent.env", environment.map(Content::Written)),
-        ("/etc/meshbed/agent.toml", agent.map(|it| Content::Written(it.configuration.clone()))),
-        ("/etc/meshbed/bridge.toml", bridge.cloned().map(Content::Written)),
-        ("/etc/NetworkManager/conf.d/90-meshbed.conf", unmanaged.map(Content::Written)),
-        ("/etc/sysusers.d/meshbed.conf", Some(shipped!("meshbed.sysusers"))),
-        ("/etc/udev/rules.d/60-meshbed.rules", Some(shipped!("60-meshbed.rules"))),
+        ("/etc/meshbed/agent.env", environment.map(Content::Generated)),
+        (
+            "/etc/meshbed/agent.toml",
+            agent.map(|agent| Content::Generated(agent.configuration.clone())),
+        ),
+        ("/etc/meshbed/bridge.toml", bridge.cloned().map(Content::Generated)),
+        ("/etc/NetworkManager/conf.d/90-meshbed.conf", unmanaged.map(Content::Generated)),
+        ("/etc/sysusers.d/meshbed.conf", Some(fixed!("meshbed.sysusers"))),
+        ("/etc/udev/rules.d/60-meshbed.rules", Some(fixed!("60-meshbed.rules"))),
         (
             "/etc/systemd/system/meshbed-agent.service",
-            agent.map(|_| shipped!("meshbed-agent.service")),
+            agent.map(|_| fixed!("meshbed-agent.service")),
         ),
         (
             "/etc/systemd/system/meshbed-bridge.service",
-            bridge.map(|_| shipped!("meshbed-bridge.service")),
+            bridge.map(|_| fixed!("meshbed-bridge.service")),
         ),
     ]
     .map(|(path, content)| File { path, content: content.unwrap_or(Content::Absent) })

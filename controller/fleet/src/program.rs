@@ -1,4 +1,4 @@
-//! Programs for other machines, and which machines those are.
+//! The agent and firmware binaries, and the architecture that each is built for.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ pub(crate) struct Architecture {
 impl Architecture {
     pub const ESP32_C3: Self = Self { bits: 32, machine: 243 };
 
-    pub fn of(header: &[u8]) -> Option<Self> {
+    pub fn from_elf_header(header: &[u8]) -> Option<Self> {
         let [0x7F, b'E', b'L', b'F', class @ (1 | 2), order, .., first, second] =
             *header.first_chunk::<20>()?
         else {
@@ -39,7 +39,7 @@ impl fmt::Display for Architecture {
     }
 }
 
-/// An agent or a firmware, in memory.
+/// An agent or firmware binary that has been read into memory.
 pub struct Program {
     pub(crate) path: PathBuf,
     pub(crate) bytes: Vec<u8>,
@@ -47,12 +47,12 @@ pub struct Program {
 }
 
 impl Program {
-    /// A build of `meshbed-agent`.
+    /// Reads a build of `meshbed-agent`.
     pub fn agent(path: &Path) -> Result<Self, InputError> {
         Self::open(path, "give --agent a meshbed-agent that is built for the devices")
     }
 
-    /// A build of the firmware.
+    /// Reads a build of the firmware, and checks that it is for an ESP32-C3.
     pub fn firmware(path: &Path) -> Result<Self, InputError> {
         let remedy = "give --image the firmware's ELF file, meshbed-esp32, and not a .bin";
         let firmware = Self::open(path, remedy)?;
@@ -64,14 +64,14 @@ impl Program {
     }
 
     fn open(path: &Path, remedy: &str) -> Result<Self, InputError> {
-        let refuse = |message| InputError::new(&path.display().to_string(), message, remedy);
+        let reject = |message| InputError::new(&path.display().to_string(), message, remedy);
         if path.exists() && !path.is_file() {
-            return Err(refuse("is not a file".into()));
+            return Err(reject("is not a file".into()));
         }
         let bytes =
-            std::fs::read(path).map_err(|error| refuse(format!("cannot be read: {error}")))?;
-        let architecture =
-            Architecture::of(&bytes).ok_or_else(|| refuse("is not an ELF file".into()))?;
+            std::fs::read(path).map_err(|error| reject(format!("cannot be read: {error}")))?;
+        let architecture = Architecture::from_elf_header(&bytes)
+            .ok_or_else(|| reject("is not an ELF file".into()))?;
         Ok(Self { path: path.to_owned(), bytes, architecture })
     }
 }

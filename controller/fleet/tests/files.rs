@@ -1,4 +1,4 @@
-//! Fleet files.
+//! Fleet files: merging defaults, assigning boards to bridges, and errors.
 
 #![allow(clippy::unwrap_used)]
 
@@ -20,7 +20,8 @@ fn assert_same_table(written: &str, expected: &str) {
 #[test]
 fn every_example_loads() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testbeds/fleets");
-    let open = |entry: std::fs::DirEntry| Fleet::open(&entry.path()).map_err(|it| it.to_string());
+    let open =
+        |entry: std::fs::DirEntry| Fleet::open(&entry.path()).map_err(|error| error.to_string());
     let fleets: Result<Vec<_>, _> = folder.read_dir().unwrap().flatten().map(open).collect();
     assert!(fleets.unwrap().len() >= 3);
 }
@@ -45,18 +46,21 @@ fn a_device_changes_the_defaults_key_by_key_and_false_removes() {
     )
     .unwrap();
     let [first, second] = [0, 1].map(|place| fleet.devices[place].agent.as_ref().unwrap());
-    assert_eq!((&*first.interface, first.has_radio, &*fleet.devices[0].ssh), ("wlan1", true, "a"));
+    assert_eq!(first.interface, "wlan1");
+    assert!(first.has_radio);
+    assert_eq!(fleet.devices[0].ssh, "a");
     assert_same_table(
         &first.configuration,
         "wifi = { channel = 11, ssid = 'a \"b\"' }
          ina219 = { address = 65, battery = { chemistry = 'li-ion', capacity_mah = 100, cells = 2 } }",
     );
-    assert_eq!((&*second.interface, second.has_radio), ("wlan0", false));
+    assert_eq!(second.interface, "wlan0");
+    assert!(!second.has_radio);
     assert_same_table(&second.configuration, "gps = {}\nina219.address = 65");
 }
 
 #[test]
-fn boards_go_to_the_bridge_of_what_they_are_plugged_into() {
+fn each_board_belongs_to_the_bridge_of_its_host() {
     let fleet = parse(
         "espnow.channel = 6
          ina219.shunt_ohms = 1.0
@@ -76,20 +80,22 @@ fn boards_go_to_the_bridge_of_what_they_are_plugged_into() {
     )
     .unwrap();
     assert_eq!(fleet.names(), ["here", "pi", "3"]);
-    let local: Vec<_> = fleet.bridge.as_ref().unwrap().boards().iter().map(|it| &it.name).collect();
+    let local: Vec<_> =
+        fleet.bridge.as_ref().unwrap().boards().iter().map(|board| &board.name).collect();
     assert_eq!(local, ["here"]);
     assert_same_table(
         fleet.devices[0].bridge.as_ref().unwrap(),
         "channel = 6
          board = [{ name = '3', port = '/dev/ttyACM0', ina219 = { shunt_ohms = 1.0, rate_hz = 20 } }]",
     );
-    assert!(fleet.devices[0].agent.is_none() && fleet.devices[1].bridge.is_none());
+    assert!(fleet.devices[0].agent.is_none());
+    assert!(fleet.devices[1].bridge.is_none());
 }
 
 #[test]
-fn each_fault_is_shown_at_its_line() {
-    // The line with the fault ends in `#`. DEVICE and BOARD open a member called `a`.
-    for (text, complaint) in [
+fn each_error_is_reported_at_its_line() {
+    // The line with the error ends in `#`. DEVICE and BOARD expand to a member called `a`.
+    for (text, expected) in [
         ("[wfii] #\nDEVICE", "did you mean `wifi`?"),
         ("[wifi]\nchanel = 1 #\nDEVICE", "did you mean `channel`?"),
         ("[wifi]\nchannel = 99 #\nDEVICE", "no channel 99"),
@@ -125,15 +131,15 @@ fn each_fault_is_shown_at_its_line() {
         let line = HEAD.lines().chain(text.lines()).position(|line| line.ends_with('#')).unwrap();
         let error = parse(&text).unwrap_err();
         assert!(error.starts_with(&format!("f.toml:{}:", line + 1)), "{text}\n{error}");
-        assert!(error.contains(complaint), "{error}");
+        assert!(error.contains(expected), "{error}");
     }
     assert!(parse("").unwrap_err().contains("the fleet is empty"));
 }
 
 #[test]
-fn a_file_beyond_the_limits_is_refused() {
+fn a_file_beyond_the_limits_is_rejected() {
     let devices =
-        |count| String::from_iter((0..count).map(|it| format!("[[device]]\nname = {it}\n")));
+        |count| String::from_iter((0..count).map(|name| format!("[[device]]\nname = {name}\n")));
     assert!(parse(&devices(4097)).unwrap_err().contains("over 4096 members"));
     let daemon = format!("daemon.x = {{ command = ['{}'], port = 1 }}\n", "x".repeat(10_000));
     assert!(parse(&(daemon.clone() + &devices(10))).is_ok());
@@ -142,7 +148,7 @@ fn a_file_beyond_the_limits_is_refused() {
 }
 
 #[test]
-fn the_controller_needs_an_address_that_can_be_dialled() {
+fn the_controller_needs_an_address_that_devices_can_connect_to() {
     let is_local = |address: &str| {
         let text = format!("controller = '{address}'\nboard = [{{ name = 'a', port = '/dev/a' }}]");
         Fleet::parse("f", &text).ok().map(|fleet| fleet.has_local_controller())

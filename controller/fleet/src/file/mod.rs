@@ -1,191 +1,226 @@
-//! Reading a fleet file.
+//! Reads and checks a fleet file.
 //!
-//! - `document`: merging tables, and errors at their line.
-//! - `words`: names and addresses.
+//! - `merge`: merging each member's tables with the defaults.
+//! - `sensors`: checking the sensor tables.
+//! - `values`: names and addresses.
 //!
-//! What the agent and the bridge will read is checked by their own types.
+//! The files for the agent and the bridge are checked with the types that those programs read.
 
-mod document;
-mod words;
+mod merge;
+mod sensors;
+mod values;
 
 use std::collections::HashSet;
 
 use meshbed_agent::Configuration;
-use meshbed_input::{InputError, MAX_TOML_BYTES, check_toml, suggest};
+use meshbed_input::document::{Entry, Item, Table, Value};
+use meshbed_input::{InputError, MAX_TOML_BYTES, suggest};
 use serde::de::DeserializeOwned;
-use toml::Spanned;
-use toml::de::DeValue;
 
-use self::document::{Document, Section};
-use self::words::{Address, Interface, Name, SshTarget};
+use self::merge::with_defaults;
+use self::sensors::check_sensors;
+use self::values::{Address, Interface, Name, SshTarget};
 use crate::{Agent, Board, Device, Fleet};
 
-/// The tables of an agent's configuration.
+/// The tables of an agent's configuration. They are allowed at the top level and in a device.
 const AGENT_TABLES: [&str; 4] = ["wifi", "ina219", "gps", "daemon"];
-/// The other keys of the file's top, of a device and of a board.
 const TOP_KEYS: [&str; 5] = ["controller", "interface", "espnow", "device", "board"];
 const DEVICE_KEYS: [&str; 3] = ["name", "ssh", "interface"];
 const BOARD_KEYS: [&str; 4] = ["name", "port", "device", "ina219"];
+/// Devices and boards together.
 const MAX_MEMBERS: usize = 4096;
+/// The remedy for a value whose own error message already says what is allowed.
+const DOCS_REMEDY: &str = "docs/fleet-files.md has the keys and their values";
 
 pub(crate) fn parse(file: &str, text: &str) -> Result<Fleet, InputError> {
-    check_toml(file, text)?;
-    let root = Document { file, text }.parse()?;
-    root.allow(&[&TOP_KEYS[..], &AGENT_TABLES].concat())?;
-    let Address(controller) = root.require("controller", "192.168.1.10:7077")?;
-    let (device_sections, board_sections) = (root.list("device")?, root.list("board")?);
-    let names = read_names(&root, device_sections.iter().chain(&board_sections).collect())?;
-    let (_, defaults) = check::<toml::Table>(root.over(&root, &AGENT_TABLES))?;
+    let mut root = Table::parse(file, text)?;
+    // A missing top-level key is reported at the first line, where it belongs.
+    root.origin = root.origin.with_span(0..0);
+    root.reject_unknown_keys(&[&TOP_KEYS[..], &AGENT_TABLES].concat())?;
+    let Address(controller) = require(&root, "controller", "\"192.168.1.10:7077\"")?;
+    let device_tables = members(&root, "device")?;
+    let board_tables = members(&root, "board")?;
+    let names = read_names(file, [&device_tables[..], &board_tables].concat())?;
+    let defaults = with_defaults(&root, &root, &AGENT_TABLES).to_toml().to_string();
     if defaults.len() * names.len() > MAX_TOML_BYTES {
         let message =
             format!("the members' copies of the defaults have over {} MiB", MAX_TOML_BYTES >> 20);
         return Err(InputError::new(file, message, "split the file"));
     }
 
-    let (mut devices, mut boards) = (Vec::new(), Vec::new());
-    for section in &device_sections {
-        devices.push(read_device(section, &root, &devices)?);
+    let mut devices = Vec::new();
+    for table in &device_tables {
+        devices.push(read_device(table, &root, &devices)?);
     }
-    for section in &board_sections {
-        boards.push(read_board(section, &devices, &boards)?);
+    let mut boards = Vec::new();
+    for table in &board_tables {
+        boards.push(read_board(table, &devices, &boards)?);
     }
-    let boards_on = |device: Option<&str>| -> Vec<&Section> {
-        let on_it = boards.iter().zip(&board_sections);
-        on_it.filter(|(board, _)| board.device.as_deref() == device).map(|(_, at)| at).collect()
+    let boards_on = |device: Option<&str>| -> Vec<&Table> {
+        let all = boards.iter().zip(&board_tables);
+        all.filter(|(board, _)| board.device.as_deref() == device)
+            .map(|(_, table)| *table)
+            .collect()
     };
-    for (device, section) in devices.iter_mut().zip(&device_sections) {
+    for (device, table) in devices.iter_mut().zip(&device_tables) {
         device.bridge = read_bridge(&root, &boards_on(Some(&device.name)))?.map(|(_, text)| text);
         if device.agent.is_none() && device.bridge.is_none() {
             let remedy = "give it a mesh interface, or a [[board]] that names it as its `device`";
-            return Err(section.error("interface", "this device has nothing to do", remedy));
+            return Err(table.error_at("interface", "this device has nothing to do", remedy));
         }
     }
     let bridge = read_bridge(&root, &boards_on(None))?.map(|(settings, _)| settings);
-    refuse_unused(&root, &devices, &boards)?;
+    reject_unused_tables(&root, &devices, &boards)?;
 
-    let is_node = |name: &String| !devices.iter().any(|it| it.name == *name && it.agent.is_none());
+    let is_node = |name: &String| {
+        !devices.iter().any(|device| device.name == *name && device.agent.is_none())
+    };
     let names = names.into_iter().filter(is_node).collect();
     Ok(Fleet { controller, devices, boards, bridge, names })
 }
 
-/// In the order of the file.
-fn read_names(root: &Section, mut members: Vec<&Section>) -> Result<Vec<String>, InputError> {
-    let refuse = |message, remedy| Err(InputError::new(root.document.file, message, remedy));
+/// The tables `[[key]]`.
+fn members<'a>(root: &'a Table, key: &str) -> Result<Vec<&'a Table>, InputError> {
+    let Some(item) = root.item(key) else { return Ok(Vec::new()) };
+    item.as_list().and_then(|items| items.iter().map(Item::as_table).collect()).ok_or_else(|| {
+        let remedy = format!("start each entry with the line [[{key}]], in double brackets");
+        item.origin.error(format!("`{key}` must be a list of tables"), remedy)
+    })
+}
+
+fn optional<T: DeserializeOwned>(table: &Table, key: &str) -> Result<Option<T>, InputError> {
+    table.item(key).map(|item| item.deserialize(DOCS_REMEDY)).transpose()
+}
+
+/// If `key` is missing, the remedy suggests the TOML value `example`.
+fn require<T: DeserializeOwned>(table: &Table, key: &str, example: &str) -> Result<T, InputError> {
+    table.require(key, example)?.item().deserialize(DOCS_REMEDY)
+}
+
+fn read_name(member: &Table) -> Result<String, InputError> {
+    require(member, "name", "\"node-1\"").map(|Name(name)| name)
+}
+
+/// The names of all devices and boards, in file order.
+fn read_names(file: &str, mut members: Vec<&Table>) -> Result<Vec<String>, InputError> {
+    let reject = |message, remedy| Err(InputError::new(file, message, remedy));
     match members.len() {
-        0 => return refuse("the fleet is empty".into(), "add a [[device]] or a [[board]]"),
-        1..=MAX_MEMBERS => members.sort_by_key(|member| member.span.start),
-        _ => return refuse(format!("the fleet has over {MAX_MEMBERS} members"), "split the file"),
+        0 => return reject("the fleet is empty".into(), "add a [[device]] or a [[board]]"),
+        1..=MAX_MEMBERS => members.sort_by_key(|member| member.origin.offset()),
+        _ => return reject(format!("the fleet has over {MAX_MEMBERS} members"), "split the file"),
     }
     let mut taken = HashSet::new();
-    let read = |member: &&Section| {
-        // A misspelt `name` is better told as that than as missing.
-        if !member.table.contains_key("name") {
-            member.allow(&[&DEVICE_KEYS[..], &BOARD_KEYS, &AGENT_TABLES].concat())?;
+    let read = |member: &Table| {
+        // Report a misspelt `name` as an unknown key, which gets a suggestion, and not as missing.
+        if !member.has("name") {
+            member.reject_unknown_keys(&[&DEVICE_KEYS[..], &BOARD_KEYS, &AGENT_TABLES].concat())?;
         }
-        let Name(name) = member.require("name", "node-1")?;
+        let name = read_name(member)?;
         if !taken.insert(name.clone()) {
-            let remedy = "give each device and board a name of its own";
-            return Err(member.error("name", &format!("`{name}` is taken"), remedy));
+            let remedy = "give each device and board a unique name";
+            return Err(member.error_at("name", format!("`{name}` is taken"), remedy));
         }
         Ok(name)
     };
-    members.iter().map(read).collect()
+    members.into_iter().map(read).collect()
 }
 
-fn read_device(
-    section: &Section,
-    root: &Section,
-    earlier: &[Device],
-) -> Result<Device, InputError> {
-    section.allow(&[&DEVICE_KEYS[..], &AGENT_TABLES].concat())?;
-    let Name(name) = section.require("name", "node-1")?;
-    let ssh = section.get("ssh")?.map_or(name.clone(), |SshTarget(target)| target);
-    let Interface(interface) = match (section.get("interface")?, root.get("interface")?) {
-        (Some(interface), _) | (None, Some(interface)) => interface,
-        (None, None) => section.require("interface", "wlan0")?,
+fn read_device(table: &Table, root: &Table, earlier: &[Device]) -> Result<Device, InputError> {
+    table.reject_unknown_keys(&[&DEVICE_KEYS[..], &AGENT_TABLES].concat())?;
+    let name = read_name(table)?;
+    let ssh = optional(table, "ssh")?.map_or(name.clone(), |SshTarget(target)| target);
+    let Interface(interface) = match optional(table, "interface")?.or(optional(root, "interface")?)
+    {
+        Some(interface) => interface,
+        None => require(table, "interface", "\"wlan0\"")?,
     };
-    let tables = section.over(root, &AGENT_TABLES);
-    let has_radio = tables.table.contains_key("wifi");
-    let (_, configuration) = check::<Configuration>(tables)?;
+    let merged = with_defaults(table, root, &AGENT_TABLES);
+    check_sensors(&merged)?;
+    let has_radio = merged.has("wifi");
+    let (_, configuration) = check_and_render::<Configuration>(merged)?;
     let agent = interface.map(|interface| Agent { interface, configuration, has_radio });
     if let Some(other) = earlier.iter().find(|other| other.ssh == ssh) {
         let message = format!("`{}` has this ssh target already", other.name);
-        return Err(section.error("ssh", &message, "a device runs one agent, so list it once"));
+        return Err(table.error_at("ssh", message, "a device runs one agent, so list it once"));
     }
     Ok(Device { name, ssh, agent, bridge: None })
 }
 
-fn read_board(
-    section: &Section,
-    devices: &[Device],
-    earlier: &[Board],
-) -> Result<Board, InputError> {
-    section.allow(&BOARD_KEYS)?;
-    let Name(name) = section.require("name", "node-1")?;
-    let port: String = section.require("port", "/dev/ttyACM0")?;
+fn read_board(table: &Table, devices: &[Device], earlier: &[Board]) -> Result<Board, InputError> {
+    table.reject_unknown_keys(&BOARD_KEYS)?;
+    let name = read_name(table)?;
+    let port: String = require(table, "port", "\"/dev/ttyACM0\"")?;
     if !port.starts_with('/') {
-        let remedy = "write it in full, as in \"/dev/ttyACM0\"";
-        return Err(section.error("port", "this is not the path of a serial port", remedy));
+        let remedy = "write the full path, such as \"/dev/ttyACM0\"";
+        return Err(table.error_at("port", "this is not the path of a serial port", remedy));
     }
-    let device = section.get("device")?.map(|Name(device)| device);
+    let device = optional(table, "device")?.map(|Name(device)| device);
     let known = || devices.iter().map(|device| device.name.as_str());
     if let Some(device) = device.as_deref().filter(|device| !known().any(|name| name == *device)) {
         let message = format!("there is no device `{device}`");
-        return Err(section.error("device", &message, &suggest(device, known())));
+        return Err(table.error_at("device", message, suggest(device, known())));
     }
     if let Some(other) = earlier.iter().find(|other| other.port == port && other.device == device) {
         let message = format!("`{}` is on this port already", other.name);
-        return Err(section.error("port", &message, "see `ls /dev/serial/by-id` for each board's"));
+        return Err(table.error_at(
+            "port",
+            message,
+            "`ls /dev/serial/by-id` lists each board's port",
+        ));
     }
     Ok(Board { name, port, device })
 }
 
-/// The settings of the bridge for `boards`, if there are any.
-fn read_bridge<'a>(
-    root: &Section<'a>,
-    boards: &[&Section<'a>],
+/// The settings of the bridge for `boards`, and the text of its file. `None` if there are no boards.
+fn read_bridge(
+    root: &Table,
+    boards: &[&Table],
 ) -> Result<Option<(meshbed_bridge::Settings, String)>, InputError> {
     let Some(first) = boards.first() else { return Ok(None) };
-    let mut settings = Section { table: Default::default(), ..(*first).clone() };
-    if let Some(espnow) = root.table.get("espnow") {
-        let table = espnow.get_ref().as_table().ok_or_else(|| {
-            root.error("espnow", "`espnow` must be a table", "open it with [espnow]")
-        })?;
-        (settings.span, settings.table) = (espnow.span(), table.clone());
-        if let Some(key) = ["board", "ina219"].into_iter().find(|key| table.contains_key(*key)) {
-            let message = format!("`{key}` does not belong in [espnow]");
-            return Err(settings.error(key, &message, "move it to the top of the file"));
-        }
-    }
-    let entry = |board: &&Section<'a>| -> Result<_, InputError> {
-        let mut entry = board.over(root, &["name", "port", "ina219"]);
-        let Name(name) = board.require("name", "node-1")?;
-        if let Some(value) = entry.table.get_mut("name") {
-            *value.get_mut() = DeValue::String(name.into());
-        }
-        Ok(entry.into_value())
+    let mut settings = match root.item("espnow") {
+        Some(espnow) => espnow.as_table().cloned().ok_or_else(|| {
+            espnow.origin.error("`espnow` must be a table", "start it with the line [espnow]")
+        })?,
+        None => Table::new(first.origin.clone(), Vec::new()),
     };
-    let list = DeValue::Array(boards.iter().map(entry).collect::<Result<_, _>>()?);
-    let span = first.span.clone();
-    settings.table.insert(Spanned::new(span.clone(), "board".into()), Spanned::new(span, list));
-    check(settings).map(Some)
+    if let Some(key) = ["board", "ina219"].into_iter().find(|key| settings.has(key)) {
+        let message = format!("`{key}` does not belong in [espnow]");
+        return Err(settings.error_at(key, message, "move it to the top of the file"));
+    }
+    let mut items = Vec::new();
+    for board in boards {
+        let mut merged = with_defaults(board, root, &["name", "port", "ina219"]);
+        check_sensors(&merged)?;
+        // A fleet file may write a name as a number, but the bridge reads only text.
+        if let Some(name) = merged.entries.iter_mut().find(|entry| entry.key == "name") {
+            name.item.value = Value::Text(read_name(board)?);
+        }
+        items.push(merged.into());
+    }
+    let list = Item { value: Value::List(items), origin: first.origin.clone() };
+    settings.entries.push(Entry::new("board", list));
+    check_and_render(settings).map(Some)
 }
 
-/// `section` as the program that it is for will read it, and as that program's file.
-fn check<T: DeserializeOwned>(section: Section) -> Result<(T, String), InputError> {
-    let (document, value) = (section.document, section.into_value());
-    Ok((document.read(&value)?, document.read::<toml::Table>(&value)?.to_string()))
+/// Reads `table` as the type that the agent or the bridge will read, and renders it as their file.
+fn check_and_render<T: DeserializeOwned>(table: Table) -> Result<(T, String), InputError> {
+    let text = table.to_toml().to_string();
+    Ok((Item::from(table).deserialize(DOCS_REMEDY)?, text))
 }
 
-/// A table that nothing reads is a mistake, and its values would go unchecked.
-fn refuse_unused(root: &Section, devices: &[Device], boards: &[Board]) -> Result<(), InputError> {
+/// A top-level table that no member uses is a mistake, and its values would go unchecked.
+fn reject_unused_tables(
+    root: &Table,
+    devices: &[Device],
+    boards: &[Board],
+) -> Result<(), InputError> {
     let unused = match (devices.iter().any(|device| device.agent.is_some()), boards.is_empty()) {
         (false, _) => ["wifi", "gps", "daemon"].as_slice(),
         (true, true) => &["espnow"],
         (true, false) => &[],
     };
-    unused.iter().find(|key| root.table.contains_key(**key)).map_or(Ok(()), |key| {
-        let remedy = "remove it: boards take [espnow] and [ina219], and devices all but [espnow]";
-        Err(root.error(key, &format!("nothing in this fleet uses `{key}`"), remedy))
+    unused.iter().find(|key| root.has(key)).map_or(Ok(()), |key| {
+        let remedy = "remove it: boards use [espnow] and [ina219], and devices use every table except [espnow]";
+        Err(root.error_at(key, format!("nothing in this fleet uses `{key}`"), remedy))
     })
 }

@@ -1,4 +1,5 @@
-# Flashes the firmware on standard input. $1 is its size, and the rest are espflash's arguments.
+# Flashes the firmware that arrives on standard input. $1 is its size in bytes, and the remaining
+# arguments go to espflash.
 size=$1
 shift
 PATH=$PATH:$HOME/.cargo/bin
@@ -14,12 +15,12 @@ finish() {
 trap finish EXIT
 trap 'exit 1' HUP INT PIPE TERM
 cat >"$image"
-[ "$(wc -c <"$image")" = "$size" ] || fail "the firmware did not arrive whole" "try again"
+[ "$(wc -c <"$image")" = "$size" ] || fail "the firmware was truncated in transfer" "try again"
 
-# The bridge keeps others off its ports.
+# The bridge holds its serial ports exclusively, so it is stopped while flashing.
 if systemctl --quiet is-active meshbed-bridge; then
     as_root systemctl stop meshbed-bridge
     paused=yes
 fi
 espflash "$@" "$image" ||
-    fail "espflash has failed" "check \`port\`, and that $(id -un) is in the group dialout"
+    fail "espflash failed" "check \`port\`, and that $(id -un) is in the group dialout"

@@ -1,28 +1,28 @@
-# Runs as root, among the unpacked files. Its arguments are the services that are to run. Each line
-# of `manifest` is a mode, a group and a path, and the mode - removes the file.
+# Runs as root, in the folder of unpacked files. Its arguments are the services to run. Each line
+# of `manifest` has a mode, a group and a path. The mode `-` removes the file.
 umask 022
 agent=/usr/local/bin/meshbed-agent
 staged=meshbed-new
 
 exec 9>/run/meshbed-deploy.lock
-flock -n 9 || fail "another deploy is at work on this device" "wait for it, and try again"
+flock -n 9 || fail "another deploy is running on this device" "wait for it to finish, and try again"
 
-discard() {
+remove_staged() {
     while read -r _ _ path; do rm -f "$path.$staged"; done <manifest
 }
-trap discard EXIT
-# From here on it finishes, even if the connection drops.
+trap remove_staged EXIT
+# From here on, keep going even if the connection drops, so that no installation is left half done.
 trap '' HUP PIPE
 
-# Every file is whole on the disk, and the agent known to start, before any takes its place.
+# Stage every file on disk, and check that the new agent starts, before replacing any file.
 mkdir -p "${agent%/*}"
 install -m 755 "files$agent" "$agent.$staged"
-case $("$agent.$staged" --version 2>&1 | tee refusal) in
+case $("$agent.$staged" --version 2>&1 | tee error.log) in
 meshbed-agent\ *) ;;
-*) fail "the agent does not start here: $(cat refusal)" "give --agent a meshbed-agent that is built for this system, or for musl" ;;
+*) fail "the agent does not start here: $(cat error.log)" "give --agent a meshbed-agent that is built for this system, or for musl" ;;
 esac
-systemd-sysusers - <files/etc/sysusers.d/meshbed.conf >/dev/null 2>refusal ||
-    fail "cannot make the user meshbed: $(cat refusal)" "see that /etc is writable"
+systemd-sysusers - <files/etc/sysusers.d/meshbed.conf >/dev/null 2>error.log ||
+    fail "cannot create the user meshbed: $(cat error.log)" "check that /etc is writable"
 while read -r mode group path; do
     if [ "$mode" != - ]; then
         install -D -m "$mode" -g "$group" "files$path" "$path.$staged"
@@ -58,7 +58,8 @@ fi
 systemctl --quiet enable "$@"
 systemctl restart "$@" || true
 
-# A service that fails now waits five seconds for its restart, and is not active meanwhile.
+# A service that fails at startup is inactive for five seconds before systemd restarts it, so a
+# check after three seconds finds it.
 sleep 3
 for service in "$@"; do
     systemctl --quiet is-active "$service" ||

@@ -1,8 +1,8 @@
-# What every script on a device starts with.
+# The start of every script that runs on a device.
 set -eu
 PATH=$PATH:/usr/local/sbin:/usr/sbin:/sbin
 
-# Ends with what is wrong, and what to do.
+# Prints the problem $1 and the remedy $2, and exits.
 fail() {
     printf '%s\nhelp: %s\n' "$1" "$2" >&2
     exit 1

@@ -1,5 +1,5 @@
-# Unpacks the archive on standard input where only root can read it, and runs its installer. That
-# comes last in the archive, so a transfer that breaks off installs nothing.
+# Unpacks the archive from standard input into a folder that only root can read, and runs its
+# installer. The installer is the archive's last member, so an interrupted transfer installs nothing.
 # shellcheck disable=SC2016
 as_root sh -ec '
     umask 077
