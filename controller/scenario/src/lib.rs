@@ -2,30 +2,77 @@
 //!
 //! All input is read and checked here, so that nothing a user wrote can fail once nodes are running.
 //!
-//! - `source`: [`Source`], an experiment with the files that it names.
-//! - `document`: TOML values that remember where they were written.
-//! - `experiment`: the meaning of each section.
-//! - `mobility`: a track for each node.
-//! - `schedule`: when each link opens and closes.
-//! - `plan`: the result, and each node's share of it.
-//! - `revision`: what interventions make of a plan whose run is under way.
+//! Each module uses only the modules above it in this list:
+//!
+//! - [`limits`]: the size limits of an experiment.
 //! - [`random`]: the separate random streams of one seed.
-//! - [`limits`]: the largest experiment.
+//! - `time`: seconds in the file, and microseconds in the plan.
+//! - `track`: the geometry of a node's movement.
+//! - `node`: [`PlannedNode`].
+//! - `link`: links, their changes, and the events that act on them.
+//! - `propagation`: the radio model, reduced to what the schedule needs.
+//! - `schedule`: when each link opens, closes and changes its loss.
+//! - `files`: the files that an experiment names.
+//! - `plan`: [`Plan`], and each node's part of it.
+//! - `revision`: applying an [`Intervention`] to the plan of a run in progress.
+//! - `context`: the state that the readers of the file's tables share.
+//! - `mobility`: reading `[mobility]` into a track for each node.
+//! - `experiment`: reading the other tables, and assembling the plan.
+//! - `overrides`: applying `--set`.
+//! - `source`: [`Source`], the entry point.
+//! - `deprecated`: the former names of renamed items.
+//!
+//! # Example
+//!
+//! ```
+//! use std::collections::BTreeMap;
+//!
+//! use meshbed_scenario::Source;
+//!
+//! let text = r#"
+//!     duration = "60s"
+//!     nodes.count = 3
+//!     radio.range = 250
+//!     mobility = { model = "line", spacing = 200 }
+//!     traffic = [{ from = 0, to = 2, rate = 4 }]
+//! "#;
+//! // `Source::open` reads a file from disk instead.
+//! let source = Source::from_text("line.toml", text, BTreeMap::new())?;
+//! let plan = source.with_overrides(["duration=10s".to_owned()]).plan()?;
+//!
+//! // Only adjacent nodes are in range of each other.
+//! let links: Vec<(u32, u32)> = plan.links.iter().map(|link| (link.sender, link.receiver)).collect();
+//! assert_eq!(links, [(0, 1), (1, 0), (1, 2), (2, 1)]);
+//! assert_eq!(plan.offered(), 40);
+//! # Ok::<(), meshbed_scenario::InputError>(())
+//! ```
 
-mod document;
+mod context;
+mod deprecated;
 mod experiment;
+mod files;
 pub mod limits;
+mod link;
 mod mobility;
+mod node;
+mod overrides;
 mod plan;
+mod propagation;
 pub mod random;
 mod revision;
 mod schedule;
 mod source;
+mod time;
+mod track;
 
-pub use experiment::LinkAction;
+#[allow(deprecated)]
+pub use deprecated::Refusal;
+pub use files::{InputFile, bundle_path};
+pub use link::{Link, LinkAction, LinkChange, LinkEvent};
 pub use meshbed_input::InputError;
-pub use plan::{Link, LinkChange, LinkEvent, Plan, PlannedNode, Radio};
-pub use revision::{Intervention, LogLine, Refusal, Revision};
-pub use source::{InputFile, Source, bundle_path};
+pub use node::PlannedNode;
+pub use plan::{Plan, Radio};
+pub use revision::{Intervention, InterventionError, LogLine, Revision};
+pub use source::Source;
 
 type Result<T> = std::result::Result<T, InputError>;

@@ -1,7 +1,7 @@
 //! The separate random streams of one seed.
 //!
-//! Each use of chance has a stream of its own, so that changing one part of an experiment leaves the
-//! others as they were: two protocols meet the same movement, flows and shadowing.
+//! Each use of randomness has its own stream, so that changing one part of an experiment leaves the
+//! other parts as they were: two protocols see the same movement, flows and shadowing.
 
 use rand::{Rng, RngExt, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
@@ -9,13 +9,13 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 /// The generator of every stream.
 pub type Random = Xoshiro256PlusPlus;
 
-/// What a stream is for. The numbers are part of what a seed means.
+/// What a stream is used for. Changing a variant's number would change the results of every seed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stream {
     /// One node's movement.
     Mobility = 1,
-    /// One `[[traffic]]` entry's flows, by the number of the first.
+    /// The flows of one `[[traffic]]` entry, indexed by the number of its first flow.
     Traffic = 2,
     /// One node's protocol.
     Protocol = 3,
@@ -40,12 +40,13 @@ impl Stream {
     }
 }
 
-/// A uniform draw between two bounds. It uses the stream alike whether or not they are equal.
+/// A uniform draw between two bounds. It consumes one random number even if the bounds are equal,
+/// so later draws do not depend on the bounds.
 pub(crate) fn uniform(random: &mut Random, [low, high]: [f64; 2]) -> f64 {
     low + (high - low) * random.random::<f64>()
 }
 
-/// A standard normal draw, by Box and Muller. `libm` gives the same bits on every machine.
+/// A standard normal draw, by the Box-Muller transform. `libm` gives the same bits on every machine.
 pub(crate) fn normal(random: &mut Random) -> f64 {
     let radius = libm::sqrt(-2.0 * libm::log(1.0 - random.random::<f64>()));
     radius * libm::cos(std::f64::consts::TAU * random.random::<f64>())

@@ -1,37 +1,38 @@
-//! The `[battery]` section, and a group's.
+//! The `[battery]` table of the experiment or of a group.
 
+use meshbed_input::document::{Field, Table, Unit};
 use meshbed_proto as proto;
 
 use crate::Result;
-use crate::document::{Field, Section, Unit};
 use crate::random::{Stream, uniform};
 
 const CURRENTS: [&str; 4] = ["transmit", "receive", "idle", "sleep"];
 const AMPERES: [Unit; 3] = [Unit("A", 1.0), Unit("mA", 1e-3), Unit("uA", 1e-6)];
 
-/// Where a node's energy figures come from.
+/// Where a node's energy consumption comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Energy {
-    /// Its device's sensor if it has one, else the model.
+    /// The device's sensor if it has one, and otherwise the model.
     Auto,
     Measured,
     Modelled,
 }
 
-/// The batteries of a group of nodes.
+/// The battery settings that a group of nodes shares.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Batteries {
+pub(super) struct BatterySettings {
     energy: Energy,
     capacity_j: Option<f64>,
+    /// The range from which each node draws its starting charge.
     charge: [f64; 2],
     volts: f64,
     /// In the order of `CURRENTS`.
     amperes: [f64; 4],
 }
 
-impl Batteries {
-    /// The currents are those of Bunu, Alani and Saraee, Future Internet 16(9):347, table 1. That
-    /// paper gives no voltage.
+impl BatterySettings {
+    /// The currents are from Bunu, Alani and Saraee, Future Internet 16(9):347, table 1. That paper
+    /// gives no voltage.
     pub const DEFAULT: Self = Self {
         energy: Energy::Auto,
         capacity_j: None,
@@ -60,24 +61,26 @@ impl Batteries {
     }
 }
 
-/// What the section does not give is as in `inherited`.
-pub(super) fn read(mut section: Section<'_>, inherited: &Batteries) -> Result<Batteries> {
-    section.allow(&[&["capacity", "charge", "voltage", "energy"][..], &CURRENTS].concat())?;
-    let mut batteries = *inherited;
-    if let Some(energy) = section.get("energy") {
-        batteries.energy = energy.choice(&[
+/// Keys that the table leaves out keep their values from `inherited`.
+pub(super) fn read(table: &mut Table, inherited: &BatterySettings) -> Result<BatterySettings> {
+    table.reject_unknown_keys(
+        &[&["capacity", "charge", "voltage", "energy"][..], &CURRENTS].concat(),
+    )?;
+    let mut battery = *inherited;
+    if let Some(energy) = table.get("energy") {
+        battery.energy = energy.choice(&[
             ("auto", Energy::Auto),
             ("measured", Energy::Measured),
             ("modelled", Energy::Modelled),
         ])?;
     }
-    batteries.volts =
-        section.or("voltage", inherited.volts).quantity(&[Unit("V", 1.0)], 0.5..=100.0)?;
-    for (key, amperes) in CURRENTS.into_iter().zip(&mut batteries.amperes) {
-        *amperes = section.or(key, *amperes).quantity(&AMPERES, 0.0..=100.0)?;
+    battery.volts =
+        table.get_or_insert("voltage", inherited.volts).quantity(&[Unit("V", 1.0)], 0.5..=100.0)?;
+    for (key, amperes) in CURRENTS.into_iter().zip(&mut battery.amperes) {
+        *amperes = table.get_or_insert(key, *amperes).quantity(&AMPERES, 0.0..=100.0)?;
     }
-    if let Some(capacity) = section.get("capacity") {
-        let volts = batteries.volts;
+    if let Some(capacity) = table.get("capacity") {
+        let volts = battery.volts;
         let units = [
             Unit("J", 1.0),
             Unit("kJ", 1e3),
@@ -85,15 +88,15 @@ pub(super) fn read(mut section: Section<'_>, inherited: &Batteries) -> Result<Ba
             Unit("mAh", 3.6 * volts),
             Unit("Ah", 3600.0 * volts),
         ];
-        batteries.capacity_j = Some(capacity.quantity(&units, 0.001..=1e12)?);
+        battery.capacity_j = Some(capacity.quantity(&units, 0.001..=1e12)?);
     }
-    if let Some(charge) = section.get("charge") {
-        batteries.charge = charge.interval(Field::share)?;
-        if batteries.capacity_j.is_none() {
+    if let Some(charge) = table.get("charge") {
+        battery.charge = charge.interval(Field::fraction)?;
+        if battery.capacity_j.is_none() {
             return Err(
                 charge.error("needs a capacity", "add a line such as: capacity = \"2000mAh\"")
             );
         }
     }
-    Ok(batteries)
+    Ok(battery)
 }

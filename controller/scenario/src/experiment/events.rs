@@ -2,14 +2,15 @@
 
 use std::collections::HashSet;
 
+use meshbed_input::document::{Table, format_seconds};
 use meshbed_proto::NodeEvent;
 use meshbed_proto::node_event::Action as NodeAction;
 
-use super::Context;
-use super::roster::Roster;
-use crate::document::{Section, format_seconds};
-use crate::plan::micros;
-use crate::{LinkEvent, PlannedNode, Result};
+use super::nodes::NodeSet;
+use crate::Result;
+use crate::context::Context;
+use crate::link::{LinkAction, LinkCommand};
+use crate::time::micros;
 
 const SHARED_KEYS: [&str; 3] = ["at", "action", "nodes"];
 
@@ -23,7 +24,7 @@ enum Action {
     Battery,
 }
 
-/// Each action with the keys that only it takes.
+/// Each action, with the keys that it accepts besides `SHARED_KEYS`.
 const ACTIONS: [(&str, (Action, &[&str])); 6] = [
     ("link-down", (Action::LinkDown, &["one_way"])),
     ("link-up", (Action::LinkUp, &["one_way", "force"])),
@@ -33,123 +34,90 @@ const ACTIONS: [(&str, (Action, &[&str])); 6] = [
     ("battery", (Action::Battery, &["charge"])),
 ];
 
-/// What an event does to a link.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum LinkAction {
-    /// Closes the link.
-    Cut,
-    /// Leaves the link to the radio model again.
-    Restore,
-    /// Opens the link, whatever the distance.
-    Force,
-    /// Drops this share of its packets.
-    Loss(f32),
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct LinkOrder {
-    pub at_us: u64,
-    pub action: LinkAction,
-    pub nodes: [u32; 2],
-    pub one_way: bool,
-}
-
-impl LinkOrder {
-    /// The senders and receivers that it applies to.
-    pub fn directions(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
-        let [first, second] = self.nodes;
-        [(first, second), (second, first)].into_iter().take(if self.one_way { 1 } else { 2 })
-    }
-
-    pub fn describe(&self, nodes: &[PlannedNode]) -> LinkEvent {
-        let [first, second] = self.nodes.map(|node| &nodes[node as usize].name);
-        let link = format!("{first} {} {second}", if self.one_way { "->" } else { "<->" });
-        let (action, detail) = match self.action {
-            LinkAction::Cut => ("link-down", link),
-            LinkAction::Restore => ("link-up", link),
-            LinkAction::Force => ("link-up", format!("{link}, forced")),
-            LinkAction::Loss(loss) => ("link-loss", format!("{link}, {:.1}%", loss * 100.0)),
-        };
-        let directions = self.directions().collect();
-        LinkEvent { at_us: self.at_us, action, node: self.nodes[0], detail, directions }
-    }
-}
-
-/// Gives the nodes their events, and returns the links' in order of time.
+/// Adds the node events to their nodes, and returns the link events in order of time.
 pub(super) fn read(
-    entries: Vec<Section<'_>>,
-    roster: &mut Roster,
+    entries: Vec<&mut Table>,
+    node_set: &mut NodeSet,
     context: &mut Context<'_>,
-) -> Result<Vec<LinkOrder>> {
-    let mut orders = Vec::new();
-    for mut entry in entries {
-        entry.allow(&[&SHARED_KEYS[..], &["one_way", "force", "loss", "charge"]].concat())?;
+) -> Result<Vec<LinkCommand>> {
+    let mut commands = Vec::new();
+    for entry in entries {
+        entry.reject_unknown_keys(
+            &[&SHARED_KEYS[..], &["one_way", "force", "loss", "charge"]].concat(),
+        )?;
         let selector = entry.require("action", "\"link-down\"")?;
         let (action, own_keys) = selector.choice(&ACTIONS)?;
-        entry.allow_for(&selector, &[&SHARED_KEYS, own_keys].concat(), &mut context.warnings)?;
+        context.restrict_keys(entry, &selector, &[&SHARED_KEYS, own_keys].concat())?;
         let Some(at_s) = context.time_in_run(&entry.require("at", "\"30s\"")?)? else {
-            entry.discard();
+            entry.entries.clear();
             continue;
         };
         let at_us = micros(at_s);
         match action {
             Action::LinkDown => {
-                orders.push(link_order(&mut entry, roster, at_us, LinkAction::Cut)?)
+                commands.push(link_command(entry, node_set, at_us, LinkAction::Cut)?)
             }
             Action::LinkUp => {
-                let action = if entry.or("force", false).flag()? {
+                let action = if entry.get_or_insert("force", false).boolean()? {
                     LinkAction::Force
                 } else {
                     LinkAction::Restore
                 };
-                orders.push(link_order(&mut entry, roster, at_us, action)?);
+                commands.push(link_command(entry, node_set, at_us, action)?);
             }
             Action::LinkLoss => {
-                let loss = entry.require("loss", "\"30%\"")?.share()? as f32;
-                orders.push(link_order(&mut entry, roster, at_us, LinkAction::Loss(loss))?);
+                let loss = entry.require("loss", "\"30%\"")?.fraction()? as f32;
+                commands.push(link_command(entry, node_set, at_us, LinkAction::Loss(loss))?);
             }
             Action::NodeDown => {
-                add_node_events(&entry, roster, at_us, NodeAction::SwitchedOn(false))?
+                add_node_events(entry, node_set, at_us, NodeAction::SwitchedOn(false))?
             }
-            Action::NodeUp => add_node_events(&entry, roster, at_us, NodeAction::SwitchedOn(true))?,
+            Action::NodeUp => {
+                add_node_events(entry, node_set, at_us, NodeAction::SwitchedOn(true))?
+            }
             Action::Battery => add_node_events(
-                &entry,
-                roster,
+                entry,
+                node_set,
                 at_us,
-                NodeAction::Charge(entry.require("charge", "\"20%\"")?.share()?),
+                NodeAction::Charge(entry.require("charge", "\"20%\"")?.fraction()?),
             )?,
         }
     }
-    roster.nodes.iter_mut().for_each(|node| node.events.sort_by_key(|event| event.at_us));
-    orders.sort_by_key(|order| order.at_us);
-    warn_of_idle_restores(&orders, roster, context);
-    Ok(orders)
+    node_set.nodes.iter_mut().for_each(|node| node.events.sort_by_key(|event| event.at_us));
+    commands.sort_by_key(|command| command.at_us);
+    warn_of_ineffective_link_ups(&commands, node_set, context);
+    Ok(commands)
 }
 
-fn link_order(
-    entry: &mut Section<'_>,
-    roster: &Roster,
+fn link_command(
+    entry: &mut Table,
+    node_set: &NodeSet,
     at_us: u64,
     action: LinkAction,
-) -> Result<LinkOrder> {
+) -> Result<LinkCommand> {
     let field = entry.require("nodes", "[0, 1]")?;
-    let nodes = roster
+    let nodes = node_set
+        .names
         .find_all(&field)?
         .try_into()
         .map_err(|_| field.expected("the two ends of the link, such as [0, 1]"))?;
-    Ok(LinkOrder { at_us, action, nodes, one_way: entry.or("one_way", false).flag()? })
+    Ok(LinkCommand {
+        at_us,
+        action,
+        nodes,
+        one_way: entry.get_or_insert("one_way", false).boolean()?,
+    })
 }
 
 fn add_node_events(
-    entry: &Section<'_>,
-    roster: &mut Roster,
+    entry: &Table,
+    node_set: &mut NodeSet,
     at_us: u64,
     action: NodeAction,
 ) -> Result<()> {
     let field = entry.require("nodes", "[0]")?;
-    for number in roster.find_all(&field)? {
-        let node = &mut roster.nodes[number as usize];
+    for number in node_set.names.find_all(&field)? {
+        let node = &mut node_set.nodes[number as usize];
         if matches!(action, NodeAction::Charge(_)) && node.battery.capacity_j.is_none() {
             return Err(field.error(
                 format!("has node {}, whose battery has no capacity", node.name),
@@ -161,18 +129,24 @@ fn add_node_events(
     Ok(())
 }
 
-fn warn_of_idle_restores(orders: &[LinkOrder], roster: &Roster, context: &mut Context<'_>) {
+/// Warns of each `link-up` that follows no other event on its link. Its author probably expects it
+/// to create the link, which needs `force`.
+fn warn_of_ineffective_link_ups(
+    commands: &[LinkCommand],
+    node_set: &NodeSet,
+    context: &mut Context<'_>,
+) {
     let mut touched = HashSet::new();
-    for order in orders {
-        if order.action == LinkAction::Restore
-            && !order.directions().any(|direction| touched.contains(&direction))
+    for command in commands {
+        if command.action == LinkAction::Restore
+            && !command.directions().any(|direction| touched.contains(&direction))
         {
             context.warnings.push(format!(
                 "`link-up` of {} at {} has nothing to undo; to link nodes that are out of range, add `force = true`",
-                order.describe(&roster.nodes).detail,
-                format_seconds(order.at_us as f64 / 1e6)
+                command.describe(&node_set.nodes).detail,
+                format_seconds(command.at_us as f64 / 1e6)
             ));
         }
-        touched.extend(order.directions());
+        touched.extend(command.directions());
     }
 }

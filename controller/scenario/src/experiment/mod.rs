@@ -1,90 +1,53 @@
-//! The meaning of each section of an experiment file.
+//! Reads the tables of an experiment file into a plan.
 //!
-//! `roster` settles who the nodes are. `battery`, `events`, `protocol`, `radio` and `traffic` each
-//! read the section of that name.
+//! `nodes` reads `[nodes]` and `[[group]]`. `battery`, `events`, `protocol`, `radio` and `traffic`
+//! each read the table of that name. Reading inserts each default into the document, so the
+//! document ends up as the resolved experiment.
 
 mod battery;
 mod events;
+mod nodes;
 mod protocol;
 mod radio;
-mod roster;
 mod traffic;
 
-pub use events::LinkAction;
-pub(crate) use events::LinkOrder;
-pub(crate) use radio::{Propagation, Rings};
+use meshbed_input::document::{Table, Value};
 
-use crate::document::{Document, Field, format_seconds};
-use crate::plan::micros;
-use crate::source::Loader;
-use crate::{Plan, Result, limits, schedule};
+use crate::context::Context;
+use crate::files::Loader;
+use crate::plan::Plan;
+use crate::time::micros;
+use crate::{Result, limits, schedule};
 
 const KEYS: [&str; 11] = [
     "name", "duration", "seed", "nodes", "protocol", "radio", "battery", "mobility", "group",
     "traffic", "event",
 ];
 
-/// What every section needs to know, and may add to.
-pub(crate) struct Context<'a> {
-    pub duration_s: f64,
-    pub seed: u64,
-    pub loader: Loader<'a>,
-    pub warnings: Vec<String>,
-    /// Waypoints that models may still generate.
-    pub waypoint_budget: usize,
-    /// The radio model is `real`, so a node needs no position.
-    pub real_radio: bool,
-    /// From a mobility model that is `live`.
-    pub datum: Option<meshbed_proto::Datum>,
-    duration_is_override: bool,
-}
-
-impl Context<'_> {
-    /// Reads a time that must be before the end. `None` if `--set` cut the run short of it.
-    fn time_in_run(&mut self, field: &Field) -> Result<Option<f64>> {
-        let time_s = field.seconds()?;
-        if micros(time_s) < micros(self.duration_s) {
-            return Ok(Some(time_s));
-        }
-        let problem = format!(
-            "is {}, but the run ends at {}",
-            format_seconds(time_s),
-            format_seconds(self.duration_s)
-        );
-        if !self.duration_is_override {
-            return Err(field.error(problem, "use an earlier time, or a longer `duration`"));
-        }
-        self.warnings.push(format!("`{}` {problem}, so that entry is left out", field.name()));
-        Ok(None)
-    }
-}
-
-pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_>) -> Result<Plan> {
-    let mut root = document.root();
-    root.allow(&KEYS)?;
-    let name = root.or("name", default_name).label()?;
+pub(crate) fn read(mut root: Table, default_name: &str, loader: Loader<'_>) -> Result<Plan> {
+    root.reject_unknown_keys(&KEYS)?;
+    let name = root.get_or_insert("name", default_name).label()?;
     let duration = root.require("duration", "\"60s\"")?;
     let mut context = Context {
         duration_s: duration.seconds_within(0.001..=limits::DURATION_S)?,
-        seed: root.or("seed", 1).whole(0..=i64::MAX as u64)?,
+        seed: root.get_or_insert("seed", 1).integer(0..=i64::MAX as u64)?,
         loader,
         warnings: Vec::new(),
         waypoint_budget: limits::WAYPOINTS,
-        real_radio: radio::is_real(&root.section("radio")?),
+        real_radio: radio::is_real(root.table_mut("radio")?),
         datum: None,
         duration_is_override: duration.is_override(),
     };
 
-    let mut roster = roster::read(&mut root, &mut context)?;
+    let mut node_set = nodes::read(&mut root, &mut context)?;
     let (radio, propagation, injected_loss) =
-        radio::read(root.section("radio")?, &mut roster, &mut context)?;
-    let flows = traffic::read(root.sections("traffic")?, &roster, &mut context)?;
-    let orders = events::read(root.sections("event")?, &mut roster, &mut context)?;
-    root.drop_discarded("traffic");
-    root.drop_discarded("event");
-    let basis = schedule::Basis { propagation, injected_loss, orders };
-    let links =
-        schedule::build(&roster.nodes, &basis, micros(context.duration_s)).ok_or_else(|| {
+        radio::read(root.table_mut("radio")?, &mut node_set, &mut context)?;
+    let flows = traffic::read(root.tables_mut("traffic")?, &node_set, &mut context)?;
+    let commands = events::read(root.tables_mut("event")?, &mut node_set, &mut context)?;
+    remove_cleared_entries(&mut root);
+    let schedule_inputs = schedule::ScheduleInputs { propagation, injected_loss, commands };
+    let links = schedule::build(&node_set.nodes, &schedule_inputs, micros(context.duration_s))
+        .ok_or_else(|| {
             root.error(
                 format!(
                     "the links change more than {} times, or are more than {}",
@@ -101,17 +64,33 @@ pub(crate) fn read(mut document: Document, default_name: &str, loader: Loader<'_
         name,
         duration_us: micros(context.duration_s),
         seed: context.seed,
-        protocol: roster.protocol,
-        mobility: roster.mobility,
-        link_events: basis.orders.iter().map(|order| order.describe(&roster.nodes)).collect(),
-        nodes: roster.nodes,
+        protocol: node_set.protocol,
+        mobility: node_set.mobility,
+        link_events: schedule_inputs
+            .commands
+            .iter()
+            .map(|command| command.describe(&node_set.nodes))
+            .collect(),
+        nodes: node_set.nodes,
         flows,
         radio,
         links,
         datum: context.datum,
-        resolved: document.to_toml(),
+        resolved: root.to_toml().to_string(),
         files: context.loader.loaded,
         warnings: context.warnings,
-        basis,
+        schedule_inputs,
     })
+}
+
+/// Removes the `[[traffic]]` and `[[event]]` entries that their readers cleared, because `--set`
+/// shortened the run to end before them. The resolved experiment would be invalid with them.
+fn remove_cleared_entries(root: &mut Table) {
+    for entry in &mut root.entries {
+        if let ("traffic" | "event", Value::List(items)) =
+            (entry.key.as_str(), &mut entry.item.value)
+        {
+            items.retain(|item| item.as_table().is_none_or(|table| !table.entries.is_empty()));
+        }
+    }
 }

@@ -1,35 +1,38 @@
-//! The `[protocol]` section, and a group's.
+//! The `[protocol]` table of the experiment or of a group.
 
 use std::collections::BTreeSet;
 
+use meshbed_input::document::{Field, Table, format_seconds};
 use meshbed_node::address::Family;
 use meshbed_proto as proto;
 use meshbed_protocols::DEFAULT_PRESET;
 use meshbed_routing::Settings;
 use meshbed_routing::settings::{Kind, Parameter, SettingsError, Value, common};
 
-use super::Context;
-use crate::document::{Field, Section, format_seconds};
-use crate::{PlannedNode, Result};
+use crate::Result;
+use crate::context::Context;
+use crate::node::PlannedNode;
 
-/// The parameters that a daemon's definition can use. Their defaults are those of the default preset.
+/// The parameters that a daemon's definition can use. They default to the default preset's values.
 const DAEMON_PARAMETERS: [&str; 4] =
     ["hello_interval", "hello_validity", "tc_interval", "tc_validity"];
 
-/// A protocol as an experiment gives it.
+/// A protocol with its parameters, as read from the experiment.
 #[derive(Clone)]
 pub(super) struct Protocol {
     pub resolved: proto::Protocol,
     /// `None` for a daemon.
     settings: Option<Settings>,
+    /// The `name` key, which errors about the protocol as a whole point at.
     name: Field,
-    /// What was written, for a group to start from.
+    /// The parameters that the file sets explicitly. A group inherits only these, so that derived
+    /// defaults such as `hello_validity` follow the group's own values.
     written: Vec<(&'static Parameter, Field)>,
 }
 
-/// A group's section starts from the `inherited` one.
+/// For a group's table, `inherited` is the experiment's protocol, which supplies missing keys.
 pub(super) fn read(
-    mut section: Section<'_>,
+    table: &mut Table,
     inherited: Option<&Protocol>,
     context: &mut Context<'_>,
 ) -> Result<Protocol> {
@@ -39,9 +42,9 @@ pub(super) fn read(
     parameters.retain(|parameter| names.insert(parameter.name));
     let keys: Vec<&str> =
         ["name", "daemon"].into_iter().chain(parameters.iter().map(|known| known.name)).collect();
-    section.allow(&keys)?;
+    table.reject_unknown_keys(&keys)?;
     let inherited_name = inherited.map_or(DEFAULT_PRESET, |protocol| &protocol.resolved.name);
-    let name = section.or("name", inherited_name);
+    let name = table.get_or_insert("name", inherited_name);
     let choices: Vec<(&str, bool)> = registry
         .presets()
         .iter()
@@ -56,28 +59,28 @@ pub(super) fn read(
 
     let own: Vec<(&Parameter, Field)> = parameters
         .into_iter()
-        .filter_map(|parameter| Some((parameter, section.get(parameter.name)?)))
+        .filter_map(|parameter| Some((parameter, table.get(parameter.name)?)))
         .collect();
     let mut written = inherited.map(|protocol| protocol.written.clone()).unwrap_or_default();
     written.extend(own.iter().cloned());
-    let place = |error: SettingsError| match written
+    let locate_error = |error: SettingsError| match written
         .iter()
         .rfind(|(parameter, _)| parameter.name == error.parameter)
     {
         Some((_, field)) => field.error(&error.problem, error.remedy),
-        None => section.error(error.to_string(), error.remedy),
+        None => table.error(error.to_string(), error.remedy),
     };
     for (parameter, field) in &written {
-        // Two protocols may give one name different ranges, so this protocol's declaration counts.
-        // A parameter of another protocol is only checked, and must not reach these settings.
+        // Two protocols may give one name different ranges, so use this protocol's declaration.
+        // A parameter of another protocol is range-checked on a copy, and must not reach `settings`.
         let (parameter, target) = match settings.find(parameter.name) {
             Some(declared) => (declared, &mut settings),
             None => (*parameter, &mut settings.clone()),
         };
-        target.set(parameter, value_of(parameter, field)?).map_err(place)?;
+        target.set(parameter, value_of(parameter, field)?).map_err(locate_error)?;
     }
-    settings.check().map_err(place)?;
-    settings.check_networks(settings.flag(&common::IPV6)).map_err(place)?;
+    settings.check().map_err(locate_error)?;
+    settings.check_networks(settings.flag(&common::IPV6)).map_err(locate_error)?;
 
     let in_use: Vec<&Parameter> = if is_external {
         DAEMON_PARAMETERS.iter().filter_map(|name| settings.find(name)).collect()
@@ -87,7 +90,7 @@ pub(super) fn read(
     let is_unused = |name: &str| in_use.iter().all(|used| used.name != name);
     let unused = own.into_iter().filter(|(parameter, _)| is_unused(parameter.name));
     let unused = unused.map(|(_, field)| field);
-    for field in unused.chain(section.get("daemon").filter(|_| !is_external)) {
+    for field in unused.chain(table.get("daemon").filter(|_| !is_external)) {
         context.warnings.push(format!(
             "`{}` has no effect on `{}` with the parts that are chosen",
             field.name(),
@@ -95,7 +98,7 @@ pub(super) fn read(
         ));
     }
     if is_external {
-        let daemon = section.or(
+        let daemon = table.get_or_insert(
             "daemon",
             inherited.and_then(|protocol| protocol.resolved.daemon()).unwrap_or("babeld"),
         );
@@ -108,14 +111,15 @@ pub(super) fn read(
         resolved
             .settings
             .push(proto::Setting { name: parameter.name.to_owned(), value: value.to_string() });
-        section.or(parameter.name, as_toml(parameter, value));
+        table.get_or_insert(parameter.name, as_toml(parameter, value));
     }
     Ok(Protocol { resolved, settings: (!is_external).then_some(settings), name, written })
 }
 
 impl Protocol {
-    /// Refuses a protocol that cannot understand the `other`. What a daemon speaks is not known.
-    pub fn check_beside(&self, other: &Self) -> Result<()> {
+    /// Fails if this protocol's nodes could not exchange packets with those of `other`. A daemon's
+    /// packet format is unknown, so only its IP version is compared.
+    pub fn check_compatible(&self, other: &Self) -> Result<()> {
         let wires = self
             .settings
             .as_ref()
@@ -130,11 +134,11 @@ impl Protocol {
         };
         Err(self.name.error(
             format!("uses {problem} than `{}`, so their nodes could not talk", other.resolved.name),
-            "give all nodes the same `wire` and `ipv6`",
+            "choose protocols with the same packet format, and give all nodes the same `wire` and `ipv6`",
         ))
     }
 
-    /// Says so if `node` lacks a sensor that the protocol reads.
+    /// Fails if the protocol needs a position that `node` lacks, and warns if it lacks a battery.
     pub fn check_sensors(&self, node: &PlannedNode, context: &mut Context<'_>) -> Result<()> {
         let needs = self.settings.as_ref().map(Settings::needs).unwrap_or_default();
         if needs.position && node.track.is_empty() && !node.live_position {
@@ -144,7 +148,7 @@ impl Protocol {
             );
             return Err(self.name.error(
                 problem,
-                "use a mobility model or a graph with positions, or on devices with GPS, `live`",
+                "use a mobility model or a graph with positions, or the model `live` on devices with GPS",
             ));
         }
         if needs.battery && node.battery.capacity_j.is_none() && !node.measured_energy {
@@ -156,8 +160,8 @@ impl Protocol {
 
 fn value_of(parameter: &Parameter, field: &Field) -> Result<Value> {
     Ok(match parameter.kind {
-        Kind::Duration(least, most) => Value::Number(field.seconds_within(least..=most)?),
-        Kind::Flag => Value::Flag(field.flag()?),
+        Kind::Duration(min, max) => Value::Number(field.seconds_within(min..=max)?),
+        Kind::Flag => Value::Flag(field.boolean()?),
         Kind::Choice(_) => {
             let names = meshbed_protocols::registry().choices(parameter);
             let choices: Vec<_> = names.into_iter().map(|name| (name, name)).collect();
@@ -173,7 +177,7 @@ fn value_of(parameter: &Parameter, field: &Field) -> Result<Value> {
 fn as_toml(parameter: &Parameter, value: Value) -> toml::Value {
     match (parameter.kind, value) {
         (Kind::Duration(..), Value::Number(seconds)) => format_seconds(seconds).into(),
-        (Kind::Integer(..), Value::Number(whole)) => (whole as i64).into(),
+        (Kind::Integer(..), Value::Number(integer)) => (integer as i64).into(),
         (Kind::Networks, networks) => {
             networks.to_string().split_whitespace().collect::<Vec<_>>().into()
         }

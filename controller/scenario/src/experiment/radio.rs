@@ -1,13 +1,14 @@
-//! The `[radio]` section: which nodes hear each other, and how well.
+//! The `[radio]` table: which nodes hear each other, and how well.
 
+use meshbed_input::document::{Field, Table, Unit};
 use meshbed_node::airtime::Rate;
-use meshbed_trace::{RecordedLink, read_links};
+use meshbed_trace::read_links;
 
-use super::Context;
-use super::roster::Roster;
-use crate::document::{Field, Section, Unit};
-use crate::random::{Stream, normal};
-use crate::{Radio, Result, limits};
+use super::nodes::NodeSet;
+use crate::context::Context;
+use crate::plan::Radio;
+use crate::propagation::{Propagation, Rings};
+use crate::{Result, limits};
 
 const SHARED_KEYS: [&str; 6] = ["model", "range", "rate", "broadcast_rate", "queue", "loss"];
 const POWER_KEYS: [&str; 5] = ["tx_power", "sensitivity", "frequency", "shadowing", "fading"];
@@ -15,9 +16,8 @@ const METRES: [Unit; 2] = [Unit("m", 1.0), Unit("km", 1e3)];
 const DECIBELS: [Unit; 1] = [Unit("dB", 1.0)];
 const DBM: [Unit; 1] = [Unit("dBm", 1.0)];
 const LIGHT_METRES_PER_SECOND: f64 = 299_792_458.0;
-/// Shadowing is cut off at this many standard deviations, which bounds the longest link.
-const SHADOWING_CUTOFF: f64 = 3.0;
-/// The standard normal quantiles of 0.05, 0.15, ... 0.95: where a loss rounds to the next tenth.
+/// The standard normal quantiles of 0.05, 0.15, ... 0.95. Frame loss is rounded to tenths, and
+/// these mark the boundaries between the steps.
 const LOSS_QUANTILES: [f64; 10] = [
     -1.644_854, -1.036_433, -0.674_490, -0.385_320, -0.125_661, 0.125_661, 0.385_320, 0.674_490,
     1.036_433, 1.644_854,
@@ -40,57 +40,18 @@ const MODELS: [(&str, Model); 5] = [
     ("recorded", Model::Recorded),
 ];
 
-/// Where links come from.
-#[derive(Debug, Clone)]
-pub(crate) enum Propagation {
-    /// These pairs are linked, wherever they are.
-    Graph(Vec<(usize, usize)>),
-    Distance(Rings),
-    /// In order of time.
-    Recorded(Vec<RecordedLink>),
+pub(super) fn is_real(table: &Table) -> bool {
+    table.get("model").is_some_and(|model| model.choice(&MODELS) == Ok(Model::Real))
 }
 
-/// Frame loss as a step function of distance.
-#[derive(Debug, Clone)]
-pub(crate) struct Rings {
-    /// Each outer radius, ascending, with the loss inside it. Beyond the last there is no link.
-    pub steps: Vec<(f64, f32)>,
-    /// The standard deviation of the natural logarithm of a pair's stretch.
-    spread: f64,
-    seed: u64,
-}
-
-impl Rings {
-    /// By what factor shadowing multiplies the radii between two nodes, in both directions.
-    pub fn stretch(&self, lower: usize, higher: usize) -> f64 {
-        if self.spread == 0.0 {
-            return 1.0;
-        }
-        let draw =
-            normal(&mut Stream::Shadowing.random(self.seed, (lower as u64) << 32 | higher as u64));
-        libm::exp(self.spread * draw.clamp(-SHADOWING_CUTOFF, SHADOWING_CUTOFF))
-    }
-
-    /// No link is longer than this.
-    pub fn reach_m(&self) -> f64 {
-        self.steps
-            .last()
-            .map_or(0.0, |(radius_m, _)| radius_m * libm::exp(self.spread * SHADOWING_CUTOFF))
-    }
-}
-
-pub(super) fn is_real(section: &Section<'_>) -> bool {
-    section.get("model").is_some_and(|model| model.choice(&MODELS) == Ok(Model::Real))
-}
-
-/// Returns the radio, where links come from, and the loss that is injected on every link.
+/// Returns the radio, the source of the links, and the packet loss to inject on every link.
 pub(super) fn read(
-    mut section: Section<'_>,
-    roster: &mut Roster,
+    table: &mut Table,
+    node_set: &mut NodeSet,
     context: &mut Context<'_>,
 ) -> Result<(Radio, Propagation, f32)> {
-    section.allow(&[&SHARED_KEYS[..], &POWER_KEYS, &["exponent", "file"]].concat())?;
-    let selector = section.or("model", "disk");
+    table.reject_unknown_keys(&[&SHARED_KEYS[..], &POWER_KEYS, &["exponent", "file"]].concat())?;
+    let selector = table.get_or_insert("model", "disk");
     let model = selector.choice(&MODELS)?;
     let own_keys = match model {
         Model::Disk => Vec::new(),
@@ -99,33 +60,33 @@ pub(super) fn read(
         Model::Real => vec!["tx_power"],
         Model::Recorded => vec!["file"],
     };
-    section.allow_for(&selector, &[&SHARED_KEYS[..], &own_keys].concat(), &mut context.warnings)?;
+    context.restrict_keys(table, &selector, &[&SHARED_KEYS[..], &own_keys].concat())?;
 
-    // Without a model of distance, a range is only what protocols such as cel are told.
-    let told_range =
-        |section: &Section<'_>| section.get("range").as_ref().map(distance).transpose();
+    // With real or recorded links, `range` affects no link. It only informs protocols such as cel.
+    let nominal_range = |table: &Table| table.get("range").as_ref().map(distance).transpose();
     let by_distance = |(range_m, rings)| (Some(range_m), Propagation::Distance(rings));
     let (range_m, propagation) = match model {
         Model::Disk => {
-            let range_m = distance(&section.or("range", 250))?;
+            let range_m = distance(&table.get_or_insert("range", 250))?;
             by_distance((
                 range_m,
                 Rings { steps: vec![(range_m, 0.0)], spread: 0.0, seed: context.seed },
             ))
         }
-        Model::FreeSpace => by_distance(path_loss(&mut section, 2.0, context.seed)?),
+        Model::FreeSpace => by_distance(path_loss(table, 2.0, context.seed)?),
         Model::LogDistance => {
-            let exponent = section.or("exponent", 3.0).number(1.0..=10.0)?;
-            by_distance(path_loss(&mut section, exponent, context.seed)?)
+            let exponent = table.get_or_insert("exponent", 3.0).number(1.0..=10.0)?;
+            by_distance(path_loss(table, exponent, context.seed)?)
         }
-        Model::Real => (told_range(&section)?, every_pair(&selector, roster.nodes.len())?),
+        Model::Real => (nominal_range(table)?, every_pair(&selector, node_set.nodes.len())?),
         Model::Recorded => {
-            let (shown, bytes) = context.loader.load(&section.require("file", "\"links.csv\"")?)?;
-            let links = read_links(&shown, bytes, |name| roster.find_name(name))?;
-            (told_range(&section)?, Propagation::Recorded(links))
+            let (display_name, bytes) =
+                context.loader.load(&table.require("file", "\"links.csv\"")?)?;
+            let links = read_links(&display_name, bytes, |name| node_set.names.find_name(name))?;
+            (nominal_range(table)?, Propagation::Recorded(links))
         }
     };
-    let (range_m, propagation) = match roster.graph.take() {
+    let (range_m, propagation) = match node_set.graph.take() {
         Some(links) if model == Model::Disk => (None, Propagation::Graph(links)),
         Some(_) => {
             return Err(selector.error(
@@ -136,54 +97,55 @@ pub(super) fn read(
         None => (range_m, propagation),
     };
 
-    let unicast = rate(&section.or("rate", "11Mbps"))?;
-    let real_power = section.get("tx_power").filter(|_| model == Model::Real);
+    let unicast = rate(&table.get_or_insert("rate", "11Mbps"))?;
+    let real_power = table.get("tx_power").filter(|_| model == Model::Real);
     let radio = Radio {
         unicast,
-        broadcast: rate(&section.or("broadcast_rate", rate_name(unicast.kbps())))?,
-        queue_frames: section.or("queue", 100).whole(1..=100_000)?,
+        broadcast: rate(&table.get_or_insert("broadcast_rate", rate_name(unicast.kbps())))?,
+        queue_frames: table.get_or_insert("queue", 100).integer(1..=100_000)?,
         range_m,
         real: model == Model::Real,
         tx_power_dbm: real_power.as_ref().map(whole_dbm).transpose()?,
     };
-    Ok((radio, propagation, section.or("loss", 0.0).share()? as f32))
+    Ok((radio, propagation, table.get_or_insert("loss", 0.0).fraction()? as f32))
 }
 
-/// The gate lets in every node of the run, and so still keeps out the devices of other runs.
+/// Links for real radios. Every pair is open, but the link gate is still needed to keep out the
+/// devices of other runs.
 fn every_pair(selector: &Field, nodes: usize) -> Result<Propagation> {
     if nodes * (nodes - 1) > limits::LINKS {
         let most = limits::LINKS.isqrt();
-        return Err(selector.error(format!("is for at most {most} nodes"), "use fewer"));
+        return Err(selector.error(format!("supports at most {most} nodes"), "use fewer nodes"));
     }
     let pairs = (0..nodes).flat_map(|higher| (0..higher).map(move |lower| (lower, higher)));
     Ok(Propagation::Graph(pairs.collect()))
 }
 
-/// Friis's loss up to one metre, and `10 × exponent` dB for each tenfold distance beyond.
-fn path_loss(section: &mut Section<'_>, exponent: f64, seed: u64) -> Result<(f64, Rings)> {
+/// The log-distance model: Friis's free-space loss at one metre, plus `10 × exponent` dB for each
+/// tenfold increase in distance. Returns the range in metres, and the rings.
+fn path_loss(table: &mut Table, exponent: f64, seed: u64) -> Result<(f64, Rings)> {
     let decibels_per_ln = 10.0 * exponent / std::f64::consts::LN_10;
-    let range_m = if let Some(range) = section.get("range") {
+    let range_m = if let Some(range) = table.get("range") {
         if let Some(other) =
-            ["tx_power", "sensitivity", "frequency"].into_iter().find(|key| section.has(key))
+            ["tx_power", "sensitivity", "frequency"].into_iter().find(|key| table.has(key))
         {
-            return Err(range.error(
-                format!("and `{other}` both set how far a node is heard"),
-                "keep one of them",
-            ));
+            return Err(range
+                .error(format!("and `{other}` both set the radio's range"), "keep one of them"));
         }
         distance(&range)?
     } else {
-        let power_dbm = section.or("tx_power", 16).quantity(&DBM, -50.0..=60.0)?;
-        let sensitivity_dbm = section.or("sensitivity", -82).quantity(&DBM, -150.0..=0.0)?;
-        let megahertz = section
-            .or("frequency", 2412)
+        let power_dbm = table.get_or_insert("tx_power", 16).quantity(&DBM, -50.0..=60.0)?;
+        let sensitivity_dbm =
+            table.get_or_insert("sensitivity", -82).quantity(&DBM, -150.0..=0.0)?;
+        let megahertz = table
+            .get_or_insert("frequency", 2412)
             .quantity(&[Unit("MHz", 1.0), Unit("GHz", 1e3)], 100.0..=100_000.0)?;
         let first_metre_db = 20.0
             * libm::log10(4.0 * std::f64::consts::PI * megahertz * 1e6 / LIGHT_METRES_PER_SECOND);
         libm::exp((power_dbm - first_metre_db - sensitivity_dbm) / decibels_per_ln)
     };
-    let shadowing_db = section.or("shadowing", 0).quantity(&DECIBELS, 0.0..=30.0)?;
-    let fading_db = section.or("fading", 2).quantity(&DECIBELS, 0.0..=30.0)?;
+    let shadowing_db = table.get_or_insert("shadowing", 0).quantity(&DECIBELS, 0.0..=30.0)?;
+    let fading_db = table.get_or_insert("fading", 2).quantity(&DECIBELS, 0.0..=30.0)?;
     let steps = if fading_db == 0.0 {
         vec![(range_m, 0.0)]
     } else {
@@ -195,7 +157,7 @@ fn path_loss(section: &mut Section<'_>, exponent: f64, seed: u64) -> Result<(f64
     Ok((range_m, Rings { steps, spread: shadowing_db / decibels_per_ln, seed }))
 }
 
-/// Linux's mac80211 takes nothing finer.
+/// Reads a transmit power in whole dBm, because Linux's mac80211 accepts nothing finer.
 fn whole_dbm(field: &Field) -> Result<f64> {
     let dbm = field.quantity(&DBM, 0.0..=36.0)?;
     if dbm.fract() == 0.0 { Ok(dbm) } else { Err(field.expected("a whole number of dBm")) }

@@ -2,16 +2,16 @@
 //!
 //! At each step the speed, heading and pitch each become
 //! `alpha × last + (1 - alpha) × mean + sqrt(1 - alpha²) × deviation × N(0, 1)`.
-//! A node bounces off the walls, and its mean heading turns with it.
+//! A node bounces off the edges of the area, and its mean heading is reflected too.
 
 use std::f64::consts::{PI, TAU};
 
+use meshbed_input::document::Table;
 use meshbed_trace::{Position, Waypoint};
 
-use super::{Model, Walker, area, somewhere_in, speeds};
+use super::{Member, Model, area, random_point, speeds};
 use crate::Result;
-use crate::document::Section;
-use crate::experiment::Context;
+use crate::context::Context;
 use crate::random::{Random, normal, uniform};
 
 pub(super) const KEYS: [&str; 7] =
@@ -22,14 +22,16 @@ struct Parameters {
     area: Position,
     alpha: f64,
     step_s: f64,
-    /// As a share of the mean speed.
+    /// As a fraction of the mean speed.
     speed_deviation: f64,
-    /// Radians, like the next.
+    /// In radians.
     heading_deviation: f64,
+    /// In radians.
     pitch_deviation: f64,
 }
 
-struct Flight {
+/// The state of one node. Iterating over it yields one waypoint per step.
+struct Motion {
     parameters: Parameters,
     random: Random,
     steps: u32,
@@ -41,21 +43,26 @@ struct Flight {
     pitch: f64,
 }
 
-pub(super) fn read(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Model> {
-    let (area, speeds) = (area(section)?, speeds(section)?);
-    let pitch_deviation = section.or("pitch_deviation", 5).number(0.0..=90.0)?.to_radians();
+pub(super) fn read(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
+    let (area, speeds) = (area(table)?, speeds(table)?);
+    let pitch_deviation =
+        table.get_or_insert("pitch_deviation", 5).number(0.0..=90.0)?.to_radians();
     let parameters = Parameters {
         area,
-        alpha: section.or("alpha", 0.85).number(0.0..=1.0)?,
-        step_s: section.or("step", "1s").seconds_within(0.01..=3600.0)?,
-        speed_deviation: section.or("speed_deviation", 0.1).share()?,
-        heading_deviation: section.or("heading_deviation", 30).number(0.0..=360.0)?.to_radians(),
+        alpha: table.get_or_insert("alpha", 0.85).number(0.0..=1.0)?,
+        step_s: table.get_or_insert("step", "1s").seconds_within(0.01..=3600.0)?,
+        speed_deviation: table.get_or_insert("speed_deviation", 0.1).fraction()?,
+        heading_deviation: table
+            .get_or_insert("heading_deviation", 30)
+            .number(0.0..=360.0)?
+            .to_radians(),
         pitch_deviation: if area[2] > 0.0 { pitch_deviation } else { 0.0 },
     };
-    Ok(Model::Generated(Box::new(move |Walker { mut random, .. }| {
-        let position = somewhere_in(area, &mut random);
-        let (speed, heading) = (uniform(&mut random, speeds), uniform(&mut random, [0.0, TAU]));
-        Box::new(Flight {
+    Ok(Model::Generated(Box::new(move |Member { mut random, .. }| {
+        let position = random_point(area, &mut random);
+        let speed = uniform(&mut random, speeds);
+        let heading = uniform(&mut random, [0.0, TAU]);
+        Box::new(Motion {
             parameters,
             random,
             steps: 0,
@@ -69,7 +76,8 @@ pub(super) fn read(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Mod
     })))
 }
 
-impl Flight {
+impl Motion {
+    /// Where the next step would end if the area had no edges.
     fn target(&self) -> Position {
         let length_m = self.speed.max(0.0) * self.parameters.step_s;
         let level_m = length_m * libm::cos(self.pitch);
@@ -84,20 +92,22 @@ impl Flight {
     fn bounce(&mut self) {
         let target = self.target();
         let leaves = |axis: usize| !(0.0..=self.parameters.area[axis]).contains(&target[axis]);
-        let (sideways, lengthways, vertically) = (leaves(0), leaves(1), leaves(2));
-        if sideways {
-            (self.heading, self.mean_heading) = (PI - self.heading, PI - self.mean_heading);
+        let [leaves_x, leaves_y, leaves_z] = [0, 1, 2].map(leaves);
+        if leaves_x {
+            self.heading = PI - self.heading;
+            self.mean_heading = PI - self.mean_heading;
         }
-        if lengthways {
-            (self.heading, self.mean_heading) = (-self.heading, -self.mean_heading);
+        if leaves_y {
+            self.heading = -self.heading;
+            self.mean_heading = -self.mean_heading;
         }
-        if vertically {
+        if leaves_z {
             self.pitch = -self.pitch;
         }
     }
 }
 
-impl Iterator for Flight {
+impl Iterator for Motion {
     type Item = Waypoint;
 
     fn next(&mut self) -> Option<Waypoint> {

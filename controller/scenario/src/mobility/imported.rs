@@ -2,25 +2,26 @@
 
 use std::collections::HashMap;
 
+use meshbed_input::document::{Field, Table, format_seconds};
 use meshbed_input::suggest;
 use meshbed_trace::{ReadOptions, Trace, Track, Waypoint, read_trace};
 
-use super::{Listed, Model};
-use crate::document::{Field, Section, format_seconds};
-use crate::experiment::Context;
+use super::{ListedNode, Model};
+use crate::context::Context;
 use crate::{Result, limits};
 
-/// The longest that a recording can sensibly be skipped into: a year.
+/// The largest `offset` into a trace: a year.
 const MAX_OFFSET_S: f64 = 52.0 * limits::DURATION_S;
 
-pub(super) fn read_movement(section: &mut Section<'_>, context: &mut Context<'_>) -> Result<Model> {
-    let (file, trace) = load(section, context)?;
+pub(super) fn read_movement(table: &mut Table, context: &mut Context<'_>) -> Result<Model> {
+    let (file, trace) = load(table, context)?;
     if trace.links.is_some() {
         return Err(
             file.error("is a graph of links, not a trace of movement", "use model = \"graph\"")
         );
     }
-    let offset_s = section.or("offset", "0s").seconds_within(-MAX_OFFSET_S..=MAX_OFFSET_S)?;
+    let offset_s =
+        table.get_or_insert("offset", "0s").seconds_within(-MAX_OFFSET_S..=MAX_OFFSET_S)?;
     let ends_s = trace.duration_s - offset_s;
     if offset_s > 0.0 && ends_s < 0.0 {
         context.warnings.push(format!(
@@ -31,22 +32,22 @@ pub(super) fn read_movement(section: &mut Section<'_>, context: &mut Context<'_>
         && trace.nodes.iter().any(|node| node.presence.is_some())
     {
         context.warnings.push(format!(
-            "the trace ends at {}, and its nodes leave with it",
+            "the trace ends at {}, and its nodes are switched off then",
             format_seconds(ends_s)
         ));
     }
-    let chosen = choose(section, &trace)?;
+    let chosen = choose(table, &trace)?;
     Ok(Model::Listed(list(trace, &chosen, offset_s)))
 }
 
-pub(super) fn read_graph(section: &mut Section<'_>, context: &mut Context<'_>) -> Result<Model> {
-    let (file, trace) = load(section, context)?;
+pub(super) fn read_graph(table: &mut Table, context: &mut Context<'_>) -> Result<Model> {
+    let (file, trace) = load(table, context)?;
     let Some(links) = &trace.links else {
         return Err(
             file.error("is a trace of movement, not a graph of links", "use model = \"trace\"")
         );
     };
-    let chosen = choose(section, &trace)?;
+    let chosen = choose(table, &trace)?;
     let numbers: HashMap<usize, usize> =
         chosen.iter().enumerate().map(|(number, position)| (*position, number)).collect();
     let among_chosen = links
@@ -56,24 +57,24 @@ pub(super) fn read_graph(section: &mut Section<'_>, context: &mut Context<'_>) -
     Ok(Model::Graph(list(trace, &chosen, 0.0), among_chosen))
 }
 
-fn load(section: &Section<'_>, context: &mut Context<'_>) -> Result<(Field, Trace)> {
+fn load(table: &Table, context: &mut Context<'_>) -> Result<(Field, Trace)> {
     let mut options = ReadOptions::default();
-    options.step_s = section
-        .get("step")
-        .map(|step| step.seconds_within(1e-6..=limits::DURATION_S))
-        .transpose()?;
+    options.step_s =
+        table.get("step").map(|step| step.seconds_within(1e-6..=limits::DURATION_S)).transpose()?;
     options.dimensions =
-        section.get("dimensions").map(|dimensions| dimensions.whole(2..=3)).transpose()?;
-    let file = section.require("file", "\"walk.ns2\"")?;
-    let (shown, bytes) = context.loader.load(&file)?;
-    let trace = read_trace(&shown, bytes, &options)?;
-    context.warnings.extend(trace.warnings.iter().map(|warning| format!("{shown}: {warning}")));
+        table.get("dimensions").map(|dimensions| dimensions.integer(2..=3)).transpose()?;
+    let file = table.require("file", "\"walk.ns2\"")?;
+    let (display_name, bytes) = context.loader.load(&file)?;
+    let trace = read_trace(&display_name, bytes, &options)?;
+    context
+        .warnings
+        .extend(trace.warnings.iter().map(|warning| format!("{display_name}: {warning}")));
     Ok((file, trace))
 }
 
-/// The positions in the file of the nodes that `nodes` names, in the file's order.
-fn choose(section: &Section<'_>, trace: &Trace) -> Result<Vec<usize>> {
-    let Some(field) = section.get("nodes") else {
+/// The indices in the file of the nodes that `nodes` names, in file order. All nodes by default.
+fn choose(table: &Table, trace: &Trace) -> Result<Vec<usize>> {
+    let Some(field) = table.get("nodes") else {
         return Ok((0..trace.nodes.len()).collect());
     };
     if field.as_number().is_some() {
@@ -93,13 +94,13 @@ fn choose(section: &Section<'_>, trace: &Trace) -> Result<Vec<usize>> {
     if chosen.is_empty() { Err(field.expected("at least one node")) } else { Ok(chosen) }
 }
 
-/// The chosen nodes, with the file's time `offset_s` as time 0.
-fn list(trace: Trace, chosen: &[usize], offset_s: f64) -> Vec<Listed> {
+/// The chosen nodes, shifted in time so that the file's time `offset_s` becomes time 0.
+fn list(trace: Trace, chosen: &[usize], offset_s: f64) -> Vec<ListedNode> {
     let shift = |waypoint: &Waypoint| Waypoint { time_s: waypoint.time_s - offset_s, ..*waypoint };
     let nodes = trace.nodes.into_iter().enumerate();
     let listed =
         nodes.filter(|(position, _)| chosen.binary_search(position).is_ok()).map(|(_, node)| {
-            Listed {
+            ListedNode {
                 name: node.id,
                 track: node
                     .track

@@ -1,36 +1,37 @@
 //! Positions and waypoints that are written out in the experiment.
 
+use meshbed_input::document::{Field, Table};
 use meshbed_trace::{Track, Waypoint};
 
-use super::{Listed, Model, coordinates, point};
+use super::{ListedNode, Model, coordinates, point};
 use crate::Result;
-use crate::document::{Field, Section};
-use crate::experiment::Context;
+use crate::context::Context;
+use crate::time::read_seconds;
 
-/// A list of points, for nodes 0, 1 and so on.
+/// Reads `positions`: a list of points, for nodes 0, 1 and so on.
 pub(super) fn read_positions(positions: &Field) -> Result<Model> {
-    let standing = |(node, field): (usize, &Field)| {
-        Ok(Listed {
+    let stationary = |(node, field): (usize, &Field)| {
+        Ok(ListedNode {
             name: node.to_string(),
             track: Some(Track::still(point(field)?)),
             presence: None,
         })
     };
-    let nodes: Vec<Listed> =
-        positions.list().iter().enumerate().map(standing).collect::<Result<_>>()?;
+    let nodes: Vec<ListedNode> =
+        positions.list().iter().enumerate().map(stationary).collect::<Result<_>>()?;
     if nodes.is_empty() {
         return Err(positions.expected("a point for each node, such as [[0, 0], [200, 0]]"));
     }
     Ok(Model::Listed(nodes))
 }
 
-/// A table from each node's name to its waypoints.
-pub(super) fn read_waypoints(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Model> {
-    let tracks = section.section("tracks")?;
+/// Reads `tracks`: a table from each node's name to its waypoints.
+pub(super) fn read_waypoints(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
+    let tracks = table.table_mut("tracks")?;
     let moving = |(name, field): (String, Field)| {
-        Ok(Listed { name, track: Some(read_track(&field)?), presence: None })
+        Ok(ListedNode { name, track: Some(read_track(&field)?), presence: None })
     };
-    let nodes: Vec<Listed> = tracks.fields().into_iter().map(moving).collect::<Result<_>>()?;
+    let nodes: Vec<ListedNode> = tracks.fields().into_iter().map(moving).collect::<Result<_>>()?;
     if nodes.is_empty() {
         return Err(tracks.error(
             "there are no tracks",
@@ -48,7 +49,7 @@ fn read_track(field: &Field) -> Result<Track> {
         let (time, place) = parts.split_first().ok_or_else(malformed)?;
         let waypoint = Waypoint {
             position: coordinates(place).ok_or_else(malformed)?,
-            time_s: time.seconds()?,
+            time_s: read_seconds(time)?,
         };
         if waypoints.last().is_some_and(|last| last.time_s > waypoint.time_s) {
             return Err(time.error("goes back in time", "put the waypoints in order of time"));

@@ -1,31 +1,31 @@
 //! Nodes whose position comes from their devices' sensors.
 
+use meshbed_input::document::{Field, Table};
 use meshbed_proto::Datum;
 
 use super::{Model, placement};
 use crate::Result;
-use crate::document::{Field, Section};
-use crate::experiment::Context;
+use crate::context::Context;
 
 pub(super) const NAME: &str = "live";
 
-pub(super) fn read(section: &mut Section<'_>, context: &mut Context<'_>) -> Result<Model> {
+pub(super) fn read(table: &mut Table, context: &mut Context<'_>) -> Result<Model> {
     if !context.real_radio {
-        return Err(section.or("model", NAME).error(
-            "is live, so the links cannot be worked out before the run",
+        return Err(table.get_or_insert("model", NAME).error(
+            "is live, so the links cannot be computed before the run",
             "under [radio], set model = \"real\"",
         ));
     }
-    if let Some(origin) = section.get("origin") {
+    if let Some(origin) = table.get("origin") {
         return Err(origin.error("has no effect on live positions", "use `datum`"));
     }
-    if let Some(field) = section.get("datum") {
+    if let Some(field) = table.get("datum") {
         let datum = read_datum(&field)?;
         if context.datum.replace(datum).is_some_and(|other| other != datum) {
-            return Err(field.error("differs from an earlier one", "give it only once"));
+            return Err(field.error("differs from an earlier `datum`", "give it only once"));
         }
     }
-    Ok(placement::nowhere())
+    Ok(placement::unplaced())
 }
 
 fn read_datum(field: &Field) -> Result<Datum> {
@@ -35,7 +35,7 @@ fn read_datum(field: &Field) -> Result<Datum> {
         [latitude, longitude, altitude] => (latitude, longitude, Some(altitude)),
         _ => {
             return Err(field.expected(
-                "[latitude, longitude] in decimal degrees, and perhaps an altitude in metres",
+                "[latitude, longitude] in decimal degrees, optionally followed by an altitude in metres",
             ));
         }
     };

@@ -1,7 +1,8 @@
-//! The `[mobility]` section: a track for each node.
+//! The `[mobility]` table: a track for each node.
 //!
 //! A model either generates tracks for any number of nodes (`placement`, `random_waypoint`,
-//! `gauss_markov`) or lists its own nodes (`listed`, `imported`). `live` leaves it to the devices.
+//! `gauss_markov`) or lists its own nodes (`listed`, `imported`). With `live`, positions come from
+//! the devices' GPS receivers.
 
 mod gauss_markov;
 mod imported;
@@ -12,19 +13,20 @@ mod random_waypoint;
 
 use std::ops::Range;
 
+use meshbed_input::document::{Field, Table, Unit};
 use meshbed_proto::node_event::Action;
 use meshbed_proto::{self as proto, NodeEvent};
 use meshbed_trace::{Position, Track, Waypoint};
 
-use crate::document::{Field, Section, Unit};
-use crate::experiment::Context;
-use crate::plan::micros;
+use crate::context::Context;
+use crate::node::PlannedNode;
 use crate::random::{Random, Stream, uniform};
-use crate::{PlannedNode, Result, limits};
+use crate::time::micros;
+use crate::{Result, limits};
 
-type Reader = fn(&mut Section<'_>, &mut Context<'_>) -> Result<Model>;
+type Reader = fn(&mut Table, &mut Context<'_>) -> Result<Model>;
 
-/// Each model with its keys.
+/// Each model's name, its reader, and the keys that it accepts.
 const MODELS: [(&str, (Reader, &[&str])); 9] = [
     ("static", (placement::read_static, &["area", "positions"])),
     ("line", (placement::read_line, &["spacing"])),
@@ -37,43 +39,45 @@ const MODELS: [(&str, (Reader, &[&str])); 9] = [
     (live::NAME, (live::read, &["datum"])),
 ];
 
-/// One of the nodes that a generator is asked to move.
-struct Walker {
-    /// Its position among them.
-    rank: usize,
-    /// How many they are.
-    of: usize,
+/// The input of a generator: one of the nodes that its model moves.
+struct Member {
+    /// The node's index among those nodes.
+    index: usize,
+    /// The number of those nodes.
+    count: usize,
     random: Random,
 }
 
-/// Makes a walker's waypoints in order of time. It need not end.
-type Generator = Box<dyn Fn(Walker) -> Box<dyn Iterator<Item = Waypoint>>>;
+/// Generates one node's waypoints in order of time. The iterator may be endless.
+type Generator = Box<dyn Fn(Member) -> Box<dyn Iterator<Item = Waypoint>>>;
 
-/// A node that a model brings with it.
-struct Listed {
+/// A node that the model itself defines, such as a vehicle of a trace.
+struct ListedNode {
     name: String,
     track: Option<Track>,
-    /// When it exists, if not always.
+    /// The intervals, in seconds, in which the node exists. `None` if it always does.
     presence: Option<Vec<Range<f64>>>,
 }
 
 enum Model {
     Generated(Generator),
-    Listed(Vec<Listed>),
+    Listed(Vec<ListedNode>),
     /// Nodes, and the pairs of them that are linked.
-    Graph(Vec<Listed>, Vec<(usize, usize)>),
+    Graph(Vec<ListedNode>, Vec<(usize, usize)>),
 }
 
+/// A mobility model with its parameters.
 pub(crate) struct Mobility {
     pub name: String,
     pub graph: Option<Vec<(usize, usize)>>,
     generator: Option<Generator>,
-    listed: Vec<Listed>,
+    listed: Vec<ListedNode>,
     origin: Position,
+    /// The `model` key, which errors about the model as a whole point at.
     selector: Field,
 }
 
-pub(crate) fn read(mut section: Section<'_>, context: &mut Context<'_>) -> Result<Mobility> {
+pub(crate) fn read(table: &mut Table, context: &mut Context<'_>) -> Result<Mobility> {
     let shared = ["model", "origin"];
     let mut every_key: Vec<&str> = shared
         .into_iter()
@@ -81,12 +85,12 @@ pub(crate) fn read(mut section: Section<'_>, context: &mut Context<'_>) -> Resul
         .collect();
     every_key.sort_unstable();
     every_key.dedup();
-    section.allow(&every_key)?;
-    let selector = section.or("model", "static");
+    table.reject_unknown_keys(&every_key)?;
+    let selector = table.get_or_insert("model", "static");
     let (read_model, keys) = selector.choice(&MODELS)?;
-    section.allow_for(&selector, &[&shared, keys].concat(), &mut context.warnings)?;
+    context.restrict_keys(table, &selector, &[&shared, keys].concat())?;
 
-    let (generator, listed, graph) = match read_model(&mut section, context)? {
+    let (generator, listed, graph) = match read_model(table, context)? {
         Model::Generated(generator) => (Some(generator), Vec::new(), None),
         Model::Listed(listed) => (None, listed, None),
         Model::Graph(listed, links) => (None, listed, Some(links)),
@@ -95,19 +99,19 @@ pub(crate) fn read(mut section: Section<'_>, context: &mut Context<'_>) -> Resul
         let problem = format!("gives {} nodes, and a run can have {}", listed.len(), limits::NODES);
         return Err(selector.error(problem, "pick some with `nodes`"));
     }
-    let origin =
-        section.get("origin").map(|origin| point(&origin)).transpose()?.unwrap_or_default();
+    let origin = table.get("origin").map(|origin| point(&origin)).transpose()?.unwrap_or_default();
     Ok(Mobility { name: selector.text()?, graph, generator, listed, origin, selector })
 }
 
 impl Mobility {
-    /// The nodes that the model lists, if it does.
-    pub fn own_names(&self) -> Option<Vec<String>> {
+    /// The names of the nodes that the model lists. `None` for a model that generates tracks.
+    pub fn listed_names(&self) -> Option<Vec<String>> {
         self.generator.is_none().then(|| self.listed.iter().map(|node| node.name.clone()).collect())
     }
 
-    /// Moves `members`, which have the numbers that this model's own nodes have in its list.
-    pub fn place_own(
+    /// Gives tracks to `members`, for the top-level model. If the model lists nodes, node number n
+    /// gets the n-th listed track.
+    pub fn place_by_number(
         &self,
         members: &[usize],
         nodes: &mut [PlannedNode],
@@ -116,7 +120,8 @@ impl Mobility {
         self.place(members, |_, node| node, nodes, context)
     }
 
-    /// Moves `members`. If the model lists nodes, the first member moves as the first does.
+    /// Gives tracks to `members`, for a group's model. If the model lists nodes, the n-th member
+    /// gets the n-th listed track.
     pub fn place_in_order(
         &self,
         members: &[usize],
@@ -133,7 +138,7 @@ impl Mobility {
                 .selector
                 .error(problem, "leave out the group's `count`, or give as many tracks"));
         }
-        self.place(members, |rank, _| rank, nodes, context)
+        self.place(members, |index, _| index, nodes, context)
     }
 
     fn place(
@@ -143,18 +148,21 @@ impl Mobility {
         nodes: &mut [PlannedNode],
         context: &mut Context<'_>,
     ) -> Result<()> {
-        for (rank, &node) in members.iter().enumerate() {
+        for (index, &node) in members.iter().enumerate() {
             let track = match &self.generator {
                 Some(generator) => {
                     let random = Stream::Mobility.random(context.seed, node as u64);
-                    self.collect(generator(Walker { rank, of: members.len(), random }), context)?
+                    self.collect(
+                        generator(Member { index, count: members.len(), random }),
+                        context,
+                    )?
                 }
                 None => {
-                    let listed = &self.listed[list_position(rank, node)];
+                    let listed = &self.listed[list_position(index, node)];
                     nodes[node].events = listed
                         .presence
                         .as_deref()
-                        .map(|presence| switches(presence, context.duration_s))
+                        .map(|presence| presence_events(presence, context.duration_s))
                         .unwrap_or_default();
                     listed.track.clone()
                 }
@@ -166,7 +174,7 @@ impl Mobility {
         Ok(())
     }
 
-    /// Takes waypoints up to the first that is not before the end.
+    /// Collects waypoints up to and including the first one at or after the end of the run.
     fn collect(
         &self,
         generated: impl Iterator<Item = Waypoint>,
@@ -188,7 +196,7 @@ impl Mobility {
         Ok(Track::new(waypoints))
     }
 
-    /// The part of `track` that lies within the run, moved to the origin.
+    /// The part of `track` that lies within the run, shifted by the model's `origin`.
     fn crop(&self, track: &Track, duration_s: f64) -> Vec<proto::Waypoint> {
         let at = |time_s: f64| Waypoint { time_s, position: track.position_at(time_s) };
         let within = track
@@ -196,7 +204,8 @@ impl Mobility {
             .iter()
             .copied()
             .filter(|waypoint| waypoint.time_s > 0.0 && waypoint.time_s <= duration_s);
-        let goes_on = track.waypoints().last().is_some_and(|last| last.time_s > duration_s);
+        let continues_after_run =
+            track.waypoints().last().is_some_and(|last| last.time_s > duration_s);
         let place = |Waypoint { time_s, position: [x, y, z] }: Waypoint| proto::Waypoint {
             at_us: micros(time_s),
             x: x + self.origin[0],
@@ -206,14 +215,14 @@ impl Mobility {
         [at(0.0)]
             .into_iter()
             .chain(within)
-            .chain(goes_on.then(|| at(duration_s)))
+            .chain(continues_after_run.then(|| at(duration_s)))
             .map(place)
             .collect()
     }
 }
 
-/// A node that is not there is switched off.
-fn switches(presence: &[Range<f64>], duration_s: f64) -> Vec<NodeEvent> {
+/// The events that switch a node off while it is absent from its trace.
+fn presence_events(presence: &[Range<f64>], duration_s: f64) -> Vec<NodeEvent> {
     let at_start = (!presence.iter().any(|span| span.contains(&0.0))).then_some((0.0, false));
     let edges = presence.iter().flat_map(|span| [(span.start, true), (span.end, false)]);
     let in_run = at_start
@@ -243,9 +252,9 @@ fn point(field: &Field) -> Result<Position> {
     coordinates(&field.list()).ok_or_else(|| field.expected("[x, y] or [x, y, z], in metres"))
 }
 
-/// The far corner of a box at the origin.
-fn area(section: &Section<'_>) -> Result<Position> {
-    let field = section.require("area", "[1000, 1000]")?;
+/// Reads `area` as the far corner of a box whose near corner is the origin.
+fn area(table: &Table) -> Result<Position> {
+    let field = table.require("area", "[1000, 1000]")?;
     let corner = coordinates(&field.list()).filter(|corner| {
         corner.iter().all(|side| *side >= 0.0) && corner.iter().any(|side| *side > 0.0)
     });
@@ -254,12 +263,12 @@ fn area(section: &Section<'_>) -> Result<Position> {
     })
 }
 
-fn speeds(section: &Section<'_>) -> Result<[f64; 2]> {
-    section
+fn speeds(table: &Table) -> Result<[f64; 2]> {
+    table
         .require("speed", "5")?
         .interval(|speed| speed.quantity(&[Unit("m/s", 1.0)], 0.0..=10_000.0))
 }
 
-fn somewhere_in(area: Position, random: &mut Random) -> Position {
+fn random_point(area: Position, random: &mut Random) -> Position {
     area.map(|side| uniform(random, [0.0, side]))
 }

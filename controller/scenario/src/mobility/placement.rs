@@ -1,62 +1,62 @@
-//! Nodes that stand still.
+//! Models for stationary nodes.
 
+use meshbed_input::document::{Table, Unit};
 use meshbed_trace::{Position, Waypoint};
 
-use super::{Model, Walker, area, listed, somewhere_in};
-use crate::document::{Section, Unit};
-use crate::experiment::Context;
+use super::{Member, Model, area, listed, random_point};
+use crate::context::Context;
 use crate::{Result, limits};
 
-fn standing(place: impl Fn(&mut Walker) -> Position + 'static) -> Model {
-    Model::Generated(Box::new(move |mut walker| {
-        Box::new(std::iter::once(Waypoint { time_s: 0.0, position: place(&mut walker) }))
+fn stationary(place: impl Fn(&mut Member) -> Position + 'static) -> Model {
+    Model::Generated(Box::new(move |mut member| {
+        Box::new(std::iter::once(Waypoint { time_s: 0.0, position: place(&mut member) }))
     }))
 }
 
 /// Any number of nodes, with no planned position.
-pub(super) fn nowhere() -> Model {
+pub(super) fn unplaced() -> Model {
     Model::Generated(Box::new(|_| Box::new(std::iter::empty())))
 }
 
-/// At the given positions, or scattered over an area, or else all in one spot. Real radios
-/// are wherever their owner has put them, which is then not known.
-pub(super) fn read_static(section: &mut Section<'_>, context: &mut Context<'_>) -> Result<Model> {
-    match (section.get("positions"), section.has("area")) {
+/// Places nodes at `positions`, or at random within `area`. With neither key, all nodes are at the
+/// origin, except with real radios: those nodes get no position, because it is unknown.
+pub(super) fn read_static(table: &mut Table, context: &mut Context<'_>) -> Result<Model> {
+    match (table.get("positions"), table.has("area")) {
         (Some(positions), true) => {
             Err(positions.error("and `area` both say where the nodes are", "keep one of them"))
         }
         (Some(positions), false) => listed::read_positions(&positions),
         (None, true) => {
-            let area = area(section)?;
-            Ok(standing(move |walker| somewhere_in(area, &mut walker.random)))
+            let area = area(table)?;
+            Ok(stationary(move |member| random_point(area, &mut member.random)))
         }
-        (None, false) if context.real_radio => Ok(nowhere()),
-        (None, false) => Ok(standing(|_| [0.0; 3])),
+        (None, false) if context.real_radio => Ok(unplaced()),
+        (None, false) => Ok(stationary(|_| [0.0; 3])),
     }
 }
 
-pub(super) fn read_line(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Model> {
-    let spacing_m = spacing(section)?;
-    Ok(standing(move |walker| [walker.rank as f64 * spacing_m, 0.0, 0.0]))
+pub(super) fn read_line(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
+    let spacing_m = spacing(table)?;
+    Ok(stationary(move |member| [member.index as f64 * spacing_m, 0.0, 0.0]))
 }
 
-/// Row by row, as near to a square as the count allows unless `columns` is given.
-pub(super) fn read_grid(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Model> {
-    let spacing_m = spacing(section)?;
-    let columns = section
+/// Places nodes row by row. Without `columns`, the grid is as close to square as the count allows.
+pub(super) fn read_grid(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
+    let spacing_m = spacing(table)?;
+    let columns = table
         .get("columns")
-        .map(|columns| columns.whole(1..=limits::NODES as usize))
+        .map(|columns| columns.integer(1..=limits::NODES as usize))
         .transpose()?;
-    Ok(standing(move |walker| {
-        let columns = columns.unwrap_or((walker.of - 1).isqrt() + 1);
+    Ok(stationary(move |member| {
+        let columns = columns.unwrap_or((member.count - 1).isqrt() + 1);
         [
-            (walker.rank % columns) as f64 * spacing_m,
-            (walker.rank / columns) as f64 * spacing_m,
+            (member.index % columns) as f64 * spacing_m,
+            (member.index / columns) as f64 * spacing_m,
             0.0,
         ]
     }))
 }
 
-fn spacing(section: &mut Section<'_>) -> Result<f64> {
-    section.or("spacing", 200).quantity(&[Unit("m", 1.0)], 0.0..=100_000.0)
+fn spacing(table: &mut Table) -> Result<f64> {
+    table.get_or_insert("spacing", 200).quantity(&[Unit("m", 1.0)], 0.0..=100_000.0)
 }

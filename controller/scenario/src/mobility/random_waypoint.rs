@@ -1,23 +1,27 @@
-//! Random waypoint: go straight to a uniform point at a uniform speed, pause, and repeat.
+//! Random waypoint: move straight to a random point at a random speed, pause, and repeat. The
+//! point, the speed and the pause are drawn uniformly.
 
+use meshbed_input::document::Table;
 use meshbed_trace::Waypoint;
 
-use super::{Model, Walker, area, somewhere_in, speeds};
+use super::{Member, Model, area, random_point, speeds};
 use crate::Result;
-use crate::document::{Field, Section};
-use crate::experiment::Context;
+use crate::context::Context;
 use crate::random::uniform;
+use crate::time::read_seconds;
 
-pub(super) fn read(section: &mut Section<'_>, _: &mut Context<'_>) -> Result<Model> {
-    let (area, speeds) = (area(section)?, speeds(section)?);
-    let pauses = section.or("pause", "0s").interval(Field::seconds)?;
-    Ok(Model::Generated(Box::new(move |Walker { mut random, .. }| {
-        let start = Waypoint { time_s: 0.0, position: somewhere_in(area, &mut random) };
+pub(super) fn read(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
+    let (area, speeds) = (area(table)?, speeds(table)?);
+    let pauses = table.get_or_insert("pause", "0s").interval(read_seconds)?;
+    Ok(Model::Generated(Box::new(move |Member { mut random, .. }| {
+        let start = Waypoint { time_s: 0.0, position: random_point(area, &mut random) };
         let mut departure = start;
-        // Every leg draws alike, so a node visits the same points at any speed and pause.
+        // Each leg consumes the same number of random draws, so a node visits the same points
+        // whatever its speed and pause.
         let legs = std::iter::from_fn(move || {
-            let position = somewhere_in(area, &mut random);
-            let (speed, pause_s) = (uniform(&mut random, speeds), uniform(&mut random, pauses));
+            let position = random_point(area, &mut random);
+            let speed = uniform(&mut random, speeds);
+            let pause_s = uniform(&mut random, pauses);
             let length_m = (0..3)
                 .map(|axis| (position[axis] - departure.position[axis]).powi(2))
                 .sum::<f64>()

@@ -1,82 +1,80 @@
-//! When each link opens, closes and changes its loss.
+//! Computes when each link opens, closes and changes its loss.
 //!
-//! - `proximity`: what the radio model makes of the tracks.
-//! - this file: the experiment's link and node events, laid over that.
-//! - `rework`: the same again for some of the links, from some time on.
+//! - `proximity`: the links that the radio model gives moving nodes.
+//! - this file: combining those links with the experiment's link and node events.
 
 mod proximity;
-mod rework;
 
 use std::collections::{BTreeSet, HashMap};
 
 use meshbed_proto::NodeEvent;
 use meshbed_proto::node_event::Action;
 
-pub(crate) use self::proximity::{bounds, position_at};
-pub(crate) use self::rework::rework;
-use crate::experiment::{LinkAction, LinkOrder, Propagation, Rings};
-use crate::plan::micros;
-use crate::{Link, LinkChange, PlannedNode, limits};
+pub(crate) use self::proximity::{Contact, Solver};
+use crate::limits;
+use crate::link::{Link, LinkAction, LinkChange, LinkCommand};
+use crate::node::PlannedNode;
+use crate::propagation::{Propagation, Rings};
+use crate::time::micros;
 
-/// What a schedule follows from, beside the nodes.
+/// Everything besides the nodes that determines a link schedule.
 #[derive(Debug, Clone)]
-pub(crate) struct Basis {
+pub(crate) struct ScheduleInputs {
     pub propagation: Propagation,
-    /// On every link that no order gives another.
+    /// The packet loss on every link for which no event sets another.
     pub injected_loss: f32,
-    /// In order of time.
-    pub orders: Vec<LinkOrder>,
+    /// The link events, in order of time.
+    pub commands: Vec<LinkCommand>,
 }
 
-/// From this time on, the radio model gives two nodes this frame loss, or no link.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Contact {
-    at_us: u64,
-    nodes: [u32; 2],
-    frame_loss: Option<f32>,
-}
-
-enum Cause {
+/// Something that can change a link.
+pub(crate) enum Cause {
+    /// The radio model gives two nodes this frame loss in both directions, or no link.
     Radio([u32; 2], Option<f32>),
-    /// The same from the first node to the second alone.
+    /// A recording gives this frame loss, or no link, from the first node to the second only.
     Recording([u32; 2], Option<f32>),
-    Order(LinkOrder),
+    Command(LinkCommand),
+    /// A node is switched on or off.
     Switch(u32, bool),
 }
 
-/// All that bears on one direction of one link.
+/// The state of one direction of one link.
 #[derive(Default)]
 struct Direction {
     frame_loss: Option<f32>,
     cut: bool,
     forced: bool,
     injected_loss: Option<f32>,
+    /// The link as the schedule last gave it.
     scheduled: Option<Link>,
 }
 
-struct Overlay {
+/// Turns causes into link changes, by tracking the state of every link.
+pub(crate) struct ScheduleBuilder {
     directions: HashMap<(u32, u32), Direction>,
     /// Each node's peers in `directions`.
     peers: Vec<Vec<u32>>,
     switched_on: Vec<bool>,
+    /// The directions whose state may have changed at the current time.
     touched: BTreeSet<(u32, u32)>,
     injected_loss: f32,
 }
 
-/// `None` if there would be more changes than a run can have.
+/// The link schedule of a whole run. `None` if it exceeds the limit on links or on link changes.
 pub(crate) fn build(
     nodes: &[PlannedNode],
-    basis: &Basis,
+    schedule_inputs: &ScheduleInputs,
     duration_us: u64,
 ) -> Option<Vec<LinkChange>> {
     let solve = |rings: &Rings| proximity::contacts(nodes, rings, duration_us);
-    let causes = basis.causes(nodes, duration_us, solve, |_, _| true)?;
-    Overlay::new(nodes.len(), basis.injected_loss).follow(causes, 0)
+    let causes = schedule_inputs.causes(nodes, duration_us, solve, |_, _| true)?;
+    ScheduleBuilder::new(nodes.len(), schedule_inputs.injected_loss).build(causes, 0)
 }
 
-impl Basis {
-    /// What bears on the pairs that are `wanted`. `solve` must find the contacts of those alone.
-    fn causes(
+impl ScheduleInputs {
+    /// The timed causes for the pairs of nodes that `wanted` accepts. `solve` must return the
+    /// contacts of those pairs only.
+    pub fn causes(
         &self,
         nodes: &[PlannedNode],
         duration_us: u64,
@@ -107,8 +105,9 @@ impl Basis {
                 .take_while(|(at_us, _)| *at_us < duration_us)
                 .collect(),
         };
-        let orders = self.orders.iter().filter(|order| wanted(order.nodes[0], order.nodes[1]));
-        causes.extend(orders.map(|order| (order.at_us, Cause::Order(*order))));
+        let commands =
+            self.commands.iter().filter(|command| wanted(command.nodes[0], command.nodes[1]));
+        causes.extend(commands.map(|command| (command.at_us, Cause::Command(*command))));
         for (number, node) in (0..).zip(nodes) {
             causes.extend(node.events.iter().filter_map(|event| Cause::switch(number, event)));
         }
@@ -117,7 +116,8 @@ impl Basis {
 }
 
 impl Cause {
-    fn switch(node: u32, event: &NodeEvent) -> Option<(u64, Self)> {
+    /// The time and the cause, if `event` switches `node` on or off.
+    pub fn switch(node: u32, event: &NodeEvent) -> Option<(u64, Self)> {
         match event.action? {
             Action::SwitchedOn(on) => Some((event.at_us, Self::Switch(node, on))),
             Action::Charge(_) => None,
@@ -125,8 +125,8 @@ impl Cause {
     }
 }
 
-impl Overlay {
-    fn new(nodes: usize, injected_loss: f32) -> Self {
+impl ScheduleBuilder {
+    pub fn new(nodes: usize, injected_loss: f32) -> Self {
         Self {
             directions: HashMap::new(),
             peers: vec![Vec::new(); nodes],
@@ -136,8 +136,14 @@ impl Overlay {
         }
     }
 
-    /// The changes from `from_us` on. Causes of one moment count in the order given.
-    fn follow(mut self, mut causes: Vec<(u64, Cause)>, from_us: u64) -> Option<Vec<LinkChange>> {
+    /// Records a change that is already in the schedule, so that only differences from it are emitted.
+    pub fn record_scheduled(&mut self, change: &LinkChange) {
+        self.touch(change.sender, change.receiver).scheduled = change.link;
+    }
+
+    /// The link changes from `from_us` on, or `None` if they exceed a limit. Earlier causes take
+    /// effect at `from_us`. Causes with the same time apply in the order given.
+    pub fn build(mut self, mut causes: Vec<(u64, Cause)>, from_us: u64) -> Option<Vec<LinkChange>> {
         causes.sort_by_key(|(at_us, _)| *at_us);
         let (first, later) = causes.split_at(causes.partition_point(|cause| cause.0 <= from_us));
         let moments = later.chunk_by(|left, right| left.0 == right.0);
@@ -151,7 +157,7 @@ impl Overlay {
                     return None;
                 }
             }
-            self.settle(at_us, &mut changes);
+            self.emit_changes(at_us, &mut changes);
             if changes.len() > limits::LINK_CHANGES {
                 return None;
             }
@@ -168,15 +174,16 @@ impl Overlay {
             Cause::Recording([sender, receiver], frame_loss) => {
                 self.touch(sender, receiver).frame_loss = frame_loss;
             }
-            Cause::Order(order) => {
-                for (sender, receiver) in order.directions() {
+            Cause::Command(command) => {
+                for (sender, receiver) in command.directions() {
                     let direction = self.touch(sender, receiver);
-                    match order.action {
+                    match command.action {
                         LinkAction::Cut => direction.cut = true,
                         LinkAction::Loss(loss) => direction.injected_loss = Some(loss),
                         LinkAction::Restore | LinkAction::Force => {
-                            (direction.cut, direction.injected_loss) = (false, None);
-                            direction.forced = order.action == LinkAction::Force;
+                            direction.cut = false;
+                            direction.injected_loss = None;
+                            direction.forced = command.action == LinkAction::Force;
                         }
                     }
                 }
@@ -192,6 +199,7 @@ impl Overlay {
         }
     }
 
+    /// The state of a direction, which is marked as possibly changed.
     fn touch(&mut self, sender: u32, receiver: u32) -> &mut Direction {
         self.touched.insert((sender, receiver));
         self.directions.entry((sender, receiver)).or_insert_with(|| {
@@ -201,8 +209,8 @@ impl Overlay {
         })
     }
 
-    /// Schedules what the causes of one moment came to, so that no link flickers within it.
-    fn settle(&mut self, at_us: u64, changes: &mut Vec<LinkChange>) {
+    /// Emits the net effect of all causes at `at_us`, so that a link changes at most once per instant.
+    fn emit_changes(&mut self, at_us: u64, changes: &mut Vec<LinkChange>) {
         while let Some((sender, receiver)) = self.touched.pop_first() {
             let Some(direction) = self.directions.get_mut(&(sender, receiver)) else { continue };
             let injected_loss = direction.injected_loss.unwrap_or(self.injected_loss);

@@ -1,25 +1,32 @@
 //! The exact times at which moving nodes cross the radio model's rings.
 //!
-//! Time is cut into windows. In each, a sweep over the nodes' bounding boxes finds the pairs that
-//! may be in reach, and only those are solved. Between waypoints a pair's squared distance is a
-//! parabola in time, so crossings are roots and nothing is sampled.
+//! Time is cut into windows. In each window, a sweep over the nodes' bounding boxes finds the pairs
+//! that may be in range, and only those are solved. Between waypoints, a pair's squared distance is
+//! a quadratic in time, so the crossings are its roots and nothing needs to be sampled.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use meshbed_proto::Waypoint;
 
-use super::Contact;
-use crate::experiment::Rings;
-use crate::{PlannedNode, limits};
+use crate::limits;
+use crate::node::PlannedNode;
+use crate::propagation::Rings;
+use crate::track::{Leg, Vector, bounds, difference, dot, path_length};
 
-type Vector = [f64; 3];
-
-/// Nodes that are the range apart are linked, also after rounding.
+/// Widens each radius slightly, so that rounding cannot unlink nodes that are exactly at range.
 const TOLERANCE: f64 = 1.0 + 1e-12;
 const SHORTEST_WINDOW_US: u64 = 1_000_000;
 
-/// `None` if there are too many.
+/// From this time on, the radio model gives two nodes this frame loss, or no link.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Contact {
+    pub at_us: u64,
+    pub nodes: [u32; 2],
+    pub frame_loss: Option<f32>,
+}
+
+/// The contacts of all pairs over the whole run. `None` if they exceed the limit on link changes.
 pub(super) fn contacts(
     nodes: &[PlannedNode],
     rings: &Rings,
@@ -27,7 +34,7 @@ pub(super) fn contacts(
 ) -> Option<Vec<Contact>> {
     let reach_m = rings.reach_m() * TOLERANCE;
     let longest_path_m = nodes.iter().map(|node| path_length(&node.track)).fold(0.0, f64::max);
-    // In one window, even the fastest node gets about as far as it is heard.
+    // Size the windows so that the fastest node travels about one radio range in each.
     let window_us = ((duration_us as f64 * reach_m / longest_path_m) as u64)
         .clamp(SHORTEST_WINDOW_US.min(duration_us), duration_us);
 
@@ -36,7 +43,7 @@ pub(super) fn contacts(
     for start_us in (0..duration_us).step_by(window_us as usize) {
         let window = start_us..duration_us.min(start_us + window_us);
         let mut pairs = pairs_in_reach(nodes, &window, reach_m)?;
-        // A pair that is linked may have jumped apart.
+        // A linked pair may have jumped out of range, and must still be solved to close its link.
         pairs.extend(open.keys());
         pairs.sort_unstable();
         pairs.dedup();
@@ -53,16 +60,18 @@ pub(super) fn contacts(
     Some(solver.contacts)
 }
 
-/// Gathers the contacts of one pair after another.
-pub(super) struct Solver<'a> {
+/// Collects contacts, one pair of nodes at a time.
+pub(crate) struct Solver<'a> {
     pub rings: &'a Rings,
     pub duration_us: u64,
     pub contacts: Vec<Contact>,
 }
 
 impl Solver<'_> {
-    /// Takes a pair, lower number first, from its frame loss before `window` to that at its end.
-    /// `None` if there are too many contacts.
+    /// Adds the contacts of one pair, lower node number first, during `window`.
+    ///
+    /// `current` is the pair's frame loss before the window, or `None` for no link. Returns the same
+    /// for the end of the window. The outer `None` means that the limit on link changes is exceeded.
     pub fn solve(
         &mut self,
         (lower, higher): (usize, usize),
@@ -71,7 +80,7 @@ impl Solver<'_> {
         mut current: Option<f32>,
     ) -> Option<Option<f32>> {
         let stretch = self.rings.stretch(lower, higher) * TOLERANCE;
-        follow(tracks, window, self.rings, stretch, |at_us, frame_loss| {
+        find_crossings(tracks, window, self.rings, stretch, |at_us, frame_loss| {
             if at_us < self.duration_us && std::mem::replace(&mut current, frame_loss) != frame_loss
             {
                 let nodes = [lower as u32, higher as u32];
@@ -82,7 +91,7 @@ impl Solver<'_> {
     }
 }
 
-/// The pairs, lower number first, whose bounding boxes in `window` come within reach.
+/// The pairs, lower number first, whose bounding boxes in `window` are within `reach_m`.
 fn pairs_in_reach(
     nodes: &[PlannedNode],
     window: &Range<u64>,
@@ -117,8 +126,9 @@ fn pairs_in_reach(
     Some(pairs)
 }
 
-/// Tells `report` the pair's frame loss at the start of `window`, and wherever it may change.
-fn follow(
+/// Calls `report` with the pair's frame loss at the start of `window`, and at each time when the
+/// loss may change.
+fn find_crossings(
     tracks: [&[Waypoint]; 2],
     window: &Range<u64>,
     rings: &Rings,
@@ -134,13 +144,12 @@ fn follow(
         let [first, second] = tracks.map(|track| Leg::at(track, from_us));
         let until_us = first.until_us.min(second.until_us).min(window.end);
         let length_s = (until_us - from_us) as f64 / 1e6;
-        let (offset, velocity) = (
-            difference(first.position, second.position),
-            difference(first.velocity, second.velocity),
-        );
+        let offset = difference(first.position, second.position);
+        let velocity = difference(first.velocity, second.velocity);
         // The squared distance after t seconds is quadratic t² + 2 linear t + constant.
-        let (quadratic, linear, constant) =
-            (dot(velocity, velocity), dot(offset, velocity), dot(offset, offset));
+        let quadratic = dot(velocity, velocity);
+        let linear = dot(offset, velocity);
+        let constant = dot(offset, offset);
 
         crossings.clear();
         for (squared_radius, _) in squared_radii().filter(|_| quadratic > 0.0) {
@@ -166,71 +175,4 @@ fn follow(
         }
         from_us = until_us;
     }
-}
-
-/// A node's straight movement from some time on.
-struct Leg {
-    position: Vector,
-    velocity: Vector,
-    until_us: u64,
-}
-
-impl Leg {
-    /// `track` starts at time 0.
-    fn at(track: &[Waypoint], time_us: u64) -> Self {
-        let passed = track.partition_point(|waypoint| waypoint.at_us <= time_us);
-        let from = &track[passed - 1];
-        let Some(to) = track.get(passed) else {
-            return Self { position: vector(from), velocity: [0.0; 3], until_us: u64::MAX };
-        };
-        let seconds = |span_us: u64| span_us as f64 / 1e6;
-        let velocity = difference(vector(to), vector(from))
-            .map(|metres| metres / seconds(to.at_us - from.at_us));
-        let position = std::array::from_fn(|axis| {
-            vector(from)[axis] + velocity[axis] * seconds(time_us - from.at_us)
-        });
-        Self { position, velocity, until_us: to.at_us }
-    }
-}
-
-/// Where a node is, after any jump at that very time.
-pub(crate) fn position_at(track: &[Waypoint], time_us: u64) -> Vector {
-    Leg::at(track, time_us).position
-}
-
-/// The lowest and the highest corner of where a node is during `window`.
-pub(crate) fn bounds(track: &[Waypoint], window: &Range<u64>) -> [Vector; 2] {
-    let first = track.partition_point(|waypoint| waypoint.at_us <= window.start);
-    let passed =
-        track[first..].iter().take_while(|waypoint| waypoint.at_us <= window.end).map(vector);
-    let start = Leg::at(track, window.start).position;
-    passed.chain([Leg::at(track, window.end).position]).fold(
-        [start, start],
-        |[low, high], point| {
-            [
-                std::array::from_fn(|axis| low[axis].min(point[axis])),
-                std::array::from_fn(|axis| high[axis].max(point[axis])),
-            ]
-        },
-    )
-}
-
-fn path_length(track: &[Waypoint]) -> f64 {
-    let moves = track
-        .windows(2)
-        .filter(|leg| leg[0].at_us < leg[1].at_us)
-        .map(|leg| difference(vector(&leg[1]), vector(&leg[0])));
-    moves.fold(0.0, |length_m, step| length_m + dot(step, step).sqrt())
-}
-
-fn vector(waypoint: &Waypoint) -> Vector {
-    [waypoint.x, waypoint.y, waypoint.z]
-}
-
-fn difference(left: Vector, right: Vector) -> Vector {
-    std::array::from_fn(|axis| left[axis] - right[axis])
-}
-
-fn dot(left: Vector, right: Vector) -> f64 {
-    left[0] * right[0] + left[1] * right[1] + left[2] * right[2]
 }

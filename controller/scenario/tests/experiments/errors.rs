@@ -1,4 +1,4 @@
-//! Bad input names its line and a remedy.
+//! Every error in an experiment names its line and a remedy.
 
 use meshbed_scenario::Source;
 use proptest::prelude::*;
@@ -28,7 +28,7 @@ nodes = [2, 3]
 "#;
 
 #[test]
-fn each_fault_is_reported_at_its_line_with_a_remedy() {
+fn each_error_is_reported_at_its_line_with_a_remedy() {
     let cases = [
         ("range = 250", "rnage = 250", 8, "did you mean `range`?"),
         ("[protocol]", "[protocl]", 4, "did you mean `protocol`?"),
@@ -65,30 +65,31 @@ fn each_fault_is_reported_at_its_line_with_a_remedy() {
         ("[2, 3]", "[2, 9]", 20, "unknown node `9`"),
         ("[2, 3]", "[2]", 20, "two ends"),
         ("[2, 3]", "[2, 2]", 20, "once"),
+        ("at = \"30s\"", "at = 00:00:30", 18, "use a duration"),
     ];
     for (old, new, line, hint) in cases {
         let error = try_plan(&VALID.replace(old, new), &[], &[]).expect_err(new);
         assert_eq!(error.place.as_ref().map(|place| place.line), Some(line), "{error}");
-        assert!(
-            error.to_string().starts_with("test.toml:") && error.to_string().contains(hint),
-            "{error}"
-        );
+        assert!(error.to_string().starts_with("test.toml:"), "{error}");
+        assert!(error.to_string().contains(hint), "{error}");
     }
 }
 
 #[test]
-fn a_missing_file_is_found_at_once_with_the_name_that_was_meant() {
+fn a_missing_file_is_reported_with_a_similar_name() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("walk.ns2"), "").unwrap();
     let path = folder.path().join("walk.toml");
     std::fs::write(&path, "duration = 5\n[mobility]\nmodel = \"trace\"\nfile = \"wlak.ns2\"\n")
         .unwrap();
     let error = Source::open(&path).unwrap().plan().unwrap_err();
-    assert_eq!((error.place.unwrap().line, error.remedy.as_str()), (4, "did you mean `walk.ns2`?"));
+    assert_eq!(error.place.unwrap().line, 4);
+    assert_eq!(error.remedy, "did you mean `walk.ns2`?");
+    assert_eq!(error.kind, meshbed_input::InputErrorKind::Unreadable);
 }
 
 #[test]
-fn an_experiment_that_was_sent_can_read_no_file_of_this_machine() {
+fn an_experiment_from_text_cannot_read_local_files() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "$node_(0) set X_ 1\n$node_(0) set Y_ 1\n").unwrap();
     let text = format!("duration = 5\n[mobility]\nmodel = \"trace\"\nfile = {:?}\n", file.path());
@@ -96,7 +97,7 @@ fn an_experiment_that_was_sent_can_read_no_file_of_this_machine() {
 }
 
 #[test]
-fn overrides_reach_any_key_and_are_blamed_for_their_own_faults() {
+fn overrides_set_any_key_and_their_errors_name_the_override() {
     let overrides = [
         "seed=7",
         "protocol.hello_interval=500ms",
@@ -105,7 +106,9 @@ fn overrides_reach_any_key_and_are_blamed_for_their_own_faults() {
         "radio.loss=10%",
     ];
     let plan = try_plan(VALID, &[], &overrides).unwrap();
-    assert_eq!((plan.seed, plan.offered(), plan.flows[0].payload_bytes), (7, 80, 64));
+    assert_eq!(plan.seed, 7);
+    assert_eq!(plan.offered(), 80);
+    assert_eq!(plan.flows[0].payload_bytes, 64);
     assert!(plan.resolved.contains("hello_validity = \"1.5s\""));
     for bad in ["radio.rnage=5", "nodes.count=many", "traffic.3.rate=1", "seed", "duration.x=1"] {
         assert_eq!(try_plan(VALID, &[], &[bad]).unwrap_err().file, format!("--set {bad}"));
@@ -113,14 +116,16 @@ fn overrides_reach_any_key_and_are_blamed_for_their_own_faults() {
 }
 
 #[test]
-fn what_an_override_makes_pointless_is_only_warned_of() {
+fn an_override_that_looks_like_a_date_is_text() {
+    assert_eq!(try_plan(VALID, &[], &["name=2025-06-01"]).unwrap().name, "2025-06-01");
+}
+
+#[test]
+fn entries_that_an_override_makes_irrelevant_give_only_warnings() {
     let plan = try_plan(VALID, &[], &["duration=20s", "mobility.model=static"]).unwrap();
-    assert_eq!(
-        (plan.offered(), plan.link_events.len(), plan.warnings.len()),
-        (40, 0, 3),
-        "{:?}",
-        plan.warnings
-    );
+    assert_eq!(plan.offered(), 40);
+    assert_eq!(plan.link_events.len(), 0);
+    assert_eq!(plan.warnings.len(), 3, "{:?}", plan.warnings);
     assert_eq!(crate::plan(&plan.resolved).flows, plan.flows);
 }
 
@@ -138,7 +143,7 @@ fn a_file_saved_on_windows_gives_the_same_plan() {
 }
 
 #[test]
-fn a_model_that_never_gets_anywhere_is_refused_not_run_for_ever() {
+fn a_model_that_generates_endless_tiny_legs_is_rejected() {
     let text = "duration = \"1h\"\nnodes.count = 2\nmobility = { model = \"random-waypoint\", area = [1e-9, 0], speed = 100 }";
     assert!(try_plan(text, &[], &[]).unwrap_err().message.contains("waypoints"));
 }

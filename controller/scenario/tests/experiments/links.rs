@@ -21,7 +21,7 @@ fn pair_at(metres: f64, radio: &str) -> Plan {
 }
 
 #[test]
-fn a_passing_node_is_linked_for_exactly_its_chord() {
+fn a_passing_node_is_linked_exactly_while_it_is_in_range() {
     let plan = plan(
         r#"duration = 100
         radio.range = 50
@@ -42,7 +42,7 @@ fn nodes_exactly_the_range_apart_are_linked() {
 }
 
 #[test]
-fn events_cut_thin_force_and_restore_each_direction() {
+fn events_cut_degrade_force_and_restore_each_direction() {
     let plan = plan(
         r#"duration = 100
         nodes.count = 3
@@ -71,10 +71,9 @@ fn events_cut_thin_force_and_restore_each_direction() {
     assert!(plan.warnings.is_empty());
     let into_node_2 =
         plan.gates()[2].iter().find(|change| change.at_us == 10_000_000).copied().unwrap();
-    assert_eq!(
-        (into_node_2.peer, into_node_2.broadcast_delivery, into_node_2.unicast_delivery),
-        (1, 0.7, 0.7)
-    );
+    assert_eq!(into_node_2.peer, 1);
+    assert_eq!(into_node_2.broadcast_delivery, 0.7);
+    assert_eq!(into_node_2.unicast_delivery, 0.7);
 }
 
 #[test]
@@ -100,8 +99,9 @@ fn loss_rises_with_distance_as_the_fading_margin_shrinks() {
         [8.0, 3.37, 0.0, -3.37, -8.0].map(|margin| link(margin).map(|link| link.frame_loss)),
         [Some(0.0), Some(0.2), Some(0.5), Some(0.8), None]
     );
-    let halved = link(0.0).unwrap();
-    assert_eq!((halved.broadcast_delivery(), halved.unicast_delivery()), (0.5, 127.0 / 128.0));
+    let at_range = link(0.0).unwrap();
+    assert_eq!(at_range.broadcast_delivery(), 0.5);
+    assert_eq!(at_range.unicast_delivery(), 127.0 / 128.0);
 }
 
 #[test]
@@ -117,7 +117,8 @@ fn shadowing_is_seeded_symmetric_and_of_the_stated_spread() {
     let across = first.keys().filter(|(from, to)| *from < 60 && *to >= 60).count() as f64;
     assert!((across / 3600.0 - 0.159).abs() < 0.02, "{across}");
     assert!(first.keys().all(|(from, to)| first.contains_key(&(*to, *from))));
-    assert!(first == links("seed=1") && first != links("seed=2"));
+    assert_eq!(first, links("seed=1"));
+    assert_ne!(first, links("seed=2"));
 }
 
 #[test]

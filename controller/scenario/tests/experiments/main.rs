@@ -40,7 +40,7 @@ fn distance(first: [f64; 3], second: [f64; 3]) -> f64 {
     (0..3).map(|axis| (first[axis] - second[axis]).powi(2)).sum::<f64>().sqrt()
 }
 
-/// The open directions, by sender and receiver.
+/// The links that are open at `time_s`, by sender and receiver.
 fn links_at(plan: &Plan, time_s: f64) -> BTreeMap<(u32, u32), Link> {
     let so_far = plan.links.iter().take_while(|change| change.at_us as f64 <= time_s * 1e6);
     let latest: BTreeMap<_, _> =

@@ -1,4 +1,4 @@
-//! Tracks.
+//! The tracks that each mobility model gives its nodes.
 
 use meshbed_proto::node_event::Action;
 use meshbed_scenario::Plan;
@@ -11,7 +11,7 @@ mobility = { model = "random-waypoint", area = [1000, 400], speed = [2, 10], pau
 traffic = [{ count = 8 }]
 "#;
 
-/// Each leg's length in seconds, and its speed.
+/// The duration in seconds and the speed of each leg between two waypoints.
 fn legs(plan: &Plan) -> Vec<(f64, f64)> {
     let of_nodes = plan.nodes.iter().flat_map(|node| node.track.windows(2));
     let leg = |ends: &[meshbed_proto::Waypoint]| {
@@ -51,18 +51,19 @@ fn lines_and_grids_are_laid_out_in_order() {
 }
 
 #[test]
-fn random_waypoint_keeps_to_its_area_speeds_and_pause() {
+fn random_waypoint_respects_its_area_speeds_and_pause() {
     let plan = plan(WALK);
     assert_within(&plan, [1000.0, 400.0, 0.0]);
     let (pauses, moves): (Vec<_>, Vec<_>) =
         legs(&plan).into_iter().partition(|(_, speed)| *speed == 0.0);
     assert!(moves.iter().all(|(_, speed)| (1.999..10.001).contains(speed)));
-    assert!(pauses.len() > 100 && pauses.iter().all(|(seconds, _)| *seconds < 3.001));
+    assert!(pauses.len() > 100);
+    assert!(pauses.iter().all(|(seconds, _)| *seconds < 3.001));
     assert!(plan.nodes.iter().all(|node| node.track.last().unwrap().at_us == plan.duration_us));
 }
 
 #[test]
-fn a_speed_of_zero_stands_still_where_any_other_speed_starts() {
+fn a_node_with_speed_zero_stays_at_its_usual_starting_point() {
     let (moving, still) = (plan(WALK), try_plan(WALK, &[], &["mobility.speed=0"]).unwrap());
     assert!((0..30).all(|node| position(&still, node, 500.0) == position(&moving, node, 0.0)));
 }
@@ -79,7 +80,8 @@ fn gauss_markov_keeps_its_mean_speed_in_three_dimensions_and_alpha_smooths_it() 
     let speeds = |plan: &Plan| legs(plan).into_iter().map(|(_, speed)| speed).collect::<Vec<f64>>();
     let mean = speeds(&smooth).iter().sum::<f64>() / 6000.0;
     let variance = speeds(&smooth).iter().map(|speed| (speed - mean).powi(2)).sum::<f64>() / 6000.0;
-    assert!((mean - 20.0).abs() < 0.3 && (variance.sqrt() - 2.0).abs() < 0.2, "{mean} {variance}");
+    assert!((mean - 20.0).abs() < 0.3, "{mean}");
+    assert!((variance.sqrt() - 2.0).abs() < 0.2, "{variance}");
     let jerk =
         |plan: &Plan| speeds(plan).windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
     assert!(jerk(&smooth) * 2.0 < jerk(&flight(0.0)));
@@ -87,32 +89,32 @@ fn gauss_markov_keeps_its_mean_speed_in_three_dimensions_and_alpha_smooths_it() 
 
 #[test]
 fn movement_and_traffic_each_depend_on_the_seed_and_on_nothing_else() {
-    let world = |overrides: &[&str]| {
+    let links_and_flows = |overrides: &[&str]| {
         let plan = try_plan(WALK, &[], overrides).unwrap();
         (plan.links, plan.flows)
     };
-    let (links, flows) = world(&[]);
-    assert!(
-        (links.clone(), flows.clone())
-            == world(&["protocol.hello_interval=1s", "battery.capacity=5"])
-    );
-    assert!(links == world(&["traffic.count=3"]).0);
-    assert!(flows == world(&["mobility.speed=1"]).1);
-    let (other_links, other_flows) = world(&["seed=2"]);
-    assert!(links != other_links && flows != other_flows);
+    let (links, flows) = links_and_flows(&[]);
+    let with_other_protocol =
+        links_and_flows(&["protocol.hello_interval=1s", "battery.capacity=5"]);
+    assert!(links == with_other_protocol.0);
+    assert!(flows == with_other_protocol.1);
+    assert!(links == links_and_flows(&["traffic.count=3"]).0);
+    assert!(flows == links_and_flows(&["mobility.speed=1"]).1);
+    let (other_links, other_flows) = links_and_flows(&["seed=2"]);
+    assert!(links != other_links);
+    assert!(flows != other_flows);
 }
 
 #[test]
-fn a_trace_keeps_its_ids_and_takes_an_offset_and_a_choice_of_nodes() {
+fn a_trace_keeps_its_ids_and_accepts_an_offset_and_a_subset_of_nodes() {
     let trace = "time,node,x,y\n0,6,0,0\n100,6,100,0\n0,7,5,5\n0,9,0,0\n100,9,0,-200\n";
     let text = "duration = 10\nmobility = { model = \"trace\", file = \"t.csv\", offset = 40, nodes = [9, 6] }\ntraffic = [{ from = 9, to = \"6\" }]";
     let plan = try_plan(text, &[("t.csv", trace)], &[]).unwrap();
     assert_eq!(plan.nodes.iter().map(|node| node.name.as_str()).collect::<Vec<_>>(), ["6", "9"]);
-    assert_eq!(
-        (position(&plan, 0, 0.0), position(&plan, 1, 10.0)),
-        ([40.0, 0.0, 0.0], [0.0, -100.0, 0.0])
-    );
-    assert_eq!((plan.flows[0].source, plan.flows[0].destination), (1, 0));
+    assert_eq!(position(&plan, 0, 0.0), [40.0, 0.0, 0.0]);
+    assert_eq!(position(&plan, 1, 10.0), [0.0, -100.0, 0.0]);
+    assert_eq!(plan.flows[0].source, 1);
+    assert_eq!(plan.flows[0].destination, 0);
     assert_eq!(plan.files[0].content, trace.as_bytes());
 }
 

@@ -35,15 +35,12 @@ fn groups_have_their_own_movement_battery_protocol_and_base_station() {
 
     let [common, drone, other_drone] = [0, 1, 2].map(|node| plan.nodes[node].battery);
     assert!((common.capacity_j.unwrap() - 13_320.0).abs() < 1e-6);
-    assert_eq!(
-        (drone.capacity_j, drone.transmit_w, drone.idle_w),
-        (Some(2000.0), 0.5 * 3.7, 0.273 * 3.7)
-    );
-    assert!(
-        (0.2..0.4).contains(&drone.charge)
-            && drone.charge != other_drone.charge
-            && common.charge == 1.0
-    );
+    assert_eq!(drone.capacity_j, Some(2000.0));
+    assert_eq!(drone.transmit_w, 0.5 * 3.7);
+    assert_eq!(drone.idle_w, 0.273 * 3.7);
+    assert!((0.2..0.4).contains(&drone.charge));
+    assert_ne!(drone.charge, other_drone.charge);
+    assert_eq!(common.charge, 1.0);
 
     let setting = |node: usize, name: &str| {
         plan.nodes[node]
@@ -65,12 +62,13 @@ fn groups_have_their_own_movement_battery_protocol_and_base_station() {
 fn the_resolved_experiment_gives_the_same_plan_again() {
     let first = plan(MIXED);
     let second = plan(&first.resolved);
-    assert!(first.node_plans(1) == second.node_plans(1) && first.links == second.links);
+    assert!(first.node_plans(1) == second.node_plans(1));
+    assert!(first.links == second.links);
     assert_eq!(first.resolved, second.resolved);
 }
 
 #[test]
-fn drawn_flows_are_distinct_keep_to_their_ends_and_are_out_of_step() {
+fn drawn_flows_are_distinct_use_the_given_endpoints_and_start_at_different_times() {
     let flows = plan(MIXED).flows;
     assert_eq!(
         flows.iter().map(|flow| (flow.source, flow.destination)).collect::<HashSet<_>>(),
@@ -81,14 +79,15 @@ fn drawn_flows_are_distinct_keep_to_their_ends_and_are_out_of_step() {
 }
 
 #[test]
-fn a_group_that_moves_in_its_own_way_adds_nodes_to_a_trace() {
+fn a_group_with_its_own_mobility_adds_nodes_to_a_trace() {
     let text = "duration = 5\nmobility = { model = \"trace\", file = \"t\" }\n[[group]]\nname = \"mast\"\nmobility.positions = [[7, 8]]";
     let plan = try_plan(text, &[("t", "time,node,x,y\n0,car,0,0\n")], &[]).unwrap();
-    assert_eq!((plan.nodes[1].name.as_str(), position(&plan, 1, 0.0)), ("mast-0", [7.0, 8.0, 0.0]));
+    assert_eq!(plan.nodes[1].name, "mast-0");
+    assert_eq!(position(&plan, 1, 0.0), [7.0, 8.0, 0.0]);
 }
 
 #[test]
-fn groups_that_overlap_or_overflow_are_refused() {
+fn groups_that_overlap_or_overflow_are_rejected() {
     for (setting, hint) in [
         ("group.0.count=6", "5 nodes that are left"),
         ("group.0={ nodes = [0] }", "already"),

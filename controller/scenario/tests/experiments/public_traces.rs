@@ -1,4 +1,5 @@
-//! The link schedule against the hop counts that ns-2's setdest wrote into its own output.
+//! Compares the link schedule with the hop counts that ns-2's setdest writes into its output, in
+//! the `$god_ set-dist` lines.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

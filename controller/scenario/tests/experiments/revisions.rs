@@ -1,4 +1,4 @@
-//! Interventions in a plan, against experiments that have the same things from the start.
+//! Compares revised plans with experiments that have the same moves and events from the start.
 
 use meshbed_proto::node_event::Action;
 use meshbed_scenario::{Intervention, LinkAction, Plan};
@@ -19,7 +19,7 @@ fn experiment(mobility: &str, more_events: &str) -> Plan {
     ))
 }
 
-/// The movement of a plan, written out.
+/// The tracks of a plan, as the TOML of a `waypoints` model.
 fn tracks(plan: &Plan) -> String {
     let track = |(number, node): (usize, &meshbed_scenario::PlannedNode)| {
         let points =
@@ -70,23 +70,25 @@ fn any_intervention() -> impl Strategy<Value = Intervention> {
 }
 
 proptest! {
-    /// Some fall on the very times of planned events.
+    /// Some of the interventions fall at exactly the times of planned events.
     #[test]
-    fn a_revised_plan_and_its_amended_shares_are_those_of_an_experiment_that_planned_it_all(
+    fn a_revised_plan_and_its_amended_node_plans_match_an_experiment_with_the_same_events(
         steps in prop::collection::btree_map(1..12_u64, prop::collection::vec(any_intervention(), 1..4), 1..6),
     ) {
         let mut revised = experiment(WANDERING, "");
-        let mut shares = revised.node_plans(0);
-        shares.iter_mut().zip(revised.gates()).for_each(|(share, gate)| share.gate = gate);
+        let mut node_plans = revised.node_plans(0);
+        node_plans.iter_mut().zip(revised.gates()).for_each(|(node_plan, gate)| node_plan.gate = gate);
         let mut events = String::new();
         for (number, (step, interventions)) in (1..).zip(&steps) {
             let at_us = step * 5 * SECOND;
             let revision = revised.revise(at_us, interventions).unwrap();
             for (node, mut amendment) in revision.amendments() {
-                let share = &mut shares[node as usize];
-                (amendment.intervention, amendment.follows) = (number, share.amended);
-                share.amend(&amendment);
-                share.amend(&amendment);
+                let node_plan = &mut node_plans[node as usize];
+                amendment.intervention = number;
+                amendment.follows = node_plan.amended;
+                node_plan.amend(&amendment);
+                // An amendment that is delivered twice must have no further effect.
+                node_plan.amend(&amendment);
             }
             let mut patched = revised.links.clone();
             patched.retain(|change| !revision.dropped.contains(change));
@@ -97,7 +99,7 @@ proptest! {
             events.extend(interventions.iter().map(|intervention| as_event(at_us, intervention)));
         }
 
-        // An experiment ends a journey with the run, which may move a crossing by a microsecond.
+        // An experiment crops a track at the end of the run, which can shift a crossing by 1 µs.
         let planned = experiment(&tracks(&revised), &events);
         let by_direction = |plan: &Plan| {
             let mut links = plan.links.clone();
@@ -110,16 +112,16 @@ proptest! {
             prop_assert!(ours.at_us.abs_diff(theirs.at_us) <= 1);
         }
         prop_assert_eq!(&revised.link_events, &planned.link_events);
-        for (node, (share, gate)) in shares.iter().zip(revised.gates()).enumerate() {
-            prop_assert_eq!(&share.gate, &gate);
-            prop_assert_eq!(&share.track, &revised.nodes[node].track);
-            prop_assert_eq!(&share.events, &planned.nodes[node].events);
+        for (node, (node_plan, gate)) in node_plans.iter().zip(revised.gates()).enumerate() {
+            prop_assert_eq!(&node_plan.gate, &gate);
+            prop_assert_eq!(&node_plan.track, &revised.nodes[node].track);
+            prop_assert_eq!(&node_plan.events, &planned.nodes[node].events);
         }
     }
 }
 
 #[test]
-fn a_moved_node_keeps_its_past_and_its_height_and_then_stays() {
+fn a_moved_node_keeps_its_earlier_track_and_its_height_and_stays_at_its_destination() {
     let mut plan = plan(
         "duration = 60\nmobility = { model = \"waypoints\", tracks.a = [[0, 0, 0, 7], [60, 600, 0, 7]] }",
     );
@@ -134,24 +136,24 @@ fn a_moved_node_keeps_its_past_and_its_height_and_then_stays() {
 fn only_the_nodes_whose_plans_change_get_an_amendment() {
     let plan =
         plan("duration = 60\nnodes.count = 6\nmobility = { model = \"line\", spacing = 200 }");
-    let concerned = |intervention| -> Vec<u32> {
+    let affected = |intervention| -> Vec<u32> {
         plan.revise(SECOND, &[intervention]).unwrap().amendments().into_keys().collect()
     };
     let cut = |nodes, one_way| Intervention::Link { nodes, one_way, action: LinkAction::Cut };
-    assert_eq!(concerned(cut([2, 3], true)), [3]);
-    assert!(concerned(cut([0, 5], false)).is_empty());
+    assert_eq!(affected(cut([2, 3], true)), [3]);
+    assert!(affected(cut([0, 5], false)).is_empty());
     assert_eq!(
-        concerned(Intervention::Node { node: 1, action: Action::SwitchedOn(false) }),
+        affected(Intervention::Node { node: 1, action: Action::SwitchedOn(false) }),
         [0, 1, 2]
     );
     assert_eq!(
-        concerned(Intervention::Move { node: 0, to: [1200.0, 0.0], z: None, speed: None }),
+        affected(Intervention::Move { node: 0, to: [1200.0, 0.0], z: None, speed: None }),
         [0, 1, 5]
     );
 }
 
 #[test]
-fn what_makes_no_sense_is_refused_with_the_reason() {
+fn an_impossible_intervention_is_rejected_with_the_reason() {
     let jump = |to, speed| Intervention::Move { node: 0, to, z: None, speed };
     let link = |nodes, action| Intervention::Link { nodes, one_way: false, action };
     let (real, live) =
@@ -168,8 +170,8 @@ fn what_makes_no_sense_is_refused_with_the_reason() {
         ("", Intervention::Node { node: 0, action: Action::Charge(0.5) }, "has no capacity"),
     ] {
         let plan = plan(&format!("duration = 9\nnodes.count = 2\n{more}"));
-        let refusal = plan.revise(SECOND, &[intervention]).unwrap_err();
-        assert!(refusal.problem.contains(reason), "{refusal}");
+        let error = plan.revise(SECOND, &[intervention]).unwrap_err();
+        assert!(error.problem.contains(reason), "{error}");
     }
     let plan = plan(&format!("duration = 9\nnodes.count = 2\n{real}"));
     assert_eq!(plan.revise(SECOND, &[link([0, 1], LinkAction::Cut)]).unwrap().added.len(), 2);

@@ -1,69 +1,59 @@
-//! Who the nodes are: `[nodes]` and the `[[group]]` entries, with each one's movement, battery and
-//! protocol.
+//! The `[nodes]` table and the `[[group]]` entries: which nodes there are, and each node's
+//! movement, battery and protocol.
 
 use std::collections::{HashMap, HashSet};
 
+use meshbed_input::document::{Field, Table};
 use meshbed_input::suggest;
 
-use super::Context;
-use super::battery::{self, Batteries};
+use super::battery::{self, BatterySettings};
 use super::protocol::{self, Protocol};
-use crate::document::{Field, Section};
+use crate::context::Context;
 use crate::mobility::{self, Mobility};
-use crate::{PlannedNode, Result, limits};
+use crate::node::PlannedNode;
+use crate::{Result, limits};
 
-pub(super) struct Roster {
+/// All nodes of the experiment, with an index of their names.
+pub(super) struct NodeSet {
     pub nodes: Vec<PlannedNode>,
-    /// The names of the experiment's own protocol and mobility model.
+    /// The name of the top-level protocol, which a group may replace.
     pub protocol: String,
+    /// The name of the top-level mobility model, which a group may replace.
     pub mobility: String,
     /// The links, if a graph gives them.
     pub graph: Option<Vec<(usize, usize)>>,
-    names: Names,
+    pub names: Names,
 }
 
-impl Roster {
-    pub fn find(&self, field: &Field) -> Result<u32> {
-        self.names.find(field)
-    }
-
-    /// The number of the node of that name, or else a remedy.
-    pub fn find_name(&self, name: &str) -> std::result::Result<u32, String> {
-        self.names.find_name(name)
-    }
-
-    pub fn find_all(&self, field: &Field) -> Result<Vec<u32>> {
-        self.names.find_all(field)
-    }
-}
-
-/// Node names, in order of number.
+/// Maps node names to node numbers.
 #[derive(Default)]
-struct Names {
+pub(super) struct Names {
     ordered: Vec<String>,
     numbers: HashMap<String, u32>,
 }
 
 impl Names {
-    /// Whether the name is new.
+    /// Gives `name` the next number. Returns whether the name is new.
     fn add(&mut self, name: String) -> bool {
         self.ordered.push(name.clone());
         self.numbers.insert(name, self.ordered.len() as u32 - 1).is_none()
     }
 
-    fn find(&self, field: &Field) -> Result<u32> {
+    /// The number of the node that `field` names.
+    pub fn find(&self, field: &Field) -> Result<u32> {
         let name = field.label()?;
         self.find_name(&name)
             .map_err(|remedy| field.error(format!("names the unknown node `{name}`"), remedy))
     }
 
-    fn find_name(&self, name: &str) -> std::result::Result<u32, String> {
+    /// The number of the node called `name`. The error is a remedy that suggests known names.
+    pub fn find_name(&self, name: &str) -> std::result::Result<u32, String> {
         let known = || self.ordered.iter().map(String::as_str);
         self.numbers.get(name).copied().ok_or_else(|| suggest(name, known()))
     }
 
-    /// At least one node, and each only once.
-    fn find_all(&self, field: &Field) -> Result<Vec<u32>> {
+    /// The numbers of the nodes that `field` lists. It must list at least one, and none twice.
+    pub fn find_all(&self, field: &Field) -> Result<Vec<u32>> {
         let mut seen = HashSet::new();
         let find_once = |entry: &Field| {
             let node = self.find(entry)?;
@@ -78,48 +68,49 @@ impl Names {
     }
 }
 
-/// What a set of nodes has in common.
+/// The settings that the nodes of a group share.
 #[derive(Clone)]
-struct Equipment {
+struct NodeSettings {
     protocol: Protocol,
-    batteries: Batteries,
+    battery: BatterySettings,
     base_station: bool,
 }
 
 enum Members {
+    /// The group's `nodes` key, which lists the members.
     Named(Field),
-    /// So many, and the key that says so.
+    /// The number of members, and the `count` key that errors point at.
     Counted(u32, Field),
 }
 
 struct Group {
     name: String,
     members: Members,
-    equipment: Equipment,
+    settings: NodeSettings,
     mobility: Option<Mobility>,
 }
 
-pub(super) fn read(root: &mut Section<'_>, context: &mut Context<'_>) -> Result<Roster> {
-    let mut mobility = mobility::read(root.section("mobility")?, context)?;
-    let mut section = root.section("nodes")?;
-    section.allow(&["count", "base_station"])?;
-    let count = section.get("count");
-    let common = Equipment {
-        base_station: section.or("base_station", false).flag()?,
-        protocol: protocol::read(root.section("protocol")?, None, context)?,
-        batteries: battery::read(root.section("battery")?, &Batteries::DEFAULT)?,
+pub(super) fn read(root: &mut Table, context: &mut Context<'_>) -> Result<NodeSet> {
+    let mut mobility = mobility::read(root.table_mut("mobility")?, context)?;
+    let table = root.table_mut("nodes")?;
+    table.reject_unknown_keys(&["count", "base_station"])?;
+    let count = table.get("count");
+    let common = NodeSettings {
+        base_station: table.get_or_insert("base_station", false).boolean()?,
+        protocol: protocol::read(root.table_mut("protocol")?, None, context)?,
+        battery: battery::read(root.table_mut("battery")?, &BatterySettings::DEFAULT)?,
     };
     let mut groups = Vec::new();
-    for entry in root.sections("group")? {
+    for entry in root.tables_mut("group")? {
         groups.push(read_group(entry, groups.len(), &common, &mobility, context)?);
     }
 
-    let mut names = first_names(&root.section("nodes")?, &mobility, &groups)?;
-    let group_of = assign(&groups, &mut names, mobility.own_names().is_some())?;
+    let mut names = initial_names(root.table_mut("nodes")?, &mobility, &groups)?;
+    let group_of = assign_groups(&groups, &mut names, mobility.listed_names().is_some())?;
     let total = names.ordered.len();
     if let Some(count) = count.filter(|count| count.as_number() != Some(total as f64)) {
         return Err(count.error(
-            format!("is {}, but the mobility gives {total} nodes", count.written()),
+            format!("is {}, but the mobility gives {total} nodes", count.excerpt()),
             "leave it out; `mobility.nodes` picks some of a trace's nodes",
         ));
     }
@@ -127,19 +118,20 @@ pub(super) fn read(root: &mut Section<'_>, context: &mut Context<'_>) -> Result<
     let mut nodes: Vec<PlannedNode> = Vec::new();
     for (number, name) in names.ordered.iter().enumerate() {
         let group = group_of[number].map(|group| &groups[group]);
-        let equipment = group.map_or(&common, |group| &group.equipment);
+        let settings = group.map_or(&common, |group| &group.settings);
         nodes.push(PlannedNode {
             name: name.clone(),
             group: group.map(|group| group.name.clone()),
-            protocol: equipment.protocol.resolved.clone(),
-            battery: equipment.batteries.of_node(context.seed, number),
-            base_station: equipment.base_station,
-            measured_energy: equipment.batteries.must_be_measured(),
+            protocol: settings.protocol.resolved.clone(),
+            battery: settings.battery.of_node(context.seed, number),
+            base_station: settings.base_station,
+            measured_energy: settings.battery.must_be_measured(),
             live_position: false,
             track: Vec::new(),
             events: Vec::new(),
         });
     }
+    // The nodes that one group's model moves or, for `None`, that the top-level model moves.
     let moved_by = |wanted: Option<usize>| -> Vec<usize> {
         (0..total)
             .filter(|node| {
@@ -147,22 +139,22 @@ pub(super) fn read(root: &mut Section<'_>, context: &mut Context<'_>) -> Result<
             })
             .collect()
     };
-    mobility.place_own(&moved_by(None), &mut nodes, context)?;
+    mobility.place_by_number(&moved_by(None), &mut nodes, context)?;
     for (index, group) in groups.iter().enumerate() {
         group.mobility.iter().try_for_each(|mobility| {
             mobility.place_in_order(&moved_by(Some(index)), &mut nodes, context)
         })?;
     }
     let protocol_of = |node: usize| {
-        group_of[node].map_or(&common.protocol, |group| &groups[group].equipment.protocol)
+        group_of[node].map_or(&common.protocol, |group| &groups[group].settings.protocol)
     };
     let built_in =
         (0..total).map(protocol_of).find(|protocol| protocol.resolved.daemon().is_none());
     for (number, node) in nodes.iter().enumerate() {
         protocol_of(number).check_sensors(node, context)?;
-        built_in.into_iter().try_for_each(|other| protocol_of(number).check_beside(other))?;
+        built_in.into_iter().try_for_each(|other| protocol_of(number).check_compatible(other))?;
     }
-    Ok(Roster {
+    Ok(NodeSet {
         nodes,
         names,
         protocol: common.protocol.resolved.name,
@@ -172,62 +164,73 @@ pub(super) fn read(root: &mut Section<'_>, context: &mut Context<'_>) -> Result<
 }
 
 fn read_group(
-    mut entry: Section<'_>,
+    entry: &mut Table,
     index: usize,
-    common: &Equipment,
-    world: &Mobility,
+    common: &NodeSettings,
+    top_level: &Mobility,
     context: &mut Context<'_>,
 ) -> Result<Group> {
-    entry.allow(&["name", "count", "nodes", "base_station", "mobility", "battery", "protocol"])?;
-    let name = entry.or("name", format!("group{index}")).label()?;
-    let mut equipment = Equipment {
-        base_station: entry.or("base_station", common.base_station).flag()?,
+    entry.reject_unknown_keys(&[
+        "name",
+        "count",
+        "nodes",
+        "base_station",
+        "mobility",
+        "battery",
+        "protocol",
+    ])?;
+    let name = entry.get_or_insert("name", format!("group{index}")).label()?;
+    let mut settings = NodeSettings {
+        base_station: entry.get_or_insert("base_station", common.base_station).boolean()?,
         ..common.clone()
     };
     if entry.has("protocol") {
-        equipment.protocol =
-            protocol::read(entry.section("protocol")?, Some(&common.protocol), context)?;
+        settings.protocol =
+            protocol::read(entry.table_mut("protocol")?, Some(&common.protocol), context)?;
     }
     if entry.has("battery") {
-        equipment.batteries = battery::read(entry.section("battery")?, &common.batteries)?;
+        settings.battery = battery::read(entry.table_mut("battery")?, &common.battery)?;
     }
     let mobility = entry
         .has("mobility")
-        .then(|| mobility::read(entry.section("mobility")?, context))
+        .then(|| mobility::read(entry.table_mut("mobility")?, context))
         .transpose()?;
-    if mobility.as_ref().is_some_and(|own| own.graph.is_some() || world.graph.is_some()) {
+    if mobility.as_ref().is_some_and(|own| own.graph.is_some() || top_level.graph.is_some()) {
         return Err(entry.error("a graph gives the links of all nodes, so it cannot be mixed with a group's own mobility", "use one model for all nodes"));
     }
-    let given = mobility.as_ref().and_then(Mobility::own_names).map(|names| names.len() as i64);
+    let given = mobility.as_ref().and_then(Mobility::listed_names).map(|names| names.len() as i64);
     let members = match (entry.get("nodes"), given) {
         (Some(nodes), _) if entry.has("count") => {
-            return Err(nodes.error("and `count` both say who is in the group", "keep one of them"));
+            return Err(
+                nodes.error("and `count` both choose the group's members", "keep one of them")
+            );
         }
         (Some(nodes), _) => Members::Named(nodes),
         (None, given) => {
             let count = match given {
-                Some(given) => entry.or("count", given),
+                Some(given) => entry.get_or_insert("count", given),
                 None => entry.require("count", "5")?,
             };
-            Members::Counted(count.whole(1..=limits::NODES)?, count)
+            Members::Counted(count.integer(1..=limits::NODES)?, count)
         }
     };
-    Ok(Group { name, members, equipment, mobility })
+    Ok(Group { name, members, settings, mobility })
 }
 
-/// The nodes that the mobility gives or, failing that, numbers from 0.
-fn first_names(section: &Section<'_>, mobility: &Mobility, groups: &[Group]) -> Result<Names> {
+/// The node names before groups add any: those that the mobility model lists, or else numbers
+/// from 0.
+fn initial_names(table: &Table, mobility: &Mobility, groups: &[Group]) -> Result<Names> {
     let counts = groups.iter().map(|group| match group.members {
         Members::Counted(count, _) => Some(u64::from(count)),
         Members::Named(_) => None,
     });
     let of_groups = counts
         .sum::<Option<u64>>()
-        .filter(|sum| (1..=limits::NODES.into()).contains(sum) && !section.has("count"));
-    let ordered = match (mobility.own_names(), of_groups) {
+        .filter(|sum| (1..=limits::NODES.into()).contains(sum) && !table.has("count"));
+    let ordered = match (mobility.listed_names(), of_groups) {
         (Some(names), _) => names,
         (None, Some(sum)) => (0..sum).map(|node| node.to_string()).collect(),
-        (None, None) => (0..section.require("count", "10")?.whole(1..=limits::NODES)?)
+        (None, None) => (0..table.require("count", "10")?.integer(1..=limits::NODES)?)
             .map(|node| node.to_string())
             .collect(),
     };
@@ -238,9 +241,12 @@ fn first_names(section: &Section<'_>, mobility: &Mobility, groups: &[Group]) -> 
     Ok(names)
 }
 
-/// Each node's group. Named members are settled first, then counted groups take the first nodes
-/// that are free. Beside a trace, a counted group that moves in its own way adds nodes instead.
-fn assign(
+/// Returns the index of each node's group.
+///
+/// Groups with `nodes` get their members first. Groups with `count` then take the first free nodes.
+/// The exception is a counted group with its own mobility, when the top-level model lists the nodes
+/// (a trace, for example): that group adds new nodes to `names`.
+fn assign_groups(
     groups: &[Group],
     names: &mut Names,
     mobility_gives_nodes: bool,
