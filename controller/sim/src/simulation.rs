@@ -199,8 +199,8 @@ impl Listener for Nodes {
         self.stacks[node as usize].node.handle_loss(self.now, packet, cause);
     }
 
-    fn retries_exhausted(&mut self, node: u32, neighbor: u32) {
+    fn retries_exhausted(&mut self, node: u32, frame: &Frame, cause: LossCause) {
         let now = self.now;
-        self.wake(node).node.handle_link_failure(now, neighbor);
+        self.wake(node).handle_send_failure(now, frame, cause);
     }
 }

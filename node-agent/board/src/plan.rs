@@ -1,4 +1,4 @@
-//! How a plan reaches a board, and which plans it refuses.
+//! How a plan is sent to a board in parts, and which plans a board rejects.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -11,14 +11,15 @@ use prost::Message;
 use crate::limits;
 use crate::serial::MAX_BRIDGE_MESSAGE_BYTES;
 
-/// Entries of one list in one piece.
+/// The maximum number of list entries in one part.
 const PART_ENTRIES: usize = 24;
-/// A flow, and what the node keeps for it.
+/// The memory for a flow, including the node's state for it.
 const FLOW_BYTES: usize = 160;
-/// A remembered message is 8 bytes. Jitter shortens intervals by up to a quarter, and a list that grows
-/// needs room for its old self and for one twice as long.
+/// The memory for an entry of the duplicate set, which is 8 bytes. Jitter shortens intervals by up
+/// to a quarter, and a growing list briefly needs both its old allocation and one twice as large.
 const DUPLICATE_BYTES: f64 = 8.0 * 4.0 / 3.0 * 3.0;
-/// Twice what the radio carries. A board that is late makes all overdue packets at once.
+/// Twice the radio's bit rate. The limit protects the heap, because a board that falls behind
+/// generates all its overdue packets at once.
 const MAX_OFFERED_BITS_PER_SECOND: f64 = 2e6;
 
 /// Why a board cannot take part in a run.
@@ -28,7 +29,7 @@ pub enum Refusal {
     /// The routing tables might not fit.
     #[error("the run has {nodes} nodes, and this board's memory is enough for {most}: use fewer")]
     TooManyNodes {
-        /// In the run.
+        /// The number of nodes in the run.
         nodes: u32,
         /// See [`limits::max_nodes`].
         most: u32,
@@ -40,15 +41,15 @@ pub enum Refusal {
         bytes.div_ceil(1024), room / 1024
     )]
     TooLarge {
-        /// What it would hold.
+        /// The memory that the plan needs.
         bytes: u64,
         /// See [`limits::plan_bytes`].
         room: u64,
     },
-    /// The first piece of the plan does not fit a message.
+    /// The plan's first part, which holds the protocol's settings, does not fit in one message.
     #[error("the protocol's settings are too long for a board: attach fewer networks")]
     LongSettings,
-    /// The flows are far beyond the radio.
+    /// The node's flows far exceed the radio's bit rate. Holds their peak in Mb/s.
     #[error(
         "the flows from this node offer {0:.1} Mb/s with their headers, and ESP-NOW sends at \
          1 Mb/s: lower their rate or size"
@@ -60,12 +61,18 @@ pub enum Refusal {
     /// The radio cannot be set.
     #[error("the radio cannot be set: {0}")]
     Radio(String),
-    /// No node could follow the plan.
+    /// The protocol may hold data packets, and a board's heap has no budget for them.
+    #[error(
+        "this protocol holds or reroutes data packets, for which a board has no memory: choose \
+         another protocol, or run it in the simulator"
+    )]
+    HandlesDataPackets,
+    /// The plan is invalid for any kind of node.
     #[error(transparent)]
     Plan(#[from] PlanError),
 }
 
-/// The pieces to send to a board with that much heap.
+/// Splits a plan into the parts to send to a board that has `heap_bytes` of heap.
 pub fn split(plan: &NodePlan, heap_bytes: u32) -> Result<Vec<PlanPart>, Refusal> {
     let mut head = plan.clone();
     let (track, gate) = (take(&mut head.track), take(&mut head.gate));
@@ -86,15 +93,15 @@ pub fn split(plan: &NodePlan, heap_bytes: u32) -> Result<Vec<PlanPart>, Refusal>
     }
 
     let mut parts = Vec::from([first]);
-    parts.extend(pieces(&track, |plan| &mut plan.track));
-    parts.extend(pieces(&gate, |plan| &mut plan.gate));
-    parts.extend(pieces(&flows, |plan| &mut plan.flows));
-    parts.extend(pieces(&events, |plan| &mut plan.events));
+    parts.extend(list_parts(&track, |plan| &mut plan.track));
+    parts.extend(list_parts(&gate, |plan| &mut plan.gate));
+    parts.extend(list_parts(&flows, |plan| &mut plan.flows));
+    parts.extend(list_parts(&events, |plan| &mut plan.events));
     parts.last_mut().into_iter().for_each(|part| part.last = true);
     Ok(parts)
 }
 
-fn pieces<T: Clone>(
+fn list_parts<T: Clone>(
     list: &[T],
     field: fn(&mut NodePlan) -> &mut Vec<T>,
 ) -> impl Iterator<Item = PlanPart> {
@@ -105,8 +112,8 @@ fn pieces<T: Clone>(
     })
 }
 
-/// The memory that a plan is charged with: its lists, and the flooded messages that its timers make a
-/// node remember.
+/// The memory that counts against [`limits::plan_bytes`]: the plan's lists, and the duplicate set,
+/// whose size depends on the protocol's timers.
 pub fn charged_bytes(plan: &NodePlan, lengths: PlanLengths) -> u64 {
     let lists = [
         (lengths.track, size_of::<Waypoint>()),
@@ -115,13 +122,13 @@ pub fn charged_bytes(plan: &NodePlan, lengths: PlanLengths) -> u64 {
         (lengths.events, size_of::<NodeEvent>()),
     ];
     let listed: u64 = lists.iter().map(|(count, bytes)| u64::from(*count) * *bytes as u64).sum();
-    let duplicates = f64::from(plan.node_count) * remembered_messages(plan).unwrap_or(0.0);
+    let duplicates = f64::from(plan.node_count) * duplicates_per_node(plan).unwrap_or(0.0);
     listed.saturating_add((duplicates * DUPLICATE_BYTES) as u64)
 }
 
 /// How many messages the node remembers from each other node. Returns `None` if the protocol cannot
 /// be read, which the node reports later.
-fn remembered_messages(plan: &NodePlan) -> Option<f64> {
+fn duplicates_per_node(plan: &NodePlan) -> Option<f64> {
     let settings = read_settings(meshbed_protocols::registry(), plan.protocol.as_ref()?).ok()??;
     Some(settings.protocol().duplicates_per_node(&settings))
 }
@@ -135,14 +142,14 @@ fn check_size(head: &NodePlan, lengths: PlanLengths, heap_bytes: u32) -> Result<
     if bytes > room { Err(Refusal::TooLarge { bytes, room }) } else { Ok(()) }
 }
 
-/// Refuses a whole plan that a board could hold, but not follow.
-pub(crate) fn check_demands(plan: &NodePlan) -> Result<(), Refusal> {
+/// Rejects a complete plan that fits a board's memory, but that a board cannot run.
+pub(crate) fn check_runnable(plan: &NodePlan) -> Result<(), Refusal> {
     if plan.protocol.as_ref().is_some_and(|protocol| protocol.daemon().is_some()) {
         return Err(Refusal::Daemon);
     }
     let own = || plan.flows.iter().filter(|flow| flow.source == plan.node);
     let offered_at = |at_us: u64| -> f64 {
-        // 100 bytes take as long as the preamble and the headers.
+        // The preamble and the headers take as much airtime as 100 bytes.
         own()
             .filter(|flow| (flow.start_us..flow.stop_us).contains(&at_us))
             .map(|flow| {
@@ -157,7 +164,8 @@ pub(crate) fn check_demands(plan: &NodePlan) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// A plan whose lists have their full room from the start, so that they never grow.
+/// A plan that is still arriving. Its lists are allocated at their final size, because growing them
+/// would need extra memory.
 pub(crate) struct PartialPlan(pub NodePlan);
 
 impl PartialPlan {

@@ -27,8 +27,9 @@ pub(crate) trait Listener {
     fn received(&mut self, node: u32, frame: &Frame);
     /// A flow's packet was lost at `node`.
     fn lost(&mut self, node: u32, packet: PacketId, cause: LossCause);
-    /// `node` ran out of retries for a frame to `neighbor`.
-    fn retries_exhausted(&mut self, node: u32, neighbor: u32);
+    /// `node` ran out of retries for a unicast frame. If the frame carries a flow's packet, the
+    /// node either routes that packet again or records its loss with `cause`.
+    fn retries_exhausted(&mut self, node: u32, frame: &Frame, cause: LossCause);
 }
 
 pub(crate) struct Medium {
@@ -220,12 +221,13 @@ impl Medium {
                 station.owes_acknowledgement = Some(node);
                 medium.events.set(neighbor, Timer::Acknowledge, medium.now_us + sifs_us);
                 // The receiver's MAC discards a retransmission of a frame that it already has.
-                match (std::mem::replace(&mut attempt.arrived, true), frame.packet) {
-                    (true, _) => {}
-                    (false, Some(packet)) if station.chance(link.injected_loss) => {
-                        listener.lost(node, packet, LossCause::LossyLink)
-                    }
-                    (false, _) => listener.received(neighbor, &frame),
+                if std::mem::replace(&mut attempt.arrived, true) {
+                    return;
+                }
+                if !station.chance(link.injected_loss) {
+                    listener.received(neighbor, &frame);
+                } else if let Some(packet) = frame.packet {
+                    listener.lost(node, packet, LossCause::LossyLink);
                 }
             }
         });
@@ -257,7 +259,9 @@ impl Medium {
             station.back_off(self.now_us, true, &self.timing);
             return self.contend(node);
         }
-        if let Some(Frame { receiver: Some(receiver), packet, .. }) = station.queue.pop_front() {
+        if let Some(mut frame) = station.queue.pop_front()
+            && let Some(receiver) = frame.receiver
+        {
             let cause = match attempt.last {
                 Reception::Collided => LossCause::Collision,
                 Reception::Faded | Reception::Clear => LossCause::LossyLink,
@@ -268,11 +272,12 @@ impl Medium {
                 }
                 Reception::NotReceived => LossCause::LinkGone,
             };
-            packet
-                .filter(|_| !attempt.arrived)
-                .into_iter()
-                .for_each(|packet| listener.lost(node, packet, cause));
-            listener.retries_exhausted(node, receiver);
+            // If only the acknowledgements were lost, the receiver has the packet. The sender must
+            // neither record its loss nor send a second copy, so that each packet has one fate.
+            if attempt.arrived {
+                frame.packet = None;
+            }
+            listener.retries_exhausted(node, &frame, cause);
         }
         self.next_frame(node);
     }

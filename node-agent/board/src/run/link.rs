@@ -76,13 +76,16 @@ impl Run {
             }
             (Outcome::Unacknowledged, Some(peer)) => {
                 self.report_unicast(peer, 1);
-                let packet = self.queue.pop();
-                self.record_loss(now, packet, LossCause::LinkGone);
-                self.stack.node.handle_link_failure(now, peer);
+                if let Some(frame) = self.queue.pop() {
+                    self.stack.handle_send_failure(now, &frame, LossCause::LinkGone);
+                }
+                self.enqueue(now);
             }
             (Outcome::Refused, _) | (Outcome::Unacknowledged, None) => {
                 let packet = self.queue.pop();
-                self.dropped = self.dropped.saturating_add(receiver.is_none().into());
+                // A control packet gets no loss record, so it is counted here.
+                let is_control = packet.as_ref().is_some_and(|frame| frame.packet.is_none());
+                self.dropped = self.dropped.saturating_add(is_control.into());
                 self.record_loss(now, packet, LossCause::Testbed);
             }
         }

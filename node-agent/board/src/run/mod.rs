@@ -54,12 +54,12 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(mut plan: NodePlan) -> Result<Self, Refusal> {
-        plan::check_demands(&plan)?;
+        plan::check_runnable(&plan)?;
         let addresses = plan.hardware_addresses.iter();
         let peers: Option<Vec<_>> = addresses.map(|bytes| bytes[..].try_into().ok()).collect();
         let mut gate = Gate::new(core::mem::take(&mut plan.gate));
         gate.advance(Instant::ZERO);
-        Ok(Self {
+        let run = Self {
             id: plan.run,
             warning: None,
             gate,
@@ -78,7 +78,11 @@ impl Run {
             airtime: Airtime::default(),
             dropped: 0,
             stack: Stack::new(Node::new(plan)?),
-        })
+        };
+        if run.stack.node.handles_data_packets() {
+            return Err(Refusal::HandlesDataPackets);
+        }
+        Ok(run)
     }
 
     pub fn is_started(&self) -> bool {

@@ -4,6 +4,7 @@ use meshbed_board::ResetCause;
 use meshbed_board::air::{BROADCAST, Outcome, Reception};
 use meshbed_board::plan::split;
 use meshbed_node::address::virtual_hardware_address;
+use meshbed_olsr::settings::catalog::LINK_FEEDBACK;
 use meshbed_proto::bridge_message::Body as BridgeBody;
 use meshbed_proto::controller_message::Body as Command;
 use meshbed_proto::node_event::Action;
@@ -74,7 +75,7 @@ fn events(harness: &Harness, node: usize) -> Vec<(u64, EventKind, String)> {
 
 #[test]
 fn every_protocol_carries_fragmented_packets_over_two_hops() {
-    for preset in meshbed_olsr::settings::presets() {
+    for preset in meshbed_protocols::BUILT_IN.presets() {
         let harness = harness_at(125, |plan| {
             plan.protocol.as_mut().unwrap().name = preset.name.into();
             plan.track = vec![Waypoint { x: 200.0 * f64::from(plan.node), ..Waypoint::default() }];
@@ -119,7 +120,7 @@ fn the_gate_drops_whole_packets_and_closes_on_time() {
 fn an_unacknowledged_frame_loses_its_packet_and_notifies_the_protocol() {
     let link_gone = |feedback: &str| {
         let mut harness = harness_at(25, |plan| {
-            let setting = Setting { name: "link_feedback".into(), value: feedback.into() };
+            let setting = Setting { name: LINK_FEEDBACK.name.into(), value: feedback.into() };
             plan.protocol.as_mut().unwrap().settings.push(setting);
         });
         harness.nodes[2].is_in_range = false;

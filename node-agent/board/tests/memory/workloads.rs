@@ -3,10 +3,9 @@
 use alloc::vec::Vec;
 
 use meshbed_board::{limits, plan};
-use meshbed_olsr::Settings;
-use meshbed_olsr::settings::presets;
 use meshbed_proto::record::Body;
 use meshbed_proto::*;
+use meshbed_protocols::BUILT_IN;
 use prost::Message;
 
 use crate::harness::{Harness, SECOND, START_US, plans};
@@ -37,7 +36,7 @@ pub struct Workload {
 pub fn workloads(nodes: u32, topologies: &[Topology]) -> Vec<Workload> {
     let each =
         |protocol| topologies.iter().map(move |&topology| Workload { nodes, protocol, topology });
-    presets().map(|preset| preset.name).flat_map(each).collect()
+    BUILT_IN.presets().into_iter().map(|preset| preset.name).flat_map(each).collect()
 }
 
 /// The smallest heap with which a board accepts a run of `nodes`, less the packet buffers. The
@@ -73,7 +72,7 @@ impl Workload {
     /// Turns on the settings that use the most memory, such as IPv6, where the protocol supports
     /// them.
     fn protocol(self) -> Protocol {
-        let mut settings = Settings::preset(self.protocol).expect("it is a preset");
+        let mut settings = BUILT_IN.settings(self.protocol).expect("it is a preset");
         let advertises_all = matches!(self.topology, Topology::Changing(_));
         let wanted = [(true, "ipv6", "true"), (advertises_all, "tc_redundancy", "2")];
         let accepted = wanted.into_iter().filter(|(is_wanted, name, value)| {
