@@ -128,7 +128,7 @@ impl Device {
                     Message::Hello(hello) => self.hello = Some(hello),
                     _ => return Some(DeviceEvent::Message(message)),
                 },
-                _ => {}
+                unknown => tracing::warn!(board = self.name, "unhandled serial event {unknown:?}"),
             }
         }
         let hello = self.hello.as_ref()?;

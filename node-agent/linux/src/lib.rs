@@ -9,6 +9,9 @@
 //! }
 //! ```
 //!
+//! To add a routing protocol of your own, call `meshbed_protocols::install` with your registry before
+//! [`main`]. The controller must have the same registry.
+//!
 //! - `options`, `configuration`: the command line and the configuration file.
 //! - `startup`: the checks and the radio setup before the agent connects.
 //! - `agent`: the event loop, which handles the controller's messages and must never block.

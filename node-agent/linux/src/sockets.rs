@@ -1,20 +1,20 @@
-//! The UDP sockets of a run.
+//! The agent's sockets: UDP for a run, and packet sockets for whole frames.
 
 use std::io::{IoSlice, IoSliceMut};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 
 use anyhow::{Context, Result};
-use meshbed_node::{TIME_TO_LIVE, address};
-use meshbed_olsr::Wire;
+use meshbed_node::TIME_TO_LIVE;
+use meshbed_routing::WireFormat;
 use nix::errno::Errno;
 use nix::libc;
 use nix::sys::socket::{
     self, ControlMessage, ControlMessageOwned, MsgFlags, SockaddrStorage, sockopt,
 };
-use socket2::{Domain, Socket, Type};
+use socket2::{Domain, Protocol, Socket, Type};
 
-use crate::kernel::{Count, Interface};
+use crate::kernel::Interface;
 
 /// The kernel caps this at `net.core.rmem_max`.
 const RECEIVE_BUFFER_BYTES: usize = 2 << 20;
@@ -24,9 +24,6 @@ pub(crate) struct Udp {
     socket: Socket,
     own: IpAddr,
     port: u16,
-    /// The broadcast or multicast address that reaches all neighbours.
-    neighbors: IpAddr,
-    sent: Count,
     dropped: u32,
 }
 
@@ -39,10 +36,10 @@ pub(crate) struct Datagram {
 
 impl Udp {
     /// A socket for routing packets, on the mesh interface only.
-    pub fn for_control(interface: &Interface, own: IpAddr, wire: Wire) -> Result<Self> {
-        let mut udp = Self::open(own, wire.port(), Some(interface))?;
+    pub fn for_control(interface: &Interface, own: IpAddr, format: &WireFormat) -> Result<Self> {
+        let udp = Self::open(own, format.port, Some(interface))?;
         let socket = &udp.socket;
-        match (wire.group(own), own) {
+        match (format.group(own), own) {
             (Some(IpAddr::V4(group)), IpAddr::V4(own)) => {
                 socket.join_multicast_v4(&group, &own)?;
                 socket.set_multicast_if_v4(&own)?;
@@ -55,7 +52,6 @@ impl Udp {
             }
             _ => socket.set_broadcast(true)?,
         }
-        udp.neighbors = wire.group(own).unwrap_or(udp.neighbors);
         Ok(udp)
     }
 
@@ -83,45 +79,41 @@ impl Udp {
             .try_for_each(|interface| socket.bind_device(Some(interface.name.as_bytes())))?;
         socket.set_recv_buffer_size(RECEIVE_BUFFER_BYTES)?;
         socket::setsockopt(&socket, sockopt::RxqOvfl, &1)?;
-        socket.bind(&local.into()).with_context(|| format!("cannot listen on UDP port {port} (stop any other agent or routing daemon that has it)"))?;
-        Ok(Self {
-            socket,
-            own,
-            port,
-            neighbors: address::BROADCAST.into(),
-            sent: Count::default(),
-            dropped: 0,
-        })
+        socket.bind(&local.into()).with_context(|| format!("cannot listen on UDP port {port} (stop any other agent or routing daemon that has it; a port below 1024 also needs CAP_NET_BIND_SERVICE)"))?;
+        Ok(Self { socket, own, port, dropped: 0 })
     }
 
-    pub fn send_to_neighbors(&mut self, payload: &[u8]) -> Result<(), Errno> {
-        self.send_to(payload, self.neighbors)
+    /// Sends a datagram along the kernel's routes.
+    pub fn send_to(&self, payload: &[u8], destination: IpAddr) -> Result<(), Errno> {
+        self.send_with(payload, destination, None, MsgFlags::empty())
     }
 
-    pub fn send_to(&mut self, payload: &[u8], destination: IpAddr) -> Result<(), Errno> {
-        // For a link-local group, the kernel would otherwise choose a link-local source.
-        let (source, family) = match self.own {
-            IpAddr::V6(own) => (
-                Some(libc::in6_pktinfo {
-                    ipi6_addr: libc::in6_addr { s6_addr: own.octets() },
-                    ipi6_ifindex: 0,
-                }),
-                address::Family::V6,
-            ),
-            IpAddr::V4(_) => (None, address::Family::V4),
+    /// Like [`Self::send_to`], with `sendmsg` flags and optionally the time to live of this datagram.
+    pub fn send_with(
+        &self,
+        payload: &[u8],
+        destination: IpAddr,
+        time_to_live: Option<u8>,
+        flags: MsgFlags,
+    ) -> Result<(), Errno> {
+        let time_to_live = time_to_live.map(libc::c_int::from);
+        let source;
+        let ancillary: &[ControlMessage<'_>] = match (self.own, &time_to_live) {
+            (IpAddr::V4(_), None) => &[],
+            (IpAddr::V4(_), Some(limit)) => &[ControlMessage::Ipv4Ttl(limit)],
+            (IpAddr::V6(own), limit) => {
+                // For a link-local group, the kernel would otherwise choose a link-local source.
+                let ipi6_addr = libc::in6_addr { s6_addr: own.octets() };
+                source = libc::in6_pktinfo { ipi6_addr, ipi6_ifindex: 0 };
+                // A hop limit of -1 selects the socket's own.
+                let limit = ControlMessage::Ipv6HopLimit(limit.as_ref().unwrap_or(&-1));
+                &[ControlMessage::Ipv6PacketInfo(&source), limit]
+            }
         };
-        let source = source.as_ref().map(ControlMessage::Ipv6PacketInfo);
         let destination = SockaddrStorage::from(SocketAddr::new(destination, self.port));
-        socket::sendmsg(
-            self.socket.as_raw_fd(),
-            &[IoSlice::new(payload)],
-            source.as_slice(),
-            MsgFlags::empty(),
-            Some(&destination),
-        )?;
-        self.sent.packets += 1;
-        self.sent.bytes += payload.len() as u64 + u64::from(family.header_bytes());
-        Ok(())
+        let payload = [IoSlice::new(payload)];
+        socket::sendmsg(self.socket.as_raw_fd(), &payload, ancillary, flags, Some(&destination))
+            .map(drop)
     }
 
     /// `None` if no datagram is queued.
@@ -156,16 +148,26 @@ impl Udp {
         Ok(source.map(|source| Datagram { source, length: message.bytes, time_to_live }))
     }
 
-    /// The IP packets that this socket has sent.
-    pub fn sent(&self) -> Count {
-        self.sent
-    }
-
     /// Datagrams dropped because the receive buffer was full. The kernel reports this total with each
     /// datagram that is received.
     pub fn dropped(&self) -> u64 {
         self.dropped.into()
     }
+}
+
+/// Opens a non-blocking socket that sends Ethernet frames on `interface`, and receives those of
+/// `ether_type`, or none if that is 0. It needs CAP_NET_RAW.
+pub(crate) fn open_packet_socket(interface: &Interface, ether_type: u16) -> Result<Socket> {
+    let protocol = Protocol::from(i32::from(ether_type.to_be()));
+    let socket = Socket::new(Domain::PACKET, Type::RAW.nonblocking(), Some(protocol))
+        .context("this needs CAP_NET_RAW: grant it to the agent")?;
+    let mut addresses = nix::ifaddrs::getifaddrs()?.filter_map(|entry| entry.address);
+    let link = addresses.find(|address| {
+        address.as_link_addr().is_some_and(|link| link.ifindex() == interface.index as usize)
+    });
+    // The address names no protocol, so the socket keeps its own.
+    socket::bind(socket.as_raw_fd(), &link.context("the interface has disappeared")?)?;
+    Ok(socket)
 }
 
 impl AsFd for Udp {

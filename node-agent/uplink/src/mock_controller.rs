@@ -1,4 +1,4 @@
-//! A scripted controller on a Unix socket in a temporary folder. The unit tests of the uplink, the
+//! A scripted controller on a Unix socket in a temporary folder. The tests of the uplink, the
 //! agent and the bridge all include this file.
 
 #![allow(clippy::unwrap_used, dead_code, reason = "test code, of which each crate uses a part")]
@@ -9,7 +9,10 @@ use std::time::Duration;
 use meshbed_proto::agent_message::Body as Reply;
 use meshbed_proto::controller_message::Body as Order;
 use meshbed_proto::testbed_server::{Testbed, TestbedServer};
-use meshbed_proto::{AgentMessage, ClockProbe, ControllerMessage, NodePlan, PlanChunk, record};
+use meshbed_proto::{
+    Acknowledgement, AgentMessage, ClockProbe, ControllerMessage, NodePlan, PlanChunk, Record,
+    record,
+};
 use prost::Message;
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio_stream::wrappers::{UnboundedReceiverStream, UnixListenerStream};
@@ -61,8 +64,11 @@ impl MockController {
 
     /// Sends a one-minute plan for `run`.
     pub fn send_plan(&self, run: u64) {
-        let plan = NodePlan { run, duration_us: 60_000_000, ..NodePlan::default() };
-        let bytes = plan.encode_to_vec();
+        self.send_node_plan(&NodePlan { run, duration_us: 60_000_000, ..NodePlan::default() });
+    }
+
+    pub fn send_node_plan(&self, plan: &NodePlan) {
+        let (run, bytes) = (plan.run, plan.encode_to_vec());
         self.send(Order::PlanChunk(PlanChunk { run, offset: 0, bytes, last: true }));
     }
 
@@ -95,15 +101,20 @@ impl MockController {
         prepared.error
     }
 
-    /// Acknowledges records up to the run's last one, and returns the error in that record.
+    /// Expects a batch of records, and acknowledges it.
+    pub async fn receive_records(&mut self) -> Vec<Record> {
+        let reply = self.receive().await;
+        let Reply::Telemetry(batch) = reply else { panic!("{reply:?}") };
+        let sequence = batch.first_sequence + batch.records.len() as u64 - 1;
+        self.send(Order::Acknowledgement(Acknowledgement { run: batch.run, sequence }));
+        batch.records
+    }
+
+    /// Receives records up to the run's last one, and returns the error in that record.
     pub async fn receive_finished(&mut self) -> Option<String> {
         loop {
-            let reply = self.receive().await;
-            let Reply::Telemetry(mut batch) = reply else { panic!("{reply:?}") };
-            let sequence = batch.first_sequence + batch.records.len() as u64 - 1;
-            let stored = meshbed_proto::Acknowledgement { run: batch.run, sequence };
-            self.send(Order::Acknowledgement(stored));
-            if let Some(record::Body::Finished(finished)) = batch.records.pop().unwrap().body {
+            let last = self.receive_records().await.pop().unwrap();
+            if let Some(record::Body::Finished(finished)) = last.body {
                 return finished.error;
             }
         }

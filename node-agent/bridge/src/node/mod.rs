@@ -96,7 +96,8 @@ impl BoardNode {
                 self.run = Some(Run::new(*plan));
             }
             Event::Order(order) => self.handle_order(order).await,
-            _ => {}
+            Event::Opened => {}
+            unknown => tracing::warn!("the bridge does not handle the uplink's event {unknown:?}"),
         }
     }
 
@@ -145,7 +146,10 @@ impl BoardNode {
                 (Message::Reply(AgentMessage { body: Some(reply) }), _) => {
                     self.forward_reply(reply).await
                 }
-                _ => {}
+                // Left over from a run that has ended.
+                (Message::Halted(_) | Message::Record(_), None) => {}
+                // A reply of a kind that newer firmware has, and the hello, which `Device` handles.
+                (Message::Reply(AgentMessage { body: None }) | Message::Hello(_), _) => {}
             },
         }
     }

@@ -6,7 +6,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 
 use anyhow::{Context, Result};
 use meshbed_node::address::{CAPACITY, node_at};
-use meshbed_olsr::Prefix;
+use meshbed_routing::Prefix;
 use netlink_socket2::NetlinkSocket;
 use nix::errno::Errno;
 use nix::libc;

@@ -6,7 +6,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use anyhow::{Context, Result};
 use meshbed_node::address::Family;
-use meshbed_olsr::Prefix;
+use meshbed_routing::Prefix;
 use netlink_bindings::rt_route::{Request, Rtmsg};
 use netlink_socket2::NetlinkSocket;
 use nix::libc;

@@ -11,8 +11,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use meshbed_node::Node;
-use meshbed_olsr::Prefix;
 use meshbed_proto::Protocol;
+use meshbed_routing::Prefix;
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;

@@ -4,9 +4,9 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use meshbed_node::address::Family;
-use meshbed_node::{DATA_PORT, Gate, Instant, Meters, Node, Output};
+use meshbed_node::{DATA_PORT, Gate, Instant, Meters, Node, Outgoing};
 use meshbed_proto::record::Body;
 use meshbed_proto::{
     Amendment, ControlCounters, EventKind, GateApplied, LossCause, NodePlan, RadioState,
@@ -14,6 +14,7 @@ use meshbed_proto::{
 };
 use nix::errno::Errno;
 
+use super::control::ControlSocket;
 use super::daemon::Daemon;
 use super::instruments::Instruments;
 use crate::capture::Capture;
@@ -35,7 +36,7 @@ const RECEIVE_BURST: usize = 64;
 /// What runs the routing protocol.
 enum RoutingProcess {
     /// The node's own router, which uses this socket.
-    Node(Udp),
+    Node(Box<ControlSocket>),
     Daemon(Box<Daemon>),
 }
 
@@ -97,6 +98,13 @@ impl Host {
         let (definition, family, node) =
             (definition.transpose()?, Family::of(&protocol), Node::new(plan)?);
 
+        ensure!(
+            !node.handles_data_packets(),
+            "the protocol `{}` needs to see, hold or reroute data packets, but on Linux the kernel \
+             forwards them without it: run the experiment with `--on sim`",
+            protocol.name
+        );
+
         let gate_table = GateTable::create(&interface)?;
         let power = Radio::find(&interface)?
             .zip(radio.tx_power_dbm)
@@ -109,7 +117,7 @@ impl Host {
             sysctls.enable_ipv6(&interface)?;
         }
         let addressing = Addressing::assign(&interface, family, node.number(), &peers)?;
-        let routing = match (definition, node.wire()) {
+        let routing = match (definition, node.wire_format()) {
             (Some((name, definition)), _) => RoutingProcess::Daemon(Box::new(Daemon::prepare(
                 name,
                 definition,
@@ -117,11 +125,13 @@ impl Host {
                 &interface,
                 node.address(),
             )?)),
-            (None, wire) => RoutingProcess::Node(Udp::for_control(
+            (None, Some(format)) => RoutingProcess::Node(Box::new(ControlSocket::open(
                 &interface,
                 node.address(),
-                wire.context("the plan has no protocol")?,
-            )?),
+                format,
+                &peers,
+            )?)),
+            (None, None) => bail!("the plan has no protocol"),
         };
         let mut host = Self {
             radio_state: device.radio_state(),
@@ -175,7 +185,7 @@ impl Host {
     /// The sockets to watch, in the order that [`Self::step`] expects.
     pub fn descriptors(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
         let routing = match &self.routing {
-            RoutingProcess::Node(socket) => socket.as_fd(),
+            RoutingProcess::Node(socket) => socket.udp.as_fd(),
             RoutingProcess::Daemon(daemon) => daemon.descriptor(),
         };
         [routing, self.data.as_fd()].into_iter().chain(self.capture.as_ref().map(AsFd::as_fd))
@@ -209,8 +219,7 @@ impl Host {
             daemon.supervise(&mut self.node, clock, readable[0])?;
         }
         self.install_routes(clock.now())?;
-        self.send(clock);
-        Ok(())
+        self.send(clock)
     }
 
     fn advance_gate(&mut self, clock: RunClock) -> Result<()> {
@@ -252,8 +261,14 @@ impl Host {
         }
         for _ in (0..RECEIVE_BURST).take_while(|_| control) {
             let RoutingProcess::Node(socket) = &mut self.routing else { break };
-            let Some(datagram) = socket.receive(&mut self.buffer)? else { break };
-            self.node.handle_control(clock.now(), datagram.source, &self.buffer[..datagram.length]);
+            let Some(datagram) = socket.udp.receive(&mut self.buffer)? else { break };
+            let payload = &self.buffer[..datagram.length];
+            self.node.handle_control_datagram(
+                clock.now(),
+                datagram.source,
+                datagram.time_to_live,
+                payload,
+            );
         }
         Ok(())
     }
@@ -289,28 +304,31 @@ impl Host {
         Ok(())
     }
 
-    fn send(&mut self, clock: RunClock) {
-        while let Some(output) = self.node.poll_output() {
-            match (output, &mut self.routing) {
-                (Output::Control(packet), RoutingProcess::Node(socket)) => {
-                    if let Err(error) = socket.send_to_neighbors(&packet)
+    fn send(&mut self, clock: RunClock) -> Result<()> {
+        while let Some(outgoing) = self.node.poll_outgoing() {
+            match (outgoing, &mut self.routing) {
+                (Outgoing::Control(transmit), RoutingProcess::Node(socket)) => {
+                    if let Err(error) = socket.send(&transmit)
                         && !std::mem::replace(&mut self.control_failed, true)
                     {
-                        self.warn(clock.now(), format!("cannot send a routing packet: {error}"));
+                        self.warn(clock.now(), format!("cannot send a routing packet: {error:#}"));
                     }
                 }
-                (Output::Data { packet, destination, payload }, _) => {
-                    match self.data.send_to(&payload, destination) {
+                (Outgoing::Control(_), RoutingProcess::Daemon(_)) => {
+                    bail!("the node has a routing packet to send, although a daemon routes for it")
+                }
+                (Outgoing::Data(packet), _) => {
+                    match self.data.send_to(&packet.payload, packet.addresses.destination) {
                         Ok(()) => {}
                         Err(Errno::EHOSTUNREACH | Errno::ENETUNREACH) => {
-                            self.node.handle_loss(clock.now(), packet, LossCause::NoRoute)
+                            self.node.handle_loss(clock.now(), packet.id, LossCause::NoRoute)
                         }
-                        Err(_) => self.node.handle_loss(clock.now(), packet, LossCause::Testbed),
+                        Err(_) => self.node.handle_loss(clock.now(), packet.id, LossCause::Testbed),
                     }
                 }
-                _ => {}
             }
         }
+        Ok(())
     }
 
     fn warn(&mut self, now: Instant, warning: String) {
@@ -327,13 +345,13 @@ fn read_meters(
 ) -> Result<Meters> {
     match routing {
         RoutingProcess::Node(socket) => {
-            reader.read(gate, socket.sent(), socket.dropped() + data.dropped())
+            reader.read(gate, socket.broadcasts_sent(), socket.udp.dropped() + data.dropped())
         }
         RoutingProcess::Daemon(daemon) => {
             let (sent @ Count { packets, bytes }, routes) = daemon.totals()?;
             let mut meters = reader.read(gate, sent, data.dropped())?;
-            (meters.daemon_control, meters.daemon_routes) =
-                (Some(ControlCounters { packets, bytes, messages: None }), routes);
+            meters.daemon_control = Some(ControlCounters { packets, bytes, messages: None });
+            meters.daemon_routes = routes;
             Ok(meters)
         }
     }

@@ -4,9 +4,11 @@
 //! - `thread`: a thread's side of that exchange, and the report of its panic.
 //! - `execution`: what the thread does: prepare, wait for the start, and follow the plan.
 //! - `host`: connects the node to the kernel.
+//! - `control`: sends and receives the routing protocol's packets.
 //! - `instruments`: passes sensor and radio readings to the node.
 //! - `daemon`: an external routing daemon that routes for the node.
 
+mod control;
 mod daemon;
 mod execution;
 mod host;

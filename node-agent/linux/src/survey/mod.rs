@@ -9,7 +9,7 @@ mod tally;
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{ErrorKind, Read};
-use std::os::fd::{AsFd, AsRawFd};
+use std::os::fd::AsFd;
 use std::sync::Weak;
 use std::time::{Duration, Instant};
 
@@ -17,11 +17,12 @@ use anyhow::{Context, Result, ensure};
 use meshbed_proto::{Survey, Surveyed};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
-use socket2::{Domain, Protocol, Socket, Type};
+use socket2::Socket;
 
 use self::frame::ETHER_TYPE;
 use self::tally::Tally;
 use crate::kernel::Interface;
+use crate::sockets::open_packet_socket;
 use crate::wifi::Radio;
 
 const MAX_FRAMES: u32 = 10_000;
@@ -49,7 +50,9 @@ fn measure(survey: &Survey, interface: &str, keep_running: &Weak<()>) -> Result<
     let own = interface.hardware_address.as_slice().try_into();
     let own = own.with_context(|| format!("{} has no MAC address", interface.name))?;
     let tally = Tally::new(own, survey.request, survey.frames);
-    let mut listener = Listener { socket: open(&interface)?, tally, started, keep_running };
+    let socket = open_packet_socket(&interface, ETHER_TYPE).context("cannot start the survey")?;
+    socket.set_recv_buffer_size(2 << 20)?;
+    let mut listener = Listener { socket, tally, started, keep_running };
 
     let payload_bytes = survey.frame_bytes.min(interface.mtu) as usize;
     let (random, mut sent) = (RandomState::new(), 0);
@@ -76,20 +79,6 @@ fn duration_us(survey: &Survey) -> Result<u64> {
     let duration_us = sending_us.saturating_add(survey.lead_us.saturating_mul(2));
     ensure!(duration_us <= MAX_DURATION_US, "a survey takes at most 10 minutes");
     Ok(duration_us)
-}
-
-fn open(interface: &Interface) -> Result<Socket> {
-    let protocol = Protocol::from(i32::from(ETHER_TYPE.to_be()));
-    let socket = Socket::new(Domain::PACKET, Type::RAW.nonblocking(), Some(protocol))
-        .context("a survey needs CAP_NET_RAW: grant it to the agent")?;
-    let mut addresses = nix::ifaddrs::getifaddrs()?.filter_map(|entry| entry.address);
-    let link = addresses.find(|address| {
-        address.as_link_addr().is_some_and(|link| link.ifindex() == interface.index as usize)
-    });
-    // The address names no protocol, so the socket keeps its own.
-    nix::sys::socket::bind(socket.as_raw_fd(), &link.context("the interface has disappeared")?)?;
-    socket.set_recv_buffer_size(2 << 20)?;
-    Ok(socket)
 }
 
 struct Listener<'a> {
