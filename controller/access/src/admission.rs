@@ -124,10 +124,11 @@ impl Keys {
         }
         let secrets = Secrets::beside(&self.database)?;
         let key = PrivatePkcs8KeyDer::from(secrets.private_key.clone());
-        let mut configuration = ServerConfig::builder_with_provider(meshbed_uplink::cryptography())
-            .with_protocol_versions(&[&rustls::version::TLS13])?
-            .with_no_client_auth()
-            .with_single_cert(vec![secrets.certificate.clone().into()], key.into())?;
+        let mut configuration =
+            ServerConfig::builder_with_provider(meshbed_uplink::crypto_provider())
+                .with_protocol_versions(&[&rustls::version::TLS13])?
+                .with_no_client_auth()
+                .with_single_cert(vec![secrets.certificate.clone().into()], key.into())?;
         configuration.alpn_protocols = vec![b"h2".to_vec()];
         Ok(self.loaded.get_or_init(|| (Arc::new(secrets), Arc::new(configuration).into())))
     }
