@@ -25,12 +25,19 @@ export function isCounter({ key }: Metric): boolean {
   return key.startsWith("counters.");
 }
 
+/**
+ * Whether the metric is calculated from others. Comparisons have its value, but summaries do not.
+ */
+export function isDerived({ summary_path: path }: MetricDefinition): boolean {
+  return path === null;
+}
+
 export function definitionOf(catalog: Catalog, { key }: Metric): MetricDefinition | undefined {
   return catalog.find((definition) => definition.key === key);
 }
 
 /**
- * The metric's value in a run's summary. Null if it is unknown, or is derived from other metrics.
+ * The metric's value in a run's summary. Null if it is unknown, or if the metric is derived.
  */
 export function valueIn(summary: Summary, { summary_path: path }: MetricDefinition): number | null {
   let value: unknown = summary;

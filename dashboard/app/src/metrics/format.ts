@@ -33,7 +33,9 @@ export function formatDifference(metric: Metric, size: MaybeNumber): string {
  */
 export function metricLabel(metric: Metric): string {
   const { label, unit } = metric;
-  return showsUnit(metric) || label.includes(unit) ? label : `${label} (${unit})`;
+  return showsUnit(metric) || label.toLowerCase().includes(unit.toLowerCase())
+    ? label
+    : `${label} (${unit})`;
 }
 
 /** Whether `formatValue` shows the metric's unit. */

@@ -2,20 +2,31 @@
 
 import type { Comparison, Metric, MetricDefinition, Results, Summary } from "../api/types";
 import { estimateOf } from "../campaign/slice";
-import { applies, definitionOf, isCounter, valueIn, type Catalog } from "./catalog";
+import { applies, definitionOf, isCounter, isDerived, valueIn, type Catalog } from "./catalog";
 
-/** The main metrics, or `all` metrics, that have a value in the summary and are not headlines. */
-export function runMetrics(
-  catalog: Catalog,
+/** The metrics in the tiles at the top of a run's page, which need no request but the summary. */
+export function headlineMetrics(catalog: Catalog): MetricDefinition[] {
+  return catalog.filter((metric) => metric.headline && !isDerived(metric));
+}
+
+/** The main metrics, or `all` metrics, that a run's page lists below its tiles. */
+export function listedMetrics(catalog: Catalog, all: boolean): MetricDefinition[] {
+  const tiles = headlineMetrics(catalog);
+  return catalog.filter((metric) => (all || metric.main) && !tiles.includes(metric));
+}
+
+/** The metrics that have a value, either in the run's summary or among its `derived` values. */
+export function knownValues(
+  metrics: MetricDefinition[],
   summary: Summary,
-  all: boolean,
+  derived: Comparison["metrics"],
 ): { metric: MetricDefinition; value: number }[] {
-  return catalog
-    .filter(({ headline, main }) => !headline && (all || main))
-    .flatMap((metric) => {
-      const value = valueIn(summary, metric);
-      return value === null ? [] : { metric, value };
-    });
+  return metrics.flatMap((metric) => {
+    const value = isDerived(metric)
+      ? derived.find(({ key }) => key === metric.key)?.values[0]
+      : valueIn(summary, metric);
+    return value == null ? [] : { metric, value };
+  });
 }
 
 /**

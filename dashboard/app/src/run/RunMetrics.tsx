@@ -1,25 +1,38 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 
+import { describeError, get } from "../api/client";
 import type { Summary } from "../api/types";
 import { Card } from "../components/Card";
 import { Checkbox } from "../components/Checkbox";
+import { ErrorNotice } from "../components/notices";
 import { PropertyList } from "../components/PropertyList";
 import { count } from "../format";
-import { useCatalog } from "../metrics/catalog";
+import { usePolled } from "../live/usePolled";
+import { isDerived, useCatalog } from "../metrics/catalog";
 import { formatValue, metricLabel } from "../metrics/format";
-import { runMetrics } from "../metrics/selection";
+import { knownValues, listedMetrics } from "../metrics/selection";
 
 /** Cards with the run's metrics other than the headlines, and with its protocol's counters. */
 export function RunMetrics({ summary }: { summary: Summary }): JSX.Element {
   const [all, setAll] = useState(false);
-  const rows = runMetrics(useCatalog(), summary, all);
+  const metrics = listedMetrics(useCatalog(), all);
+  // A comparison of this run alone supplies the derived metrics, which the summary lacks.
+  const comparison = usePolled(
+    { load: () => get("compare", { runs: String(summary.run) }), expensive: true },
+    {
+      resource: metrics.some(isDerived) ? summary.run : null,
+      revision: `${summary.status} ${summary.elapsed_s}`,
+    },
+  );
+  const rows = knownValues(metrics, summary, comparison.value?.metrics ?? []);
   const properties = {
+    "Records missing from": summary.missing_nodes?.join(", ") || null,
     Packets: `${count(summary.delivered)} of ${count(summary.offered)} delivered`,
     ...Object.fromEntries(
       rows.map(({ metric, value }) => [metricLabel(metric), formatValue(metric, value)]),
     ),
-    "Records missing from": summary.missing_nodes?.join(", ") || null,
+
     Seed: String(summary.seed),
     Version: summary.version,
   };
@@ -37,7 +50,11 @@ export function RunMetrics({ summary }: { summary: Summary }): JSX.Element {
   return (
     <>
       <Card class="run-metrics" title="More metrics" subtitle="whole run" controls={toggle}>
-        <div tabIndex={0}>
+        <ErrorNotice
+          heading="Some metrics cannot be loaded"
+          text={comparison.error === null ? null : describeError(comparison.error)}
+        />
+        <div class={all ? "long" : undefined} tabIndex={all ? 0 : undefined}>
           <PropertyList {...{ properties, descriptions }} />
         </div>
       </Card>

@@ -5,6 +5,7 @@ import type { Headline } from "../components/Headlines";
 import { count, DASH, plural, quantity } from "../format";
 import { applies, valueIn, type Catalog } from "../metrics/catalog";
 import { formatValue, preference, showsUnit } from "../metrics/format";
+import { headlineMetrics } from "../metrics/selection";
 
 /** Notes that take their context from the rest of the summary. A metric needs no entry here. */
 const NOTES: Record<string, ((summary: Summary) => string) | undefined> = {
@@ -19,8 +20,7 @@ const NOTES: Record<string, ((summary: Summary) => string) | undefined> = {
 
 /** While `summary` is null, the tiles have no values, and only reserve their space. */
 export function headlines(catalog: Catalog, summary: Summary | null): Headline[] {
-  const metrics = catalog.filter(({ headline, summary_path: path }) => headline && path !== null);
-  return metrics.flatMap((metric) => {
+  return headlineMetrics(catalog).flatMap((metric) => {
     const { label, description } = metric;
     if (summary === null) return { label, description, value: DASH, note: "loading…" };
     const value = valueIn(summary, metric);

@@ -293,6 +293,7 @@ test("a run's page lists every metric of the controller's catalog that has a val
   expect(known.length).toBeGreaterThan(20);
   await session.open("#run=4");
   await session.page.getByRole("checkbox", { name: "All metrics" }).check();
+  await expectText(region("More metrics"), /Routing load \(.*?\) [\d.]+/);
   for (const metric of known) {
     const value = formatValue(metric, valueIn(summary, metric)).replace(/\s/g, " ");
     if (metric.headline)

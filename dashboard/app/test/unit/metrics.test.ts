@@ -8,7 +8,12 @@ import {
   formatValue,
   metricLabel,
 } from "../../src/metrics/format";
-import { campaignMetrics, comparedMetrics, runMetrics } from "../../src/metrics/selection";
+import {
+  campaignMetrics,
+  comparedMetrics,
+  knownValues,
+  listedMetrics,
+} from "../../src/metrics/selection";
 import { headlines } from "../../src/run/headlines";
 import { summary } from "./fixtures";
 
@@ -72,6 +77,10 @@ test("a unit without a symbol goes in the label", () => {
   expect(formatValue(metric, 12)).toBe("12");
 });
 
+test("a label that already names the unit does not repeat it", () => {
+  expect(metricLabel(define("outages", "outages", { label: "Outages" }))).toBe("Outages");
+});
+
 test("a value is null if its path is missing from the summary, or if the metric is derived", () => {
   expect(valueIn(summary({ testbed: null }), define("testbed.cpu_s", "s"))).toBeNull();
   expect(valueIn(summary(), define("load", "x", { summary_path: null }))).toBeNull();
@@ -105,13 +114,20 @@ test("a new headline metric gets a tile", () => {
 });
 
 test("a new main metric is listed on a run's page", () => {
-  const rows = runMetrics([...CATALOG, JITTER], WITH_JITTER, false);
+  const rows = knownValues(listedMetrics([...CATALOG, JITTER], false), WITH_JITTER, []);
   expect(rows).toEqual([{ metric: JITTER, value: 2.5 }]);
 });
 
 test("a run's full list adds the other known metrics, but no headline", () => {
-  const rows = runMetrics(CATALOG, summary({ pdr: 1, reachable: 1 }), true);
+  const rows = knownValues(listedMetrics(CATALOG, true), summary({ pdr: 1, reachable: 1 }), []);
   expect(keys(rows.map(({ metric }) => metric))).toEqual(["reachable", "offered"]);
+});
+
+test("a derived metric is listed with its value from a comparison, even if it is a headline", () => {
+  const load = define("load", "packets", { summary_path: null, headline: true, main: true });
+  expect(headlines([load], summary())).toEqual([]);
+  const rows = knownValues(listedMetrics([load], false), summary(), [compared(load, 4)]);
+  expect(rows).toEqual([{ metric: load, value: 4 }]);
 });
 
 test("a comparison shows the catalog's main metrics, and the others on request", () => {
