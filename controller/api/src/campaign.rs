@@ -13,38 +13,38 @@ use utoipa::ToSchema;
 
 use crate::files;
 
-/// A campaign. It can name no file on the controller, only those sent with it.
+/// A campaign to run or check. It can refer only to files sent with it, not to the controller's.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CampaignRequest {
     /// The campaign file's text.
     pub campaign: String,
-    /// What errors call that file. Its stem is the campaign's name, unless the text gives one.
+    /// The file's name in error messages. Its stem is the default name of the campaign.
     #[serde(default)]
     pub file_name: Option<String>,
-    /// Its experiments and the text files that they name, by their paths from its folder.
+    /// Its experiments and the text files that they refer to, keyed by path from the campaign's folder.
     #[serde(default)]
     pub files: BTreeMap<String, String>,
-    /// The same for files of any kind, in Base64.
+    /// Like `files`, for files of any kind, in Base64.
     #[serde(default)]
     pub files_base64: BTreeMap<String, String>,
     /// Where to run it. The default is `sim`.
     #[serde(default, alias = "on")]
     pub backend: Backend,
-    /// `KEY=VALUE` settings for every point. One for an axis narrows the axis to that value.
+    /// `KEY=VALUE` settings for every point. Setting an axis's key narrows the axis to that value.
     #[serde(default)]
     pub set: Vec<String>,
     /// `KEY=[VALUE, ...]`: other values for an axis, or a new axis.
     #[serde(default)]
     pub sweep: Vec<String>,
-    /// Use the seeds from 1 to this, in place of the file's.
+    /// Use the seeds from 1 to this number, instead of the file's.
     #[serde(default)]
     pub seeds: Option<u64>,
-    /// How much of each run to keep, in place of the file's level.
+    /// How much of each run to keep, instead of the file's level.
     #[serde(default)]
     pub telemetry: Option<TelemetryLevel>,
-    /// `K/N`: make only that share of the runs.
+    /// `K/N`: execute only share K of N of the runs.
     #[serde(default)]
     #[schema(value_type = Option<String>)]
     pub shard: Option<Shard>,
@@ -52,7 +52,7 @@ pub struct CampaignRequest {
     #[serde(default)]
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub jobs: Option<NonZeroUsize>,
-    /// For fleet runs: the devices that they may take. The default is any.
+    /// For fleet runs: the devices that they may use. The default is any.
     #[serde(default)]
     pub devices: Vec<String>,
     /// Start fleet runs even if a check of their devices fails.
@@ -61,7 +61,7 @@ pub struct CampaignRequest {
 }
 
 impl CampaignRequest {
-    /// The request for a campaign that has been checked here, which tells the files that it needs.
+    /// The request to run `source`. The checked `campaign` supplies the files that it refers to.
     pub fn new(
         source: &CampaignSource,
         campaign: &Campaign,
@@ -115,7 +115,7 @@ impl CampaignRequest {
     }
 }
 
-/// A campaign whose every point is valid.
+/// A summary of a campaign whose points are all valid.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Outline {
@@ -129,11 +129,11 @@ pub struct Outline {
     pub points: usize,
     /// The number of seeds at each point.
     pub seeds: usize,
-    /// Points times seeds.
+    /// The number of runs: points times seeds.
     pub runs: usize,
-    /// The experiment time of all runs.
+    /// The total experiment time of all runs.
     pub duration_s: f64,
-    /// Its own file and all that it names.
+    /// The campaign's file, and every file that it refers to.
     pub files: Vec<String>,
     /// Settings that are valid, but probably not intended.
     pub warnings: Vec<String>,
@@ -161,11 +161,11 @@ impl Outline {
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Chart {
-    /// Unique in its campaign, and safe in a path.
+    /// A name that is unique in the campaign, and safe to use in a path.
     pub name: String,
-    /// What it shows.
+    /// What the chart shows.
     pub title: String,
-    /// An SVG document that refers to nothing outside itself.
+    /// A self-contained SVG document.
     pub svg: String,
 }
 

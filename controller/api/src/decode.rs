@@ -14,9 +14,9 @@ const UNKNOWN: &str = "-";
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DecodeRequest {
-    /// The file's name, for errors.
+    /// The file's name in error messages.
     pub file_name: Option<String>,
-    /// Give each message as `{"text": ...}`, in the words of `meshbed decode`.
+    /// Return each message as `{"text": ...}`, with the line that `meshbed decode` prints.
     pub text: Option<bool>,
 }
 
@@ -38,7 +38,7 @@ pub fn message_line(decoded: &Decoded) -> String {
     )
 }
 
-/// JSON without its quotes, in which a TLV with a name is just that name and its value.
+/// Formats JSON without quotes. A TLV that has a name is shortened to `name=value`.
 fn compact(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),

@@ -17,7 +17,7 @@ pub struct Checked {
     pub description: ExperimentDescription,
     /// The experiment as TOML, with every default written out.
     pub resolved: String,
-    /// Null unless asked for.
+    /// Null unless the request asked for a preview.
     pub preview: Option<Preview>,
 }
 
@@ -29,7 +29,7 @@ impl Checked {
     }
 }
 
-/// An experiment in figures.
+/// The key facts of an experiment.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ExperimentDescription {
@@ -41,21 +41,21 @@ pub struct ExperimentDescription {
     pub seed: u64,
     /// The number of nodes.
     pub nodes: usize,
-    /// In node order.
+    /// The nodes' names, in node order.
     pub node_names: Vec<String>,
     /// The protocol of the nodes whose group sets no other.
     pub protocol: String,
-    /// Those of the groups too.
+    /// Every protocol that a node runs, including those that groups set.
     pub protocols: BTreeSet<String>,
     /// The mobility model's name.
     pub mobility: String,
     /// The radio range, if the radio model has one.
     pub range_m: Option<f64>,
-    /// Real radios decide the links, so the schedule holds only those that are not gated off.
+    /// Real radios decide the links, so the schedule says only which links are not blocked.
     pub real_radios: bool,
-    /// Pairs that are linked in either direction at time 0.
+    /// The number of node pairs that are linked in either direction at time 0.
     pub links_at_start: usize,
-    /// After time 0, counting each direction.
+    /// The number of link changes after time 0, counting each direction separately.
     pub link_changes: usize,
     /// The number of traffic flows.
     pub flows: usize,

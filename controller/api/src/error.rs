@@ -4,24 +4,24 @@ use meshbed_input::InputError;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-/// The body of every failure.
+/// The body of every error response.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ErrorBody {
     /// What is wrong, where, and what to do.
     pub error: String,
-    /// The same in parts, if a file or a setting is at fault.
+    /// The same error as separate fields, if it is in a file or a setting.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fault: Option<Fault>,
 }
 
-/// A fault in something that the user wrote.
+/// An error in a file or a setting.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Fault {
     /// The file, or `--set` and the setting.
     pub file: String,
-    /// Counted from 1. Null for a fault of the whole.
+    /// Counted from 1. Null if the error concerns the whole file.
     pub line: Option<usize>,
     /// In characters, counted from 1.
     pub column: Option<usize>,

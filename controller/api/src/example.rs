@@ -8,21 +8,21 @@ use utoipa::ToSchema;
 /// An experiment or a campaign that is ready to start.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 pub struct Example {
-    /// Where `meshbed examples --out` writes it.
+    /// Its path below the folder of `meshbed examples --out`.
     pub path: String,
-    /// What it is.
+    /// Whether it is an experiment or a campaign.
     pub kind: ExampleKind,
-    /// The name that it gives itself.
+    /// The `name` in the file, or else its path.
     pub name: String,
-    /// Its opening comment.
+    /// The comment at the top of the file.
     pub description: String,
     /// The file's text.
     pub text: String,
-    /// The files that it names, as the request that starts it takes them.
+    /// The files that it refers to, ready for the `files` of the request that starts it.
     pub files: BTreeMap<String, String>,
 }
 
-/// What an example is.
+/// The kind of an example.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum ExampleKind {

@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use meshbed_orchestrator::BadRequest;
 
-/// The bytes of a request's `files` and `files_base64`, by path.
+/// The contents of a request's `files` and `files_base64`, keyed by path.
 pub(crate) fn decode(
     texts: BTreeMap<String, String>,
     encoded: BTreeMap<String, String>,
@@ -22,7 +22,7 @@ pub(crate) fn decode(
     texts.chain(decoded).collect()
 }
 
-/// Files as a request's `files_base64`.
+/// Encodes files for a request's `files_base64`.
 pub(crate) fn encode<'a>(
     files: impl IntoIterator<Item = (&'a String, &'a Vec<u8>)>,
 ) -> BTreeMap<String, String> {

@@ -7,21 +7,21 @@ use meshbed_scenario::Plan;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-/// Positions and links of all frames together. A larger network gets fewer frames.
+/// The most positions and links in all frames together. A larger network gets fewer frames.
 const MAX_ITEMS: usize = 500_000;
 const MAX_FRAMES: usize = 1000;
 
-/// Nodes are named by their position in `node_names`.
+/// An experiment's movement and links. Nodes are given by their index in `node_names`.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Preview {
-    /// Evenly spaced from the start to the end.
+    /// Evenly spaced from the start of the run to its end.
     pub frames: Vec<Frame>,
     /// Each flow's source and destination.
     pub flows: Vec<[u32; 2]>,
 }
 
-/// The network at one time, as the schedule has it.
+/// The scheduled state of the network at one time.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Frame {
@@ -35,13 +35,14 @@ pub struct Frame {
 
 impl Preview {
     pub(crate) fn of(plan: &Plan, frames: usize) -> Self {
-        let (mut open, mut most_open) = (BTreeSet::new(), 0);
+        let mut open = BTreeSet::new();
+        let mut max_open = 0;
         for change in &plan.links {
             apply(change, &mut open);
-            most_open = most_open.max(open.len());
+            max_open = max_open.max(open.len());
         }
-        let affordable = MAX_ITEMS / (plan.nodes.len() + most_open / 2);
-        let count = frames.min(affordable).clamp(1, MAX_FRAMES) as u64;
+        let max_frames = MAX_ITEMS / (plan.nodes.len() + max_open / 2);
+        let count = frames.min(max_frames).clamp(1, MAX_FRAMES) as u64;
 
         open.clear();
         let mut changes = plan.links.iter().peekable();
@@ -73,7 +74,7 @@ fn apply(change: &meshbed_scenario::LinkChange, open: &mut BTreeSet<[u32; 2]>) {
     };
 }
 
-/// To the centimetre.
+/// Interpolates a position on `track`, rounded to centimetres.
 fn position(track: &[Waypoint], at_us: u64) -> Option<[f64; 3]> {
     let next = track.partition_point(|waypoint| waypoint.at_us <= at_us);
     let from = track.get(next.saturating_sub(1))?;

@@ -13,7 +13,7 @@ use utoipa::{IntoParams, ToSchema};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TraceRequest {
-    /// The file's name, for errors and as a hint of its format.
+    /// The file's name, for error messages and as a hint of its format.
     pub file_name: Option<String>,
     /// The time of the positions, in seconds. The default is 0.
     pub at: Option<f64>,
@@ -41,7 +41,7 @@ impl TraceRequest {
     }
 }
 
-/// A trace or a graph in figures.
+/// The key facts of a trace or a graph.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct TraceContents {
@@ -53,13 +53,13 @@ pub struct TraceContents {
     pub duration_s: f64,
     /// The time of `positions`.
     pub at_s: f64,
-    /// Of the nodes that have one and are there at that time, in the file's order.
+    /// The position of each node that has one and is present at `at_s`, in the file's order.
     #[schema(value_type = BTreeMap<String, Vec<f64>>)]
     pub positions: Map<String, Value>,
     /// How many distinct links a graph has.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub links: Option<usize>,
-    /// Those links, by the ids of their ends.
+    /// A graph's links, each as the ids of its two ends.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pairs: Option<Vec<[String; 2]>>,
     /// The nodes' ids, in the file's order.

@@ -11,7 +11,7 @@
 //! # let folder = tempfile::tempdir()?;
 //! # let database = folder.path().join("meshbed.db");
 //! # let experiment = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testbeds/demo.toml");
-//! let plan = Source::open(experiment.as_ref())?.with_overrides(["seed=7".to_owned()]).plan()?;
+//! let plan = Source::open(experiment.as_ref())?.with_overrides(["duration=30s".to_owned()]).plan()?;
 //! let controller = Controller::open(&database)?;
 //! let summary = controller.run(plan, RunOptions::default()).await?;
 //! assert_eq!(summary.status, Status::Completed);

@@ -1,4 +1,4 @@
-//! Who may use the API: this machine's users, and those who bring a token. Never the pages of other sites.
+//! Access control. Local callers and token holders may use the API, but pages of other sites never.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use crate::listener::Peer;
 const COOKIE: &str = "meshbed_token";
 const COOKIE_DAYS: u32 = 30;
 
-/// What a caller may do.
+/// The caller's role, and the controller's version.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct Session {
     role: Caller,
@@ -27,7 +27,7 @@ pub(crate) struct Session {
     version: &'static str,
 }
 
-/// An onlooker can only GET.
+/// An operator can use every route. An onlooker has read-only access.
 #[derive(Clone, Copy, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Caller {
@@ -35,23 +35,24 @@ pub(crate) enum Caller {
     Onlooker,
 }
 
-/// What the caller may do.
+/// The caller's role.
 #[utoipa::path(get, path = "/session", responses((status = 200, body = Session), (status = 401, body = ErrorBody)))]
 pub(crate) async fn get_session(Extension(role): Extension<Caller>) -> Json<Session> {
     Json(Session { role, version: env!("CARGO_PKG_VERSION") })
 }
 
-/// A listener off loopback puts the controller's secrets into each request.
+/// Rejects the request, or adds its [`Caller`] to it. Requests carry the controller's [`Secrets`]
+/// only if the listener is off loopback; without them, only local callers are accepted.
 pub(crate) async fn authorize(mut request: Request, next: Next) -> Response {
     let headers = request.headers();
-    let host = text(headers, header::HOST).unwrap_or_default();
-    if text(headers, header::ORIGIN)
+    let host = header_text(headers, header::HOST).unwrap_or_default();
+    if header_text(headers, header::ORIGIN)
         .is_some_and(|origin| origin.split_once("://").is_none_or(|(_, own)| own != host))
     {
         return reject(StatusCode::FORBIDDEN, "pages of other sites may not use this controller");
     }
     let peer = request.extensions().get::<ConnectInfo<Peer>>();
-    // A foreign name that resolves to loopback would otherwise count as its own origin.
+    // The Host header must be loopback too, or DNS rebinding would make a foreign page local.
     let is_local = peer
         .is_some_and(|ConnectInfo(Peer(peer))| peer.ip().to_canonical().is_loopback())
         && is_loopback(host);
@@ -64,10 +65,10 @@ pub(crate) async fn authorize(mut request: Request, next: Next) -> Response {
             );
         }
         Some(secrets) => {
-            if let Some(token) = token_in_address(&request) {
+            if let Some(token) = token_in_query(&request) {
                 return sign_in(secrets, token);
             }
-            token_in(headers).and_then(|token| secrets.role_of(token))
+            token_in_headers(headers).and_then(|token| secrets.role_of(token))
         }
     };
     let path = request.uri().path();
@@ -77,10 +78,10 @@ pub(crate) async fn authorize(mut request: Request, next: Next) -> Response {
         Some(_) => {
             return reject(
                 StatusCode::FORBIDDEN,
-                "this token is an onlooker's, who can change nothing",
+                "this token is read-only, and can change nothing",
             );
         }
-        // The dashboard's files are the same everywhere, and it asks for the token itself.
+        // The dashboard's files hold no secrets, and the dashboard asks for the token itself.
         None if request.method().is_safe() && !path.starts_with("/api") && path != "/metrics" => {
             return next.run(request).await;
         }
@@ -109,15 +110,16 @@ fn sign_in(secrets: &Secrets, token: &str) -> Response {
     ([(header::SET_COOKIE, cookie)], Redirect::to("/")).into_response()
 }
 
-fn token_in_address(request: &Request) -> Option<&str> {
+fn token_in_query(request: &Request) -> Option<&str> {
     let query = request.uri().query().filter(|_| request.uri().path() == "/")?;
     query.split('&').find_map(|pair| pair.strip_prefix("token="))
 }
 
-fn token_in(headers: &HeaderMap) -> Option<&str> {
+fn token_in_headers(headers: &HeaderMap) -> Option<&str> {
     let bearer =
-        text(headers, header::AUTHORIZATION).and_then(|value| value.strip_prefix("Bearer "));
-    let mut cookies = text(headers, header::COOKIE).into_iter().flat_map(|value| value.split(';'));
+        header_text(headers, header::AUTHORIZATION).and_then(|value| value.strip_prefix("Bearer "));
+    let mut cookies =
+        header_text(headers, header::COOKIE).into_iter().flat_map(|value| value.split(';'));
     bearer
         .or_else(|| {
             cookies.find_map(|cookie| cookie.trim().strip_prefix(COOKIE)?.strip_prefix('='))
@@ -125,7 +127,7 @@ fn token_in(headers: &HeaderMap) -> Option<&str> {
         .map(str::trim)
 }
 
-fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
+fn header_text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
 }
 

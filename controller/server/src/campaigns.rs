@@ -32,8 +32,8 @@ async fn list_campaigns(State(controller): Shared) -> Reply<Vec<CampaignProgress
 /// Checks a campaign and starts it. Sending the same one again resumes it.
 #[utoipa::path(post, path = "/campaigns", request_body = CampaignRequest, responses(
     (status = 201, body = CampaignProgress),
-    (status = 400, body = ErrorBody, description = "The campaign is at fault."),
-    (status = 409, body = ErrorBody, description = "It is running already."),
+    (status = 400, body = ErrorBody, description = "The campaign is invalid."),
+    (status = 409, body = ErrorBody, description = "The campaign is already running."),
 ))]
 async fn start_campaign(
     State(controller): Shared,
@@ -54,7 +54,7 @@ async fn start_campaign(
 /// Checks every point of a campaign, without running it.
 #[utoipa::path(post, path = "/campaigns/check", request_body = CampaignRequest, responses(
     (status = 200, body = Outline),
-    (status = 400, body = ErrorBody, description = "The campaign is at fault."),
+    (status = 400, body = ErrorBody, description = "The campaign is invalid."),
 ))]
 async fn check_campaign(
     State(controller): Shared,
@@ -63,7 +63,7 @@ async fn check_campaign(
     Ok(Json(Outline::of(&check(&controller, request).await?)))
 }
 
-/// How far a campaign has come, and the time that is left.
+/// A campaign's progress, and its estimated time left.
 #[utoipa::path(get, path = "/campaigns/{campaign}", responses((status = 200, body = CampaignProgress), (status = 404, body = ErrorBody)))]
 async fn get_campaign(
     State(controller): Shared,
@@ -72,7 +72,7 @@ async fn get_campaign(
     Ok(Json(controller.query(move |queries| queries.campaign_progress(campaign)).await?))
 }
 
-/// One start of a campaign. It is quick to poll, and tells shards that run side by side apart.
+/// The progress of one start of a campaign. It is cheap to poll, and each shard has its own.
 #[utoipa::path(get, path = "/campaign-starts/{start}", responses((status = 200, body = Start), (status = 404, body = ErrorBody)))]
 async fn get_campaign_start(
     State(controller): Shared,

@@ -1,4 +1,4 @@
-//! Failures as JSON.
+//! Errors as JSON responses.
 
 use axum::Json;
 use axum::http::{StatusCode, header};
@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use meshbed_api::ErrorBody;
 use meshbed_orchestrator::ErrorKind;
 
-/// The longest message that is taken over from a plain-text failure.
+/// The longest plain-text error that is copied into a JSON body.
 const MAX_MESSAGE_BYTES: usize = 1 << 16;
 
 pub(crate) type Reply<T> = Result<Json<T>, ApiError>;
@@ -35,7 +35,7 @@ impl IntoResponse for ApiError {
     }
 }
 
-/// Gives the framework's own refusals, which are plain text, the same shape as ours.
+/// Wraps plain-text 4xx responses, such as axum's own rejections, in an [`ErrorBody`].
 pub(crate) async fn as_json(response: Response) -> Response {
     let status = response.status();
     let is_json = response

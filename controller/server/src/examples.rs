@@ -6,10 +6,10 @@ use meshbed_api::{Example, ExampleKind};
 use meshbed_scenario::bundle_path;
 use toml::{Table, Value};
 
-/// Each one's path and text.
+/// Each file's path below `testbeds/`, and its text.
 pub static FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 
-/// Folder by folder.
+/// The experiments and campaigns among [`FILES`], folder by folder.
 pub fn list() -> Vec<Example> {
     FILES.iter().filter_map(|(path, text)| describe(path, text)).collect()
 }
@@ -38,8 +38,8 @@ fn describe(path: &str, text: &str) -> Option<Example> {
     })
 }
 
-/// Adds the files whose paths are in `value`, and those that they name in turn. `value` is from
-/// the file `within`, which like the keys of `files` is a path from the example's folder.
+/// Adds the files whose paths appear in `value`, and recursively those that they refer to. `value`
+/// comes from the file `within`. That path and the keys of `files` start at the example's folder.
 fn add_named(example: &str, within: &str, value: &Value, files: &mut BTreeMap<String, String>) {
     match value {
         Value::Table(table) => {

@@ -20,7 +20,8 @@ pub(crate) async fn export_run(
     Query(request): Query<ExportRequest>,
 ) -> Result<Response, ApiError> {
     let content_type = request.format.content_type();
-    // Through a file, an error still gets its status, and a slow client holds no transaction open.
+    // Write to a file first, so that an error can still set the status, and a slow client holds no
+    // transaction open.
     let write = move |queries: &Queries| {
         let mut file = tempfile::tempfile()?;
         queries.export(run, &request, &mut file)?;

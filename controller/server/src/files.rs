@@ -1,4 +1,4 @@
-//! Files that come with a request, and files that go as a reply.
+//! Uploads and downloads.
 
 use std::fs::File;
 use std::io::Seek;
@@ -14,11 +14,11 @@ use tokio::io::AsyncWriteExt;
 use tokio_stream::StreamExt;
 use tokio_util::io::ReaderStream;
 
-/// What a download holds comes from users, so a browser that opens it must run nothing.
+/// Downloads hold content from users, so a browser that opens one must run no script in it.
 const DOWNLOAD_POLICY: &str =
     "sandbox allow-downloads; default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
-/// A request's body as a temporary file, which is never all in memory.
+/// Streams a request's body to a temporary file, without holding all of it in memory.
 pub(crate) async fn receive(body: Body) -> Result<TempPath> {
     let (file, path) = tempfile::NamedTempFile::new()?.into_parts();
     let (mut file, mut chunks) = (tokio::fs::File::from_std(file), body.into_data_stream());
@@ -33,7 +33,7 @@ pub(crate) async fn receive(body: Body) -> Result<TempPath> {
     Ok(path)
 }
 
-/// A reply that is not JSON.
+/// A response that is a file, and not JSON.
 pub(crate) fn download(content_type: &'static str, body: impl Into<Body>) -> Response {
     let headers = [
         (header::CONTENT_TYPE, content_type),
@@ -43,7 +43,7 @@ pub(crate) fn download(content_type: &'static str, body: impl Into<Body>) -> Res
     (headers, body.into()).into_response()
 }
 
-/// A file that has just been written, as a body.
+/// Streams a file from its start, as a response's body.
 pub(crate) fn stream(mut file: File) -> std::io::Result<Body> {
     file.rewind()?;
     Ok(Body::from_stream(ReaderStream::new(tokio::fs::File::from_std(file))))

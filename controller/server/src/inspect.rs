@@ -1,4 +1,4 @@
-//! What an experiment, a trace or a capture holds. Nothing is run or stored.
+//! Describing an experiment, a trace or a capture. Nothing is run or stored.
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
@@ -30,7 +30,7 @@ pub(crate) fn routes() -> OpenApiRouter<Controller> {
 /// Validates an experiment and describes it.
 #[utoipa::path(post, path = "/check", request_body = CheckRequest, responses(
     (status = 200, body = Checked),
-    (status = 400, body = ErrorBody, description = "The experiment is at fault."),
+    (status = 400, body = ErrorBody, description = "The experiment is invalid."),
 ))]
 async fn check_experiment(
     State(controller): State<Controller>,
@@ -39,7 +39,7 @@ async fn check_experiment(
     Ok(Json(run_blocking(move || request.check(controller.options())).await?))
 }
 
-/// Says what the mobility or topology file in the body holds.
+/// Describes the mobility or topology file in the body.
 #[utoipa::path(post, path = "/trace", params(TraceRequest),
     request_body(content = String, content_type = "application/octet-stream"),
     responses((status = 200, body = TraceContents), (status = 400, body = ErrorBody)),
@@ -53,7 +53,7 @@ async fn describe_trace(Query(request): Query<TraceRequest>, file: Bytes) -> Rep
     request_body(content = String, content_type = "application/octet-stream"),
     responses(
         (status = 200, body = String, content_type = "application/jsonl",
-         description = "An object a line. If the capture breaks off, the last is `{\"fault\": ...}`."),
+         description = "One object per line. If the capture is damaged, the last is `{\"fault\": ...}`."),
         (status = 400, body = ErrorBody),
     ),
 )]
@@ -66,7 +66,7 @@ async fn decode_capture(
     Ok(files::download("application/jsonl", files::stream(lines)?))
 }
 
-/// A temporary file of JSON Lines.
+/// Decodes `capture` into a temporary file of JSON Lines.
 fn decode(request: &DecodeRequest, capture: File) -> Result<File> {
     let mut out = BufWriter::new(tempfile::tempfile()?);
     let mut written = Ok(());

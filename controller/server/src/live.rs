@@ -1,4 +1,4 @@
-//! Watching a run closely, and intervening in it.
+//! Following a run while it is running, and intervening in it.
 
 use axum::Json;
 use axum::extract::{DefaultBodyLimit, Path, Query, State};
@@ -29,7 +29,7 @@ struct TimeQuery {
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 struct PageQuery {
-    /// The `cursor` of the page before.
+    /// The `cursor` of the previous page.
     after: Option<String>,
     /// The most lines to return. The default is 1,000.
     limit: Option<u32>,
@@ -47,13 +47,13 @@ pub(crate) fn routes() -> OpenApiRouter<Controller> {
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
 }
 
-/// How far a run has come. Unlike its summary, this can be asked for many times a second.
+/// A run's progress. Unlike its summary, this is cheap enough to poll many times a second.
 #[utoipa::path(get, path = "/runs/{run}/progress", responses((status = 200, body = RunProgress), (status = 404, body = ErrorBody)))]
 async fn get_progress(State(controller): Shared, Path(run): Path<u32>) -> Reply<RunProgress> {
     Ok(Json(controller.progress(run).await?))
 }
 
-/// The lines of a run's log that the caller has not had. No node that is behind holds them back.
+/// The lines of a run's log that follow a cursor. It does not wait for nodes that lag.
 #[utoipa::path(get, path = "/runs/{run}/log", params(PageQuery), responses((status = 200, body = LogPage), (status = 404, body = ErrorBody)))]
 async fn get_log(
     State(controller): Shared,
@@ -61,13 +61,14 @@ async fn get_log(
     Query(PageQuery { after, limit }): Query<PageQuery>,
 ) -> Reply<LogPage> {
     let cursor = after.map_or(Ok(LogCursor::default()), |text| text.parse());
-    let cursor = cursor
-        .map_err(|_| BadRequest::new("`after` is not a cursor", "give that of the page before"))?;
+    let cursor = cursor.map_err(|_| {
+        BadRequest::new("`after` is not a cursor", "use the `cursor` of the previous page")
+    })?;
     let limit = limit.unwrap_or(DEFAULT_LINES).max(1);
     Ok(Json(controller.query(move |queries| queries.log(run, cursor, limit)).await?))
 }
 
-/// The box that holds every position of a run, or null if it has none.
+/// The bounding box of a run's positions, or null if it has none.
 #[utoipa::path(get, path = "/runs/{run}/extent", responses((status = 200, body = Option<Extent>), (status = 404, body = ErrorBody)))]
 async fn get_extent(State(controller): Shared, Path(run): Path<u32>) -> Reply<Option<Extent>> {
     Ok(Json(controller.query(move |queries| queries.extent(run)).await?))
@@ -94,7 +95,7 @@ async fn get_node_series(
     Ok(Json(controller.query(move |queries| queries.node_series(run, node, points)).await?))
 }
 
-/// Where the routes take a flow's packets at one sample.
+/// A flow's path through the routing tables at one sample.
 #[utoipa::path(get, path = "/runs/{run}/flows/{flow}/path", params(TimeQuery), responses((status = 200, body = FlowPath), (status = 404, body = ErrorBody)))]
 async fn get_flow_path(
     State(controller): Shared,
@@ -113,12 +114,12 @@ async fn list_interventions(
     Ok(Json(controller.query(move |queries| queries.interventions(run)).await?))
 }
 
-/// Changes a run while it goes on, at one experiment time shortly ahead.
+/// Changes a running run, at one experiment time shortly ahead.
 #[utoipa::path(post, path = "/runs/{run}/interventions", request_body = InterventionRequest, responses(
     (status = 200, body = Receipt),
-    (status = 400, body = ErrorBody, description = "An action makes no sense in this run."),
+    (status = 400, body = ErrorBody, description = "An action is invalid for this run."),
     (status = 404, body = ErrorBody),
-    (status = 409, body = ErrorBody, description = "The run, or a node that it concerns, cannot take it. Nothing was changed."),
+    (status = 409, body = ErrorBody, description = "The run, or an affected node, cannot accept the intervention. Nothing was changed."),
 ))]
 async fn intervene(
     State(controller): Shared,

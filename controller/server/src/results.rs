@@ -24,14 +24,14 @@ type Download = Result<Response, ApiError>;
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 struct ResultsQuery {
-    /// Whether to give a row for each run. The default is true.
+    /// Whether to include a row for each run. The default is true.
     rows: Option<bool>,
 }
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 struct FileQuery {
-    /// As the results' `provenance` has it.
+    /// The file's path, as listed in the results' `provenance`.
     path: String,
 }
 
@@ -54,7 +54,7 @@ pub(crate) fn routes() -> OpenApiRouter<Controller> {
         .routes(routes!(merge_database))
 }
 
-/// A campaign's means, intervals and differences, so far as it has come.
+/// A campaign's means, confidence intervals and differences so far.
 #[utoipa::path(get, path = "/campaigns/{campaign}/results", params(ResultsQuery), responses((status = 200, body = Results), (status = 404, body = ErrorBody)))]
 async fn get_results(
     State(controller): Shared,
@@ -105,7 +105,7 @@ async fn get_chart(controller: Shared, Path((campaign, name)): Path<(u32, String
     Ok(reply.ok_or((StatusCode::NOT_FOUND, "the campaign has no such chart")).into_response())
 }
 
-/// One of the files that a campaign was made from.
+/// One of a campaign's input files.
 #[utoipa::path(get, path = "/campaigns/{campaign}/file", params(FileQuery), responses((status = 200, description = "The file."), (status = 404, body = ErrorBody)))]
 async fn get_input_file(
     State(controller): Shared,
@@ -140,7 +140,7 @@ async fn compare_runs(
 /// Adds the runs and campaigns of the database file in the body. Sending it again changes nothing.
 #[utoipa::path(post, path = "/merge", request_body(content = String, content_type = "application/vnd.sqlite3"), responses(
     (status = 200, body = Merged),
-    (status = 400, body = ErrorBody, description = "It is not a sound meshbed database."),
+    (status = 400, body = ErrorBody, description = "The file is not a valid meshbed database."),
 ))]
 async fn merge_database(State(controller): Shared, body: Body) -> Reply<Merged> {
     let upload = files::receive(body).await?;

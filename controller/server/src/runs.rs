@@ -24,19 +24,19 @@ type Shared = State<Controller>;
 struct SnapshotQuery {
     /// Seconds of experiment time. The default is the latest.
     at: Option<f64>,
-    /// Wait for no node that is behind or out, and give its last sample before.
+    /// Do not wait for nodes that lag or are down, and use their latest earlier sample instead.
     partial: Option<bool>,
-    /// Follow each flow.
+    /// Include each flow's path.
     paths: Option<bool>,
 }
 
 #[derive(Deserialize, IntoParams)]
 struct RunsQuery {
-    /// Only the newest so many.
+    /// Return only this many runs, the newest.
     limit: Option<u32>,
-    /// Only those with a lower id.
+    /// Return only runs with a lower id.
     before: Option<u32>,
-    /// Only those of this campaign.
+    /// Return only the runs of this campaign.
     campaign: Option<u32>,
     /// Whether to list the runs of campaigns. The default is true.
     campaigns: Option<bool>,
@@ -84,8 +84,8 @@ async fn list_runs(
 /// Checks an experiment and starts it.
 #[utoipa::path(post, path = "/runs", request_body = RunRequest, responses(
     (status = 201, body = Summary),
-    (status = 400, body = ErrorBody, description = "The experiment is at fault."),
-    (status = 409, body = ErrorBody, description = "The backend cannot be had."),
+    (status = 400, body = ErrorBody, description = "The experiment is invalid."),
+    (status = 409, body = ErrorBody, description = "The backend is unavailable."),
 ))]
 async fn start_run(
     State(controller): Shared,
@@ -97,13 +97,13 @@ async fn start_run(
     Ok((StatusCode::CREATED, get_run(State(controller), Path(run)).await?))
 }
 
-/// A run's figures, so far as it has come.
+/// A run's metrics so far.
 #[utoipa::path(get, path = "/runs/{run}", responses((status = 200, body = Summary), (status = 404, body = ErrorBody)))]
 async fn get_run(State(controller): Shared, Path(run): Path<u32>) -> Reply<Summary> {
     Ok(Json(controller.summary(run).await?))
 }
 
-/// Asks a run to end early. A run that has ended stays as it is.
+/// Asks a run to stop early. A run that has ended is not changed.
 #[utoipa::path(post, path = "/runs/{run}/cancel", responses(
     (status = 200, body = Summary),
     (status = 404, body = ErrorBody),
@@ -149,7 +149,7 @@ async fn get_series(
     Ok(Json(controller.query(move |queries| queries.series(run, resolution.points())).await?))
 }
 
-/// Each time that the routes came to join every connected pair, or ceased to.
+/// Each time at which the routes came to cover every connected pair of nodes, or stopped doing so.
 #[utoipa::path(get, path = "/runs/{run}/convergence", responses((status = 200, body = Vec<Convergence>), (status = 404, body = ErrorBody)))]
 async fn get_convergence(
     State(controller): Shared,

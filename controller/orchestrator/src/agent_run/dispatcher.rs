@@ -172,7 +172,9 @@ fn why_undeliverable(lease: &Lease, amendment: &Amendment) -> Option<&'static st
         let is_board = agent.hello.device.is_some_and(|device| device.radio() == RadioKind::EspNow);
         reason = match (agent.is_connected(), agent.hello.takes_amendments) {
             (false, _) => Some("which is away"),
-            (true, false) if is_board => Some("which is a board, and boards take no interventions"),
+            (true, false) if is_board => {
+                Some("which is a board, and boards accept no interventions")
+            }
             (true, false) => Some("whose agent is too old for that"),
             (true, true) => None,
         };

@@ -1,4 +1,4 @@
-//! Starting a run on agents: prepare them, and start them together. Local and fleet runs both come here.
+//! Starting a run on agents: sending their plans, and starting them all at one time.
 
 use std::time::Duration;
 
@@ -21,7 +21,7 @@ use crate::run::{RunContext, RunOptions};
 
 const PLAN_CHUNK_BYTES: usize = 512 * 1024;
 const PREPARE_TIMEOUT: Duration = Duration::from_secs(60);
-/// The most by which a slow network lengthens the notice of the start.
+/// The most that a slow network adds to the lead time of the start.
 const MAX_EXTRA_LEAD_TIME: Duration = Duration::from_secs(5);
 /// The parameters that are newer than release 0.1, each with the value that switches it off. An
 /// agent refuses a parameter that it does not know, so they are sent only when they are on.
@@ -93,16 +93,16 @@ impl Launcher<'_> {
         StartClock { at_us: start_us as i64, error_us: 0 }
     }
 
-    /// Hands out the plans, waits until every agent is ready, and measures their clocks.
+    /// Sends the plans, waits until every agent is ready, and measures their clocks.
     async fn prepare(&self, leases: &mut [Lease]) -> Result<Vec<Offset>> {
         self.send_plans(leases);
         let mut radios = Vec::new();
         for (lease, node) in leases.iter_mut().zip(&self.plan.nodes) {
-            let verdict = |reply| match reply {
+            let is_prepared = |reply| match reply {
                 Reply::Prepared(prepared) if prepared.run == self.run.token => Some(prepared),
                 _ => None,
             };
-            match lease.expect(PREPARE_TIMEOUT, verdict).await? {
+            match lease.expect(PREPARE_TIMEOUT, is_prepared).await? {
                 Prepared { error: Some(error), .. } => {
                     let advice = upgrade_advice(&lease.hello).map(|advice| {
                         format!(" (its agent is of version {}: {advice})", lease.hello.version)
@@ -117,11 +117,11 @@ impl Launcher<'_> {
             }
         }
 
-        let own_kernel = boot_id();
+        let own_boot_id = boot_id();
         let mut offsets = Vec::new();
         let measured = clock::measure_all(leases.iter_mut().collect()).await;
         for (lease, bounds) in leases.iter().zip(measured) {
-            let same_kernel = !own_kernel.is_empty() && lease.hello.boot_id == own_kernel;
+            let same_kernel = !own_boot_id.is_empty() && lease.hello.boot_id == own_boot_id;
             offsets.push(bounds?.estimate(same_kernel));
         }
         self.record_agents(leases, &offsets, radios).await?;

@@ -49,7 +49,7 @@ impl RunMonitor {
         self.nodes.check_clocks().await;
         if !missing.is_empty() {
             bail!(
-                "the last records of these nodes never came: {}. The run completes itself when they join again, \
+                "the last records of these nodes did not arrive: {}. The run completes when they join again, \
                  or when their spool files are given to `meshbed import`",
                 missing.join(", ")
             );

@@ -15,7 +15,10 @@ use crate::database::Database;
 use crate::intervention::InterventionReceiver;
 
 /// A run of an earlier controller, whose agents this controller has leased.
-pub(crate) struct RecoveredRun(RunNodes, u64);
+pub(crate) struct RecoveredRun {
+    nodes: RunNodes,
+    duration_us: u64,
+}
 
 impl RecoveredRun {
     /// `None` if the run's time is over, or if another run has one of its agents.
@@ -39,7 +42,7 @@ impl RecoveredRun {
             offsets: orphan.agents.iter().map(offset).collect(),
             start,
         };
-        Some(Self(nodes, orphan.duration_us))
+        Some(Self { nodes, duration_us: orphan.duration_us })
     }
 
     /// Follows the run to its end.
@@ -49,7 +52,7 @@ impl RecoveredRun {
         grace: Duration,
         cancel: CancellationToken,
     ) -> Result<Status> {
-        let Self(nodes, duration_us) = self;
+        let Self { nodes, duration_us } = self;
         let monitor = RunMonitor { nodes, dispatcher: interventions.into(), duration_us, grace };
         monitor.run(&cancel, Box::pin(std::future::pending())).await
     }

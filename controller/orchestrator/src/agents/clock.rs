@@ -1,7 +1,7 @@
 //! The offset of an agent's clock, with a bound on its error.
 //!
-//! An agent reads its clock at some moment between a probe's leaving and its answer's return. That
-//! confines the offset to an interval, whatever the delays each way. Several probes narrow it.
+//! An agent reads its clock between the time that a probe is sent and the time that its reply
+//! arrives. That bounds the offset, however asymmetric the delays. More probes narrow the bounds.
 
 use std::time::Duration;
 
@@ -14,25 +14,25 @@ use meshbed_proto::controller_message::Body;
 use super::registry::{Lease, Reply};
 
 const PROBES: usize = 8;
-/// Agents that are measured one after another, so that their probes do not delay each other. A
-/// larger fleet has several such lanes, or its first clocks would drift while its last are read.
+/// The agents of one lane are measured in turn, so that their probes do not delay each other. A
+/// larger fleet uses several lanes at once, or the first clocks would drift while the last are read.
 const LANE_AGENTS: usize = 32;
 const PROBE_TIMEOUT: Duration = Duration::from_secs(5);
-/// No crystal is further off, nor does NTP slew faster. A clock that seems to be has restarted.
+/// No crystal drifts faster, and NTP slews no faster. A larger change means a restarted clock.
 const MAX_DRIFT_PPM: f64 = 500.0;
-/// The longest that a run starts after its clocks were measured, in which time they drift too.
-const LEAD_S: f64 = 5.0;
+/// The longest time between measuring the clocks and the start of a run. They drift then too.
+const MAX_LEAD_TIME_S: f64 = 5.0;
 
 /// The agent's clock minus the controller's is at least `low_us` and at most `high_us`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Bounds {
     low_us: i64,
     high_us: i64,
-    /// The controller's clock at the last answer.
+    /// The controller's clock when the last reply arrived.
     pub read_us: u64,
 }
 
-/// The offset that a run goes by.
+/// The estimated offset that a run uses, and the bound on its error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Offset {
     pub offset_us: i64,
@@ -50,18 +50,18 @@ impl Bounds {
         }
     }
 
-    /// Processes under one kernel read one clock, so 0 is exact if the probes do not rule it out.
+    /// Processes on one kernel share a clock, so the offset is exactly 0 unless the probes rule that out.
     pub fn estimate(self, same_kernel: bool) -> Offset {
         let shared = same_kernel && (self.low_us..=self.high_us).contains(&0);
-        self.check(Offset {
+        self.widen(Offset {
             offset_us: if shared { 0 } else { self.low_us.midpoint(self.high_us) },
             error_us: 0,
         })
     }
 
-    /// The error bound of a run that started by `offset` and is `elapsed_us` old, and the drift
-    /// in parts a million if it stands out from the errors. The bound is then what remains once a
-    /// steady drift has been taken out.
+    /// For a run that started with `offset` and is `elapsed_us` old: the bound on its clock error,
+    /// and the drift in ppm if that exceeds the measurement errors. With a drift, the bound is the
+    /// error that remains after correcting for it.
     pub fn error_and_drift(self, offset: Offset, elapsed_us: u64) -> (u64, Option<f64>) {
         let now = self.estimate(false);
         let drift_us = now.offset_us.saturating_sub(offset.offset_us);
@@ -70,22 +70,22 @@ impl Bounds {
             && drift_ppm.abs() <= MAX_DRIFT_PPM
         {
             return (
-                offset.error_us.max(now.error_us) + (drift_ppm.abs() * LEAD_S) as u64,
+                offset.error_us.max(now.error_us) + (drift_ppm.abs() * MAX_LEAD_TIME_S) as u64,
                 Some(drift_ppm),
             );
         }
-        (self.check(offset).error_us, None)
+        (self.widen(offset).error_us, None)
     }
 
-    /// Widens the error of an earlier estimate to cover these bounds, which takes in any drift.
-    fn check(self, offset: Offset) -> Offset {
+    /// Widens the error of an earlier estimate to cover these bounds, and so any drift since.
+    fn widen(self, offset: Offset) -> Offset {
         let furthest_us =
             self.low_us.abs_diff(offset.offset_us).max(self.high_us.abs_diff(offset.offset_us));
         Offset { error_us: offset.error_us.max(furthest_us), ..offset }
     }
 }
 
-/// In the order of `leases`.
+/// Measures each agent's clock. The results are in the order of `leases`.
 pub(crate) async fn measure_all(mut leases: Vec<&mut Lease>) -> Vec<Result<Bounds>> {
     let mut lanes = Vec::new();
     for lane in leases.chunks_mut(LANE_AGENTS) {
@@ -108,7 +108,7 @@ pub(crate) async fn measure(lease: &mut Lease) -> Result<Bounds> {
         let sent_us = monotonic_us();
         ensure!(
             lease.send(Body::ClockProbe(ClockProbe { probe: sent_us })),
-            "the agent `{}` has left",
+            "the agent `{}` has disconnected",
             lease.hello.name
         );
         let answer = |reply| match reply {
@@ -137,7 +137,7 @@ mod tests {
     }
 
     #[test]
-    fn the_true_offset_lies_within_the_error_however_lopsided_the_delays() {
+    fn the_true_offset_lies_within_the_error_however_asymmetric_the_delays() {
         let bounds = probe(
             probe(Bounds::UNKNOWN, 9_000_000, -7_000_000, 40_000, 100),
             9_100_000,
@@ -158,7 +158,7 @@ mod tests {
     }
 
     #[test]
-    fn a_drift_that_stands_out_is_measured_and_any_other_change_widens_the_error() {
+    fn a_significant_drift_is_measured_and_any_other_change_widens_the_error() {
         let at_start = probe(Bounds::UNKNOWN, 1000, 500, 50, 50).estimate(false);
         let after = |offset_us, elapsed_us| {
             probe(Bounds::UNKNOWN, 9000, offset_us, 50, 50).error_and_drift(at_start, elapsed_us)

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Finding {
-    /// Which check, such as `rfkill`.
+    /// The check's name, such as `rfkill`.
     pub check: String,
     /// Whether the check passed.
     pub verdict: Verdict,
@@ -18,7 +18,7 @@ pub struct Finding {
     pub remedy: String,
 }
 
-/// How a check came out. A failure keeps a run from starting.
+/// The outcome of a check. A failure prevents a run from starting.
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema,
 )]

@@ -1,4 +1,4 @@
-//! The agents that have joined, and which of them a run has taken.
+//! The agents that have joined, and their leases.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -16,7 +16,7 @@ use tonic::Status;
 use super::finding::Finding;
 use crate::lock::lock;
 
-/// The controller's half of one stream. What is sent on a stream that has ended is dropped.
+/// The controller's sending half of one stream. Messages for a closed stream are dropped.
 #[derive(Clone)]
 pub(crate) struct Outbound(pub UnboundedSender<Result<ControllerMessage, Status>>);
 
@@ -30,9 +30,9 @@ impl Outbound {
     }
 }
 
-/// An agent's word to whoever has taken it.
+/// A message from an agent to the holder of its lease.
 pub(crate) enum Reply {
-    /// With the controller's clock at its arrival.
+    /// The number is the controller's clock when the reply arrived, in microseconds.
     Clock(ClockReply, u64),
     Prepared(Prepared),
     Examined(Examined),
@@ -45,9 +45,9 @@ pub(crate) enum Reply {
 pub(crate) struct Agent {
     pub hello: Hello,
     pub status: Option<DeviceStatus>,
-    /// `None` if it has not been heard since this controller started.
+    /// `None` if the agent has sent nothing since this controller started.
     pub last_contact: Option<Instant>,
-    /// From its last checkup.
+    /// The results of the agent's last checkup.
     pub findings: Vec<Finding>,
     pub clock_error_us: Option<u64>,
     stream: Option<Outbound>,
@@ -59,7 +59,7 @@ pub(crate) struct Registry {
     agents: Mutex<BTreeMap<String, Agent>>,
 }
 
-/// One run's hold on one agent, through any number of streams. Dropping it frees the agent.
+/// Exclusive use of one agent, which outlasts reconnections. Dropping the lease frees the agent.
 pub(crate) struct Lease {
     pub hello: Hello,
     registry: Arc<Registry>,
@@ -81,7 +81,7 @@ impl Agent {
 }
 
 impl Registry {
-    /// A new stream replaces the agent's old one, which may only seem to be alive.
+    /// A new stream replaces the agent's old one, which may be dead without having timed out yet.
     pub fn connect(&self, hello: Hello, stream: Outbound) {
         let mut agents = lock(&self.agents);
         let agent = agents.entry(hello.name.clone()).or_default();
@@ -113,14 +113,14 @@ impl Registry {
         lock(&self.agents).get_mut(name).map(change);
     }
 
-    /// What `describe` makes of each agent, in order of name.
+    /// Maps each agent with `describe`, sorted by name.
     pub fn describe<T>(&self, describe: impl FnMut(&Agent) -> T) -> Vec<T> {
         lock(&self.agents).values().map(describe).collect()
     }
 
-    /// Takes the agents that `choose` names, all or none. Nothing changes while it chooses.
+    /// Leases all the agents that `choose` names, or none. The registry is locked meanwhile.
     ///
-    /// It may name agents that have yet to join, but each only once, and none that is busy.
+    /// `choose` may name agents that have not joined yet, but no agent twice and no busy one.
     pub fn lease<E>(
         self: &Arc<Self>,
         choose: impl FnOnce(&BTreeMap<String, Agent>) -> Result<Vec<String>, E>,
@@ -139,7 +139,7 @@ impl Registry {
 }
 
 impl Lease {
-    /// Whether the agent has a stream to send on.
+    /// Returns false, and drops the message, if the agent is not connected.
     pub fn send(&self, body: Body) -> bool {
         let agents = lock(&self.registry.agents);
         agents
@@ -154,12 +154,12 @@ impl Lease {
         self.registry.update(&self.hello.name, change);
     }
 
-    /// A reply that has come already.
+    /// The next reply, if one has already arrived.
     pub fn try_reply(&mut self) -> Option<Reply> {
         self.replies.try_recv().ok()
     }
 
-    /// The first reply that `wanted` makes something of.
+    /// Waits for the first reply that `wanted` maps to `Some`, and discards those before it.
     pub async fn expect<T>(
         &mut self,
         timeout: Duration,
@@ -170,7 +170,7 @@ impl Lease {
         })
     }
 
-    /// The same with a deadline, for agents that were all asked at once.
+    /// Like [`Self::expect`] with a deadline, which agents that were all asked at once can share.
     pub async fn expect_by<T>(
         &mut self,
         deadline: Instant,

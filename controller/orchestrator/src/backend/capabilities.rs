@@ -1,4 +1,4 @@
-//! Which plans a backend cannot play at all.
+//! The plans that the built-in backends cannot run.
 
 use meshbed_scenario::Plan;
 use meshbed_store::Backend as BackendKind;
@@ -6,7 +6,7 @@ use meshbed_store::Backend as BackendKind;
 use crate::agents::Lease;
 use crate::error::BadRequest;
 
-/// Refuses a plan that needs what `backend` never has.
+/// Rejects a plan that needs something that `backend` never has.
 pub(crate) fn check_plan(plan: &Plan, backend: BackendKind) -> Result<(), BadRequest> {
     let daemon = plan.nodes.iter().find_map(|node| node.protocol.daemon());
     let (problem, remedy) = match (backend, daemon) {
@@ -30,7 +30,7 @@ pub(crate) fn check_plan(plan: &Plan, backend: BackendKind) -> Result<(), BadReq
     Err(BadRequest::new(problem, remedy))
 }
 
-/// Refuses a plan that names a daemon which its node cannot run.
+/// Rejects a plan that gives a node a routing daemon which its agent does not know.
 pub(super) fn check_daemons(plan: &Plan, leases: &[Lease]) -> Result<(), BadRequest> {
     for (node, lease) in plan.nodes.iter().zip(leases) {
         let known = &lease.hello.daemons;

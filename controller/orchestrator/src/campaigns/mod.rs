@@ -17,6 +17,7 @@ use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
+use futures_util::future::BoxFuture;
 use meshbed_campaign::{Campaign, Shard};
 use meshbed_store::campaigns::{CampaignId, StartId};
 use meshbed_store::{Backend as BackendKind, Status, Store};
@@ -95,7 +96,12 @@ impl CampaignManager {
     ) -> Result<StartedCampaign> {
         // One blocking call, or a caller that is dropped could leave a start opened but never run.
         let manager = Arc::clone(self);
-        run_blocking(move || manager.launch(campaign, execution)).await
+        run_blocking(move || {
+            let work = manager.open_start(campaign, &execution)?;
+            let execution = Arc::clone(&manager).execute(Arc::clone(&work), execution);
+            Ok(manager.supervise(work, Box::pin(execution)))
+        })
+        .await
     }
 
     /// Returns whether the campaign is active in this process.
@@ -105,11 +111,8 @@ impl CampaignManager {
         starts.map(|(_, cancel)| cancel.cancel()).count() > 0
     }
 
-    fn launch(
-        self: Arc<Self>,
-        campaign: Campaign,
-        execution: ExecutionOptions,
-    ) -> Result<StartedCampaign> {
+    /// Stores the campaign and a new start of it. This blocks.
+    fn open_start(&self, campaign: Campaign, execution: &ExecutionOptions) -> Result<Arc<Work>> {
         let (id, work_list, start) = self.runs.database.call_blocking(|store| {
             let id = campaign.store(store)?;
             let work_list = campaign.work_list(execution.shard, &store.completed_slots(id)?);
@@ -124,14 +127,23 @@ impl CampaignManager {
         })?;
         let jobs = if self.is_parallel(&campaign) { execution.job_count() } else { 1 };
         let queue = TaskQueue::new(start, &campaign, work_list.tasks, jobs);
-        let work = Arc::new(Work::new(campaign, queue));
+        Ok(Arc::new(Work::new(id, campaign, queue)))
+    }
+
+    /// Runs `execution` in the background, and closes the start when it returns or panics.
+    fn supervise(
+        self: Arc<Self>,
+        work: Arc<Work>,
+        execution: BoxFuture<'static, Result<()>>,
+    ) -> StartedCampaign {
+        let id = work.id;
+        let start = work.queue.start;
         lock(&self.active).insert(start, (id, work.cancel.clone()));
         let closed = CancellationToken::new();
         let started = StartedCampaign { campaign: id, start, closed: closed.clone() };
         spawn(Box::pin(async move {
             let _closed = closed.drop_guard();
-            let executing = Arc::clone(&self).execute(Arc::clone(&work), execution);
-            let (status, error) = match run_detached(executing).await {
+            let (status, error) = match run_detached(execution).await {
                 Ok(()) if work.queue.is_finished() => (Status::Completed, None),
                 Ok(()) => (Status::Cancelled, None),
                 Err(error) => (Status::Failed, Some(format!("{error:#}"))),
@@ -142,7 +154,7 @@ impl CampaignManager {
             }
             lock(&self.active).remove(&start);
         }));
-        Ok(started)
+        started
     }
 
     fn is_parallel(&self, campaign: &Campaign) -> bool {
@@ -159,5 +171,35 @@ impl CampaignManager {
         let options =
             RunOptions { devices, ignore_doctor, ..RunOptions::on(work.campaign.backend()) };
         SequentialRunner { runs: &self.runs, work: &work, options }.execute(&self.exclusive).await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use meshbed_campaign::{CampaignSource, Options, Platform};
+
+    use super::*;
+    use crate::database::Database;
+
+    #[tokio::test]
+    async fn a_panic_fails_the_start_with_its_message_and_frees_the_campaign() {
+        let folder = tempfile::tempdir().unwrap();
+        let database = Database::open(&folder.path().join("meshbed.db")).unwrap();
+        let runs = Arc::new(RunManager::new(database.clone(), Vec::new(), true));
+        let manager = Arc::new(CampaignManager::new(runs, false));
+        let files = [("line.toml".to_owned(), include_bytes!("../../tests/line.toml").into())];
+        let text = "experiment = \"line.toml\"\nseeds = 1";
+        let source = CampaignSource::from_bytes("one.toml", text.into(), files.into());
+        let platform = Platform { build: "test", daemons: &[], objection: &|_| None, threads: 1 };
+        let campaign = Campaign::check(&source, &Options::default(), platform).unwrap();
+
+        let work = manager.open_start(campaign, &ExecutionOptions::default()).unwrap();
+        let started = Arc::clone(&manager).supervise(work, Box::pin(async { panic!("boom") }));
+        started.finished().await;
+
+        let start = database.call_blocking(|store| store.start(started.start)).unwrap().unwrap();
+        assert_eq!(start.status, Status::Failed);
+        assert_eq!(start.error.as_deref(), Some("a task panicked: boom"));
+        assert!(!manager.cancel(started.campaign));
     }
 }

@@ -1,4 +1,4 @@
-//! Handing out a start's runs, counting them, and estimating the time that is left.
+//! The queue of a start's runs, their counts, and the estimate of the time left.
 
 use std::sync::Mutex;
 use std::time::Duration;
@@ -10,9 +10,9 @@ use meshbed_store::{Backend as BackendKind, Store, StoreError};
 use crate::lock::lock;
 
 pub(super) struct TaskQueue {
-    start: StartId,
+    pub start: StartId,
     jobs: usize,
-    /// Wall time for each second of experiment time, until a run has shown it.
+    /// Wall seconds per second of experiment time, assumed until the first run has been timed.
     expected_pace: Option<f64>,
     state: Mutex<State>,
 }
@@ -28,9 +28,9 @@ struct State {
 #[derive(Default)]
 struct PointTimes {
     duration_s: f64,
-    /// Runs that are waiting or under way.
+    /// Runs that are waiting or running.
     left: u32,
-    /// Runs that completed, and the wall time that they took.
+    /// The number of completed runs. `spent_s` is their total wall time.
     timed: u32,
     spent_s: f64,
 }
@@ -61,7 +61,7 @@ impl TaskQueue {
         state.executed == state.planned
     }
 
-    /// Counts a run that completed in the time `taken`, or that failed.
+    /// Counts a run that completed in the time `taken`, or that failed if `taken` is `None`.
     pub fn count(&self, task: Task, taken: Option<Duration>) {
         let mut state = lock(&self.state);
         state.executed += 1;
@@ -72,10 +72,10 @@ impl TaskQueue {
         point.spent_s += taken.unwrap_or_default().as_secs_f64();
     }
 
-    /// Writes the counts and the estimate where any process can read them.
+    /// Stores the counts and the estimate in the database, where other processes can read them.
     pub fn publish(&self, store: &Store) -> Result<(), StoreError> {
         let state = lock(&self.state);
-        let (executed, failed) = (state.executed, state.failed);
+        let State { executed, failed, .. } = *state;
         let at_once = self.jobs.min(state.planned - executed).max(1);
         let work_s = work_left_s(&state.points, self.expected_pace);
         drop(state);
@@ -83,7 +83,7 @@ impl TaskQueue {
     }
 }
 
-/// A point that has been run will take as long again. Any other goes at the mean pace so far.
+/// Estimates a point's runs by its own mean time or, if it has none yet, by all points' mean pace.
 fn work_left_s(points: &[PointTimes], expected_pace: Option<f64>) -> Option<f64> {
     let spent_s: f64 = points.iter().map(|point| point.spent_s).sum();
     let covered_s: f64 = points.iter().map(|point| point.duration_s * f64::from(point.timed)).sum();

@@ -1,4 +1,4 @@
-//! A campaign's runs on agents, one at a time.
+//! Executing a campaign's runs one at a time, through a backend.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -13,7 +13,7 @@ use crate::run::RunOptions;
 use crate::runs::RunManager;
 use crate::task::run_blocking;
 
-/// How long devices that played the last run get to come back, such as from a reboot.
+/// How long to wait for the previous run's devices to reconnect, for example after a reboot.
 const RECONNECT_TIMEOUT: Duration = Duration::from_secs(120);
 const RETRY_INTERVAL: Duration = Duration::from_secs(2);
 
@@ -28,7 +28,7 @@ impl SequentialRunner<'_> {
     pub async fn execute(self, exclusive: &tokio::sync::Mutex<()>) -> Result<()> {
         let work = self.work;
         let mut timeout = Duration::ZERO;
-        // Runs in a row for which the backend could not be had.
+        // Consecutive runs for which the backend was unavailable.
         let mut unavailable_streak = 0;
         loop {
             self.call(|store, work| work.queue.publish(store)).await?;
@@ -43,12 +43,12 @@ impl SequentialRunner<'_> {
                         timeout = RECONNECT_TIMEOUT;
                     }
                     unavailable_streak = 0;
-                    self.follow(task, run).await?
+                    self.finish(task, run).await?
                 }
                 Err(_) if work.cancel.is_cancelled() => Status::Cancelled,
                 Err(error) => {
                     unavailable_streak += usize::from(error.is::<Unavailable>());
-                    // By now every point has been refused, so no other seed will fare better.
+                    // By now every point has failed this way, so more seeds would fail too.
                     if unavailable_streak > 2 * work.campaign.points().len() {
                         return Err(error);
                     }
@@ -57,7 +57,7 @@ impl SequentialRunner<'_> {
                     Status::Failed
                 }
             };
-            // Whoever cancels a campaign's run, or shuts the controller down, wants no next one.
+            // Cancelling a campaign's run, or shutting the controller down, also stops the campaign.
             if status == Status::Cancelled {
                 return Ok(());
             }
@@ -65,11 +65,11 @@ impl SequentialRunner<'_> {
         }
     }
 
-    /// Starts a task's run, unless one has outlived an earlier start of the campaign.
+    /// Starts a task's run, unless an earlier start of the campaign left one that is still running.
     async fn start(&self, task: Task, timeout: Duration) -> Result<RunId> {
-        let survivor =
+        let still_running =
             self.call(move |store, work| store.surviving_run(work.membership(task), task.seed));
-        if let Some(run) = survivor.await? {
+        if let Some(run) = still_running.await? {
             return Ok(run);
         }
         let work = Arc::clone(self.work);
@@ -90,8 +90,8 @@ impl SequentialRunner<'_> {
         }
     }
 
-    /// Waits for a run to be closed, and keeps of it what the campaign wants.
-    async fn follow(&self, task: Task, run: RunId) -> Result<Status> {
+    /// Waits for a run to be closed, and reduces its records to the campaign's telemetry level.
+    async fn finish(&self, task: Task, run: RunId) -> Result<Status> {
         self.call(move |store, work| store.enrol_run(run, work.membership(task))).await?;
         if self.work.cancel.run_until_cancelled(self.runs.finished(run)).await.is_none() {
             self.runs.cancel(run);
@@ -99,7 +99,7 @@ impl SequentialRunner<'_> {
         }
         self.call(move |store, work| {
             let status = store.summary(run)?.status;
-            // All of a run that went wrong is kept, to find out why.
+            // A failed run keeps all its records, for debugging.
             if status == Status::Completed {
                 store.reduce_run(run, work.campaign.telemetry())?;
             }

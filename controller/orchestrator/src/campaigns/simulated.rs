@@ -1,8 +1,8 @@
-//! A campaign's runs in virtual time, several at once.
+//! Executing a campaign's runs on the built-in simulator, several at once.
 //!
 //! SQLite has one writer at a time, so each run is simulated into a scratch database of its own.
-//! Only what the telemetry level keeps is then moved into the real one, in one transaction. A run
-//! that is cut short leaves nothing behind.
+//! Only the records that the telemetry level keeps are then moved into the main database, in one
+//! transaction. A cancelled run leaves nothing behind.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -16,14 +16,14 @@ use super::work::Work;
 use crate::database::Database;
 use crate::task::panic_error;
 
-/// Virtual time between two looks at cancellation.
+/// Virtual time between two checks for cancellation.
 const STEP_US: u64 = 100_000;
-/// Steps between two stores of records. It bounds those held in memory.
+/// Records are stored after this many steps, which bounds those held in memory.
 const STEPS_PER_BATCH: u64 = 20;
 
 /// Blocks until all runs are done. If one job fails, the others are cancelled.
 pub(super) fn execute(database: &Database, work: &Work, jobs: usize) -> Result<()> {
-    let job = || catch_panic(|| job(database, work)).inspect_err(|_| work.cancel.cancel());
+    let job = || catch_panic(|| run_job(database, work)).inspect_err(|_| work.cancel.cancel());
     std::thread::scope(|scope| {
         let threads: Vec<_> = (0..jobs).map(|_| scope.spawn(job)).collect();
         threads.into_iter().try_for_each(|thread| thread.join().map_err(panic_error)?)
@@ -36,7 +36,7 @@ fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// Executes runs until none is left. A run that fails or panics is recorded as failed, and only a
 /// database error ends the job early.
-fn job(database: &Database, work: &Work) -> Result<()> {
+fn run_job(database: &Database, work: &Work) -> Result<()> {
     let mut store = database.connect_for_simulation()?;
     while let Some(task) = work.queue.next().filter(|_| !work.cancel.is_cancelled()) {
         let started = Instant::now();

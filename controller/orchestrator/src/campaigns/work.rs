@@ -1,13 +1,14 @@
 //! The state that the jobs of one start of a campaign share.
 
 use meshbed_campaign::{Campaign, Task};
-use meshbed_store::campaigns::{Membership, Unstarted};
+use meshbed_store::campaigns::{CampaignId, Membership, Unstarted};
 use meshbed_store::{Store, StoreError};
 use tokio_util::sync::CancellationToken;
 
 use super::queue::TaskQueue;
 
 pub(super) struct Work {
+    pub id: CampaignId,
     pub campaign: Campaign,
     pub queue: TaskQueue,
     pub cancel: CancellationToken,
@@ -15,8 +16,8 @@ pub(super) struct Work {
 }
 
 impl Work {
-    pub fn new(campaign: Campaign, queue: TaskQueue) -> Self {
-        Self { campaign, queue, cancel: CancellationToken::new(), host: describe_host() }
+    pub fn new(id: CampaignId, campaign: Campaign, queue: TaskQueue) -> Self {
+        Self { id, campaign, queue, cancel: CancellationToken::new(), host: describe_host() }
     }
 
     pub fn membership(&self, task: Task) -> Membership<'_> {

@@ -1,4 +1,4 @@
-//! The checks that no device can make of itself.
+//! The checks that a device cannot do alone, because they compare it with others or the controller.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,17 +11,17 @@ use super::selection::medium_of;
 use super::survey::ProbeResults;
 use crate::agents::{Finding, Verdict};
 
-/// A bound on a clock's offset beyond this spoils the delay of a hop or two.
-const TOLERATED_CLOCK_ERROR_US: u64 = 10_000;
+/// A larger clock error is as large as the delay of a hop or two, and so distorts measured delays.
+const MAX_CLOCK_ERROR_US: u64 = 10_000;
 
 /// A device that is being checked.
-pub(super) struct Subject {
+pub(super) struct CheckedDevice {
     pub hello: Hello,
     pub radio: Option<Radio>,
     pub findings: Vec<Finding>,
 }
 
-/// Which side to upgrade, if an agent and this controller differ.
+/// Which side to upgrade, if an agent's version differs from this controller's.
 pub(crate) fn upgrade_advice(hello: &Hello) -> Option<&'static str> {
     let numbers = |version: &str| -> Vec<u32> {
         version.split('.').map_while(|part| part.parse().ok()).collect()
@@ -43,7 +43,7 @@ pub(super) fn check_agent(hello: &Hello) -> Option<Finding> {
     Some(Verdict::Warning.on("version", detail, advice))
 }
 
-/// A device on a cable is not likely to be carried off, or to run flat.
+/// Warns of a device without a spool. A wired device is exempt, as it is unlikely to lose power.
 pub(super) fn check_spool(hello: &Hello) -> Option<Finding> {
     (medium_of(hello)? != Medium::Wired && !hello.has_spool).then(|| {
         let detail =
@@ -56,7 +56,7 @@ pub(super) fn check_clock(error_us: anyhow::Result<u64>) -> Finding {
     match error_us {
         Ok(error_us) => {
             let detail = format!("its clock is known to within {:.1} ms", error_us as f64 / 1e3);
-            if error_us <= TOLERATED_CLOCK_ERROR_US {
+            if error_us <= MAX_CLOCK_ERROR_US {
                 return Verdict::Passed.on("offset", detail, "");
             }
             let remedy = "delays can be off by that much; start the run with the device on a cable, or near its access point";
@@ -70,29 +70,30 @@ pub(super) fn check_clock(error_us: anyhow::Result<u64>) -> Finding {
     }
 }
 
-/// The gate tells nodes apart by their MAC addresses.
-pub(super) fn check_addresses(subjects: &mut [Subject]) {
+/// MAC addresses must be unique, because the link gate identifies nodes by them.
+pub(super) fn check_addresses(devices: &mut [CheckedDevice]) {
     let mut owners = BTreeMap::new();
-    for Subject { hello, findings, .. } in subjects {
+    for CheckedDevice { hello, findings, .. } in devices {
         if let Some(other) = owners.insert(&hello.hardware_address, &hello.name) {
             let detail = format!("its mesh interface has the MAC address of {other}'s");
-            let remedy = "give each device its own; a copied card may carry a fixed one";
+            let remedy = "give each device its own; a cloned SD card may carry a fixed one";
             findings.push(Verdict::Failed.on("address", detail, remedy));
         }
     }
 }
 
-/// A driver may ignore the BSSID that it is given, so it counts only that all have the same.
-pub(super) fn check_cells(subjects: &mut [Subject]) {
+/// All devices must be in one cell. Its BSSID may be any, as a driver can ignore the configured one.
+pub(super) fn check_cells(devices: &mut [CheckedDevice]) {
     let mut cells: BTreeMap<(Medium, String), Vec<usize>> = BTreeMap::new();
-    for (index, subject) in subjects.iter().enumerate() {
-        if let Some(cell) = subject.radio.as_ref().and_then(cell_of) {
+    for (index, device) in devices.iter().enumerate() {
+        if let Some(cell) = device.radio.as_ref().and_then(cell_of) {
             cells.entry(cell).or_default().push(index);
         }
     }
     for ((medium, cell), members) in &cells {
         let of_this_kind = cells.iter().filter(|((kind, _), _)| kind == medium);
-        let Some(((_, largest), most)) = of_this_kind.max_by_key(|(_, members)| members.len())
+        let Some(((_, largest), largest_members)) =
+            of_this_kind.max_by_key(|(_, members)| members.len())
         else {
             continue;
         };
@@ -100,7 +101,7 @@ pub(super) fn check_cells(subjects: &mut [Subject]) {
             Verdict::Passed.on("split", format!("it is in {cell}"), "")
         } else {
             let names: Vec<&str> =
-                most.iter().map(|index| subjects[*index].hello.name.as_str()).collect();
+                largest_members.iter().map(|index| devices[*index].hello.name.as_str()).collect();
             Verdict::Failed.on(
                 "split",
                 format!(
@@ -110,11 +111,11 @@ pub(super) fn check_cells(subjects: &mut [Subject]) {
                 "give all the same settings, and restart this agent within range of the others",
             )
         };
-        members.iter().for_each(|index| subjects[*index].findings.push(finding.clone()));
+        members.iter().for_each(|index| devices[*index].findings.push(finding.clone()));
     }
 }
 
-/// `None` for a radio that is in no cell, which its own checks tell.
+/// `None` for a radio that is in no cell. The device's own checks report that.
 fn cell_of(radio: &Radio) -> Option<(Medium, String)> {
     let (frequency_mhz, ssid) = (radio.frequency_mhz?, radio.ssid.as_deref().unwrap_or("?"));
     let cell = match (radio.kind, &radio.bssid) {
@@ -128,28 +129,28 @@ fn cell_of(radio: &Radio) -> Option<(Medium, String)> {
     Some((radio.kind, cell))
 }
 
-/// A finding for each subject. A schedule can close a link but not make one, so each link that it
-/// ever opens must be there.
+/// Returns one finding for each device. The link gate can block a radio link but cannot create
+/// one, so every link that the schedule ever opens must work.
 pub(super) fn check_links(
-    subjects: &[Subject],
+    devices: &[CheckedDevice],
     probes: &ProbeResults,
     plan: Option<&Plan>,
 ) -> Vec<Finding> {
-    let mut scheduled = vec![BTreeSet::new(); subjects.len()];
+    let mut scheduled = vec![BTreeSet::new(); devices.len()];
     let changes = plan.filter(|plan| !plan.radio.real).map_or(&[][..], |plan| &plan.links);
     for change in changes.iter().filter(|change| change.link.is_some()) {
         scheduled[change.sender as usize].insert(change.receiver as usize);
     }
     let took_part = |device: &usize| probes.0[*device].is_ok();
-    let medium = |device: usize| medium_of(&subjects[device].hello);
+    let medium = |device: usize| medium_of(&devices[device].hello);
     let mut kinds: BTreeMap<Option<Medium>, usize> = BTreeMap::new();
-    for device in (0..subjects.len()).filter(took_part) {
+    for device in (0..devices.len()).filter(took_part) {
         *kinds.entry(medium(device)).or_default() += 1;
     }
 
     let check_device = |(device, scheduled): (usize, BTreeSet<usize>)| {
         if let Err(error) = &probes.0[device] {
-            let detail = format!("its packets were not tried: {error}");
+            let detail = format!("its links were not tested: {error}");
             return Verdict::Warning.on(
                 "packets",
                 detail,
@@ -163,11 +164,11 @@ pub(super) fn check_links(
             .into_iter()
             .filter(took_part)
             .filter(|peer| !probes.is_two_way(device, *peer));
-        let missing: Vec<&str> = missing.map(|peer| subjects[peer].hello.name.as_str()).collect();
+        let missing: Vec<&str> = missing.map(|peer| devices[peer].hello.name.as_str()).collect();
         if peers == 0 {
             Verdict::Warning.on(
                 "packets",
-                "there is no other device of its kind to try packets with",
+                "there is no other device of its kind to exchange packets with",
                 "join a second one",
             )
         } else if reached == 0 {
@@ -204,7 +205,7 @@ mod tests {
 
     use super::*;
 
-    fn in_cell(name: &str, bssid: u8, frequency_mhz: u32) -> Subject {
+    fn in_cell(name: &str, bssid: u8, frequency_mhz: u32) -> CheckedDevice {
         let state = RadioState {
             kind: RadioKind::Ibss.into(),
             ssid: Some("trial".into()),
@@ -213,25 +214,23 @@ mod tests {
             ..RadioState::default()
         };
         let hello = Hello { name: name.into(), ..Hello::default() };
-        Subject { hello, radio: Some(Radio::from(&state)), findings: Vec::new() }
+        CheckedDevice { hello, radio: Some(Radio::from(&state)), findings: Vec::new() }
     }
 
     #[test]
     fn the_devices_outside_the_largest_cell_are_named_whatever_its_bssid() {
-        let mut subjects = [
+        let mut devices = [
             in_cell("a", 0x9f, 2412),
             in_cell("b", 1, 2412),
             in_cell("c", 0x9f, 2412),
             in_cell("d", 0x9f, 2437),
         ];
-        check_cells(&mut subjects);
-        let verdicts = subjects.each_ref().map(|subject| subject.findings[0].verdict);
+        check_cells(&mut devices);
+        let verdicts = devices.each_ref().map(|device| device.findings[0].verdict);
         assert_eq!(verdicts, [Verdict::Passed, Verdict::Failed, Verdict::Passed, Verdict::Failed]);
-        let detail = &subjects[1].findings[0].detail;
-        assert!(
-            detail.contains("02:00:00:00:00:01") && detail.contains("apart from a, c"),
-            "{detail}"
-        );
+        let detail = &devices[1].findings[0].detail;
+        assert!(detail.contains("02:00:00:00:00:01"), "{detail}");
+        assert!(detail.contains("apart from a, c"), "{detail}");
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! Asking devices to check themselves, and gathering what can only be judged of all together.
+//! A checkup of the fleet: each device's own checks, and then those that compare devices.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use tokio::time::Instant;
 use utoipa::ToSchema;
 
-use super::checks::{self, Subject};
+use super::checks::{self, CheckedDevice};
 use super::selection::{Absence, Absent};
 use super::survey::{self, Probing};
 use crate::agents::{Finding, Lease, Reply, Verdict, clock};
@@ -21,7 +21,7 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(15);
 /// A short survey, and a longer one if that finds a fault: a cell can take seconds to form.
 const SURVEYS: [Probing; 2] = [Probing { frames: 5, size: 64 }, Probing { frames: 40, size: 64 }];
 
-/// What `fleet doctor` finds.
+/// The results of `fleet doctor`.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Checkup {
@@ -31,7 +31,7 @@ pub struct Checkup {
     pub devices: Vec<DeviceCheckup>,
 }
 
-/// What was found of one device.
+/// The results of checking one device.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct DeviceCheckup {
@@ -42,17 +42,17 @@ pub struct DeviceCheckup {
 }
 
 impl Checkup {
-    /// A line for each finding with that verdict. Devices of which the same was found share one.
+    /// One line for each finding with this verdict. Devices with the same finding share a line.
     pub fn lines(&self, verdict: Verdict) -> Vec<String> {
         let mut groups: Vec<(&Finding, Vec<&str>)> = Vec::new();
-        let mut places = HashMap::new();
+        let mut indices = HashMap::new();
         for device in &self.devices {
             for finding in device.findings.iter().filter(|finding| finding.verdict == verdict) {
-                let place = *places.entry(finding).or_insert_with(|| {
+                let index = *indices.entry(finding).or_insert_with(|| {
                     groups.push((finding, Vec::new()));
                     groups.len() - 1
                 });
-                groups[place].1.push(&device.name);
+                groups[index].1.push(&device.name);
             }
         }
         let line = |(finding, names): (&Finding, Vec<&str>)| {
@@ -69,7 +69,7 @@ impl Checkup {
                 Absence::Unknown | Absence::Away => Verdict::Failed.on(
                     "connection",
                     detail,
-                    "see that it is on; on it, `journalctl -u meshbed-agent` says why it cannot join",
+                    "check that it is powered on; on the device, `journalctl -u meshbed-agent` says why it cannot join",
                 ),
             };
             self.passed &= finding.verdict != Verdict::Failed;
@@ -78,58 +78,63 @@ impl Checkup {
     }
 }
 
-/// With a `plan`, the leases are in order of node, and its links are checked too.
+/// With a `plan`, the leases must be in node order, and the plan's links are checked too.
 pub(super) async fn check_devices(leases: &mut [Lease], plan: Option<&Plan>) -> Checkup {
     let request = monotonic_us();
     for lease in leases.iter() {
         lease.send(Body::Examine(Examine { request }));
     }
     let deadline = Instant::now() + REPLY_TIMEOUT;
-    let (mut subjects, mut answering, mut positions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut devices = Vec::new();
+    let mut answering = Vec::new();
+    let mut positions = Vec::new();
     for lease in leases.iter_mut() {
-        let mut subject = Subject { hello: lease.hello.clone(), radio: None, findings: Vec::new() };
-        if run_self_check(lease, &mut subject, request, deadline).await {
+        let mut device =
+            CheckedDevice { hello: lease.hello.clone(), radio: None, findings: Vec::new() };
+        if run_self_check(lease, &mut device, request, deadline).await {
             answering.push(lease);
-            positions.push(subjects.len());
+            positions.push(devices.len());
         }
-        subjects.push(subject);
+        devices.push(device);
     }
     for (bounds, position) in clock::measure_all(answering).await.into_iter().zip(positions) {
         let error_us = bounds.map(|bounds| bounds.estimate(false).error_us);
-        subjects[position].findings.push(checks::check_clock(error_us));
+        devices[position].findings.push(checks::check_clock(error_us));
     }
-    checks::check_cells(&mut subjects);
-    checks::check_addresses(&mut subjects);
+    checks::check_cells(&mut devices);
+    checks::check_addresses(&mut devices);
 
     let mut link_findings = Vec::new();
     let has_pairs = leases.len() > 1;
     for probing in SURVEYS.into_iter().filter(|_| has_pairs) {
         link_findings =
-            checks::check_links(&subjects, &survey::measure(leases, probing).await, plan);
+            checks::check_links(&devices, &survey::measure(leases, probing).await, plan);
         if link_findings.iter().all(|finding| finding.verdict != Verdict::Failed) {
             break;
         }
     }
-    for (subject, finding) in subjects.iter_mut().zip(link_findings) {
-        subject.findings.push(finding);
+    for (device, finding) in devices.iter_mut().zip(link_findings) {
+        device.findings.push(finding);
     }
 
-    for (lease, subject) in leases.iter().zip(&subjects) {
-        lease.update(|agent| agent.findings = subject.findings.clone());
+    for (lease, device) in leases.iter().zip(&devices) {
+        lease.update(|agent| agent.findings = device.findings.clone());
     }
-    let passed = subjects
+    let passed = devices
         .iter()
-        .flat_map(|subject| &subject.findings)
+        .flat_map(|device| &device.findings)
         .all(|finding| finding.verdict != Verdict::Failed);
-    let report =
-        |subject: Subject| DeviceCheckup { name: subject.hello.name, findings: subject.findings };
-    Checkup { passed, devices: subjects.into_iter().map(report).collect() }
+    let report = |device: CheckedDevice| DeviceCheckup {
+        name: device.hello.name,
+        findings: device.findings,
+    };
+    Checkup { passed, devices: devices.into_iter().map(report).collect() }
 }
 
-/// Whether the device answered.
+/// Collects the device's own findings into `device`. Returns whether the device answered.
 async fn run_self_check(
     lease: &mut Lease,
-    subject: &mut Subject,
+    device: &mut CheckedDevice,
     request: u64,
     deadline: Instant,
 ) -> bool {
@@ -139,16 +144,16 @@ async fn run_self_check(
     };
     if lease.hello.device.is_some() {
         let Some(examined) = lease.expect_by(deadline, answer).await else {
-            let remedy = "see that it is on and within reach of the management network";
-            subject.findings.push(Verdict::Failed.on("connection", "it does not answer", remedy));
+            let remedy = "check that it is powered on and within reach of the management network";
+            device.findings.push(Verdict::Failed.on("connection", "it does not answer", remedy));
             return false;
         };
-        subject.radio =
+        device.radio =
             examined.status.as_ref().and_then(|status| status.radio.as_ref()).map(Radio::from);
-        subject.findings.extend(examined.findings.into_iter().map(Finding::from));
+        device.findings.extend(examined.findings.into_iter().map(Finding::from));
         lease.update(|agent| agent.status = examined.status);
     }
-    subject.findings.extend(checks::check_agent(&lease.hello));
-    subject.findings.extend(checks::check_spool(&lease.hello));
+    device.findings.extend(checks::check_agent(&lease.hello));
+    device.findings.extend(checks::check_spool(&lease.hello));
     true
 }

@@ -108,11 +108,11 @@ impl Fleet {
     fn lease_free(&self, names: &[String]) -> Result<(Vec<Lease>, selection::Absent)> {
         let mut absent = Vec::new();
         let leases =
-            self.registry.lease(|agents| selection::present(names, agents, &mut absent))?;
+            self.registry.lease(|agents| selection::free_devices(names, agents, &mut absent))?;
         Ok((leases, absent))
     }
 
-    /// The gate keeps two runs' packets apart, but not their airtime.
+    /// The link gate keeps two runs' packets apart, but runs on one channel still share airtime.
     fn shared_channel_warning(&self, leases: &[Lease]) -> Option<String> {
         let ours: HashSet<&String> = leases.iter().map(|lease| &lease.hello.name).collect();
         let channels = self.registry.describe(|agent| {
@@ -124,7 +124,7 @@ impl Fleet {
             *is_ours && channels.contains(&(*frequency_mhz, false))
         })?;
         Some(format!(
-            "another run was on {frequency_mhz} MHz when this one began, and took a share of the air"
+            "another run was on {frequency_mhz} MHz when this one began, and used some of the airtime"
         ))
     }
 }

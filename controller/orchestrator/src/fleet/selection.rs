@@ -1,4 +1,4 @@
-//! Which device plays which node, and whether it can.
+//! Which device runs which node, and whether it has the hardware for that.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -12,10 +12,10 @@ use crate::agents::{Agent, Lease};
 use crate::error::{BadRequest, Unavailable};
 
 type Agents = BTreeMap<String, Agent>;
-/// Devices that were asked for and cannot be had.
+/// Devices that were requested but are unavailable.
 pub(super) type Absent = Vec<(String, Absence)>;
 
-/// Why a device cannot be had.
+/// Why a device is unavailable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Absence {
     #[error("has not joined")]
@@ -26,26 +26,26 @@ pub(super) enum Absence {
     Busy,
 }
 
-/// `None` for an agent that is too old to say.
+/// The kind of the agent's mesh interface. `None` if the agent is too old to report it.
 pub(super) fn medium_of(hello: &Hello) -> Option<Medium> {
     hello.device.map(|device| device.radio().into())
 }
 
-/// The free ones among `names`, each once, or among all agents if there are no names. It fails
-/// if none is.
-pub(super) fn present(
+/// The free devices among `names`, or among all agents if `names` is empty, without duplicates.
+/// The others are added to `absent`. It is an error if no device is free.
+pub(super) fn free_devices(
     names: &[String],
     agents: &Agents,
     absent: &mut Absent,
 ) -> Result<Vec<String>> {
-    let free = sort_out(names, agents, absent);
+    let free = split_free(names, agents, absent);
     if free.is_empty() {
         bail!(unavailable("no device is joined and free", absent, agents));
     }
     Ok(free)
 }
 
-fn sort_out(names: &[String], agents: &Agents, absent: &mut Absent) -> Vec<String> {
+fn split_free(names: &[String], agents: &Agents, absent: &mut Absent) -> Vec<String> {
     let mut seen = HashSet::new();
     let asked = names.iter().chain(agents.keys().filter(|_| names.is_empty()));
     let is_free = |name: &&String| {
@@ -79,33 +79,35 @@ fn unavailable(problem: &str, absent: &Absent, agents: &Agents) -> Unavailable {
     Unavailable::new(format!("{problem}{reasons}")).with_remedy(help)
 }
 
-/// A device for each node: the one of its name if there is one, else the next of `names`. With no
-/// names it is the next in order of name, from one kind of radio if that has enough.
+/// Picks a device for each node. A node gets the device of its own name if there is one, and
+/// otherwise the next of `names`. If `names` is empty, it gets the next free device by name,
+/// from one kind of radio if there are enough of that kind.
 ///
-/// A node's namesake, or one of the first names, is never replaced by a device that stands
-/// somewhere else.
+/// If a device in `names` would have been picked but is unavailable, that is an error. It is not
+/// replaced by a later one, which stands somewhere else.
 pub(super) fn choose(plan: &Plan, names: &[String], agents: &Agents) -> Result<Vec<String>> {
     let nodes = plan.nodes.len();
     let node_names: HashSet<&str> = plan.nodes.iter().map(|node| node.name.as_str()).collect();
     let mut absent = Vec::new();
-    let (namesakes, mut others): (Vec<String>, Vec<String>) = sort_out(names, agents, &mut absent)
-        .into_iter()
-        .partition(|name| node_names.contains(name.as_str()));
-    let free = namesakes.len() + others.len();
+    let (same_name, mut others): (Vec<String>, Vec<String>) =
+        split_free(names, agents, &mut absent)
+            .into_iter()
+            .partition(|name| node_names.contains(name.as_str()));
+    let free = same_name.len() + others.len();
     if free < nodes {
         let problem =
             format!("the experiment has {nodes} nodes, but {free} agents are joined and free");
         bail!(unavailable(&problem, &absent, agents));
     }
 
-    let wanted = nodes - namesakes.len();
+    let wanted = nodes - same_name.len();
     let medium = |name: &String| medium_of(&agents[name].hello);
     if names.is_empty() {
         let is_enough = |kind: &Option<Medium>| {
             others.iter().filter(|name| medium(name) == *kind).count() >= wanted
         };
         let kinds =
-            namesakes.first().into_iter().chain(others.iter().filter(|_| namesakes.is_empty()));
+            same_name.first().into_iter().chain(others.iter().filter(|_| same_name.is_empty()));
         if let Some(kind) = kinds.map(medium).find(is_enough) {
             others.retain(|name| medium(name) == kind);
         }
@@ -119,37 +121,37 @@ pub(super) fn choose(plan: &Plan, names: &[String], agents: &Agents) -> Result<V
             bail!(unavailable("the run needs devices that it cannot have", &absent, agents));
         }
     }
-    let namesakes: HashSet<String> = namesakes.into_iter().collect();
+    let same_name: HashSet<String> = same_name.into_iter().collect();
     let mut others = others.into_iter();
     let devices = plan
         .nodes
         .iter()
-        .filter_map(|node| namesakes.get(&node.name).cloned().or_else(|| others.next()));
+        .filter_map(|node| same_name.get(&node.name).cloned().or_else(|| others.next()));
     Ok(devices.collect())
 }
 
-/// Refuses a plan that these devices cannot play, whatever state they are in.
+/// Rejects a plan that needs hardware which these devices missing.
 pub(super) fn check_equipment(plan: &Plan, leases: &[Lease]) -> Result<(), BadRequest> {
     let known =
         || leases.iter().filter_map(|lease| Some((&lease.hello.name, medium_of(&lease.hello)?)));
-    if let Some((first, its_kind)) = known().next()
-        && let Some((second, other_kind)) = known().find(|(_, kind)| *kind != its_kind)
+    if let Some((first, first_kind)) = known().next()
+        && let Some((second, second_kind)) = known().find(|(_, kind)| *kind != first_kind)
     {
-        let reason = if [its_kind, other_kind].contains(&Medium::EspNow) {
+        let reason = if [first_kind, second_kind].contains(&Medium::EspNow) {
             ": an ESP32 has no IBSS or 802.11s, and speaks ESP-NOW only"
         } else {
             ""
         };
         return Err(BadRequest::new(
             format!(
-                "{first} ({its_kind}) and {second} ({other_kind}) cannot hear each other{reason}"
+                "{first} ({first_kind}) and {second} ({second_kind}) cannot hear each other{reason}"
             ),
             "name devices of one kind with --devices or --fleet",
         ));
     }
     for (node, Lease { hello, .. }) in plan.nodes.iter().zip(leases) {
         let device = hello.device.unwrap_or_default();
-        let (lack, remedy) = if node.live_position && !device.position_sensor {
+        let (missing, remedy) = if node.live_position && !device.position_sensor {
             (
                 "has no position sensor for `mobility.model = \"live\"`".to_owned(),
                 "add [gps] to its configuration",
@@ -162,22 +164,21 @@ pub(super) fn check_equipment(plan: &Plan, leases: &[Lease]) -> Result<(), BadRe
         } else if plan.radio.tx_power_dbm.is_some() && Medium::from(device.radio()) == Medium::Wired
         {
             ("has no radio for `radio.tx_power`".to_owned(), "leave that key out")
-        } else if let Some(most) = device.max_nodes.filter(|most| plan.nodes.len() > *most as usize)
-        {
-            (format!("has memory for a run of at most {most} nodes"), "use fewer nodes")
+        } else if let Some(max) = device.max_nodes.filter(|max| plan.nodes.len() > *max as usize) {
+            (format!("has memory for a run of at most {max} nodes"), "use fewer nodes")
         } else {
             continue;
         };
         let upgrade = format!("upgrade its agent, which is of version {}", hello.version);
         return Err(BadRequest::new(
-            format!("{}, which is to be node {}, {lack}", hello.name, node.name),
+            format!("{}, which is to be node {}, {missing}", hello.name, node.name),
             if hello.device.is_some() { remedy } else { &upgrade },
         ));
     }
     Ok(())
 }
 
-/// The place of the first device that has a fix.
+/// The position of the first device that has a GPS fix.
 pub(super) fn first_fix(leases: &[Lease]) -> Result<Datum, Unavailable> {
     let fix = leases.iter().find_map(|lease| {
         let mut fix = None;

@@ -1,4 +1,4 @@
-//! A device as it is now.
+//! A device's current state.
 
 use meshbed_store::Radio;
 use serde::{Deserialize, Serialize};
@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use crate::agents::{Agent, Finding};
 
-/// An agent that has joined. What is not known is null. Readings are those of its last contact.
+/// An agent that has joined. Unknown values are null. Readings are from its last report.
 #[derive(Debug, Default, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct AgentStatus {
@@ -16,41 +16,41 @@ pub struct AgentStatus {
     pub version: String,
     /// The kind of machine that it runs on.
     pub hardware: String,
-    /// Its stream is open.
+    /// The agent is connected.
     pub connected: bool,
-    /// A run, a checkup or a survey has it.
+    /// A run, a checkup or a survey is using the agent.
     pub busy: bool,
-    /// Seconds since it was last heard.
+    /// Seconds since the agent's last message.
     pub last_contact_s: Option<f64>,
     /// Null if its mesh interface is wired.
     pub radio: Option<Radio>,
     /// Null if it has no power sensor.
     pub power: Option<PowerReading>,
-    /// It has a position sensor, whether or not that has a fix.
+    /// The device has a position sensor, whether or not that has a fix.
     #[serde(default)]
     pub has_gps: bool,
     /// Null if it has no position fix.
     pub fix: Option<PositionFix>,
-    /// Records that it has yet to get stored.
+    /// Records on the device that the controller has not yet acknowledged.
     pub backlog_records: Option<u64>,
-    /// The bound on its clock's offset, at the last measurement.
+    /// The bound on the error of its clock offset, at the last measurement.
     pub clock_error_ms: Option<f64>,
-    /// From its last checkup.
+    /// The results of its last checkup.
     #[serde(default)]
     pub findings: Vec<Finding>,
 }
 
-/// What a power sensor reads. All is null while the sensor is lost.
+/// A power sensor's reading. All fields are null while the sensor does not respond.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct PowerReading {
     /// The supply voltage.
     pub volts: Option<f64>,
-    /// Charging is negative.
+    /// The current drawn. It is negative while the battery charges.
     pub amperes: Option<f64>,
     /// The power drawn.
     pub watts: Option<f64>,
-    /// The share of the battery that is left.
+    /// The remaining battery charge, from 0 to 1.
     pub charge: Option<f64>,
 }
 

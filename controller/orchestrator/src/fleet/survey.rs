@@ -15,22 +15,22 @@ use crate::error::BadRequest;
 
 /// The time for the request to reach every device before the first of them sends.
 const LEAD_TIME: Duration = Duration::from_millis(300);
-/// Each device sends at most this often.
+/// The shortest time between two frames of one device.
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(50);
-/// All together send a byte at most this often, which is a fifth of the air at 1 Mb/s. A survey
-/// is to measure the links, and not its own collisions.
+/// All devices together send at most one byte in this time, which is a fifth of the airtime at
+/// 1 Mb/s. More would make the survey measure its own collisions instead of the links.
 const TIME_PER_BYTE: Duration = Duration::from_micros(40);
 const OVERHEAD_BYTES: u32 = 60;
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
-/// Devices in a survey that lists every pair. The checks before a run list none, and have no limit.
+/// The most devices in a survey that lists every pair. The checks before a run have no such limit.
 const MAX_LISTED_DEVICES: usize = 256;
 
 /// What each device sends in a survey.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize, ToSchema)]
 pub struct Probing {
-    /// Broadcasts.
+    /// The number of broadcasts.
     pub frames: u32,
-    /// Bytes in each.
+    /// The bytes in each broadcast.
     pub size: u32,
 }
 
@@ -41,11 +41,11 @@ pub struct LinkSurvey {
     /// What each device sent.
     #[serde(flatten)]
     pub probing: Probing,
-    /// Those that took part.
+    /// The devices that took part.
     pub devices: Vec<String>,
-    /// Every direction between two of them, also where nothing arrived.
+    /// Both directions of every pair of those devices, even if nothing arrived.
     pub links: Vec<SurveyedLink>,
-    /// Those that could not, and why.
+    /// The devices that could not take part, each with the reason.
     pub errors: BTreeMap<String, String>,
 }
 
@@ -57,26 +57,26 @@ pub struct SurveyedLink {
     pub sender: String,
     /// The receiving device's name.
     pub receiver: String,
-    /// Broadcasts.
+    /// Broadcasts that the sender sent.
     pub sent: u32,
     /// Broadcasts that arrived.
     pub received: u32,
-    /// Received over sent.
+    /// `received` divided by `sent`.
     pub delivery: Option<f64>,
-    /// Each of the two got a unicast answer from the other.
+    /// Each of the two devices received a unicast reply from the other.
     pub two_way: bool,
-    /// At the receiver.
+    /// The signal strength at the receiver.
     pub signal_dbm: Option<i32>,
 }
 
-/// What a survey came to, with devices numbered in the request of their leases. It holds only what
-/// was heard, so it grows with the links and not with the pairs.
+/// A survey's raw results, with devices numbered in the order of their leases. Only links that
+/// delivered something are held, so the size grows with the links and not with all pairs.
 pub(super) struct ProbeResults(pub Vec<Result<DeviceResult, String>>);
 
-/// One device's part.
+/// What one device sent and received.
 pub(super) struct DeviceResult {
     sent: u32,
-    /// By sender.
+    /// Keyed by the sender's number.
     heard: BTreeMap<usize, Reception>,
 }
 
@@ -153,9 +153,14 @@ impl DeviceResult {
         let mut heard = BTreeMap::new();
         for peer in &result.peers {
             for sender in owners.get(&peer.hardware_address).into_iter().flatten() {
-                let (broadcasts, signal_dbm) = (peer.broadcasts, peer.signal_dbm);
-                heard
-                    .insert(*sender, Reception { broadcasts, echoed: peer.echoes > 0, signal_dbm });
+                heard.insert(
+                    *sender,
+                    Reception {
+                        broadcasts: peer.broadcasts,
+                        echoed: peer.echoes > 0,
+                        signal_dbm: peer.signal_dbm,
+                    },
+                );
             }
         }
         Self { sent: result.sent, heard }
@@ -163,20 +168,20 @@ impl DeviceResult {
 }
 
 impl ProbeResults {
-    /// Whether each of the two got a unicast answer from the other.
+    /// Whether each of the two devices received a unicast reply from the other.
     pub fn is_two_way(&self, one: usize, other: usize) -> bool {
         let echoed =
             |sender, receiver| self.reception(sender, receiver).is_some_and(|at| at.echoed);
         one != other && echoed(one, other) && echoed(other, one)
     }
 
-    /// The devices with which `device` has such a link.
+    /// The devices to which `device` has a bidirectional link.
     pub fn partners(&self, device: usize) -> impl Iterator<Item = usize> {
         let heard = self.0[device].iter().flat_map(|result| result.heard.keys().copied());
         heard.filter(move |peer| self.is_two_way(device, *peer))
     }
 
-    /// Every direction between two devices that took part.
+    /// Lists both directions of every pair of devices that took part.
     pub fn list(&self, leases: &[Lease], probing: Probing) -> LinkSurvey {
         let name = |device: usize| leases[device].hello.name.clone();
         let all = || self.0.iter().enumerate();

@@ -7,48 +7,48 @@ use utoipa::ToSchema;
 
 use crate::error::BadRequest;
 
-/// One thing to do to a run. All but `move` are as in an experiment's `[[event]]`.
+/// One change to a running run. All but `move` mean the same as in an experiment's `[[event]]`.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "action", rename_all = "kebab-case", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Action {
-    /// Ends a node's planned movement, and takes it to a place where it stays.
+    /// Ends a node's planned movement, and moves it to a position where it stays.
     Move {
         /// The node to move.
         node: NodeName,
-        /// x and y in metres, and z unless it is to stay as it is.
+        /// x, y and optionally z, in metres. Without z, the node keeps its height.
         to: Vec<f64>,
-        /// Metres a second. Without it, the node jumps.
+        /// Metres per second. Without a speed, the node jumps.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         speed: Option<f64>,
     },
     /// Cuts a link.
     LinkDown {
-        /// Its two ends.
+        /// The link's two ends.
         nodes: Vec<NodeName>,
-        /// Only from the first to the second.
+        /// Affect only the direction from the first node to the second.
         #[serde(default)]
         one_way: bool,
     },
-    /// Leaves a link to the radio model again.
+    /// Returns a link to the control of the radio model.
     LinkUp {
-        /// Its two ends.
+        /// The link's two ends.
         nodes: Vec<NodeName>,
-        /// Only from the first to the second.
+        /// Affect only the direction from the first node to the second.
         #[serde(default)]
         one_way: bool,
-        /// Open it whatever the distance.
+        /// Open the link whatever the distance.
         #[serde(default)]
         force: bool,
     },
     /// Drops a share of a link's packets.
     LinkLoss {
-        /// Its two ends.
+        /// The link's two ends.
         nodes: Vec<NodeName>,
-        /// Only from the first to the second.
+        /// Affect only the direction from the first node to the second.
         #[serde(default)]
         one_way: bool,
-        /// From 0 to 1.
+        /// The share of packets to drop, from 0 to 1.
         loss: f64,
     },
     /// Stops nodes.
@@ -70,7 +70,7 @@ pub enum Action {
     },
 }
 
-/// What the experiment calls a node. A number is a name too, and not a position in a list.
+/// A node's name in the experiment. A number is also a name, and not an index.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(untagged, expecting = "a node must be given by its name, as text or as a whole number")]
 pub enum NodeName {
@@ -81,7 +81,7 @@ pub enum NodeName {
 }
 
 impl Action {
-    /// Adds what it means for `plan` to `interventions`.
+    /// Looks up the action's nodes in `plan`, and appends the result to `interventions`.
     pub(super) fn resolve(
         &self,
         plan: &Plan,

@@ -1,4 +1,4 @@
-//! A run's plan as its interventions have left it. All of this blocks.
+//! A run's plan with its interventions applied. All methods block.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -14,9 +14,9 @@ use utoipa::ToSchema;
 use super::action::Action;
 use crate::error::{BadRequest, Unavailable};
 
-/// Interventions take effect at whole milliseconds, which an experiment can repeat exactly.
+/// Interventions take effect at whole milliseconds, so that an experiment file can repeat them.
 const RESOLUTION_US: u64 = 1000;
-/// One for each node of the largest run.
+/// Enough to act on every node of the largest run at once.
 const MAX_ACTIONS: usize = meshbed_scenario::limits::NODES as usize;
 
 /// An intervention that has been stored, and sent to its nodes.
@@ -31,20 +31,20 @@ pub struct Receipt {
 
 pub(crate) struct LivePlan {
     run: NewRun,
-    /// `None` until it is needed, for a run that another controller started.
+    /// For a run recovered after a controller restart, this is `None` until it is first needed.
     plan: Option<Arc<Plan>>,
     /// The number of interventions so far.
     count: u32,
     /// The experiment time of the last intervention.
     last_us: u64,
-    /// The last intervention that changed each node's plan.
+    /// For each node, the number of the last intervention that changed its plan.
     amended: BTreeMap<u32, u32>,
 }
 
-/// An intervention that is worked out, but not made.
+/// An intervention whose effects are calculated, but not yet stored or sent.
 pub(crate) struct Draft {
     pub revision: Revision,
-    /// By node.
+    /// Keyed by node.
     pub amendments: BTreeMap<u32, Amendment>,
     actions: String,
 }
@@ -58,14 +58,14 @@ impl LivePlan {
         if self.plan.is_none() {
             *self = self.rebuild(store)?.ok_or_else(|| {
                 Unavailable::new(
-                    "the run was started by another version of meshbed, which planned it otherwise",
+                    "the run was started by another version of meshbed, which planned it differently",
                 )
             })?;
         }
         self.plan.clone().ok_or_else(|| anyhow::anyhow!("the run has no plan"))
     }
 
-    /// What `actions` come to at `earliest_us`, or just after.
+    /// Calculates the effects of applying `actions` at `earliest_us`, or just after.
     pub fn draft(&mut self, store: &Store, actions: &[Action], earliest_us: u64) -> Result<Draft> {
         let plan = self.current(store)?;
         let mut interventions = Vec::new();
@@ -91,8 +91,8 @@ impl LivePlan {
         Ok(Draft { revision, amendments, actions: serde_json::to_string(actions)? })
     }
 
-    /// Stores the latest draft and takes it into the plan, unless `is_in_time` says no at the last
-    /// moment. Then nothing has changed.
+    /// Stores the latest draft and applies it to the plan. Returns false, with nothing changed, if
+    /// `is_in_time` returns false just before the database commit.
     pub fn commit(
         &mut self,
         store: &mut Store,
@@ -110,7 +110,7 @@ impl LivePlan {
             amendments: &amendments,
         };
         let is_stored = store.intervene(self.run.id, intervention, is_in_time)?;
-        // With a second hold on it, the plan would be copied.
+        // `apply` would have to copy the plan if this second reference were still alive.
         drop(plan);
         if is_stored {
             self.apply(draft);
@@ -125,8 +125,8 @@ impl LivePlan {
         self.amended.extend(draft.amendments.keys().map(|node| (*node, self.count)));
     }
 
-    /// Plans the stored experiment again, and repeats its interventions. `None` unless that comes
-    /// to the schedule which the nodes follow.
+    /// Plans the stored experiment again, and repeats its interventions. Returns `None` if the
+    /// result differs from the stored schedule, which the nodes are following.
     fn rebuild(&self, store: &Store) -> Result<Option<Self>> {
         let (experiment, files) = store.inputs(self.run.id)?;
         let source = Source::from_text("experiment.toml", &experiment, files);

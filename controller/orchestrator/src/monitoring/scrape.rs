@@ -52,7 +52,7 @@ fn add_agents(scrape: &Scrape, agents: &[AgentStatus]) -> Result<()> {
     )
 }
 
-/// The rest is still served if the database cannot be read, as that is when it is needed.
+/// If the database cannot be read, the other metrics are still served: they are needed most then.
 fn add_database(scrape: &Scrape, database: &Database) -> Result<()> {
     if let Ok((counts, log_bytes)) =
         database.call_blocking(|store| Ok((store.count_runs()?, store.wal_bytes())))
@@ -69,10 +69,10 @@ fn add_database(scrape: &Scrape, database: &Database) -> Result<()> {
     let path = database.path();
     let size = path.metadata().ok().map(|metadata| metadata.len());
     scrape.gauge("meshbed_database_bytes", "Size of the database's file.", size)?;
-    scrape.gauge("meshbed_disk_free_bytes", "Room left on the database's disk.", free_bytes(path))
+    scrape.gauge("meshbed_disk_free_bytes", "Free space on the database's disk.", free_bytes(path))
 }
 
-/// These have the names that Prometheus's clients give them.
+/// The `process_*` metrics have the names that Prometheus's client libraries use.
 fn add_process(scrape: &Scrape) -> Result<()> {
     let usage = getrusage(UsageWho::RUSAGE_SELF)?;
     let cpu = Counter::new("process_cpu_seconds_total", "User and system CPU time.")?;
@@ -85,11 +85,7 @@ fn add_process(scrape: &Scrape) -> Result<()> {
         Some(value.trim().strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
     };
     scrape.gauge("process_resident_memory_bytes", "Resident memory.", bytes("VmRSS:"))?;
-    scrape.gauge(
-        "meshbed_peak_memory_bytes",
-        "The most resident memory so far.",
-        bytes("VmHWM:"),
-    )?;
+    scrape.gauge("meshbed_peak_memory_bytes", "Peak resident memory.", bytes("VmHWM:"))?;
     let descriptors = std::fs::read_dir("/proc/self/fd").ok().map(|entries| entries.count() as u64);
     scrape.gauge("process_open_fds", "Open file descriptors.", descriptors)
 }
@@ -98,7 +94,7 @@ fn add_process(scrape: &Scrape) -> Result<()> {
 struct Scrape(Registry);
 
 impl Scrape {
-    /// What is not known is left out.
+    /// An unknown value is left out.
     fn gauge(&self, name: &str, help: &str, value: Option<u64>) -> Result<()> {
         let Some(value) = value else { return Ok(()) };
         let gauge = prometheus::Gauge::new(name, help)?;

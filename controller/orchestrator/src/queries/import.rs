@@ -1,4 +1,4 @@
-//! A spool file's records, for a node that cannot bring them itself.
+//! Importing a spool file, for a node that cannot send its records itself.
 
 use std::io::Read;
 
@@ -11,10 +11,10 @@ use meshbed_uplink::{Ending, SpoolReader};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-/// Records in one transaction.
+/// A transaction is committed once it has this many records.
 const TRANSACTION_RECORDS: usize = 20_000;
 
-/// What came of one spool file.
+/// The result of importing one spool file.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Import {
@@ -23,35 +23,37 @@ pub struct Import {
     pub run: RunId,
     /// The node's name.
     pub node: String,
-    /// Records that the database did not have.
+    /// The number of records that were new to the database.
     pub added: u64,
-    /// The run's status now.
+    /// The run's status after the import.
     pub status: Status,
-    /// The nodes whose last records have still not come.
+    /// The nodes whose last records are still missing.
     pub missing_nodes: Vec<String>,
     /// What is damaged or missing in the file.
     pub warnings: Vec<String>,
 }
 
-/// Importing a file twice changes nothing, and so does a node that joins again afterwards.
+/// Records that are already stored are skipped, so importing a file twice is harmless.
 pub(super) fn import_spool(store: &mut Store, file: &str, source: &mut dyn Read) -> Result<Import> {
     let mut reader = SpoolReader::new(file, source)?;
     let first = reader.next_records()?.ok_or_else(|| {
         InputError::new(file, "this spool holds no records", "name the file of a run that started")
     })?;
     let (token, node) = (first.run, first.node);
-    let foreign = || {
+    let unknown_run = || {
         InputError::new(
             file,
             "this spool is of a run that is not in the database",
             "name the right one with --db",
         )
     };
-    let run = store.run_with_token(token)?.ok_or_else(foreign)?;
-    let name = store.details(run)?.nodes.get(node as usize).ok_or_else(foreign)?.name.clone();
+    let run = store.run_with_token(token)?.ok_or_else(unknown_run)?;
+    let name = store.details(run)?.nodes.get(node as usize).ok_or_else(unknown_run)?.name.clone();
     let before = store.progress(run)?.records;
 
-    let (mut next, mut batches, mut records) = (Some(first), Vec::<(RunId, Telemetry)>::new(), 0);
+    let mut next = Some(first);
+    let mut batches: Vec<(RunId, Telemetry)> = Vec::new();
+    let mut records = 0;
     let mut is_finished = false;
     while let Some(batch) = next.take().filter(|batch| (batch.run, batch.node) == (token, node)) {
         is_finished |=
@@ -74,7 +76,7 @@ pub(super) fn import_spool(store: &mut Store, file: &str, source: &mut dyn Read)
         ));
     }
     if !is_finished {
-        warnings.push(format!("{file} ends before the run does, so the figures cover only the time up to its last sample"));
+        warnings.push(format!("{file} ends before the run does, so the metrics cover only the time up to its last sample"));
     }
     let progress = store.progress(run)?;
     Ok(Import {

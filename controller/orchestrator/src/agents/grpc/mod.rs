@@ -186,3 +186,34 @@ impl Testbed for Service {
         Ok(Response::new(UnboundedReceiverStream::new(receiver)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use meshbed_proto::Hello;
+    use tonic::Code;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_database_error_makes_a_rejoining_agent_ask_again_unless_its_run_answers() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("meshbed.db");
+        let registry = Arc::<Registry>::default();
+        let gateway = Gateway::new(Database::open(&path).unwrap()).unwrap();
+        let service = gateway.service(Arc::clone(&registry));
+        let outbound = Outbound(mpsc::unbounded_channel().0);
+        registry.connect(Hello { name: "pi".into(), ..Hello::default() }, outbound.clone());
+        let rejoin = async || service.handle_rejoin("pi", Rejoin { run: 7 }, &outbound).await;
+        rejoin().await.expect("an unknown run is not an error");
+
+        let other_process = rusqlite::Connection::open(&path).unwrap();
+        other_process.execute_batch("ALTER TABLE runs RENAME TO lost").unwrap();
+        let status = rejoin().await.unwrap_err();
+        assert_eq!(status.code(), Code::Unavailable);
+        assert!(status.message().contains("no such table: runs"), "{status}");
+
+        let mut leases = registry.lease(|_| Ok::<_, ()>(vec!["pi".to_owned()])).unwrap();
+        rejoin().await.expect("the run that leased the agent answers it");
+        assert!(matches!(leases[0].try_reply(), Some(Reply::Rejoin(Rejoin { run: 7 }))));
+    }
+}

@@ -1,8 +1,8 @@
-//! An agent's messages, read so that a thousand backlogs fit in memory.
+//! Reading an agent's messages so that a thousand agents with backlogs fit in memory.
 //!
-//! tonic's own reader tells a message's length only once it has all of it, and keeps a buffer of
-//! that length for as long as the stream lives. This one waits for budget before it reads a long
-//! message. Until then, flow control leaves the records with their agent.
+//! tonic's own reader reveals a message's length only after reading all of it, and keeps a buffer
+//! of that size for the life of the stream. This reader first reserves a long message's length in
+//! the memory budget. While it waits, HTTP/2 flow control keeps the records on the agent.
 
 use std::sync::{Arc, Mutex};
 
@@ -20,22 +20,22 @@ use tonic::codegen::{Bytes, http};
 use crate::agents::ingest::{MemoryBudget, Permit};
 use crate::lock::lock;
 
-/// gRPC's usual limit. Agents' batches are far below it.
+/// gRPC's default limit. Agents' batches are far smaller.
 const MAX_MESSAGE_BYTES: u32 = 4 << 20;
 
 type Chunks = Map<BodyDataStream<Body>, fn(Result<Bytes, Status>) -> std::io::Result<Bytes>>;
 
-/// The agent's half of one stream.
+/// The receiving half of one agent's stream.
 pub(super) struct MessageReader {
     reader: StreamReader<Chunks, Bytes>,
     budget: MemoryBudget,
 }
 
-/// A request's body, on its way past tonic's reader.
+/// A request's body, carried in its extensions so that tonic's reader does not consume it.
 #[derive(Clone)]
 struct DetachedBody(Arc<Mutex<Body>>);
 
-/// Keeps a request's body for [`MessageReader::of`].
+/// Moves a request's body into its extensions, where [`MessageReader::of`] finds it.
 pub(super) fn detach_body(request: http::Request<Body>) -> http::Request<Body> {
     let (mut head, body) = request.into_parts();
     head.extensions.insert(DetachedBody(Arc::new(Mutex::new(body))));
@@ -43,7 +43,7 @@ pub(super) fn detach_body(request: http::Request<Body>) -> http::Request<Body> {
 }
 
 impl MessageReader {
-    /// The messages of a request that has been through [`detach_body`].
+    /// The reader of a request that has passed through [`detach_body`].
     pub fn of<T>(request: &tonic::Request<T>, budget: MemoryBudget) -> Self {
         let body =
             request.extensions().get().map(|DetachedBody(body)| std::mem::take(&mut *lock(body)));
@@ -56,7 +56,7 @@ impl MessageReader {
         Self { reader: StreamReader::new(chunks), budget }
     }
 
-    /// `None` once the stream has ended or broken. An error is for the agent to hear.
+    /// `None` once the stream has ended or broken. An error should be sent back to the agent.
     pub async fn next(&mut self) -> Result<Option<(AgentMessage, Permit)>, Status> {
         let mut prefix = [0; 5];
         if self.reader.read_exact(&mut prefix).await.is_err() {
@@ -88,18 +88,18 @@ impl MessageReader {
 mod tests {
     use futures_util::FutureExt;
     use meshbed_proto::Hello;
-    use meshbed_proto::agent_message::Body::Hello as Greeting;
+    use meshbed_proto::agent_message::Body::Hello as HelloBody;
     use tonic::Code;
 
     use super::*;
 
     fn framed(name_bytes: usize) -> Vec<u8> {
         let hello = Hello { name: "n".repeat(name_bytes), ..Hello::default() };
-        let message = AgentMessage { body: Some(Greeting(hello)) }.encode_to_vec();
+        let message = AgentMessage { body: Some(HelloBody(hello)) }.encode_to_vec();
         [&[0][..], &(message.len() as u32).to_be_bytes(), &message].concat()
     }
 
-    /// `None` if it has to wait.
+    /// `None` if the reader would have to wait.
     fn read(
         bytes: &[u8],
         budget: &MemoryBudget,
@@ -110,8 +110,9 @@ mod tests {
     }
 
     #[test]
-    fn long_messages_wait_for_room_and_short_ones_pass_them() {
-        let (budget, long) = (MemoryBudget::default(), framed(3 << 20));
+    fn long_messages_wait_for_a_permit_and_short_ones_overtake_them() {
+        let budget = MemoryBudget::default();
+        let long = framed(3 << 20);
         let admitted = [read(&long, &budget), read(&long, &budget)];
         assert!(matches!(admitted, [Some(Ok(Some(_))), Some(Ok(Some(_)))]));
         assert!(read(&long, &budget).is_none());
@@ -121,7 +122,7 @@ mod tests {
     }
 
     #[test]
-    fn a_cut_message_gives_its_room_back_and_a_bad_one_is_refused() {
+    fn a_truncated_message_returns_its_permit_and_a_bad_one_is_rejected() {
         let budget = MemoryBudget::default();
         for _ in 0..10 {
             assert!(matches!(read(&framed(3 << 20)[..9000], &budget), Some(Ok(None))));

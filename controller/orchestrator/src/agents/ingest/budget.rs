@@ -1,18 +1,18 @@
-//! The bound on the bytes that all agents together have in the controller's memory.
+//! The limit on the memory that all agents' unstored messages may use.
 
 use std::sync::Arc;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-/// Replies, and a second's records, are shorter than this. They never wait behind a backlog.
+/// Shorter messages need no permit, so replies and one second's records never wait behind a backlog.
 const SHORT_BYTES: u32 = 8 << 10;
-/// The long messages that have been read but not stored. Decoded, they take about five times as much.
+/// The total encoded size of long messages in memory. Decoded, they are about five times as large.
 const BUDGET_BYTES: usize = 8 << 20;
 
 #[derive(Clone)]
 pub struct MemoryBudget(Arc<Semaphore>);
 
-/// A message's share of the budget, which it has until this is dropped.
+/// A message's share of the budget. Dropping the permit returns it.
 pub type Permit = Option<OwnedSemaphorePermit>;
 
 impl Default for MemoryBudget {
@@ -22,7 +22,7 @@ impl Default for MemoryBudget {
 }
 
 impl MemoryBudget {
-    /// Long messages are admitted in order of arrival. None may be larger than the budget.
+    /// Permits are granted in order of arrival. A message larger than the budget would wait forever.
     pub async fn acquire(&self, message_bytes: u32) -> Permit {
         if message_bytes <= SHORT_BYTES {
             return None;

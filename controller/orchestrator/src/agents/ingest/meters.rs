@@ -1,4 +1,4 @@
-//! What the thread that stores records counts, for `/metrics` and `/healthz`.
+//! The ingest thread's counters, for `/metrics` and `/healthz`.
 
 use std::sync::Mutex;
 use std::time::Instant;

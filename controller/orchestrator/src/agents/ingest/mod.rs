@@ -1,7 +1,7 @@
 //! The one thread that stores agents' records, and acknowledges them once they are committed.
 //!
-//! - `budget`: how much may wait for it.
-//! - `meters`: what it counts.
+//! - `budget`: the limit on the memory of waiting records.
+//! - `meters`: the thread's counters.
 
 mod budget;
 mod meters;
@@ -22,13 +22,13 @@ use super::registry::Outbound;
 use crate::database::Database;
 use crate::lock::lock;
 
-/// Batches that may wait. When they do, streams are no longer read and agents keep the rest.
+/// The queue's length. When it is full, streams are no longer read and agents keep their records.
 const QUEUE_BATCHES: usize = 1024;
-/// A transaction takes what has gathered during the last one, up to about this many records.
+/// A transaction stores what arrived during the previous one, up to about this many records.
 const TRANSACTION_RECORDS: usize = 100_000;
-/// Each time that the write-ahead log has grown by this much, records wait for it to be emptied.
+/// Each time that the write-ahead log has grown by this much, ingest pauses to truncate it.
 const LOG_GROWTH_BYTES: u64 = 256 << 20;
-/// How long they wait for the readers that keep it from that.
+/// How long that pause waits for the readers that prevent the truncation.
 const LOG_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
@@ -38,7 +38,7 @@ pub(crate) struct Ingest {
     meters: Arc<Meters>,
 }
 
-/// What is kept of a batch until it is acknowledged.
+/// What is needed to acknowledge a batch after its commit.
 struct PendingAck {
     stream: Outbound,
     arrived: Instant,
@@ -47,15 +47,15 @@ struct PendingAck {
 
 struct Writer {
     database: Database,
-    /// Its own, so that its cache stays warm. `None` until it is needed, and after a failure.
+    /// A dedicated connection, so that its cache stays warm. `None` at first, and after a failure.
     store: Option<Store>,
     meters: Arc<Meters>,
-    /// The log's size when it could last not be emptied.
+    /// The write-ahead log's size when truncating it last failed.
     stuck_log_bytes: u64,
 }
 
 impl Ingest {
-    /// The thread ends with the last clone.
+    /// Starts the thread, which ends when the last clone of the result is dropped.
     pub fn start(database: Database, meters: Arc<Meters>) -> Self {
         let (queue, mut waiting) = mpsc::channel::<(Telemetry, PendingAck)>(QUEUE_BATCHES);
         let mut writer =
@@ -79,7 +79,7 @@ impl Ingest {
 
     pub async fn submit(&self, batch: Telemetry, permit: Permit, stream: Outbound) {
         self.meters.queued_records.add(batch.records.len() as i64);
-        // The thread outlives every sender.
+        // Sending cannot fail, because the thread outlives every sender.
         let _ = self
             .queue
             .send((batch, PendingAck { stream, arrived: Instant::now(), _permit: permit }))
@@ -105,7 +105,7 @@ impl Writer {
         tracing::error!("cannot store records: {error}");
         self.meters.failures.inc();
         *lock(&self.meters.last_failure) = Some(Instant::now());
-        // On a new stream, each agent sends again what was not acknowledged.
+        // Closing a stream makes its agent reconnect, and resend what was not acknowledged.
         streams
             .iter()
             .for_each(|stream| stream.close(tonic::Status::unavailable(error.to_string())));
@@ -119,7 +119,7 @@ impl Writer {
         store.prepare_for_ingest().map(|()| store)
     }
 
-    /// Pages that poll can keep some read open at all times, and SQLite then never reuses its log.
+    /// Polling dashboards can keep some read open at all times, and SQLite then never reuses its log.
     fn limit_log_size(&mut self, store: &mut Store) {
         let log_bytes = store.wal_bytes();
         self.stuck_log_bytes = self.stuck_log_bytes.min(log_bytes);
@@ -130,9 +130,11 @@ impl Writer {
             Ok(true) => return,
             Ok(false) => tracing::warn!(
                 log_bytes,
-                "the write-ahead log cannot be emptied; is a long read open?"
+                "the write-ahead log cannot be truncated; is a long read open?"
             ),
-            Err(error) => tracing::error!(log_bytes, "cannot empty the write-ahead log: {error}"),
+            Err(error) => {
+                tracing::error!(log_bytes, "cannot truncate the write-ahead log: {error}")
+            }
         }
         self.stuck_log_bytes = log_bytes;
     }
@@ -144,14 +146,16 @@ fn commit(
     group: Vec<(Telemetry, PendingAck)>,
     meters: &Meters,
 ) -> Result<(), StoreError> {
-    let (mut runs, mut batches, mut pending_acks) = (HashMap::new(), Vec::new(), Vec::new());
+    let mut runs = HashMap::new();
+    let mut batches = Vec::new();
+    let mut pending_acks = Vec::new();
     for (batch, pending) in group {
         let known = match runs.entry(batch.run) {
             Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(unknown) => *unknown.insert(look_up(store, batch.run)?),
+            Entry::Vacant(unknown) => *unknown.insert(find_run(store, batch.run)?),
         };
         let Some((run, status)) = known else { continue };
-        // The order to stop did not reach an agent that was away.
+        // The agent may have been disconnected when the Stop message was first sent.
         if status == Status::Cancelled {
             pending.stream.send(Body::Stop(Stop { run: batch.run, at_us: 0 }));
         }
@@ -162,15 +166,15 @@ fn commit(
         store.ingest(&batches)?.into_iter().zip(&batches).zip(&pending_acks)
     {
         let Some(sequence) = sequence else { continue };
-        let taken = (sequence + 1).saturating_sub(batch.first_sequence);
-        meters.committed_records.inc_by(taken.min(batch.records.len() as u64));
+        let acknowledged = (sequence + 1).saturating_sub(batch.first_sequence);
+        meters.committed_records.inc_by(acknowledged.min(batch.records.len() as u64));
         meters.latency.observe(pending.arrived.elapsed().as_secs_f64());
         pending.stream.send(Body::Acknowledgement(Acknowledgement { run: batch.run, sequence }));
     }
     Ok(())
 }
 
-fn look_up(store: &Store, token: u64) -> Result<Option<(RunId, Status)>, StoreError> {
+fn find_run(store: &Store, token: u64) -> Result<Option<(RunId, Status)>, StoreError> {
     let Some(run) = store.run_with_token(token)? else {
         tracing::warn!(token, "an agent has records of a run that is not in this database");
         return Ok(None);

@@ -1,4 +1,4 @@
-//! Agents in namespaces of this machine, seen from the controller.
+//! The controller's handle on the hub: the process that holds a local run's namespaces and agents.
 
 use std::fs::File;
 use std::os::fd::AsRawFd;
@@ -24,7 +24,7 @@ use crate::task::spawn;
 const JOIN_TIMEOUT: Duration = Duration::from_secs(60);
 const JOIN_POLL_INTERVAL: Duration = Duration::from_millis(10);
 
-/// The hub process of one run, and the socket that its agents dial. Dropping it ends them.
+/// One run's hub process, and the server that its agents connect to. Dropping it ends them all.
 pub(super) struct Hub {
     process: Child,
     messages: Lines<BufReader<ChildStdout>>,
@@ -32,7 +32,7 @@ pub(super) struct Hub {
 }
 
 impl Hub {
-    /// Returns once every agent has joined `registry`, with the agents in order of node.
+    /// Returns once every agent has joined, with their leases in node order.
     pub async fn start(
         executable: &Path,
         nodes: usize,
@@ -57,7 +57,7 @@ impl Hub {
             .args(configuration)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            // Ctrl-C is for the controller, which stops the agents in good order.
+            // Ctrl-C must reach only the controller, which then stops the agents cleanly.
             .process_group(0)
             .spawn()
             .with_context(|| {
@@ -84,7 +84,7 @@ impl Hub {
         }
     }
 
-    /// The next agent to end, and status. `None` if the hub itself has.
+    /// The next agent to exit, as its node and its exit status. `None` if the hub itself has exited.
     pub async fn next_exit(&mut self) -> Option<(u32, String)> {
         loop {
             if let HubNews::AgentEnded(node, status) = self.next_message().await? {
@@ -93,9 +93,9 @@ impl Hub {
         }
     }
 
-    /// Returns when the hub and its agents are gone.
+    /// Ends the hub and its agents, and waits for them to exit.
     pub async fn stop(mut self) {
-        // Waiting closes the hub's input first, which is what ends it.
+        // `wait` first closes the hub's standard input, which tells the hub to exit.
         let _ = self.process.wait().await;
     }
 
@@ -135,11 +135,11 @@ impl Hub {
     }
 }
 
-/// A listening Unix socket that no directory holds, and a descriptor that children inherit and can
-/// dial it through. Nobody else can reach it, and no file is left if this process is killed.
+/// An unlinked listening Unix socket, and a descriptor that children inherit and connect through.
+/// No other process can reach the socket, and no file is left if this process is killed.
 fn anonymous_socket() -> Result<(UnixListener, File)> {
     let folder = tempfile::tempdir()?;
-    // By way of the folder's descriptor, the path is short enough for a socket wherever TMPDIR is.
+    // A socket's path has a short length limit, so go through the folder's descriptor, not TMPDIR.
     let handle = File::open(folder.path())?;
     let path = format!("/proc/self/fd/{}/grpc", handle.as_raw_fd());
     let listener = UnixListener::bind(&path)?;
