@@ -10,7 +10,6 @@ const UNKNOWN: &str = "-";
 
 /// How to decode a capture.
 #[derive(Debug, Default, Serialize, Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DecodeRequest {

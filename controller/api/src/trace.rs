@@ -9,7 +9,6 @@ use utoipa::{IntoParams, ToSchema};
 
 /// How to read a trace or a graph.
 #[derive(Debug, Default, Serialize, Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TraceRequest {

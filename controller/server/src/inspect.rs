@@ -48,7 +48,7 @@ async fn describe_trace(Query(request): Query<TraceRequest>, file: Bytes) -> Rep
     Ok(Json(run_blocking(move || request.read(&file)).await?))
 }
 
-/// The OLSR and OLSRv2 messages of the pcap or pcapng file in the body.
+/// The routing messages of the pcap or pcapng file in the body.
 #[utoipa::path(post, path = "/decode", params(DecodeRequest),
     request_body(content = String, content_type = "application/octet-stream"),
     responses(

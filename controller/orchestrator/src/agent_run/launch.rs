@@ -23,9 +23,6 @@ const PLAN_CHUNK_BYTES: usize = 512 * 1024;
 const PREPARE_TIMEOUT: Duration = Duration::from_secs(60);
 /// The most that a slow network adds to the lead time of the start.
 const MAX_EXTRA_LEAD_TIME: Duration = Duration::from_secs(5);
-/// The parameters that are newer than release 0.1, each with the value that switches it off. An
-/// agent refuses a parameter that it does not know, so they are sent only when they are on.
-const NEW_AND_OFF: [(&str, &str); 1] = [("prefer_mprs", "false")];
 
 /// Executes a run on the agents of `leases`, which are in node order. If `abort` completes, the
 /// run is stopped and fails with that error.
@@ -139,9 +136,8 @@ impl Launcher<'_> {
             plan.capture = self.options.capture;
             plan.report_links = self.options.backend == BackendKind::Fleet;
             if let Some(protocol) = &mut plan.protocol {
-                protocol
-                    .settings
-                    .retain(|setting| !NEW_AND_OFF.contains(&(&setting.name, &setting.value)));
+                // An older agent rejects parameters that it does not know.
+                meshbed_node::omit_inactive_settings(protocol);
             }
             let encoded = plan.encode_to_vec();
             for (index, bytes) in encoded.chunks(PLAN_CHUNK_BYTES).enumerate() {

@@ -13,7 +13,7 @@ const SOURCE_HASH: &str = env!("MESHBED_BUILD");
 /// The build script cannot see a user's own backends or protocols. With those, the hash of the
 /// whole executable is added.
 pub(crate) fn build_fingerprint(has_custom_backend: bool) -> Result<String> {
-    if !has_custom_backend {
+    if !has_custom_backend && !meshbed_protocols::is_customized() {
         return Ok(SOURCE_HASH.to_owned());
     }
     let hash = executable_hash().context("cannot read this program to identify its runs")?;

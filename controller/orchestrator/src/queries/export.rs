@@ -40,7 +40,6 @@ impl ExportFormat {
 /// One file to export.
 #[derive(Debug, Clone, Serialize, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
 #[non_exhaustive]
 pub struct ExportRequest {
     /// The file's format.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use meshbed_agent::namespaces::{HubNews, MAX_NODES};
+use meshbed_agent::namespaces::{HubEvent, MAX_NODES};
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::net::UnixListener;
@@ -27,7 +27,7 @@ const JOIN_POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// One run's hub process, and the server that its agents connect to. Dropping it ends them all.
 pub(super) struct Hub {
     process: Child,
-    messages: Lines<BufReader<ChildStdout>>,
+    events: Lines<BufReader<ChildStdout>>,
     _server: AbortOnDropHandle<()>,
 }
 
@@ -64,7 +64,7 @@ impl Hub {
                 format!("cannot start {} to hold the namespaces", executable.display())
             })?;
         drop(socket);
-        let messages =
+        let events =
             BufReader::new(process.stdout.take().context("the hub has no output")?).lines();
         let registry = Arc::<Registry>::default();
         let serving = gateway.serve(AgentListener::Unix(listener), Arc::clone(&registry));
@@ -73,7 +73,7 @@ impl Hub {
                 tracing::error!("cannot serve the local agents: {error:#}");
             }
         })));
-        let mut hub = Self { process, messages, _server: server };
+        let mut hub = Self { process, events, _server: server };
         let joined = tokio::time::timeout(JOIN_TIMEOUT, hub.wait_for_agents(nodes, &registry));
         match joined.await.context("the agents did not all join") {
             Ok(Ok(leases)) => Ok((hub, leases)),
@@ -87,7 +87,7 @@ impl Hub {
     /// The next agent to exit, as its node and its exit status. `None` if the hub itself has exited.
     pub async fn next_exit(&mut self) -> Option<(u32, String)> {
         loop {
-            if let HubNews::AgentEnded(node, status) = self.next_message().await? {
+            if let HubEvent::AgentEnded(node, status) = self.next_event().await? {
                 return Some((node, status));
             }
         }
@@ -104,9 +104,9 @@ impl Hub {
         nodes: usize,
         registry: &Arc<Registry>,
     ) -> Result<Vec<Lease>> {
-        match self.next_message().await {
-            Some(HubNews::Ready) => {}
-            Some(HubNews::Refused(reason)) => bail!(
+        match self.next_event().await {
+            Some(HubEvent::Ready) => {}
+            Some(HubEvent::Refused(reason)) => bail!(
                 Unavailable::new(reason)
                     .with_remedy("--on sim runs the same experiment without namespaces")
             ),
@@ -130,8 +130,8 @@ impl Hub {
         }
     }
 
-    async fn next_message(&mut self) -> Option<HubNews> {
-        HubNews::parse(&self.messages.next_line().await.ok()??)
+    async fn next_event(&mut self) -> Option<HubEvent> {
+        HubEvent::parse(&self.events.next_line().await.ok()??)
     }
 }
 
