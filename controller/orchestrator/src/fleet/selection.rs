@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use anyhow::{Result, bail};
-use meshbed_input::suggest;
+use meshbed_input::did_you_mean;
 use meshbed_proto::{Datum, Hello};
 use meshbed_scenario::Plan;
 use meshbed_store::Medium;
@@ -67,8 +67,7 @@ fn unavailable(problem: &str, absent: &Absent, agents: &Agents) -> Unavailable {
     let near_miss = absent
         .iter()
         .filter(|(_, absence)| *absence == Absence::Unknown)
-        .map(|(name, _)| suggest(name, agents.keys().map(String::as_str)))
-        .find(|suggestion| suggestion.starts_with("did you mean"));
+        .find_map(|(name, _)| did_you_mean(name, agents.keys().map(String::as_str)));
     let help = match near_miss {
         _ if agents.is_empty() => {
             "run `meshbed serve`, start `meshbed agent` on each node, and give this command --controller".to_owned()

@@ -50,7 +50,7 @@ pub(crate) fn channel(
     plan: Option<Arc<Plan>>,
 ) -> (InterventionSender, InterventionReceiver) {
     let (sender, requests) = mpsc::channel(QUEUE_LENGTH);
-    let accepts_moves = plan.as_ref().is_none_or(|plan| plan.takes_moves());
+    let accepts_moves = plan.as_ref().is_none_or(|plan| plan.supports_moves());
     let receiver = InterventionReceiver { requests, plan: LivePlan::new(run, plan) };
     (InterventionSender { requests: sender, accepts_moves }, receiver)
 }

@@ -54,17 +54,19 @@ fn add_agents(scrape: &Scrape, agents: &[AgentStatus]) -> Result<()> {
 
 /// If the database cannot be read, the other metrics are still served: they are needed most then.
 fn add_database(scrape: &Scrape, database: &Database) -> Result<()> {
-    if let Ok((counts, log_bytes)) =
-        database.call_blocking(|store| Ok((store.count_runs()?, store.wal_bytes())))
-    {
-        let runs = STATUSES.map(|status| {
-            let name = status.to_string();
-            let count = counts.iter().find(|(own, _)| *own == name).map_or(0, |(_, count)| *count);
-            (name, count)
-        });
-        scrape.labelled("meshbed_runs", "Runs in the database.", "status", runs)?;
-        let help = "Size of the database's write-ahead log.";
-        scrape.gauge("meshbed_database_log_bytes", help, Some(log_bytes))?;
+    match database.call_blocking(|store| Ok((store.count_runs()?, store.wal_bytes()))) {
+        Ok((counts, wal_bytes)) => {
+            let runs = STATUSES.map(|status| {
+                let name = status.to_string();
+                let count =
+                    counts.iter().find(|(own, _)| *own == name).map_or(0, |(_, count)| *count);
+                (name, count)
+            });
+            scrape.labelled("meshbed_runs", "Runs in the database.", "status", runs)?;
+            let help = "Size of the database's write-ahead log.";
+            scrape.gauge("meshbed_database_log_bytes", help, Some(wal_bytes))?;
+        }
+        Err(error) => tracing::warn!("cannot read the database's metrics: {error:#}"),
     }
     let path = database.path();
     let size = path.metadata().ok().map(|metadata| metadata.len());
