@@ -88,7 +88,7 @@ fn deploy(
         details.files = deployment.files();
         details.services = deployment.services();
         let Some(join_line) = join_line else { return Ok(Status::Planned) };
-        details.changed = Some(deployment.carry_out(join_line)?);
+        details.changed = Some(deployment.install(join_line)?);
         Ok(Status::Done)
     });
     Outcome::new(&device.name, result, details)

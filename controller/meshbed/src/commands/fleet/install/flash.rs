@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use meshbed_fleet::{Board, Flashing, Fleet, Program};
+use meshbed_fleet::{Board, FlashCommand, Fleet, Program};
 use serde::Serialize;
 
 use super::{Outcome, Status, Targets, print_outcomes};
@@ -36,15 +36,14 @@ impl Flash {
         // Boards are flashed one at a time, because a device's boards share one bridge, which must
         // pause for flashing.
         let flash = |board: &Board| {
-            let flashing = Flashing::new(board, fleet.carrier(board), &firmware);
+            let command = FlashCommand::new(board, fleet.host_of(board), &firmware);
             let result = if self.targets.dry_run {
                 Ok(Status::Planned)
             } else {
                 eprintln!("flashing {}", board.name);
-                flashing.carry_out(&ssh).map(|()| Status::Done)
+                command.run(&ssh).map(|()| Status::Done)
             };
-            let details =
-                Details { device: board.device.clone(), command: flashing.command_line() };
+            let details = Details { device: board.device.clone(), command: command.command_line() };
             Outcome::new(&board.name, result, details)
         };
         let outcomes: Vec<_> = boards.into_iter().map(flash).collect();
