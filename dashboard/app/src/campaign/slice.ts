@@ -74,10 +74,10 @@ export function rangeOf(
   maximum: number,
 ): [number, number] {
   const all = (part: "low" | "mean" | "high"): number[] => intervals.map((each) => each[part]);
-  return [
-    Math.max(Math.min(...all("low")), Math.min(0, ...all("mean"))),
-    Math.min(Math.max(...all("high")), Math.max(maximum, ...all("mean"))),
-  ];
+  const low = Math.max(Math.min(...all("low")), Math.min(0, ...all("mean")));
+  const high = Math.min(Math.max(...all("high")), Math.max(maximum, ...all("mean")));
+  // If all values are equal, start at 0. Otherwise the ticks for 100% would run up to 150%.
+  return [low === high ? Math.min(low, 0) : low, high];
 }
 
 /** About five round tick values that cover the range. */

@@ -38,13 +38,19 @@ test("a run's page shows the protocol's counters", async () => {
     hello_bytes_per_s: series.time_s.map(() => null),
     tc_bytes_per_s: series.time_s.map(() => null),
   }));
+  await rewriteResponses<Comparison>(/compare\?runs=1$/, (comparison) => ({
+    ...comparison,
+    metrics: comparison.metrics.map((metric) =>
+      metric.key === "control.tc" ? { ...metric, values: [null] } : metric,
+    ),
+  }));
   await session.open("#run=1&node=0");
   await expectText(region("Protocol counters"), "updates_sent 1,234");
 });
 
 test("the page does not mention MPRs, willingness, HELLOs or TCs", async () => {
   await session.page.getByRole("checkbox", { name: "All metrics" }).check();
-  await expectText(region("More metrics"), "Control packets");
+  await expectText(region("More metrics"), "Routing load");
   await expectText(region("Control overhead"), "Total");
   await expectText(session.page.getByRole("list", { name: "Map legend" }), "Up 4");
   await session.page.getByRole("table", { name: "Routes" }).waitFor();

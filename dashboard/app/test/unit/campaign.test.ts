@@ -46,3 +46,7 @@ test("the y range excludes impossible values, but includes every mean", () => {
   expect(rangeOf([{ low: -0.1, mean: 0.6, high: 1.3 }], 1)).toEqual([0, 1]);
   expect(rangeOf([{ low: 1, mean: 1.1, high: 1.2 }], 1)).toEqual([1, 1.1]);
 });
+
+test("the y axis ends at 100% if every mean is 100%", () => {
+  expect(ticksOver(...rangeOf([{ low: 1, mean: 1, high: 1 }], 1))).toEqual([0, 0.5, 1]);
+});
