@@ -25,7 +25,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** One start of a campaign. It is quick to poll, and tells shards that run side by side apart. */
+        /** The progress of one start of a campaign. It is cheap to poll, and each shard has its own. */
         get: operations["get_campaign_start"];
         put?: never;
         post?: never;
@@ -77,7 +77,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** How far a campaign has come, and the time that is left. */
+        /** A campaign's progress, and its estimated time left. */
         get: operations["get_campaign"];
         put?: never;
         post?: never;
@@ -162,7 +162,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** One of the files that a campaign was made from. */
+        /** One of a campaign's input files. */
         get: operations["get_input_file"];
         put?: never;
         post?: never;
@@ -196,7 +196,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** A campaign's means, intervals and differences, so far as it has come. */
+        /** A campaign's means, confidence intervals and differences so far. */
         get: operations["get_results"];
         put?: never;
         post?: never;
@@ -249,7 +249,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** The OLSR and OLSRv2 messages of the pcap or pcapng file in the body. */
+        /** The routing messages of the pcap or pcapng file in the body. */
         post: operations["decode_capture"];
         delete?: never;
         options?: never;
@@ -402,7 +402,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** A run's figures, so far as it has come. */
+        /** A run's metrics so far. */
         get: operations["get_run"];
         put?: never;
         post?: never;
@@ -421,7 +421,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Asks a run to end early. A run that has ended stays as it is. */
+        /** Asks a run to stop early. A run that has ended is not changed. */
         post: operations["cancel_run"];
         delete?: never;
         options?: never;
@@ -436,7 +436,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** Each time that the routes came to join every connected pair, or ceased to. */
+        /** Each time at which the routes came to cover every connected pair of nodes, or stopped doing so. */
         get: operations["get_convergence"];
         put?: never;
         post?: never;
@@ -504,7 +504,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** The box that holds every position of a run, or null if it has none. */
+        /** The bounding box of a run's positions, or null if it has none. */
         get: operations["get_extent"];
         put?: never;
         post?: never;
@@ -521,7 +521,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** Where the routes take a flow's packets at one sample. */
+        /** A flow's path through the routing tables at one sample. */
         get: operations["get_flow_path"];
         put?: never;
         post?: never;
@@ -541,7 +541,7 @@ export interface paths {
         /** A run's interventions, in order. */
         get: operations["list_interventions"];
         put?: never;
-        /** Changes a run while it goes on, at one experiment time shortly ahead. */
+        /** Changes a running run, at one experiment time shortly ahead. */
         post: operations["intervene"];
         delete?: never;
         options?: never;
@@ -556,7 +556,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** The lines of a run's log that the caller has not had. No node that is behind holds them back. */
+        /** The lines of a run's log that follow a cursor. It does not wait for nodes that lag. */
         get: operations["get_log"];
         put?: never;
         post?: never;
@@ -607,7 +607,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** How far a run has come. Unlike its summary, this can be asked for many times a second. */
+        /** A run's progress. Unlike its summary, this is cheap enough to poll many times a second. */
         get: operations["get_progress"];
         put?: never;
         post?: never;
@@ -658,7 +658,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** What the caller may do. */
+        /** The caller's role. */
         get: operations["get_session"];
         put?: never;
         post?: never;
@@ -677,7 +677,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Says what the mobility or topology file in the body holds. */
+        /** Describes the mobility or topology file in the body. */
         post: operations["describe_trace"];
         delete?: never;
         options?: never;
@@ -689,7 +689,7 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
-        /** @description One thing to do to a run. All but `move` are as in an experiment's `[[event]]`. */
+        /** @description One change to a running run. All but `move` mean the same as in an experiment's `[[event]]`. */
         Action: {
             /** @enum {string} */
             action: "move";
@@ -697,38 +697,38 @@ export interface components {
             node: components["schemas"]["NodeName"];
             /**
              * Format: double
-             * @description Metres a second. Without it, the node jumps.
+             * @description Metres per second. Without a speed, the node jumps.
              */
             speed?: number | null;
-            /** @description x and y in metres, and z unless it is to stay as it is. */
+            /** @description x, y and optionally z, in metres. Without z, the node keeps its height. */
             to: number[];
         } | {
             /** @enum {string} */
             action: "link-down";
-            /** @description Its two ends. */
+            /** @description The link's two ends. */
             nodes: components["schemas"]["NodeName"][];
-            /** @description Only from the first to the second. */
+            /** @description Affect only the direction from the first node to the second. */
             one_way?: boolean;
         } | {
             /** @enum {string} */
             action: "link-up";
-            /** @description Open it whatever the distance. */
+            /** @description Open the link whatever the distance. */
             force?: boolean;
-            /** @description Its two ends. */
+            /** @description The link's two ends. */
             nodes: components["schemas"]["NodeName"][];
-            /** @description Only from the first to the second. */
+            /** @description Affect only the direction from the first node to the second. */
             one_way?: boolean;
         } | {
             /** @enum {string} */
             action: "link-loss";
             /**
              * Format: double
-             * @description From 0 to 1.
+             * @description The share of packets to drop, from 0 to 1.
              */
             loss: number;
-            /** @description Its two ends. */
+            /** @description The link's two ends. */
             nodes: components["schemas"]["NodeName"][];
-            /** @description Only from the first to the second. */
+            /** @description Affect only the direction from the first node to the second. */
             one_way?: boolean;
         } | {
             /** @enum {string} */
@@ -751,32 +751,32 @@ export interface components {
             /** @description The nodes whose batteries to set. */
             nodes: components["schemas"]["NodeName"][];
         };
-        /** @description An agent that has joined. What is not known is null. Readings are those of its last contact. */
+        /** @description An agent that has joined. Unknown values are null. Readings are from its last report. */
         AgentStatus: {
             /**
              * Format: int64
-             * @description Records that it has yet to get stored.
+             * @description Records on the device that the controller has not yet acknowledged.
              */
             backlog_records?: number | null;
-            /** @description A run, a checkup or a survey has it. */
+            /** @description A run, a checkup or a survey is using the agent. */
             busy: boolean;
             /**
              * Format: double
-             * @description The bound on its clock's offset, at the last measurement.
+             * @description The bound on the error of its clock offset, at the last measurement.
              */
             clock_error_ms?: number | null;
-            /** @description Its stream is open. */
+            /** @description The agent is connected. */
             connected: boolean;
-            /** @description From its last checkup. */
+            /** @description The results of its last checkup. */
             findings?: components["schemas"]["Finding"][];
             fix?: components["schemas"]["PositionFix"] | null;
             /** @description The kind of machine that it runs on. */
             hardware: string;
-            /** @description It has a position sensor, whether or not that has a fix. */
+            /** @description The device has a position sensor, whether or not that has a fix. */
             has_gps?: boolean;
             /**
              * Format: double
-             * @description Seconds since it was last heard.
+             * @description Seconds since the agent's last message.
              */
             last_contact_s?: number | null;
             /** @description The name that the agent joined with. */
@@ -818,7 +818,7 @@ export interface components {
          */
         Better: "higher" | "lower" | "neither";
         /**
-         * @description An onlooker can only GET.
+         * @description An operator can use every route. An onlooker has read-only access.
          * @enum {string}
          */
         Caller: "operator" | "onlooker";
@@ -854,21 +854,21 @@ export interface components {
              */
             total: number;
         };
-        /** @description A campaign. It can name no file on the controller, only those sent with it. */
+        /** @description A campaign to run or check. It can refer only to files sent with it, not to the controller's. */
         CampaignRequest: {
             /** @description Where to run it. The default is `sim`. */
             backend?: components["schemas"]["Backend"];
             /** @description The campaign file's text. */
             campaign: string;
-            /** @description For fleet runs: the devices that they may take. The default is any. */
+            /** @description For fleet runs: the devices that they may use. The default is any. */
             devices?: string[];
-            /** @description What errors call that file. Its stem is the campaign's name, unless the text gives one. */
+            /** @description The file's name in error messages. Its stem is the default name of the campaign. */
             file_name?: string | null;
-            /** @description Its experiments and the text files that they name, by their paths from its folder. */
+            /** @description Its experiments and the text files that they refer to, keyed by path from the campaign's folder. */
             files?: {
                 [key: string]: string;
             };
-            /** @description The same for files of any kind, in Base64. */
+            /** @description Like `files`, for files of any kind, in Base64. */
             files_base64?: {
                 [key: string]: string;
             };
@@ -881,12 +881,12 @@ export interface components {
             jobs?: number | null;
             /**
              * Format: int64
-             * @description Use the seeds from 1 to this, in place of the file's.
+             * @description Use the seeds from 1 to this number, instead of the file's.
              */
             seeds?: number | null;
-            /** @description `KEY=VALUE` settings for every point. One for an axis narrows the axis to that value. */
+            /** @description `KEY=VALUE` settings for every point. Setting an axis's key narrows the axis to that value. */
             set?: string[];
-            /** @description `K/N`: make only that share of the runs. */
+            /** @description `K/N`: execute only share K of N of the runs. */
             shard?: string | null;
             /** @description `KEY=[VALUE, ...]`: other values for an axis, or a new axis. */
             sweep?: string[];
@@ -897,10 +897,14 @@ export interface components {
          * @enum {string}
          */
         CampaignStatus: "running" | "completed" | "failed" | "cancelled" | "interrupted" | "partial";
-        /** @description All that `[protocol]` can say. */
+        /** @description Everything that can be set under `[protocol]`. */
         Catalog: {
             /** @description The algorithms that select MPRs. */
             mpr_selectors: components["schemas"]["PartEntry"][];
+            /** @description Parts of any other kind, by the name of the parameter that chooses among them. */
+            other_parts: {
+                [key: string]: components["schemas"]["PartEntry"][];
+            };
             /** @description Every protocol's parameters. */
             parameters: components["schemas"]["ParameterEntry"][];
             /** @description The protocols. */
@@ -910,11 +914,11 @@ export interface components {
         };
         /** @description A chart of a campaign. */
         Chart: {
-            /** @description Unique in its campaign, and safe in a path. */
+            /** @description A name that is unique in the campaign, and safe to use in a path. */
             name: string;
-            /** @description An SVG document that refers to nothing outside itself. */
+            /** @description A self-contained SVG document. */
             svg: string;
-            /** @description What it shows. */
+            /** @description What the chart shows. */
             title: string;
         };
         /** @description An experiment to check. It can refer only to files sent with it, not to the controller's. */
@@ -943,7 +947,7 @@ export interface components {
             /** @description The experiment as TOML, with every default written out. */
             resolved: string;
         };
-        /** @description What `fleet doctor` finds. */
+        /** @description The results of `fleet doctor`. */
         Checkup: {
             /** @description One entry for each device. */
             devices: components["schemas"]["DeviceCheckup"][];
@@ -1060,7 +1064,7 @@ export interface components {
              */
             range_m?: number | null;
         };
-        /** @description What was found of one device. */
+        /** @description The results of checking one device. */
         DeviceCheckup: {
             /** @description One entry for each check. */
             findings: components["schemas"]["Finding"][];
@@ -1102,7 +1106,7 @@ export interface components {
          * @enum {string}
          */
         DifferenceVerdict: "better" | "worse" | "higher" | "lower" | "no clear difference" | "too few runs";
-        /** @description The body of every failure. */
+        /** @description The body of every error response. */
         ErrorBody: {
             /** @description What is wrong, where, and what to do. */
             error: string;
@@ -1161,27 +1165,27 @@ export interface components {
         };
         /** @description An experiment or a campaign that is ready to start. */
         Example: {
-            /** @description Its opening comment. */
+            /** @description The comment at the top of the file. */
             description: string;
-            /** @description The files that it names, as the request that starts it takes them. */
+            /** @description The files that it refers to, ready for the `files` of the request that starts it. */
             files: {
                 [key: string]: string;
             };
-            /** @description What it is. */
+            /** @description Whether it is an experiment or a campaign. */
             kind: components["schemas"]["ExampleKind"];
-            /** @description The name that it gives itself. */
+            /** @description The `name` in the file, or else its path. */
             name: string;
-            /** @description Where `meshbed examples --out` writes it. */
+            /** @description Its path below the folder of `meshbed examples --out`. */
             path: string;
             /** @description The file's text. */
             text: string;
         };
         /**
-         * @description What an example is.
+         * @description The kind of an example.
          * @enum {string}
          */
         ExampleKind: "experiment" | "campaign";
-        /** @description An experiment in figures. */
+        /** @description The key facts of an experiment. */
         ExperimentDescription: {
             /**
              * Format: double
@@ -1190,15 +1194,15 @@ export interface components {
             duration_s: number;
             /** @description The number of traffic flows. */
             flows: number;
-            /** @description After time 0, counting each direction. */
+            /** @description The number of link changes after time 0, counting each direction separately. */
             link_changes: number;
-            /** @description Pairs that are linked in either direction at time 0. */
+            /** @description The number of node pairs that are linked in either direction at time 0. */
             links_at_start: number;
             /** @description The mobility model's name. */
             mobility: string;
             /** @description The experiment's name. */
             name: string;
-            /** @description In node order. */
+            /** @description The nodes' names, in node order. */
             node_names: string[];
             /** @description The number of nodes. */
             nodes: number;
@@ -1209,7 +1213,7 @@ export interface components {
             offered: number;
             /** @description The protocol of the nodes whose group sets no other. */
             protocol: string;
-            /** @description Those of the groups too. */
+            /** @description Every protocol that a node runs, including those that groups set. */
             protocols: string[];
             /**
              * Format: double
@@ -1221,7 +1225,7 @@ export interface components {
              * @description The share of those packets that have a path when sent. Null with real radios or no traffic.
              */
             reachable?: number | null;
-            /** @description Real radios decide the links, so the schedule holds only those that are not gated off. */
+            /** @description Real radios decide the links, so the schedule says only which links are not blocked. */
             real_radios: boolean;
             /**
              * Format: int64
@@ -1238,13 +1242,13 @@ export interface components {
             /** @description The lowest x, y and z. */
             min: number[];
         };
-        /** @description A fault in something that the user wrote. */
+        /** @description An error in a file or a setting. */
         Fault: {
             /** @description In characters, counted from 1. */
             column?: number | null;
             /** @description The file, or `--set` and the setting. */
             file: string;
-            /** @description Counted from 1. Null for a fault of the whole. */
+            /** @description Counted from 1. Null if the error concerns the whole file. */
             line?: number | null;
             /** @description What is wrong. */
             message: string;
@@ -1258,7 +1262,7 @@ export interface components {
         FileRole: "campaign" | "experiment" | "data";
         /** @description The result of one check. */
         Finding: {
-            /** @description Which check, such as `rfkill`. */
+            /** @description The check's name, such as `rfkill`. */
             check: string;
             /** @description What the check found. */
             detail: string;
@@ -1347,7 +1351,7 @@ export interface components {
          * @enum {string}
          */
         Format: "csv" | "jsonl" | "netjson" | "pcapng" | "replay";
-        /** @description The network at one time, as the schedule has it. */
+        /** @description The scheduled state of the network at one time. */
         Frame: {
             /** @description The pairs that are linked in either direction. */
             links: number[][];
@@ -1359,14 +1363,14 @@ export interface components {
              */
             time_s: number;
         };
-        /** @description What came of one spool file. */
+        /** @description The result of importing one spool file. */
         Import: {
             /**
              * Format: int64
-             * @description Records that the database did not have.
+             * @description The number of records that were new to the database.
              */
             added: number;
-            /** @description The nodes whose last records have still not come. */
+            /** @description The nodes whose last records are still missing. */
             missing_nodes: string[];
             /** @description The node's name. */
             node: string;
@@ -1375,7 +1379,7 @@ export interface components {
              * @description The run that the records belong to.
              */
             run: number;
-            /** @description The run's status now. */
+            /** @description The run's status after the import. */
             status: components["schemas"]["Status"];
             /** @description What is damaged or missing in the file. */
             warnings: string[];
@@ -1484,13 +1488,13 @@ export interface components {
         };
         /** @description The links between devices, as measured. */
         LinkSurvey: components["schemas"]["Probing"] & {
-            /** @description Those that took part. */
+            /** @description The devices that took part. */
             devices: string[];
-            /** @description Those that could not, and why. */
+            /** @description The devices that could not take part, each with the reason. */
             errors: {
                 [key: string]: string;
             };
-            /** @description Every direction between two of them, also where nothing arrived. */
+            /** @description Both directions of every pair of those devices, even if nothing arrived. */
             links: components["schemas"]["SurveyedLink"][];
         };
         /**
@@ -1624,7 +1628,7 @@ export interface components {
             key: string;
             /** @description The name to display. */
             label: string;
-            /** @description Whether the dashboard's comparison shows the metric before the user asks for all of them. */
+            /** @description Whether the dashboard shows the metric by default, on a run's page and in a comparison. */
             main: boolean;
             /**
              * Format: double
@@ -1688,7 +1692,7 @@ export interface components {
             protocol: string;
             radio?: components["schemas"]["Radio"] | null;
         };
-        /** @description What the experiment calls a node. A number is a name too, and not a position in a list. */
+        /** @description A node's name in the experiment. A number is also a name, and not an index. */
         NodeName: string | number;
         /** @description A node's routing table. */
         NodeRoutes: {
@@ -1807,22 +1811,22 @@ export interface components {
              */
             willingness?: number | null;
         };
-        /** @description A campaign whose every point is valid. */
+        /** @description A summary of a campaign whose points are all valid. */
         Outline: {
             /** @description Where it runs. */
             backend: components["schemas"]["Backend"];
             /**
              * Format: double
-             * @description The experiment time of all runs.
+             * @description The total experiment time of all runs.
              */
             duration_s: number;
-            /** @description Its own file and all that it names. */
+            /** @description The campaign's file, and every file that it refers to. */
             files: string[];
             /** @description The campaign's name. */
             name: string;
             /** @description The number of parameter combinations. */
             points: number;
-            /** @description Points times seeds. */
+            /** @description The number of runs: points times seeds. */
             runs: number;
             /** @description The number of seeds at each point. */
             seeds: number;
@@ -1835,20 +1839,22 @@ export interface components {
         ParameterEntry: {
             /** @description The default value, as text. */
             default: string;
-            /** @description What it sets. */
+            /** @description One line of help. */
             help: string;
             /** @description The key. */
             name: string;
-            /** @description The setting without which it has no effect. */
+            /** @description The setting without which the parameter has no effect. */
             only_with?: string | null;
-            /** @description The values that it takes, in words. */
+            /** @description The protocols that have this parameter. */
+            presets: string[];
+            /** @description The values that the parameter accepts, in words. */
             values: string;
         };
-        /** @description A value of `protocol.mpr_selector` or `protocol.willingness_source`. */
+        /** @description An exchangeable part of a protocol, such as a value of `protocol.mpr_selector`. */
         PartEntry: {
             /** @description The part's name. */
             name: string;
-            /** @description What it does, in one line. */
+            /** @description One line of help. */
             summary: string;
         };
         /**
@@ -1914,16 +1920,16 @@ export interface components {
              */
             satellites?: number | null;
         };
-        /** @description What a power sensor reads. All is null while the sensor is lost. */
+        /** @description A power sensor's reading. All fields are null while the sensor does not respond. */
         PowerReading: {
             /**
              * Format: double
-             * @description Charging is negative.
+             * @description The current drawn. It is negative while the battery charges.
              */
             amperes?: number | null;
             /**
              * Format: double
-             * @description The share of the battery that is left.
+             * @description The remaining battery charge, from 0 to 1.
              */
             charge?: number | null;
             /**
@@ -1939,32 +1945,32 @@ export interface components {
         };
         /** @description A value of `protocol.name`. */
         PresetEntry: {
-            /** @description Where its defaults differ from the parameters' own. */
+            /** @description The defaults that this protocol overrides. */
             defaults: {
                 [key: string]: string;
             };
             /** @description The protocol's name. */
             name: string;
-            /** @description What it is, in one line. */
+            /** @description One line of help. */
             summary: string;
         };
-        /** @description Nodes are named by their position in `node_names`. */
+        /** @description An experiment's movement and links. Nodes are given by their index in `node_names`. */
         Preview: {
             /** @description Each flow's source and destination. */
             flows: number[][];
-            /** @description Evenly spaced from the start to the end. */
+            /** @description Evenly spaced from the start of the run to its end. */
             frames: components["schemas"]["Frame"][];
         };
         /** @description What each device sends in a survey. */
         Probing: {
             /**
              * Format: int32
-             * @description Broadcasts.
+             * @description The number of broadcasts.
              */
             frames: number;
             /**
              * Format: int32
-             * @description Bytes in each.
+             * @description The bytes in each broadcast.
              */
             size: number;
         };
@@ -2219,7 +2225,7 @@ export interface components {
             /** @description The mean power of all nodes together. Null if a sensor missed any part of the interval. */
             watts: (number | null)[];
         };
-        /** @description What a caller may do. */
+        /** @description The caller's role, and the controller's version. */
         Session: {
             role: components["schemas"]["Caller"];
             /** @description The controller's version. */
@@ -2477,7 +2483,7 @@ export interface components {
         SurveyedLink: {
             /**
              * Format: double
-             * @description Received over sent.
+             * @description `received` divided by `sent`.
              */
             delivery?: number | null;
             /**
@@ -2491,15 +2497,15 @@ export interface components {
             sender: string;
             /**
              * Format: int32
-             * @description Broadcasts.
+             * @description Broadcasts that the sender sent.
              */
             sent: number;
             /**
              * Format: int32
-             * @description At the receiver.
+             * @description The signal strength at the receiver.
              */
             signal_dbm?: number | null;
-            /** @description Each of the two got a unicast answer from the other. */
+            /** @description Each of the two devices received a unicast reply from the other. */
             two_way: boolean;
         };
         /**
@@ -2555,7 +2561,7 @@ export interface components {
              */
             sensor_gap_s?: number | null;
         };
-        /** @description A trace or a graph in figures. */
+        /** @description The key facts of a trace or a graph. */
         TraceContents: {
             /**
              * Format: double
@@ -2575,9 +2581,9 @@ export interface components {
             links?: number | null;
             /** @description The number of nodes. */
             nodes: number;
-            /** @description Those links, by the ids of their ends. */
+            /** @description A graph's links, each as the ids of its two ends. */
             pairs?: string[][] | null;
-            /** @description Of the nodes that have one and are there at that time, in the file's order. */
+            /** @description The position of each node that has one and is present at `at_s`, in the file's order. */
             positions: {
                 [key: string]: number[];
             };
@@ -2585,7 +2591,7 @@ export interface components {
             warnings: string[];
         };
         /**
-         * @description How a check came out. A failure keeps a run from starting.
+         * @description The outcome of a check. A failure prevents a run from starting.
          * @enum {string}
          */
         Verdict: "passed" | "warning" | "failed";
@@ -2686,7 +2692,7 @@ export interface operations {
                     "application/json": components["schemas"]["CampaignProgress"];
                 };
             };
-            /** @description The campaign is at fault. */
+            /** @description The campaign is invalid. */
             400: {
                 headers: {
                     [name: string]: unknown;
@@ -2695,7 +2701,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description It is running already. */
+            /** @description The campaign is already running. */
             409: {
                 headers: {
                     [name: string]: unknown;
@@ -2727,7 +2733,7 @@ export interface operations {
                     "application/json": components["schemas"]["Outline"];
                 };
             };
-            /** @description The campaign is at fault. */
+            /** @description The campaign is invalid. */
             400: {
                 headers: {
                     [name: string]: unknown;
@@ -2896,7 +2902,7 @@ export interface operations {
     get_input_file: {
         parameters: {
             query: {
-                /** @description As the results' `provenance` has it. */
+                /** @description The file's path, as listed in the results' `provenance`. */
                 path: string;
             };
             header?: never;
@@ -2956,7 +2962,7 @@ export interface operations {
     get_results: {
         parameters: {
             query?: {
-                /** @description Whether to give a row for each run. The default is true. */
+                /** @description Whether to include a row for each run. The default is true. */
                 rows?: boolean | null;
             };
             header?: never;
@@ -3006,7 +3012,7 @@ export interface operations {
                     "application/json": components["schemas"]["Checked"];
                 };
             };
-            /** @description The experiment is at fault. */
+            /** @description The experiment is invalid. */
             400: {
                 headers: {
                     [name: string]: unknown;
@@ -3058,10 +3064,10 @@ export interface operations {
     decode_capture: {
         parameters: {
             query?: {
-                /** @description The file's name, for errors. */
-                file_name?: string;
-                /** @description Give each message as `{"text": ...}`, in the words of `meshbed decode`. */
-                text?: boolean;
+                /** @description The file's name in error messages. */
+                file_name?: string | null;
+                /** @description Return each message as `{"text": ...}`, with the line that `meshbed decode` prints. */
+                text?: boolean | null;
             };
             header?: never;
             path?: never;
@@ -3073,7 +3079,7 @@ export interface operations {
             };
         };
         responses: {
-            /** @description An object a line. If the capture breaks off, the last is `{"fault": ...}`. */
+            /** @description One object per line. If the capture is damaged, the last is `{"fault": ...}`. */
             200: {
                 headers: {
                     [name: string]: unknown;
@@ -3254,7 +3260,7 @@ export interface operations {
                     "application/json": components["schemas"]["Merged"];
                 };
             };
-            /** @description It is not a sound meshbed database. */
+            /** @description The file is not a valid meshbed database. */
             400: {
                 headers: {
                     [name: string]: unknown;
@@ -3306,11 +3312,11 @@ export interface operations {
     list_runs: {
         parameters: {
             query?: {
-                /** @description Only the newest so many. */
+                /** @description Return only this many runs, the newest. */
                 limit?: number | null;
-                /** @description Only those with a lower id. */
+                /** @description Return only runs with a lower id. */
                 before?: number | null;
-                /** @description Only those of this campaign. */
+                /** @description Return only the runs of this campaign. */
                 campaign?: number | null;
                 /** @description Whether to list the runs of campaigns. The default is true. */
                 campaigns?: boolean | null;
@@ -3352,7 +3358,7 @@ export interface operations {
                     "application/json": components["schemas"]["Summary"];
                 };
             };
-            /** @description The experiment is at fault. */
+            /** @description The experiment is invalid. */
             400: {
                 headers: {
                     [name: string]: unknown;
@@ -3361,7 +3367,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description The backend cannot be had. */
+            /** @description The backend is unavailable. */
             409: {
                 headers: {
                     [name: string]: unknown;
@@ -3535,11 +3541,11 @@ export interface operations {
                  * @description For CSV, where the default is `packets`, and for JSON Lines, where it is all tables.
                  *     For a replay: `experiment`, which is the default, `tracks` or `links`.
                  */
-                table?: string;
+                table?: string | null;
                 /** @description For NetJSON: seconds of experiment time. The default is the end. */
-                at?: number;
+                at?: number | null;
                 /** @description For NetJSON. The default is `scheduled`. */
-                links?: components["schemas"]["Links"];
+                links?: components["schemas"]["Links"] | null;
             };
             header?: never;
             path: {
@@ -3688,7 +3694,7 @@ export interface operations {
                     "application/json": components["schemas"]["Receipt"];
                 };
             };
-            /** @description An action makes no sense in this run. */
+            /** @description An action is invalid for this run. */
             400: {
                 headers: {
                     [name: string]: unknown;
@@ -3705,7 +3711,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description The run, or a node that it concerns, cannot take it. Nothing was changed. */
+            /** @description The run, or an affected node, cannot accept the intervention. Nothing was changed. */
             409: {
                 headers: {
                     [name: string]: unknown;
@@ -3719,7 +3725,7 @@ export interface operations {
     get_log: {
         parameters: {
             query?: {
-                /** @description The `cursor` of the page before. */
+                /** @description The `cursor` of the previous page. */
                 after?: string | null;
                 /** @description The most lines to return. The default is 1,000. */
                 limit?: number | null;
@@ -3882,9 +3888,9 @@ export interface operations {
             query?: {
                 /** @description Seconds of experiment time. The default is the latest. */
                 at?: number | null;
-                /** @description Wait for no node that is behind or out, and give its last sample before. */
+                /** @description Do not wait for nodes that lag or are down, and use their latest earlier sample instead. */
                 partial?: boolean | null;
-                /** @description Follow each flow. */
+                /** @description Include each flow's path. */
                 paths?: boolean | null;
             };
             header?: never;
@@ -3943,14 +3949,14 @@ export interface operations {
     describe_trace: {
         parameters: {
             query?: {
-                /** @description The file's name, for errors and as a hint of its format. */
-                file_name?: string;
+                /** @description The file's name, for error messages and as a hint of its format. */
+                file_name?: string | null;
                 /** @description The time of the positions, in seconds. The default is 0. */
-                at?: number;
+                at?: number | null;
                 /** @description The time between rows, for a file that has no times. */
-                step?: number;
+                step?: number | null;
                 /** @description 2 or 3, for a BonnMotion file that can be read both ways. */
-                dimensions?: number;
+                dimensions?: number | null;
             };
             header?: never;
             path?: never;
