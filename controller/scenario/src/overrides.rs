@@ -39,8 +39,17 @@ fn apply(root: &mut Table, setting: &str, remaining_bytes: &mut usize) -> Result
 /// too, because no key accepts a date and `name=2025-06-01` is a natural name.
 fn parse_value(text: &str, origin: Origin) -> Item {
     Item::parse_argument(text, &origin)
-        .filter(|item| !matches!(item.value, Value::Datetime(_)))
+        .filter(|item| !contains_datetime(item))
         .unwrap_or_else(|| Item { value: Value::Text(text.to_owned()), origin })
+}
+
+fn contains_datetime(item: &Item) -> bool {
+    match &item.value {
+        Value::Datetime(_) => true,
+        Value::List(items) => items.iter().any(contains_datetime),
+        Value::Table(table) => table.entries.iter().any(|entry| contains_datetime(&entry.item)),
+        _ => false,
+    }
 }
 
 fn reserve(remaining_bytes: &mut usize, bytes: usize) -> Result<()> {

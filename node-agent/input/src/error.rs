@@ -94,7 +94,7 @@ impl Place {
         let end = text.floor_char_boundary(span.end.clamp(start, line_end));
 
         let before = text[line_start..start].chars().count();
-        let length = text[start..end].chars().count().min(CONTEXT_CHARACTERS);
+        let length = text[start..end].chars().count().clamp(1, CONTEXT_CHARACTERS);
         // A control character could change the terminal's state, and a tab has no fixed width.
         let mut characters = text[line_start..line_end]
             .chars()

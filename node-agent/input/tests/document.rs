@@ -52,6 +52,12 @@ fn a_serde_type_is_read() {
 }
 
 #[test]
+fn a_variant_can_be_written_as_a_table() {
+    let node = deserialize("radio.mode = { mesh = {} }").unwrap();
+    assert_eq!(node.radio, Some(Radio { mode: Mode::Mesh, power: None }));
+}
+
+#[test]
 fn each_error_has_its_kind_its_innermost_place_and_a_remedy() {
     use InputErrorKind::{MissingKey, Other, Syntax, UnknownKey};
     for (text, kind, start, remedy) in [

@@ -117,7 +117,9 @@ fn overrides_set_any_key_and_their_errors_name_the_override() {
 
 #[test]
 fn an_override_that_looks_like_a_date_is_text() {
-    assert_eq!(try_plan(VALID, &[], &["name=2025-06-01"]).unwrap().name, "2025-06-01");
+    for name in ["2025-06-01", "[2025-06-01]"] {
+        assert_eq!(try_plan(VALID, &[], &[&format!("name={name}")]).unwrap().name, name);
+    }
 }
 
 #[test]

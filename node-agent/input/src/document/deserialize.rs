@@ -121,6 +121,15 @@ impl<'de> Deserializer<'de> for ItemDeserializer<'_> {
         visitor.visit_some(self)
     }
 
+    /// An empty table or list is the content of a variant without data: `mode = { mesh = {} }`.
+    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match &self.0.value {
+            Value::Table(table) if table.entries.is_empty() => visitor.visit_unit(),
+            Value::List(items) if items.is_empty() => visitor.visit_unit(),
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
     fn deserialize_newtype_struct<V: Visitor<'de>>(
         self,
         _name: &'static str,
@@ -145,7 +154,7 @@ impl<'de> Deserializer<'de> for ItemDeserializer<'_> {
     }
 
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf
         unit_struct seq tuple tuple_struct map struct identifier ignored_any
     }
 }
