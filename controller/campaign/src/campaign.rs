@@ -12,7 +12,7 @@ use meshbed_store::{Backend, Store, StoreError};
 use crate::definition::Definition;
 use crate::design::Design;
 use crate::fingerprint::Fingerprint;
-use crate::point::{self, Recipe};
+use crate::point::{self, PointSetup};
 use crate::source::add_to_bundle;
 use crate::{Bundle, CampaignSource, Options, Result, Role};
 
@@ -140,9 +140,12 @@ impl Campaign {
 
     /// The plan of one run.
     pub fn plan(&self, point: usize, seed: u64) -> Result<Plan> {
-        let recipe = Recipe::of(&self.definition, &self.design.coordinates(point))?;
+        let setup = PointSetup::of(&self.definition, &self.design.coordinates(point))?;
         let source = Source::from_bundle(&self.points[point].experiment, &self.files)?;
-        source.with_overrides(recipe.overrides(seed)).plan().map_err(|error| recipe.place(error))
+        source
+            .with_overrides(setup.overrides(seed))
+            .plan()
+            .map_err(|error| setup.locate_error(error))
     }
 
     /// Stores the campaign, unless an identical one is already stored, and returns its id.
@@ -177,8 +180,8 @@ impl Campaign {
         platform: Platform<'_>,
         files: &Mutex<Bundle>,
     ) -> Result<CheckedPoint> {
-        let recipe = Recipe::of(&self.definition, &self.design.coordinates(point))?;
-        let (path, origin) = recipe.experiment;
+        let setup = PointSetup::of(&self.definition, &self.design.coordinates(point))?;
+        let (path, origin) = setup.experiment;
         let (experiment, content) = source.experiment(path).map_err(|error| match error.place {
             Some(_) => error,
             None => origin.error(format!("{} {}", error.file, error.message), error.remedy),
@@ -189,8 +192,8 @@ impl Campaign {
             }
             error
         };
-        let experiment = experiment.with_overrides(recipe.overrides(self.seeds()[0]));
-        let plan = experiment.plan().map_err(|error| name_point(recipe.place(error)))?;
+        let experiment = experiment.with_overrides(setup.overrides(self.seeds()[0]));
+        let plan = experiment.plan().map_err(|error| name_point(setup.locate_error(error)))?;
         if let Some((message, remedy)) = (platform.objection)(&plan) {
             return Err(name_point(self.definition.origin.error(message, remedy)));
         }

@@ -9,14 +9,14 @@ use crate::definition::{Changes, Definition, Setting};
 use crate::fingerprint::Fingerprint;
 
 /// The experiment file of one point, and the settings that are applied to it.
-pub(crate) struct Recipe<'a> {
+pub(crate) struct PointSetup<'a> {
     /// The file's path as the campaign gives it, and where that path was written.
     pub experiment: &'a (String, Origin),
     /// In the order in which they apply.
     settings: Vec<&'a Setting>,
 }
 
-impl<'a> Recipe<'a> {
+impl<'a> PointSetup<'a> {
     pub fn of(definition: &'a Definition, coordinates: &[usize]) -> Result<Self> {
         let mut steps: Vec<_> = definition.dimensions.iter().zip(coordinates).collect();
         // Later settings win. Cases apply first, and then swept keys from the shortest path to the
@@ -49,7 +49,7 @@ impl<'a> Recipe<'a> {
     }
 
     /// Moves an error in one of the overrides to where the campaign has that setting.
-    pub fn place(&self, error: InputError) -> InputError {
+    pub fn locate_error(&self, error: InputError) -> InputError {
         let argument = error.argument.as_deref();
         match self.settings.iter().rfind(|setting| Some(setting.text.as_str()) == argument) {
             Some(setting) if error.kind == InputErrorKind::UnknownKey => {
