@@ -45,14 +45,30 @@ pub struct Decoded {
     pub message: Message,
 }
 
+impl Decoded {
+    /// The message as one line of JSON.
+    pub fn to_json(&self) -> serde_json::Result<String> {
+        serde_json::to_string(self)
+    }
+}
+
 /// Calls `visit` with each routing message in a capture, until `visit` breaks. `file` is the name of
 /// the capture in errors.
 ///
 /// A capture that is damaged or truncated yields its messages up to that point, and then an error.
 pub fn decode(
     file: &str,
-    input: impl Read,
+    mut input: impl Read,
     mut visit: impl FnMut(Decoded) -> ControlFlow<()>,
+) -> Result<(), InputError> {
+    decode_capture(file, &mut input, &mut visit)
+}
+
+/// Not generic, so that it is compiled once, at this crate's optimisation level instead of its caller's.
+fn decode_capture(
+    file: &str,
+    input: &mut dyn Read,
+    visit: &mut dyn FnMut(Decoded) -> ControlFlow<()>,
 ) -> Result<(), InputError> {
     let formats = meshbed_protocols::registry().wire_formats();
     let mut datagrams = datagrams::Datagrams::new();
@@ -71,7 +87,7 @@ pub fn decode(
             protocol: format.name,
             message,
         };
-        message::messages(preset.protocol, format, &datagram).map(decoded).try_for_each(&mut visit)
+        message::messages(preset.protocol, format, &datagram).map(decoded).try_for_each(&mut *visit)
     })
 }
 

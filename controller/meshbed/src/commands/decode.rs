@@ -43,11 +43,8 @@ impl Decode {
             &self.capture.display().to_string(),
             open_named_file(&self.capture)?,
             |message| {
-                let line = if self.output.json {
-                    serde_json::to_string(&message)
-                } else {
-                    Ok(message_line(&message))
-                };
+                let line =
+                    if self.output.json { message.to_json() } else { Ok(message_line(&message)) };
                 written = line.map_err(Into::into).and_then(|line| writeln!(out, "{line}"));
                 count += 1;
                 if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

@@ -1,7 +1,7 @@
 //! Tables as CSV and JSON Lines, with node numbers replaced by names.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{BufWriter, Write};
 
 use rusqlite::Row;
 use rusqlite::types::ValueRef;
@@ -81,7 +81,12 @@ impl Summary {
 
 impl Store {
     /// Writes one of [`ALL_TABLES`] as CSV, with a header. Null is an empty cell, and a list is JSON.
-    pub fn export_csv(&self, run: RunId, table: &str, out: impl Write) -> Result<()> {
+    pub fn export_csv(&self, run: RunId, table: &str, mut out: impl Write) -> Result<()> {
+        self.write_csv(run, table, &mut out)
+    }
+
+    /// Not generic, so that it is compiled at this crate's optimisation level instead of its caller's.
+    fn write_csv(&self, run: RunId, table: &str, out: &mut dyn Write) -> Result<()> {
         let mut rows = CsvRows::new(out);
         self.visit_table(run, table, |line| match line {
             Line::Header(columns) => rows.write(columns.iter().map(|title| title.as_str().into())),
@@ -92,6 +97,17 @@ impl Store {
 
     /// Writes one of [`ALL_TABLES`] as one JSON object per line. Each starts with the field `table`.
     pub fn export_jsonl(&self, run: RunId, table: &str, mut out: impl Write) -> Result<()> {
+        // The buffer saves a dynamic call for each token of JSON.
+        self.write_jsonl(run, table, BufWriter::new(&mut out))
+    }
+
+    /// Not generic, for the same reason as [`Self::write_csv`].
+    fn write_jsonl(
+        &self,
+        run: RunId,
+        table: &str,
+        mut out: BufWriter<&mut dyn Write>,
+    ) -> Result<()> {
         let mut columns = Vec::new();
         self.visit_table(run, table, |line| {
             match line {
