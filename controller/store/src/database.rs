@@ -11,12 +11,18 @@ use crate::{Result, StoreError};
 /// "MBED", in the file's header.
 const APPLICATION_ID: u32 = 0x4d42_4544;
 /// Entry N migrates a database from version N to N + 1. A released entry never changes.
-const MIGRATIONS: [&str; 5] = [
+const MIGRATIONS: [&str; 6] = [
     include_str!("migrations/1-runs.sql"),
     include_str!("migrations/2-devices.sql"),
     include_str!("migrations/3-campaigns.sql"),
     include_str!("migrations/4-interventions.sql"),
     include_str!("migrations/5-counters.sql"),
+    concat!(
+        include_str!("migrations/6-experiment-text.sql"),
+        include_str!("migrations/6-exclusions.sql"),
+        include_str!("migrations/6-records.sql"),
+        include_str!("migrations/6-clocks.sql"),
+    ),
 ];
 /// How long to wait for another process's write.
 pub(crate) const BUSY_TIMEOUT: Duration = Duration::from_secs(120);

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::database::collect_rows;
+use crate::ingest::capped_integer;
 use crate::metrics::Span;
 use crate::{Result, RunId, Store, seconds};
 
@@ -25,7 +26,7 @@ pub struct Event {
     /// The node concerned.
     pub node: Option<u32>,
     /// An action of the experiment file, `move`, `cancel`, `battery-empty`, `sensor-lost`,
-    /// `sensor-back`, `outage`, `resumed` or `warning`.
+    /// `sensor-back`, `outage`, `resumed`, `warning` or `disturbance`.
     pub kind: String,
     /// Further details. May be empty.
     pub detail: String,
@@ -71,6 +72,25 @@ impl FromStr for LogCursor {
 }
 
 impl Store {
+    /// Logs that the testbed may have shaped the run's metrics, which marks the run as disturbed.
+    /// `how` becomes a warning, after the name of `node` if there is one.
+    pub fn add_disturbance(
+        &mut self,
+        run: RunId,
+        node: Option<u32>,
+        at_us: u64,
+        how: &str,
+    ) -> Result<()> {
+        self.write(|connection| {
+            connection.execute(
+                "INSERT INTO events (run, t_us, node, kind, detail) VALUES (?, ?, ?, 'disturbance', ?)",
+                (run, capped_integer(at_us), node, how),
+            )?;
+            connection.execute("UPDATE runs SET summary = NULL WHERE run = ?", [run])?;
+            Ok(())
+        })
+    }
+
     /// A run's events up to the time that all nodes have reported, in time order.
     pub fn events(&self, run: RunId) -> Result<Vec<Event>> {
         let span = Span::of(&self.connection, run)?;

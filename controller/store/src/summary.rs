@@ -25,6 +25,10 @@ pub struct Summary {
     pub backend: Backend,
     /// The protocol's name.
     pub protocol: String,
+    /// The protocol as it ran: its name, followed by the parts that differ from its preset, the
+    /// routing daemon, and the protocols of groups. Show this wherever the protocol is named.
+    #[serde(default)]
+    pub protocol_label: String,
     /// The number of nodes.
     pub nodes: u32,
     /// The experiment's seed.
@@ -90,8 +94,23 @@ pub struct Summary {
     /// How many interventions users made during the run. Cancelling does not count.
     #[serde(default)]
     pub interventions: u32,
+    /// Whether the testbed, and not the experiment, may have shaped the metrics.
+    #[serde(default)]
+    pub disturbed: bool,
+    /// How the testbed disturbed the run. Each of these is also in `warnings`.
+    #[serde(default)]
+    pub disturbances: Vec<String>,
     /// Problems to know about before using the metrics.
     pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// Marks the run as disturbed. `how` says what happened, and which metrics it may have changed.
+    pub(crate) fn disturb(&mut self, how: String) {
+        self.disturbed = true;
+        self.disturbances.push(how.clone());
+        self.warnings.push(how);
+    }
 }
 
 /// One-way delay, in milliseconds.

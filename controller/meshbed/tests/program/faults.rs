@@ -1,5 +1,9 @@
 //! Nothing is lost when a process is killed, a cable is pulled or a disk is full.
 
+mod clocks;
+mod spools;
+mod stalls;
+
 use std::io::Write;
 use std::net::TcpStream;
 

@@ -244,5 +244,6 @@ fn event_name(kind: EventKind) -> &'static str {
         EventKind::SensorBack => "sensor-back",
         EventKind::Outage => "outage",
         EventKind::Resumed => "resumed",
+        EventKind::Disturbance => "disturbance",
     }
 }

@@ -115,9 +115,9 @@ pub(super) fn add_outages(span: Span<'_>, summary: &mut Summary) -> Result<()> {
         testbed.outage_s += seconds(until_us.min(span.end_us).saturating_sub(from_us));
         if testbed.outages <= MAX_OUTAGE_WARNINGS {
             let [from_s, until_s] = [from_us, until_us].map(seconds);
-            summary
-                .warnings
-                .push(format!("node {node} was out from {from_s:.1} s to {until_s:.1} s: {cause}"));
+            summary.disturb(format!(
+                "node {node} was out from {from_s:.1} s to {until_s:.1} s: {cause}"
+            ));
         }
         Ok(())
     })?;
@@ -126,22 +126,6 @@ pub(super) fn add_outages(span: Span<'_>, summary: &mut Summary) -> Result<()> {
                    WHERE run = ? AND started_at IS NOT NULL AND NOT finished ORDER BY node";
         summary.missing_nodes =
             collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
-        warn_about_unprobed_clocks(span, summary)?;
-    }
-    Ok(())
-}
-
-/// A node with no clock offset shares the controller's kernel clock, so it cannot drift and needs no probe.
-fn warn_about_unprobed_clocks(span: Span<'_>, summary: &mut Summary) -> Result<()> {
-    let sql = "SELECT nodes.name FROM nodes JOIN runs USING (run)
-               WHERE run = ? AND started_at IS NOT NULL AND clock_drift_ppm IS NULL AND clock_offset_us <> 0
-               ORDER BY node";
-    let names: Vec<String> = collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
-    if !names.is_empty() {
-        summary.warnings.push(format!(
-            "the clocks of {} were not measured at the end, so their delays include their drift, which clock_error_ms leaves out",
-            names.join(", ")
-        ));
     }
     Ok(())
 }
@@ -155,6 +139,11 @@ fn lateness(span: Span<'_>, sql: &str) -> Result<(u64, Lateness)> {
 }
 
 pub(super) fn add_warnings(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+    let sql = "SELECT coalesce('node ' || name || ': ', '') || detail FROM events LEFT JOIN nodes USING (run, node)
+               WHERE run = ? AND kind = 'disturbance' ORDER BY t_us";
+    for how in collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))? {
+        summary.disturb(how);
+    }
     let warnings = &mut summary.warnings;
     if let Some(testbed) = summary.testbed {
         for (what, lateness) in

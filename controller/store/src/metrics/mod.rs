@@ -10,8 +10,11 @@
 //! - `energy`: energy use, measured or modelled.
 //! - `convergence`: when every connected pair of nodes has a working route.
 //! - `health`: how the testbed itself affected the run.
+//!
+//! `clocks` warns when the nodes' clocks make the delays unreliable.
 
 mod catalog;
+mod clocks;
 mod convergence;
 mod definition;
 mod energy;
@@ -122,6 +125,7 @@ impl Store {
             if summary.backend != Backend::Sim {
                 summary.testbed = Some(health::measure(span)?);
                 health::add_outages(span, &mut summary)?;
+                clocks::add_warnings(span, &mut summary)?;
             }
             crate::interventions::measure(span, &mut summary)?;
             health::add_warnings(span, &mut summary)?;
@@ -133,7 +137,7 @@ impl Store {
 /// A summary with the run's description, and no metrics yet.
 fn describe(span: Span<'_>) -> Result<Summary> {
     let sql = "SELECT name, json_quote(status) AS status, error, json_quote(backend) AS backend, protocol, seed,
-                      version, created_at, duration_us, warnings
+                      coalesce(protocol_label, protocol) AS protocol_label, version, created_at, duration_us, warnings
                FROM runs WHERE run = ?";
     let missing = || StoreError::NoSuchRun(span.run);
     let summaries = collect_rows(span.connection, sql, [span.run], |row| {
@@ -144,6 +148,7 @@ fn describe(span: Span<'_>) -> Result<Summary> {
             error: row.get("error")?,
             backend: json_column(row, "backend")?.ok_or_else(missing)?,
             protocol: row.get("protocol")?,
+            protocol_label: row.get("protocol_label")?,
             nodes: span.nodes as u32,
             seed: row.get("seed")?,
             version: row.get("version")?,

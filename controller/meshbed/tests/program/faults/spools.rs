@@ -1,0 +1,1 @@
+//! Damaged spools, full disks and agents that share a name.

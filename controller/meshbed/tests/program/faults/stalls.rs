@@ -1,0 +1,1 @@
+//! Nodes that stop for a while, and traffic beyond what the radio model carries.

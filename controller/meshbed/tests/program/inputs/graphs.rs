@@ -1,0 +1,1 @@
+//! Graphs of real networks, and packet captures.

@@ -1,0 +1,1 @@
+//! Tables of positions, as loggers, spreadsheets and simulators write them.

@@ -1,0 +1,1 @@
+//! GPS logs and mobility traces, and how an experiment combines them.

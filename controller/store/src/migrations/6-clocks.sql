@@ -1,0 +1,1 @@
+-- Version 6: measurements of the nodes' clocks. docs/database.md describes the columns.

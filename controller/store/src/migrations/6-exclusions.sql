@@ -1,0 +1,1 @@
+-- Version 6: runs that a campaign leaves out. docs/database.md describes the columns.

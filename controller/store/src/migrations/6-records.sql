@@ -1,0 +1,1 @@
+-- Version 6: records that a node lost or sent twice. docs/database.md describes the columns.
