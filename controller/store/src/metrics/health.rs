@@ -108,8 +108,8 @@ pub(super) fn add_outages(span: Span<'_>, summary: &mut Summary) -> Result<()> {
                                 ORDER BY back.rowid LIMIT 1), ?2)
                FROM events AS away JOIN nodes USING (run, node)
                WHERE run = ?1 AND kind = 'outage' AND t_us < ?2 ORDER BY t_us";
-    let testbed = summary.testbed.get_or_insert_default();
     for_each_row(span.connection, sql, (span.run, span.end_us), |row| {
+        let testbed = summary.testbed.get_or_insert_default();
         let (node, cause, from_us, until_us): (String, String, u64, u64) = row.try_into()?;
         testbed.outages += 1;
         testbed.outage_s += seconds(until_us.min(span.end_us).saturating_sub(from_us));
