@@ -62,6 +62,6 @@ mod xml;
 
 pub use options::ReadOptions;
 pub use read::read_trace;
-pub use table::links::{RecordedLink, read_links};
+pub use table::links::{LinkTable, RecordedLink, read_link_table, read_links};
 pub use trace::{Format, Trace, TraceNode};
 pub use track::{Position, Track, Waypoint};

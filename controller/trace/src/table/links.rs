@@ -6,6 +6,7 @@ use super::decimals::Decimals;
 use super::rows::{Row, Rows};
 use super::{Table, without_zero_fraction};
 use crate::source::{Source, quoted};
+use crate::warnings::Warnings;
 
 const TITLES: [&str; 4] = ["time_s", "sender", "receiver", "delivery"];
 /// How many lines are searched for the header.
@@ -25,14 +26,32 @@ pub struct RecordedLink {
     pub delivery: f64,
 }
 
-/// Reads CSV with the columns `time_s`, `sender`, `receiver` and `delivery`, in any order. `find`
-/// maps a node's name to its number, or returns the remedy for an unknown name. The result is
-/// sorted by time.
+/// The contents of a table of links.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct LinkTable {
+    /// The rows, sorted by time.
+    pub links: Vec<RecordedLink>,
+    /// What the reader ignored or found suspect, to be shown to the user.
+    pub warnings: Vec<String>,
+}
+
+/// Like [`read_link_table`], without the warnings.
 pub fn read_links(
     file: &str,
     bytes: &[u8],
     find: impl Fn(&str) -> Result<u32, String>,
 ) -> Result<Vec<RecordedLink>, InputError> {
+    read_link_table(file, bytes, find).map(|table| table.links)
+}
+
+/// Reads CSV with the columns `time_s`, `sender`, `receiver` and `delivery`, in any order. `find`
+/// maps a node's name to its number, or returns the remedy for an unknown name.
+pub fn read_link_table(
+    file: &str,
+    bytes: &[u8],
+    find: impl Fn(&str) -> Result<u32, String>,
+) -> Result<LinkTable, InputError> {
     let text = view_text(file, bytes)?;
     let source = Source { file, text: &text };
     let (Table { header, separator, body }, columns) = find_header(source).ok_or_else(|| {
@@ -96,7 +115,13 @@ pub fn read_links(
         );
     }
     links.sort_by(|left, right| left.time_s.total_cmp(&right.time_s));
-    Ok(links)
+    let unused: Vec<&str> = (0..header.width())
+        .filter(|index| !columns.contains(index))
+        .map(|index| header.value(index))
+        .collect();
+    let mut warnings = Warnings::default();
+    warnings.list("columns that are not used", &unused);
+    Ok(LinkTable { links, warnings: warnings.0 })
 }
 
 /// A title's letters and digits in lower case, so that `Time (s)` matches `time_s`.
