@@ -45,6 +45,9 @@ pub struct ExperimentDescription {
     pub node_names: Vec<String>,
     /// The protocol of the nodes whose group sets no other.
     pub protocol: String,
+    /// What the nodes really run, such as `etm (mpr_selector = topsis)` or `babeld (external)`.
+    #[serde(default)]
+    pub protocol_label: String,
     /// Every protocol that a node runs, including those that groups set.
     pub protocols: BTreeSet<String>,
     /// The mobility model's name.
@@ -88,6 +91,7 @@ impl ExperimentDescription {
             nodes: plan.nodes.len(),
             node_names: plan.nodes.iter().map(|node| node.name.clone()).collect(),
             protocol: plan.protocol.clone(),
+            protocol_label: plan.protocol_label.clone(),
             protocols: plan.nodes.iter().map(|node| node.protocol.name.clone()).collect(),
             mobility: plan.mobility.clone(),
             range_m: plan.radio.range_m,

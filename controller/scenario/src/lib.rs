@@ -8,6 +8,7 @@
 //! - [`random`]: the separate random streams of one seed.
 //! - `time`: seconds in the file, and microseconds in the plan.
 //! - `track`: the geometry of a node's movement.
+//! - `label`: the names under which results show protocols.
 //! - `node`: [`PlannedNode`].
 //! - `link`: links, their changes, and the events that act on them.
 //! - `propagation`: the radio model, reduced to what the schedule needs.
@@ -51,6 +52,7 @@ mod context;
 mod deprecated;
 mod experiment;
 mod files;
+mod label;
 pub mod limits;
 mod link;
 mod mobility;

@@ -25,3 +25,10 @@ pub struct PlannedNode {
     /// Energy must be measured by the device's power sensor, rather than modelled.
     pub measured_energy: bool,
 }
+
+impl PlannedNode {
+    /// The node's protocol, in the form of [`Plan::protocol_label`](crate::Plan::protocol_label).
+    pub fn protocol_label(&self) -> String {
+        crate::label::of_protocol(&self.protocol)
+    }
+}

@@ -22,6 +22,11 @@ pub struct Plan {
     pub seed: u64,
     /// The name of the protocol under `[protocol]`. Groups may have others.
     pub protocol: String,
+    /// What the nodes really run. Show this wherever the protocol is named.
+    ///
+    /// It is `etm` for a plain preset, `etm (mpr_selector = topsis)` if a part is replaced,
+    /// `babeld (external)` for a daemon, and `olsr + eem` if a group has another protocol.
+    pub protocol_label: String,
     /// The name of the model under `[mobility]`.
     pub mobility: String,
     /// The nodes. There is at least one.

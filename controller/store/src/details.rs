@@ -31,6 +31,9 @@ pub struct NodeDetails {
     pub group: Option<String>,
     /// The node's routing protocol, or the name of its routing daemon.
     pub protocol: String,
+    /// The protocol with any parts that differ from its preset, such as `etm (mpr_selector = topsis)`.
+    #[serde(default)]
+    pub protocol_label: String,
     /// The node's IP address in the mesh.
     pub address: String,
     /// The name of the agent that runs the node.
@@ -96,6 +99,7 @@ impl Store {
                     name: row.get("name")?,
                     group: row.get("group_name")?,
                     protocol: row.get("protocol")?,
+                    protocol_label: row.get::<_, Option<String>>("protocol_label")?.unwrap_or(row.get("protocol")?),
                     address: row.get("address")?,
                     agent: row.get("agent")?,
                     hardware: row.get("hardware")?,

@@ -20,6 +20,9 @@ pub struct RunState {
     pub backend: Backend,
     /// The protocol's name.
     pub protocol: String,
+    /// What the nodes really run, such as `etm (mpr_selector = topsis)` or `babeld (external)`.
+    #[serde(default)]
+    pub protocol_label: String,
     /// Whether the run is in progress, or how it ended.
     pub status: Status,
     /// Why the run failed.
@@ -77,7 +80,8 @@ impl Store {
             let span = Span::of(connection, run)?;
             let sql = "SELECT name, json_quote(backend), protocol, json_quote(status), error, fingerprint IS NOT NULL,
                               duration_us, (SELECT coalesce(sum(records), 0) FROM nodes WHERE run = ?1),
-                              (SELECT coalesce(max(intervention), 0) FROM interventions WHERE run = ?1)
+                              (SELECT coalesce(max(intervention), 0) FROM interventions WHERE run = ?1),
+                              coalesce(protocol_label, protocol)
                        FROM runs WHERE run = ?1";
             let missing = || StoreError::NoSuchRun(run);
             let states = collect_rows(connection, sql, [run], |row| {
@@ -85,6 +89,7 @@ impl Store {
                     name: row.get(0)?,
                     backend: json_column(row, 1)?.ok_or_else(missing)?,
                     protocol: row.get(2)?,
+                    protocol_label: row.get(9)?,
                     status: json_column(row, 3)?.ok_or_else(missing)?,
                     error: row.get(4)?,
                     in_campaign: row.get(5)?,

@@ -91,8 +91,9 @@ impl Store {
         self.write(|connection| {
             let (id, token) = connection.query_row(
                 "INSERT INTO runs (name, status, backend, protocol, node_count, seed, duration_us, version,
-                                   token, owner, warnings, experiment, real_links, datum, extent, range_m)
-                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?, ?, ?)
+                                   token, owner, warnings, experiment, real_links, datum, extent, range_m,
+                                   protocol_label)
+                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?, ?, ?, ?)
                  RETURNING run, token",
                 params![
                     plan.name,
@@ -109,6 +110,7 @@ impl Store {
                     datum,
                     extent,
                     plan.radio.range_m,
+                    plan.protocol_label,
                 ],
                 |row| row.try_into(),
             )?;
@@ -214,7 +216,7 @@ fn insert_inputs(connection: &Connection, run: RunId, plan: &Plan) -> Result<()>
         connection
             .execute("INSERT INTO files VALUES (?, ?, ?)", params![run, file.path, file.content])?;
     }
-    let mut insert = connection.prepare_cached("INSERT INTO nodes (run, node, name, group_name, protocol, address) VALUES (?, ?, ?, ?, ?, ?)")?;
+    let mut insert = connection.prepare_cached("INSERT INTO nodes (run, node, name, group_name, protocol, protocol_label, address) VALUES (?, ?, ?, ?, ?, ?, ?)")?;
     for (number, node) in (0..).zip(&plan.nodes) {
         insert.execute(params![
             run,
@@ -222,6 +224,7 @@ fn insert_inputs(connection: &Connection, run: RunId, plan: &Plan) -> Result<()>
             node.name,
             node.group,
             node.protocol.daemon().unwrap_or(&node.protocol.name),
+            node.protocol_label(),
             Family::of(&node.protocol).address_of(number).to_string()
         ])?;
     }

@@ -22,10 +22,16 @@ pub fn describe(plan: &ExperimentDescription) -> String {
             [plan.links_at_start, plan.link_changes].map(|links| count(links as u64));
         format!("{at_start} at the start, then {changes} changes, counting each direction")
     };
+    // A controller of release 0.2.0 sends no label.
+    let protocol = if plan.protocol_label.is_empty() {
+        plan.protocols.iter().cloned().collect::<Vec<_>>().join(", ")
+    } else {
+        plan.protocol_label.clone()
+    };
     let lines = facts([
         ("Length", format!("{} s, seed {}", plan.duration_s, plan.seed)),
         ("Nodes", format!("{} ({names})", plan.nodes)),
-        ("Protocol", plan.protocols.iter().cloned().collect::<Vec<_>>().join(", ")),
+        ("Protocol", protocol),
         ("Mobility", format!("{}{range}", plan.mobility)),
         ("Links", links),
         (

@@ -17,7 +17,7 @@ use crate::context::Context;
 use crate::files::Loader;
 use crate::plan::Plan;
 use crate::time::micros;
-use crate::{Result, limits, schedule};
+use crate::{Result, label, limits, schedule};
 
 const KEYS: [&str; 11] = [
     "name", "duration", "seed", "nodes", "protocol", "radio", "battery", "mobility", "group",
@@ -64,6 +64,10 @@ pub(crate) fn read(mut root: Table, default_name: &str, loader: Loader<'_>) -> R
         name,
         duration_us: micros(context.duration_s),
         seed: context.seed,
+        protocol_label: label::of_run(
+            &node_set.protocol,
+            node_set.nodes.iter().map(|node| &node.protocol),
+        ),
         protocol: node_set.protocol,
         mobility: node_set.mobility,
         link_events: schedule_inputs

@@ -161,6 +161,12 @@ impl Parameter {
         self
     }
 
+    /// Whether the parameter chooses a part of its protocol: it is a [`Kind::Choice`] that does not
+    /// itself belong to a part. A run that changes one is labelled as a variant of its preset.
+    pub fn chooses_a_part(&self) -> bool {
+        matches!(self.kind, Kind::Choice(_)) && self.only_with.is_none()
+    }
+
     /// Text that is not of the parameter's kind stays text, which [`Self::check`] then rejects.
     pub(super) fn parse(&self, text: &str) -> Value {
         let parsed = match self.kind {
