@@ -3,6 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
+use meshbed_input::printable;
 use meshbed_orchestrator::ErrorKind;
 use meshbed_store::StoreError;
 
@@ -19,7 +20,7 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     if io_error.is_some_and(|cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    eprintln!("error: {error:#}");
+    eprintln!("error: {}", printable(&format!("{error:#}")));
     match ErrorKind::of(error) {
         ErrorKind::BadInput | ErrorKind::NotFound => ExitCode::from(BAD_INPUT),
         _ => ExitCode::FAILURE,

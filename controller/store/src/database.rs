@@ -1,11 +1,11 @@
 //! Opening and migrating a database file, and helpers for queries.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use rusqlite::backup::{Backup, StepResult};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Params, Row, TransactionBehavior};
 
+use crate::read_only::is_denied;
 use crate::{Result, StoreError};
 
 /// "MBED", in the file's header.
@@ -24,6 +24,7 @@ const MIGRATIONS: [&str; 6] = [
         include_str!("migrations/6-clocks.sql"),
     ),
 ];
+pub(crate) const CURRENT_VERSION: usize = MIGRATIONS.len();
 /// How long to wait for another process's write.
 pub(crate) const BUSY_TIMEOUT: Duration = Duration::from_secs(120);
 /// The size of a scratch database's page cache. Pages beyond it go to a temporary file.
@@ -32,10 +33,13 @@ const SCRATCH_CACHE_KIB: i32 = 32 << 10;
 /// One connection to a database. Threads and processes each open their own.
 pub struct Store {
     pub(crate) connection: Connection,
+    /// The file's name, if the store rejects changes.
+    pub(crate) read_only_name: Option<PathBuf>,
 }
 
 impl Store {
-    /// Opens a database, creating it if it does not exist.
+    /// Opens a database, creating it if it does not exist. A database that cannot be written is
+    /// opened [read-only](Self::is_read_only).
     pub fn open(path: &Path) -> Result<Self> {
         Self::open_with(path, OpenFlags::SQLITE_OPEN_CREATE)
     }
@@ -51,32 +55,9 @@ impl Store {
     /// Creates an empty, private database, which never waits for another writer. Data that outgrows
     /// the cache goes to an unlinked temporary file, which disappears even if the process is killed.
     pub fn scratch() -> Result<Self> {
-        let mut store = Self { connection: scratch_connection()? };
+        let mut store = Self::new(scratch_connection()?);
         store.migrate(Path::new("scratch"))?;
         Ok(store)
-    }
-
-    /// Opens a database without modifying it. A database of an earlier version is copied to a
-    /// scratch database, which is then migrated. Error messages refer to the file as `name`.
-    pub(crate) fn open_read_only(path: &Path, name: &Path) -> Result<Self> {
-        if !path.exists() {
-            return Err(StoreError::Missing(name.to_owned()));
-        }
-        let opened =
-            read_only_connection(path).and_then(|connection| match version(&connection, name)? {
-                0 => Err(StoreError::Foreign(name.to_owned())),
-                version if version == MIGRATIONS.len() => Ok(Self { connection }),
-                _ => {
-                    let mut store = Self { connection: scratch_connection()? };
-                    let backup = Backup::new(&connection, &mut store.connection)?;
-                    while backup.step(-1)? != StepResult::Done {
-                        std::thread::sleep(Duration::from_millis(5));
-                    }
-                    drop(backup);
-                    store.migrate(name).map(|()| store)
-                }
-            });
-        opened.map_err(|error| with_file_name(error, name))
     }
 
     /// Lets commits return before they reach the disk. A power cut can then lose the last commits,
@@ -91,30 +72,44 @@ impl Store {
         let opened = Connection::open_with_flags(Path::new(".").join(path), flags)
             .map_err(StoreError::from)
             .and_then(|connection| {
-                let mut store = Self { connection };
+                // SQLite opens a file that it may not write as read-only, without an error.
+                if connection.is_readonly(rusqlite::MAIN_DB)? {
+                    return Self::open_read_only(path, path);
+                }
+                let mut store = Self::new(connection);
                 store.prepare(path).map(|()| store)
             });
-        opened.map_err(|error| with_file_name(error, path))
+        match opened {
+            // The file can be written, but its folder cannot take the write-ahead log.
+            Err(StoreError::Sqlite(cause)) if is_denied(&cause) && path.is_file() => {
+                Self::open_read_only(path, path)
+            }
+            opened => opened.map_err(|error| with_file_name(error, path)),
+        }
+    }
+
+    pub(crate) fn new(connection: Connection) -> Self {
+        Self { connection, read_only_name: None }
     }
 
     fn prepare(&mut self, path: &Path) -> Result<()> {
         self.connection.busy_timeout(BUSY_TIMEOUT)?;
         self.connection.set_prepared_statement_cache_capacity(64);
-        if version(&self.connection, path)? < MIGRATIONS.len() {
+        if version(&self.connection, path)? < CURRENT_VERSION {
             self.use_write_ahead_log()?;
             self.migrate(path)?;
         }
         Ok(self.connection.pragma_update(None, "synchronous", "FULL")?)
     }
 
-    fn migrate(&mut self, path: &Path) -> Result<()> {
+    pub(crate) fn migrate(&mut self, path: &Path) -> Result<()> {
         self.write(|connection| {
             // Read the version again, because another process may have migrated the file meanwhile.
             for migration in &MIGRATIONS[version(connection, path)?..] {
                 connection.execute_batch(migration)?;
             }
             connection.pragma_update(None, "application_id", APPLICATION_ID)?;
-            Ok(connection.pragma_update(None, "user_version", MIGRATIONS.len())?)
+            Ok(connection.pragma_update(None, "user_version", CURRENT_VERSION)?)
         })
     }
 
@@ -136,6 +131,9 @@ impl Store {
 
     /// Runs `changes` in one write transaction.
     pub(crate) fn write<T>(&mut self, changes: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        if let Some(name) = &self.read_only_name {
+            return Err(StoreError::ReadOnly(name.clone()));
+        }
         let transaction =
             self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let outcome = changes(&transaction)?;
@@ -149,7 +147,7 @@ impl Store {
     }
 }
 
-fn scratch_connection() -> Result<Connection> {
+pub(crate) fn scratch_connection() -> Result<Connection> {
     let connection = Connection::open("")?;
     connection.set_prepared_statement_cache_capacity(64);
     connection.pragma_update(None, "journal_mode", "MEMORY")?;
@@ -157,34 +155,8 @@ fn scratch_connection() -> Result<Connection> {
     Ok(connection)
 }
 
-fn read_only_connection(path: &Path) -> Result<Connection> {
-    let path = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
-    let mut log = path.clone().into_os_string();
-    log.push("-wal");
-    let has_log = Path::new(&log).exists();
-    // With a write-ahead log, open read-only: a writable connection would checkpoint the log into
-    // the file on closing. Without one, open writable: a read-only connection would create an empty
-    // log and leave it behind.
-    let access =
-        if has_log { OpenFlags::SQLITE_OPEN_READ_ONLY } else { OpenFlags::SQLITE_OPEN_READ_WRITE };
-    let connection = Connection::open_with_flags(&path, access)?;
-    connection.busy_timeout(BUSY_TIMEOUT)?;
-    connection.pragma_update(None, "query_only", true)?;
-    let probe = connection.query_row("SELECT count(*) FROM sqlite_master", [], |_| Ok(()));
-    let code = probe.as_ref().err().and_then(rusqlite::Error::sqlite_error_code);
-    if has_log || !matches!(code, Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen)) {
-        return Ok(probe.map(|()| connection)?);
-    }
-    // The folder is read-only. It has no write-ahead log and none can be created, so the file can be
-    // opened as immutable.
-    let bytes = path.as_os_str().as_encoded_bytes();
-    let escaped: String = bytes.iter().map(|byte| format!("%{byte:02x}")).collect();
-    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-    Ok(Connection::open_with_flags(format!("file:{escaped}?immutable=1"), flags)?)
-}
-
 /// Converts SQLite's failure to open a file into an error that names the file.
-fn with_file_name(error: StoreError, path: &Path) -> StoreError {
+pub(crate) fn with_file_name(error: StoreError, path: &Path) -> StoreError {
     let StoreError::Sqlite(cause) = &error else { return error };
     let path = path.to_owned();
     match cause.sqlite_error_code() {
@@ -195,7 +167,7 @@ fn with_file_name(error: StoreError, path: &Path) -> StoreError {
 }
 
 /// Reads the schema version of a meshbed database, or 0 for an empty file. Any other file is an error.
-fn version(connection: &Connection, path: &Path) -> Result<usize> {
+pub(crate) fn version(connection: &Connection, path: &Path) -> Result<usize> {
     let (application, version, objects): (i64, u32, u32) = connection.query_row(
         "SELECT application_id, max(user_version, 0), (SELECT count(*) FROM sqlite_master)
          FROM pragma_application_id, pragma_user_version",
@@ -205,7 +177,7 @@ fn version(connection: &Connection, path: &Path) -> Result<usize> {
     if application != i64::from(APPLICATION_ID) && (application, version, objects) != (0, 0, 0) {
         return Err(StoreError::Foreign(path.to_owned()));
     }
-    if version as usize > MIGRATIONS.len() {
+    if version as usize > CURRENT_VERSION {
         return Err(StoreError::Newer { path: path.to_owned(), version });
     }
     Ok(version as usize)

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use crate::RunId;
 use crate::campaigns::{CampaignId, TelemetryLevel};
 
+const FREE_SPACE: &str = "\n  help: free some space on the disk that holds the database";
+
 /// A database failure, or a request that the database cannot satisfy.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -20,6 +22,9 @@ pub enum StoreError {
         /// SQLite's error message.
         cause: String,
     },
+    /// The file or its folder cannot be written, so the database can only be read.
+    #[error("{}: this database can only be read, because the file or its folder is not writable\n  help: name another file with --db; `meshbed merge` copies these runs into it", .0.display())]
+    ReadOnly(PathBuf),
     /// The file is not a meshbed database. It has not been modified.
     #[error("{}: this is not a meshbed database\n  help: name another file with --db", .0.display())]
     Foreign(PathBuf),
@@ -84,7 +89,7 @@ pub enum StoreError {
     #[error("a replay has no part `{0}`\n  help: use experiment, tracks or links")]
     NoSuchPart(String),
     /// SQLite failed.
-    #[error("the database failed: {0}")]
+    #[error("the database failed: {0}{help}", help = if is_disk_full(.0) { FREE_SPACE } else { "" })]
     Sqlite(rusqlite::Error),
     /// A column holds invalid JSON.
     #[error("the database holds damaged JSON: {0}")]
@@ -95,10 +100,23 @@ pub enum StoreError {
 }
 
 impl StoreError {
+    /// Whether the database's disk has no space left.
+    pub fn is_disk_full(&self) -> bool {
+        matches!(self, Self::Sqlite(cause) if is_disk_full(cause))
+    }
+
     /// Whether the user's request or file is at fault, as opposed to an internal failure.
     pub fn is_bad_input(&self) -> bool {
         !matches!(self, Self::Sqlite(_) | Self::Json(_) | Self::Write(_))
     }
+}
+
+fn is_disk_full(error: &rusqlite::Error) -> bool {
+    // SQLite reports a failure to grow its -shm file as an I/O error.
+    error.sqlite_error().is_some_and(|error| {
+        error.code == rusqlite::ErrorCode::DiskFull
+            || error.extended_code.get() == rusqlite::ffi::SQLITE_IOERR_SHMSIZE
+    })
 }
 
 // Each cause is already part of the message. Marking it as `#[source]` too would print it twice.

@@ -8,14 +8,12 @@ use meshbed_scenario::{Plan, Revision};
 use rusqlite::{Connection, TransactionBehavior};
 
 use crate::database::{collect_rows, for_each_row, json_column};
-use crate::metrics::Span;
+use crate::metrics::{Span, listed};
 use crate::schedule::{self, due_packets, reachable_packets};
 use crate::{Result, RunId, Store, Summary, seconds};
 
-/// A node that receives an amendment later than this gets a warning.
+/// A node that receives an amendment later than this disturbs the run.
 const MAX_LATENESS_US: u64 = 20_000;
-/// The most nodes that get such a warning.
-const MAX_WARNINGS: usize = 5;
 
 /// An intervention that is about to be made.
 #[derive(Debug, Clone, Copy)]
@@ -224,7 +222,7 @@ pub(crate) fn confirm(
     number: u32,
     at_us: i64,
 ) -> Result<()> {
-    let sql = "UPDATE amendments SET taken_us = coalesce(taken_us, ?4), message = NULL
+    let sql = "UPDATE amendments SET taken_us = coalesce(taken_us, ?4)
                WHERE run = ?1 AND intervention = ?2 AND node = ?3";
     connection.prepare_cached(sql)?.execute((run, number, node, at_us))?;
     Ok(())
@@ -245,19 +243,25 @@ pub(crate) fn measure(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     }
     // Records arrive in order. So if a node has reported a later time without confirming an
     // amendment, it had not received the amendment by that time.
-    let sql = format!(
+    let sql =
         "SELECT name, t_us, taken_us IS NULL, max(coalesce(taken_us, reported_us) - t_us) AS late_us
          FROM amendments JOIN interventions USING (run, intervention) JOIN nodes USING (run, node)
-         WHERE run = ?1 GROUP BY node HAVING late_us > ?2 ORDER BY late_us DESC LIMIT {MAX_WARNINGS}"
-    );
-    for_each_row(span.connection, &sql, (span.run, MAX_LATENESS_US), |row| {
+         WHERE run = ?1 GROUP BY node HAVING late_us > ?2 ORDER BY late_us DESC";
+    let late = collect_rows(span.connection, sql, (span.run, MAX_LATENESS_US), |row| {
         let (node, at_us, is_missed, late_us): (String, u64, bool, u64) = row.try_into()?;
         let (at_s, late_s) = (seconds(at_us), seconds(late_us));
-        summary.warnings.push(if is_missed {
-            format!("node {node} has not taken the intervention at {at_s:.3} s, so from then on it does not follow the stored schedule")
+        Ok(if is_missed {
+            format!(
+                "node {node} has not taken the intervention at {at_s:.3} s, so from then on it does not follow the stored schedule"
+            )
         } else {
-            format!("node {node} took the intervention at {at_s:.3} s late, so for {late_s:.3} s it did not follow the stored schedule")
-        });
-        Ok(())
-    })
+            format!(
+                "node {node} took the intervention at {at_s:.3} s late, so for {late_s:.3} s it did not follow the stored schedule"
+            )
+        })
+    })?;
+    for how in listed(late, "nodes that took an intervention late") {
+        summary.disturb(how);
+    }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! The SQLite database. All of meshbed's SQL is in this crate.
 //!
-//! - `database`, with `migrations/`: opening a file, and its schema.
+//! - `database`, with `migrations/`: opening a file, and its schema. `read_only` opens a file
+//!   without changing it.
 //! - `runs`: a run from its creation to its end. `owner` detects runs whose process has died.
 //! - `devices`: their radios and clocks, and the fleet runs that outlive their controller.
 //! - `ingest`: storing nodes' records exactly once. `counters` handles those that a protocol names.
@@ -60,6 +61,7 @@ mod interventions;
 mod log;
 mod metrics;
 mod owner;
+mod read_only;
 mod run_state;
 mod runs;
 mod schedule;

@@ -26,7 +26,7 @@ pub struct Event {
     /// The node concerned.
     pub node: Option<u32>,
     /// An action of the experiment file, `move`, `cancel`, `battery-empty`, `sensor-lost`,
-    /// `sensor-back`, `outage`, `resumed`, `warning` or `disturbance`.
+    /// `sensor-back`, `outage`, `resumed`, `stall`, `routes-hidden`, `warning` or `disturbance`.
     pub kind: String,
     /// Further details. May be empty.
     pub detail: String,

@@ -25,10 +25,6 @@ pub struct Summary {
     pub backend: Backend,
     /// The protocol's name.
     pub protocol: String,
-    /// The protocol as it ran: its name, followed by the parts that differ from its preset, the
-    /// routing daemon, and the protocols of groups. Show this wherever the protocol is named.
-    #[serde(default)]
-    pub protocol_label: String,
     /// The number of nodes.
     pub nodes: u32,
     /// The experiment's seed.
@@ -94,14 +90,22 @@ pub struct Summary {
     /// How many interventions users made during the run. Cancelling does not count.
     #[serde(default)]
     pub interventions: u32,
+    /// Problems to know about before using the metrics.
+    pub warnings: Vec<String>,
     /// Whether the testbed, and not the experiment, may have shaped the metrics.
     #[serde(default)]
     pub disturbed: bool,
     /// How the testbed disturbed the run. Each of these is also in `warnings`.
     #[serde(default)]
     pub disturbances: Vec<String>,
-    /// Problems to know about before using the metrics.
-    pub warnings: Vec<String>,
+    /// The protocol as it ran: its name, followed by the parts that differ from its preset, the
+    /// routing daemon, and the protocols of groups. Show this wherever the protocol is named.
+    #[serde(default)]
+    pub protocol_label: String,
+    /// Whether some node's routes could not be observed. A null `converged_s` then means unknown,
+    /// and not never.
+    #[serde(default)]
+    pub routes_hidden: bool,
 }
 
 impl Summary {
@@ -145,7 +149,7 @@ pub struct Losses {
     pub lossy_link: u64,
     /// The packet was still in transit when the run ended.
     pub run_ended: u64,
-    /// The host dropped the packet because a buffer was full.
+    /// The host dropped the packet because a buffer was full, or the packet's source was stalled.
     pub testbed: u64,
     /// No agent could observe the cause.
     pub unknown: u64,
@@ -209,6 +213,12 @@ pub struct Testbed {
     pub outage_s: f64,
     /// The total time for which power sensors had no reading. Null if there are no sensors.
     pub sensor_gap_s: Option<f64>,
+    /// Times that a node's agent or daemon did not run for a while, as on a suspended host.
+    #[serde(default)]
+    pub stalls: u32,
+    /// The total duration of the stalls.
+    #[serde(default)]
+    pub stall_s: f64,
 }
 
 /// The distribution of lateness, in milliseconds.

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::{printable, printable_line};
+
 /// How many characters of a long line are shown on each side of the error.
 const CONTEXT_CHARACTERS: usize = 60;
 
@@ -114,7 +116,8 @@ impl Place {
 
 impl fmt::Display for InputError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, message, remedy, .. } = self;
+        let file = printable_line(&self.file);
+        let [message, remedy] = [&self.message, &self.remedy].map(|text| printable(text));
         let Some(place) = &self.place else {
             return write!(formatter, "{file}: {message}\n  help: {remedy}");
         };

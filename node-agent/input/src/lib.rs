@@ -3,6 +3,7 @@
 //! - [`document`]: TOML whose values remember where they were written.
 //! - `error`: [`InputError`], the error type of every reader.
 //! - `file`: reading a file by its path.
+//! - `printable`: escaping control characters before text reaches a terminal.
 //! - `suggestion`: "did you mean" for a misspelt name.
 //! - `text`: decoding bytes to text, whatever their Unicode encoding and line endings.
 //! - `toml_limits`: the size limits of every TOML file.
@@ -34,12 +35,14 @@
 pub mod document;
 mod error;
 mod file;
+mod printable;
 mod suggestion;
 mod text;
 mod toml_limits;
 
 pub use error::{InputError, InputErrorKind, Place};
 pub use file::{open_named_file, read_named_file};
+pub use printable::{printable, printable_line};
 pub use suggestion::{did_you_mean, suggest};
 pub use text::{MAX_FILE_BYTES, decode_text, view_text};
 pub use toml_limits::{MAX_TOML_BYTES, check_toml, decode_toml};

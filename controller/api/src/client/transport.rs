@@ -1,6 +1,6 @@
 //! HTTP requests to a controller, and its errors.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::Read;
 use std::time::Duration;
 
@@ -19,6 +19,32 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// The names and values of a URL's query.
 pub(super) type Query = Vec<(String, String)>;
+
+/// No controller answered a request.
+#[derive(Debug)]
+struct Unreachable {
+    url: String,
+    cause: String,
+}
+
+impl Display for Unreachable {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { url, cause } = self;
+        write!(
+            formatter,
+            "no controller answers at {url} ({cause})\n  help: give --controller the dashboard address that `meshbed serve` prints"
+        )
+    }
+}
+
+impl std::error::Error for Unreachable {}
+
+impl super::Client {
+    /// Whether a request failed because no controller answered, as while the controller restarts.
+    pub fn is_unreachable(error: &anyhow::Error) -> bool {
+        error.is::<Unreachable>()
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Transport {
@@ -118,10 +144,7 @@ impl Transport {
     }
 
     fn not_a_controller(&self, cause: &dyn Display) -> anyhow::Error {
-        anyhow!(
-            "no controller answers at {} ({cause})\n  help: give --controller the dashboard address that `meshbed serve` prints",
-            self.url
-        )
+        Unreachable { url: self.url.clone(), cause: cause.to_string() }.into()
     }
 }
 

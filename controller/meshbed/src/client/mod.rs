@@ -1,8 +1,9 @@
 //! Where commands find runs: in a database file, or behind a controller's URL.
 //!
-//! `campaigns` adds the methods for campaigns.
+//! `campaigns` adds the methods for campaigns, and `reconnect` waits for a controller that restarts.
 
 mod campaigns;
+mod reconnect;
 
 use std::fs::File;
 use std::io::Write;
@@ -12,6 +13,8 @@ use anyhow::Result;
 use meshbed_api::Client;
 use meshbed_orchestrator::{ExportRequest, Import, Queries};
 use meshbed_store::{Details, RunFilter, RunId, Summary};
+
+pub use self::reconnect::Reconnection;
 
 /// The flags that choose between a database file and a controller.
 #[derive(Debug, clap::Args)]

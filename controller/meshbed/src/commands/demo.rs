@@ -76,7 +76,7 @@ async fn repeat(controller: &Controller) -> Result<()> {
         run::follow(controller, run, &plan.name, plan.duration_us).await?;
         let summary = controller.summary(run).await?;
         match summary.status {
-            Status::Completed => {}
+            Status::Completed => super::warn(&summary.disturbances),
             Status::Cancelled => break,
             _ => return Err(anyhow!("run {run} failed: {}", summary.error.unwrap_or_default())),
         }

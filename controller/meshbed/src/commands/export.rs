@@ -6,11 +6,17 @@ use anyhow::{Result, bail};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use meshbed_orchestrator::{BadRequest, ExportFormat, ExportRequest};
 use meshbed_store::campaigns::TelemetryLevel;
-use meshbed_store::{ALL_TABLES, Links, REPLAY_FILES, RunId, TABLES};
+use meshbed_store::{ALL_TABLES, Links, REPLAY_FILES, RunId, Status, Summary, TABLES};
 
 use super::file::Destination;
 use super::parse_seconds;
 use crate::client::{Location, Results};
+
+/// Extensions from which a reader would expect a particular format.
+const KNOWN_EXTENSIONS: [&str; 14] = [
+    "csv", "tsv", "json", "jsonl", "pcap", "pcapng", "xlsx", "parquet", "pdf", "html", "svg",
+    "png", "zip", "gz",
+];
 
 #[derive(clap::Args)]
 pub(super) struct Export {
@@ -55,6 +61,7 @@ impl Export {
         let results = self.location.open()?;
         let summary = results.summary(self.run)?;
         self.check(summary.elapsed_s)?;
+        super::warn(&self.warnings(&summary));
         let mut request = ExportRequest::new(self.format);
         request.table = self.table.clone();
         request.at = self.at;
@@ -136,6 +143,38 @@ impl Export {
             ));
         }
         Ok(())
+    }
+
+    /// The exported rows do not show these problems themselves.
+    fn warnings(&self, summary: &Summary) -> Vec<String> {
+        let Summary { run, status, elapsed_s, duration_s, .. } = summary;
+        let mut warnings = Vec::new();
+        if *status != Status::Completed {
+            warnings.push(format!("run {run} is {status}, after {elapsed_s} of {duration_s} s"));
+        }
+        warnings.extend(
+            summary.disturbances.iter().map(|how| format!("run {run} is disturbed: {how}")),
+        );
+        warnings.extend(self.misleading_extension());
+        warnings
+    }
+
+    fn misleading_extension(&self) -> Option<String> {
+        let (format, expected): (&str, &[&str]) = match self.format {
+            ExportFormat::Csv => ("CSV", &["csv"]),
+            ExportFormat::Jsonl => ("JSON Lines", &["jsonl", "json"]),
+            ExportFormat::Netjson => ("NetJSON", &["json"]),
+            ExportFormat::Pcapng => ("pcapng", &["pcapng"]),
+            _ => ("a folder of files", &[]),
+        };
+        let extension = self.out.extension()?.to_str()?.to_lowercase();
+        (KNOWN_EXTENSIONS.contains(&extension.as_str()) && !expected.contains(&extension.as_str()))
+            .then(|| {
+                format!(
+                    "{} will hold {format}, and not what .{extension} stands for: --format alone decides the content",
+                    self.out.display()
+                )
+            })
     }
 
     fn write(&self, results: &Results, request: &ExportRequest, path: &Path) -> Result<()> {

@@ -4,6 +4,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use meshbed_input::printable_line;
 use meshbed_store::campaigns::Start;
 
 use crate::report::campaign::in_words;
@@ -73,6 +74,6 @@ fn new_bar(label: String, template: &str, length: u64) -> ProgressBar {
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(length)
         .with_style(style)
-        .with_prefix(label)
+        .with_prefix(printable_line(&label).into_owned())
         .with_finish(ProgressFinish::AndClear)
 }

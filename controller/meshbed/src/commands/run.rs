@@ -1,10 +1,12 @@
 //! `meshbed run`.
 
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, bail, ensure};
 use meshbed_api::{Client, RunRequest};
-use meshbed_orchestrator::{Controller, RunOptions};
+use meshbed_input::printable;
+use meshbed_orchestrator::{Controller, DEFAULT_GRACE, RunOptions};
 use meshbed_scenario::{Plan, Source};
 use meshbed_store::{Backend, RunId, Status, Summary};
 use tokio::task::block_in_place;
@@ -13,6 +15,7 @@ use super::execution::{ExecutionFlags, backend_parser};
 use super::progress::{self, Progress};
 use super::signals::Signals;
 use super::{Experiment, block_on};
+use crate::client::Reconnection;
 use crate::report;
 
 #[derive(clap::Args)]
@@ -40,7 +43,7 @@ impl Run {
         options.real_time = self.real_time;
         options.devices = self.flags.devices.names()?;
         options.ignore_doctor = self.flags.ignore_doctor;
-        let warned = plan.warnings.len();
+        let warned = plan.warnings.clone();
         let summary = match self.flags.location.remote() {
             Some(remote) => block_on(run_remotely(&remote, &source, &plan, options))?,
             None => block_on(self.run_here(plan, options))?,
@@ -51,9 +54,10 @@ impl Run {
                 &self.flags.location.open()?.details(summary.run)?,
             ))
         })?;
-        super::warn(summary.warnings.get(warned..).unwrap_or_default());
+        let new = summary.warnings.iter().filter(|warning| !warned.contains(warning));
+        super::warn(&new.cloned().collect::<Vec<_>>());
         if let Some(error) = &summary.error {
-            eprintln!("error: run {} {}: {error}", summary.run, summary.status);
+            eprintln!("error: run {} {}: {}", summary.run, summary.status, printable(error));
         }
         Ok(if summary.status == Status::Completed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
@@ -90,6 +94,7 @@ pub(super) async fn follow(
     Ok(())
 }
 
+/// Starts a run on a controller, and follows it to its end, even if the controller restarts.
 async fn run_remotely(
     remote: &Client,
     source: &Source,
@@ -100,16 +105,46 @@ async fn run_remotely(
     let mut summary = block_in_place(|| remote.start_run(&RunRequest::new(source, plan, options)))?;
     let run = summary.run;
     let bar = Progress::new(format!("run {run}: {}", plan.name), plan.duration_us);
+    let mut reconnection = Reconnection::new(format!("run {run}"));
     let mut cancelled = false;
-    while summary.status == Status::Running {
+    let mut last_change = Instant::now();
+    while reconnection.is_waiting() || may_go_on(&summary, last_change.elapsed()) {
         bar.show(summary.elapsed_s);
-        summary = match tokio::time::timeout(progress::INTERVAL, signals.next()).await {
-            Ok(()) if std::mem::replace(&mut cancelled, true) => {
-                anyhow::bail!("interrupted without waiting for run {run}")
+        if tokio::time::timeout(progress::INTERVAL, signals.next()).await.is_ok() {
+            if cancelled || reconnection.is_waiting() || summary.status != Status::Running {
+                bail!(
+                    "interrupted without waiting for run {run}\n  help: `meshbed show {run}` prints its results once it has ended"
+                );
             }
-            Ok(()) => block_in_place(|| remote.cancel_run(run))?,
-            Err(_) => block_in_place(|| remote.summary(run))?,
-        };
+            cancelled = true;
+            block_in_place(|| remote.cancel_run(run))?;
+        }
+        let time_left = Duration::try_from_secs_f64(summary.duration_s - summary.elapsed_s);
+        let answer = reconnection.poll(time_left.unwrap_or_default(), || remote.summary(run))?;
+        if answer.as_ref().is_none_or(|answer| *answer != summary) {
+            last_change = Instant::now();
+        }
+        if let Some(answer) = answer {
+            ensure!(
+                answer.created_at == summary.created_at,
+                "the controller restarted with another database, which does not hold this run\n  help: restart it with the --db that it had"
+            );
+            summary = answer;
+        }
     }
     Ok(summary)
+}
+
+/// A fleet run that ended while its controller was down is `interrupted` only until its nodes have
+/// reconnected and sent their records. `unchanged` is the time since the summary last changed.
+fn may_go_on(summary: &Summary, unchanged: Duration) -> bool {
+    match summary.status {
+        Status::Running => true,
+        Status::Interrupted => {
+            !summary.missing_nodes.is_empty()
+                && summary.backend == Backend::Fleet
+                && unchanged < DEFAULT_GRACE
+        }
+        _ => false,
+    }
 }

@@ -9,6 +9,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use meshbed_access::AgentAcceptor;
 use meshbed_orchestrator::{AgentListener, Controller, ControllerOptions, DEFAULT_GRACE};
+use meshbed_store::Store;
 use tokio::net::{TcpListener, UnixListener, UnixStream};
 
 use super::block_on;
@@ -41,6 +42,18 @@ impl Serve {
         block_on(async {
             let mut signals = Signals::catch()?;
             let http = bind(self.listen, "--listen").await?;
+            if self.db.exists() && Store::open_existing(&self.db)?.is_read_only() {
+                let controller = Controller::open(&self.db)?;
+                writeln!(std::io::stdout(), "Dashboard: http://{}", http.local_addr()?)?;
+                eprintln!(
+                    "{} cannot be written, so its runs can be viewed but none can be started.",
+                    self.db.display()
+                );
+                return tokio::select! {
+                    outcome = serve_http(http, &controller) => outcome,
+                    () = signals.next() => Ok(()),
+                };
+            }
             let (grpc, grpc_address) = self.grpc.bind(&self.db).await?;
             let mut options = ControllerOptions::default();
             options.agent_configuration = self.config;

@@ -3,7 +3,7 @@
 use meshbed_campaign::{ComparedMetric, Comparison};
 use meshbed_store::Summary;
 
-use super::summary::has_olsr_metrics;
+use super::summary::{has_olsr_metrics, status};
 use super::{UNKNOWN, significant, table};
 
 /// The most differing settings that are listed. `--json` has them all.
@@ -19,8 +19,8 @@ pub fn describe(comparison: &Comparison) -> String {
         fact("", |run| format!("run {}", run.run)),
         fact("Experiment", |run| run.name.clone()),
         fact("Backend", |run| run.backend.to_string()),
-        fact("Protocol", |run| run.protocol.clone()),
-        fact("Status", |run| run.status.to_string()),
+        fact("Protocol", |run| run.protocol_label.clone()),
+        fact("Status", status),
         fact("Energy is", |run| run.energy_source.clone().unwrap_or(UNKNOWN.to_owned())),
         Vec::new(),
     ];

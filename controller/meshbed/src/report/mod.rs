@@ -8,11 +8,15 @@ pub mod protocols;
 pub mod summary;
 pub mod trace;
 
+use meshbed_input::printable;
+
 /// Shown in place of a value that is not known.
 const UNKNOWN: &str = "-";
 
 /// Rows in aligned columns, two spaces apart.
 fn table(rows: &[Vec<String>]) -> String {
+    let escaped = |row: &Vec<String>| row.iter().map(|cell| printable(cell).into_owned()).collect();
+    let rows: Vec<Vec<String>> = rows.iter().map(escaped).collect();
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let width = |column: usize| {
         rows.iter()

@@ -49,6 +49,8 @@ const COVERED_BY_FIXED_ROWS: &[&str] = &[
     "testbed.rss_bytes",
     "testbed.outages",
     "testbed.outage_s",
+    "testbed.stalls",
+    "testbed.stall_s",
     "testbed.sensor_gap_s",
 ];
 
@@ -72,9 +74,9 @@ pub fn list(summaries: &[Summary]) -> String {
         vec![
             summary.run.to_string(),
             summary.name.clone(),
-            summary.status.to_string(),
+            status(summary),
             summary.backend.to_string(),
-            summary.protocol.clone(),
+            summary.protocol_label.clone(),
             summary.nodes.to_string(),
             format!("{:.0}", summary.elapsed_s),
             decimal(summary.pdr, 3),
@@ -96,16 +98,16 @@ pub fn list(summaries: &[Summary]) -> String {
 }
 
 pub fn describe(summary: &Summary, details: &Details) -> String {
-    let Summary {
-        run, name, status, protocol, nodes, backend, seed, elapsed_s, duration_s, ..
-    } = summary;
+    let Summary { run, name, protocol_label, nodes, backend, seed, elapsed_s, duration_s, .. } =
+        summary;
+    let status = status(summary);
     let length = if elapsed_s < duration_s {
         format!("{elapsed_s:.1} of {duration_s} s")
     } else {
         format!("{duration_s} s")
     };
     let heading = format!(
-        "Run {run}, {name}: {status}\n{protocol} on {nodes} nodes ({backend}), {length}, seed {seed}"
+        "Run {run}, {name}: {status}\n{protocol_label} on {nodes} nodes ({backend}), {length}, seed {seed}"
     );
     let error = summary.error.clone().map(|error| ("Error", error));
     let missing =
@@ -115,6 +117,7 @@ pub fn describe(summary: &Summary, details: &Details) -> String {
     let lines = error
         .into_iter()
         .chain(missing)
+        .chain(disturbances(summary))
         .chain(traffic(summary))
         .chain(routing(summary))
         .chain(energy(summary))
@@ -123,6 +126,17 @@ pub fn describe(summary: &Summary, details: &Details) -> String {
         .chain(summary.testbed.iter().flat_map(testbed))
         .chain(kept);
     format!("{heading}\n\n{}\n{}", facts(lines), flows(details))
+}
+
+/// A run's status, and whether it was disturbed.
+pub(super) fn status(summary: &Summary) -> String {
+    format!("{}{}", summary.status, if summary.disturbed { ", disturbed" } else { "" })
+}
+
+/// A row for each way in which the testbed disturbed the run, with the label on the first.
+fn disturbances(summary: &Summary) -> impl Iterator<Item = (&'static str, String)> {
+    let labels = std::iter::once("Disturbed").chain(std::iter::repeat(""));
+    labels.zip(summary.disturbances.iter().cloned())
 }
 
 fn traffic(summary: &Summary) -> Vec<(&'static str, String)> {
@@ -170,7 +184,7 @@ fn losses(summary: &Summary) -> String {
             "queue" => "queue full",
             "ttl" => "TTL",
             "run_ended" => "under way at the end",
-            "testbed" => "dropped by the host",
+            "testbed" => "lost by the testbed",
             "unknown" => "past the source, cause unknown",
             _ => label,
         };
@@ -197,6 +211,9 @@ fn routing(summary: &Summary) -> impl Iterator<Item = (&'static str, String)> {
     let routes = match summary.converged_s {
         Some(time_s) => format!("first joined every connected pair at {time_s:.1} s"),
         None if summary.real_links => "cannot be judged, as real links have no schedule".to_owned(),
+        None if summary.routes_hidden => {
+            "cannot be judged, as they could not be observed".to_owned()
+        }
         None => "never joined every connected pair".to_owned(),
     };
     let rows = [

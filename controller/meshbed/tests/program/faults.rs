@@ -34,6 +34,14 @@ fn assert_complete(deployment: &Deployment, summary: &Value) {
     assert!(number(&summary["pdr"]) > 0.5, "{summary}");
 }
 
+/// Waits for a `meshbed run --json` to succeed, and returns the summary that it printed.
+#[track_caller]
+fn summary_of_successful(run: Process) -> Value {
+    let output = run.finish();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
 /// Starts a run and cuts the relay off from the controller. Returns when the run has stopped
 /// waiting for the relay's records.
 fn disconnect_relay(deployment: &Deployment) {
@@ -114,14 +122,14 @@ fn a_killed_controller_keeps_what_it_acknowledged_and_recovers_the_run() {
     let _agents: Vec<Process> =
         (0..DEVICES).map(|host| deployment.agent_with(host, &[], "--join-file join")).collect();
     deployment.wait_for_free(DEVICES);
-    let _run = deployment.start("", 2);
+    let run = deployment.start("", 2);
     server.stop_with(Signal::SIGKILL);
     let meanwhile = deployment.network.workdir.json("show 1");
     assert_eq!(meanwhile["status"], "interrupted", "{meanwhile}");
     assert!(number(&meanwhile["elapsed_s"]) >= 2.0, "{meanwhile}");
 
     let server = deployment.serve();
-    assert_complete(&deployment, &deployment.wait_for_status("completed"));
+    assert_complete(&deployment, &summary_of_successful(run));
     let log = String::from_utf8(server.stop_with(Signal::SIGTERM).stderr).unwrap();
     assert!(log.contains("Run 1 continued while the controller was down"), "{log}");
 }
@@ -132,13 +140,31 @@ fn a_run_that_ended_while_the_controller_was_dead_completes_when_its_agents_come
     let deployment = Deployment::new(THREE_NODE_LINE);
     let server = deployment.serve();
     let _agents = deployment.agents();
-    let _run = deployment.start("", 0);
+    let run = deployment.start("", 0);
     server.stop_with(Signal::SIGKILL);
     wait_until("the nodes have finished", || {
         (0..DEVICES).all(|host| deployment.network.sh(host, "ip route show proto 77").is_empty())
     });
     let _server = deployment.serve();
-    assert_complete(&deployment, &deployment.wait_for_status("completed"));
+    assert_complete(&deployment, &summary_of_successful(run));
+}
+
+#[test]
+fn run_does_not_take_a_run_of_another_database_for_its_own_after_a_restart() {
+    let workdir = Workdir::new(LINE);
+    workdir.stdout("run x.toml --db other.db");
+    let (server, url) = workdir.serve();
+    let run =
+        workdir.spawn(&format!("run x.toml --real-time --set duration=1h --controller {url}"));
+    workdir.wait_for_second(1);
+    server.stop_with(Signal::SIGKILL);
+    let address = url.trim_start_matches("http://");
+    let _server =
+        workdir.spawn(&format!("serve --listen {address} --grpc unix:grpc --db other.db"));
+    let output = run.finish();
+    let error = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(1), "{error}");
+    assert!(error.contains("the controller restarted with another database"), "{error}");
 }
 
 /// Kills the source's agent, damages the end of its spool as an interrupted write would, and
@@ -162,6 +188,7 @@ fn kill_the_source(deployment: &Deployment, launcher: &[&str], has_controller: b
     let summary: Value = serde_json::from_slice(&run.finish().stdout).unwrap();
     assert_eq!(summary["status"], json!("completed"), "{summary}");
     assert_eq!(summary["testbed"]["outages"], json!(1), "{summary}");
+    assert_eq!(summary["disturbed"], true, "{summary}");
     let workdir = &deployment.network.workdir;
     let [out_us, back_us] = ["outage", "resumed"].map(|kind| {
         workdir.query_one::<u64>(&format!("SELECT t_us FROM events WHERE kind = '{kind}'"))

@@ -65,7 +65,7 @@ pub(super) fn has_every_stored_metric(summary: &Value) -> bool {
         }
     }
     let mut paths = CATALOG.iter().filter_map(|metric| metric.summary_path.as_deref());
-    paths.all(|path| has_path(summary, path))
+    summary.get("disturbed").is_some() && paths.all(|path| has_path(summary, path))
 }
 
 /// The value of each metric in one run.

@@ -1,14 +1,14 @@
 //! Energy use, whether it was measured or modelled, and the batteries that ran out.
 
 use super::Better::{Higher, Lower};
-use super::{LAST_SAMPLES, MetricDefinition as Metric, Span};
-use crate::database::for_each_row;
+use super::{LAST_SAMPLES, MetricDefinition as Metric, Span, listed};
+use crate::database::collect_rows;
 use crate::{Result, Summary, seconds};
 
 /// A node's energy is unknown if its sensor missed more than this share of the run.
 pub(crate) const MAX_SENSOR_GAP_SHARE: f64 = 0.05;
-/// The most nodes that get a warning about gaps in their sensor's readings.
-const MAX_WARNINGS: usize = 5;
+/// A run is disturbed if a node's sensor missed more than this share of it.
+const MAX_UNDISTURBED_GAP_SHARE: f64 = 0.01;
 
 pub(super) fn metrics() -> Vec<Metric> {
     vec![
@@ -67,9 +67,9 @@ fn warn_about_gaps(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     let sql = format!(
         "SELECT name, sensor_gap_us, sensor_overflows, sensor_resets
          FROM {LAST_SAMPLES} JOIN nodes USING (run, node)
-         WHERE energy_measured AND sensor_gap_us > 0 ORDER BY sensor_gap_us DESC LIMIT {MAX_WARNINGS}"
+         WHERE energy_measured AND sensor_gap_us > 0 ORDER BY sensor_gap_us DESC"
     );
-    for_each_row(span.connection, &sql, (span.run, span.end_us), |row| {
+    let gaps = collect_rows(span.connection, &sql, (span.run, span.end_us), |row| {
         let (node, gap_us, overflows, resets): (String, u64, u32, u32) = row.try_into()?;
         let effect = if gap_us as f64 > span.end_us as f64 * MAX_SENSOR_GAP_SHARE {
             "so the run's energy is unknown"
@@ -77,10 +77,17 @@ fn warn_about_gaps(span: Span<'_>, summary: &mut Summary) -> Result<()> {
             "which count at its mean power"
         };
         let remedy = if overflows > 0 { "raise the sensor's range" } else { "check its wiring" };
-        summary.warnings.push(format!(
+        let warning = format!(
             "node {node}: its power was not measured for {:.1} s ({overflows} overflows, {resets} resets), {effect}; {remedy}",
             seconds(gap_us)
-        ));
-        Ok(())
-    })
+        );
+        Ok((gap_us as f64 > span.end_us as f64 * MAX_UNDISTURBED_GAP_SHARE, warning))
+    })?;
+    let (long, short): (Vec<_>, Vec<_>) = gaps.into_iter().partition(|(is_long, _)| *is_long);
+    let [long, short] = [long, short].map(|gaps| {
+        listed(gaps.into_iter().map(|(_, warning)| warning).collect(), "nodes with sensor gaps")
+    });
+    long.into_iter().for_each(|how| summary.disturb(how));
+    summary.warnings.extend(short);
+    Ok(())
 }

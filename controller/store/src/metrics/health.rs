@@ -1,14 +1,10 @@
 //! How the testbed itself affected a run, measured separately from the protocol's behaviour.
 
 use super::Better::{Lower, Neither};
+use super::disturbances::{listed, logged};
 use super::{LAST_SAMPLES, MetricDefinition as Metric, Span, percentile_ms};
-use crate::database::{collect_rows, for_each_row};
+use crate::database::collect_rows;
 use crate::{Lateness, Result, Status, Summary, Testbed, seconds};
-
-/// A run gets a warning if the 99th percentile of lateness exceeds this.
-const MAX_LATENESS_MS: f64 = 20.0;
-/// The most outages that get a warning each.
-const MAX_OUTAGE_WARNINGS: u32 = 5;
 
 /// These metrics describe the testbed and not the protocol, so comparisons leave them out.
 pub(super) fn metrics() -> Vec<Metric> {
@@ -49,6 +45,12 @@ pub(super) fn metrics() -> Vec<Metric> {
         Metric::stored("testbed.outage_s", "Outage time", "s", Lower)
             .description("The total duration of all outages.")
             .decimals(1),
+        Metric::stored("testbed.stalls", "Stalls", "stalls", Lower).description(
+            "Times that a node's agent or daemon did not run for a while, as on a suspended host.",
+        ),
+        Metric::stored("testbed.stall_s", "Stall time", "s", Lower)
+            .description("The total duration of all stalls.")
+            .decimals(1),
         Metric::stored("testbed.sensor_gap_s", "Sensor gaps", "s", Lower)
             .description("The total time for which power sensors had no reading.")
             .decimals(1)
@@ -87,7 +89,14 @@ pub(super) fn measure(span: Span<'_>) -> Result<Testbed> {
         _,
         Option<u64>,
     ) = span.connection.query_row(&sql, (span.run, span.end_us), |row| row.try_into())?;
+    // A stall's detail is its duration, such as `7.912 s`.
+    let sql = "SELECT count(*), total(CAST(detail AS REAL)) FROM events
+               WHERE run = ?1 AND kind = 'stall' AND t_us <= ?2";
+    let (stalls, stall_s) =
+        span.connection.query_row(sql, (span.run, span.end_us), |row| row.try_into())?;
     Ok(Testbed {
+        stalls,
+        stall_s,
         link_changes,
         link_lateness_ms,
         send_lateness_ms,
@@ -108,19 +117,17 @@ pub(super) fn add_outages(span: Span<'_>, summary: &mut Summary) -> Result<()> {
                                 ORDER BY back.rowid LIMIT 1), ?2)
                FROM events AS away JOIN nodes USING (run, node)
                WHERE run = ?1 AND kind = 'outage' AND t_us < ?2 ORDER BY t_us";
-    for_each_row(span.connection, sql, (span.run, span.end_us), |row| {
-        let testbed = summary.testbed.get_or_insert_default();
+    let testbed = summary.testbed.get_or_insert_default();
+    let outages = collect_rows(span.connection, sql, (span.run, span.end_us), |row| {
         let (node, cause, from_us, until_us): (String, String, u64, u64) = row.try_into()?;
         testbed.outages += 1;
         testbed.outage_s += seconds(until_us.min(span.end_us).saturating_sub(from_us));
-        if testbed.outages <= MAX_OUTAGE_WARNINGS {
-            let [from_s, until_s] = [from_us, until_us].map(seconds);
-            summary.disturb(format!(
-                "node {node} was out from {from_s:.1} s to {until_s:.1} s: {cause}"
-            ));
-        }
-        Ok(())
+        let [from_s, until_s] = [from_us, until_us].map(seconds);
+        Ok(format!("node {node} was out from {from_s:.1} s to {until_s:.1} s: {cause}"))
     })?;
+    for how in listed(outages, "outages") {
+        summary.disturb(how);
+    }
     if summary.status != Status::Running {
         let sql = "SELECT nodes.name FROM nodes JOIN runs USING (run)
                    WHERE run = ? AND started_at IS NOT NULL AND NOT finished ORDER BY node";
@@ -138,27 +145,9 @@ fn lateness(span: Span<'_>, sql: &str) -> Result<(u64, Lateness)> {
     Ok((late_us.len() as u64, Lateness { p50, p99, max }))
 }
 
+/// Adds the problems that nodes reported, and that do not disturb the run.
 pub(super) fn add_warnings(span: Span<'_>, summary: &mut Summary) -> Result<()> {
-    let sql = "SELECT coalesce('node ' || name || ': ', '') || detail FROM events LEFT JOIN nodes USING (run, node)
-               WHERE run = ? AND kind = 'disturbance' ORDER BY t_us";
-    for how in collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))? {
-        summary.disturb(how);
-    }
     let warnings = &mut summary.warnings;
-    if let Some(testbed) = summary.testbed {
-        for (what, lateness) in
-            [("link changes", testbed.link_lateness_ms), ("packets", testbed.send_lateness_ms)]
-        {
-            if let Some(late_ms) = lateness.p99.filter(|late_ms| *late_ms > MAX_LATENESS_MS) {
-                warnings.push(format!("the host did not keep up: {what} were {late_ms:.0} ms late at the 99th percentile; use fewer nodes, less traffic or an idle machine"));
-            }
-        }
-        let dropped = testbed.dropped + summary.losses.testbed;
-        if dropped > 0 {
-            warnings.push(format!("the host, not the mesh, dropped {dropped} packets; lower the traffic, or raise net.core.rmem_max and net.core.netdev_max_backlog"));
-        }
-    }
-
     let sql = format!(
         "SELECT coalesce(sum(malformed), 0), coalesce(sum(refused), 0) FROM {LAST_SAMPLES}"
     );
@@ -171,10 +160,9 @@ pub(super) fn add_warnings(span: Span<'_>, summary: &mut Summary) -> Result<()> 
         warnings.push(format!("protocol tables were full and refused {refused} entries"));
     }
 
-    let sql = "SELECT name, detail FROM events JOIN nodes USING (run, node) WHERE run = ? AND kind = 'warning' ORDER BY t_us LIMIT 5";
-    for_each_row(span.connection, sql, [span.run], |row| {
-        let (node, detail): (String, String) = row.try_into()?;
-        warnings.push(format!("node {node}: {detail}"));
-        Ok(())
-    })
+    warnings.extend(listed(logged(span, "warning")?, "warnings of nodes"));
+    let hidden = logged(span, "routes-hidden")?;
+    summary.routes_hidden = !hidden.is_empty();
+    warnings.extend(listed(hidden, "nodes whose routes could not be observed"));
+    Ok(())
 }

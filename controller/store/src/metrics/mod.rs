@@ -11,12 +11,14 @@
 //! - `convergence`: when every connected pair of nodes has a working route.
 //! - `health`: how the testbed itself affected the run.
 //!
-//! `clocks` warns when the nodes' clocks make the delays unreliable.
+//! `disturbances` decides whether the testbed may have shaped the metrics, and `clocks` whether the
+//! nodes' clocks make the delays unreliable.
 
 mod catalog;
 mod clocks;
 mod convergence;
 mod definition;
+mod disturbances;
 mod energy;
 mod health;
 mod overhead;
@@ -25,6 +27,7 @@ mod traffic;
 pub use catalog::{COUNTER_PREFIX, MetricValues};
 pub use convergence::Convergence;
 pub use definition::{Better, MetricDefinition, SHARE};
+pub(crate) use disturbances::listed;
 pub(crate) use energy::MAX_SENSOR_GAP_SHARE;
 use rusqlite::Connection;
 pub use traffic::LOSS_CAUSES;
@@ -76,7 +79,12 @@ impl Store {
 
     /// The summary of a finished run is cached in the database, so that listing runs is fast.
     fn cached_or_calculated_summary(&self, run: RunId) -> Result<Summary> {
-        if let Some(summary) = self.final_summary(run)? {
+        if let Some(mut summary) = self.final_summary(run)? {
+            // Release 0.2.0 stored neither the label nor `disturbed`.
+            if summary.protocol_label.is_empty() {
+                summary.protocol_label = describe(Span::of(&self.connection, run)?)?.protocol_label;
+                disturbances::add_to_released_summary(&mut summary);
+            }
             return Ok(summary);
         }
         // A summary cached by another version may not parse, or may lack a metric that was added
@@ -93,8 +101,12 @@ impl Store {
         }
         let records = self.progress(run)?.records;
         let summary = self.calculate_summary(run)?;
-        if summary.status != Status::Running && !self.connection.is_readonly(rusqlite::MAIN_DB)? {
-            self.cache_summary(&summary, records)?;
+        if summary.status != Status::Running && !self.is_read_only() {
+            match self.cache_summary(&summary, records) {
+                // The cache only saves time, so a full disk must not hide the results.
+                Err(error) if error.is_disk_full() => {}
+                outcome => outcome?,
+            }
         }
         Ok(summary)
     }
@@ -128,6 +140,7 @@ impl Store {
                 clocks::add_warnings(span, &mut summary)?;
             }
             crate::interventions::measure(span, &mut summary)?;
+            disturbances::add(span, &mut summary)?;
             health::add_warnings(span, &mut summary)?;
             Ok(summary)
         })

@@ -3,6 +3,7 @@ import type { JSX } from "preact";
 import { CampaignList } from "../campaign/CampaignList";
 import { Card } from "../components/Card";
 import { Checkbox, toggled } from "../components/Checkbox";
+import { DisturbedTag } from "../components/DisturbedTag";
 import { Loading, Placeholder } from "../components/Placeholder";
 import { ViewHeader } from "../components/ViewHeader";
 import { percent } from "../format";
@@ -59,7 +60,7 @@ export function CompareView({
                       <b>
                         #{summary.run} {summary.name}
                       </b>{" "}
-                      <span class="muted">{describeSetup(summary)}</span>
+                      <span class="muted">{describeSetup(summary)} <DisturbedTag summary={summary} /></span>
                     </span>
                     <span>PDR {percent(summary.pdr)}</span>
                   </>,

@@ -9,6 +9,7 @@ import { delay, delivery, energy, totalOverhead } from "../charts/plots";
 import { StaleNotice, Warnings } from "../components/notices";
 import { Loading } from "../components/Placeholder";
 import { usePolled } from "../live/usePolled";
+import { protocolOf } from "../runs/RunList";
 import { ComparisonTable } from "./ComparisonTable";
 
 /** Fewer points than in a single run's charts, because several noisy lines are unreadable. */
@@ -96,8 +97,8 @@ function overlaidPlots({ compared: { runs }, series }: Loaded): Plot[] {
 
 /** A run's legend label: its id, and the first of protocol, backend, name and seed that differs. */
 function labelOf(summary: Summary, runs: Summary[]): string {
-  const key = (["protocol", "backend", "name"] as const).find((each) =>
-    runs.some((other) => other[each] !== summary[each]),
-  );
-  return `#${summary.run} ${key === undefined ? `seed ${summary.seed}` : summary[key]}`;
+  const facts = [protocolOf, (run: Summary) => run.backend, (run: Summary) => run.name];
+  const differing = facts.find((fact) => runs.some((other) => fact(other) !== fact(summary)));
+  const label = `#${summary.run} ${differing?.(summary) ?? `seed ${summary.seed}`}`;
+  return summary.disturbed === true ? `${label}, disturbed` : label;
 }

@@ -5,6 +5,7 @@ import type { Comparison, Summary } from "../api/types";
 import { nthStyle } from "../charts/plot";
 import { Card } from "../components/Card";
 import { Checkbox } from "../components/Checkbox";
+import { DisturbedTag } from "../components/DisturbedTag";
 import { StatusBadge } from "../components/StatusBadge";
 import { usePaged } from "../components/usePaged";
 import { DASH } from "../format";
@@ -12,6 +13,7 @@ import { definitionOf, isCounter, useCatalog } from "../metrics/catalog";
 import { formatRelative, formatValue, metricLabel } from "../metrics/format";
 import { comparedMetrics } from "../metrics/selection";
 import { formatHash } from "../page/urlState";
+import { protocolOf } from "../runs/RunList";
 
 export function ComparisonTable({
   compared: { runs, metrics, settings },
@@ -86,10 +88,10 @@ export function ComparisonTable({
             </tr>
           </thead>
           <tbody>
-            {summaryRow("Status", ({ status }) => (
-              <StatusBadge status={status} />
+            {summaryRow("Status", (summary) => (
+              <><StatusBadge status={summary.status} /> <DisturbedTag summary={summary} /></>
             ))}
-            {summaryRow("Setup", ({ backend, protocol }) => `${backend} · ${protocol}`)}
+            {summaryRow("Setup", (summary) => `${summary.backend} · ${protocolOf(summary)}`)}
             {summaryRow("Energy source", ({ energy_source: source }) => source ?? DASH)}
             {comparedMetrics(catalog, metrics, all).map((metric) =>
               metricRow(metricLabel(metric), metric),

@@ -18,13 +18,19 @@ export function ErrorNotice(props: {
   );
 }
 
-export function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element | null {
+/** Lists warnings. Those that are also among `disturbances` come first, and are labelled so. */
+export function Warnings(props: {
+  warnings: readonly string[];
+  disturbances?: readonly string[] | undefined;
+}): JSX.Element | null {
+  const { warnings, disturbances = [] } = props;
   if (warnings.length === 0) return null;
+  const others = warnings.filter((warning) => !disturbances.includes(warning));
   return (
     <ul class="notice warnings" aria-label="Warnings" tabIndex={0}>
-      {warnings.map((warning, index) => (
+      {[...disturbances, ...others].map((warning, index) => (
         <li key={index}>
-          <strong>Warning:</strong> {warning}
+          <strong>{index < disturbances.length ? "Disturbed" : "Warning"}:</strong> {warning}
         </li>
       ))}
     </ul>

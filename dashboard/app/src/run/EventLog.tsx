@@ -23,10 +23,13 @@ const KINDS: Record<string, string | undefined> = {
   "sensor-back": "Sensor recovered",
   outage: "Outage",
   resumed: "Resumed",
+  stall: "Stall",
+  "routes-hidden": "Routes not observed",
+  disturbance: "Disturbance",
   warning: "Warning",
   cancel: "Run cancelled",
 };
-const ALARMING = ["battery-empty", "sensor-lost", "outage", "warning"];
+const ALARMING = ["battery-empty", "sensor-lost", "outage", "stall", "disturbance", "warning"];
 
 interface Props {
   details: Details;

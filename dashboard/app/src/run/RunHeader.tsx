@@ -3,6 +3,7 @@ import type { JSX } from "preact";
 import { post, url } from "../api/client";
 import type { RunProgress, Summary } from "../api/types";
 import { CancelButton } from "../components/CancelButton";
+import { DisturbedTag } from "../components/DisturbedTag";
 import { Download, Menu } from "../components/Menu";
 import { Warnings } from "../components/notices";
 import { Progress } from "../components/Progress";
@@ -26,6 +27,7 @@ export function RunHeader({ run, summary, progress }: Props): JSX.Element {
       {" "}
       · {describeSetup(summary)} ·{" "}
       <time dateTime={summary.created_at}>{date(summary.created_at)}</time>
+      <DisturbedTag summary={summary} />
       {caveats(summary, progress).map((caveat) => (
         <span key={caveat} class="tag">
           {caveat}
@@ -39,7 +41,7 @@ export function RunHeader({ run, summary, progress }: Props): JSX.Element {
       {/* Warnings come and go during a run. Shown inline, they would shift the map under the pointer. */}
       {status === "running" && warnings.length > 0 && (
         <Menu label={plural(warnings.length, "warning")}>
-          <Warnings warnings={warnings} />
+          <Warnings warnings={warnings} disturbances={summary?.disturbances} />
         </Menu>
       )}
       <RunMenu run={run} telemetry={summary?.telemetry} />
@@ -57,10 +59,12 @@ export function RunHeader({ run, summary, progress }: Props): JSX.Element {
 function caveats(summary: Summary, { interventions }: RunProgress): string[] {
   const { real_links: real, missing_nodes: missing = [], testbed } = summary;
   const outages = testbed?.outages ?? 0;
+  const stalls = testbed?.stalls ?? 0;
   return [
     real === true && "real links",
     interventions > 0 && plural(interventions, "intervention"),
     outages > 0 && `${plural(outages, "outage")}, ${duration(testbed?.outage_s)} in total`,
+    stalls > 0 && `${plural(stalls, "stall")}, ${duration(testbed?.stall_s)} in total`,
     missing.length > 0 && `records missing from ${plural(missing.length, "node")}`,
   ].filter((caveat) => caveat !== false);
 }

@@ -43,8 +43,10 @@ function defaultNote(metric: MetricDefinition): string {
   return showsUnit(metric) ? preference(metric) : metric.unit;
 }
 
-function convergenceNote({ converged_s: converged, real_links: real, status }: Summary): string {
+function convergenceNote(summary: Summary): string {
+  const { converged_s: converged, real_links: real, routes_hidden: hidden, status } = summary;
   if (converged != null) return "routes complete";
+  if (hidden === true) return "routes not observable";
   if (real === true) return "unknown on real links";
   return status === "running" ? "not yet" : "not in this run";
 }

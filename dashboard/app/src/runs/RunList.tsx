@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 
 import type { Summary } from "../api/types";
+import { DisturbedTag } from "../components/DisturbedTag";
 import { Progress } from "../components/Progress";
 import { percent, plural } from "../format";
 import { formatHash } from "../page/urlState";
@@ -50,9 +51,11 @@ function RunLink({ summary, current }: { summary: Summary; current: boolean }): 
     <a class="run-link" href={formatHash({ run: summary.run })} aria-current={current}>
       <span class="run-line">
         <strong title={summary.name}>{summary.name}</strong>
-        <span>#{summary.run}</span>
+        <span>
+          <DisturbedTag summary={summary} /> #{summary.run}
+        </span>
       </span>
-      <span class="run-setting">{describeSetup(summary)}</span>
+      <span class="run-setting" title={describeSetup(summary)}>{describeSetup(summary)}</span>
       <Progress
         status={summary.status}
         done={summary.elapsed_s}
@@ -63,6 +66,11 @@ function RunLink({ summary, current }: { summary: Summary; current: boolean }): 
   );
 }
 
-export function describeSetup({ backend, protocol, nodes }: Summary): string {
-  return `${backend} · ${protocol} · ${plural(nodes, "node")}`;
+export function describeSetup(summary: Summary): string {
+  return `${summary.backend} · ${protocolOf(summary)} · ${plural(summary.nodes, "node")}`;
+}
+
+/** The protocol as it ran, with its daemon or the parts that differ from its preset. */
+export function protocolOf({ protocol, protocol_label: label }: Summary): string {
+  return label ?? protocol;
 }

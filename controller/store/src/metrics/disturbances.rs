@@ -1,0 +1,82 @@
+//! Deciding whether the testbed, and not the experiment, may have shaped a run's metrics.
+//!
+//! The modules that measure clocks, energy and interventions add the disturbances that they find.
+
+use super::Span;
+use crate::database::collect_rows;
+use crate::{Result, Summary};
+
+/// A run is disturbed if the 99th percentile of lateness exceeds this.
+const MAX_LATENESS_MS: f64 = 20.0;
+/// The most entries of one kind that a summary lists. The run's log has them all.
+const MAX_LISTED: usize = 5;
+
+pub(super) fn add(span: Span<'_>, summary: &mut Summary) -> Result<()> {
+    for how in listed(logged(span, "disturbance")?, "disturbances") {
+        summary.disturb(how);
+    }
+    let sql = "SELECT 'node ' || name || ' stopped before the end of its plan: ' || error
+               FROM nodes WHERE run = ? AND error IS NOT NULL ORDER BY node";
+    let stopped = collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
+    for how in listed(stopped, "nodes that stopped") {
+        summary.disturb(how);
+    }
+    add_from_totals(summary);
+    Ok(())
+}
+
+/// Sets `disturbed` in a summary that release 0.2.0 stored, if its tables were not kept.
+pub(super) fn add_to_released_summary(summary: &mut Summary) {
+    let warnings = std::mem::take(&mut summary.warnings);
+    if let Some(testbed) = summary.testbed.filter(|testbed| testbed.outages > 0) {
+        summary.disturb(format!("nodes were out for {:.1} s in total", testbed.outage_s));
+    }
+    add_from_totals(summary);
+    let added = std::mem::replace(&mut summary.warnings, warnings);
+    let added: Vec<String> =
+        added.into_iter().filter(|how| !summary.warnings.contains(how)).collect();
+    summary.warnings.extend(added);
+}
+
+/// Adds the disturbances that the summary's own numbers show.
+fn add_from_totals(summary: &mut Summary) {
+    let Some(testbed) = summary.testbed else { return };
+    for (what, lateness) in
+        [("link changes", testbed.link_lateness_ms), ("packets", testbed.send_lateness_ms)]
+    {
+        if let Some(late_ms) = lateness.p99.filter(|late_ms| *late_ms > MAX_LATENESS_MS) {
+            summary.disturb(format!("the host did not keep up: {what} were {late_ms:.0} ms late at the 99th percentile; use fewer nodes, less traffic or an idle machine"));
+        }
+    }
+    // The packets that a stall cost are covered by that stall's own warning.
+    let dropped = testbed.dropped + if testbed.stalls == 0 { summary.losses.testbed } else { 0 };
+    if dropped > 0 {
+        summary.disturb(format!("the host, not the mesh, dropped {dropped} packets; lower the traffic, or raise net.core.rmem_max and net.core.netdev_max_backlog"));
+    }
+    if !summary.missing_nodes.is_empty() {
+        summary.disturb(format!(
+            "the last records of {} of {} nodes are missing, so the metrics cover {:.1} of {} s",
+            summary.missing_nodes.len(),
+            summary.nodes,
+            summary.elapsed_s,
+            summary.duration_s
+        ));
+    }
+}
+
+/// The details of the run's events of one kind, each after the name of its node.
+pub(super) fn logged(span: Span<'_>, kind: &str) -> Result<Vec<String>> {
+    let sql = "SELECT coalesce('node ' || name || ': ', '') || detail AS text
+               FROM events LEFT JOIN nodes USING (run, node)
+               WHERE run = ? AND kind = ? GROUP BY text ORDER BY min(t_us), text";
+    collect_rows(span.connection, sql, (span.run, kind), |row| Ok(row.get(0)?))
+}
+
+/// The first few of `lines`, and then a line that counts the rest. `what` names them in the plural.
+pub(crate) fn listed(mut lines: Vec<String>, what: &str) -> Vec<String> {
+    if lines.len() > MAX_LISTED + 1 {
+        let more = lines.drain(MAX_LISTED..).count();
+        lines.push(format!("there are {more} more {what}, which this summary does not list"));
+    }
+    lines
+}
