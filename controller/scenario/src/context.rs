@@ -18,7 +18,7 @@ pub(crate) struct Context<'a> {
     pub waypoint_budget: usize,
     /// The radio model is `real`, so a node needs no position.
     pub real_radio: bool,
-    /// The `datum` of a `live` mobility model, if one has been read.
+    /// The geographic origin of live positions and of traces in degrees, once one is known.
     pub datum: Option<meshbed_proto::Datum>,
 }
 

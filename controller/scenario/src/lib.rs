@@ -18,6 +18,7 @@
 //! - `revision`: applying an [`Intervention`] to the plan of a run in progress.
 //! - `context`: the state that the readers of the file's tables share.
 //! - `mobility`: reading `[mobility]` into a track for each node.
+//! - `resolved`: the experiment's text with its defaults shown.
 //! - `experiment`: reading the other tables, and assembling the plan.
 //! - `overrides`: applying `--set`.
 //! - `source`: [`Source`], the entry point.
@@ -61,6 +62,7 @@ mod overrides;
 mod plan;
 mod propagation;
 pub mod random;
+mod resolved;
 mod revision;
 mod schedule;
 mod source;
@@ -74,6 +76,7 @@ pub use link::{Link, LinkAction, LinkChange, LinkEvent};
 pub use meshbed_input::InputError;
 pub use node::PlannedNode;
 pub use plan::{Plan, Radio};
+pub use resolved::pin_defaults;
 pub use revision::{Intervention, InterventionError, LogLine, Revision};
 pub use source::Source;
 

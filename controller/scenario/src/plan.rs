@@ -27,7 +27,7 @@ pub struct Plan {
     /// It is `etm` for a plain preset, `etm (mpr_selector = topsis)` if a part is replaced,
     /// `babeld (external)` for a daemon, and `olsr + eem` if a group has another protocol.
     pub protocol_label: String,
-    /// The name of the model under `[mobility]`.
+    /// The mobility models that move the nodes, separated by commas.
     pub mobility: String,
     /// The nodes. There is at least one.
     pub nodes: Vec<PlannedNode>,
@@ -39,8 +39,8 @@ pub struct Plan {
     pub links: Vec<LinkChange>,
     /// The experiment's link events, which `links` already takes into account.
     pub link_events: Vec<LinkEvent>,
-    /// The geographic origin of live positions. If the experiment gives none, the run uses the
-    /// first GPS fix.
+    /// The geographic origin of live positions and of traces in degrees. If live positions have
+    /// none, the run uses the first GPS fix.
     pub datum: Option<proto::Datum>,
     /// The experiment as TOML, with overrides applied and every default written out.
     pub resolved: String,

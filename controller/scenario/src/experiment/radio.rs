@@ -2,7 +2,7 @@
 
 use meshbed_input::document::{Field, Table, Unit};
 use meshbed_node::airtime::Rate;
-use meshbed_trace::read_links;
+use meshbed_trace::read_link_table;
 
 use super::nodes::NodeSet;
 use crate::context::Context;
@@ -82,8 +82,11 @@ pub(super) fn read(
         Model::Recorded => {
             let (display_name, bytes) =
                 context.loader.load(&table.require("file", "\"links.csv\"")?)?;
-            let links = read_links(&display_name, bytes, |name| node_set.names.find_name(name))?;
-            (nominal_range(table)?, Propagation::Recorded(links))
+            let recorded =
+                read_link_table(&display_name, bytes, |name| node_set.names.find_name(name))?;
+            let warnings = recorded.warnings.iter();
+            context.warnings.extend(warnings.map(|warning| format!("{display_name}: {warning}")));
+            (nominal_range(table)?, Propagation::Recorded(recorded.links))
         }
     };
     let (range_m, propagation) = match node_set.graph.take() {
