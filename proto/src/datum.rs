@@ -1,6 +1,6 @@
 //! Converting latitude and longitude to local coordinates in metres.
 
-use libm::{sincos, sqrt};
+use libm::{atan2, hypot, sincos, sqrt};
 
 use crate::Datum;
 
@@ -15,6 +15,26 @@ impl Datum {
         let [outward, east, polar] = self.offset_to(latitude, longitude);
         let (sine, cosine) = sincos(self.latitude.to_radians());
         [east, cosine * polar - sine * outward]
+    }
+
+    /// The latitude and longitude of a point on the tangent plane. This is the inverse of
+    /// [`Self::east_and_north`].
+    pub fn latitude_and_longitude(&self, [east, north]: [f64; 2]) -> [f64; 2] {
+        let (sine, cosine) = sincos(self.latitude.to_radians());
+        let [own_outward, _, own_polar] = geocentric(self.latitude, 0.0);
+        let (outward, polar) = (own_outward - sine * north, own_polar + cosine * north);
+        // The ellipsoid lies `depth` below the plane, where a × depth² - 2b × depth + c = 0.
+        let squeeze = 1.0 - ECCENTRICITY_SQUARED;
+        let a = cosine * cosine + sine * sine / squeeze;
+        let b = outward * cosine + polar * sine / squeeze;
+        let c = outward * outward + east * east + polar * polar / squeeze
+            - EQUATOR_RADIUS_M * EQUATOR_RADIUS_M;
+        let depth = c / (b + sqrt((b * b - a * c).max(0.0)));
+        let (outward, polar) = (outward - cosine * depth, polar - sine * depth);
+        [
+            atan2(polar, squeeze * hypot(outward, east)).to_degrees(),
+            self.longitude + atan2(east, outward).to_degrees(),
+        ]
     }
 
     /// The straight-line distance from the datum in metres: the chord, not the great circle.

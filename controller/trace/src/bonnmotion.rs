@@ -7,7 +7,7 @@ use crate::options::GIVE_DIMENSIONS;
 use crate::samples::{Sample, Samples};
 use crate::source::{Source, quoted};
 use crate::warnings::Warnings;
-use crate::{Format, ReadOptions, Trace};
+use crate::{Format, ReadOptions, Trace, geography};
 
 /// Reads a file as 2D or 3D: as the file or the user states, or else as inferred from the numbers.
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
@@ -27,6 +27,7 @@ pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, I
     if stated.is_none() {
         rule_out_table(source, &samples, dimensions, &mut warnings)?;
     }
+    geography::warn_of_degrees(&samples, &mut warnings);
     let format = if dimensions == 3 { Format::BonnMotion3d } else { Format::BonnMotion2d };
     samples.into_trace(source, format, warnings)
 }

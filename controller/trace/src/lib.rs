@@ -26,10 +26,12 @@
 //! - `read`: [`read_trace`], which detects the format from the content.
 //! - `options`: [`ReadOptions`], for information that a file may lack.
 //! - `trace`: [`Trace`], the contents of a file.
+//! - `recording`: [`Recording`], a trace with its origin and start, from [`read_recording`].
 //! - `track`: [`Track`], one node's position as a function of time.
 //! - `table::links`: [`read_links`], for the links that a run on real radios observed.
 //!
-//! The formats: `ns2`, `bonnmotion`, `fcd` (SUMO), `gpx`, `table` (CSV), `graph` (NetJSON and
+//! The formats: `ns2`, `bonnmotion`, `one` (the ONE), `fcd` (SUMO), `gpx`, `nmea`,
+//! `table` (CSV), `graph` (NetJSON and
 //! meshnet-lab) and `positions` (bare `x y` rows).
 //!
 //! Shared by the formats:
@@ -38,20 +40,29 @@
 //! - `node_map`, `samples`, `warnings`: the data that a reader collects.
 //! - `limits`: the size limits on that data.
 //! - `clock`, `geography`: converting dates to seconds, and degrees to metres.
+//! - `dates`: missing dates, and GPS week rollovers.
+//! - `fixes`: turning a GPS receiver's fixes into tracks.
+//! - `plausibility`: warnings about gaps, jumps and late starts, for every format.
 //! - `xml`: a streaming reader of XML elements.
 
 mod bonnmotion;
 mod clock;
+mod dates;
 mod fcd;
+mod fixes;
 mod geography;
 mod gpx;
 mod graph;
 mod limits;
+mod nmea;
 mod node_map;
 mod ns2;
+mod one;
 mod options;
+mod plausibility;
 mod positions;
 mod read;
+mod recording;
 mod samples;
 mod source;
 mod table;
@@ -60,8 +71,10 @@ mod track;
 mod warnings;
 mod xml;
 
+pub use dates::{on_nearest_day, week_rollover_s};
 pub use options::ReadOptions;
-pub use read::read_trace;
+pub use read::{read_recording, read_trace};
+pub use recording::{MAX_DISTANCE_M, Recording, Start};
 pub use table::links::{LinkTable, RecordedLink, read_link_table, read_links};
 pub use trace::{Format, Trace, TraceNode};
 pub use track::{Position, Track, Waypoint};

@@ -7,7 +7,7 @@ use crate::options::GIVE_STEP;
 use crate::samples::{Sample, Samples};
 use crate::source::Source;
 use crate::warnings::Warnings;
-use crate::{Format, ReadOptions, Trace};
+use crate::{Format, ReadOptions, Trace, geography};
 
 /// Reads the rows as node 0's positions, one step apart from time 0.
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, InputError> {
@@ -33,5 +33,7 @@ pub(crate) fn read(source: Source<'_>, options: &ReadOptions) -> Result<Trace, I
         return Err(source.error("the file has `x y` rows but no times", GIVE_STEP));
     }
     let samples = Samples(vec![("0".to_owned(), samples)]);
-    samples.into_trace(source, Format::Positions, Warnings::default())
+    let mut warnings = Warnings::default();
+    geography::warn_of_degrees(&samples, &mut warnings);
+    samples.into_trace(source, Format::Positions, warnings)
 }

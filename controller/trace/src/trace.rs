@@ -26,6 +26,14 @@ pub enum Format {
     MeshnetLab,
     /// Bare `x y` rows, as Mininet-WiFi replays them.
     Positions,
+    /// A GPS receiver's NMEA 0183 sentences.
+    Nmea,
+    /// The ONE simulator's external movement.
+    TheOne,
+    /// A Freifunk map's `meshviewer.json`.
+    Meshviewer,
+    /// The output of olsrd's jsoninfo plugin.
+    OlsrdJsoninfo,
 }
 
 impl Format {
@@ -41,6 +49,10 @@ impl Format {
             Self::NetJson => "netjson",
             Self::MeshnetLab => "meshnet-lab",
             Self::Positions => "positions",
+            Self::Nmea => "nmea",
+            Self::TheOne => "the-one",
+            Self::Meshviewer => "meshviewer",
+            Self::OlsrdJsoninfo => "olsrd-jsoninfo",
         }
     }
 }
@@ -72,5 +84,6 @@ pub struct TraceNode {
     /// The node's movement. `None` in a graph without positions.
     pub track: Option<Track>,
     /// The time ranges in seconds during which the node exists, sorted. `None` means always.
+    /// The last range ends at infinity if the node never leaves.
     pub presence: Option<Vec<Range<f64>>>,
 }

@@ -1,5 +1,7 @@
 //! One node's position as a function of time.
 
+use std::ops::Range;
+
 /// A point in space: x, y and z in metres.
 pub type Position = [f64; 3];
 
@@ -38,6 +40,17 @@ impl Track {
     /// The waypoints, sorted by time. There is at least one.
     pub fn waypoints(&self) -> &[Waypoint] {
         &self.waypoints
+    }
+
+    /// The time ranges in which the node moves, in order. The range of a jump is empty.
+    pub fn moves(&self) -> impl Iterator<Item = Range<f64>> {
+        let legs = self.waypoints.windows(2).filter(|leg| leg[0].position != leg[1].position);
+        legs.map(|leg| leg[0].time_s..leg[1].time_s)
+    }
+
+    /// The time from the first waypoint to the last.
+    pub fn span(&self) -> Range<f64> {
+        self.waypoints[0].time_s..self.waypoints[self.waypoints.len() - 1].time_s
     }
 
     /// Where the node is at `time_s`.

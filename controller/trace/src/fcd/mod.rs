@@ -10,12 +10,12 @@ use meshbed_input::InputError;
 use self::units::Travel;
 use crate::clock::parse_clock;
 use crate::limits::{EntryCounter, check_nodes};
-use crate::node_map::NodeMap;
+use crate::node_map::{NodeMap, normalized};
 use crate::samples::{Sample, Samples};
 use crate::source::{Source, quoted};
 use crate::warnings::Warnings;
 use crate::xml::{Document, Element};
-use crate::{Format, Trace, geography};
+use crate::{Format, Recording, Start, geography};
 
 /// The step length to assume if a file has only one timestep. It is SUMO's default.
 const DEFAULT_STEP_S: f64 = 1.0;
@@ -43,7 +43,7 @@ struct Export<'a> {
 }
 
 /// Reads an export. A node is present from a timestep that lists it until one that does not.
-pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
+pub(crate) fn read(source: Source<'_>) -> Result<Recording, InputError> {
     let (mut document, root) = Document::root(source)?;
     let mut export = Export::default();
     while let Some(timestep) = document.child(&root)? {
@@ -60,7 +60,7 @@ pub(crate) fn read(source: Source<'_>) -> Result<Trace, InputError> {
         }
     }
     document.finish()?;
-    export.into_trace(source, &root)
+    export.into_recording(source, &root)
 }
 
 impl<'a> Export<'a> {
@@ -137,7 +137,11 @@ impl<'a> Export<'a> {
         check_nodes(source, element.place, self.travellers.len())
     }
 
-    fn into_trace(mut self, source: Source<'_>, root: &Element<'_>) -> Result<Trace, InputError> {
+    fn into_recording(
+        mut self,
+        source: Source<'_>,
+        root: &Element<'_>,
+    ) -> Result<Recording, InputError> {
         let (duration_s, last_step_s) = match self.times[..] {
             [.., before, last] => (last, last - before),
             _ => (self.times.last().copied().unwrap_or(0.0), DEFAULT_STEP_S),
@@ -154,19 +158,28 @@ impl<'a> Export<'a> {
         }
 
         let mut warnings = Warnings::default();
-        warnings.list("elements that are ignored", &Vec::from_iter(self.ignored_kinds));
-        warnings.list("nodes that disappear for a while and come back", &returning);
+        warnings.list(
+            "elements that are ignored, and do not become nodes",
+            &Vec::from_iter(self.ignored_kinds),
+        );
+        warnings
+            .list("nodes that are switched off while they are missing, and come back", &returning);
         let preamble = source.slice(0, source.offset_of(root.place).unwrap_or(0));
+        let mut datum = None;
         if units::in_degrees(source, preamble, &samples, self.travel)? {
             warnings.push("x and y are longitude and latitude, and are projected to metres");
-            geography::project(source, &mut samples)?;
+            datum = geography::project(source, &mut samples)?;
+        }
+        if samples.all().any(|sample| sample.height.is_some_and(|height| height != 0.0)) {
+            let without_z = samples.all().filter(|sample| sample.height.is_none()).count();
+            warnings.count("positions without `z` among others with it, which get 0", without_z);
         }
         let mut trace = samples.into_trace(source, Format::SumoFcd, warnings)?;
         trace.duration_s = duration_s;
         for (node, presence) in trace.nodes.iter_mut().zip(presences) {
             node.presence = Some(presence);
         }
-        Ok(trace)
+        Ok(Recording { trace, datum, start: Start::Unknown })
     }
 }
 
@@ -175,7 +188,7 @@ fn shorten_ids(travellers: Vec<(String, Traveller<'_>)>) -> Vec<(String, Travell
     fn short(id: &str) -> &str {
         id.split_once(':').map_or(id, |(_, own)| own)
     }
-    let distinct: HashSet<&str> = travellers.iter().map(|(id, _)| short(id)).collect();
+    let distinct: HashSet<_> = travellers.iter().map(|(id, _)| normalized(short(id))).collect();
     if distinct.len() < travellers.len() {
         return travellers;
     }

@@ -2,7 +2,7 @@
 
 use meshbed_input::InputError;
 
-use crate::source::{Source, quoted};
+use crate::source::{MAX_VALUE, Source, quoted};
 
 const KNOWN_COMMANDS: &str = "write `$node_(0) set X_ 10` or \
     `$ns_ at 2 \"$node_(0) setdest X Y SPEED\"`, or put `#` before the line";
@@ -14,6 +14,8 @@ pub(super) enum Action {
     Set { axis: usize, metres: f64 },
     /// `setdest`. Without a `z` the node keeps its height.
     MoveTo { x: f64, y: f64, z: Option<f64>, speed: f64 },
+    /// `switch ON` or `switch OFF`.
+    Switch { on: bool },
 }
 
 /// One command to one node.
@@ -107,7 +109,7 @@ fn parse_statement<'a>(
             x: coordinate(x)?,
             y: coordinate(y)?,
             z: z.map(coordinate).transpose()?,
-            speed: source.speed(speed.into())?,
+            speed: parse_speed(source, speed)?,
         })
     };
     let action = match *arguments {
@@ -116,9 +118,24 @@ fn parse_statement<'a>(
         ["set", "Z_", value] => Action::Set { axis: 2, metres: coordinate(value)? },
         ["setdest", x, y, speed] => move_to(x, y, None, speed)?,
         ["setdest", x, y, z, speed] => move_to(x, y, Some(z), speed)?,
+        ["switch", state] | [state] if state.eq_ignore_ascii_case("on") => {
+            Action::Switch { on: true }
+        }
+        ["switch", state] | [state] if state.eq_ignore_ascii_case("off") => {
+            Action::Switch { on: false }
+        }
         _ => return Err(not_understood(source, statement)),
     };
     Ok(Some(Command { node: source.id(node.into())?, time_s, action, place: statement }))
+}
+
+/// Parses a speed, which has no upper limit: generators move a node that is switched off with a
+/// speed of 1e9 or more, because `setdest` cannot jump.
+fn parse_speed(source: Source<'_>, word: &str) -> Result<f64, InputError> {
+    match source.number(word.into(), "speed")? {
+        speed if speed > MAX_VALUE => Ok(speed),
+        _ => source.speed(word.into()),
+    }
 }
 
 /// The `7` of `$node_(7)`. A Tcl variable or expression in its place is not an id.

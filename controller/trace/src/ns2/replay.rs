@@ -25,17 +25,19 @@ impl Replay {
 
     /// Executes a command. Times must not decrease from call to call.
     pub fn apply(&mut self, time_s: f64, action: Action) {
-        let was_moving = self.stop_at(time_s);
-        let mut position = self.latest.position;
         match action {
             Action::Set { axis, metres } => {
-                self.jumped_while_moving |= was_moving;
+                self.jumped_while_moving |= self.stop_at(time_s);
+                let mut position = self.latest.position;
                 position[axis] = metres;
                 self.add_waypoint(Waypoint { time_s, position });
             }
             Action::MoveTo { x, y, z, speed } => {
-                self.arrival = self.plan_leg([x, y, z.unwrap_or(position[2])], speed);
+                self.stop_at(time_s);
+                self.arrival = self.plan_leg([x, y, z.unwrap_or(self.latest.position[2])], speed);
             }
+            // A node that is switched off keeps moving.
+            Action::Switch { .. } => {}
         }
     }
 
