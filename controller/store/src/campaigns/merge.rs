@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::record::campaign_with;
+use super::review::Annotations;
 use super::transfer::{TableGroup, renumber_summaries};
-use super::{CampaignId, TelemetryLevel};
+use super::{CampaignId, Decision, TelemetryLevel};
 use crate::database::{collect_rows, for_each_row, json_column};
 use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary, owner};
 
@@ -24,7 +25,7 @@ pub struct MergeSource {
 pub struct Merged {
     /// Runs that were new.
     pub added: u32,
-    /// Runs that were already there, and were replaced by a more complete copy.
+    /// Runs that were already there, and gained records, a disturbance or a user's later decision.
     pub updated: u32,
     /// Runs that were there already.
     pub present: u32,
@@ -97,7 +98,7 @@ fn merge_run(
     merged: &mut Merged,
 ) -> Result<()> {
     let ours = RunCopy::find(target, "token", theirs.token)?;
-    match &ours {
+    let our_annotations = match &ours {
         _ if theirs.is_running => {
             merged.running += 1;
             return Ok(());
@@ -106,16 +107,28 @@ fn merge_run(
             if ours.is_running
                 || (ours.records, ours.is_closed) >= (theirs.records, theirs.is_closed) =>
         {
-            merged.present += 1;
+            if Annotations::read(source, theirs.run)?.apply(target, ours.run)? {
+                merged.updated += 1;
+            } else {
+                merged.present += 1;
+            }
             return Ok(());
         }
         Some(ours) => {
+            let annotations = Annotations::read(target, ours.run)?;
             tables.delete(target, ours.run)?;
             merged.updated += 1;
+            Some(annotations)
         }
-        None => merged.added += 1,
-    }
+        None => {
+            merged.added += 1;
+            None
+        }
+    };
     let run = tables.copy(source, theirs.run, target, ours.map(|ours| ours.run))?;
+    if let Some(annotations) = our_annotations {
+        annotations.apply(target, run)?;
+    }
     renumber_summaries(target, run)
 }
 
@@ -152,13 +165,15 @@ fn find_damage(connection: &Connection) -> Result<Option<String>> {
             return Ok(Some("its tables are not those of its version".to_owned()));
         }
     }
-    let sql = "SELECT json_quote(status), json_quote(backend), json_quote(telemetry), warnings, final_summary FROM runs";
+    let sql = "SELECT json_quote(status), json_quote(backend), json_quote(telemetry), warnings, final_summary,
+                      json_quote(review) FROM runs";
     for_each_row(connection, sql, [], |row| {
         json_column::<Status>(row, 0)?;
         json_column::<Backend>(row, 1)?;
         json_column::<TelemetryLevel>(row, 2)?;
         json_column::<Vec<String>>(row, 3)?;
-        json_column::<Summary>(row, 4).map(drop)
+        json_column::<Summary>(row, 4)?;
+        json_column::<Option<Decision>>(row, 5).map(drop)
     })?;
     Ok(None)
 }

@@ -8,7 +8,7 @@ use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::CampaignId;
+use super::{CampaignId, SlotState};
 use crate::database::{collect_rows, json_column};
 use crate::{Backend, Result, Status, Store, StoreError, owner};
 
@@ -22,7 +22,7 @@ pub type StartId = u32;
 pub enum CampaignStatus {
     /// Runs are being executed.
     Running,
-    /// Every run completed.
+    /// Every run completed. Some may be left out, as excluded or as disturbed in every attempt.
     Completed,
     /// Every run was attempted, and some failed.
     Failed,
@@ -56,10 +56,16 @@ pub struct CampaignProgress {
     pub created_at: String,
     /// The number of runs needed: points times seeds.
     pub total: u32,
-    /// How many of the needed runs have completed.
+    /// How many of the needed runs have completed, and count in the results.
     pub completed: u32,
     /// How many of the needed runs have been attempted, but only with failures.
     pub failed: u32,
+    /// How many of the needed runs are left out because every attempt was disturbed.
+    #[serde(default)]
+    pub disturbed: u32,
+    /// How many of the needed runs a user excluded.
+    #[serde(default)]
+    pub excluded: u32,
     /// The start in progress, or else the latest. Null if the campaign was merged in from another
     /// database.
     pub start: Option<Start>,
@@ -80,7 +86,7 @@ pub struct Start {
     pub error: Option<String>,
     /// Runs that were needed and already existed.
     pub reused: u32,
-    /// Runs that this start has to execute.
+    /// Runs that this start has to execute. Each repeat of a disturbed run adds one.
     pub planned: u32,
     /// Planned runs that have ended, successfully or not.
     pub executed: u32,
@@ -131,6 +137,13 @@ impl Store {
         Ok(())
     }
 
+    /// Records that a start now has `planned` runs, because some must be repeated.
+    pub fn extend_start(&self, start: StartId, planned: usize) -> Result<()> {
+        let sql = "UPDATE campaign_starts SET planned = ?2 WHERE start = ?1 AND planned < ?2";
+        self.connection.prepare_cached(sql)?.execute((start, planned))?;
+        Ok(())
+    }
+
     /// Ends a start.
     pub fn close_start(&self, start: StartId, status: Status, error: Option<&str>) -> Result<()> {
         let sql = "UPDATE campaign_starts SET status = ?2, error = ?3 WHERE start = ?1";
@@ -152,23 +165,30 @@ impl Store {
 
     /// A campaign's state and run counts.
     pub fn campaign_progress(&self, campaign: CampaignId) -> Result<CampaignProgress> {
+        // The starts are read first, so that a start that has ended comes with its final counts.
+        let starts = starts(&self.connection, "campaign", campaign)?;
+        let selections = self.selections(campaign)?;
+        let count = |state| selections.iter().filter(|slot| slot.state == state).count() as u32;
+        let [completed, failed, disturbed, excluded] =
+            [SlotState::Counted, SlotState::Failed, SlotState::Disturbed, SlotState::Excluded]
+                .map(count);
+        let total = selections.len() as u32;
         self.read(|connection| {
-            let sql = "SELECT count(*), count(*) FILTER (WHERE status = 'completed'), count(*) FILTER (WHERE status = 'failed')
-                       FROM campaign_runs LEFT JOIN runs USING (run) WHERE campaign = ?";
-            let (total, completed, failed): (u32, u32, u32) =
-                connection.query_row(sql, [campaign], |row| row.try_into())?;
-            let starts = starts(connection, "campaign", campaign)?;
             let running = starts.iter().rfind(|start| start.status == Status::Running);
             let start = running.or(starts.last());
+            // A start that stopped early may not have repeated its disturbed runs yet.
+            let was_stopped = start.is_some_and(|start| start.status != Status::Completed);
+            let settled = completed + excluded + if was_stopped { 0 } else { disturbed };
             let status = match start.map(|start| start.status) {
                 Some(Status::Running) => CampaignStatus::Running,
-                _ if completed == total => CampaignStatus::Completed,
-                _ if completed + failed == total => CampaignStatus::Failed,
+                _ if settled == total => CampaignStatus::Completed,
+                _ if settled + failed == total => CampaignStatus::Failed,
                 Some(Status::Cancelled) => CampaignStatus::Cancelled,
                 Some(Status::Interrupted | Status::Failed) => CampaignStatus::Interrupted,
                 Some(Status::Completed) | None => CampaignStatus::Partial,
             };
-            let sql = "SELECT name, json_quote(backend), created_at FROM campaigns WHERE campaign = ?";
+            let sql =
+                "SELECT name, json_quote(backend), created_at FROM campaigns WHERE campaign = ?";
             let mut found = collect_rows(connection, sql, [campaign], |row| {
                 Ok(CampaignProgress {
                     campaign,
@@ -179,6 +199,8 @@ impl Store {
                     total,
                     completed,
                     failed,
+                    disturbed,
+                    excluded,
                     start: start.cloned(),
                 })
             })?;

@@ -1,12 +1,12 @@
 //! Storing a campaign, and reading it back with its runs.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::{CampaignId, TelemetryLevel};
+use super::{CampaignId, Selection, TelemetryLevel};
 use crate::database::{collect_rows, json_column};
-use crate::{Backend, Result, RunId, Store, StoreError, Summary};
+use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary};
 
 /// Everything that is known about a campaign before it starts.
 #[derive(Debug, Clone, Copy)]
@@ -43,6 +43,14 @@ pub struct StoredCampaign {
     pub files: BTreeMap<String, Vec<u8>>,
     /// The distinct hardware descriptions of the controllers and agents in its runs.
     pub hardware: Vec<String>,
+    /// Equal for two campaigns only if they are the same in every way.
+    pub fingerprint: String,
+    /// The distinct descriptions of the machines that controlled its runs.
+    pub hosts: Vec<String>,
+    /// The names of the agents in its runs.
+    pub agents: Vec<String>,
+    /// The distinct versions of the agents in its runs.
+    pub agent_versions: Vec<String>,
 }
 
 /// One point with one seed.
@@ -53,10 +61,13 @@ pub struct Slot {
     pub point: usize,
     /// The seed.
     pub seed: u64,
-    /// The run that counts for this point and seed: the first that completed, or else the last.
+    /// The run that counts for this point and seed or, if none does, the run that explains why.
+    /// `selection` says which of the two it is.
     pub attempt: Option<Attempt>,
     /// Other runs of this point and seed that failed.
     pub failed_attempts: u32,
+    /// Every run of this point and seed, and whether one counts.
+    pub selection: Selection,
 }
 
 /// A run's summary, and the one further total that derived metrics need.
@@ -111,48 +122,54 @@ impl Store {
         let connection = &self.connection;
         let sql = "SELECT path, content FROM campaign_files WHERE campaign = ?";
         let files = collect_rows(connection, sql, [campaign], |row| Ok(row.try_into()?))?;
-        let sql = "WITH own AS (SELECT run FROM campaign_runs WHERE campaign = ?)
-                   SELECT host FROM runs WHERE run IN own AND host IS NOT NULL
-                   UNION SELECT hardware FROM nodes WHERE run IN own AND hardware IS NOT NULL
-                   ORDER BY 1";
-        let hardware = collect_rows(connection, sql, [campaign], |row| Ok(row.get(0)?))?;
-        let sql = "SELECT version, json_quote(telemetry), design FROM campaigns WHERE campaign = ?";
+        let sql = "SELECT version, json_quote(telemetry), design, fingerprint FROM campaigns WHERE campaign = ?";
         let mut found = collect_rows(connection, sql, [campaign], |row| {
-            Ok((row.get(0)?, json_column(row, 1)?.unwrap_or_default(), row.get(2)?))
+            Ok((row.get(0)?, json_column(row, 1)?.unwrap_or_default(), row.get(2)?, row.get(3)?))
         })?;
-        let (version, telemetry, design) =
+        let (version, telemetry, design, fingerprint) =
             found.pop().ok_or(StoreError::NoSuchCampaign(campaign))?;
-        let files = files.into_iter().collect();
-        Ok(StoredCampaign { version, telemetry, design, files, hardware })
-    }
-
-    /// The pairs of point and seed that already have a completed run.
-    pub fn completed_slots(&self, campaign: CampaignId) -> Result<HashSet<(usize, u64)>> {
-        let sql = "SELECT point, campaign_runs.seed FROM campaign_runs JOIN runs USING (run)
-                   WHERE campaign = ? AND status = 'completed'";
-        let slots = collect_rows(&self.connection, sql, [campaign], |row| Ok(row.try_into()?))?;
-        Ok(slots.into_iter().collect())
+        let sql = "WITH own AS MATERIALIZED (SELECT run FROM campaign_runs WHERE campaign = ?)
+                   SELECT host, NULL, NULL, NULL FROM runs WHERE run IN own
+                   UNION SELECT NULL, hardware, agent, agent_version FROM nodes WHERE run IN own";
+        let rows: Vec<[Option<String>; 4]> = collect_rows(connection, sql, [campaign], |row| {
+            Ok([row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?])
+        })?;
+        let distinct = |columns: &[usize]| {
+            let cells = rows.iter().flat_map(|row| columns.iter().map(|column| &row[*column]));
+            Vec::from_iter(cells.flatten().cloned().collect::<BTreeSet<String>>())
+        };
+        Ok(StoredCampaign {
+            version,
+            telemetry,
+            design,
+            files: files.into_iter().collect(),
+            hardware: distinct(&[0, 1]),
+            fingerprint,
+            hosts: distinct(&[0]),
+            agents: distinct(&[2]),
+            agent_versions: distinct(&[3]),
+        })
     }
 
     /// Calls `visit` for each point and seed of a campaign, ordered by point and then by seed.
     pub fn visit_slots(&self, campaign: CampaignId, mut visit: impl FnMut(Slot)) -> Result<()> {
-        let sql = "SELECT point, seed, run,
-                          (SELECT count(*) FROM runs
-                           WHERE fingerprint = slot.fingerprint AND seed = slot.seed
-                             AND run IS NOT slot.run AND +status = 'failed')
-                   FROM campaign_runs AS slot WHERE campaign = ? ORDER BY point, seed";
-        let slots: Vec<(usize, u64, Option<RunId>, u32)> =
-            collect_rows(&self.connection, sql, [campaign], |row| Ok(row.try_into()?))?;
-        for (point, seed, run, failed_attempts) in slots {
-            let attempt = run.map(|run| self.attempt(run)).transpose()?;
-            visit(Slot { point, seed, attempt, failed_attempts });
-        }
-        Ok(())
+        self.selections(campaign)?
+            .into_iter()
+            .try_for_each(|selection| self.slot(selection).map(&mut visit))
+    }
+
+    /// Adds the summary of its run to a selection.
+    pub fn slot(&self, selection: Selection) -> Result<Slot> {
+        let Selection { point, seed, run, .. } = selection;
+        let others = selection.candidates.iter().filter(|other| Some(other.run) != run);
+        let failed_attempts = others.filter(|other| other.status == Status::Failed).count() as u32;
+        let attempt = run.map(|run| self.attempt(run)).transpose()?;
+        Ok(Slot { point, seed, attempt, failed_attempts, selection })
     }
 
     /// A run's summary and delivered payload. The run need not belong to a campaign.
     pub fn attempt(&self, run: RunId) -> Result<Attempt> {
-        let summary = self.final_summary(run)?.map_or_else(|| self.summary(run), Ok)?;
+        let summary = self.summary(run)?;
         let sql = "SELECT coalesce(
                      (SELECT sum(delivered * payload_bytes) FROM flows JOIN flow_totals USING (run, flow) WHERE run = ?1),
                      (SELECT sum(payload_bytes) FROM packets WHERE run = ?1 AND received_us IS NOT NULL),

@@ -5,7 +5,8 @@ use rusqlite::{Connection, OptionalExtension, params};
 use super::TelemetryLevel;
 use super::transfer::{TableGroup, renumber_summaries};
 use crate::database::{collect_rows, json_column};
-use crate::{Backend, Result, RunId, Store, StoreError, Summary};
+use crate::metrics::listed;
+use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary};
 
 /// What links a run to a campaign.
 #[derive(Debug, Clone, Copy)]
@@ -39,13 +40,25 @@ impl Store {
         Ok(())
     }
 
-    /// Finds a run of this point and seed that is still running, or that completed and still has
-    /// full telemetry. A fleet run can be in either state after its controller was killed.
+    /// Finds a run of this point and seed that is still running, or that completed undisturbed and
+    /// still has full telemetry. A fleet run can be in either state after its controller was killed.
+    /// A run that a user excluded, or wants redone, is never returned.
     pub fn surviving_run(&self, membership: Membership<'_>, seed: u64) -> Result<Option<RunId>> {
         self.mark_interrupted_runs()?;
-        let sql = "SELECT max(run) FROM runs
-                   WHERE fingerprint = ? AND seed = ? AND telemetry = 'full' AND +status IN ('running', 'completed')";
-        Ok(self.connection.query_row(sql, (membership.fingerprint, seed), |row| row.get(0))?)
+        let sql = "SELECT run, review IS NOT NULL FROM runs
+                   WHERE fingerprint = ? AND seed = ? AND telemetry = 'full' AND +status IN ('running', 'completed')
+                     AND coalesce(review, 'accepted') = 'accepted'
+                   ORDER BY run DESC";
+        let parameters = (membership.fingerprint, seed);
+        let runs: Vec<(RunId, bool)> =
+            collect_rows(&self.connection, sql, parameters, |row| Ok(row.try_into()?))?;
+        for (run, is_accepted) in runs {
+            if is_accepted || self.status(run)? == Status::Running || !self.summary(run)?.disturbed
+            {
+                return Ok(Some(run));
+            }
+        }
+        Ok(None)
     }
 
     /// Whether any run is in progress on the fleet.
@@ -74,6 +87,20 @@ impl Store {
                 membership.host
             ],
         )?;
+        Ok(())
+    }
+
+    /// Like [`Self::add_unstarted`], with the label of the protocol that the run was to have.
+    pub fn add_unstarted_with_label(
+        &mut self,
+        run: Unstarted<'_>,
+        membership: Membership<'_>,
+        protocol_label: &str,
+    ) -> Result<()> {
+        self.add_unstarted(run, membership)?;
+        let sql =
+            "UPDATE runs SET protocol_label = ?, summary = NULL WHERE run = last_insert_rowid()";
+        self.connection.execute(sql, [protocol_label])?;
         Ok(())
     }
 
@@ -137,7 +164,18 @@ impl Store {
         let sql = "SELECT final_summary FROM runs WHERE run = ?";
         let mut select = self.connection.prepare_cached(sql)?;
         let json: Option<String> = select.query_row([run], |row| row.get(0)).optional()?.flatten();
-        Ok(json.as_deref().map(serde_json::from_str).transpose()?)
+        let Some(json) = json else { return Ok(None) };
+        let mut summary: Summary = serde_json::from_str(&json)?;
+        if !summary.disturbed {
+            // The log is kept at every level, and a disturbance can come to light after the run.
+            let sql = "SELECT coalesce('node ' || name || ': ', '') || detail FROM events LEFT JOIN nodes USING (run, node)
+                       WHERE run = ? AND kind = 'disturbance' ORDER BY t_us";
+            let logged = collect_rows(&self.connection, sql, [run], |row| Ok(row.get(0)?))?;
+            for how in listed(logged, "disturbances") {
+                summary.disturb(how);
+            }
+        }
+        Ok(Some(summary))
     }
 }
 
