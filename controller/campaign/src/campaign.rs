@@ -6,18 +6,20 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use meshbed_input::InputError;
 use meshbed_scenario::{Plan, Source, bundle_path};
-use meshbed_store::campaigns::{CampaignId, CampaignRecord, TelemetryLevel};
+use meshbed_store::campaigns::{CampaignId, CampaignRecord, StoredCampaign, TelemetryLevel};
 use meshbed_store::{Backend, Store, StoreError};
 
 use crate::definition::Definition;
 use crate::design::Design;
+use crate::findings::PointFindings;
 use crate::fingerprint::Fingerprint;
 use crate::point::{self, PointSetup};
 use crate::source::add_to_bundle;
+use crate::variation::{Fixed, effect_hash};
 use crate::{Bundle, CampaignSource, Options, Result, Role};
 
-/// The most distinct warnings that a campaign keeps.
-const MAX_WARNINGS: usize = 50;
+/// Returns the warnings that a backend has about a plan.
+type BackendWarnings<'a> = &'a (dyn Fn(&Plan) -> Vec<String> + Sync);
 
 /// What a campaign's results depend on, beyond its files and options.
 #[derive(Clone, Copy)]
@@ -51,18 +53,29 @@ pub struct CheckedPoint {
     pub name: String,
     /// The protocol's name.
     pub protocol: String,
+    /// The protocol as it runs. See [`Plan::protocol_label`].
+    pub protocol_label: String,
     /// The duration of each run.
     pub duration_s: f64,
     experiment: String,
-    warnings: Vec<String>,
 }
 
 impl Campaign {
-    /// Checks every point, by planning it with the first seed. The plans are not kept.
+    /// Checks every point, by planning it with the first two seeds. The plans are not kept.
     pub fn check(
         source: &CampaignSource,
         options: &Options,
         platform: Platform<'_>,
+    ) -> Result<Self> {
+        Self::check_with_warnings(source, options, platform, &|_| Vec::new())
+    }
+
+    /// Like [`Self::check`], and adds what `backend_warnings` returns for each point's plan.
+    pub fn check_with_warnings(
+        source: &CampaignSource,
+        options: &Options,
+        platform: Platform<'_>,
+        backend_warnings: BackendWarnings<'_>,
     ) -> Result<Self> {
         let definition = Definition::read(&source.file, &source.text()?, options)?;
         let design = Design {
@@ -75,6 +88,11 @@ impl Campaign {
             build: platform.build.to_owned(),
             roles: BTreeMap::from([(source.name.clone(), Role::Campaign)]),
             warnings: definition.warnings.clone(),
+            notes: Vec::new(),
+            options: Some(options.clone()),
+            protocols: Vec::new(),
+            fixed_movement: Vec::new(),
+            axes_without_effect: Vec::new(),
         };
         let mut campaign = Self {
             definition,
@@ -84,20 +102,35 @@ impl Campaign {
             points: Vec::new(),
         };
         let mut files = Mutex::new(Bundle::new());
-        campaign.points = in_parallel(campaign.design.points(), platform.threads, |point| {
-            campaign.check_point(point, source, platform, &files)
+        let checked = in_parallel(campaign.design.points(), platform.threads, |point| {
+            campaign.check_point(point, source, platform, backend_warnings, &files)
         })?;
+        let findings: Vec<PointFindings>;
+        (campaign.points, findings) = checked.into_iter().unzip();
         let files = files.get_mut().unwrap_or_else(PoisonError::into_inner);
         if files.insert(source.name.clone(), source.content.clone()).is_some() {
             let message = "has the same name as a file that it names";
             return Err(InputError::new(&source.file, message, "rename one of them"));
         }
         campaign.files = Arc::new(std::mem::take(files));
-        campaign.collect_roles_and_warnings();
+        for point in &campaign.points {
+            campaign.design.roles.insert(point.experiment.clone(), Role::Experiment);
+        }
+        campaign.design.add_findings(&findings);
         if campaign.backend != Backend::Sim {
             campaign.restrict_reuse();
         }
         Ok(campaign)
+    }
+
+    /// The files and options that a stored campaign was checked with. `None` if it was stored by
+    /// release 0.2.0, which did not keep the options.
+    pub fn inputs_of(stored: StoredCampaign) -> Option<(CampaignSource, Options)> {
+        let Design { roles, options, .. } = serde_json::from_str(&stored.design).ok()?;
+        let (name, _) = roles.iter().find(|(_, role)| **role == Role::Campaign)?;
+        let mut files = stored.files;
+        let content = files.remove(name)?;
+        Some((CampaignSource::from_bytes(name, content, files), options?))
     }
 
     /// The campaign's name.
@@ -116,6 +149,11 @@ impl Campaign {
         let is_repeatable = self.backend == Backend::Sim;
         let default = if is_repeatable { TelemetryLevel::Summary } else { TelemetryLevel::Full };
         self.definition.telemetry.unwrap_or(default)
+    }
+
+    /// How many times a disturbed run is repeated at most.
+    pub fn repeat_disturbed(&self) -> u32 {
+        self.definition.repeat_disturbed
     }
 
     /// The points, in index order.
@@ -138,6 +176,20 @@ impl Campaign {
         &self.design.warnings
     }
 
+    /// Facts that limit what the results will show, but that are no problem of the campaign.
+    pub fn notes(&self) -> &[String] {
+        &self.design.notes
+    }
+
+    /// Equal for two campaigns only if they have the same files, options and runs.
+    pub fn fingerprint(&self) -> String {
+        Fingerprint::default()
+            .with(&self.design.command)
+            .with_all(self.files.iter().flat_map(|(path, content)| [path.as_bytes(), content]))
+            .with_all(self.points.iter().map(|point| &point.fingerprint))
+            .finish()
+    }
+
     /// The plan of one run.
     pub fn plan(&self, point: usize, seed: u64) -> Result<Plan> {
         let setup = PointSetup::of(&self.definition, &self.design.coordinates(point))?;
@@ -157,12 +209,8 @@ impl Campaign {
                 (params.to_string(), point.fingerprint.as_str())
             })
             .collect();
-        let fingerprint = Fingerprint::default()
-            .with(&self.design.command)
-            .with_all(self.files.iter().flat_map(|(path, content)| [path.as_bytes(), content]))
-            .with_all(points.iter().map(|(_, fingerprint)| fingerprint));
         store.add_campaign(&CampaignRecord {
-            fingerprint: &fingerprint.finish(),
+            fingerprint: &self.fingerprint(),
             name: self.name(),
             backend: self.backend,
             telemetry: self.telemetry(),
@@ -178,8 +226,9 @@ impl Campaign {
         point: usize,
         source: &CampaignSource,
         platform: Platform<'_>,
+        backend_warnings: BackendWarnings<'_>,
         files: &Mutex<Bundle>,
-    ) -> Result<CheckedPoint> {
+    ) -> Result<(CheckedPoint, PointFindings)> {
         let setup = PointSetup::of(&self.definition, &self.design.coordinates(point))?;
         let (path, origin) = setup.experiment;
         let (experiment, content) = source.experiment(path).map_err(|error| match error.place {
@@ -192,11 +241,25 @@ impl Campaign {
             }
             error
         };
-        let experiment = experiment.with_overrides(setup.overrides(self.seeds()[0]));
-        let plan = experiment.plan().map_err(|error| name_point(setup.locate_error(error)))?;
+        let plan_with = |seed: u64| experiment.clone().with_overrides(setup.overrides(seed)).plan();
+        let plan =
+            plan_with(self.seeds()[0]).map_err(|error| name_point(setup.locate_error(error)))?;
         if let Some((message, remedy)) = (platform.objection)(&plan) {
             return Err(name_point(self.definition.origin.error(message, remedy)));
         }
+
+        // If the second seed cannot be planned, its run fails and reports why.
+        let second = self.seeds().get(1).and_then(|seed| plan_with(*seed).ok());
+        let varies_protocol = self.definition.dimensions.iter().any(|dimension| {
+            dimension.steps.len() > 1 && dimension.keys().contains("protocol.name")
+        });
+        let findings = PointFindings {
+            warnings: [plan.warnings.clone(), backend_warnings(&plan)].concat(),
+            protocol_label: plan.protocol_label.clone(),
+            has_pinned_parts: varies_protocol && setup.inherits_parts(&plan),
+            fixed: second.as_ref().map(|second| Fixed::between(&plan, second)),
+            effect: effect_hash([&plan].into_iter().chain(&second)),
+        };
 
         let has_daemons = plan.nodes.iter().any(|node| node.protocol.daemon().is_some());
         let base = Fingerprint::default()
@@ -210,26 +273,15 @@ impl Campaign {
         for file in plan.files {
             add_to_bundle(&mut files, bundle_path(&experiment, &file.path), file.content)?;
         }
-        Ok(CheckedPoint {
+        let checked = CheckedPoint {
             fingerprint,
             name: plan.name,
             protocol: plan.protocol,
+            protocol_label: plan.protocol_label,
             duration_s: plan.duration_us as f64 / 1e6,
             experiment,
-            warnings: plan.warnings,
-        })
-    }
-
-    fn collect_roles_and_warnings(&mut self) {
-        let Design { roles, warnings, .. } = &mut self.design;
-        for point in &mut self.points {
-            roles.insert(point.experiment.clone(), Role::Experiment);
-            for warning in std::mem::take(&mut point.warnings) {
-                if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
-                    warnings.push(warning);
-                }
-            }
-        }
+        };
+        Ok((checked, findings))
     }
 
     /// Real-time runs are comparable only with the runs that they were interleaved with. Adding the

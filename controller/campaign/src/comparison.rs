@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use meshbed_store::campaigns::Attempt;
+use meshbed_scenario::pin_defaults;
+use meshbed_store::campaigns::{Attempt, Decision};
 use meshbed_store::{RunId, Status, Store, StoreError, Summary};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -55,10 +56,11 @@ impl Comparison {
         let counter_names: BTreeSet<&String> =
             summaries.iter().flat_map(|summary| summary.counters.keys()).collect();
         let counters = counter_names.into_iter().map(|name| Metric::counter(name));
+        let settings = differing_settings(store, runs)?;
         Ok(Self {
             metrics: Metric::all().into_iter().chain(counters).map(compare).collect(),
-            settings: differing_settings(store, runs)?,
-            warnings: warnings(&summaries),
+            warnings: [warnings(&summaries, &settings), exclusions(store, runs)?].concat(),
+            settings,
             runs: summaries,
         })
     }
@@ -70,7 +72,8 @@ fn differing_settings(
 ) -> Result<BTreeMap<String, Vec<Option<String>>>, StoreError> {
     let mut settings: BTreeMap<String, Vec<Option<String>>> = BTreeMap::new();
     for (position, run) in runs.iter().enumerate() {
-        let experiment: toml::Table = store.details(*run)?.experiment.parse().unwrap_or_default();
+        let experiment: toml::Table =
+            pin_defaults(&store.details(*run)?.experiment).parse().unwrap_or_default();
         let mut set = |key: &str, value: String| {
             settings.entry(key.to_owned()).or_insert_with(|| vec![None; runs.len()])[position] =
                 Some(value);
@@ -93,13 +96,45 @@ fn flatten(path: &str, value: &toml::Value, visit: &mut dyn FnMut(&str, String))
     }
 }
 
-fn warnings(summaries: &[Summary]) -> Vec<String> {
+/// A warning for each run that a user has taken out of its campaigns.
+fn exclusions(store: &Store, runs: &[RunId]) -> Result<Vec<String>, StoreError> {
     let mut warnings = Vec::new();
-    for Summary { run, status, elapsed_s, duration_s, warnings: own, .. } in summaries {
+    for run in runs {
+        let review = store.review(*run)?;
+        if matches!(review.decision, Some(Decision::Excluded | Decision::Redo)) {
+            let reason = review.reason.map(|reason| format!(": {reason}")).unwrap_or_default();
+            warnings.push(format!("a user left run {run} out of its campaigns{reason}"));
+        }
+    }
+    Ok(warnings)
+}
+
+fn warnings(
+    summaries: &[Summary],
+    settings: &BTreeMap<String, Vec<Option<String>>>,
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let differs = |table: &&str| settings.keys().any(|key| key.split('.').next() == Some(table));
+    let tables =
+        Vec::from_iter(["nodes", "mobility", "group", "traffic"].into_iter().filter(differs));
+    let names: BTreeSet<&str> = summaries.iter().map(|summary| summary.name.as_str()).collect();
+    if names.len() > 1 && !tables.is_empty() {
+        warnings.push(format!(
+            "the runs are of different experiments ({}), which differ in [{}], so the differences are \
+             not those of a protocol or a backend; `meshbed runs` lists the runs' ids",
+            Vec::from_iter(names).join(", "),
+            tables.join("], [")
+        ));
+    }
+    for summary in summaries {
+        let Summary { run, status, elapsed_s, duration_s, disturbances, .. } = summary;
         if *status != Status::Completed {
             warnings.push(format!("run {run} is {status}, after {elapsed_s} of {duration_s} s"));
         }
-        warnings.extend(own.iter().map(|warning| format!("run {run}: {warning}")));
+        for warning in &summary.warnings {
+            let state = if disturbances.contains(warning) { " is disturbed" } else { "" };
+            warnings.push(format!("run {run}{state}: {warning}"));
+        }
     }
     if summaries.windows(2).any(|pair| pair[0].duration_s != pair[1].duration_s) {
         warnings.push("the runs differ in length, so their totals do too".to_owned());

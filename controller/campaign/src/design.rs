@@ -5,7 +5,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Axis, Role, limits};
+use crate::{Axis, Options, Role, limits};
+
+/// The most items that a warning names.
+const MAX_LISTED: usize = 8;
 
 /// Everything that the results need besides the runs. Every later version must be able to read it.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -21,6 +24,20 @@ pub(crate) struct Design {
     /// Each file's role, by path. Files that are not listed are data.
     pub roles: BTreeMap<String, Role>,
     pub warnings: Vec<String>,
+    #[serde(default)]
+    pub notes: Vec<String>,
+    /// `None` in a campaign of release 0.2.0, which also lacks the fields below.
+    #[serde(default)]
+    pub options: Option<Options>,
+    /// Each point's protocol label.
+    #[serde(default)]
+    pub protocols: Vec<String>,
+    /// The points at which the seeds share a trace or recorded links, in ascending order.
+    #[serde(default)]
+    pub fixed_movement: Vec<usize>,
+    /// The keys of the axes whose values all give the same plans.
+    #[serde(default)]
+    pub axes_without_effect: Vec<String>,
 }
 
 impl Design {
@@ -59,6 +76,28 @@ impl Design {
         words.collect::<Vec<_>>().join(", ")
     }
 
+    /// Several points as text, such as `(speed = 10), (speed = 20)`.
+    pub fn list_points(&self, points: &[usize]) -> String {
+        list(points, ", ", |point| format!("({})", self.describe(*point)))
+    }
+
+    /// `text`, followed by the points that it applies to unless those are all.
+    pub fn at_points(&self, text: &str, points: &[usize]) -> String {
+        if points.len() == self.points() {
+            return text.to_owned();
+        }
+        format!("{text}. This applies to {}", self.list_points(points))
+    }
+
+    /// Whether `axis` has several values, and `is_equal` holds between all the points that differ
+    /// only on that axis.
+    pub fn is_without_effect(&self, axis: usize, is_equal: impl Fn(usize, usize) -> bool) -> bool {
+        let size = self.axes[axis].values.len();
+        let stride: usize = self.axes[axis + 1..].iter().map(|axis| axis.values.len()).product();
+        let first_along = |point: usize| point - point / stride % size * stride;
+        size > 1 && (0..self.points()).all(|point| is_equal(first_along(point), point))
+    }
+
     /// The point that `point` is compared with, or `None` if it is a baseline itself. With the baseline
     /// `protocol.name = olsr`, the point (etm, speed 20) is compared with (olsr, speed 20).
     pub fn baseline_of(&self, point: usize) -> Option<usize> {
@@ -67,5 +106,14 @@ impl Design {
             position * axis.values.len() + self.baseline.get(&axis.key).unwrap_or(&step)
         });
         (baseline != point).then_some(baseline)
+    }
+}
+
+/// The first few items by name, and the number of the others.
+pub(crate) fn list<T>(items: &[T], separator: &str, name: impl Fn(&T) -> String) -> String {
+    let names = items.iter().take(MAX_LISTED).map(name).collect::<Vec<_>>().join(separator);
+    match items.len().saturating_sub(MAX_LISTED) {
+        0 => names,
+        more => format!("{names} and {more} more"),
     }
 }

@@ -4,6 +4,7 @@
 //! - `source`, `definition`: a campaign's file, and its parsed contents.
 //! - `campaign`, `point`: [`Campaign`], with every point checked, and the plan of each run.
 //! - `fingerprint`: the hashes that identify a run, so that a completed one can be reused.
+//! - `variation`, `findings`: what the seeds and axes really change, and the warnings that follow.
 //! - `work_list`: shards, and the order of runs.
 //! - `design`: a campaign's axes, baseline and seeds, as stored in the database.
 //! - `metrics`, `statistics`: the metrics of a run, and their confidence intervals over many runs.
@@ -50,6 +51,7 @@ mod comparison;
 mod definition;
 mod deprecated;
 mod design;
+mod findings;
 mod fingerprint;
 pub mod limits;
 mod metrics;
@@ -58,8 +60,10 @@ mod results;
 mod source;
 mod statistics;
 mod table;
+mod variation;
 mod work_list;
 
+pub use aggregate::{Cause, LeftOut};
 pub use campaign::{Campaign, CheckedPoint, Platform};
 pub use comparison::{ComparedMetric, Comparison};
 pub use definition::Options;

@@ -2,7 +2,7 @@
 
 use meshbed_input::document::Origin;
 use meshbed_input::{InputError, InputErrorKind};
-use meshbed_scenario::Plan;
+use meshbed_scenario::{Plan, pin_defaults};
 
 use crate::Result;
 use crate::definition::{Changes, Definition, Setting};
@@ -48,6 +48,18 @@ impl<'a> PointSetup<'a> {
         settings.chain([format!("seed={seed}")]).collect()
     }
 
+    /// Whether a part that `plan`'s protocol has in place of its own comes from the experiment file,
+    /// and not from the campaign. The label names each such part by its key.
+    pub fn inherits_parts(&self, plan: &Plan) -> bool {
+        let parts = plan.protocol_label.strip_prefix(&format!("{} (", plan.protocol));
+        let parts = parts.and_then(|rest| rest.split(')').next()).unwrap_or_default();
+        let mut keys = parts.split(", ").filter_map(|part| Some(part.split_once(" = ")?.0));
+        keys.any(|key| {
+            let key = format!("protocol.{key}");
+            !self.settings.iter().any(|setting| replaces(&setting.key, &key))
+        })
+    }
+
     /// Moves an error in one of the overrides to where the campaign has that setting.
     pub fn locate_error(&self, error: InputError) -> InputError {
         let argument = error.argument.as_deref();
@@ -91,7 +103,7 @@ pub(crate) fn replaces(later: &str, earlier: &str) -> bool {
 
 /// Adds everything that determines `plan`, except its seed, to the fingerprint `base`.
 pub(crate) fn fingerprint(plan: &Plan, base: Fingerprint) -> String {
-    let mut resolved: toml::Table = match plan.resolved.parse() {
+    let mut resolved: toml::Table = match pin_defaults(&plan.resolved).parse() {
         Ok(resolved) => resolved,
         Err(_) => [(String::new(), plan.resolved.clone().into())].into_iter().collect(),
     };

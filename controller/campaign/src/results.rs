@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
-use crate::{Difference, Estimate, Metric};
+use crate::{Difference, Estimate, LeftOut, Metric};
 
 /// A campaign's results so far.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -30,6 +30,12 @@ pub struct Results {
     pub failed: u32,
     /// Runs that have not been executed yet, over all points.
     pub missing: u32,
+    /// Points and seeds without a result because a user excluded their run.
+    #[serde(default)]
+    pub excluded: u32,
+    /// Points and seeds without a result because every attempt was disturbed.
+    #[serde(default)]
+    pub disturbed: u32,
     /// What is varied, in the order of the file.
     pub axes: Vec<Axis>,
     /// The value that marks the baseline, for each axis that has one.
@@ -43,6 +49,15 @@ pub struct Results {
     pub featured: Vec<String>,
     /// Every combination of the axes' values. The last axis changes fastest.
     pub points: Vec<Point>,
+    /// For each point, the protocol as it runs, with any parts that differ from its preset.
+    #[serde(default)]
+    pub protocol_labels: Vec<String>,
+    /// The indices of the points whose seeds share one trace, list of waypoints or recording of links.
+    #[serde(default)]
+    pub fixed_movement: Vec<usize>,
+    /// Every run that is in no mean, with the reason, by point and then by seed.
+    #[serde(default)]
+    pub left_out: Vec<LeftOut>,
     /// One for each point and seed, by point and then by seed. Absent unless asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rows: Vec<Row>,
@@ -50,6 +65,9 @@ pub struct Results {
     pub provenance: Provenance,
     /// Problems to know about before using the results.
     pub warnings: Vec<String>,
+    /// Facts that limit what the results show, but that are no problem of the campaign.
+    #[serde(default)]
+    pub notes: Vec<String>,
 }
 
 /// One thing that a campaign varies: a key of the experiment, or a set of named cases.
@@ -70,7 +88,7 @@ pub struct Axis {
 pub struct AxisValue {
     /// The value as written, or the case's name.
     pub value: Value,
-    /// The value as one line of text.
+    /// The value as one line of text. For a protocol's name, this is the protocol's label.
     pub label: String,
     /// The value on a numeric scale, if it is a number or a duration. Durations are in seconds.
     pub number: Option<f64>,
@@ -85,12 +103,26 @@ pub struct Point {
     pub params: Map<String, Value>,
     /// For each axis, the index of this point's value among the axis's values.
     pub coordinates: Vec<usize>,
-    /// Runs that completed. Only these are in the estimates.
+    /// Runs that completed and are not left out. Only these are in the estimates.
     pub runs: u32,
     /// Runs that failed.
     pub failed: u32,
     /// Runs that have not been executed yet.
     pub missing: u32,
+    // Clients of release 0.2.0 read every unknown field of a point as a metric. The next four are
+    // absent while they are zero, so that those clients can still read undisturbed campaigns.
+    /// Seeds without a result because a user excluded their run. Absent if 0.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub excluded: u32,
+    /// Seeds without a result because every attempt was disturbed. Absent if 0.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub disturbed: u32,
+    /// Disturbed runs that a repeat has replaced. Absent if 0.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub disturbed_replaced: u32,
+    /// Disturbed runs that are in the estimates because a user accepted them. Absent if 0.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub disturbed_counted: u32,
     /// The index of the point that this one is compared with. Null for a baseline point, or if the
     /// campaign has no baseline.
     pub baseline: Option<usize>,
@@ -99,6 +131,28 @@ pub struct Point {
     /// Each metric's estimate, by key.
     #[serde(flatten)]
     pub estimates: BTreeMap<String, Estimate>,
+}
+
+fn is_zero(count: &u32) -> bool {
+    *count == 0
+}
+
+impl Point {
+    /// Why the estimate of `metric` does not consist of one undisturbed run for each seed, such as
+    /// `1 failed, 2 disturbed`. Empty if it does, at the first attempt.
+    pub fn remarks(&self, metric: &str) -> String {
+        let counts = [
+            (self.estimates.get(metric).map_or(0, |estimate| estimate.nulls), "without a value"),
+            (self.failed, "failed"),
+            (self.missing, "not run"),
+            (self.excluded, "excluded"),
+            (self.disturbed, "disturbed"),
+            (self.disturbed_replaced, "disturbed and replaced"),
+            (self.disturbed_counted, "disturbed but counted"),
+        ];
+        let counts = counts.iter().filter(|(count, _)| *count > 0);
+        counts.map(|(count, why)| format!("{count} {why}")).collect::<Vec<_>>().join(", ")
+    }
 }
 
 /// One point with one seed.
@@ -120,7 +174,13 @@ pub struct Row {
     pub failed_attempts: u32,
     /// Whether the energy is `modelled`, `measured` or `mixed`.
     pub energy_source: Option<String>,
-    /// Each metric's value, by key. Empty unless the run completed.
+    /// Whether the testbed may have shaped the run's metrics.
+    #[serde(default)]
+    pub disturbed: bool,
+    /// The run's warnings.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// Each metric's value, by key. Empty unless the run completed and is not left out.
     pub values: BTreeMap<String, Option<f64>>,
 }
 
@@ -183,6 +243,26 @@ impl Results {
     /// The metric with this key.
     pub fn metric(&self, key: &str) -> Option<&Metric> {
         self.metrics.iter().find(|metric| metric.key == key)
+    }
+
+    /// The protocol of the point with this index. Empty if it is not known.
+    pub fn protocol_label(&self, point: usize) -> &str {
+        self.protocol_labels.get(point).map_or("", String::as_str)
+    }
+
+    /// The distinct protocol labels of all points. Empty if the axes' labels already show them.
+    pub fn protocols_not_on_axes(&self) -> Vec<&str> {
+        let labels = || self.points.iter().zip(&self.protocol_labels);
+        let labels = || labels().filter(|(_, label)| !label.is_empty());
+        let mut distinct = Vec::new();
+        if labels().any(|(point, label)| !self.labels(point).contains(&label.as_str())) {
+            for (_, label) in labels() {
+                if !distinct.contains(&label.as_str()) {
+                    distinct.push(label.as_str());
+                }
+            }
+        }
+        distinct
     }
 
     /// The label of each of a point's values, in the order of the axes.

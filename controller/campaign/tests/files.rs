@@ -53,7 +53,7 @@ impl Setup {
 }
 
 fn resolved(campaign: &Campaign, point: usize) -> toml::Table {
-    campaign.plan(point, 1).unwrap().resolved.parse().unwrap()
+    meshbed_scenario::pin_defaults(&campaign.plan(point, 1).unwrap().resolved).parse().unwrap()
 }
 
 #[test]
@@ -129,6 +129,7 @@ fn an_error_names_its_file_and_place() {
         ("metrics = [\"counters.No-Such\"]", "there is no metric `counters.No-Such`"),
         ("metrics = [\"testbed.cpu_s\"]", "there is no metric `testbed.cpu_s`"),
         ("telemetry = \"ful\"", "did you mean `full`?"),
+        ("repeat_disturbed = true", "c.toml:2:20: `repeat_disturbed` must be a whole number"),
         ("sweep.seed = [1]", "sets `seed` itself"),
         ("sweep.nodes.count = 5", "must be a list"),
         ("sweep.nodes.count = []", "has no values"),

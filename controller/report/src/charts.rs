@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use meshbed_campaign::{LOSS_CAUSES, Metric, Point, Results};
 
+use crate::caveats;
 use crate::figure::{Body, Figure, Mark, Panel, Stack, Trace};
 use crate::layout::{Facet, Layout, MAX_LINES, Series};
 use crate::scale::Scale;
@@ -18,6 +19,7 @@ pub struct Charts<'a> {
     pub layout: Layout<'a>,
     /// The featured metrics, without duplicates.
     pub featured: Vec<&'a Metric>,
+    caveats: Vec<String>,
 }
 
 impl<'a> Charts<'a> {
@@ -28,7 +30,12 @@ impl<'a> Charts<'a> {
                 featured.push(metric);
             }
         }
-        Self { results, layout: Layout::new(results), featured }
+        Self {
+            results,
+            layout: Layout::new(results),
+            featured,
+            caveats: caveats::of_charts(results),
+        }
     }
 
     pub fn all(&self) -> Vec<Figure> {
@@ -159,10 +166,14 @@ impl<'a> Charts<'a> {
         unit: &Unit,
         (mean, ci95, n): (Option<f64>, Option<f64>, u32),
     ) -> Mark {
-        let text = match unit.convert(mean) {
+        let mut text = match unit.convert(mean) {
             Some(_) => format!("{} {}, n = {n}", unit.write(mean, ci95), unit.name),
             None => why_unknown(point).to_owned(),
         };
+        if point.disturbed + point.disturbed_counted + point.disturbed_replaced + point.excluded > 0
+        {
+            text += &format!(" ({})", point.remarks(""));
+        }
         let (mean, ci95) = (unit.convert(mean), unit.convert(ci95));
         Mark {
             at,
@@ -260,6 +271,7 @@ impl<'a> Charts<'a> {
                 format!("{title} ({number} of {count})")
             },
             subtitle: subtitle.to_owned(),
+            caveats: self.caveats.clone(),
             columns,
             panels: panels.by_ref().take(MAX_PANELS).collect(),
         };
@@ -272,6 +284,8 @@ pub fn why_unknown(point: &Point) -> &'static str {
     match point {
         Point { runs: 1.., .. } => "no value",
         Point { failed: 1.., .. } => "failed",
+        Point { disturbed: 1.., .. } => "disturbed",
+        Point { excluded: 1.., .. } => "excluded",
         _ => "not run",
     }
 }

@@ -7,6 +7,8 @@ pub struct Figure {
     pub name: String,
     pub title: String,
     pub subtitle: String,
+    /// Sentences below the subtitle, about what limits the chart.
+    pub caveats: Vec<String>,
     pub columns: usize,
     /// In row-major order. All panels have the same kind of body and the same series.
     pub panels: Vec<Panel>,

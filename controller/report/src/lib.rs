@@ -3,6 +3,7 @@
 //! - `layout`: which axis of the sweep gives a chart's series, which gives its x axis, and which
 //!   give its panels.
 //! - `charts`: choosing a campaign's charts. Each is described by a `figure`.
+//! - `caveats`: what every chart says about runs that are left out, and about movement.
 //! - `svg`: drawing a figure. `scale` maps values to positions.
 //! - `unit`: display units and rounding.
 //! - `pooled`: differences averaged over a chart's x axis.
@@ -27,6 +28,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod caveats;
 mod charts;
 mod figure;
 mod layout;

@@ -21,7 +21,7 @@ pub use self::options::Options;
 use self::values::{read_dotted_entries, read_text};
 use crate::{Metric, Result, limits};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "name",
     "description",
     "experiment",
@@ -29,12 +29,14 @@ const KEYS: [&str; 11] = [
     "baseline",
     "metrics",
     "telemetry",
+    "repeat_disturbed",
     "labels",
     "set",
     "cases",
     "sweep",
 ];
 const DEFAULT_SEED_COUNT: u64 = 10;
+const DEFAULT_REPEATS: u32 = 2;
 
 /// A campaign file, with the command line's options applied.
 pub(crate) struct Definition {
@@ -47,6 +49,8 @@ pub(crate) struct Definition {
     /// The keys of the metrics that reports show first.
     pub featured: Vec<String>,
     pub telemetry: Option<TelemetryLevel>,
+    /// How many times a disturbed run is repeated at most.
+    pub repeat_disturbed: u32,
     /// The file's `[set]`, which applies to every point before the axes do.
     pub before_axes: Changes,
     /// The command line's `--set`, which applies to every point after the axes do.
@@ -79,6 +83,7 @@ impl Definition {
             baseline: BTreeMap::new(),
             featured: get("metrics").map_or(Ok(Metric::featured_by_default()), read_metrics)?,
             telemetry: get("telemetry").map(read_telemetry).transpose()?,
+            repeat_disturbed: get("repeat_disturbed").map_or(Ok(DEFAULT_REPEATS), read_repeats)?,
             before_axes: get("set").map_or(Ok(Changes::default()), |set| {
                 Changes::read(set, "[set], and under it duration = \"300s\"")
             })?,
@@ -223,6 +228,16 @@ fn check_seed_count(count: u64, origin: &Origin) -> Result<()> {
         return Err(origin.error(format!("a campaign cannot have {count} seeds"), remedy));
     }
     Ok(())
+}
+
+fn read_repeats(item: &Item) -> Result<u32> {
+    let count = item.to_toml().as_integer().and_then(|count| u32::try_from(count).ok());
+    count.filter(|count| *count <= limits::REPEATS).ok_or_else(|| {
+        item.origin.error(
+            format!("`repeat_disturbed` must be a whole number from 0 to {}", limits::REPEATS),
+            "write it like repeat_disturbed = 2; with 0, a disturbed run is only left out",
+        )
+    })
 }
 
 fn read_metrics(item: &Item) -> Result<Vec<String>> {

@@ -4,6 +4,7 @@ use meshbed_input::document::Origin;
 use meshbed_input::suggest;
 use meshbed_store::Backend;
 use meshbed_store::campaigns::TelemetryLevel;
+use serde::{Deserialize, Serialize};
 
 use super::{Definition, Dimension, first_seeds};
 use crate::Result;
@@ -11,7 +12,8 @@ use crate::point::replaces;
 
 /// The choices that are made outside a campaign's file. A campaign with different options is
 /// stored as a separate campaign.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Options {
     /// The backend that runs the campaign.

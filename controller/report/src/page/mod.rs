@@ -2,8 +2,10 @@
 //!
 //! - This file: the sections, in order.
 //! - `tables`: the numbers behind the charts.
-//! - `provenance`: failed runs, and how to repeat the campaign.
+//! - `left_out`: the runs that are in no mean.
+//! - `provenance`: how to repeat the campaign.
 
+mod left_out;
 mod provenance;
 mod tables;
 
@@ -24,6 +26,7 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 pub fn report(charts: &Charts<'_>) -> Markup {
     let results = charts.results;
     let losses = charts.losses();
+    let left_out = left_out::table(results);
     html! {
         (DOCTYPE)
         html lang="en" {
@@ -42,6 +45,7 @@ pub fn report(charts: &Charts<'_>) -> Markup {
                     }
                     @if !losses.is_empty() { a href="#losses" { "Causes of loss" } }
                     a href="#all" { "All metrics" }
+                    @if !left_out.0.is_empty() { a href="#left-out" { "Runs left out" } }
                     a href="#repeat" { "Repeating the campaign" }
                 }
                 (figures(charts.overview().as_slice()))
@@ -57,7 +61,8 @@ pub fn report(charts: &Charts<'_>) -> Markup {
                 }
                 h2 #all { "All metrics" }
                 (tables::of_all_metrics(charts))
-                (provenance::failures(results))
+                (left_out)
+                (left_out::failures(results))
                 (provenance::how_to_repeat(results))
                 (method())
             }
@@ -75,7 +80,9 @@ fn header(results: &Results) -> Markup {
         p.remark {
             "Campaign " (results.campaign) " on " (results.provenance.backend) ": "
             (count(results.points.len(), "point")) " × " (count(results.seeds.len(), "seed")) ", "
-            (count(completed as usize, "run")) " completed."
+            (count(completed as usize, "run")) " completed"
+            @if results.left_out.is_empty() { "." } @else { " and counted, " (results.left_out.len()) " left out." }
+            @if let [protocol] = results.protocols_not_on_axes()[..] { " Protocol: " (protocol) "." }
         }
         @if results.failed > 0 {
             p.warning { a href="#failures" { (count(results.failed as usize, "run")) " failed" } ". Failed runs are left out of all results." }
@@ -84,6 +91,7 @@ fn header(results: &Results) -> Markup {
             p.warning { "The campaign is " (results.status) ", with " (count(results.missing as usize, "run")) " yet to be made." }
         }
         @for warning in &results.warnings { p.warning { (warning) } }
+        @for note in &results.notes { p.remark { "Note: " (note) "." } }
     }
 }
 
@@ -113,7 +121,8 @@ fn method() -> Markup {
                  truly zero, expect one to look clear."
             }
             li {
-                "A run that failed, or that has no value for a metric, is counted and left out. \
+                "A run that failed, was disturbed, was excluded or has no value for a metric is left \
+                 out, and the tables say so. A difference also leaves out the other run of that seed. \
                  Delay covers only delivered packets, so losing those on long paths lowers it."
             }
         }

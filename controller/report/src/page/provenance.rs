@@ -1,43 +1,14 @@
-//! Failed runs, and how to repeat the campaign.
+//! How to repeat the campaign.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
-use meshbed_campaign::{InputFile, Results, Row};
+use meshbed_campaign::{InputFile, Results};
 
 /// A larger input file is listed with its hash, but not embedded.
 const MAX_EMBEDDED_BYTES: usize = 16 << 20;
-/// The most runs listed for each error message.
-const MAX_RUNS_PER_ERROR: usize = 10;
-
-/// The section on failed runs. Empty if no run failed.
-pub fn failures(results: &Results) -> Markup {
-    let mut by_error: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
-    for row in results.rows.iter().filter(|row| row.values.is_empty()) {
-        if let Some(error) = &row.error {
-            by_error.entry(error).or_default().push(row);
-        }
-    }
-    let name = |row: &Row| {
-        let labels = results.points.get(row.point).map(|point| results.labels(point));
-        let seed = format!("seed {}", row.seed);
-        [labels.unwrap_or_default(), vec![&seed]].concat().join(", ")
-    };
-    html! {
-        @if !by_error.is_empty() { h2 #failures { "Failed runs" } }
-        @for (error, rows) in by_error {
-            pre { (error) }
-            ul {
-                @for row in rows.iter().take(MAX_RUNS_PER_ERROR) {
-                    li { (name(row)) @if let Some(run) = row.run { " (run " (run) ")" } }
-                }
-                @if rows.len() > MAX_RUNS_PER_ERROR { li { "and " (rows.len() - MAX_RUNS_PER_ERROR) " more" } }
-            }
-        }
-    }
-}
 
 pub fn how_to_repeat(results: &Results) -> Markup {
     let provenance = &results.provenance;

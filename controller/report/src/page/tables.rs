@@ -16,10 +16,11 @@ const MAX_POINTS_IN_FULL: usize = 200;
 pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
     let (results, unit) = (charts.results, charts.unit(metric));
     let has_baseline = results.points.iter().any(|point| point.baseline.is_some());
-    let has_gaps = results.points.iter().any(|point| !left_out(point, metric).is_empty());
+    let has_protocols = results.protocols_not_on_axes().len() > 1;
+    let has_gaps = results.points.iter().any(|point| !point.remarks(&metric.key).is_empty());
     let table = html! {
         thead { tr {
-            (axis_headings(results))
+            (axis_headings(results, has_protocols))
             th.number { "Mean (" (unit.name) ")" }
             th.number { "Runs" }
             @if has_baseline {
@@ -27,20 +28,25 @@ pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
                 th.number { "Relative (%)" }
                 th { "Against " (charts.baseline()) }
             }
-            @if has_gaps { th { "Left out" } }
+            @if has_gaps { th { "Remarks on the runs" } }
         } }
-        @for point in &results.points {
+        @for (position, point) in results.points.iter().enumerate() {
             @let estimate = point.estimates.get(&metric.key).copied().unwrap_or_default();
             tr {
-                (axis_cells(results, point))
+                (axis_cells(results, position, has_protocols))
                 (mean_cell(point, metric, &unit))
-                td.number { (estimate.n) }
+                td.number {
+                    (estimate.n)
+                    @if let Some(pairs) = point.differences.get(&metric.key).filter(|pairs| pairs.n != estimate.n) {
+                        " (" (pairs.n) " paired)"
+                    }
+                }
                 @if let Some(difference) = point.differences.get(&metric.key) {
                     (difference_cells(difference, &unit, ""))
                 } @else if has_baseline {
                     td {} td {} td.remark { @if point.baseline.is_none() { "baseline" } }
                 }
-                @if has_gaps { td { (left_out(point, metric)) } }
+                @if has_gaps { td { (point.remarks(&metric.key)) } }
             }
         }
     };
@@ -54,16 +60,17 @@ pub fn of_all_metrics(charts: &Charts<'_>) -> Markup {
             p { "There are too many points for a table. " code { "meshbed report --csv" } " has every metric of every run." }
         };
     }
+    let has_protocols = results.protocols_not_on_axes().len() > 1;
     let units: Vec<Unit> = results.metrics.iter().map(|metric| charts.unit(metric)).collect();
     let table = html! {
         thead { tr {
-            (axis_headings(results))
+            (axis_headings(results, has_protocols))
             @for (metric, unit) in results.metrics.iter().zip(&units) {
                 th.number { (metric.label) " (" (unit.name) ")" }
             }
         } }
-        @for point in &results.points { tr {
-            (axis_cells(results, point))
+        @for (position, point) in results.points.iter().enumerate() { tr {
+            (axis_cells(results, position, has_protocols))
             @for (metric, unit) in results.metrics.iter().zip(&units) { (mean_cell(point, metric, unit)) }
         } }
     };
@@ -121,12 +128,18 @@ fn collapsible(estimates: usize, table: Markup) -> Markup {
     }
 }
 
-fn axis_headings(results: &Results) -> Markup {
-    html! { @for axis in &results.axes { th { (axis.label) } } }
+fn axis_headings(results: &Results, has_protocols: bool) -> Markup {
+    html! {
+        @for axis in &results.axes { th { (axis.label) } }
+        @if has_protocols { th { "Runs as" } }
+    }
 }
 
-fn axis_cells(results: &Results, point: &Point) -> Markup {
-    html! { @for label in results.labels(point) { td { (label) } } }
+fn axis_cells(results: &Results, point: usize, has_protocols: bool) -> Markup {
+    html! {
+        @for label in results.labels(&results.points[point]) { td { (label) } }
+        @if has_protocols { td { (results.protocol_label(point)) } }
+    }
 }
 
 fn mean_cell(point: &Point, metric: &Metric, unit: &Unit) -> Markup {
@@ -154,11 +167,4 @@ fn difference_cells(difference: &Difference, unit: &Unit, suffix: &str) -> Marku
         td.number { (Unit::percent().write_signed(difference.relative, difference.relative_ci95)) }
         td class=(class) { (difference.verdict) }
     }
-}
-
-fn left_out(point: &Point, metric: &Metric) -> String {
-    let nulls = point.estimates.get(&metric.key).map_or(0, |estimate| estimate.nulls);
-    let counts = [(nulls, "without a value"), (point.failed, "failed"), (point.missing, "not run")];
-    let counts = counts.iter().filter(|(count, _)| *count > 0);
-    counts.map(|(count, why)| format!("{count} {why}")).collect::<Vec<_>>().join(", ")
 }

@@ -21,6 +21,7 @@ use text::{CENTRED, PLAIN, REMARK, TextStyle, xml_safe};
 
 const MARGIN: f64 = 14.0;
 const HEADING: f64 = 52.0;
+const CAVEAT_HEIGHT: f64 = 14.0;
 const PANEL_TITLE: f64 = 20.0;
 /// The space below a panel, for its ticks and its axis title.
 const X_AXIS_HEIGHT: f64 = 48.0;
@@ -62,11 +63,13 @@ pub fn draw(figure: &Figure) -> Markup {
     };
     let pitch = before_each + width + 16.0;
     let inner_width = before_all + columns as f64 * pitch;
-    let (legend, legend_height) = legend::draw(figure, [MARGIN, HEADING], inner_width);
+    let caveats = REMARK.wrap(&figure.caveats.join(" "), inner_width);
+    let heading = HEADING + caveats.len() as f64 * CAVEAT_HEIGHT;
+    let (legend, legend_height) = legend::draw(figure, [MARGIN, heading], inner_width);
     let has_titles = figure.panels.iter().any(|panel| !panel.title.is_empty());
     let head = 16.0 + if has_titles { PANEL_TITLE } else { 0.0 };
     let row_top =
-        |row: usize| HEADING + legend_height + row as f64 * (head + height + X_AXIS_HEIGHT);
+        |row: usize| heading + legend_height + row as f64 * (head + height + X_AXIS_HEIGHT);
     let size =
         [inner_width + 2.0 * MARGIN, row_top(figure.panels.len().div_ceil(columns))].map(f64::ceil);
 
@@ -93,6 +96,9 @@ pub fn draw(figure: &Figure) -> Markup {
             rect width=(size[0]) height=(size[1]) fill="#fff" {}
             (TextStyle { size: 15.0, is_bold: true, ..PLAIN }.write(MARGIN, 25.0, inner_width, &figure.title))
             (REMARK.write(MARGIN, 42.0, inner_width, &figure.subtitle))
+            @for (line, text) in (1..).zip(&caveats) {
+                (REMARK.write(MARGIN, 42.0 + f64::from(line) * CAVEAT_HEIGHT, inner_width, text))
+            }
             (legend)
             @for panel in panels { (panel) }
         }

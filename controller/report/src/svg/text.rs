@@ -54,6 +54,18 @@ impl TextStyle {
         }
     }
 
+    /// Breaks `text` at spaces into lines that fit in `room`.
+    pub fn wrap(self, text: &str, room: f64) -> Vec<String> {
+        let mut lines: Vec<String> = Vec::new();
+        for word in text.split_whitespace() {
+            match lines.last_mut().filter(|line| self.width(&format!("{line} {word}")) <= room) {
+                Some(line) => *line += &format!(" {word}"),
+                None => lines.push(word.to_owned()),
+            }
+        }
+        lines
+    }
+
     /// Removes the middle of the text, because names in a sweep tend to differ at their ends.
     fn shortened(self, text: &str, room: f64) -> String {
         if self.width(text) <= room + 0.01 {

@@ -1,20 +1,29 @@
 //! Aggregating a stored campaign's runs into its results.
+//!
+//! - `left_out`: the runs that do not count.
+//! - `caveats`: the warnings and notes that follow from the runs.
+
+mod caveats;
+mod left_out;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use meshbed_input::decode_text;
-use meshbed_store::campaigns::{Attempt, CampaignId, Slot, StoredCampaign};
-use meshbed_store::{COUNTER_PREFIX, Status, Store, StoreError};
+use meshbed_store::campaigns::{Attempt, CampaignId, Selection, Slot, SlotState};
+use meshbed_store::{Backend, COUNTER_PREFIX, Store, StoreError};
 use serde::de::Error;
 
+use self::caveats::NamedRun;
+pub use self::left_out::{Cause, LeftOut};
 use crate::design::Design;
 use crate::fingerprint::sha256;
+use crate::variation::Fixed;
 use crate::{Difference, Estimate, InputFile, Metric, Point, Provenance, Results, Role, Row};
 
 /// The most distinct run errors and warnings that the results list.
-const MAX_NOTES: usize = 20;
-/// Replaces every error and warning beyond [`MAX_NOTES`].
-const MORE: &str = "another error or warning, which `meshbed show` gives";
+const MAX_RUN_WARNINGS: usize = 20;
+/// Replaces every error and warning beyond [`MAX_RUN_WARNINGS`].
+const MORE: &str = "another error or warning, which the CSV of the runs gives";
 /// The most distinct protocol counters in one campaign's results. Each run has its own limit, but
 /// different runs can report different names.
 const MAX_COUNTERS: usize = 256;
@@ -22,21 +31,33 @@ const MAX_COUNTERS: usize = 256;
 /// The runs of one point.
 #[derive(Clone, Default)]
 struct PointRuns {
-    /// Each completed run's values by seed, in the order of [`Aggregator::metrics`]. The list is
+    /// Each counted run's values by seed, in the order of [`Aggregator::metrics`]. The list is
     /// shorter if a later run added a counter.
     values: BTreeMap<u64, Vec<Option<f64>>>,
     failed: u32,
     missing: u32,
+    excluded: u32,
+    disturbed: u32,
+    disturbed_replaced: u32,
+    disturbed_counted: u32,
 }
 
 struct Aggregator<'a> {
     design: &'a Design,
+    backend: Backend,
     /// The built-in metrics, then the counters in the order in which they were first seen.
     metrics: Vec<Metric>,
     point_runs: Vec<PointRuns>,
     rows: Option<Vec<Row>>,
     /// Each distinct error or warning, with the number of runs that had it.
-    notes: Vec<(String, u32)>,
+    run_warnings: Vec<(String, u32)>,
+    left_out: Vec<LeftOut>,
+    /// The disturbed runs that count, because a user accepted them.
+    accepted: Vec<NamedRun>,
+    /// The runs that count, and that had interventions.
+    intervened: Vec<NamedRun>,
+    /// The number of nodes of the largest run that counts.
+    most_nodes: usize,
     energy_sources: BTreeSet<String>,
 }
 
@@ -58,21 +79,30 @@ fn aggregate(
     rows: Option<Vec<Row>>,
 ) -> Result<Results, StoreError> {
     let progress = store.campaign_progress(campaign)?;
-    let StoredCampaign { version, telemetry, design, files, hardware, .. } =
-        store.campaign(campaign)?;
-    let design: Design = serde_json::from_str(&design)?;
+    let stored = store.campaign(campaign)?;
+    let mut design: Design = serde_json::from_str(&stored.design)?;
     if !design.is_valid() {
         return Err(serde_json::Error::custom(
             "a campaign's stored axes and baseline are inconsistent",
         )
         .into());
     }
+    let mut selections = store.selections(campaign)?;
+    selections.retain(|selection| selection.point < design.points());
+    if design.options.is_none() {
+        complete_released_design(&mut design, store, &selections)?;
+    }
     let mut aggregator = Aggregator {
         design: &design,
+        backend: progress.backend,
         metrics: Metric::all(),
         point_runs: vec![PointRuns::default(); design.points()],
         rows,
-        notes: Vec::new(),
+        run_warnings: Vec::new(),
+        left_out: Vec::new(),
+        accepted: Vec::new(),
+        intervened: Vec::new(),
+        most_nodes: 0,
         energy_sources: BTreeSet::new(),
     };
     // A counter that the campaign lists is shown even if no run reports it, so that a misspelt name
@@ -80,14 +110,16 @@ fn aggregate(
     for name in design.featured.iter().filter_map(|key| key.strip_prefix(COUNTER_PREFIX)) {
         aggregator.add_counter(name);
     }
-    store.visit_slots(campaign, |slot| aggregator.add(slot))?;
+    for selection in selections {
+        aggregator.add_left_out(LeftOut::of(store, progress.backend, &selection)?);
+        aggregator.add(store.slot(selection)?);
+    }
     aggregator.fill_values();
     let points: Vec<Point> = (0..design.points()).map(|point| aggregator.point(point)).collect();
     let baseline = design.axes.iter().filter_map(|axis| {
         Some((axis.key.clone(), axis.values[*design.baseline.get(&axis.key)?].value.clone()))
     });
-    let warnings = aggregator.warnings();
-    let mut metrics = aggregator.metrics;
+    let mut metrics = aggregator.metrics.clone();
     // The sort is stable, so it leaves the built-in metrics in the catalog's order.
     metrics.sort_by(|left, right| left.counter_name().cmp(&right.counter_name()));
     let mut featured = design.featured.clone();
@@ -95,6 +127,7 @@ fn aggregate(
         let counters = metrics.iter().filter(|metric| metric.counter_name().is_some());
         featured.extend(counters.map(|metric| metric.key.clone()));
     }
+    let (warnings, notes) = (aggregator.warnings(&stored), aggregator.notes(&featured));
     Ok(Results {
         campaign,
         name: progress.name,
@@ -103,45 +136,79 @@ fn aggregate(
         reused: progress.start.map_or(progress.completed, |start| start.reused),
         failed: points.iter().map(|point| point.failed).sum(),
         missing: points.iter().map(|point| point.missing).sum(),
+        excluded: points.iter().map(|point| point.excluded).sum(),
+        disturbed: points.iter().map(|point| point.disturbed).sum(),
         baseline: baseline.collect(),
         warnings,
+        notes,
+        left_out: aggregator.left_out,
         points,
         rows: aggregator.rows.unwrap_or_default(),
         metrics,
         provenance: Provenance {
-            files: describe_files(files, &design.roles),
+            files: describe_files(stored.files, &design.roles),
             command: design.command,
-            version,
+            version: stored.version,
             build: design.build,
             backend: progress.backend,
-            telemetry,
-            hardware,
+            telemetry: stored.telemetry,
+            hardware: stored.hardware,
             created_at: progress.created_at,
         },
         description: design.description,
         axes: design.axes,
         seeds: design.seeds,
+        protocol_labels: design.protocols,
+        fixed_movement: design.fixed_movement,
         featured,
     })
 }
 
-impl Aggregator<'_> {
-    fn add(&mut self, Slot { point, seed, attempt, failed_attempts, .. }: Slot) {
-        if point >= self.point_runs.len() {
-            return;
+/// Release 0.2.0 did not store the points' protocols, or whether their seeds share a trace. This
+/// takes both from one run of each point.
+fn complete_released_design(
+    design: &mut Design,
+    store: &Store,
+    selections: &[Selection],
+) -> Result<(), StoreError> {
+    let mut fixed = vec![None; design.points()];
+    design.protocols = vec![String::new(); design.points()];
+    for Selection { point, state, run, .. } in selections {
+        if let (SlotState::Counted, Some(run), None) = (state, run, &fixed[*point]) {
+            design.protocols[*point] = store.summary(*run)?.protocol_label;
+            fixed[*point] = Some(Fixed::by_models(&store.details(*run)?.experiment));
         }
-        match &attempt {
-            Some(attempt @ Attempt { summary, .. }) if summary.status == Status::Completed => {
-                self.add_completed(point, seed, attempt);
+    }
+    if design.seeds.len() > 1 {
+        design.add_fixed_topologies(&fixed);
+    }
+    Ok(())
+}
+
+impl Aggregator<'_> {
+    fn add_left_out(&mut self, runs: Vec<LeftOut>) {
+        for run in runs {
+            let is_replaced = run.cause == Cause::Disturbed && run.replaced_by.is_some();
+            self.point_runs[run.point].disturbed_replaced += u32::from(is_replaced);
+            self.left_out.push(run);
+        }
+    }
+
+    fn add(&mut self, Slot { point, seed, attempt, failed_attempts, selection, .. }: Slot) {
+        match (selection.state, &attempt) {
+            (SlotState::Counted, Some(attempt)) => {
+                self.add_counted(point, seed, attempt);
                 if failed_attempts > 0 {
-                    self.note("completed only after failing".to_owned());
+                    self.warn("completed only after failing".to_owned());
                 }
             }
-            Some(Attempt { summary, .. }) if summary.status == Status::Failed => {
+            (SlotState::Failed, Some(Attempt { summary, .. })) => {
                 self.point_runs[point].failed += 1;
                 let error = summary.error.as_deref().unwrap_or_default();
-                self.note(format!("failed, and left out of the means: {error}"));
+                self.warn(format!("failed, and left out of the means: {error}"));
             }
+            (SlotState::Excluded, _) => self.point_runs[point].excluded += 1,
+            (SlotState::Disturbed, _) => self.point_runs[point].disturbed += 1,
             _ => self.point_runs[point].missing += 1,
         }
         if let Some(rows) = &mut self.rows {
@@ -154,16 +221,18 @@ impl Aggregator<'_> {
                 error: summary.and_then(|summary| summary.error.clone()),
                 failed_attempts,
                 energy_source: summary.and_then(|summary| summary.energy_source.clone()),
+                disturbed: summary.is_some_and(|summary| summary.disturbed),
+                warnings: summary.map(|summary| summary.warnings.clone()).unwrap_or_default(),
                 values: BTreeMap::new(),
             });
         }
     }
 
-    fn add_completed(&mut self, point: usize, seed: u64, attempt: &Attempt) {
+    fn add_counted(&mut self, point: usize, seed: u64, attempt: &Attempt) {
         let summary = &attempt.summary;
         let left_out = summary.counters.keys().filter(|name| !self.add_counter(name)).count();
         if left_out > 0 {
-            self.note(format!(
+            self.warn(format!(
                 "some counters are left out, because a campaign can have at most {MAX_COUNTERS}"
             ));
         }
@@ -171,9 +240,19 @@ impl Aggregator<'_> {
         let values = self.metrics.iter().map(|metric| values.get(&metric.key));
         self.point_runs[point].values.insert(seed, values.collect());
         self.energy_sources.extend(summary.energy_source.clone());
+        self.most_nodes = self.most_nodes.max(summary.nodes as usize);
+        let named = NamedRun { run: summary.run, point, seed };
+        if summary.disturbed {
+            self.point_runs[point].disturbed_counted += 1;
+            self.accepted.push(named);
+        }
+        if summary.interventions > 0 {
+            self.intervened.push(named);
+        }
         for warning in &summary.warnings {
-            if !self.design.warnings.contains(warning) {
-                self.note(warning.clone());
+            // The campaign's own copy of a plan's warning may end with a list of points.
+            if !self.design.warnings.iter().any(|known| known.starts_with(warning)) {
+                self.warn(warning.clone());
             }
         }
     }
@@ -191,7 +270,7 @@ impl Aggregator<'_> {
         has_room
     }
 
-    /// Gives every completed run a value for every metric, which is only possible once all the
+    /// Gives every counted run a value for every metric, which is only possible once all the
     /// counters are known.
     fn fill_values(&mut self) {
         for values in self.point_runs.iter_mut().flat_map(|runs| runs.values.values_mut()) {
@@ -204,12 +283,12 @@ impl Aggregator<'_> {
         }
     }
 
-    fn note(&mut self, text: String) {
-        let is_full = self.notes.len() >= MAX_NOTES;
-        match self.notes.iter_mut().find(|(known, _)| *known == text) {
+    fn warn(&mut self, text: String) {
+        let is_full = self.run_warnings.len() >= MAX_RUN_WARNINGS;
+        match self.run_warnings.iter_mut().find(|(known, _)| *known == text) {
             Some((_, count)) => *count += 1,
-            None if is_full && text != MORE => self.note(MORE.to_owned()),
-            None => self.notes.push((text, 1)),
+            None if is_full && text != MORE => self.warn(MORE.to_owned()),
+            None => self.run_warnings.push((text, 1)),
         }
     }
 
@@ -235,23 +314,14 @@ impl Aggregator<'_> {
             runs: own.values.len() as u32,
             failed: own.failed,
             missing: own.missing,
+            excluded: own.excluded,
+            disturbed: own.disturbed,
+            disturbed_replaced: own.disturbed_replaced,
+            disturbed_counted: own.disturbed_counted,
             baseline,
             differences,
             estimates,
         }
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        let mut warnings = self.design.warnings.clone();
-        warnings.extend(self.notes.iter().map(|(text, count)| match count {
-            1 => format!("1 run: {text}"),
-            _ => format!("{count} runs: {text}"),
-        }));
-        if self.energy_sources.len() > 1 {
-            let sources = Vec::from_iter(self.energy_sources.iter().cloned()).join(" and ");
-            warnings.push(format!("the runs' energy is of different kinds: {sources}"));
-        }
-        warnings
     }
 }
 
