@@ -13,51 +13,44 @@ use utoipa::ToSchema;
 
 use crate::files;
 
-/// A campaign to run or check. It can refer only to files sent with it, not to the controller's.
-#[derive(Debug, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct CampaignRequest {
-    /// The campaign file's text.
-    pub campaign: String,
-    /// The file's name in error messages. Its stem is the default name of the campaign.
-    #[serde(default)]
-    pub file_name: Option<String>,
-    /// Its experiments and the text files that they refer to, keyed by path from the campaign's folder.
-    #[serde(default)]
-    pub files: BTreeMap<String, String>,
-    /// Like `files`, for files of any kind, in Base64.
-    #[serde(default)]
-    pub files_base64: BTreeMap<String, String>,
-    /// Where to run it. The default is `sim`.
-    #[serde(default, alias = "on")]
-    pub backend: Backend,
-    /// `KEY=VALUE` settings for every point. Setting an axis's key narrows the axis to that value.
-    #[serde(default)]
-    pub set: Vec<String>,
-    /// `KEY=[VALUE, ...]`: other values for an axis, or a new axis.
-    #[serde(default)]
-    pub sweep: Vec<String>,
-    /// Use the seeds from 1 to this number, instead of the file's.
-    #[serde(default)]
-    pub seeds: Option<u64>,
-    /// How much of each run to keep, instead of the file's level.
-    #[serde(default)]
-    pub telemetry: Option<TelemetryLevel>,
-    /// `K/N`: execute only share K of N of the runs.
-    #[serde(default)]
-    #[schema(value_type = Option<String>)]
-    pub shard: Option<Shard>,
-    /// Simulations at once. The default is one for each core.
-    #[serde(default)]
-    #[schema(value_type = Option<u32>, minimum = 1)]
-    pub jobs: Option<NonZeroUsize>,
-    /// For fleet runs: the devices that they may use. The default is any.
-    #[serde(default)]
-    pub devices: Vec<String>,
-    /// Start fleet runs even if a check of their devices fails.
-    #[serde(default)]
-    pub ignore_doctor: bool,
+files::request_with_files! {
+    /// A campaign to run or check. It can refer only to files sent with it, not to the controller's.
+    pub struct CampaignRequest {
+        /// The campaign file's text.
+        pub campaign: String,
+        /// Where to run it. The default is `sim`.
+        #[serde(default, alias = "on")]
+        pub backend: Backend,
+        /// `KEY=VALUE` settings for every point. Setting an axis's key narrows the axis to that value.
+        #[serde(default)]
+        pub set: Vec<String>,
+        /// `KEY=[VALUE, ...]`: other values for an axis, or a new axis.
+        #[serde(default)]
+        pub sweep: Vec<String>,
+        /// Use the seeds from 1 to this number, instead of the file's.
+        #[serde(default)]
+        pub seeds: Option<u64>,
+        /// How much of each run to keep, instead of the file's level.
+        #[serde(default)]
+        pub telemetry: Option<TelemetryLevel>,
+        /// `K/N`: execute only share K of N of the runs.
+        #[serde(default)]
+        #[schema(value_type = Option<String>)]
+        pub shard: Option<Shard>,
+        /// Simulations at once. The default is one for each core.
+        #[serde(default)]
+        #[schema(value_type = Option<u32>, minimum = 1)]
+        pub jobs: Option<NonZeroUsize>,
+        /// For fleet runs: the devices that they may use. The default is any.
+        #[serde(default)]
+        pub devices: Vec<String>,
+        /// Start fleet runs even if a check of their devices fails.
+        #[serde(default)]
+        pub ignore_doctor: bool,
+        /// Repeat a disturbed run at most this many times, instead of the file's number.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub repeat_disturbed: Option<u32>,
+    }
 }
 
 impl CampaignRequest {
@@ -83,6 +76,7 @@ impl CampaignRequest {
             jobs: execution.jobs,
             devices: execution.devices,
             ignore_doctor: execution.ignore_doctor,
+            repeat_disturbed: execution.repeat_disturbed,
         })
     }
 
@@ -93,6 +87,7 @@ impl CampaignRequest {
         execution.jobs = self.jobs;
         execution.devices = self.devices.clone();
         execution.ignore_doctor = self.ignore_doctor;
+        execution.repeat_disturbed = self.repeat_disturbed;
         execution
     }
 
@@ -137,6 +132,9 @@ pub struct Outline {
     pub files: Vec<String>,
     /// Settings that are valid, but probably not intended.
     pub warnings: Vec<String>,
+    /// Facts that limit what the results will show.
+    #[serde(default)]
+    pub notes: Vec<String>,
 }
 
 impl Outline {
@@ -153,6 +151,7 @@ impl Outline {
             duration_s: points.iter().map(|point| point.duration_s * seeds as f64).sum(),
             files: campaign.files().keys().cloned().collect(),
             warnings: campaign.warnings().to_vec(),
+            notes: campaign.notes().to_vec(),
         }
     }
 }

@@ -6,6 +6,36 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use meshbed_orchestrator::BadRequest;
 
+/// Declares a request whose `$text` field has a file's text, followed by that file's name and the
+/// files that it refers to. `#[serde(flatten)]` would not do: with it, the error for an unknown field
+/// does not list the known ones.
+macro_rules! request_with_files {
+    (
+        $(#[$attribute:meta])*
+        pub struct $name:ident { $(#[$about:meta])* pub $text:ident: String, $($fields:tt)* }
+    ) => {
+        $(#[$attribute])*
+        #[derive(Debug, Default, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+        #[serde(deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct $name {
+            $(#[$about])*
+            pub $text: String,
+            /// The file's name in error messages. Its stem is the default for the file's `name` key.
+            #[serde(default)]
+            pub file_name: Option<String>,
+            /// The text files that the file refers to, directly or not, keyed by path from its folder.
+            #[serde(default)]
+            pub files: std::collections::BTreeMap<String, String>,
+            /// Like `files`, for files of any kind, in Base64.
+            #[serde(default)]
+            pub files_base64: std::collections::BTreeMap<String, String>,
+            $($fields)*
+        }
+    };
+}
+pub(crate) use request_with_files;
+
 /// The contents of a request's `files` and `files_base64`, keyed by path.
 pub(crate) fn decode(
     texts: BTreeMap<String, String>,

@@ -26,7 +26,7 @@
 //! # Modules
 //!
 //! - `client`: [`Client`].
-//! - `experiment`, `campaign`, `control`: requests that start, check or change something.
+//! - `experiment`, `campaign`, `review`, `control`: requests that start, check or change something.
 //! - `description`, `preview`: what checking an experiment returns.
 //! - `trace`, `decode`: inspecting a trace or a capture.
 //! - [`protocols`], `example`: what a controller offers.
@@ -43,6 +43,7 @@ mod experiment;
 mod files;
 mod preview;
 pub mod protocols;
+mod review;
 mod size;
 mod trace;
 
@@ -55,5 +56,6 @@ pub use error::{ErrorBody, Fault};
 pub use example::{Example, ExampleKind};
 pub use experiment::{CheckRequest, RunRequest};
 pub use preview::{Frame, Preview};
+pub use review::{ExcludeRequest, IncludeRequest, RedoRequest};
 pub use size::{MAX_COMPARED, SizeLimit};
 pub use trace::{TraceContents, TraceRequest};

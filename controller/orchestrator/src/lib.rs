@@ -62,7 +62,7 @@ mod task;
 pub use agents::AgentListener;
 pub use anyhow::{Error, Result};
 pub use backend::{Backend, Reservation, SimBackend, run_local_helper};
-pub use campaigns::{ExecutionOptions, StartedCampaign};
+pub use campaigns::{ExecutionOptions, Redo, StartedCampaign};
 pub use controller::Controller;
 pub use error::{BadRequest, ErrorKind, Unavailable};
 pub use futures_util::future::BoxFuture;

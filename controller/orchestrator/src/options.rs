@@ -64,6 +64,7 @@ impl ControllerOptions {
         options: &CampaignOptions,
         execution: &ExecutionOptions,
     ) -> Result<Campaign> {
+        execution.check()?;
         let configuration = self.agent_configuration.as_deref();
         let daemons = configuration.map(meshbed_input::read_named_file).transpose()?;
         let objection = |plan: &Plan| {

@@ -1,12 +1,14 @@
-//! Starting, following and cancelling campaigns.
+//! Starting, following and cancelling campaigns, and excluding or redoing their runs.
 
 use axum::Json;
 use axum::extract::{Path, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use meshbed_api::{CampaignRequest, ErrorBody, Outline};
+use meshbed_api::{
+    CampaignRequest, ErrorBody, ExcludeRequest, IncludeRequest, Outline, RedoRequest,
+};
 use meshbed_orchestrator::{Campaign, Controller, Queries, StartedCampaign, run_blocking};
-use meshbed_store::campaigns::{CampaignProgress, Start};
+use meshbed_store::campaigns::{CampaignId, CampaignProgress, Decision, Review, Start, StartId};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -21,6 +23,10 @@ pub(crate) fn routes() -> OpenApiRouter<Controller> {
         .routes(routes!(get_campaign))
         .routes(routes!(cancel_campaign))
         .routes(routes!(get_campaign_start))
+        .routes(routes!(get_review))
+        .routes(routes!(exclude_run))
+        .routes(routes!(include_run))
+        .routes(routes!(redo_run))
 }
 
 /// Every campaign, oldest first.
@@ -43,12 +49,7 @@ async fn start_campaign(
     let campaign = check(&controller, request).await?;
     let StartedCampaign { campaign, start, .. } =
         controller.start_campaign(campaign, execution).await?;
-    let read = move |queries: &Queries| {
-        let mut progress = queries.campaign_progress(campaign)?;
-        progress.start = queries.campaign_start(start)?;
-        Ok(progress)
-    };
-    Ok((StatusCode::CREATED, Json(controller.query(read).await?)))
+    Ok((StatusCode::CREATED, Json(progress_with(&controller, campaign, Some(start)).await?)))
 }
 
 /// Checks every point of a campaign, without running it.
@@ -93,6 +94,80 @@ async fn cancel_campaign(
     Path(campaign): Path<u32>,
 ) -> Reply<CampaignProgress> {
     Ok(Json(controller.cancel_campaign(campaign).await?))
+}
+
+/// What a user has decided about a run of a campaign.
+#[utoipa::path(get, path = "/runs/{run}/review", responses(
+    (status = 200, body = Review),
+    (status = 400, body = ErrorBody, description = "The run belongs to no campaign."),
+    (status = 404, body = ErrorBody),
+))]
+async fn get_review(State(controller): Shared, Path(run): Path<u32>) -> Reply<Review> {
+    Ok(Json(controller.query(move |queries| queries.review(run)).await?))
+}
+
+/// Leaves a run out of all its campaigns, without replacing it.
+#[utoipa::path(post, path = "/runs/{run}/exclude", request_body = ExcludeRequest, responses(
+    (status = 200, body = Review),
+    (status = 400, body = ErrorBody, description = "The run belongs to no campaign, or the reason is empty."),
+    (status = 404, body = ErrorBody),
+))]
+async fn exclude_run(
+    State(controller): Shared,
+    Path(run): Path<u32>,
+    Json(request): Json<ExcludeRequest>,
+) -> Reply<Review> {
+    let exclude = move |queries: &Queries| {
+        queries.review_run(run, Some(Decision::Excluded), Some(&request.reason))
+    };
+    Ok(Json(controller.query(exclude).await?))
+}
+
+/// Takes back the exclusion or redo of a run, or counts a disturbed run.
+#[utoipa::path(post, path = "/runs/{run}/include", request_body = IncludeRequest, responses(
+    (status = 200, body = Review),
+    (status = 400, body = ErrorBody, description = "The run belongs to no campaign, or cannot count."),
+    (status = 404, body = ErrorBody),
+))]
+async fn include_run(
+    State(controller): Shared,
+    Path(run): Path<u32>,
+    Json(request): Json<IncludeRequest>,
+) -> Reply<Review> {
+    let decision = request.disturbed.then_some(Decision::Accepted);
+    Ok(Json(controller.query(move |queries| queries.review_run(run, decision, None)).await?))
+}
+
+/// Leaves a run out of all its campaigns, and executes its point and seed again. If the campaign is
+/// running already, `start` is null, and the campaign redoes the run after its other runs.
+#[utoipa::path(post, path = "/runs/{run}/redo", request_body = RedoRequest, responses(
+    (status = 201, body = CampaignProgress),
+    (status = 400, body = ErrorBody, description = "The run belongs to no campaign, or to one of another build."),
+    (status = 404, body = ErrorBody),
+))]
+async fn redo_run(
+    State(controller): Shared,
+    Path(run): Path<u32>,
+    Json(request): Json<RedoRequest>,
+) -> Result<(StatusCode, Json<CampaignProgress>), ApiError> {
+    let execution = request.execution();
+    let redo = controller.redo_run(run, request.reason, execution).await?;
+    let start = redo.started.map(|started| started.start);
+    Ok((StatusCode::CREATED, Json(progress_with(&controller, redo.campaign, start).await?)))
+}
+
+/// A campaign's progress with the caller's own `start`, which need not be the latest.
+async fn progress_with(
+    controller: &Controller,
+    campaign: CampaignId,
+    start: Option<StartId>,
+) -> anyhow::Result<CampaignProgress> {
+    let read = move |queries: &Queries| {
+        let mut progress = queries.campaign_progress(campaign)?;
+        progress.start = start.map_or(Ok(None), |start| queries.campaign_start(start))?;
+        Ok(progress)
+    };
+    controller.query(read).await
 }
 
 async fn check(controller: &Controller, request: CampaignRequest) -> anyhow::Result<Campaign> {

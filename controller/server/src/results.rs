@@ -46,6 +46,7 @@ pub(crate) fn routes() -> OpenApiRouter<Controller> {
     OpenApiRouter::new()
         .routes(routes!(get_results))
         .routes(routes!(get_csv))
+        .routes(routes!(get_points_csv))
         .routes(routes!(get_report))
         .routes(routes!(list_charts))
         .routes(routes!(get_chart))
@@ -71,6 +72,18 @@ async fn get_csv(State(controller): Shared, Path(campaign): Path<u32>) -> Downlo
     let write = move |queries: &Queries| {
         let mut file = tempfile::tempfile()?;
         queries.campaign_results(campaign, true)?.write_csv(&mut file)?;
+        Ok(file)
+    };
+    let file = controller.query(write).await?;
+    Ok(files::download("text/csv; charset=utf-8", files::stream(file)?))
+}
+
+/// A campaign as CSV, with a row for each point and metric.
+#[utoipa::path(get, path = "/campaigns/{campaign}/points-csv", responses((status = 200, body = String, content_type = "text/csv"), (status = 404, body = ErrorBody)))]
+async fn get_points_csv(State(controller): Shared, Path(campaign): Path<u32>) -> Download {
+    let write = move |queries: &Queries| {
+        let mut file = tempfile::tempfile()?;
+        queries.campaign_results(campaign, false)?.write_points_csv(&mut file)?;
         Ok(file)
     };
     let file = controller.query(write).await?;

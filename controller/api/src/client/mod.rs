@@ -11,7 +11,7 @@ use anyhow::{Result, bail};
 use meshbed_campaign::{Comparison, Results as CampaignResults};
 use meshbed_orchestrator::fleet::{AgentStatus, Checkup, LinkSurvey, Probing};
 use meshbed_orchestrator::{Action, BadRequest, ExportRequest, Import, Receipt};
-use meshbed_store::campaigns::{CampaignId, CampaignProgress, Merged, Start, StartId};
+use meshbed_store::campaigns::{CampaignId, CampaignProgress, Merged, Review, Start, StartId};
 use meshbed_store::{Details, RunId, Summary};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -23,6 +23,7 @@ use crate::control::{FleetRequest, InterventionRequest};
 use crate::decode::DecodeRequest;
 use crate::description::Checked;
 use crate::experiment::{CheckRequest, RunRequest};
+use crate::review::{ExcludeRequest, IncludeRequest, RedoRequest};
 use crate::trace::{TraceContents, TraceRequest};
 
 /// A client of a running `meshbed serve`. Every method blocks.
@@ -151,6 +152,27 @@ impl Client {
     /// A campaign's statistics so far and, if `with_rows`, each run's metrics.
     pub fn campaign_results(&self, id: CampaignId, with_rows: bool) -> Result<CampaignResults> {
         self.get(&format!("/campaigns/{id}/results?rows={with_rows}"))
+    }
+
+    /// The current decision about a run of a campaign.
+    pub fn review(&self, run: RunId) -> Result<Review> {
+        self.get(&format!("/runs/{run}/review"))
+    }
+
+    /// Leaves a run out of its campaigns, without replacing it.
+    pub fn exclude_run(&self, run: RunId, reason: &str) -> Result<Review> {
+        self.post(&format!("/runs/{run}/exclude"), &ExcludeRequest { reason: reason.to_owned() })
+    }
+
+    /// Takes back the last decision about a run. With `disturbed`, the run counts even if it is.
+    pub fn include_run(&self, run: RunId, disturbed: bool) -> Result<Review> {
+        self.post(&format!("/runs/{run}/include"), &IncludeRequest { disturbed })
+    }
+
+    /// Starts to redo a run, and returns without waiting for the new run. The result has no `start`
+    /// if the campaign was running already.
+    pub fn redo_run(&self, run: RunId, request: &RedoRequest) -> Result<CampaignProgress> {
+        self.post(&format!("/runs/{run}/redo"), request)
     }
 
     /// A campaign's charts.

@@ -7,7 +7,9 @@ use anyhow::Result;
 use meshbed_api::Chart;
 use meshbed_campaign::{Comparison, Results as CampaignResults};
 use meshbed_store::RunId;
-use meshbed_store::campaigns::{CampaignId, CampaignProgress, MergeSource, Merged};
+use meshbed_store::campaigns::{
+    CampaignId, CampaignProgress, Decision, MergeSource, Merged, Review,
+};
 
 use super::Results;
 
@@ -47,6 +49,29 @@ impl Results {
         match self {
             Self::File(queries) => Ok(Chart::all(&queries.campaign_results(id, true)?)),
             Self::Remote(remote) => remote.charts(id),
+        }
+    }
+
+    pub fn review(&self, run: RunId) -> Result<Review> {
+        match self {
+            Self::File(queries) => queries.review(run),
+            Self::Remote(remote) => remote.review(run),
+        }
+    }
+
+    pub fn exclude_run(&self, run: RunId, reason: &str) -> Result<Review> {
+        match self {
+            Self::File(queries) => queries.review_run(run, Some(Decision::Excluded), Some(reason)),
+            Self::Remote(remote) => remote.exclude_run(run, reason),
+        }
+    }
+
+    pub fn include_run(&self, run: RunId, disturbed: bool) -> Result<Review> {
+        match self {
+            Self::File(queries) => {
+                queries.review_run(run, disturbed.then_some(Decision::Accepted), None)
+            }
+            Self::Remote(remote) => remote.include_run(run, disturbed),
         }
     }
 

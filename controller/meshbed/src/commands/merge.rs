@@ -59,8 +59,10 @@ impl Merge {
         let outcome = Outcome { sources, campaigns };
         self.output.print(&outcome, |outcome| Ok(describe(outcome)))?;
 
+        let is_incomplete =
+            |own: &CampaignProgress| own.completed + own.disturbed + own.excluded < own.total;
         let is_split = |pair: &[CampaignProgress]| {
-            pair[0].name == pair[1].name && pair.iter().all(|own| own.completed < own.total)
+            pair[0].name == pair[1].name && pair.iter().all(is_incomplete)
         };
         if let Some(pair) = outcome.campaigns.windows(2).find(|pair| is_split(pair)) {
             super::warn(&[format!(

@@ -16,7 +16,9 @@ mod intervene;
 mod merge;
 mod progress;
 mod report;
+mod report_files;
 mod results;
+mod review;
 mod run;
 mod serve;
 mod signals;
@@ -29,6 +31,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use meshbed_api::protocols::Catalog;
+use meshbed_input::printable;
 use meshbed_scenario::{Plan, Source};
 use serde::Serialize;
 
@@ -63,8 +66,14 @@ enum Command {
     Campaign(Box<campaign::Campaign>),
     /// List the campaigns
     Campaigns(report::Campaigns),
-    /// Show a campaign's results, or write them as HTML, SVG and CSV
+    /// Show a campaign's results, or write them as HTML, SVG, CSV and JSON
     Report(report::Report),
+    /// Leave runs out of their campaigns' results
+    Exclude(review::Exclude),
+    /// Count excluded runs again, or count disturbed runs
+    Include(review::Include),
+    /// Replace a campaign's run with a new one of the same point and seed
+    Redo(review::Redo),
     /// Copy the runs and campaigns of other databases into this one
     Merge(merge::Merge),
     /// List the runs
@@ -107,6 +116,9 @@ impl Arguments {
             Command::Campaign(command) => command.execute(),
             Command::Campaigns(command) => command.execute(),
             Command::Report(command) => command.execute(),
+            Command::Exclude(command) => command.execute(),
+            Command::Include(command) => command.execute(),
+            Command::Redo(command) => command.execute(),
             Command::Merge(command) => command.execute(),
             Command::Compare(command) => command.execute(),
             Command::Demo(command) => command.execute(),
@@ -147,7 +159,7 @@ impl Output {
         as_text: impl FnOnce(&T) -> Result<String>,
     ) -> Result<()> {
         let text = if self.json { serde_json::to_string_pretty(result)? } else { as_text(result)? };
-        Ok(writeln!(std::io::stdout(), "{}", text.trim_end())?)
+        Ok(writeln!(std::io::stdout(), "{}", printable(text.trim_end()))?)
     }
 }
 
@@ -171,7 +183,7 @@ impl Experiment {
 }
 
 fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    warnings.iter().for_each(|warning| eprintln!("warning: {}", printable(warning)));
 }
 
 /// Parses a time in seconds, with or without the unit.

@@ -1,13 +1,13 @@
 //! `meshbed campaigns` and `report`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use meshbed_store::campaigns::CampaignId;
 
 use super::Output;
-use super::file::Destination;
-use crate::client::{Location, Results};
+use super::report_files::ReportPaths;
+use crate::client::Location;
 use crate::report::campaign;
 
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ impl Campaigns {
 pub(super) struct Report {
     /// The campaign's id
     campaign: CampaignId,
-    /// Write the report here, as one HTML file. A name that ends in .csv is the same as --csv
+    /// Write the report here, in the format of the extension: .html, .json, or .csv as for --csv
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Save each chart as SVG in this folder [default: NAME-charts beside NAME.html]
@@ -39,6 +39,9 @@ pub(super) struct Report {
     /// Write a CSV file with a row for each run, or - for standard output
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    /// Write a CSV file with a row for each point and metric, or - for standard output
+    #[arg(long, value_name = "FILE")]
+    points_csv: Option<PathBuf>,
     #[command(flatten)]
     location: Location,
     #[command(flatten)]
@@ -47,14 +50,13 @@ pub(super) struct Report {
 
 impl Report {
     pub fn execute(self) -> Result<()> {
-        let names_csv = |path: &PathBuf| {
-            self.csv.is_none()
-                && path.extension().is_some_and(|end| end.eq_ignore_ascii_case("csv"))
+        let paths = ReportPaths {
+            report: self.out.as_deref().map(|path| (path, "--out")),
+            runs_csv: self.csv.as_deref(),
+            points_csv: self.points_csv.as_deref(),
+            charts: self.charts.as_deref(),
         };
-        let mut files = ReportFiles::html(self.out.clone().filter(|out| !names_csv(out)), "--out");
-        files.csv = self.out.clone().filter(names_csv).or(self.csv);
-        files.charts = self.charts.or(files.charts);
-        files.check(&[&self.location.db])?;
+        let files = paths.check(&[&self.location.db])?;
 
         let stored = self.location.open()?;
         let results = stored.campaign_results(self.campaign, self.output.json)?;
@@ -67,74 +69,5 @@ impl Report {
             super::warn(&[format!("{} of the campaign's runs are still missing", results.missing)]);
         }
         Ok(())
-    }
-}
-
-/// The files to write from a campaign's results.
-pub(super) struct ReportFiles {
-    html: Option<PathBuf>,
-    html_flag: &'static str,
-    charts: Option<PathBuf>,
-    csv: Option<PathBuf>,
-}
-
-impl ReportFiles {
-    /// An HTML report at `path`, if there is one, with a folder of charts beside it.
-    pub fn html(path: Option<PathBuf>, html_flag: &'static str) -> Self {
-        let is_file = |path: &&Path| *path != Path::new("-") && (path.is_file() || !path.exists());
-        let charts = path.as_deref().filter(is_file).map(|path| {
-            let mut name = path.file_stem().unwrap_or_default().to_owned();
-            name.push("-charts");
-            path.with_file_name(name)
-        });
-        Self { html: path, html_flag, charts, csv: None }
-    }
-
-    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
-        [self.html_file(), self.csv_file()]
-            .into_iter()
-            .flatten()
-            .try_for_each(|file| file.check(inputs))
-    }
-
-    pub fn write(&self, stored: &Results, campaign: CampaignId) -> Result<()> {
-        if let Some(file) = self.html_file() {
-            file.write(|out| stored.write_report(campaign, out))?;
-            announce(file.path);
-        }
-        if let Some(file) = self.csv_file() {
-            file.write(|out| stored.write_campaign_csv(campaign, out))?;
-            announce(file.path);
-        }
-        if let Some(folder) = &self.charts {
-            Destination { path: folder, flag: "--charts" }.make_folder()?;
-            for chart in stored.charts(campaign)? {
-                // The name may have come from a remote controller, and must not lead out of the folder.
-                let name = chart.name.replace(['/', '.'], "_");
-                let file =
-                    Destination { path: &folder.join(format!("{name}.svg")), flag: "--charts" };
-                file.write(|out| Ok(out.write_all(chart.svg.as_bytes())?))?;
-            }
-            announce(&folder.join("*.svg"));
-        }
-        Ok(())
-    }
-
-    fn is_empty(&self) -> bool {
-        self.html.is_none() && self.charts.is_none() && self.csv.is_none()
-    }
-
-    fn html_file(&self) -> Option<Destination<'_>> {
-        self.html.as_deref().map(|path| Destination { path, flag: self.html_flag })
-    }
-
-    fn csv_file(&self) -> Option<Destination<'_>> {
-        self.csv.as_deref().map(|path| Destination { path, flag: "--csv" })
-    }
-}
-
-fn announce(path: &Path) {
-    if path != Path::new("-") {
-        eprintln!("Wrote {}", path.display());
     }
 }

@@ -2,7 +2,9 @@
 
 mod api;
 mod fleet;
+mod left_out;
 mod merging;
+mod reports;
 mod telemetry;
 
 use nix::sys::signal::Signal;

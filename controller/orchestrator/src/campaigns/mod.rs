@@ -4,30 +4,36 @@
 //! - `simulated`: runs on the built-in simulator, several at once.
 //! - `sequential`: runs on any other backend, one at a time.
 //! - `work`, `queue`: the state that one start's jobs share, and its estimate of the time left.
+//! - `scope`: which runs a start must execute or repeat.
+//! - `redo`: executing one run of a stored campaign again.
 //! - `fingerprint`: which stored runs count as runs of this code.
 
 mod fingerprint;
 mod queue;
+mod redo;
+mod scope;
 mod sequential;
 mod simulated;
 mod work;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use futures_util::future::BoxFuture;
-use meshbed_campaign::{Campaign, Shard};
+use meshbed_campaign::{Campaign, Shard, limits};
 use meshbed_store::campaigns::{CampaignId, StartId};
 use meshbed_store::{Backend as BackendKind, Status, Store};
 use tokio_util::sync::CancellationToken;
 
 pub(crate) use self::fingerprint::build_fingerprint;
 use self::queue::TaskQueue;
+pub use self::redo::Redo;
+use self::scope::Scope;
 use self::sequential::SequentialRunner;
 use self::work::Work;
-use crate::error::Unavailable;
+use crate::error::{BadRequest, Unavailable};
 use crate::lock::lock;
 use crate::run::RunOptions;
 use crate::runs::RunManager;
@@ -48,9 +54,22 @@ pub struct ExecutionOptions {
     pub devices: Vec<String>,
     /// Start fleet runs even if a check of their devices fails.
     pub ignore_doctor: bool,
+    /// Repeat a disturbed run at most this many times, instead of the campaign file's number.
+    pub repeat_disturbed: Option<u32>,
+    /// Execute only the runs that users asked to have redone.
+    only_redone: bool,
 }
 
 impl ExecutionOptions {
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.repeat_disturbed.is_some_and(|repeats| repeats > limits::REPEATS) {
+            let problem =
+                format!("a disturbed run can be repeated at most {} times", limits::REPEATS);
+            bail!(BadRequest::new(problem, "use a lower number"));
+        }
+        Ok(())
+    }
+
     pub(crate) fn job_count(&self) -> usize {
         let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
         jobs.map_or(1, NonZeroUsize::get).min(MAX_JOBS)
@@ -113,13 +132,14 @@ impl CampaignManager {
 
     /// Stores the campaign and a new start of it. This blocks.
     fn open_start(&self, campaign: Campaign, execution: &ExecutionOptions) -> Result<Arc<Work>> {
-        let (id, work_list, start) = self.runs.database.call_blocking(|store| {
+        let (id, scope, work_list, start) = self.runs.database.call_blocking(|store| {
             let id = campaign.store(store)?;
-            let work_list = campaign.work_list(execution.shard, &store.completed_slots(id)?);
+            let scope = Scope::new(id, &campaign, execution);
+            let work_list = scope.work_list(store, &campaign, &HashSet::new())?;
             let shard = execution.shard.map(|shard| shard.to_string());
             let start =
                 store.open_start(id, shard.as_deref(), work_list.reused, work_list.tasks.len())?;
-            Ok((id, work_list, start))
+            Ok((id, scope, work_list, start))
         })?;
         let start = start.ok_or_else(|| {
             Unavailable::new(format!("campaign {id} is running already"))
@@ -127,7 +147,7 @@ impl CampaignManager {
         })?;
         let jobs = if self.is_parallel(&campaign) { execution.job_count() } else { 1 };
         let queue = TaskQueue::new(start, &campaign, work_list.tasks, jobs);
-        Ok(Arc::new(Work::new(id, campaign, queue)))
+        Ok(Arc::new(Work::new(id, campaign, scope, queue)))
     }
 
     /// Runs `execution` in the background, and closes the start when it returns or panics.
@@ -161,16 +181,31 @@ impl CampaignManager {
         campaign.backend() == BackendKind::Sim && !self.has_custom_sim
     }
 
+    /// Executes the queue, and then the runs that have become necessary meanwhile: those that late
+    /// records showed to be disturbed, and those that a user wants redone.
     async fn execute(self: Arc<Self>, work: Arc<Work>, execution: ExecutionOptions) -> Result<()> {
-        if self.is_parallel(&work.campaign) {
-            let jobs = execution.job_count();
-            return run_blocking(move || simulated::execute(&self.runs.database, &work, jobs))
-                .await;
+        loop {
+            self.execute_queue(&work, &execution).await?;
+            if !work.queue.is_finished() {
+                return Ok(());
+            }
+            let shared = Arc::clone(&work);
+            if !self.runs.database.call(move |store| shared.refill_queue(store)).await? {
+                return Ok(());
+            }
         }
-        let ExecutionOptions { devices, ignore_doctor, .. } = execution;
+    }
+
+    async fn execute_queue(&self, work: &Arc<Work>, execution: &ExecutionOptions) -> Result<()> {
+        if self.is_parallel(&work.campaign) {
+            let (database, work) = (self.runs.database.clone(), Arc::clone(work));
+            let jobs = execution.job_count();
+            return run_blocking(move || simulated::execute(&database, &work, jobs)).await;
+        }
+        let ExecutionOptions { devices, ignore_doctor, .. } = execution.clone();
         let options =
             RunOptions { devices, ignore_doctor, ..RunOptions::on(work.campaign.backend()) };
-        SequentialRunner { runs: &self.runs, work: &work, options }.execute(&self.exclusive).await
+        SequentialRunner { runs: &self.runs, work, options }.execute(&self.exclusive).await
     }
 }
 

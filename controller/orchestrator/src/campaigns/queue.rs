@@ -1,5 +1,6 @@
 //! The queue of a start's runs, their counts, and the estimate of the time left.
 
+use std::collections::{HashSet, VecDeque};
 use std::sync::Mutex;
 use std::time::Duration;
 
@@ -18,10 +19,11 @@ pub(super) struct TaskQueue {
 }
 
 struct State {
-    waiting: std::vec::IntoIter<Task>,
+    waiting: VecDeque<Task>,
     planned: usize,
     executed: usize,
-    failed: usize,
+    /// A task for each run that failed.
+    failed: Vec<Task>,
     points: Vec<PointTimes>,
 }
 
@@ -43,9 +45,9 @@ impl TaskQueue {
         tasks.iter().for_each(|task| points[task.point].left += 1);
         let state = State {
             planned: tasks.len(),
-            waiting: tasks.into_iter(),
+            waiting: tasks.into(),
             executed: 0,
-            failed: 0,
+            failed: Vec::new(),
             points,
         };
         let expected_pace = (campaign.backend() != BackendKind::Sim).then_some(1.0);
@@ -53,7 +55,19 @@ impl TaskQueue {
     }
 
     pub fn next(&self) -> Option<Task> {
-        lock(&self.state).waiting.next()
+        lock(&self.state).waiting.pop_front()
+    }
+
+    /// Plans one more run, before all that are waiting.
+    pub fn add_next(&self, task: Task) {
+        let mut state = lock(&self.state);
+        state.waiting.push_front(task);
+        state.planned += 1;
+        state.points[task.point].left += 1;
+    }
+
+    pub fn failed_tasks(&self) -> HashSet<Task> {
+        lock(&self.state).failed.iter().copied().collect()
     }
 
     pub fn is_finished(&self) -> bool {
@@ -65,7 +79,7 @@ impl TaskQueue {
     pub fn count(&self, task: Task, taken: Option<Duration>) {
         let mut state = lock(&self.state);
         state.executed += 1;
-        state.failed += usize::from(taken.is_none());
+        state.failed.extend(taken.is_none().then_some(task));
         let point = &mut state.points[task.point];
         point.left -= 1;
         point.timed += u32::from(taken.is_some());
@@ -75,10 +89,12 @@ impl TaskQueue {
     /// Stores the counts and the estimate in the database, where other processes can read them.
     pub fn publish(&self, store: &Store) -> Result<(), StoreError> {
         let state = lock(&self.state);
-        let State { executed, failed, .. } = *state;
-        let at_once = self.jobs.min(state.planned - executed).max(1);
+        let State { executed, planned, .. } = *state;
+        let failed = state.failed.len();
+        let at_once = self.jobs.min(planned - executed).max(1);
         let work_s = work_left_s(&state.points, self.expected_pace);
         drop(state);
+        store.extend_start(self.start, planned)?;
         store.advance_start(self.start, executed, failed, work_s.map(|work| work / at_once as f64))
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use meshbed_campaign::Task;
-use meshbed_store::{Backend as BackendKind, RunId, Status, Store, StoreError};
+use meshbed_store::{Backend as BackendKind, RunId, Status, Store, StoreError, Summary};
 
 use super::work::Work;
 use crate::error::Unavailable;
@@ -90,7 +90,8 @@ impl SequentialRunner<'_> {
         }
     }
 
-    /// Waits for a run to be closed, and reduces its records to the campaign's telemetry level.
+    /// Waits for a run to be closed, and reduces its records to the campaign's telemetry level. A
+    /// disturbed run is repeated at once, so that the repeat stays close in time to its seed's other runs.
     async fn finish(&self, task: Task, run: RunId) -> Result<Status> {
         self.call(move |store, work| store.enrol_run(run, work.membership(task))).await?;
         if self.work.cancel.run_until_cancelled(self.runs.finished(run)).await.is_none() {
@@ -98,10 +99,13 @@ impl SequentialRunner<'_> {
             self.runs.finished(run).await;
         }
         self.call(move |store, work| {
-            let status = store.summary(run)?.status;
-            // A failed run keeps all its records, for debugging.
-            if status == Status::Completed {
+            let Summary { status, disturbed, .. } = store.summary(run)?;
+            // A failed or disturbed run keeps all its records, for debugging.
+            if status == Status::Completed && !disturbed {
                 store.reduce_run(run, work.campaign.telemetry())?;
+            }
+            if status == Status::Completed && work.scope.needs_repeat(store, task)? {
+                work.queue.add_next(task);
             }
             Ok(status)
         })

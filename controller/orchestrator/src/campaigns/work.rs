@@ -6,18 +6,27 @@ use meshbed_store::{Store, StoreError};
 use tokio_util::sync::CancellationToken;
 
 use super::queue::TaskQueue;
+use super::scope::Scope;
 
 pub(super) struct Work {
     pub id: CampaignId,
     pub campaign: Campaign,
+    pub scope: Scope,
     pub queue: TaskQueue,
     pub cancel: CancellationToken,
     host: String,
 }
 
 impl Work {
-    pub fn new(id: CampaignId, campaign: Campaign, queue: TaskQueue) -> Self {
-        Self { id, campaign, queue, cancel: CancellationToken::new(), host: describe_host() }
+    pub fn new(id: CampaignId, campaign: Campaign, scope: Scope, queue: TaskQueue) -> Self {
+        Self { id, campaign, scope, queue, cancel: CancellationToken::new(), host: describe_host() }
+    }
+
+    /// Adds the runs that are still needed to the empty queue. Returns whether there are any.
+    pub fn refill_queue(&self, store: &Store) -> Result<bool, StoreError> {
+        let tasks = self.scope.work_list(store, &self.campaign, &self.queue.failed_tasks())?.tasks;
+        tasks.iter().rev().for_each(|task| self.queue.add_next(*task));
+        Ok(!tasks.is_empty())
     }
 
     pub fn membership(&self, task: Task) -> Membership<'_> {
@@ -42,7 +51,7 @@ impl Work {
             seed: task.seed,
             error,
         };
-        store.add_unstarted(run, self.membership(task))
+        store.add_unstarted_with_label(run, self.membership(task), &point.protocol_label)
     }
 }
 

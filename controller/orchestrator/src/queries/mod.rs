@@ -1,10 +1,12 @@
 //! Typed access to stored runs and campaigns.
 //!
 //! - `summaries`: a cache for the summaries of running runs.
+//! - `review`: excluding runs from campaigns.
 //! - `export`, `import`: a run in other programs' formats, and records from a spool file.
 
 mod export;
 mod import;
+mod review;
 mod summaries;
 
 use std::io::{Read, Write};
