@@ -49,17 +49,19 @@ export function CampaignList(): JSX.Element {
 }
 
 export function CampaignProgress({ campaign }: { campaign: Campaign }): JSX.Element {
-  const { status, completed, failed, total, start } = campaign;
+  const { status, completed, failed, disturbed = 0, excluded = 0, total, start } = campaign;
   const left = status === "running" ? start?.time_left_s : null;
   const text = [
     `${count(completed)} of ${plural(total, "run")}`,
     failed > 0 && `${count(failed)} failed`,
+    disturbed > 0 && `${count(disturbed)} disturbed`,
+    excluded > 0 && `${count(excluded)} excluded`,
     left != null && `${duration(left)} left`,
   ];
   return (
     <Progress
       status={status}
-      done={completed + failed}
+      done={completed + failed + disturbed + excluded}
       total={total}
       text={text.filter(Boolean).join(", ")}
     />

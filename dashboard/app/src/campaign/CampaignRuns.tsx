@@ -10,32 +10,35 @@ import { usePaged } from "../components/usePaged";
 import { percent } from "../format";
 import { usePolled } from "../live/usePolled";
 import { formatHash } from "../page/urlState";
+import { RunActions } from "./RunActions";
+import { actionsFor, pointLabel } from "./runs";
 
 /** A campaign can have thousands of runs, so they are loaded only when the user opens the list. */
 export function CampaignRuns({
   results,
   revision,
+  onChange,
 }: {
   results: Results;
   revision: string;
+  onChange: () => void;
 }): JSX.Element {
-  const { campaign, axes, points } = results;
+  const { campaign } = results;
   const [open, setOpen] = useState(false);
   const polled = usePolled(
     { load: () => get("campaigns/{campaign}/results", { campaign }), expensive: true },
     { resource: open ? campaign : null, revision },
   );
-  const started = (polled.value?.rows ?? []).filter(({ run }) => run != null);
+  const started = (polled.value?.rows ?? []).flatMap(({ run, ...row }) =>
+    run == null ? [] : [{ run, ...row }],
+  );
+  const leftOut = new Map(polled.value?.left_out?.map((each) => [each.run, each]));
   const [shown, more] = usePaged(
     started.sort(
       (one, other) => Number(one.status === "completed") - Number(other.status === "completed"),
     ),
     50,
   );
-  const labelOf = (point: number): string =>
-    axes
-      .map(({ values }, axis) => values[points[point]?.coordinates[axis] ?? -1]?.label)
-      .join(" · ");
   const toggle = (
     <button class="small" aria-expanded={open} onClick={() => setOpen(!open)}>
       {open ? "Hide runs" : "Show runs"}
@@ -50,20 +53,31 @@ export function CampaignRuns({
     >
       {open && polled.value === null && <Loading what="the campaign's runs" requests={[polled]} />}
       {polled.value !== null && (
-        <ol class="rows">
-          {shown.map(({ run, point, seed, status, error, values }) => (
-            <li key={run}>
-              <a href={formatHash({ run: run ?? undefined })}>
+        <ol class="rows reviewed">
+          {shown.map(({ run, point, seed, status, error, disturbed, values }) => (
+            <li key={`${point} ${run}`}>
+              <a href={formatHash({ run })}>
                 <span>
-                  <b>#{run}</b> {labelOf(point)} <span class="muted">seed {seed}</span>
+                  <b>#{run}</b> {pointLabel(results, point)} <span class="muted">seed {seed}</span>
                   {error != null && <small>{error}</small>}
                 </span>
                 {status === "completed" ? (
-                  <span>PDR {percent(values.pdr)}</span>
+                  <span>
+                    {leftOut.has(run) ? "left out" : `PDR ${percent(values.pdr)}`}
+                    {disturbed === true && ", disturbed"}
+                  </span>
                 ) : (
                   status && <StatusBadge status={status} />
                 )}
               </a>
+              <RunActions
+                run={run}
+                actions={[
+                  ...(disturbed === true && !leftOut.has(run) ? (["revoke"] as const) : []),
+                  ...actionsFor(leftOut.get(run)),
+                ]}
+                onChange={onChange}
+              />
             </li>
           ))}
           {shown.length === 0 && <li class="hint">No run has started.</li>}

@@ -1,3 +1,5 @@
+import "./campaign.css";
+
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 
@@ -16,6 +18,7 @@ import { formatHash } from "../page/urlState";
 import { CampaignProgress } from "./CampaignList";
 import { CampaignRuns } from "./CampaignRuns";
 import { IntervalCharts } from "./IntervalCharts";
+import { LeftOutRuns } from "./LeftOutRuns";
 import { PointTable } from "./PointTable";
 
 export function CampaignView({
@@ -26,12 +29,20 @@ export function CampaignView({
   metric: string | undefined;
 }): JSX.Element {
   const parameters = { campaign: id };
-  const progress = usePolled({
-    load: () => get("campaigns/{campaign}", parameters),
-    pollDelayMs: ({ status }) => (status === "running" ? 1000 : 3000),
-  });
+  const [changes, setChanges] = useState(0);
+  const onChange = (): void => setChanges((before) => before + 1);
+  const progress = usePolled(
+    {
+      load: () => get("campaigns/{campaign}", parameters),
+      pollDelayMs: ({ status }) => (status === "running" ? 1000 : 3000),
+    },
+    { revision: changes },
+  );
   const campaign = progress.value;
-  const revision = `${campaign?.completed ?? ""} ${campaign?.failed ?? ""}`;
+  const { completed, failed, disturbed, excluded, start } = campaign ?? {};
+  // A redo or a repeat changes the results but may leave the counts equal, so the start is included.
+  const counts = [completed, failed, disturbed, excluded];
+  const revision = [...counts, start?.id, start?.executed, changes].join();
   const results = usePolled(
     {
       load: () => get("campaigns/{campaign}/results", { ...parameters, rows: false }),
@@ -72,9 +83,15 @@ export function CampaignView({
         <>
           {results.value.description && <p class="description">{results.value.description}</p>}
           <Warnings warnings={results.value.warnings} />
+          {results.value.notes?.map((note) => (
+            <p key={note} class="campaign-notes">
+              Note: {note}.
+            </p>
+          ))}
           <IntervalCharts results={results.value} metrics={metrics} selected={metric} />
           <PointTable results={results.value} metrics={metrics} selected={metric} />
-          <CampaignRuns results={results.value} revision={revision} />
+          <LeftOutRuns results={results.value} onChange={onChange} />
+          <CampaignRuns results={results.value} revision={revision} onChange={onChange} />
         </>
       )}
     </>
@@ -105,6 +122,11 @@ function Downloads({
         label="One row per run"
         file={`${stem}.csv`}
         href={url("campaigns/{campaign}/csv", { campaign })}
+      />
+      <Download
+        label="One row per point and metric"
+        file={`${stem}-points.csv`}
+        href={url("campaigns/{campaign}/points-csv", { campaign })}
       />
       <Download
         label="Results"

@@ -9,6 +9,7 @@ import { decimal, plural } from "../format";
 import { shorten } from "../map/labels";
 import { definitionOf, useCatalog } from "../metrics/catalog";
 import { formatDifference, formatValue, metricLabel, preference } from "../metrics/format";
+import { runCounts } from "./runs";
 import { estimateOf, rangeOf, ticksOver, type Line } from "./slice";
 
 const MARGIN = { left: 76, right: 14, top: 10, bottom: 42 };
@@ -37,15 +38,15 @@ export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
   const { width, height } = useSize(container);
   const estimates = lines.map(({ points }) =>
     points.flatMap((point, position) => {
-      const { mean, ci95: halfWidth, n = 0 } = estimateOf(point, metric.key) ?? {};
-      return mean == null
+      const { mean, ci95: halfWidth } = estimateOf(point, metric.key) ?? {};
+      return point === undefined || mean == null
         ? []
         : [
             {
               position,
               mean,
               halfWidth,
-              n,
+              runs: runCounts(point, metric.key),
               low: mean - (halfWidth ?? 0),
               high: mean + (halfWidth ?? 0),
             },
@@ -132,9 +133,9 @@ export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
                         .join(" ")}
                     />
                   )}
-                  {means.map(({ position, mean, halfWidth, n, low, high }) => (
+                  {means.map(({ position, mean, halfWidth, runs, low, high }) => (
                     <g key={position} transform={`translate(${x(position)})`}>
-                      <title>{`${lines[line]?.label ?? ""} ${values[position]?.label ?? ""}: ${formatValue(metric, mean)} ± ${formatDifference(metric, halfWidth)}, ${plural(n, "run")}`}</title>
+                      <title>{`${lines[line]?.label ?? ""} ${values[position]?.label ?? ""}: ${formatValue(metric, mean)} ± ${formatDifference(metric, halfWidth)}, runs: ${runs}`}</title>
                       {halfWidth != null && <path class="whisker" d={whisker(low, high)} />}
                       <path d={MARKERS[line]} transform={`translate(0 ${y(mean)})`} />
                     </g>

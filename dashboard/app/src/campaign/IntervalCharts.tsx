@@ -5,6 +5,7 @@ import type { Metric, Results } from "../api/types";
 import { Select } from "../components/Select";
 import { plural } from "../format";
 import { IntervalChart } from "./IntervalChart";
+import { protocolsNotOnAxes } from "./runs";
 import { defaultXAxis, linesOf, sliceOf } from "./slice";
 
 interface Props {
@@ -22,6 +23,7 @@ export function IntervalCharts({ results, metrics, selected }: Props): JSX.Eleme
   const [fixed, setFixed] = useState(() => axes.map(() => 0));
   const slice = sliceOf(results, xAxis, fixed);
   const lines = linesOf(results, slice);
+  const protocols = protocolsNotOnAxes(results);
   const sweptAxes = [...axes.entries()].filter(([, { values }]) => values.length > 1);
   const shown = [...new Set([...featured, selected])].flatMap(
     (key) => metrics.find((each) => each.key === key) ?? [],
@@ -29,7 +31,10 @@ export function IntervalCharts({ results, metrics, selected }: Props): JSX.Eleme
   return (
     <>
       <div class="toolbar">
-        <p>Means of up to {plural(results.seeds.length, "seed")}, with 95% Student-t intervals</p>
+        <p>
+          Means of up to {plural(results.seeds.length, "seed")}, with 95% Student-t intervals
+          {protocols.length === 1 && `. Protocol: ${protocols.join()}`}
+        </p>
         {sweptAxes.length > 1 && (
           <Select
             label="X axis"

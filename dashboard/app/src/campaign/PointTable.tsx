@@ -4,9 +4,10 @@ import type { Metric, Results } from "../api/types";
 import { Card } from "../components/Card";
 import { Select } from "../components/Select";
 import { usePaged } from "../components/usePaged";
-import { count, DASH, signed } from "../format";
+import { DASH, signed } from "../format";
 import { formatDifference, formatRelative, formatValue, metricLabel } from "../metrics/format";
 import { updateUrlState } from "../page/useUrlState";
+import { protocolsNotOnAxes, runCounts } from "./runs";
 import { estimateOf, type Point } from "./slice";
 
 interface Props {
@@ -27,6 +28,7 @@ export function PointTable({ results, metrics, selected }: Props): JSX.Element |
       .find(Boolean) ?? metrics[0];
   if (metric === undefined) return null;
   const paired = points.some(({ baseline }) => baseline != null);
+  const hasProtocols = protocolsNotOnAxes(results).length > 1;
   const baselines = new Set(points.map(({ baseline }) => baseline));
   const metricSelect = (
     <Select
@@ -54,6 +56,7 @@ export function PointTable({ results, metrics, selected }: Props): JSX.Element |
               {axes.map(({ key, label }) => (
                 <th key={key}>{label}</th>
               ))}
+              {hasProtocols && <th>Runs as</th>}
               <th class="number">Mean</th>
               <th>95% interval</th>
               {paired && <th>Verdict</th>}
@@ -72,6 +75,7 @@ export function PointTable({ results, metrics, selected }: Props): JSX.Element |
                       {values[point.coordinates[axis] ?? -1]?.label}
                     </th>
                   ))}
+                  {hasProtocols && <td>{results.protocol_labels?.[index]}</td>}
                   <td class="number">
                     <b>{formatValue(metric, mean)}</b>
                   </td>
@@ -83,7 +87,7 @@ export function PointTable({ results, metrics, selected }: Props): JSX.Element |
                     </td>
                   )}
                   {paired && <td>{difference(point, metric)}</td>}
-                  <td>{runCounts(point, metric)}</td>
+                  <td>{runCounts(point, metric.key)}</td>
                 </tr>
               );
             })}
@@ -105,12 +109,4 @@ function difference(point: Point, metric: Metric): JSX.Element | null {
       {relative != null && <small>({formatRelative(relative)})</small>}
     </>
   );
-}
-
-/** How many runs the mean includes, and why the other runs are excluded. */
-function runCounts(point: Point, metric: Metric): string {
-  const { n = 0, nulls = 0 } = estimateOf(point, metric.key) ?? {};
-  const others = { "without a value": nulls, failed: point.failed, "not run": point.missing };
-  const excluded = Object.entries(others).filter(([, runs]) => runs > 0);
-  return [count(n), ...excluded.map(([why, runs]) => `${count(runs)} ${why}`)].join("; ");
 }

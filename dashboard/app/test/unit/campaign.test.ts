@@ -1,7 +1,21 @@
 import { expect, test } from "vitest";
 
 import type { Results } from "../../src/api/types";
-import { defaultXAxis, linesOf, rangeOf, sliceOf, ticksOver } from "../../src/campaign/slice";
+import {
+  actionsFor,
+  outcomeOf,
+  protocolsNotOnAxes,
+  runCounts,
+  type LeftOut,
+} from "../../src/campaign/runs";
+import {
+  defaultXAxis,
+  linesOf,
+  rangeOf,
+  sliceOf,
+  ticksOver,
+  type Point,
+} from "../../src/campaign/slice";
 
 /** A campaign with every combination of these values. */
 function campaign(...lists: (string | number)[][]): Results {
@@ -49,4 +63,32 @@ test("the y range excludes impossible values, but includes every mean", () => {
 
 test("the y axis ends at 100% if every mean is 100%", () => {
   expect(ticksOver(...rangeOf([{ low: 1, mean: 1, high: 1 }], 1))).toEqual([0, 0.5, 1]);
+});
+
+test("a point's runs are counted with those left out, and with the pairs if they are fewer", () => {
+  const point = {
+    pdr: { n: 3, nulls: 0 },
+    differences: { pdr: { n: 2 } },
+    failed: 0,
+    missing: 0,
+    excluded: 1,
+    disturbed_replaced: 2,
+  } as unknown as Point;
+  expect(runCounts(point, "pdr")).toBe("3 (2 paired); 1 excluded; 2 disturbed and replaced");
+});
+
+test("a protocol is named separately only if no axis names it", () => {
+  const sweep = campaign(["olsr", "quick"]);
+  expect(protocolsNotOnAxes({ ...sweep, protocol_labels: ["olsr", "quick"] })).toEqual([]);
+  expect(protocolsNotOnAxes({ ...sweep, protocol_labels: ["olsr", "etm"] })).toEqual([
+    "olsr",
+    "etm",
+  ]);
+});
+
+test("a disturbed run can be counted or redone only until a repeat has replaced it", () => {
+  const run: LeftOut = { run: 1, point: 0, seed: 1, cause: "disturbed", reason: "" };
+  expect(actionsFor(run)).toEqual(["accept", "exclude", "redo"]);
+  expect(actionsFor({ ...run, replaced_by: 2 })).toEqual([]);
+  expect(outcomeOf({ ...run, replaced_by: 2 })).toBe("disturbed, replaced by #2");
 });
