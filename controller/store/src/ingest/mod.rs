@@ -138,6 +138,12 @@ impl<'a> Writer<'a> {
             Body::Frame(bytes) => {
                 self.execute("INSERT INTO frames VALUES (?, ?, ?, ?)", (run, at_us, node, bytes))?
             }
+            Body::Stall(stall) => {
+                // The summary reads the length back with `CAST(detail AS REAL)`.
+                let length = format!("{:.3} s", crate::seconds(stall.duration_us));
+                let sql = "INSERT INTO events (run, t_us, node, kind, detail) VALUES (?, ?, ?, 'stall', ?)";
+                self.execute(sql, (run, at_us, node, length))?
+            }
             Body::Finished(finished) => {
                 self.execute(
                     "UPDATE nodes SET finished = 1, error = ?3 WHERE run = ?1 AND node = ?2",
@@ -245,5 +251,6 @@ fn event_name(kind: EventKind) -> &'static str {
         EventKind::Outage => "outage",
         EventKind::Resumed => "resumed",
         EventKind::Disturbance => "disturbance",
+        EventKind::RoutesHidden => "routes-hidden",
     }
 }
