@@ -1,8 +1,10 @@
 //! What is stored about the devices in a run.
 //!
-//! - this file: their radios and clocks.
+//! - this file: their radios, and a steady drift of their clocks.
+//! - `clocks`: their clocks as measured throughout a run.
 //! - `recovery`: a run's start time, which lets a restarted controller resume the run.
 
+mod clocks;
 mod recovery;
 
 use meshbed_proto::{RadioKind, RadioState};
@@ -10,6 +12,8 @@ use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub(crate) use self::clocks::ClockHistory;
+pub use self::clocks::ClockSpan;
 pub use self::recovery::{Orphan, StartTime};
 use crate::{Result, RunId, Store};
 
@@ -103,7 +107,8 @@ impl Store {
     }
 
     /// Records the bound on a node's clock error and, if it was measured, the clock's drift in parts
-    /// per million. The delays of the node's packets are corrected for the drift.
+    /// per million. The delays of the node's packets are corrected for the drift, unless
+    /// [`Self::set_clock_spans`] has stored spans that correct them.
     pub fn set_clock(
         &mut self,
         run: RunId,
