@@ -73,7 +73,7 @@ pub use database::Store;
 #[allow(deprecated)]
 pub use deprecated::Standing;
 pub use details::{Details, FlowDetails, NodeDetails, Progress};
-pub use devices::{Medium, Orphan, Radio, StartTime};
+pub use devices::{ClockSpan, Medium, Orphan, Radio, StartTime};
 pub use error::StoreError;
 pub use export::{ALL_TABLES, Links, REPLAY_FILES, TABLES};
 pub use interventions::{NewIntervention, PastIntervention};
