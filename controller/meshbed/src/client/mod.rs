@@ -7,7 +7,8 @@ mod reconnect;
 
 use std::fs::File;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use anyhow::Result;
 use meshbed_api::Client;
@@ -16,11 +17,13 @@ use meshbed_store::{Details, RunFilter, RunId, Summary};
 
 pub use self::reconnect::Reconnection;
 
+const DEFAULT_DATABASE: &str = "meshbed.db";
+
 /// The flags that choose between a database file and a controller.
 #[derive(Debug, clap::Args)]
 pub struct Location {
     /// The database file
-    #[arg(long, value_name = "FILE", default_value = "meshbed.db")]
+    #[arg(long, value_name = "FILE", default_value = DEFAULT_DATABASE)]
     pub db: PathBuf,
     /// Connect to a running `meshbed serve`, and use its database
     #[arg(long, value_name = "URL")]
@@ -29,6 +32,12 @@ pub struct Location {
 
 impl Location {
     pub fn remote(&self) -> Option<Client> {
+        static WARNED: Once = Once::new();
+        if self.controller.is_some() && self.db != Path::new(DEFAULT_DATABASE) {
+            WARNED.call_once(|| {
+                eprintln!("warning: --db has no effect: the controller uses its own database");
+            });
+        }
         self.controller.as_deref().map(Client::new)
     }
 

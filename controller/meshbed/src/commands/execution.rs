@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use meshbed_orchestrator::{BackendKind, ControllerOptions};
+use meshbed_scenario::Plan;
 
 use super::Output;
 use super::fleet::Devices;
@@ -26,6 +27,16 @@ pub(super) struct ExecutionFlags {
 }
 
 impl ExecutionFlags {
+    /// A warning if `--config` was given, and a run of `plan` on `backend` would not use it.
+    pub fn unused_config(&self, plan: &Plan, backend: BackendKind) -> Option<String> {
+        self.config.as_ref()?;
+        let has_daemon = plan.nodes.iter().any(|node| node.protocol.daemon().is_some());
+        (backend != BackendKind::Local || !has_daemon).then(|| {
+            "--config has no effect: it defines routing daemons for local nodes, and no local node runs one"
+                .to_owned()
+        })
+    }
+
     /// The options of a controller in this process.
     pub fn controller_options(&self) -> ControllerOptions {
         let mut options = ControllerOptions::default();

@@ -35,6 +35,21 @@ pub(super) struct Run {
     flags: ExecutionFlags,
 }
 
+/// Prints each of a run's warnings once. Those about its backend are known when it starts, so the
+/// user need not wait for the end of a run that ignores a setting.
+struct Warnings {
+    printed: Vec<String>,
+}
+
+impl Warnings {
+    fn print_new(&mut self, summary: &Summary) {
+        let new = summary.warnings.iter().filter(|warning| !self.printed.contains(warning));
+        let new: Vec<String> = new.cloned().collect();
+        super::warn(&new);
+        self.printed.extend(new);
+    }
+}
+
 impl Run {
     pub fn execute(self) -> Result<ExitCode> {
         let (source, plan) = self.experiment.plan()?;
@@ -43,10 +58,13 @@ impl Run {
         options.real_time = self.real_time;
         options.devices = self.flags.devices.names()?;
         options.ignore_doctor = self.flags.ignore_doctor;
-        let warned = plan.warnings.clone();
+        super::warn(self.flags.unused_config(&plan, self.on).as_slice());
+        let mut warnings = Warnings { printed: plan.warnings.clone() };
         let summary = match self.flags.location.remote() {
-            Some(remote) => block_on(run_remotely(&remote, &source, &plan, options))?,
-            None => block_on(self.run_here(plan, options))?,
+            Some(remote) => {
+                block_on(run_remotely(&remote, &source, &plan, options, &mut warnings))?
+            }
+            None => block_on(self.run_here(plan, options, &mut warnings))?,
         };
         self.flags.output.print(&summary, |summary| {
             Ok(report::summary::describe(
@@ -54,15 +72,19 @@ impl Run {
                 &self.flags.location.open()?.details(summary.run)?,
             ))
         })?;
-        let new = summary.warnings.iter().filter(|warning| !warned.contains(warning));
-        super::warn(&new.cloned().collect::<Vec<_>>());
+        warnings.print_new(&summary);
         if let Some(error) = &summary.error {
             eprintln!("error: run {} {}: {}", summary.run, summary.status, printable(error));
         }
         Ok(if summary.status == Status::Completed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 
-    async fn run_here(&self, plan: Plan, options: RunOptions) -> Result<Summary> {
+    async fn run_here(
+        &self,
+        plan: Plan,
+        options: RunOptions,
+        warnings: &mut Warnings,
+    ) -> Result<Summary> {
         let mut signals = Signals::catch()?;
         let mut setup = self.flags.controller_options();
         // On a full disk, exit instead of waiting for space.
@@ -70,6 +92,7 @@ impl Run {
         let controller = Controller::open_with(&self.flags.location.db, setup)?;
         let (name, duration_us) = (plan.name.clone(), plan.duration_us);
         let run = controller.start(plan, options).await?;
+        warnings.print_new(&controller.summary(run).await?);
         tokio::select! {
             outcome = follow(&controller, run, &name, duration_us) => outcome?,
             () = signals.next() => signals.unless_repeated(controller.shut_down()).await?,
@@ -100,9 +123,11 @@ async fn run_remotely(
     source: &Source,
     plan: &Plan,
     options: RunOptions,
+    warnings: &mut Warnings,
 ) -> Result<Summary> {
     let mut signals = Signals::catch()?;
     let mut summary = block_in_place(|| remote.start_run(&RunRequest::new(source, plan, options)))?;
+    warnings.print_new(&summary);
     let run = summary.run;
     let bar = Progress::new(format!("run {run}: {}", plan.name), plan.duration_us);
     let mut reconnection = Reconnection::new(format!("run {run}"));

@@ -89,8 +89,11 @@ fn an_export_warns_if_its_extension_stands_for_another_format() {
 fn control_characters_in_names_are_printed_as_escapes() {
     let name = "a\u{1b}[2J\u{9b}\u{7}";
     let workdir = with_a_disturbed_run();
-    for change in ["runs SET summary = NULL, name", "runs SET error", "nodes SET name"] {
-        workdir.query_column::<u32>(&format!("UPDATE {change} = '{name}' || rowid RETURNING run"));
+    for change in [
+        format!("runs SET summary = NULL, name = '{name}', error = '{name}'"),
+        format!("nodes SET name = '{name}' || node"),
+    ] {
+        workdir.query_column::<u32>(&format!("UPDATE {change} RETURNING run"));
     }
     let file = format!("{name}.toml");
     workdir.write(&file, "duration = 1\nnodes.count = 2\n");
@@ -111,5 +114,16 @@ fn control_characters_in_names_are_printed_as_escapes() {
         assert!(!text.replace('\n', "").contains(char::is_control), "{arguments:?}: {text:?}");
         assert!(text.contains("[2J"), "{arguments:?}: {text:?}");
     }
-    assert_eq!(workdir.json("show 1")["name"], format!("{name}1"));
+    assert_eq!(workdir.json("show 1")["name"], name);
+}
+
+#[test]
+fn flags_that_have_no_effect_get_a_warning() {
+    let workdir = Workdir::new(LINE);
+    workdir.write("daemons.toml", "");
+    let text = all_output(&workdir, &["run", "x.toml", "--config", "daemons.toml"]);
+    assert!(text.contains("warning: --config has no effect"), "{text}");
+    let (_server, url) = workdir.serve();
+    let text = all_output(&workdir, &["runs", "--controller", &url, "--db", "other.db"]);
+    assert_eq!(text.matches("warning: --db has no effect").count(), 1, "{text}");
 }

@@ -42,7 +42,13 @@ fn a_released_database_exports_every_row_and_metric_as_its_release_did() {
             );
             now.retain(|row| then.iter().any(|old| old["table"] == row["table"]));
             assert_eq!(now.len(), then.len(), "{release:?}");
-            for (now, then) in now.iter().zip(&then) {
+            for (now, then) in now.iter_mut().zip(&then) {
+                // A later release may find a disturbance that the earlier one did not warn of.
+                let disturbances = now["disturbances"].as_array().cloned().unwrap_or_default();
+                if let Some(Value::Array(warnings)) = now.get_mut("warnings") {
+                    let warned = then["warnings"].as_array().unwrap();
+                    warnings.retain(|text| warned.contains(text) || !disturbances.contains(text));
+                }
                 for (field, value) in then.as_object().unwrap() {
                     assert_eq!(&now[field], value, "{release:?}: {field} of {then}");
                 }
