@@ -1,4 +1,5 @@
-//! The duplicate set (RFC 3626 section 3.4).
+//! The duplicate set (RFC 3626 section 3.4). It also serves as the Processed, Received and Forwarded
+//! Sets of RFC 7181.
 
 use core::hash::Hash;
 use core::time::Duration;
@@ -34,6 +35,17 @@ struct DuplicateTuple {
     flags: u16,
 }
 
+/// Whether one copy of a flooded message could be forwarded, if no earlier copy prevents that.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Forwarding {
+    /// The copy is not considered for forwarding, so a later copy still can be.
+    NotConsidered,
+    /// The copy is not forwarded, and neither is a later copy on the same interface.
+    Declined,
+    /// The sender is an MPR selector, and the copy may travel another hop.
+    Allowed,
+}
+
 /// What to do with a flooded message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Disposition {
@@ -48,16 +60,15 @@ impl<K: Hash + Eq> DuplicateSet<K> {
 
     /// Records a message from a symmetric neighbour, and returns what to do with it.
     ///
-    /// `may_forward` means that the sender is an MPR selector and that the message's TTL allows
-    /// another hop. Returns `None` if the set is full. The caller must then drop the message,
-    /// because one that is not recorded could loop.
+    /// Returns `None` if the set is full. The caller must then drop the message, because one that
+    /// is not recorded could loop.
     pub fn record(
         &mut self,
         now: Instant,
         originator: K,
         sequence: SequenceNumber,
         interface: InterfaceId,
-        may_forward: bool,
+        forwarding: Forwarding,
     ) -> Option<Disposition> {
         // Ticks wrap after nine years, so they are compared by their difference.
         let is_live =
@@ -67,7 +78,12 @@ impl<K: Hash + Eq> DuplicateSet<K> {
             self.count = self.by_originator.values().map(SmallVec::len).sum();
             self.next_sweep = now + self.hold_time;
         }
-        let flags = 1 << interface.0 | if may_forward { FORWARDED } else { 0 };
+        let may_forward = forwarding == Forwarding::Allowed;
+        let flags = match forwarding {
+            Forwarding::NotConsidered => 0,
+            Forwarding::Declined => 1 << interface.0,
+            Forwarding::Allowed => 1 << interface.0 | FORWARDED,
+        };
         let is_full = self.count >= limits::DUPLICATES;
         let tuples = match self.by_originator.get_mut(&originator) {
             Some(tuples) => tuples,

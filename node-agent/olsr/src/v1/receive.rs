@@ -5,6 +5,7 @@ use super::geo::Recalculation;
 use super::wire::{
     Addresses, DeltaTc, GeoTc, Header, Hna, Message, MessageType, Packet, Tc, WireError,
 };
+use crate::duplicates::Forwarding;
 use crate::outbox::MessageClass;
 use crate::{Address, Instant, InterfaceId, SequenceNumber};
 
@@ -114,9 +115,11 @@ impl<A: Address> Olsr<A> {
         if sender == Sender::NotSymmetric {
             return Ok(());
         }
+        // Unlike OLSRv2, step 5 also records a copy whose TTL is used up.
         let may_forward = sender == Sender::MprSelector && header.time_to_live > 1;
+        let forwarding = if may_forward { Forwarding::Allowed } else { Forwarding::Declined };
         let Some(disposition) =
-            self.duplicates.record(now, header.originator, header.sequence, interface, may_forward)
+            self.duplicates.record(now, header.originator, header.sequence, interface, forwarding)
         else {
             self.outbox.counters.refused += 1;
             return Ok(());

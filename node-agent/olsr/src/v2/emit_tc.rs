@@ -96,13 +96,16 @@ impl<A: Address> Olsrv2<A> {
             let is_mpr = self.config.advertise_mprs && neighbor.mpr & value::ROUTING != 0;
             neighbor.routing_selector || (is_willing && (is_mpr || self.config.advertise_all))
         };
-        let mut addresses = Vec::new();
         // A node without two-hop neighbours connects only nodes that already learn of each other
-        // from its HELLOs, so conditional TCs omit its links (d2d, section 4.2.7).
-        if !self.tc_policy.is_conditional() || self.neighborhood.has_two_hop_neighbors() {
-            addresses
-                .extend(self.neighborhood.symmetric().filter(is_advertised).flat_map(addresses_of));
-        }
+        // from its HELLOs, so conditional TCs omit its links (d2d, section 4.2.7). Links to gateways
+        // stay, because a route to an attached network needs a path of advertised links (section
+        // 19.1).
+        let omits_links =
+            self.tc_policy.is_conditional() && !self.neighborhood.has_two_hop_neighbors();
+        let is_needed =
+            |neighbor: &&Neighbor<A>| !omits_links || self.topology.is_gateway(neighbor.originator);
+        let neighbors = self.neighborhood.symmetric().filter(is_advertised).filter(is_needed);
+        let mut addresses: Vec<AdvertisedAddress> = neighbors.flat_map(addresses_of).collect();
         let originator = AddressObject::host(self.interfaces[0]);
         let networks = self.config.networks.iter().map(|network| AdvertisedAddress {
             object: AddressObject::from(*network),

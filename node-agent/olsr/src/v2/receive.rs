@@ -4,6 +4,7 @@ use super::message::{Hello, Rejection, Tc};
 use super::neighborhood::Arrival;
 use super::router::Olsrv2;
 use super::wire::{Message, MessageType, Packet};
+use crate::duplicates::Forwarding;
 use crate::outbox::MessageClass;
 use crate::{Address, Instant, SequenceNumber};
 
@@ -92,9 +93,15 @@ impl<A: Address> Olsrv2<A> {
             return Ok(());
         };
         let has_hops_left = header.hop_limit > Some(1) && header.hop_count != Some(u8::MAX);
-        let may_forward = link.flooding_selector && has_hops_left;
+        // Only a copy with hops left enters the Received Set (sections 14.1 and 14.3), so a copy
+        // that came the long way round does not block one that arrives later by a shorter path.
+        let forwarding = match (has_hops_left, link.flooding_selector) {
+            (false, _) => Forwarding::NotConsidered,
+            (true, false) => Forwarding::Declined,
+            (true, true) => Forwarding::Allowed,
+        };
         let disposition =
-            self.duplicates.record(now, originator, sequence, arrival.interface, may_forward);
+            self.duplicates.record(now, originator, sequence, arrival.interface, forwarding);
         let disposition = disposition.ok_or(Rejection::TooLarge)?;
         if !disposition.process && !disposition.forward {
             return Ok(());

@@ -65,6 +65,11 @@ impl<A: Address> Topology<A> {
         self.by_originator.get(&originator).map_or(&[], |known| &known.edges)
     }
 
+    /// Whether `originator` advertises an attached network.
+    pub fn is_gateway(&self, originator: A) -> bool {
+        self.edges_from(originator).iter().any(|edge| matches!(edge.target, Target::Network(_)))
+    }
+
     /// How many routers `originator` advertises, other than `except`.
     pub fn advertised_count(&self, originator: A, except: A) -> usize {
         let edges = self.edges_from(originator).iter();

@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod gateways;
 mod mpr;
 mod network;
 mod papers;

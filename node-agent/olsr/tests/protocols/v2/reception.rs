@@ -123,6 +123,35 @@ fn a_tc_is_forwarded_once_and_only_for_a_flooding_selector_with_hops_left() {
 }
 
 #[test]
+fn a_copy_without_hops_left_does_not_stop_a_later_copy_from_being_forwarded_once() {
+    let used_up: [Fault; 2] =
+        [|tc| tc.header.hop_limit = Some(1), |tc| tc.header.hop_count = Some(u8::MAX)];
+    for use_up in used_up {
+        let (mut network, tc) = (listener_with_neighbor(), Draft::tc(1, 1, 1, &[2]));
+        let mut last_hop = tc.clone();
+        use_up(&mut last_hop);
+        network.inject(1, 0, &last_hop.packet());
+        assert_eq!(reached(&mut network), [1, 2]);
+        network.inject(1, 0, &tc.packet());
+        network.inject(1, 0, &tc.packet());
+        network.run(1.0);
+        assert_eq!(network.router(0).counters().tc_forwarded, 1);
+    }
+}
+
+#[test]
+fn a_copy_with_hops_left_from_a_neighbor_that_is_no_selector_stops_later_copies() {
+    let (mut network, tc) = (listener_with_neighbor(), Draft::tc(5, 1, 1, &[6]));
+    let mut no_selector = Draft::hello(2);
+    no_selector.entries[1] = symmetric(0);
+    network.inject(2, 0, &no_selector.packet());
+    network.inject(2, 0, &tc.packet());
+    network.inject(1, 0, &tc.packet());
+    network.run(1.0);
+    assert_eq!(network.router(0).counters().tc_forwarded, 0);
+}
+
+#[test]
 fn ansns_wrap_around_and_only_complete_tcs_purge() {
     let mut network = listener_with_neighbor();
     let steps = [
