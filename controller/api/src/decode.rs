@@ -17,6 +17,9 @@ pub struct DecodeRequest {
     pub file_name: Option<String>,
     /// Return each message as `{"text": ...}`, with the line that `meshbed decode` prints.
     pub text: Option<bool>,
+    /// After the messages, return `{"warning": ...}` for each kind of packet that was skipped or is
+    /// in doubt.
+    pub warnings: Option<bool>,
 }
 
 /// A decoded message as one line of text, as `meshbed decode` prints it.

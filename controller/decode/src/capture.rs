@@ -1,4 +1,4 @@
-//! Frames from a pcap or pcapng file.
+//! Packets from a pcap or pcapng file.
 
 use std::io::Read;
 use std::ops::ControlFlow;
@@ -10,28 +10,26 @@ use pcap_file::pcap::PcapReader;
 use pcap_file::pcapng::{Block, PcapNgReader};
 
 const PCAPNG_MAGIC: [u8; 4] = [0x0a, 0x0d, 0x0d, 0x0a];
+/// The bits of a pcap file's link type that name it. The others can give the length of the FCS.
+const LINK_TYPE_MASK: u32 = 0xffff;
 
-/// One captured frame, without its link-layer header.
+/// One captured packet, with its link-layer header.
 #[derive(Clone, Copy)]
-pub(crate) struct Frame<'a> {
+pub(crate) struct Packet<'a> {
     pub number: u64,
-    pub time_s: f64,
-    /// `None` if the frame starts with its IP header.
-    pub ether_type: Option<u16>,
-    pub payload: &'a [u8],
+    /// `None` for a pcapng Simple Packet Block.
+    pub time: Option<Duration>,
+    pub interface: u32,
+    pub link: DataLink,
+    pub bytes: &'a [u8],
+    /// The capture's snapshot length cut off the end of the packet.
+    pub is_cut: bool,
 }
 
-/// Numbers the frames, strips their link-layer headers, and passes them to `visit`.
-struct FrameVisitor<'a, V> {
-    file: &'a str,
-    frames: u64,
-    visit: V,
-}
-
-pub(crate) fn read_frames(
+pub(crate) fn read_packets(
     file: &str,
     mut input: impl Read,
-    visit: impl FnMut(Frame<'_>) -> ControlFlow<()>,
+    mut visit: impl FnMut(Packet<'_>) -> ControlFlow<()>,
 ) -> Result<(), InputError> {
     let not_a_capture = || {
         InputError::new(
@@ -43,83 +41,54 @@ pub(crate) fn read_frames(
     let mut magic = [0; 4];
     input.read_exact(&mut magic).map_err(|_| not_a_capture())?;
     let input = magic.as_slice().chain(input);
-    let mut visitor = FrameVisitor { file, frames: 0, visit };
+    let mut number = 1;
 
     if magic != PCAPNG_MAGIC {
         let mut reader = PcapReader::new(input).map_err(|_| not_a_capture())?;
-        let link = reader.header().datalink;
+        let link = DataLink::from(u32::from(reader.header().datalink) & LINK_TYPE_MASK);
         while let Some(packet) = reader.next_packet() {
-            let packet = packet.map_err(|error| visitor.damaged(error))?;
-            if visitor.accept(link, packet.timestamp(), packet.data())?.is_break() {
+            let packet = packet.map_err(|error| damaged(file, number, error))?;
+            let (time, bytes) = (Some(packet.timestamp()), packet.data());
+            let is_cut = packet.len() < packet.orig_len();
+            if visit(Packet { number, time, interface: 0, link, bytes, is_cut }).is_break() {
                 break;
             }
+            number += 1;
         }
         return Ok(());
     }
     let mut reader = PcapNgReader::new(input).map_err(|_| not_a_capture())?;
     while let Some(block) = reader.next_block() {
-        let (block, state) = block.map_err(|error| visitor.damaged(error))?;
-        let (interface, timestamp, bytes) = match &block {
-            Block::EnhancedPacket(packet) => (packet.interface_id, packet.timestamp, &packet.data),
-            Block::SimplePacket(packet) => (0, Duration::ZERO, &packet.data),
+        let (block, state) = block.map_err(|error| damaged(file, number, error))?;
+        let (interface, time, bytes, length) = match &block {
+            Block::EnhancedPacket(packet) => {
+                (packet.interface_id, Some(packet.timestamp), &packet.data, packet.original_len)
+            }
+            Block::Packet(packet) => {
+                let interface = packet.interface_id.into();
+                (interface, Some(packet.timestamp), &packet.data, packet.original_len)
+            }
+            Block::SimplePacket(packet) => (0, None, &packet.data, packet.original_len),
             _ => continue,
         };
         let link = state
             .interfaces()
             .get(interface as usize)
-            .ok_or_else(|| visitor.damaged("its interface is not described"))?
+            .ok_or_else(|| damaged(file, number, "its interface is not described"))?
             .linktype;
-        if visitor.accept(link, timestamp, bytes)?.is_break() {
+        let is_cut = bytes.len() < length as usize;
+        if visit(Packet { number, time, interface, link, bytes, is_cut }).is_break() {
             break;
         }
+        number += 1;
     }
     Ok(())
 }
 
-impl<V: FnMut(Frame<'_>) -> ControlFlow<()>> FrameVisitor<'_, V> {
-    fn accept(
-        &mut self,
-        link: DataLink,
-        timestamp: Duration,
-        bytes: &[u8],
-    ) -> Result<ControlFlow<()>, InputError> {
-        self.frames += 1;
-        // The offset of the EtherType, and the length of the link-layer header.
-        let (type_at, header_size) = match link {
-            DataLink::ETHERNET => (Some(12), 14),
-            DataLink::LINUX_SLL => (Some(14), 16),
-            DataLink::LINUX_SLL2 => (Some(0), 20),
-            DataLink::RAW | DataLink::IPV4 | DataLink::IPV6 => (None, 0),
-            other => {
-                let message = format!(
-                    "packet {} has the link type {other:?}, which is not read",
-                    self.frames
-                );
-                return Err(InputError::new(
-                    self.file,
-                    message,
-                    "capture on the mesh interface itself, not on a monitor interface",
-                ));
-            }
-        };
-        let Some((header, payload)) = bytes.split_at_checked(header_size) else {
-            return Ok(ControlFlow::Continue(()));
-        };
-        let ether_type = type_at.map(|at| u16::from_be_bytes([header[at], header[at + 1]]));
-        Ok((self.visit)(Frame {
-            number: self.frames,
-            time_s: timestamp.as_secs_f64(),
-            ether_type,
-            payload,
-        }))
-    }
-
-    fn damaged(&self, cause: impl std::fmt::Display) -> InputError {
-        let message = format!("packet {} is damaged or cut short: {cause}", self.frames + 1);
-        InputError::new(
-            self.file,
-            message,
-            "the packets before it have been decoded; stop a capture before you copy it",
-        )
-    }
+fn damaged(file: &str, packet: u64, cause: impl std::fmt::Display) -> InputError {
+    InputError::new(
+        file,
+        format!("packet {packet} is damaged or cut short: {cause}"),
+        "the packets before it have been decoded; stop a capture before you copy it",
+    )
 }

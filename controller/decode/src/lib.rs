@@ -4,20 +4,28 @@
 //! use std::ops::ControlFlow;
 //!
 //! let capture = std::fs::File::open("frames.pcapng")?;
-//! meshbed_decode::decode("frames.pcapng", capture, |decoded| {
+//! let mut warnings = Vec::new();
+//! meshbed_decode::decode_with_warnings("frames.pcapng", capture, &mut warnings, |decoded| {
 //!     println!("{} {:?} from {}", decoded.protocol, decoded.message.name, decoded.source);
 //!     ControlFlow::Continue(())
 //! })?;
+//! warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! - `capture`: frames from a file.
-//! - `datagrams`: UDP datagrams from frames, reassembled if they were fragmented.
+//! - `decoder`: takes each packet through the steps below.
+//! - `capture`: packets from a file.
+//! - `link`: the IP packets inside Ethernet, 802.11, PPP and other frames.
+//! - `datagrams`: UDP datagrams from IP packets, reassembled if they were fragmented.
 //! - `message`: the messages that a protocol finds in a datagram, as JSON.
+//! - `warnings`: the packets that are skipped or in doubt.
 
 mod capture;
 mod datagrams;
+mod decoder;
+mod link;
 mod message;
+mod warnings;
 
 use std::io::Read;
 use std::net::IpAddr;
@@ -52,43 +60,28 @@ impl Decoded {
     }
 }
 
+/// Like [`decode_with_warnings`], for a caller that need not know which packets were skipped.
+pub fn decode(
+    file: &str,
+    input: impl Read,
+    visit: impl FnMut(Decoded) -> ControlFlow<()>,
+) -> Result<(), InputError> {
+    decode_with_warnings(file, input, &mut Vec::new(), visit)
+}
+
 /// Calls `visit` with each routing message in a capture, until `visit` breaks. `file` is the name of
 /// the capture in errors.
 ///
-/// A capture that is damaged or truncated yields its messages up to that point, and then an error.
-pub fn decode(
+/// `warnings` gets a line for each kind of packet that was skipped although it could hold routing
+/// messages, or whose messages are in doubt. A capture that is damaged or truncated yields its
+/// messages and warnings up to that point, and then an error.
+pub fn decode_with_warnings(
     file: &str,
     mut input: impl Read,
+    warnings: &mut Vec<String>,
     mut visit: impl FnMut(Decoded) -> ControlFlow<()>,
 ) -> Result<(), InputError> {
-    decode_capture(file, &mut input, &mut visit)
-}
-
-/// Not generic, so that it is compiled once, at this crate's optimisation level instead of its caller's.
-fn decode_capture(
-    file: &str,
-    input: &mut dyn Read,
-    visit: &mut dyn FnMut(Decoded) -> ControlFlow<()>,
-) -> Result<(), InputError> {
-    let formats = meshbed_protocols::registry().wire_formats();
-    let mut datagrams = datagrams::Datagrams::new();
-    capture::read_frames(file, input, |frame| {
-        let Some(datagram) = datagrams.receive(frame) else {
-            return ControlFlow::Continue(());
-        };
-        let Some((format, preset)) = formats.iter().find(|(known, _)| known.port == datagram.port)
-        else {
-            return ControlFlow::Continue(());
-        };
-        let decoded = |message| Decoded {
-            packet: frame.number,
-            time_s: frame.time_s,
-            source: datagram.source,
-            protocol: format.name,
-            message,
-        };
-        message::messages(preset.protocol, format, &datagram).map(decoded).try_for_each(&mut *visit)
-    })
+    decoder::decode_capture(file, &mut input, warnings, &mut visit)
 }
 
 /// The UDP ports whose packets [`decode`] reads.

@@ -35,12 +35,12 @@ pub struct Message {
 pub(crate) fn messages(
     protocol: &dyn Protocol,
     format: &WireFormat,
-    datagram: &Datagram,
+    datagram: &Datagram<'_>,
 ) -> impl Iterator<Item = Message> {
     let messages =
-        protocol.decode(format, datagram.source, &datagram.payload).unwrap_or_else(|| {
+        protocol.decode(format, datagram.source, datagram.payload).unwrap_or_else(|| {
             let mut message = decode::Message::default();
-            message.body = fields! { "bytes": decode::Value::hexadecimal(&datagram.payload) };
+            message.body = fields! { "bytes": decode::Value::hexadecimal(datagram.payload) };
             vec![message]
         });
     messages.into_iter().map(|message| Message {

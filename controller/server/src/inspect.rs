@@ -72,7 +72,8 @@ fn decode(request: &DecodeRequest, capture: File) -> Result<File> {
     let mut written = Ok(());
     let mut count = 0;
     let name = request.file_name.as_deref().unwrap_or("capture");
-    let decoded = meshbed_decode::decode(name, BufReader::new(capture), |decoded| {
+    let (capture, mut warnings) = (BufReader::new(capture), Vec::new());
+    let decoded = meshbed_decode::decode_with_warnings(name, capture, &mut warnings, |decoded| {
         let line = match request.text {
             Some(true) => json!({ "text": message_line(&decoded) }),
             _ => json!(decoded),
@@ -82,6 +83,10 @@ fn decode(request: &DecodeRequest, capture: File) -> Result<File> {
         if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     written?;
+    for warning in warnings.iter().filter(|_| request.warnings == Some(true)) {
+        writeln!(out, "{}", json!({ "warning": warning }))?;
+        count += 1;
+    }
     match decoded {
         Err(error) if count > 0 => writeln!(out, "{}", json!({ "fault": error.to_string() }))?,
         outcome => outcome?,

@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod link_layers;
+
 use std::ops::ControlFlow;
 
 use meshbed_decode::decode;
@@ -100,7 +102,7 @@ fn a_bad_message_is_a_line_and_a_truncated_file_is_an_error_after_the_good_packe
     );
     assert!(error.unwrap().starts_with("x.pcap: packet 3 is damaged or cut short"));
     assert!(read(b"duration = 5").1.unwrap().contains("not a pcap"));
-    assert!(read(&pcap(127, &[], &[vec![0; 9]])).1.unwrap().contains("monitor interface"));
+    assert!(read(&pcap(187, &[], &[vec![0; 9]])).1.unwrap().contains("(187), which is not read"));
 }
 
 proptest! {
