@@ -1,6 +1,9 @@
-//! NetJSON and meshnet-lab graphs.
+//! Graphs in JSON.
 
-use meshbed_trace::Format;
+mod dialects;
+mod losses;
+
+use meshbed_trace::{Format, Trace};
 
 use crate::reading::*;
 
@@ -13,6 +16,22 @@ pub const NETWORK: &str = r#"{"type": "NetworkGraph",
 
 fn pair(first: &str, second: &str) -> String {
     format!(r#"{{"nodes": [{{"id": "a", {first}}}, {{"id": "b", {second}}}], "links": []}}"#)
+}
+
+/// The links as `a-b`, in order.
+fn links(trace: &Trace) -> Vec<String> {
+    let ids = ids(trace);
+    trace
+        .links
+        .iter()
+        .flatten()
+        .map(|(low, high)| format!("{}-{}", ids[*low], ids[*high]))
+        .collect()
+}
+
+#[track_caller]
+fn assert_no_warning(trace: &Trace) {
+    assert!(trace.warnings.is_empty(), "{:?}", trace.warnings);
 }
 
 #[test]
@@ -56,7 +75,7 @@ fn positions_of_only_some_nodes_are_left_out() {
 
 #[test]
 fn a_faulty_graph_is_rejected_with_its_location() {
-    assert_rejected_at(NETWORK.replace("\"lone\"", "\"10.0.0.9\""), (2, 58), "two nodes");
+    assert_rejected_at(NETWORK.replace("\"lone\"", "1, \"id\": 2"), (2, 62), "given twice");
     assert_rejected_at(NETWORK.replace("\"lone\"", "true"), (2, 58), "not a node id");
     assert_rejected_at(NETWORK.replacen("10.0.0.9", "other", 1), (4, 34), "not among `nodes`");
     assert_rejected_at(NETWORK.replacen("target", "to", 1), (4, 53), "`target`");
