@@ -21,12 +21,14 @@
 //! - `management_route`: checks that a run would not cut the connection to the controller.
 //! - `doctor`, `survey`: checking the device, and measuring its links.
 //! - `sockets`, `capture`, `meters`: a run's UDP sockets, packet capture and resource measurements.
+//! - `arrival`: converts the kernel's packet timestamps to experiment time.
 //! - `kernel`: addresses, routes, sysctls and the link gate, each undone when dropped.
 //! - [`namespaces`]: a whole fleet of agents on one machine.
 //! - `clock`, `identity`, `logging`, `interface_lock`: experiment time, the agent's `Hello`, log
 //!   output, and the lock that marks an interface as in use.
 
 mod agent;
+mod arrival;
 mod background_tasks;
 mod capture;
 mod clock;

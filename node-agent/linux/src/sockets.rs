@@ -5,15 +5,18 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 
 use anyhow::{Context, Result};
-use meshbed_node::TIME_TO_LIVE;
+use meshbed_node::{Instant, TIME_TO_LIVE};
 use meshbed_routing::WireFormat;
 use nix::errno::Errno;
 use nix::libc;
 use nix::sys::socket::{
     self, ControlMessage, ControlMessageOwned, MsgFlags, SockaddrStorage, sockopt,
 };
+use nix::sys::time::{TimeVal, TimeValLike};
 use socket2::{Domain, Protocol, Socket, Type};
 
+use crate::arrival::{ArrivalClock, ClockReading};
+use crate::clock::RunClock;
 use crate::kernel::Interface;
 
 /// The kernel caps this at `net.core.rmem_max`.
@@ -21,24 +24,33 @@ const RECEIVE_BUFFER_BYTES: usize = 2 << 20;
 
 /// A non-blocking UDP socket that sends to the same port number that it listens on.
 pub(crate) struct Udp {
-    socket: Socket,
+    pub receiver: Receiver,
     own: IpAddr,
     port: u16,
+}
+
+/// Reads a non-blocking socket's packets, each with the time at which the kernel received it.
+pub(crate) struct Receiver {
+    socket: Socket,
+    arrivals: ArrivalClock,
     dropped: u32,
 }
 
 /// A received datagram. Its payload is at the start of the caller's buffer.
 pub(crate) struct Datagram {
-    pub source: IpAddr,
+    /// `None` for a frame from a packet socket.
+    pub source: Option<IpAddr>,
     pub length: usize,
     pub time_to_live: Option<u8>,
+    /// `None` if the kernel's timestamp cannot be trusted.
+    pub arrival: Option<Instant>,
 }
 
 impl Udp {
     /// A socket for routing packets, on the mesh interface only.
     pub fn for_control(interface: &Interface, own: IpAddr, format: &WireFormat) -> Result<Self> {
         let udp = Self::open(own, format.port, Some(interface))?;
-        let socket = &udp.socket;
+        let socket = &udp.receiver.socket;
         match (format.group(own), own) {
             (Some(IpAddr::V4(group)), IpAddr::V4(own)) => {
                 socket.join_multicast_v4(&group, &own)?;
@@ -77,10 +89,9 @@ impl Udp {
         interface
             .into_iter()
             .try_for_each(|interface| socket.bind_device(Some(interface.name.as_bytes())))?;
-        socket.set_recv_buffer_size(RECEIVE_BUFFER_BYTES)?;
-        socket::setsockopt(&socket, sockopt::RxqOvfl, &1)?;
-        socket.bind(&local.into()).with_context(|| format!("cannot listen on UDP port {port} (stop any other agent or routing daemon that has it; a port below 1024 also needs CAP_NET_BIND_SERVICE)"))?;
-        Ok(Self { socket, own, port, dropped: 0 })
+        let receiver = Receiver::new(socket)?;
+        receiver.socket.bind(&local.into()).with_context(|| format!("cannot listen on UDP port {port} (stop any other agent or routing daemon that has it; a port below 1024 also needs CAP_NET_BIND_SERVICE)"))?;
+        Ok(Self { receiver, own, port })
     }
 
     /// Sends a datagram along the kernel's routes.
@@ -112,13 +123,28 @@ impl Udp {
         };
         let destination = SockaddrStorage::from(SocketAddr::new(destination, self.port));
         let payload = [IoSlice::new(payload)];
-        socket::sendmsg(self.socket.as_raw_fd(), &payload, ancillary, flags, Some(&destination))
-            .map(drop)
+        let descriptor = self.receiver.socket.as_raw_fd();
+        socket::sendmsg(descriptor, &payload, ancillary, flags, Some(&destination)).map(drop)
+    }
+}
+
+impl Receiver {
+    pub fn new(socket: Socket) -> Result<Self> {
+        socket.set_recv_buffer_size(RECEIVE_BUFFER_BYTES)?;
+        socket::setsockopt(&socket, sockopt::RxqOvfl, &1)?;
+        socket::setsockopt(&socket, sockopt::ReceiveTimestamp, &true)?;
+        Ok(Self { socket, arrivals: ArrivalClock::default(), dropped: 0 })
+    }
+
+    /// Notes that the socket has no packet from before `reading`, which narrows the time in which the
+    /// next one can have arrived.
+    pub fn set_empty(&mut self, reading: ClockReading) {
+        self.arrivals.set_empty(reading);
     }
 
     /// `None` if no datagram is queued.
-    pub fn receive(&mut self, buffer: &mut [u8]) -> Result<Option<Datagram>> {
-        let mut ancillary = nix::cmsg_space!(i32, u32);
+    pub fn receive(&mut self, buffer: &mut [u8], clock: RunClock) -> Result<Option<Datagram>> {
+        let mut ancillary = nix::cmsg_space!(i32, u32, TimeVal);
         let mut buffers = [IoSliceMut::new(buffer)];
         let message = match socket::recvmsg::<SockaddrStorage>(
             self.socket.as_raw_fd(),
@@ -127,15 +153,16 @@ impl Udp {
             MsgFlags::empty(),
         ) {
             Err(Errno::EAGAIN | Errno::EINTR) => return Ok(None),
-            received => received.context("cannot read a UDP socket")?,
+            received => received.context("cannot read a socket")?,
         };
-        let mut time_to_live = None;
+        let (mut time_to_live, mut stamp_us) = (None, None);
         for item in message.cmsgs()? {
             match item {
                 ControlMessageOwned::Ipv4Ttl(left) | ControlMessageOwned::Ipv6HopLimit(left) => {
                     time_to_live = u8::try_from(left).ok()
                 }
                 ControlMessageOwned::RxqOvfl(dropped) => self.dropped = dropped,
+                ControlMessageOwned::ScmTimestamp(time) => stamp_us = Some(time.num_microseconds()),
                 _ => {}
             }
         }
@@ -145,7 +172,8 @@ impl Udp {
                 .map(|source| source.ip().into())
                 .or(source.as_sockaddr_in6().map(|source| source.ip().into()))
         });
-        Ok(source.map(|source| Datagram { source, length: message.bytes, time_to_live }))
+        let arrival = self.arrivals.arrival(stamp_us, ClockReading::take(clock));
+        Ok(Some(Datagram { source, length: message.bytes, time_to_live, arrival }))
     }
 
     /// Datagrams dropped because the receive buffer was full. The kernel reports this total with each
@@ -170,7 +198,7 @@ pub(crate) fn open_packet_socket(interface: &Interface, ether_type: u16) -> Resu
     Ok(socket)
 }
 
-impl AsFd for Udp {
+impl AsFd for Receiver {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.socket.as_fd()
     }

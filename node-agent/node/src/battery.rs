@@ -7,6 +7,7 @@ use meshbed_routing::Instant;
 
 use crate::airtime::Airtime;
 use crate::metering::Metering;
+use crate::radio_load::RadioLoad;
 
 /// The shortest time between two checks for an empty battery, and so the error in the time at which
 /// a node dies.
@@ -23,7 +24,7 @@ pub(crate) struct Battery {
     total_j: f64,
     above_idle_j: f64,
     drawn_until: Instant,
-    drawn_airtime: Airtime,
+    load: RadioLoad,
 }
 
 impl Battery {
@@ -35,23 +36,25 @@ impl Battery {
             total_j: 0.0,
             above_idle_j: 0.0,
             drawn_until: Instant::ZERO,
-            drawn_airtime: Airtime::default(),
+            load: RadioLoad::default(),
         }
     }
 
-    /// Subtracts the energy used since the last call, during which the node was `awake` or asleep.
-    pub fn draw(&mut self, now: Instant, airtime: Airtime, awake: bool) {
+    /// Subtracts the energy used from the last call until `now`, during which the node was `awake` or
+    /// asleep. The host read `airtime` at `read_at`, which is after `now` if the host is late.
+    pub fn draw(&mut self, now: Instant, airtime: Airtime, read_at: Instant, awake: bool) {
         let proto::Battery { transmit_w, receive_w, idle_w, sleep_w, .. } = self.model;
-        let seconds = |total_us: u64, drawn_us: u64| total_us.saturating_sub(drawn_us) as f64 / 1e6;
-        let transmit_s = seconds(airtime.transmit_us, self.drawn_airtime.transmit_us);
-        let receive_s = seconds(airtime.receive_us, self.drawn_airtime.receive_us);
-        let elapsed_s = (now - self.drawn_until).as_secs_f64();
+        let elapsed = now - self.drawn_until;
+        let elapsed_s = elapsed.as_secs_f64();
         self.drawn_until = self.drawn_until.max(now);
-        self.drawn_airtime = airtime;
 
         let (resting_w, above_idle_j) = if awake {
+            let busy = self.load.take(airtime, elapsed, read_at - now);
+            let transmit_s = busy.transmit_us as f64 / 1e6;
+            let receive_s = busy.receive_us as f64 / 1e6;
             (idle_w, (transmit_w - idle_w) * transmit_s + (receive_w - idle_w) * receive_s)
         } else {
+            self.load.skip(airtime);
             (sleep_w, 0.0)
         };
         let measured_j = self.metering.as_mut().map(Metering::take_used_j);
@@ -80,6 +83,12 @@ impl Battery {
             self.metering.get_or_insert_default().resume(totals, outage_us);
         }
         self.drawn_until = sampled;
+    }
+
+    /// The airtime that did not fit when the traffic first overloaded the modelled radio. `None` while
+    /// a sensor measures the energy, because the model is then not in use.
+    pub fn radio_overload(&self) -> Option<Duration> {
+        self.load.overload.filter(|_| self.sensor().is_none())
     }
 
     /// The power sensor, unless the plan says to use the model instead.

@@ -30,8 +30,8 @@
 //! - `gate`: [`Gate`], the schedule of which peers' frames a node receives.
 //! - [`address`]: the address plan.
 //! - [`airtime`]: how long 802.11 frames take.
-//! - `battery`, `control_totals`, `links`, `metering`, `position`, `routing`, `track`, `traffic`: the
-//!   parts of a node.
+//! - `battery`, `control_totals`, `links`, `metering`, `position`, `radio_load`, `routing`, `track`,
+//!   `traffic`: the parts of a node.
 //! - `deprecated`: names of earlier releases.
 
 #![no_std]
@@ -51,6 +51,7 @@ mod metering;
 mod node;
 mod position;
 mod protocol;
+mod radio_load;
 mod routing;
 mod stack;
 mod track;
@@ -63,6 +64,7 @@ pub use host::{FlowPacket, Meters, Outgoing, PlanError};
 pub use meshbed_routing::Instant;
 pub use node::Node;
 pub use node::forwarding::{MAX_HELD_PACKETS, MAX_ROUTING_RETRIES};
+pub use node::stalls::{STALL_CHECK_INTERVAL, STALL_THRESHOLD};
 pub use protocol::{omit_inactive_settings, read_settings};
 pub use stack::{Frame, Stack};
 pub use traffic::{DATA_PORT, MAX_PAYLOAD_BYTES, MIN_PAYLOAD_BYTES, TIME_TO_LIVE};

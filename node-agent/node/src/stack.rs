@@ -99,9 +99,13 @@ impl Stack {
             return;
         };
         self.node.handle_link_failure(now, neighbor);
-        if let Some((id, datagram)) = frame.packet.zip(Datagram::parse(&frame.bytes)) {
-            let packet = flow_packet(id, frame.retries, datagram);
-            self.node.handle_send_failure(now, packet, neighbor, cause);
+        if let Some(id) = frame.packet {
+            if !self.node.handles_data_packets() {
+                self.node.handle_loss(now, id, cause);
+            } else if let Some(datagram) = Datagram::parse(&frame.bytes) {
+                let packet = flow_packet(id, frame.retries, datagram);
+                self.node.handle_send_failure(now, packet, neighbor, cause);
+            }
         }
         self.frame_outgoing(now);
     }
@@ -172,11 +176,15 @@ impl Stack {
                 packet: Some(id),
                 retries,
             }),
-            None => self.node.handle_no_route(now, flow_packet(id, retries, datagram)),
+            None if self.node.handles_data_packets() => {
+                self.node.handle_no_route(now, flow_packet(id, retries, datagram))
+            }
+            None => self.node.handle_loss(now, id, LossCause::NoRoute),
         }
     }
 }
 
+/// This copies the payload, so it is only for protocols that may keep the packet.
 fn flow_packet(id: PacketId, retries: u8, datagram: Datagram<'_>) -> FlowPacket {
     let addresses = DataPacket::new(datagram.source, datagram.destination);
     FlowPacket {

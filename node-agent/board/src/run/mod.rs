@@ -120,7 +120,7 @@ impl Run {
 
     /// The next deadline, on the board's clock.
     pub fn poll_timeout(&self) -> u64 {
-        let due = self.stack.node.poll_timeout().min(self.gate.poll_timeout());
+        let due = self.stack.node.poll_wake().min(self.gate.poll_timeout());
         self.start_us.map_or(u64::MAX, |start_us| due.as_micros().saturating_add_signed(start_us))
     }
 
@@ -133,6 +133,7 @@ impl Run {
         heap_used: impl Fn() -> Option<usize>,
     ) {
         let Some(now) = self.time_at(now_us) else { return };
+        self.stack.node.handle_wake(now);
         let is_first = !core::mem::replace(&mut self.has_handled_timeout, true);
         if let Some(totals) = power.filter(|_| is_fresh || is_first) {
             self.stack.node.handle_power(now, totals);

@@ -10,14 +10,14 @@ use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use meshbed_node::Node;
+use meshbed_node::{Instant, Node};
 use meshbed_proto::Protocol;
 use meshbed_routing::Prefix;
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use crate::clock::RunClock;
+use super::process_watch::ProcessWatch;
 use crate::configuration::DaemonDefinition;
 use crate::kernel::{Count, Interface, PortCounter, RouteWatch};
 use crate::namespaces::die_with_parent;
@@ -35,6 +35,7 @@ pub(super) struct Daemon {
     _files: [File; 2],
     log: File,
     process: Option<Child>,
+    stalls: ProcessWatch,
     counter: PortCounter,
     watch: RouteWatch,
     routes: BTreeMap<Prefix, IpAddr>,
@@ -78,6 +79,7 @@ impl Daemon {
             _files: [config, scratch],
             log: in_memory("log")?,
             process: None,
+            stalls: ProcessWatch::default(),
             counter: PortCounter::create(interface, definition.port)?,
             watch: RouteWatch::open(interface)?,
             routes: BTreeMap::new(),
@@ -94,26 +96,36 @@ impl Daemon {
         Ok((self.counter.read()?, self.routes.len() as u32))
     }
 
-    /// Keeps the daemon running exactly while `node` is up, and reports its route changes to the node.
-    pub fn supervise(
-        &mut self,
-        node: &mut Node,
-        clock: RunClock,
-        routes_changed: bool,
-    ) -> Result<()> {
-        match (&mut self.process, node.is_up()) {
-            (None, true) => self.start()?,
-            (Some(_), false) => self.kill()?,
-            (Some(process), true) => {
-                if let Some(status) = process.try_wait()? {
-                    bail!(
-                        "{} ended ({status}); it must stay in the foreground. Its last words: {}",
-                        self.name,
-                        self.log_tail()
-                    );
-                }
+    /// When [`Self::observe`] is due.
+    pub fn poll_timeout(&self) -> Instant {
+        self.process.as_ref().map_or(Instant::NEVER, |_| self.stalls.poll_timeout())
+    }
+
+    /// Keeps the daemon running exactly while `node` is up.
+    pub fn supervise(&mut self, node: &mut Node, now: Instant) -> Result<()> {
+        match (&self.process, node.is_up()) {
+            (None, true) if !node.is_finished() => self.start(),
+            (Some(_), false) => {
+                self.stalls.finish().inspect(|from| node.handle_daemon_stall(*from, now));
+                self.kill()
             }
-            (None, false) => {}
+            _ => Ok(()),
+        }
+    }
+
+    /// Reports the daemon's stalls and route changes to `node`. Fails if the daemon has exited.
+    pub fn observe(&mut self, node: &mut Node, now: Instant, routes_changed: bool) -> Result<()> {
+        if let Some(process) = &mut self.process {
+            if let Some(status) = process.try_wait()? {
+                bail!(
+                    "{} ended ({status}); it must stay in the foreground. Its last words: {}",
+                    self.name,
+                    self.log_tail()
+                );
+            }
+            let ended = self.stalls.check(now, process.id());
+            let stall = ended.or_else(|| (now >= node.end()).then(|| self.stalls.finish())?);
+            stall.inspect(|from| node.handle_daemon_stall(*from, now));
         }
         if routes_changed {
             let routes = self.watch.read()?;
@@ -126,7 +138,7 @@ impl Daemon {
                 .map(|(destination, next_hop)| (*destination, Some(*next_hop)))
                 .chain(withdrawn.map(|destination| (*destination, None)))
                 .collect();
-            node.handle_daemon_routes(clock.now(), &changes);
+            node.handle_daemon_routes(now, &changes);
             self.routes = routes;
         }
         Ok(())

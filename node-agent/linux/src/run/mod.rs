@@ -7,12 +7,14 @@
 //! - `control`: sends and receives the routing protocol's packets.
 //! - `instruments`: passes sensor and radio readings to the node.
 //! - `daemon`: an external routing daemon that routes for the node.
+//! - `process_watch`: detects that daemon's stalls.
 
 mod control;
 mod daemon;
 mod execution;
 mod host;
 mod instruments;
+mod process_watch;
 mod supervisor;
 mod thread;
 

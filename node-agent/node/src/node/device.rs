@@ -58,6 +58,7 @@ impl Node {
     /// The protocol starts with empty tables, totals continue from the last sample, and the packets
     /// that were due meanwhile are never sent. If the run has ended meanwhile, the node finishes.
     pub fn resume(&mut self, now: Instant, resumption: &Resumption) {
+        self.stalls.awake_at = now;
         let now = now.min(self.end);
         let reported = Instant::from_micros(resumption.reported_us).min(now);
         let interval_us = SAMPLE_INTERVAL.as_micros() as u64;
@@ -89,7 +90,7 @@ impl Node {
         self.routing.stop();
         self.routing.reseed(now);
         self.up = false;
-        self.update_power(now, Default::default());
+        self.update_power(now, Default::default(), now);
         self.next_sample = self
             .next_sample
             .max(Instant::from_micros(now.as_micros().next_multiple_of(interval_us)));

@@ -3,10 +3,12 @@
 //! - `amendment`: changes to the plan during a run.
 //! - `device`: what a real device adds: sensors, and resuming a run after a reset.
 //! - `forwarding`: routing, holding and rerouting data packets.
+//! - `stalls`: detecting that a real-time host did not run the node.
 
 mod amendment;
 mod device;
 pub(crate) mod forwarding;
+pub(crate) mod stalls;
 
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
@@ -24,6 +26,7 @@ use meshbed_routing::{
     Routes, Sensors, WireFormat,
 };
 
+use self::stalls::StallWatch;
 use crate::address::{self, Family};
 use crate::airtime::Airtime;
 use crate::battery::Battery;
@@ -48,6 +51,9 @@ const MESH: InterfaceId = InterfaceId(0);
 /// 3. [`refresh_routes`], if it keeps a copy of the routes;
 /// 4. [`take_records`], as often as it likes.
 ///
+/// A host that runs in real time also calls [`handle_wake`], which detects its stalls.
+///
+/// [`handle_wake`]: Self::handle_wake
 /// [`is_finished`]: Self::is_finished
 /// [`poll_timeout`]: Self::poll_timeout
 /// [`poll_outgoing`]: Self::poll_outgoing
@@ -78,6 +84,10 @@ pub struct Node {
     /// Data packets that wait for a route, oldest first.
     held: VecDeque<FlowPacket>,
     records: Vec<Record>,
+    /// How many of `records` [`Self::handle_sent`] has passed.
+    corrected_records: usize,
+    stalls: StallWatch,
+    has_reported_overload: bool,
 }
 
 impl Node {
@@ -123,6 +133,9 @@ impl Node {
             outgoing: VecDeque::new(),
             held: VecDeque::new(),
             records: Vec::new(),
+            corrected_records: 0,
+            stalls: StallWatch::default(),
+            has_reported_overload: false,
         })
     }
 
@@ -156,6 +169,11 @@ impl Node {
         self.finished
     }
 
+    /// When the run ends.
+    pub fn end(&self) -> Instant {
+        self.end
+    }
+
     /// Ends the run early at `end`, or at `now` if `end` has passed.
     pub fn stop_at(&mut self, now: Instant, end: Instant) {
         self.end = self.end.min(end.max(now));
@@ -178,19 +196,23 @@ impl Node {
 
     /// Does whatever is due at `now`. `read_meters` is called only if a sample or a sensor needs it.
     ///
-    /// If the host calls late, every planned step still happens, in the planned order.
+    /// If the host calls late, every planned step still happens, in the planned order. The exceptions
+    /// are the samples and packets of a stall that [`Self::handle_wake`] has detected.
     pub fn handle_timeout(&mut self, now: Instant, mut read_meters: impl FnMut() -> Meters) {
         let mut meters = None;
         while !self.finished && self.next_planned_step() <= now {
             let due = self.next_planned_step();
             if due == self.traffic.deadline() && due < self.next_change().min(self.end) {
-                self.send_next_packet(now);
+                self.send_next_packet(due, now);
                 continue;
             }
             let meters = *meters.get_or_insert_with(&mut read_meters);
-            self.update_power(due, meters.airtime);
-            if due == self.next_sample || due == self.end {
+            self.update_power(due, meters.airtime, now);
+            self.report_overload(due);
+            if due == self.end || due == self.next_sample && !self.was_stalled_at(due) {
                 self.sample(due, &meters);
+            } else if due == self.next_sample {
+                self.next_sample += SAMPLE_INTERVAL;
             }
             if due == self.end {
                 self.finish(due, None);
@@ -232,11 +254,15 @@ impl Node {
     }
 
     /// Receives the UDP payload of a packet to [`crate::DATA_PORT`], with its remaining time to live.
+    /// `now` is the packet's arrival, which may be earlier than the time of the previous call.
     pub fn handle_data(&mut self, now: Instant, payload: &[u8], time_to_live: Option<u8>) {
         let Some(packet) = self.identify(payload).filter(|packet| self.traffic.ends_here(*packet))
         else {
             return;
         };
+        if now > self.end {
+            return self.handle_loss(self.end, packet, LossCause::RunEnded);
+        }
         if !self.is_up() {
             return self.handle_loss(now, packet, LossCause::DeadNode);
         }
@@ -320,6 +346,7 @@ impl Node {
 
     /// Returns the records written since the last call.
     pub fn take_records(&mut self) -> Vec<Record> {
+        self.corrected_records = 0;
         core::mem::take(&mut self.records)
     }
 
@@ -370,27 +397,47 @@ impl Node {
         self.next_change().min(self.traffic.deadline()).min(self.end)
     }
 
-    fn send_next_packet(&mut self, now: Instant) {
+    fn send_next_packet(&mut self, due: Instant, now: Instant) {
         let Some((packet, flow)) = self.traffic.take_next() else {
             return;
         };
-        if self.is_up() {
+        if !self.is_up() {
+            self.handle_loss(now, packet, LossCause::DeadNode);
+        } else if self.was_stalled_at(due) {
+            // Sent now, these packets would be a burst that the experiment did not ask for.
+            self.handle_loss(due, packet, LossCause::Testbed);
+        } else {
             self.record(now, Body::PacketSent(packet));
             let payload = self.traffic.payload(packet, &flow);
             let addresses =
                 DataPacket::new(self.address(), self.family.address_of(flow.destination));
             let packet = FlowPacket::new(packet, addresses, TIME_TO_LIVE, payload);
             self.outgoing.push_back(Outgoing::Data(packet));
-        } else {
-            self.handle_loss(now, packet, LossCause::DeadNode);
         }
     }
 
-    /// Drains the battery, applies the events that are due, and stops or starts the protocol.
-    fn update_power(&mut self, due: Instant, airtime: Airtime) {
+    fn report_overload(&mut self, at: Instant) {
+        if let Some(excess) = self.battery.radio_overload()
+            && !core::mem::replace(&mut self.has_reported_overload, true)
+        {
+            let [at_s, excess_s] = [at - Instant::ZERO, excess].map(|time| time.as_secs_f64());
+            let detail = format!(
+                "by {at_s:.1} s, its traffic needed {excess_s:.1} s more airtime than the modelled \
+                 radio has. The real link carried it anyway, so delivery and delay are better than \
+                 that radio would give. Energy and batteries count the radio as busy all the time, \
+                 and no more. Send less (other programs' traffic counts too), raise radio.rate, or \
+                 use --on sim"
+            );
+            self.log(at, EventKind::Disturbance, detail);
+        }
+    }
+
+    /// Drains the battery, applies the events that are due, and stops or starts the protocol. The host
+    /// read `airtime` at `read_at`.
+    fn update_power(&mut self, due: Instant, airtime: Airtime, read_at: Instant) {
         // A battery that starts empty has yet to be reported.
         let was_empty = self.battery.is_empty() && self.next_sample != Instant::ZERO;
-        self.battery.draw(due, airtime, self.is_up());
+        self.battery.draw(due, airtime, read_at, self.is_up());
         while let Some(event) = self.events.pop_front_if(|event| event.at_us <= due.as_micros()) {
             match event.action {
                 Some(Action::SwitchedOn(on)) if on != self.switched_on => {
@@ -439,7 +486,7 @@ impl Node {
         let sample = proto::Sample {
             up: self.is_up(),
             position: self.position.position_at(due),
-            neighborhood: self.routing.neighborhood(),
+            neighborhood: self.routing.neighborhood().filter(|_| !self.was_stalled_at(due)),
             routes: self.routing.table().map_or(meters.daemon_routes, |table| table.count() as u32),
             control,
             energy: Some(self.battery.report()),

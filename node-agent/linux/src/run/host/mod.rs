@@ -1,4 +1,8 @@
 //! Connects a [`Node`] to the kernel: its sockets, routes and link gate.
+//!
+//! - `receive`: reading the sockets.
+
+mod receive;
 
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
@@ -17,7 +21,8 @@ use nix::errno::Errno;
 use super::control::ControlSocket;
 use super::daemon::Daemon;
 use super::instruments::Instruments;
-use crate::capture::Capture;
+use crate::arrival::ClockReading;
+use crate::capture;
 use crate::clock::RunClock;
 use crate::device::Device;
 use crate::kernel::{
@@ -25,13 +30,15 @@ use crate::kernel::{
 };
 use crate::management_route::ManagementRoute;
 use crate::meters::MeterReader;
-use crate::sockets::Udp;
+use crate::sockets::{Receiver, Udp};
 use crate::wifi::{self, Radio, RunPower};
 
 /// How often the kernel's routes are compared with the node's.
 const AUDIT_INTERVAL: Duration = Duration::from_secs(2);
 /// The most packets that are read from one socket before timers are checked again.
 const RECEIVE_BURST: usize = 64;
+/// The same limit after a stall and at the end. It is more than a socket's buffer can hold.
+const RECEIVE_ALL: usize = 1 << 14;
 
 /// What runs the routing protocol.
 enum RoutingProcess {
@@ -58,7 +65,9 @@ pub(super) struct Host {
     meters: MeterReader,
     routing: RoutingProcess,
     data: Udp,
-    capture: Option<Capture>,
+    capture: Option<Receiver>,
+    /// The clocks at the start of the previous step, which was before the sockets were last polled.
+    last_step: Option<ClockReading>,
     routes: KernelRoutes,
     _addressing: Addressing,
     _sysctls: Sysctls,
@@ -138,7 +147,8 @@ impl Host {
             instruments: Instruments::new(Arc::clone(device), reporting_radio, &peers),
             data: Udp::for_data(node.address(), DATA_PORT)?,
             routes: KernelRoutes::claim(&interface, family, node.address())?,
-            capture: capture.then(|| Capture::open(&interface)).transpose()?,
+            capture: capture.then(|| capture::open(&interface)).transpose()?,
+            last_step: None,
             meters: MeterReader::new(interface, &radio, node.needs().queue)?,
             gate_is_for_up: true,
             routes_revision: 0,
@@ -185,24 +195,47 @@ impl Host {
     /// The sockets to watch, in the order that [`Self::step`] expects.
     pub fn descriptors(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
         let routing = match &self.routing {
-            RoutingProcess::Node(socket) => socket.udp.as_fd(),
+            RoutingProcess::Node(socket) => socket.udp.receiver.as_fd(),
             RoutingProcess::Daemon(daemon) => daemon.descriptor(),
         };
-        [routing, self.data.as_fd()].into_iter().chain(self.capture.as_ref().map(AsFd::as_fd))
+        [routing, self.data.receiver.as_fd()]
+            .into_iter()
+            .chain(self.capture.as_ref().map(AsFd::as_fd))
     }
 
     pub fn poll_timeout(&self) -> Instant {
         let own = self.next_audit.min(self.instruments.poll_timeout());
-        self.node.poll_timeout().min(self.gate.poll_timeout()).min(own)
+        let daemon = match &self.routing {
+            RoutingProcess::Node(_) => Instant::NEVER,
+            RoutingProcess::Daemon(daemon) => daemon.poll_timeout(),
+        };
+        self.node.poll_wake().min(self.gate.poll_timeout()).min(own).min(daemon)
     }
 
     /// Does what is due, reads the sockets that are `readable`, and sends the node's output.
     pub fn step(&mut self, clock: RunClock, readable: &[bool]) -> Result<()> {
+        // The node gets this one time for the whole step, so that a stall within the step is seen by
+        // the next one before anything overdue is done.
+        let reading = ClockReading::take(clock);
+        let now = reading.now;
+        let has_stalled = self.node.handle_wake(now);
+        let is_last = now >= self.node.end();
         self.advance_gate(clock)?;
-        self.receive(clock, readable[0], readable[1])?;
-        self.record_frames(clock)?;
+        self.note_empty_sockets(reading, readable);
+        // `readable` may be from before the stall.
+        let limit = |socket: usize| match readable.get(socket) {
+            _ if has_stalled || is_last => RECEIVE_ALL,
+            Some(true) => RECEIVE_BURST,
+            _ => 0,
+        };
+        self.receive_data(clock, limit(1))?;
+        self.receive_control(clock, now, limit(0), has_stalled)?;
+        self.record_frames(clock, limit(2))?;
+        if let RoutingProcess::Daemon(daemon) = &mut self.routing {
+            daemon.observe(&mut self.node, now, limit(0) > 0)?;
+        }
 
-        let (now, mut failure) = (clock.now(), None);
+        let mut failure = None;
         self.instruments.feed(&mut self.node, now)?;
         self.node.handle_timeout(now, || {
             read_meters(&mut self.meters, &mut self.gate_table, &mut self.routing, &self.data)
@@ -216,7 +249,7 @@ impl Host {
             self.enforce_gate()?;
         }
         if let RoutingProcess::Daemon(daemon) = &mut self.routing {
-            daemon.supervise(&mut self.node, clock, readable[0])?;
+            daemon.supervise(&mut self.node, now)?;
         }
         self.install_routes(clock.now())?;
         self.send(clock)
@@ -248,42 +281,6 @@ impl Host {
         self.gate_table.admit(
             open.filter_map(|(peer, passage)| Some((*self.peers.get(peer as usize)?, passage))),
         )
-    }
-
-    fn receive(&mut self, clock: RunClock, control: bool, data: bool) -> Result<()> {
-        for _ in (0..RECEIVE_BURST).take_while(|_| data) {
-            let Some(datagram) = self.data.receive(&mut self.buffer)? else { break };
-            self.node.handle_data(
-                clock.now(),
-                &self.buffer[..datagram.length],
-                datagram.time_to_live,
-            );
-        }
-        for _ in (0..RECEIVE_BURST).take_while(|_| control) {
-            let RoutingProcess::Node(socket) = &mut self.routing else { break };
-            let Some(datagram) = socket.udp.receive(&mut self.buffer)? else { break };
-            let payload = &self.buffer[..datagram.length];
-            self.node.handle_control_datagram(
-                clock.now(),
-                datagram.source,
-                datagram.time_to_live,
-                payload,
-            );
-        }
-        Ok(())
-    }
-
-    fn record_frames(&mut self, clock: RunClock) -> Result<()> {
-        while let Some(frame) = self
-            .capture
-            .as_ref()
-            .map(|capture| capture.read(&mut self.buffer))
-            .transpose()?
-            .flatten()
-        {
-            self.node.record(clock.now(), Body::Frame(frame.to_vec()));
-        }
-        Ok(())
     }
 
     fn install_routes(&mut self, now: Instant) -> Result<()> {
@@ -318,6 +315,7 @@ impl Host {
                     bail!("the node has a routing packet to send, although a daemon routes for it")
                 }
                 (Outgoing::Data(packet), _) => {
+                    self.node.handle_sent(clock.now(), packet.id);
                     match self.data.send_to(&packet.payload, packet.addresses.destination) {
                         Ok(()) => {}
                         Err(Errno::EHOSTUNREACH | Errno::ENETUNREACH) => {
@@ -345,11 +343,12 @@ fn read_meters(
 ) -> Result<Meters> {
     match routing {
         RoutingProcess::Node(socket) => {
-            reader.read(gate, socket.broadcasts_sent(), socket.udp.dropped() + data.dropped())
+            let dropped = socket.udp.receiver.dropped() + data.receiver.dropped();
+            reader.read(gate, socket.broadcasts_sent(), dropped)
         }
         RoutingProcess::Daemon(daemon) => {
             let (sent @ Count { packets, bytes }, routes) = daemon.totals()?;
-            let mut meters = reader.read(gate, sent, data.dropped())?;
+            let mut meters = reader.read(gate, sent, data.receiver.dropped())?;
             meters.daemon_control = Some(ControlCounters { packets, bytes, messages: None });
             meters.daemon_routes = routes;
             Ok(meters)
