@@ -66,7 +66,9 @@ pub(super) fn first_time(span: Span<'_>) -> Result<Option<u64>> {
 /// Replays link, route and battery changes in time order, and calls `changed` whenever the network
 /// becomes converged or stops being converged.
 fn replay(span: Span<'_>, mut changed: impl FnMut(u64, bool) -> ControlFlow<()>) -> Result<()> {
-    if span.nodes == 0 {
+    let sql = "SELECT EXISTS (SELECT 1 FROM events WHERE run = ? AND kind = 'routes-hidden')";
+    // If a node's routes could not be observed, any time would be a guess.
+    if span.nodes == 0 || span.connection.query_row(sql, [span.run], |row| row.get(0))? {
         return Ok(());
     }
     // Each SELECT reads an index in time order, so SQLite merges the three without sorting.

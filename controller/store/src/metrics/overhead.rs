@@ -112,6 +112,17 @@ fn measure_totals(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     })
 }
 
+/// The MPRs and neighbours of one second, summed over the nodes that reported them.
+#[derive(Default)]
+struct Neighborhoods {
+    at_us: u64,
+    reporting_nodes: usize,
+    mprs: u64,
+    neighbors: u64,
+}
+
+/// The means cover only the seconds that every node observed. A node in a stall or an outage has no
+/// sample, and counting it as a node without neighbours would lower them.
 fn measure_neighborhoods(
     span: Span<'_>,
     sampled: &std::ops::Range<u64>,
@@ -119,47 +130,42 @@ fn measure_neighborhoods(
 ) -> Result<()> {
     // For each node, the last second in which it was counted as an MPR.
     let mut last_counted_us: Vec<Option<u64>> = vec![None; span.nodes];
+    let mut second = Neighborhoods::default();
+    let mut complete_seconds: u64 = 0;
     let mut mpr_seconds: u64 = 0;
     let mut neighbor_seconds: u64 = 0;
-    let mut all_known = true;
     let mut any_willingness = false;
     let mut any_node_up = false;
-    let mut mprs: Vec<usize> = Vec::new();
     let sql =
         "SELECT t_us, mprs, json_array_length(neighbors), willingness IS NOT NULL, up FROM samples
-               WHERE run = ?1 AND t_us BETWEEN ?2 AND ?3 AND t_us % 1000000 = 0 ORDER BY t_us";
-    for_each_row(
-        span.connection,
-        sql,
-        (span.run, sampled.start * SECOND_US, span.end_us),
-        |row| {
-            let at_us: u64 = row.get(0)?;
-            let Some(json) = row.get_ref(1)?.as_str_or_null().map_err(rusqlite::Error::from)?
-            else {
-                all_known = false;
-                return Ok(());
-            };
-            mprs.clear();
-            mprs.extend(
-                json.trim_matches(['[', ']'])
-                    .split(',')
-                    .filter_map(|node| node.parse::<usize>().ok()),
-            );
-            for mpr in &mprs {
-                mpr_seconds += u64::from(
-                    last_counted_us
-                        .get_mut(*mpr)
-                        .is_some_and(|last_us| last_us.replace(at_us) != Some(at_us)),
-                );
-            }
-            neighbor_seconds += row.get::<_, u64>(2)?;
-            any_willingness |= row.get::<_, bool>(3)?;
-            any_node_up |= row.get::<_, bool>(4)?;
-            Ok(())
-        },
-    )?;
-    let count = (sampled.end - sampled.start) as f64;
-    if all_known && summary.control.packets.is_some() {
+         WHERE run = ?1 AND t_us BETWEEN ?2 AND ?3 AND t_us % 1000000 = 0 AND mprs IS NOT NULL
+         ORDER BY t_us";
+    let parameters = (span.run, sampled.start * SECOND_US, span.end_us);
+    for_each_row(span.connection, sql, parameters, |row| {
+        let at_us: u64 = row.get(0)?;
+        if at_us != second.at_us {
+            second = Neighborhoods { at_us, ..Neighborhoods::default() };
+        }
+        let json = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
+        let mprs = json.trim_matches(['[', ']']).split(',');
+        for mpr in mprs.filter_map(|node| node.parse::<usize>().ok()) {
+            let last_us = last_counted_us.get_mut(mpr);
+            second.mprs +=
+                u64::from(last_us.is_some_and(|last_us| last_us.replace(at_us) != Some(at_us)));
+        }
+        second.neighbors += row.get::<_, u64>(2)?;
+        second.reporting_nodes += 1;
+        if second.reporting_nodes == span.nodes {
+            complete_seconds += 1;
+            mpr_seconds += second.mprs;
+            neighbor_seconds += second.neighbors;
+        }
+        any_willingness |= row.get::<_, bool>(3)?;
+        any_node_up |= row.get::<_, bool>(4)?;
+        Ok(())
+    })?;
+    if summary.control.packets.is_some() {
+        let count = complete_seconds as f64;
         // Under a protocol without MPRs, nodes that are up report no willingness and empty MPR
         // sets. The mean is then null, whereas it is 0 for an OLSR network that needs no MPRs.
         let lacks_mprs = any_node_up && !any_willingness && mpr_seconds == 0;

@@ -8,7 +8,8 @@ use super::{Intervals, reported_us};
 use crate::metrics::Span;
 use crate::{Result, RunId, Store};
 
-/// One node over time. Every list has an entry for each interval, which is null during an outage.
+/// One node over time. Every list has an entry for each interval, which is null during an outage
+/// or a stall.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct NodeSeries {

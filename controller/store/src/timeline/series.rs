@@ -54,7 +54,7 @@ pub struct Series {
     /// The mean power of all nodes together. Null if a sensor missed any part of the interval.
     pub watts: Vec<Option<f64>>,
     /// Nodes that were switched on and had charge at the end of the interval. A node in an outage
-    /// does not count.
+    /// or a stall does not count.
     pub nodes_up: Vec<u32>,
     /// Lost packets by cause, named as in a summary's `losses`. Causes that never occur are left out.
     pub losses: BTreeMap<String, Vec<u64>>,
@@ -115,7 +115,8 @@ fn add_traffic(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Re
 }
 
 fn add_samples(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Result<()> {
-    // A total is known only if every node reported its value, which a node in an outage does not.
+    // A total is known only if every node reported its value, which a node in an outage or a stall
+    // does not.
     let sums =
         TOTALS.map(|column| format!("CASE WHEN count({column}) = ?3 THEN sum({column}) END"));
     let sql = format!(

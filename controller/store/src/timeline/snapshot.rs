@@ -15,7 +15,7 @@ use crate::{Result, RunId, Store, schedule, seconds};
 pub struct SnapshotRequest {
     /// Use the last sample up to this time. The default is the latest sample.
     pub at_s: Option<f64>,
-    /// Do not wait for nodes that are behind or in an outage. Use their last earlier sample instead.
+    /// Do not wait for nodes that are behind, in an outage or stalled. Use their last earlier sample instead.
     pub partial: bool,
     /// Include each flow's path.
     pub paths: bool,
@@ -184,15 +184,18 @@ pub(super) fn take(span: Span<'_>, request: SnapshotRequest) -> Result<(Snapshot
     Ok((snapshot, at_us))
 }
 
-/// The time of the last sample of a node that has none at `at_us`, because it is behind or was in an
-/// outage.
+/// The time of the last sample of a node that has none at `at_us`, because it is behind, or was in an
+/// outage or a stall.
 fn last_sample_us(span: Span<'_>, node: u32, at_us: u64) -> Result<u64> {
-    let sql = "SELECT iif(reported_us < ?3, reported_us,
-                          (SELECT coalesce(max(t_us), 0) FROM events
-                           WHERE run = ?1 AND node = ?2 AND kind = 'outage' AND t_us <= ?3))
-               FROM nodes WHERE run = ?1 AND node = ?2";
+    let reported_us = super::reported_us(span, node)?;
+    // Each second is one lookup by primary key. A search by node would read all other nodes' samples.
+    let sql = "SELECT EXISTS (SELECT 1 FROM samples WHERE run = ? AND t_us = ? AND node = ?)";
     let mut select = span.connection.prepare_cached(sql)?;
-    Ok(sample_time(None, select.query_row((span.run, node, at_us), |row| row.get(0))?))
+    let mut second_us = sample_time(None, at_us.min(reported_us));
+    while second_us > 0 && !select.query_row((span.run, second_us, node), |row| row.get(0))? {
+        second_us -= SECOND_US;
+    }
+    Ok(second_us)
 }
 
 fn states(span: Span<'_>, at_us: u64, first: u32, last: u32) -> Result<Vec<NodeState>> {
