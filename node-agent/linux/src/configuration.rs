@@ -20,6 +20,9 @@ const WIFI_REMEDY: &str =
     "[wifi] takes mode, ssid, channel, bssid, country and tx_power_dbm: see docs/wifi.md";
 const SENSOR_REMEDY: &str = "docs/sensors.md lists the keys of [ina219] and [gps]";
 
+/// The settings of an experiment that a daemon's definition can use.
+const TIMERS: [&str; 4] = ["hello_interval", "hello_validity", "tc_interval", "tc_validity"];
+
 const BUILT_IN: &str = r#"
 [daemon.babeld]
 command = ["babeld", "-c", "{config}", "-I", "", "-S", "", "-h", "{hello_interval}", "-H", "{hello_interval}", "{interface}"]
@@ -70,6 +73,22 @@ impl Configuration {
         Ok(configuration)
     }
 
+    /// Each daemon's name, paired with each of an experiment's timers that its definition has no
+    /// placeholder for.
+    pub fn unused_timers(&self) -> Vec<(String, String)> {
+        let mut unused = Vec::new();
+        for (name, daemon) in &self.daemons {
+            for timer in TIMERS {
+                let placeholder = format!("{{{timer}}}");
+                let mut texts = daemon.command.iter().chain([&daemon.config]);
+                if !texts.any(|text| text.contains(&placeholder)) {
+                    unused.push((name.clone(), timer.to_owned()));
+                }
+            }
+        }
+        unused
+    }
+
     pub(crate) fn daemon_names(&self) -> Vec<String> {
         self.daemons.keys().cloned().collect()
     }
@@ -107,6 +126,14 @@ fn command<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D:
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_timer_without_a_placeholder_in_the_command_or_the_configuration_is_unused() {
+        let text = "daemon.x = { port = 1, command = ['x', '{tc_interval}'], config = '{hello_interval}' }";
+        let unused = Configuration::parse("node.toml", text).unwrap().unused_timers();
+        let expected = ["hello_validity", "tc_validity"].map(|timer| ("x".into(), timer.into()));
+        assert_eq!(unused, expected);
+    }
 
     #[test]
     fn a_bad_value_is_reported_with_its_line_and_the_remedy_for_its_table() {

@@ -58,7 +58,7 @@ pub fn main() -> ExitCode {
     match run_agent(&arguments.options) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            eprintln!("error: {}", meshbed_input::printable(&format!("{error:#}")));
             ExitCode::from(if error.is::<InputError>() { 2 } else { 1 })
         }
     }

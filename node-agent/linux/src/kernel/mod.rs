@@ -6,15 +6,21 @@
 //! - `routes`: kernel routes under meshbed's protocol number.
 //! - `sysctl`: forwarding, redirects and reverse-path filtering.
 //! - `gate`, with `nftables`: the link gate.
-//! - `observe`: a routing daemon's routes and traffic.
+//! - `tables`, with `rtnetlink`: reading all routes and rules, and looking a route up.
+//! - `route_watch`, `port_counter`: a routing daemon's routes, and its traffic.
+//! - `baseline`: removing what a routing daemon leaves behind.
 
 mod addressing;
+mod baseline;
 mod gate;
 mod interface;
 mod nftables;
-mod observe;
+mod port_counter;
+mod route_watch;
 mod routes;
+mod rtnetlink;
 mod sysctl;
+mod tables;
 
 use std::fmt;
 use std::net::IpAddr;
@@ -27,8 +33,9 @@ use netlink_socket2::{NetlinkSocket, ReplyError};
 pub(crate) use addressing::Addressing;
 pub(crate) use gate::{Admitted, GateTable};
 pub(crate) use interface::{Interface, Statistics};
-pub(crate) use observe::{PortCounter, RouteWatch};
-pub(crate) use routes::{KernelRoutes, interface_towards};
+pub(crate) use port_counter::PortCounter;
+pub(crate) use route_watch::{HiddenRoute, RouteWatch};
+pub(crate) use routes::{KernelRoutes, RouteFailure, interface_towards};
 pub(crate) use sysctl::Sysctls;
 
 /// A MAC address.

@@ -50,6 +50,7 @@ pub(super) enum Step<'a> {
     LookUpSender(&'a str),
     /// Tests for the index of the outgoing interface.
     LeavesBy(u32),
+    Udp,
     ToUdpPort(u16),
     Count,
     Decide(Verdict),
@@ -215,8 +216,9 @@ fn push_step<P: Pusher>(list: PushExprListAttrs<P>, step: &Step<'_>) -> PushExpr
         Step::LeavesBy(interface) => {
             push_property_test(list, MetaKeys::Oif, &interface.to_ne_bytes())
         }
+        Step::Udp => push_property_test(list, MetaKeys::L4Proto, &[libc::IPPROTO_UDP as u8]),
         Step::ToUdpPort(port) => {
-            let udp = push_property_test(list, MetaKeys::L4Proto, &[libc::IPPROTO_UDP as u8]);
+            let udp = push_step(list, &Step::Udp);
             push_comparison(push_load(udp, PayloadBase::TransportHeader, 2, 2), &port.to_be_bytes())
         }
         Step::ToGroup => push_bit_test(push_load(list, PayloadBase::LinkLayerHeader, 0, 1), &[1]),

@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::net::IpAddr;
 
 use anyhow::{Context, Result};
-use meshbed_node::address::Family;
+use meshbed_node::address::{CAPACITY, Family, node_at};
 use meshbed_routing::Prefix;
 use netlink_bindings::rt_route::{Request, Rtmsg};
 use netlink_socket2::NetlinkSocket;
 use nix::libc;
 
+use super::tables::{KernelRoute, MAIN_TABLE};
 use super::{Interface, execute, family_of};
 
 /// `ip route show proto 77` lists the agent's routes.
@@ -22,9 +23,18 @@ const METRIC: u32 = 7700;
 const ON_LINK: u32 = 4;
 /// The most failed routes that get a warning in one run.
 const MAX_WARNINGS: usize = 16;
+/// How many routes each audit looks up. A lookup is a system call, so an audit does not try them all.
+const LOOKUPS_PER_AUDIT: usize = 2;
 
 /// A route's next hop. `None` is an `unreachable` route.
 type NextHop = Option<IpAddr>;
+
+/// The kernel does not route as the protocol has decided.
+pub(crate) struct RouteFailure {
+    pub detail: String,
+    /// False for a route to a network, which no flow uses.
+    pub affects_flows: bool,
+}
 
 pub(crate) struct KernelRoutes {
     netlink: NetlinkSocket,
@@ -36,6 +46,8 @@ pub(crate) struct KernelRoutes {
     /// Routes that the kernel has rejected. They are not tried again until after the next audit.
     rejected: BTreeSet<Prefix>,
     warned_of: BTreeSet<Prefix>,
+    /// The position, among the routes to nodes, of the next one to look up.
+    next_lookup: usize,
 }
 
 impl KernelRoutes {
@@ -49,26 +61,58 @@ impl KernelRoutes {
             installed: BTreeMap::new(),
             rejected: BTreeSet::new(),
             warned_of: BTreeSet::new(),
+            next_lookup: 0,
         };
         routes.audit()?;
         match routes.install(Vec::new()).pop() {
-            Some(failure) => Err(anyhow::Error::msg(failure)),
+            Some(failure) => Err(anyhow::Error::msg(failure.detail)),
             None => Ok(routes),
         }
     }
 
     /// Reads back the routes that the kernel really has, so that the next [`Self::install`] repairs them.
-    pub fn audit(&mut self) -> Result<()> {
-        self.installed =
+    ///
+    /// Returns a failure for a route that something else has removed, changed or overridden.
+    pub fn audit(&mut self) -> Result<Option<RouteFailure>> {
+        let actual =
             list(&mut self.netlink, &self.interface).context("cannot read the kernel's routes")?;
+        let expected = std::mem::replace(&mut self.installed, actual);
         self.rejected.clear();
-        Ok(())
+        let lost = expected.iter().find(|(to, next_hop)| self.installed.get(to) != Some(next_hop));
+        Ok(match lost {
+            Some((to, _)) => self.first_failure(*to, || {
+                format!("its route to {to} was removed or changed from outside, and is put back")
+            }),
+            None => self.find_overridden().and_then(|to| {
+                self.first_failure(to, || {
+                    format!(
+                        "another program's route or rule overrides its route to {to} (see `ip rule` \
+                         and `ip route show table all`)"
+                    )
+                })
+            }),
+        })
+    }
+
+    /// Asks the kernel whether it uses the next few routes to nodes. Successive calls cover them all.
+    fn find_overridden(&mut self) -> Option<Prefix> {
+        let to_nodes = || self.installed.iter().filter(|(to, _)| is_node(**to));
+        let count = to_nodes().count();
+        let first = self.next_lookup.checked_rem(count)?;
+        self.next_lookup = first + LOOKUPS_PER_AUDIT;
+        let mut batch = to_nodes().cycle().skip(first).take(LOOKUPS_PER_AUDIT.min(count));
+        let overridden = batch.find(|(to, next_hop)| {
+            let used = KernelRoute::look_up(&mut self.netlink, to.address(), None);
+            let on_mesh = used.filter(|route| route.interface == Some(self.interface.index));
+            on_mesh.map(|route| route.next_hop()) != **next_hop
+        });
+        overridden.map(|(to, _)| *to)
     }
 
     /// Makes the kernel's routes equal `wanted`, which are destinations and their next hops.
     ///
-    /// A route that fails does not affect the others. Returns a warning for each route's first failure.
-    pub fn install(&mut self, wanted: Vec<(Prefix, IpAddr)>) -> Vec<String> {
+    /// A route that fails does not affect the others. Returns each route's first failure.
+    pub fn install(&mut self, wanted: Vec<(Prefix, IpAddr)>) -> Vec<RouteFailure> {
         let mut wanted: BTreeMap<Prefix, NextHop> = wanted
             .into_iter()
             .map(|(destination, next_hop)| (destination, Some(next_hop)))
@@ -90,7 +134,7 @@ impl KernelRoutes {
             self.installed.extract_if(.., |destination, _| !wanted.contains_key(destination))
         {
             // If the deletion fails, the next audit finds the route again.
-            let _ = delete(&mut self.netlink, destination, PROTOCOL);
+            let _ = delete(&mut self.netlink, destination);
         }
         failures
             .into_iter()
@@ -98,15 +142,25 @@ impl KernelRoutes {
             .collect()
     }
 
-    fn record_failure(&mut self, destination: Prefix, error: &io::Error) -> Option<String> {
+    fn record_failure(&mut self, destination: Prefix, error: &io::Error) -> Option<RouteFailure> {
         self.rejected.insert(destination);
-        let is_new = self.warned_of.len() < MAX_WARNINGS && self.warned_of.insert(destination);
-        is_new.then(|| match error.kind() {
+        self.first_failure(destination, || match error.kind() {
             io::ErrorKind::AlreadyExists => {
                 format!("another program's route to {destination} is in the way, and stays")
             }
             _ => format!("the kernel rejected the route to {destination}: {error}"),
         })
+    }
+
+    /// Returns `None` if this destination, or too many others, have failed before.
+    fn first_failure(
+        &mut self,
+        destination: Prefix,
+        describe: impl FnOnce() -> String,
+    ) -> Option<RouteFailure> {
+        let is_new = self.warned_of.len() < MAX_WARNINGS && self.warned_of.insert(destination);
+        let affects_flows = is_node(destination) || Some(destination) == self.mesh;
+        is_new.then(|| RouteFailure { detail: describe(), affects_flows })
     }
 
     fn add(&mut self, destination: Prefix, next_hop: NextHop) -> io::Result<()> {
@@ -149,16 +203,18 @@ impl Drop for KernelRoutes {
 /// Removes every route that any agent made for `interface`.
 pub(super) fn remove_all(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<()> {
     for destination in list(netlink, interface)?.into_keys() {
-        delete(netlink, destination, PROTOCOL)?;
+        delete(netlink, destination)?;
     }
     Ok(())
 }
 
 fn list(netlink: &mut NetlinkSocket, interface: &Interface) -> Result<BTreeMap<Prefix, NextHop>> {
-    let is_here =
-        |route: &KernelRoute| route.is_unreachable || route.interface == Some(interface.index);
-    let ours =
-        dump(netlink)?.into_iter().filter(|route| route.protocol == PROTOCOL && is_here(route));
+    let is_here = |route: &KernelRoute| {
+        route.kind == libc::RTN_UNREACHABLE || route.interface == Some(interface.index)
+    };
+    let ours = KernelRoute::dump(netlink)?
+        .into_iter()
+        .filter(|route| route.protocol == PROTOCOL && route.table == MAIN_TABLE && is_here(route));
     Ok(ours.map(|route| (route.destination, route.gateway)).collect())
 }
 
@@ -173,51 +229,15 @@ pub(crate) fn interface_towards(address: IpAddr) -> Option<u32> {
     replies.recv_one().ok()?.1.get_oif().ok()
 }
 
-/// A route of the main table.
-pub(super) struct KernelRoute {
-    pub destination: Prefix,
-    pub gateway: Option<IpAddr>,
-    pub interface: Option<u32>,
-    pub protocol: u8,
-    pub metric: u32,
-    is_unreachable: bool,
-}
-
-/// The main tables of IPv4 and IPv6.
-pub(super) fn dump(netlink: &mut NetlinkSocket) -> Result<Vec<KernelRoute>> {
-    let request = Request::new().op_getroute_dump(&Rtmsg::new());
-    let mut replies = netlink.request(&request)?;
-    let mut routes = Vec::new();
-    while let Some((header, attributes)) = replies.recv().transpose()? {
-        let everywhere: IpAddr = match (i32::from(header.rtm_family), header.rtm_table) {
-            (libc::AF_INET, libc::RT_TABLE_MAIN) => Ipv4Addr::UNSPECIFIED.into(),
-            (libc::AF_INET6, libc::RT_TABLE_MAIN) => Ipv6Addr::UNSPECIFIED.into(),
-            _ => continue,
-        };
-        let destination =
-            Prefix::new(attributes.get_dst().unwrap_or(everywhere), header.rtm_dst_len);
-        routes.extend(destination.map(|destination| KernelRoute {
-            destination,
-            gateway: attributes.get_gateway().ok(),
-            interface: attributes.get_oif().ok(),
-            protocol: header.rtm_protocol,
-            metric: attributes.get_priority().unwrap_or(0),
-            is_unreachable: header.rtm_type == libc::RTN_UNREACHABLE,
-        }));
-    }
-    Ok(routes)
-}
-
-pub(super) fn delete(
-    netlink: &mut NetlinkSocket,
-    destination: Prefix,
-    protocol: u8,
-) -> io::Result<()> {
-    let header =
-        Rtmsg { rtm_scope: libc::RT_SCOPE_NOWHERE, rtm_protocol: protocol, ..header(destination) };
+fn delete(netlink: &mut NetlinkSocket, destination: Prefix) -> io::Result<()> {
+    let header = Rtmsg { rtm_scope: libc::RT_SCOPE_NOWHERE, ..header(destination) };
     let mut request = Request::new().op_delroute_do(&header);
     request.encode().push_dst(destination.address());
     execute(netlink, &request)
+}
+
+fn is_node(destination: Prefix) -> bool {
+    destination.is_host() && node_at(destination.address(), CAPACITY).is_some()
 }
 
 fn header(destination: Prefix) -> Rtmsg {

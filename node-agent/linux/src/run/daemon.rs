@@ -5,25 +5,29 @@ use std::fs::File;
 use std::io::Write;
 use std::net::IpAddr;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
-use meshbed_node::{Instant, Node};
-use meshbed_proto::Protocol;
+use anyhow::{Context, Result, bail, ensure};
+use meshbed_node::{DATA_PORT, Instant, Node};
+use meshbed_proto::{EventKind, Protocol};
 use meshbed_routing::Prefix;
 use nix::sys::memfd::{MFdFlags, memfd_create};
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
 
 use super::process_watch::ProcessWatch;
 use crate::configuration::DaemonDefinition;
-use crate::kernel::{Count, Interface, PortCounter, RouteWatch};
+use crate::kernel::{Count, HardwareAddress, HiddenRoute, Interface, PortCounter, RouteWatch};
 use crate::namespaces::die_with_parent;
 
 /// How long a daemon has to undo its own changes after SIGTERM, before it is killed.
 const STOP_TIMEOUT: Duration = Duration::from_secs(1);
+/// How long routes must be hidden before that is reported. A daemon that updates its tables and rules
+/// one after the other passes through such states.
+const HIDDEN_ROUTE_TOLERANCE: Duration = Duration::from_secs(1);
 /// Where distributions install daemons. These folders are often not on a user's PATH.
 const SYSTEM_FOLDERS: [&str; 3] = ["/usr/local/sbin", "/usr/sbin", "/sbin"];
 
@@ -36,9 +40,13 @@ pub(super) struct Daemon {
     log: File,
     process: Option<Child>,
     stalls: ProcessWatch,
+    port: u16,
     counter: PortCounter,
     watch: RouteWatch,
     routes: BTreeMap<Prefix, IpAddr>,
+    /// Why `routes` do not show where packets go, and since when.
+    hidden: Option<(HiddenRoute, Instant)>,
+    has_reported_hidden: bool,
 }
 
 impl Daemon {
@@ -49,7 +57,13 @@ impl Daemon {
         protocol: &Protocol,
         interface: &Interface,
         address: IpAddr,
+        peers: &[HardwareAddress],
     ) -> Result<Self> {
+        ensure!(
+            definition.port != DATA_PORT,
+            "[daemon.{name}] has the UDP port of the flows, {DATA_PORT}, whose packets would count as \
+             control traffic: give the daemon another port"
+        );
         let in_memory = |label: &str| memfd_create(label, MFdFlags::empty()).map(File::from);
         let (mut config, scratch) = (in_memory("config")?, in_memory("scratch")?);
         let mut values = vec![
@@ -80,9 +94,12 @@ impl Daemon {
             log: in_memory("log")?,
             process: None,
             stalls: ProcessWatch::default(),
+            port: definition.port,
             counter: PortCounter::create(interface, definition.port)?,
-            watch: RouteWatch::open(interface)?,
+            watch: RouteWatch::open(interface, address, peers)?,
             routes: BTreeMap::new(),
+            hidden: None,
+            has_reported_hidden: false,
         })
     }
 
@@ -93,7 +110,7 @@ impl Daemon {
 
     /// The control traffic that the daemon has sent, and its number of routes.
     pub fn totals(&mut self) -> Result<(Count, u32)> {
-        Ok((self.counter.read()?, self.routes.len() as u32))
+        Ok((self.counter.read()?.to_port, self.routes.len() as u32))
     }
 
     /// When [`Self::observe`] is due.
@@ -128,25 +145,59 @@ impl Daemon {
             stall.inspect(|from| node.handle_daemon_stall(*from, now));
         }
         if routes_changed {
-            let routes = self.watch.read()?;
-            let set = routes
-                .iter()
-                .filter(|(destination, next_hop)| self.routes.get(destination) != Some(next_hop));
-            let withdrawn =
-                self.routes.keys().filter(|destination| !routes.contains_key(destination));
-            let changes: Vec<_> = set
-                .map(|(destination, next_hop)| (*destination, Some(*next_hop)))
-                .chain(withdrawn.map(|destination| (*destination, None)))
-                .collect();
-            node.handle_daemon_routes(now, &changes);
-            self.routes = routes;
+            self.read_routes(node, now)?;
+        }
+        if let Some((reason, since)) = self.hidden
+            && (now - since >= HIDDEN_ROUTE_TOLERANCE || now >= node.end())
+            && !std::mem::replace(&mut self.has_reported_hidden, true)
+        {
+            let detail = format!(
+                "its routes cannot be observed, because {reason}. The run's convergence is therefore \
+                 unknown, and the routes and paths shown are incomplete. Delivery and delay are \
+                 measured as usual"
+            );
+            node.log(since, EventKind::RoutesHidden, detail);
+        }
+        if now >= node.end() { self.check_port(node) } else { Ok(()) }
+    }
+
+    fn read_routes(&mut self, node: &mut Node, now: Instant) -> Result<()> {
+        let observation = self.watch.read()?;
+        let routes = observation.routes;
+        let set = routes
+            .iter()
+            .filter(|(destination, next_hop)| self.routes.get(destination) != Some(next_hop));
+        let withdrawn = self.routes.keys().filter(|destination| !routes.contains_key(destination));
+        let changes: Vec<_> = set
+            .map(|(destination, next_hop)| (*destination, Some(*next_hop)))
+            .chain(withdrawn.map(|destination| (*destination, None)))
+            .collect();
+        node.handle_daemon_routes(now, &changes);
+        self.routes = routes;
+        let since = self.hidden.map_or(now, |(_, since)| since);
+        self.hidden = observation.hidden.map(|reason| (reason, since));
+        Ok(())
+    }
+
+    /// Warns if the daemon seems to use another port than its definition says.
+    fn check_port(&mut self, node: &mut Node) -> Result<()> {
+        let sent = self.counter.read()?;
+        if sent.to_port.packets == 0 && sent.to_other_ports.packets > 0 {
+            let (name, port, packets) = (&self.name, self.port, sent.to_other_ports.packets);
+            let warning = format!(
+                "it sent nothing to UDP port {port}, but {packets} packets to other ports, so its \
+                 control traffic counts as 0; check `port` in [daemon.{name}]"
+            );
+            node.log(node.end(), EventKind::Warning, warning);
         }
         Ok(())
     }
 
     fn start(&mut self) -> Result<()> {
         let mut command = Command::new(&self.program);
+        // In a process group of its own, the daemon can be ended together with all that it starts.
         command
+            .process_group(0)
             .args(&self.arguments)
             .stdin(Stdio::null())
             .stdout(self.log.try_clone()?)
@@ -162,6 +213,8 @@ impl Daemon {
     /// Simulates a power loss: the daemon cannot notify its neighbours, and its routes are removed.
     fn kill(&mut self) -> Result<()> {
         if let Some(mut process) = self.process.take() {
+            signal_group(&process, Signal::SIGKILL);
+            // The daemon itself may have left its group.
             process.kill()?;
             process.wait()?;
         }
@@ -179,8 +232,10 @@ impl Drop for Daemon {
     fn drop(&mut self) {
         if let Some(process) = &mut self.process
             && matches!(process.try_wait(), Ok(None))
-            && kill(Pid::from_raw(process.id() as i32), Signal::SIGTERM).is_ok()
         {
+            signal_group(process, Signal::SIGTERM);
+            // A stopped process handles no signal until it continues.
+            signal_group(process, Signal::SIGCONT);
             let deadline = std::time::Instant::now() + STOP_TIMEOUT;
             while matches!(process.try_wait(), Ok(None)) && std::time::Instant::now() < deadline {
                 std::thread::sleep(STOP_TIMEOUT / 50);
@@ -190,6 +245,11 @@ impl Drop for Daemon {
             tracing::warn!("cannot clean up after {}: {error:#}", self.name);
         }
     }
+}
+
+/// An error means that no process is left in the group.
+fn signal_group(leader: &Child, signal: Signal) {
+    let _ = killpg(Pid::from_raw(leader.id() as i32), signal);
 }
 
 /// A path that works in this process and, as the descriptor is inherited, in its children.

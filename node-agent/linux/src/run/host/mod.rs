@@ -26,7 +26,7 @@ use crate::capture;
 use crate::clock::RunClock;
 use crate::device::Device;
 use crate::kernel::{
-    Addressing, Count, GateTable, HardwareAddress, Interface, KernelRoutes, Sysctls,
+    Addressing, Count, GateTable, HardwareAddress, Interface, KernelRoutes, RouteFailure, Sysctls,
 };
 use crate::management_route::ManagementRoute;
 use crate::meters::MeterReader;
@@ -133,6 +133,7 @@ impl Host {
                 &protocol,
                 &interface,
                 node.address(),
+                &peers,
             )?)),
             (None, Some(format)) => RoutingProcess::Node(Box::new(ControlSocket::open(
                 &interface,
@@ -288,14 +289,14 @@ impl Host {
         let audit = now >= self.next_audit;
         if audit {
             self.next_audit = (self.next_audit + AUDIT_INTERVAL).max(now);
-            self.routes.audit()?;
+            self.routes.audit()?.into_iter().for_each(|failure| self.report(now, failure));
         }
         if audit || revision != self.routes_revision {
             self.routes_revision = revision;
             let wanted =
                 self.node.routes().into_iter().map(|route| (route.destination, route.next_hop));
-            for warning in self.routes.install(wanted.collect()) {
-                self.warn(now, warning);
+            for failure in self.routes.install(wanted.collect()) {
+                self.report(now, failure);
             }
         }
         Ok(())
@@ -308,7 +309,10 @@ impl Host {
                     if let Err(error) = socket.send(&transmit)
                         && !std::mem::replace(&mut self.control_failed, true)
                     {
-                        self.warn(clock.now(), format!("cannot send a routing packet: {error:#}"));
+                        self.disturb(
+                            clock.now(),
+                            &format!("cannot send a routing packet: {error:#}"),
+                        );
                     }
                 }
                 (Outgoing::Control(_), RoutingProcess::Daemon(_)) => {
@@ -327,6 +331,25 @@ impl Host {
             }
         }
         Ok(())
+    }
+
+    fn report(&mut self, now: Instant, failure: RouteFailure) {
+        if failure.affects_flows {
+            self.disturb(now, &failure.detail);
+        } else {
+            self.warn(now, failure.detail);
+        }
+    }
+
+    /// Reports that the host kept the protocol from working as it decided.
+    fn disturb(&mut self, now: Instant, what: &str) {
+        tracing::warn!(node = self.node.number(), "{what}");
+        let at_s = (now - Instant::ZERO).as_secs_f64();
+        let detail = format!(
+            "{what}. That was first seen at {at_s:.1} s, and losses and paths may not be the \
+             protocol's. Remove the cause, and repeat the run"
+        );
+        self.node.log(now, EventKind::Disturbance, detail);
     }
 
     fn warn(&mut self, now: Instant, warning: String) {
