@@ -56,9 +56,7 @@ impl ArrivalClock {
     /// in microseconds since 1970. `None` if a step of the wall clock makes the time uncertain.
     pub fn arrival(&self, stamp_us: Option<i64>, reading: ClockReading) -> Option<Instant> {
         let stamp_us = stamp_us?;
-        // Without an earlier reading, the packet may be from before the start.
-        let earliest_us =
-            self.emptied.map_or(i64::MIN, |emptied| micros(emptied.now) - KERNEL_LATENCY_US);
+        let earliest_us = self.emptied.map_or(0, |emptied| micros(emptied.now)) - KERNEL_LATENCY_US;
         let convert = |offset_us: i64| {
             let at_us = stamp_us.saturating_sub(offset_us);
             (earliest_us..=micros(reading.now) + MIN_STEP_US).contains(&at_us).then_some(at_us)

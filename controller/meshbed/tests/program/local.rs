@@ -159,11 +159,12 @@ fn a_starved_agent_keeps_its_track_and_the_warning_blames_the_host() {
     std::thread::sleep(std::time::Duration::from_millis(2500));
     signal(agents(&workdir)[1], Signal::SIGCONT);
     assert!(String::from_utf8_lossy(&running.finish().stderr).contains("the host did not keep up"));
-    assert_eq!(
-        workdir.query_column::<f64>("SELECT x FROM samples WHERE node = 1 ORDER BY t_us"),
-        [0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0]
-    );
-    assert_eq!(workdir.query_one::<u32>("SELECT count(sent_us) FROM packets"), 70);
+    let off_track = "SELECT count(*) FROM samples WHERE node = 1 AND x != t_us / 100000";
+    assert_eq!(workdir.query_one::<u32>(off_track), 0);
+    assert_eq!(workdir.query_one::<f64>("SELECT max(x) FROM samples WHERE node = 1"), 70.0);
+    let accounted =
+        "SELECT count(*) FROM packets WHERE sent_us IS NOT NULL OR loss_cause = 'testbed'";
+    assert_eq!(workdir.query_one::<u32>(accounted), 70);
 }
 
 #[test]

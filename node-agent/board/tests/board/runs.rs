@@ -291,3 +291,18 @@ fn a_resumed_source_continues_its_counters_and_sends_no_packet_twice() {
     assert!(after.control.unwrap().bytes >= before.control.unwrap().bytes);
     assert!(arrivals(&harness).len() > 120);
 }
+
+#[test]
+fn a_board_whose_loop_is_held_up_reports_a_stall_and_sends_no_burst() {
+    let mut harness = harness_at(20, |_| {});
+    harness.now_us += 2 * SECOND;
+    harness.run_until(END_US);
+    for node in 0..3 {
+        let [(20, EventKind::Disturbance, detail)] = &events(&harness, node)[..] else {
+            panic!("{:?}", events(&harness, node));
+        };
+        assert!(detail.starts_with("stalled for "), "{detail}");
+        assert!(samples(&harness, node).iter().all(|(second, _)| *second != 21));
+    }
+    assert_eq!(losses(&harness, 0, LossCause::Testbed), 19);
+}

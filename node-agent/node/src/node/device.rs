@@ -1,5 +1,6 @@
 //! What a real device adds to a node: sensors, and resuming a run after a reset.
 
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -36,6 +37,17 @@ impl Node {
                 self.log(now, EventKind::SensorBack, "position".into())
             }
             _ => {}
+        }
+        if fresh.is_none()
+            && self.needs().position
+            && !core::mem::replace(&mut self.has_reported_no_fix, true)
+        {
+            let detail = format!(
+                "it had no GPS fix at {:.1} s, so its protocol chose routes without the node's \
+                 position; check the receiver and its view of the sky, and repeat the run",
+                (now - Instant::ZERO).as_secs_f64()
+            );
+            self.log(now, EventKind::Disturbance, detail);
         }
     }
 

@@ -88,6 +88,7 @@ pub struct Node {
     corrected_records: usize,
     stalls: StallWatch,
     has_reported_overload: bool,
+    has_reported_no_fix: bool,
 }
 
 impl Node {
@@ -136,6 +137,7 @@ impl Node {
             corrected_records: 0,
             stalls: StallWatch::default(),
             has_reported_overload: false,
+            has_reported_no_fix: false,
         })
     }
 
