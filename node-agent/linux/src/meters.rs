@@ -20,6 +20,8 @@ pub(crate) struct MeterReader {
     broadcast: Rate,
     at_start: Statistics,
     cpu_at_start_us: Option<u64>,
+    /// What earlier agents reported in this run, before an outage.
+    before_outage: HostUsage,
     reads_queue: bool,
 }
 
@@ -34,10 +36,16 @@ impl MeterReader {
             broadcast: rate(radio.broadcast_kbps)?,
             at_start: interface.statistics(&mut netlink)?,
             cpu_at_start_us: cpu_us(),
+            before_outage: HostUsage::default(),
             reads_queue,
             interface,
             netlink,
         })
+    }
+
+    /// Makes the totals continue from the node's last sample before an outage.
+    pub fn resume(&mut self, before_outage: HostUsage) {
+        self.before_outage = before_outage;
     }
 
     /// `broadcasts_sent` counts the broadcast routing packets, because the interface's statistics do not
@@ -57,10 +65,13 @@ impl MeterReader {
             .then(|| self.interface.queued_packets(&mut self.netlink))
             .transpose()?;
         meters.queue_capacity = Some(statistics.queue_capacity);
+        let used_us =
+            cpu_us().zip(self.cpu_at_start_us).map(|(now_us, start_us)| now_us - start_us);
+        let dropped = socket_drops + statistics.dropped.saturating_sub(self.at_start.dropped);
         meters.host = Some(HostUsage {
-            cpu_us: cpu_us().zip(self.cpu_at_start_us).map(|(now_us, start_us)| now_us - start_us),
+            cpu_us: used_us.map(|used_us| used_us.saturating_add(self.before_outage.cpu_us())),
             rss_bytes: resident_bytes(),
-            dropped: socket_drops + statistics.dropped.saturating_sub(self.at_start.dropped),
+            dropped: dropped.saturating_add(self.before_outage.dropped),
         });
         Ok(meters)
     }

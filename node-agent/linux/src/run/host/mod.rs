@@ -180,6 +180,8 @@ impl Host {
     /// they would be counted as late.
     pub fn resume(&mut self, now: Instant, resumption: &Resumption) -> Result<()> {
         self.node.resume(now, resumption);
+        let usage = resumption.sample.as_ref().and_then(|sample| sample.host);
+        self.meters.resume(usage.unwrap_or_default());
         self.gate.advance(now);
         self.next_audit = self.next_audit.max(now);
         self.enforce_gate()
