@@ -221,7 +221,7 @@ fn a_burst_that_fits_into_the_next_second_is_no_overload_and_costs_its_full_ener
 
 #[test]
 fn a_missing_fix_disturbs_a_run_once_and_only_if_the_protocol_reads_positions() {
-    for (name, expected) in [("etm", 1), ("olsr", 0)] {
+    for (name, expected) in [("cel", 1), ("olsr", 0)] {
         let protocol = Some(Protocol { name: name.into(), settings: Vec::new() });
         let radio = Some(Radio { range_m: Some(250.0), ..Radio::default() });
         let plan = NodePlan { datum: Some(Datum::default()), protocol, radio, ..idle() };

@@ -43,10 +43,8 @@ fn assert_converges(routing: &str, finally: &str) {
     let (workdir, summary) = run(routing, finally);
     assert!(number(&summary["delivered"]) > 0.0, "{summary}");
     assert!(number(&summary["converged_s"]) < 4.0, "{summary}");
-    let routes = workdir.stdout("export 1 --format jsonl --table route_changes --out -");
-    let is_far_route = |route: &Value| route["node"] == 0 && route["destination"] == 2;
-    let routes = routes.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
-    assert_eq!(routes.rev().find(is_far_route).unwrap()["next_hop"], 1);
+    let next_hops = "SELECT next_hop FROM route_changes WHERE node = 0 AND destination = 2";
+    assert_eq!(workdir.query_column::<u32>(next_hops), [1]);
 }
 
 #[test]
