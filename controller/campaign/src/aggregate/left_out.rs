@@ -20,7 +20,7 @@ pub struct LeftOut {
     pub seed: u64,
     /// Why the run is left out.
     pub cause: Cause,
-    /// The user's reason, the disturbances or the error. May be empty.
+    /// The user's reason and the disturbances, or the error. May be empty.
     pub reason: String,
     /// The run that counts for this point and seed instead. Null if none does.
     #[schema(value_type = Option<u32>)]
@@ -68,8 +68,13 @@ impl LeftOut {
                 continue;
             };
             let reason = match cause {
-                Cause::Excluded | Cause::Redo => candidate.reason.clone().unwrap_or_default(),
-                Cause::Disturbed => store.summary(run)?.disturbances.join("; "),
+                Cause::Excluded | Cause::Redo | Cause::Disturbed => {
+                    let mut reasons = Vec::from_iter(candidate.reason.clone());
+                    if candidate.disturbed {
+                        reasons.extend(store.summary(run)?.disturbances);
+                    }
+                    reasons.join("; ")
+                }
                 Cause::Failed => store.summary(run)?.error.unwrap_or_default(),
                 Cause::Unfinished => format!("it was {}", candidate.status),
                 Cause::Duplicate => String::new(),

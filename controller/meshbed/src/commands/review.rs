@@ -120,7 +120,9 @@ impl Redo {
             let results = stored.campaign_results(id, false)?;
             return self.flags.output.print(&results, |results| Ok(text::describe(results)));
         };
-        if backend == Backend::Sim {
+        if start.planned == 0 {
+            eprintln!("Nothing was executed: another run of this point and seed counts already.");
+        } else if backend == Backend::Sim {
             eprintln!("A simulation repeats exactly, so the new run has the same metrics.");
         }
         campaign::print_outcome(&stored, id, start, &self.flags.output, &[])

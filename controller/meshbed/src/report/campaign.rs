@@ -100,6 +100,10 @@ pub fn describe(results: &Results) -> String {
     if let [protocol] = protocols[..] {
         text += &format!("Protocol: {protocol}\n");
     }
+    if !results.fixed_movement.is_empty() {
+        let (fixed, all) = (results.fixed_movement.len(), results.points.len());
+        text += &format!("Movement did not vary between seeds, at {fixed} of {all} points\n");
+    }
     let has_protocols = protocols.len() > 1;
     for metric in results.featured.iter().filter_map(|key| results.metric(key)) {
         let mut header: Vec<String> = results.axes.iter().map(|axis| axis.key.clone()).collect();

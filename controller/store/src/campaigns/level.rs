@@ -31,7 +31,7 @@ impl TelemetryLevel {
     pub fn needed_for(table: &str) -> Self {
         match table {
             "summary" | "runs" | "nodes" | "flows" | "flow_totals" | "events" => Self::Summary,
-            "packets" | "planned_packets" => Self::Packets,
+            "packets" | "planned_packets" | "clock_spans" => Self::Packets,
             _ => Self::Full,
         }
     }

@@ -82,7 +82,9 @@ export function CampaignView({
       ) : (
         <>
           {results.value.description && <p class="description">{results.value.description}</p>}
-          <Warnings warnings={results.value.warnings} />
+          <div class="campaign-warnings">
+            <Warnings warnings={results.value.warnings} />
+          </div>
           {results.value.notes?.map((note) => (
             <p key={note} class="campaign-notes">
               Note: {note}.

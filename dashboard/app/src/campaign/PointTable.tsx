@@ -87,7 +87,7 @@ export function PointTable({ results, metrics, selected }: Props): JSX.Element |
                     </td>
                   )}
                   {paired && <td>{difference(point, metric)}</td>}
-                  <td>{runCounts(point, metric.key)}</td>
+                  <td class="run-counts">{runCounts(point, metric.key)}</td>
                 </tr>
               );
             })}
@@ -102,9 +102,11 @@ export function PointTable({ results, metrics, selected }: Props): JSX.Element |
 function difference(point: Point, metric: Metric): JSX.Element | null {
   const { mean, ci95, relative } = point.differences[metric.key] ?? {};
   if (mean == null) return null;
+  // Differences that cancel leave a rounding error, which would be shown with sixteen decimals.
+  const shown = Math.abs(mean) < (ci95 ?? 0) * 1e-9 ? 0 : mean;
   return (
     <>
-      {signed(mean, (size) => formatDifference(metric, size))}
+      {signed(shown, (size) => formatDifference(metric, size))}
       {ci95 != null && ` ± ${formatDifference(metric, ci95)}`}{" "}
       {relative != null && <small>({formatRelative(relative)})</small>}
     </>

@@ -144,3 +144,22 @@ fn runs_are_excluded_included_and_redone_through_a_controller() {
     let results = workdir.json(&format!("redo 4 --controller {url}"));
     assert_eq!([0, 1].map(|at| &results["left_out"][at]["replaced_by"]), [5, 5]);
 }
+
+#[test]
+fn runs_that_count_but_differ_from_the_others_are_named() {
+    let (workdir, _) = finished();
+    let changes = "UPDATE runs SET final_summary = json_set(final_summary, '$.interventions', 1) WHERE run = 2;
+                   UPDATE nodes SET agent = run || '-' || node, agent_version = '0.' || run;
+                   UPDATE campaigns SET backend = 'fleet'";
+    Connection::open(workdir.path("meshbed.db")).unwrap().execute_batch(changes).unwrap();
+    let results = workdir.json("report 1");
+    assert_eq!(results["points"][0]["runs"], 3);
+    let warnings = results["warnings"].to_string();
+    for expected in [
+        "not those of the experiment as written: run 2 (seed 2)",
+        "agents of different versions",
+        "18 devices took part in runs of at most 6 nodes",
+    ] {
+        assert!(warnings.contains(expected), "{expected} in {warnings}");
+    }
+}
