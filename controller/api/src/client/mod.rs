@@ -1,16 +1,18 @@
 //! A blocking client, with a method for each route that the commands use.
 //!
+//! - `decode`: the messages and warnings of a capture.
 //! - `transport`: HTTP requests and errors.
 
+mod decode;
 mod transport;
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
+use std::io::Write;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use meshbed_campaign::{Comparison, Results as CampaignResults};
 use meshbed_orchestrator::fleet::{AgentStatus, Checkup, LinkSurvey, Probing};
-use meshbed_orchestrator::{Action, BadRequest, ExportRequest, Import, Receipt};
+use meshbed_orchestrator::{Action, ExportRequest, Import, Receipt};
 use meshbed_store::campaigns::{CampaignId, CampaignProgress, Merged, Review, Start, StartId};
 use meshbed_store::{Details, RunId, Summary};
 use serde::Serialize;
@@ -20,7 +22,6 @@ use ureq::{AsSendBody, Body};
 use self::transport::{Query, Transport, query_of};
 use crate::campaign::{CampaignRequest, Chart};
 use crate::control::{FleetRequest, InterventionRequest};
-use crate::decode::DecodeRequest;
 use crate::description::Checked;
 use crate::experiment::{CheckRequest, RunRequest};
 use crate::review::{ExcludeRequest, IncludeRequest, RedoRequest};
@@ -29,7 +30,7 @@ use crate::trace::{TraceContents, TraceRequest};
 /// A client of a running `meshbed serve`. Every method blocks.
 ///
 /// The status 409 becomes an [`Unavailable`](meshbed_orchestrator::Unavailable) error, and any
-/// other 4xx status a [`BadRequest`].
+/// other 4xx status a [`BadRequest`](meshbed_orchestrator::BadRequest).
 #[derive(Clone)]
 pub struct Client(Transport);
 
@@ -154,7 +155,7 @@ impl Client {
         self.get(&format!("/campaigns/{id}/results?rows={with_rows}"))
     }
 
-    /// The current decision about a run of a campaign.
+    /// The current decision about a run, and the campaigns that have the run.
     pub fn review(&self, run: RunId) -> Result<Review> {
         self.get(&format!("/runs/{run}/review"))
     }
@@ -222,27 +223,5 @@ impl Client {
     pub fn describe_trace(&self, request: &TraceRequest, mut file: &[u8]) -> Result<TraceContents> {
         let size = file.len() as u64;
         self.0.read_json(self.0.post_file("/trace", query_of(request)?, size, file.as_body())?)
-    }
-
-    /// Writes a line for each routing message of a capture, and returns their number. If the
-    /// capture is damaged, the messages before the damage are written and an error is returned.
-    pub fn decode(
-        &self,
-        request: &DecodeRequest,
-        capture: File,
-        out: &mut dyn Write,
-    ) -> Result<usize> {
-        let body = self.upload("/decode", query_of(request)?, capture)?;
-        let mut count = 0;
-        for line in BufReader::new(body.into_reader()).lines() {
-            let line = line?;
-            let message: serde_json::Value = self.0.parse(line.as_bytes())?;
-            if let Some(fault) = message["fault"].as_str() {
-                bail!(BadRequest::from_message(fault.to_owned()));
-            }
-            writeln!(out, "{}", message["text"].as_str().unwrap_or(&line))?;
-            count += 1;
-        }
-        Ok(count)
     }
 }
