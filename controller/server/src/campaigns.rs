@@ -96,12 +96,8 @@ async fn cancel_campaign(
     Ok(Json(controller.cancel_campaign(campaign).await?))
 }
 
-/// What a user has decided about a run of a campaign.
-#[utoipa::path(get, path = "/runs/{run}/review", responses(
-    (status = 200, body = Review),
-    (status = 400, body = ErrorBody, description = "The run belongs to no campaign."),
-    (status = 404, body = ErrorBody),
-))]
+/// What a user has decided about a run, and the campaigns that have the run.
+#[utoipa::path(get, path = "/runs/{run}/review", responses((status = 200, body = Review), (status = 404, body = ErrorBody)))]
 async fn get_review(State(controller): Shared, Path(run): Path<u32>) -> Reply<Review> {
     Ok(Json(controller.query(move |queries| queries.review(run)).await?))
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use meshbed_api::RedoRequest;
-use meshbed_orchestrator::{Controller, ExecutionOptions};
+use meshbed_orchestrator::{Controller, ExecutionOptions, Queries};
 use meshbed_store::campaigns::{CampaignId, Review, Start};
 use meshbed_store::{Backend, RunId};
 
@@ -63,7 +63,7 @@ fn review_all(
     review: impl Fn(RunId) -> Result<Review>,
 ) -> Result<()> {
     // Check all runs first, so that a mistyped id changes nothing.
-    runs.iter().try_for_each(|run| stored.review(*run).map(drop))?;
+    runs.iter().try_for_each(|run| Queries::check_reviewable(&stored.review(*run)?))?;
     let reviews = runs.iter().map(|run| review(*run)).collect::<Result<Vec<_>>>()?;
     output.print(&reviews, |reviews| {
         let mut campaigns = Vec::from_iter(reviews.iter().flat_map(|review| &review.campaigns));

@@ -13,16 +13,20 @@ const MAX_REASON_CHARACTERS: usize = 500;
 
 /// # Excluding runs
 impl Queries {
-    /// The current decision about a run of a campaign. A run outside any campaign is an error.
+    /// The current decision about a run, and the campaigns that have the run.
     pub fn review(&self, run: RunId) -> Result<Review> {
-        let review = self.database.call_blocking(|store| store.review(run))?;
+        self.database.call_blocking(|store| store.review(run))
+    }
+
+    /// Rejects a run that belongs to no campaign, since a decision about it would have no effect.
+    pub fn check_reviewable(review: &Review) -> Result<()> {
         if review.campaigns.is_empty() {
             bail!(BadRequest::new(
-                format!("run {run} belongs to no campaign, so it is in no mean"),
+                format!("run {} belongs to no campaign, so it is in no mean", review.run),
                 "`meshbed report ID --csv -` lists the runs of a campaign"
             ));
         }
-        Ok(review)
+        Ok(())
     }
 
     /// Records a decision about a run, for every campaign that has the run. `None` takes the last
@@ -33,7 +37,7 @@ impl Queries {
         decision: Option<Decision>,
         reason: Option<&str>,
     ) -> Result<Review> {
-        self.review(run)?;
+        Self::check_reviewable(&self.review(run)?)?;
         let reason = reason.map(|reason| reason.replace(char::is_control, " "));
         let reason = reason.as_deref().map(str::trim).filter(|reason| !reason.is_empty());
         if decision == Some(Decision::Excluded) && reason.is_none() {
@@ -59,11 +63,12 @@ impl Queries {
     /// The newest of the run's campaigns that keep the most of its telemetry, because a new run of
     /// that campaign also serves the others.
     pub(crate) fn campaign_to_redo(&self, run: RunId) -> Result<(CampaignId, StoredCampaign)> {
-        let campaigns = self.review(run)?.campaigns;
+        let review = self.review(run)?;
+        Self::check_reviewable(&review)?;
         self.database.call_blocking(|store| {
             let kept = store.telemetry_level(run)?;
             let mut ranks = Vec::new();
-            for id in campaigns {
+            for id in review.campaigns {
                 let level = store.campaign(id)?.telemetry;
                 ranks.push((level > kept, Reverse(level), Reverse(id)));
             }
