@@ -118,8 +118,9 @@ fn too_far(source: Source<'_>, bad: &Sample<'_>, good: &Sample<'_>, name: &str) 
     source.error_at(
         bad.place,
         format!(
-            "this point is {distance_km:.0} km from {name} (latitude {latitude}, longitude \
-             {longitude})"
+            "the point at latitude {}, longitude {} is {distance_km:.0} km from {name} (latitude \
+             {latitude}, longitude {longitude})",
+            bad.ground[1], bad.ground[0]
         ),
         format!(
             "remove bad fixes, and keep all points within {} km of the earliest",

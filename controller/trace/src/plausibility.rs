@@ -20,6 +20,9 @@ const MIN_GAP_M: f64 = 50.0;
 const MAX_SPEED_M_S: f64 = 1000.0;
 const MIN_JUMP_M: f64 = 500.0;
 
+/// If all other heights are above this, a height of exactly 0 stands for an unknown one.
+const MIN_HIGH_GROUND_M: f64 = 150.0;
+
 /// The warnings about a recording's gaps and jumps.
 pub(crate) fn check(recording: &Recording) -> Vec<String> {
     let trace = &recording.trace;
@@ -27,13 +30,15 @@ pub(crate) fn check(recording: &Recording) -> Vec<String> {
     if recording.start != Start::Unknown && !warn_of_far_dates(trace, &mut warnings) {
         warn_of_consecutive_tracks(trace, &mut warnings);
     }
-    // The waypoints of ns-2 are the ends of its legs, and FCD has no position during a gap.
-    let is_sampled = !matches!(trace.format, Format::Ns2 | Format::SumoFcd);
+    // The waypoints of ns-2 are the ends of its legs, and a SUMO node is absent during a gap.
+    let is_sampled =
+        trace.format != Format::Ns2 && trace.nodes.iter().all(|node| node.presence.is_none());
     if is_sampled && (recording.is_log() || trace.format == Format::TheOne) {
         warn_of_gaps(trace, &mut warnings);
     }
     if is_sampled && recording.datum.is_some() {
         warn_of_jumps(trace, &mut warnings);
+        warn_of_zero_heights(trace, &mut warnings);
     }
     warnings.0
 }
@@ -132,6 +137,21 @@ fn warn_of_jumps(trace: &Trace, warnings: &mut Warnings) {
          ({remedy})"
     );
     warn_of_legs(&cases, jumps.collect(), metres, warnings);
+}
+
+fn warn_of_zero_heights(trace: &Trace, warnings: &mut Warnings) {
+    let heights =
+        || tracks(trace).flat_map(|(_, track)| track.waypoints()).map(|at| at.position[2]);
+    let lowest_m = heights().filter(|height| *height != 0.0).reduce(f64::min);
+    if let Some(lowest_m) = lowest_m.filter(|lowest_m| *lowest_m > MIN_HIGH_GROUND_M) {
+        warnings.count(
+            &format!(
+                "points at height 0 among others at {lowest_m:.0} m or more, which may put the node \
+                 out of range (if 0 means unknown, remove those heights)"
+            ),
+            heights().filter(|height| *height == 0.0).count(),
+        );
+    }
 }
 
 /// Adds a warning that counts `legs`, and describes the largest by `size`.

@@ -9,7 +9,7 @@ use meshbed_input::suggest;
 use super::battery::{self, BatterySettings};
 use super::protocol::{self, Protocol};
 use crate::context::Context;
-use crate::mobility::{self, Mobility};
+use crate::mobility::{self, Assignment, Mobility};
 use crate::node::PlannedNode;
 use crate::{Result, limits};
 
@@ -18,7 +18,7 @@ pub(super) struct NodeSet {
     pub nodes: Vec<PlannedNode>,
     /// The name of the top-level protocol, which a group may replace.
     pub protocol: String,
-    /// The name of the top-level mobility model, which a group may replace.
+    /// The names of the mobility models that move any node.
     pub mobility: String,
     /// The links, if a graph gives them.
     pub graph: Option<Vec<(usize, usize)>>,
@@ -92,6 +92,7 @@ struct Group {
 
 pub(super) fn read(root: &mut Table, context: &mut Context<'_>) -> Result<NodeSet> {
     let mut mobility = mobility::read(root.table_mut("mobility")?, context)?;
+    mobility.sort_as_in_file();
     let table = root.table_mut("nodes")?;
     table.reject_unknown_keys(&["count", "base_station"])?;
     let count = table.get("count");
@@ -131,20 +132,8 @@ pub(super) fn read(root: &mut Table, context: &mut Context<'_>) -> Result<NodeSe
             events: Vec::new(),
         });
     }
-    // The nodes that one group's model moves or, for `None`, that the top-level model moves.
-    let moved_by = |wanted: Option<usize>| -> Vec<usize> {
-        (0..total)
-            .filter(|node| {
-                group_of[*node].filter(|group| groups[*group].mobility.is_some()) == wanted
-            })
-            .collect()
-    };
-    mobility.place_by_number(&moved_by(None), &mut nodes, context)?;
-    for (index, group) in groups.iter().enumerate() {
-        group.mobility.iter().try_for_each(|mobility| {
-            mobility.place_in_order(&moved_by(Some(index)), &mut nodes, context)
-        })?;
-    }
+    let graph = mobility.graph().map(<[_]>::to_vec);
+    let models = place(&mut mobility, &mut groups, &group_of, &names, &mut nodes, context)?;
     let protocol_of = |node: usize| {
         group_of[node].map_or(&common.protocol, |group| &groups[group].settings.protocol)
     };
@@ -154,13 +143,36 @@ pub(super) fn read(root: &mut Table, context: &mut Context<'_>) -> Result<NodeSe
         protocol_of(number).check_sensors(node, context)?;
         built_in.into_iter().try_for_each(|other| protocol_of(number).check_compatible(other))?;
     }
-    Ok(NodeSet {
-        nodes,
-        names,
-        protocol: common.protocol.resolved.name,
-        graph: mobility.graph.take(),
-        mobility: mobility.name,
-    })
+    Ok(NodeSet { nodes, names, protocol: common.protocol.resolved.name, graph, mobility: models })
+}
+
+/// Gives each node a track from its group's model, or else from the `top_level` one. Returns the
+/// names of the models in use.
+fn place(
+    top_level: &mut Mobility,
+    groups: &mut [Group],
+    group_of: &[Option<usize>],
+    names: &Names,
+    nodes: &mut [PlannedNode],
+    context: &mut Context<'_>,
+) -> Result<String> {
+    let has_own = |node: &usize| group_of[*node].is_some_and(|own| groups[own].mobility.is_some());
+    // If the top-level model lists nodes, node number n is the n-th of them.
+    let members = (0..nodes.len()).filter(|node| !has_own(node)).map(|node| (node, node)).collect();
+    let mut assignments = vec![Assignment { mobility: top_level, members }];
+    for (index, group) in groups.iter_mut().enumerate() {
+        let Some(mobility) = &mut group.mobility else { continue };
+        let members: Vec<usize> = match &group.members {
+            Members::Named(field) => {
+                names.find_all(field)?.into_iter().map(|node| node as usize).collect()
+            }
+            Members::Counted(..) => {
+                (0..nodes.len()).filter(|node| group_of[*node] == Some(index)).collect()
+            }
+        };
+        assignments.push(Assignment { members: mobility.pair(&members, nodes)?, mobility });
+    }
+    mobility::place_all(assignments, nodes, context)
 }
 
 fn read_group(
@@ -195,7 +207,7 @@ fn read_group(
         .has("mobility")
         .then(|| mobility::read(entry.table_mut("mobility")?, context))
         .transpose()?;
-    if mobility.as_ref().is_some_and(|own| own.graph.is_some() || top_level.graph.is_some()) {
+    if mobility.as_ref().is_some_and(|own| own.graph().is_some() || top_level.graph().is_some()) {
         return Err(entry.error("a graph gives the links of all nodes, so it cannot be mixed with a group's own mobility", "use one model for all nodes"));
     }
     let given = mobility.as_ref().and_then(Mobility::listed_names).map(|names| names.len() as i64);

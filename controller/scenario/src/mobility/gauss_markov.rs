@@ -43,7 +43,7 @@ struct Motion {
     pitch: f64,
 }
 
-pub(super) fn read(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
+pub(super) fn read(table: &mut Table, context: &mut Context<'_>) -> Result<Model> {
     let (area, speeds) = (area(table)?, speeds(table)?);
     let pitch_deviation =
         table.get_or_insert("pitch_deviation", 5).number(0.0..=90.0)?.to_radians();
@@ -58,6 +58,15 @@ pub(super) fn read(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
             .to_radians(),
         pitch_deviation: if area[2] > 0.0 { pitch_deviation } else { 0.0 },
     };
+    // A step that leaves the area in both directions ends at the edge.
+    let stride_m = speeds[1] * parameters.step_s;
+    if 2.0 * stride_m > area[0].min(area[1]) {
+        context.warnings.push(format!(
+            "`{}` is less than two steps of {stride_m} m wide or deep, so steps are cut short at \
+             its edges and the nodes are slower than `speed`; use a larger area or a shorter `step`",
+            table.path_of("area")
+        ));
+    }
     Ok(Model::Generated(Box::new(move |Member { mut random, .. }| {
         let position = random_point(area, &mut random);
         let speed = uniform(&mut random, speeds);

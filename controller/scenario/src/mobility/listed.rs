@@ -13,6 +13,7 @@ pub(super) fn read_positions(positions: &Field) -> Result<Model> {
     let stationary = |(node, field): (usize, &Field)| {
         Ok(ListedNode {
             name: node.to_string(),
+            position: node,
             track: Some(Track::still(point(field)?)),
             presence: None,
         })
@@ -22,23 +23,24 @@ pub(super) fn read_positions(positions: &Field) -> Result<Model> {
     if nodes.is_empty() {
         return Err(positions.expected("a point for each node, such as [[0, 0], [200, 0]]"));
     }
-    Ok(Model::Listed(nodes))
+    Ok(Model::Points(nodes))
 }
 
 /// Reads `tracks`: a table from each node's name to its waypoints.
 pub(super) fn read_waypoints(table: &mut Table, _: &mut Context<'_>) -> Result<Model> {
     let tracks = table.table_mut("tracks")?;
-    let moving = |(name, field): (String, Field)| {
-        Ok(ListedNode { name, track: Some(read_track(&field)?), presence: None })
+    let moving = |(position, (name, field)): (usize, (String, Field))| {
+        Ok(ListedNode { name, position, track: Some(read_track(&field)?), presence: None })
     };
-    let nodes: Vec<ListedNode> = tracks.fields().into_iter().map(moving).collect::<Result<_>>()?;
+    let nodes: Vec<ListedNode> =
+        tracks.fields().into_iter().enumerate().map(moving).collect::<Result<_>>()?;
     if nodes.is_empty() {
         return Err(tracks.error(
             "there are no tracks",
             "add a line such as: tracks.0 = [[\"0s\", 0, 0], [\"60s\", 300, 0]]",
         ));
     }
-    Ok(Model::Listed(nodes))
+    Ok(Model::Named(nodes))
 }
 
 fn read_track(field: &Field) -> Result<Track> {

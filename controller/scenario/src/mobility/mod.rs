@@ -2,7 +2,8 @@
 //!
 //! A model either generates tracks for any number of nodes (`placement`, `random_waypoint`,
 //! `gauss_markov`) or lists its own nodes (`listed`, `imported`). With `live`, positions come from
-//! the devices' GPS receivers.
+//! the devices' GPS receivers. `together` places the nodes of all models, after `traces` has put
+//! their files on one clock and one origin.
 
 mod gauss_markov;
 mod imported;
@@ -10,14 +11,19 @@ mod listed;
 mod live;
 mod placement;
 mod random_waypoint;
+mod together;
+mod traces;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use meshbed_input::document::{Field, Table, Unit};
 use meshbed_proto::node_event::Action;
-use meshbed_proto::{self as proto, NodeEvent};
+use meshbed_proto::{self as proto, Datum, NodeEvent};
 use meshbed_trace::{Position, Track, Waypoint};
 
+pub(crate) use self::together::{Assignment, place_all};
+use self::traces::TraceFile;
 use crate::context::Context;
 use crate::node::PlannedNode;
 use crate::random::{Random, Stream, uniform};
@@ -34,9 +40,12 @@ const MODELS: [(&str, (Reader, &[&str])); 9] = [
     ("random-waypoint", (random_waypoint::read, &["area", "speed", "pause"])),
     ("gauss-markov", (gauss_markov::read, &gauss_markov::KEYS)),
     ("waypoints", (listed::read_waypoints, &["tracks"])),
-    ("trace", (imported::read_movement, &["file", "nodes", "offset", "step", "dimensions"])),
+    (
+        "trace",
+        (imported::read_movement, &["file", "nodes", "offset", "step", "dimensions", "align"]),
+    ),
     ("graph", (imported::read_graph, &["file", "nodes"])),
-    (live::NAME, (live::read, &["datum"])),
+    (live::NAME, (live::read, &[])),
 ];
 
 /// The input of a generator: one of the nodes that its model moves.
@@ -54,6 +63,8 @@ type Generator = Box<dyn Fn(Member) -> Box<dyn Iterator<Item = Waypoint>>>;
 /// A node that the model itself defines, such as a vehicle of a trace.
 struct ListedNode {
     name: String,
+    /// The node's place in its file or list.
+    position: usize,
     track: Option<Track>,
     /// The intervals, in seconds, in which the node exists. `None` if it always does.
     presence: Option<Vec<Range<f64>>>,
@@ -61,7 +72,11 @@ struct ListedNode {
 
 enum Model {
     Generated(Generator),
-    Listed(Vec<ListedNode>),
+    /// Points, whose names are only their numbers.
+    Points(Vec<ListedNode>),
+    /// Tracks that the experiment names.
+    Named(Vec<ListedNode>),
+    Trace(Box<TraceFile>),
     /// Nodes, and the pairs of them that are linked.
     Graph(Vec<ListedNode>, Vec<(usize, usize)>),
 }
@@ -69,16 +84,16 @@ enum Model {
 /// A mobility model with its parameters.
 pub(crate) struct Mobility {
     pub name: String,
-    pub graph: Option<Vec<(usize, usize)>>,
-    generator: Option<Generator>,
-    listed: Vec<ListedNode>,
+    model: Model,
     origin: Position,
+    /// The `datum` key and its value.
+    datum: Option<(Field, Datum)>,
     /// The `model` key, which errors about the model as a whole point at.
     selector: Field,
 }
 
 pub(crate) fn read(table: &mut Table, context: &mut Context<'_>) -> Result<Mobility> {
-    let shared = ["model", "origin"];
+    let shared = ["model", "origin", "datum"];
     let mut every_key: Vec<&str> = shared
         .into_iter()
         .chain(MODELS.iter().flat_map(|(_, (_, keys))| keys.iter().copied()))
@@ -90,82 +105,97 @@ pub(crate) fn read(table: &mut Table, context: &mut Context<'_>) -> Result<Mobil
     let (read_model, keys) = selector.choice(&MODELS)?;
     context.restrict_keys(table, &selector, &[&shared, keys].concat())?;
 
-    let (generator, listed, graph) = match read_model(table, context)? {
-        Model::Generated(generator) => (Some(generator), Vec::new(), None),
-        Model::Listed(listed) => (None, listed, None),
-        Model::Graph(listed, links) => (None, listed, Some(links)),
+    let mobility = Mobility {
+        name: selector.text()?,
+        model: read_model(table, context)?,
+        origin: table.get("origin").map(|origin| point(&origin)).transpose()?.unwrap_or_default(),
+        datum: table.get("datum").map(|field| Ok((field.clone(), datum(&field)?))).transpose()?,
+        selector,
     };
-    if listed.len() > limits::NODES as usize {
-        let problem = format!("gives {} nodes, and a run can have {}", listed.len(), limits::NODES);
-        return Err(selector.error(problem, "pick some with `nodes`"));
+    let count = mobility.listed().len();
+    if count > limits::NODES as usize {
+        let problem = format!("gives {count} nodes, and a run can have {}", limits::NODES);
+        return Err(mobility.selector.error(problem, "pick some with `nodes`"));
     }
-    let origin = table.get("origin").map(|origin| point(&origin)).transpose()?.unwrap_or_default();
-    Ok(Mobility { name: selector.text()?, graph, generator, listed, origin, selector })
+    Ok(mobility)
 }
 
 impl Mobility {
+    /// The nodes that the model lists. Empty for a model that generates tracks.
+    fn listed(&self) -> &[ListedNode] {
+        match &self.model {
+            Model::Generated(_) => &[],
+            Model::Points(listed) | Model::Named(listed) | Model::Graph(listed, _) => listed,
+            Model::Trace(file) => &file.nodes,
+        }
+    }
+
     /// The names of the nodes that the model lists. `None` for a model that generates tracks.
     pub fn listed_names(&self) -> Option<Vec<String>> {
-        self.generator.is_none().then(|| self.listed.iter().map(|node| node.name.clone()).collect())
+        let names = self.listed().iter().map(|node| node.name.clone());
+        (!matches!(self.model, Model::Generated(_))).then(|| names.collect())
     }
 
-    /// Gives tracks to `members`, for the top-level model. If the model lists nodes, node number n
-    /// gets the n-th listed track.
-    pub fn place_by_number(
-        &self,
-        members: &[usize],
-        nodes: &mut [PlannedNode],
-        context: &mut Context<'_>,
-    ) -> Result<()> {
-        self.place(members, |_, node| node, nodes, context)
+    /// The links, if the model is a graph.
+    pub fn graph(&self) -> Option<&[(usize, usize)]> {
+        match &self.model {
+            Model::Graph(_, links) => Some(links),
+            _ => None,
+        }
     }
 
-    /// Gives tracks to `members`, for a group's model. If the model lists nodes, the n-th member
-    /// gets the n-th listed track.
-    pub fn place_in_order(
-        &self,
-        members: &[usize],
-        nodes: &mut [PlannedNode],
-        context: &mut Context<'_>,
-    ) -> Result<()> {
-        if self.generator.is_none() && self.listed.len() != members.len() {
-            let problem = format!(
-                "gives {} tracks, but the group has {} nodes",
-                self.listed.len(),
-                members.len()
-            );
+    /// Lists a trace's nodes in the order of the file. That order numbers the nodes of the
+    /// top-level model, which keep their names and so need no pairing.
+    pub fn sort_as_in_file(&mut self) {
+        if let Model::Trace(file) = &mut self.model {
+            file.nodes.sort_by_key(|node| node.position);
+        }
+    }
+
+    /// Pairs a group's `members` with the indices of their tracks. The n-th member gets the n-th
+    /// track, unless the tracks have exactly the members' names.
+    pub fn pair(&self, members: &[usize], nodes: &[PlannedNode]) -> Result<Vec<(usize, usize)>> {
+        let listed = self.listed();
+        if !matches!(self.model, Model::Generated(_)) && listed.len() != members.len() {
+            let problem =
+                format!("gives {} tracks, but the group has {} nodes", listed.len(), members.len());
             return Err(self
                 .selector
                 .error(problem, "leave out the group's `count`, or give as many tracks"));
         }
-        self.place(members, |index, _| index, nodes, context)
+        let has_names = match &self.model {
+            Model::Trace(file) => file.pairs_by_name,
+            model => matches!(model, Model::Named(_)),
+        };
+        let indices: HashMap<&str, usize> =
+            listed.iter().map(|track| track.name.as_str()).zip(0..).collect();
+        let by_name: Option<Vec<(usize, usize)>> = (members.iter())
+            .map(|&node| Some((node, *indices.get(nodes[node].name.as_str())?)))
+            .collect();
+        Ok(by_name
+            .filter(|_| has_names)
+            .unwrap_or_else(|| members.iter().copied().zip(0..).collect()))
     }
 
+    /// Gives tracks to `members`: node numbers, each with the index of its listed track.
     fn place(
         &self,
-        members: &[usize],
-        list_position: fn(usize, usize) -> usize,
+        members: &[(usize, usize)],
         nodes: &mut [PlannedNode],
         context: &mut Context<'_>,
     ) -> Result<()> {
-        for (index, &node) in members.iter().enumerate() {
-            let track = match &self.generator {
-                Some(generator) => {
-                    let random = Stream::Mobility.random(context.seed, node as u64);
-                    self.collect(
-                        generator(Member { index, count: members.len(), random }),
-                        context,
-                    )?
-                }
-                None => {
-                    let listed = &self.listed[list_position(index, node)];
-                    nodes[node].events = listed
-                        .presence
-                        .as_deref()
-                        .map(|presence| presence_events(presence, context.duration_s))
-                        .unwrap_or_default();
-                    listed.track.clone()
-                }
+        for (index, &(node, track_index)) in members.iter().enumerate() {
+            let track = if let Model::Generated(generator) = &self.model {
+                let random = Stream::Mobility.random(context.seed, node as u64);
+                self.collect(generator(Member { index, count: members.len(), random }), context)?
+            } else {
+                let listed = &self.listed()[track_index];
+                nodes[node].events = listed
+                    .presence
+                    .as_deref()
+                    .map(|presence| presence_events(presence, context.duration_s))
+                    .unwrap_or_default();
+                listed.track.clone()
             };
             nodes[node].live_position = self.name == live::NAME;
             nodes[node].track =
@@ -250,6 +280,24 @@ fn coordinates(fields: &[Field]) -> Option<Position> {
 
 fn point(field: &Field) -> Result<Position> {
     coordinates(&field.list()).ok_or_else(|| field.expected("[x, y] or [x, y, z], in metres"))
+}
+
+fn datum(field: &Field) -> Result<Datum> {
+    let entries = field.list();
+    let (latitude, longitude, altitude) = match &entries[..] {
+        [latitude, longitude] => (latitude, longitude, None),
+        [latitude, longitude, altitude] => (latitude, longitude, Some(altitude)),
+        _ => {
+            return Err(field.expected(
+                "[latitude, longitude] in decimal degrees, optionally followed by an altitude in metres",
+            ));
+        }
+    };
+    Ok(Datum {
+        latitude: latitude.number(-90.0..=90.0)?,
+        longitude: longitude.number(-180.0..=180.0)?,
+        altitude_m: altitude.map_or(Ok(0.0), |altitude| altitude.number(-1e4..=1e5))?,
+    })
 }
 
 /// Reads `area` as the far corner of a box whose near corner is the origin.

@@ -1,5 +1,7 @@
 //! The tracks that each mobility model gives its nodes.
 
+mod traces;
+
 use meshbed_proto::node_event::Action;
 use meshbed_scenario::Plan;
 
@@ -150,4 +152,14 @@ fn a_vehicle_is_switched_off_while_it_is_not_on_the_road() {
         plan.links.iter().map(|change| change.at_us / 1_000_000).collect::<Vec<_>>(),
         [3, 3, 6, 6]
     );
+}
+
+#[test]
+fn gauss_markov_warns_if_its_area_cuts_steps_short() {
+    let warnings = |depth: u32| {
+        let model = format!("model = \"gauss-markov\", area = [500, {depth}], speed = 20");
+        plan(&format!("duration = 9\nnodes.count = 2\nmobility = {{ {model} }}")).warnings
+    };
+    assert!(warnings(10)[0].contains("slower than `speed`"));
+    assert_eq!(warnings(500), [""; 0]);
 }

@@ -99,3 +99,44 @@ fn groups_that_overlap_or_overflow_are_rejected() {
         );
     }
 }
+
+#[test]
+fn members_get_tracks_in_the_order_written_unless_the_tracks_have_their_names() {
+    let files = [
+        ("named", "node,x,y\n0,100,0\n1,900,0\n"),
+        ("other", "node,x,y\na,100,0\nb,900,0\n"),
+        ("unnamed", "0 900 0\n0 100 0\n"),
+    ];
+    for mobility in [
+        "positions = [[900, 0], [100, 0]]",
+        "model = 'waypoints', tracks = { z = [[0, 900, 0]], a = [[0, 100, 0]] }",
+        "model = 'waypoints', tracks = { 0 = [[0, 100, 0]], 1 = [[0, 900, 0]] }",
+        "model = 'trace', file = 'named'",
+        "model = 'trace', file = 'other', nodes = ['b', 'a']",
+        "model = 'trace', file = 'unnamed'",
+    ] {
+        let text = format!(
+            "duration = 5\nnodes.count = 2\n[[group]]\nnodes = [1, 0]\nmobility = {{ {mobility} }}"
+        );
+        let plan = try_plan(&text, &files, &[]).unwrap();
+        assert_eq!([1, 0].map(|node| position(&plan, node, 0.0)[0]), [900.0, 100.0], "{mobility}");
+    }
+}
+
+#[test]
+fn a_groups_line_follows_the_order_of_its_members() {
+    let plan = plan(
+        "duration = 5\nnodes.count = 3\n[[group]]\nnodes = [2, 0, 1]\nmobility.model = 'line'",
+    );
+    assert_eq!([2, 0, 1].map(|node| position(&plan, node, 0.0)[0]), [0.0, 200.0, 400.0]);
+}
+
+#[test]
+fn the_plan_names_the_models_that_move_nodes() {
+    assert_eq!(plan(MIXED).mobility, "line, gauss-markov");
+    let all_grouped = plan(
+        "duration = 5\nmobility.model = 'grid'\n[[group]]\ncount = 2\nmobility.model = 'line'",
+    );
+    assert_eq!(all_grouped.mobility, "line");
+    assert!(all_grouped.warnings[0].contains("moves no node"));
+}

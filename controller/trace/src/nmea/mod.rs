@@ -13,7 +13,7 @@ use crate::warnings::Warnings;
 use crate::{Format, Recording, Start, fixes, geography};
 
 /// How many lines are searched for a sentence. Loggers and receivers write banners before the first.
-const SEARCHED_LINES: usize = 200;
+const SEARCHED_LINES: usize = 1000;
 
 /// A ZDA sentence gives the date of a fix within this time of it. A receiver without a fix sends
 /// ZDA from a clock that is not set, which is unlikely to be this close.
@@ -49,9 +49,11 @@ struct Log<'a> {
     entry_counter: EntryCounter,
 }
 
-/// Whether one of the first lines starts with a sentence.
+/// Whether one of the first lines starts with a sentence, or with the `NMEA,` that Android's
+/// GnssLogger puts before one.
 pub(crate) fn is_log(source: Source<'_>) -> bool {
     let starts_with_sentence = |line: &str| {
+        let line = line.strip_prefix("NMEA,").unwrap_or(line);
         sentence::find(line).next().is_some_and(|first| first.place.as_ptr() == line.as_ptr())
     };
     let is_xml = source.text.trim_start().starts_with("<?xml");

@@ -5,10 +5,12 @@ use std::io::Write;
 use flate2::write::GzEncoder;
 
 use crate::reading::*;
-use crate::{bonnmotion, fcd, gpx, graph, ns2, positions, table};
+use crate::{bonnmotion, fcd, gpx, graph, nmea, ns2, one, positions, table};
 
-pub const FIXTURES: [&str; 7] = [
+pub const FIXTURES: [&str; 9] = [
     ns2::WALK,
+    nmea::WALK,
+    one::WALK,
     bonnmotion::FLAT,
     fcd::STREET,
     gpx::HIKE,

@@ -47,7 +47,9 @@ fn tracks_share_the_origin_and_the_clock_of_the_earliest_point() {
 
 #[test]
 fn tracks_are_numbered_unless_each_has_its_own_name() {
-    assert_eq!(ids(&read(HIKE.replace("Ann &amp; Bo", "Cy"))), ["0", "1"]);
+    let trace = read(HIKE.replace("Ann &amp; Bo", "Cy"));
+    assert_eq!(ids(&trace), ["0", "1"]);
+    assert_warns(&trace, "numbered from 0: `Cy`");
 }
 
 #[test]
@@ -89,4 +91,12 @@ fn a_faulty_point_is_rejected_with_its_location() {
     assert_rejected_at(HIKE.replace("60.001", "0"), (6, 1), "km from the earliest");
     assert_rejected_at(HIKE.replace("2024-05-31T14", "31/05/2024 14"), (6, 49), "not a date");
     assert!(read_error("<gpx><wpt lat='1' lon='1'/></gpx>").message.contains("no track points"));
+}
+
+#[test]
+fn a_track_without_times_starts_with_the_timed_ones() {
+    let text = tracks(&[&[(0.0, "", None), (0.001, "", None)], &[(0.0, "", Some(30))]]);
+    let trace = try_read(text, &with_step(5.0)).unwrap();
+    assert_at(&trace, "0", 5.0, [111.32, 0.0, 0.0]);
+    assert_warns(&trace, "earliest timed track: `0`");
 }

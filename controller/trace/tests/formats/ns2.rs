@@ -3,7 +3,7 @@
 
 use meshbed_trace::Format;
 
-use crate::reading::{assert_at, assert_rejected_at, assert_warns, ids, read, read_error};
+use crate::reading::*;
 
 pub const WALK: &str = r#"# two nodes
 $node_(0) set X_ 0.0
@@ -156,4 +156,61 @@ fn a_faulty_line_is_rejected_with_its_location() {
 #[test]
 fn a_file_without_nodes_is_rejected() {
     assert!(read_error("$god_ set-dist 0 1 1").message.contains("no nodes"));
+}
+
+fn at(time_s: u32, command: &str) -> String {
+    format!("$ns_ at {time_s} \"$node_(0) {command}\"\n")
+}
+
+#[test]
+fn a_node_is_present_while_it_is_switched_on() {
+    for (switches, expected) in [
+        (&[(0, "switch OFF"), (5, "switch ON"), (15, "switch OFF")][..], &[(5.0, 15.0)][..]),
+        (&[(5, "off"), (9, "on")], &[(0.0, 5.0), (9.0, f64::INFINITY)]),
+        (&[(5, "switch OFF"), (5, "switch ON"), (7, "switch OFF")], &[(0.0, 7.0)]),
+        (&[(0, "switch OFF")], &[]),
+    ] {
+        let commands: String = switches.iter().map(|(time_s, state)| at(*time_s, state)).collect();
+        let trace = read(from_origin(&commands));
+        let spans = trace.nodes[0].presence.as_ref().unwrap().iter();
+        assert_eq!(spans.map(|span| (span.start, span.end)).collect::<Vec<_>>(), expected);
+    }
+}
+
+#[test]
+fn a_switch_does_not_interrupt_a_leg_and_a_huge_speed_is_a_jump() {
+    let commands =
+        [at(0, "setdest 100 0 1000000001.0"), at(1, "setdest 100 50 5"), at(3, "switch OFF")];
+    let trace = read(from_origin(&commands.concat()));
+    assert_at(&trace, "0", 6.0, [100.0, 25.0, 0.0]);
+    assert_silent(&trace);
+}
+
+#[test]
+fn switching_on_a_node_that_was_never_off_gives_a_warning() {
+    assert_warns(&read(from_origin(&at(5, "switch ON"))), "on from time 0: `0`");
+}
+
+#[test]
+fn degrees_are_projected_if_the_speeds_show_them() {
+    let trace = read(
+        [
+            "$node_(0) set X_ 11\n$node_(0) set Y_ 48\n",
+            &at(0, "setdest 11 48.001 11.12"),
+            &at(10, "setdest 11 48.002 11.12"),
+            &at(20, "set X_ 11.001"),
+        ]
+        .concat(),
+    );
+    assert_at(&trace, "0", 5.0, [0.0, 55.60, 0.0]);
+    assert_at(&trace, "0", 20.0, [74.62, 222.38, 0.0]);
+    assert_warns(&trace, "longitude and latitude");
+}
+
+#[test]
+fn a_small_area_with_long_pauses_stays_in_metres() {
+    let legs = [at(0, "setdest 3 4 20"), at(9000, "setdest 6 8 20"), at(18_000, "setdest 0 0 20")];
+    let trace = read(from_origin(&legs.concat()));
+    assert_at(&trace, "0", 100.0, [3.0, 4.0, 0.0]);
+    assert_silent(&trace);
 }

@@ -60,3 +60,8 @@ pub fn assert_rejected_at(text: impl AsRef<[u8]>, place: (usize, usize), words: 
 pub fn assert_warns(trace: &Trace, words: &str) {
     assert!(trace.warnings.iter().any(|warning| warning.contains(words)), "{:?}", trace.warnings);
 }
+
+#[track_caller]
+pub fn assert_silent(trace: &Trace) {
+    assert_eq!(trace.warnings, [""; 0]);
+}
