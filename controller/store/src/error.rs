@@ -85,6 +85,11 @@ pub enum StoreError {
         "run {0} has no observed links\n  help: a replay needs a fleet run of a built-in protocol, in which nodes heard each other"
     )]
     NoObservedLinks(RunId),
+    /// No node reported its neighbours, which an observed topology is built from.
+    #[error(
+        "no node of run {0} reported its neighbours at that time, so its observed links are unknown\n  help: a routing daemon never reports them; export the table `route_changes` or `link_samples`, or choose another time"
+    )]
+    NoNeighbors(RunId),
     /// A replay has no part of that name.
     #[error("a replay has no part `{0}`\n  help: use experiment, tracks or links")]
     NoSuchPart(String),

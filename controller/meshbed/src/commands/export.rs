@@ -34,7 +34,8 @@ pub(super) struct Export {
     /// For NetJSON: the time of the topology [default: the end]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     at: Option<f64>,
-    /// For NetJSON: the scheduled links, or the links that the protocol observed [default: scheduled]
+    /// For NetJSON: the scheduled links, or the links that the protocol observed [default: scheduled, or
+    /// observed for real radios]
     #[arg(long, value_parser = PossibleValuesParser::new(["scheduled", "observed"]).try_map(|name| serde_json::from_value::<Links>(name.into())))]
     links: Option<Links>,
     #[command(flatten)]
@@ -155,6 +156,11 @@ impl Export {
         warnings.extend(
             summary.disturbances.iter().map(|how| format!("run {run} is disturbed: {how}")),
         );
+        if summary.real_links && self.links == Some(Links::Scheduled) {
+            warnings.push(format!(
+                "run {run} used real radios, which have no schedule, so its observed links are written"
+            ));
+        }
         warnings.extend(self.misleading_extension());
         warnings
     }

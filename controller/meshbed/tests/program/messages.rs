@@ -127,3 +127,26 @@ fn flags_that_have_no_effect_get_a_warning() {
     let text = all_output(&workdir, &["runs", "--controller", &url, "--db", "other.db"]);
     assert_eq!(text.matches("warning: --db has no effect").count(), 1, "{text}");
 }
+
+#[test]
+fn the_topology_of_a_run_on_real_radios_has_its_observed_links_and_not_every_pair() {
+    let workdir = Workdir::new(LINE);
+    workdir.stdout("run x.toml");
+    // The plan of a run on real radios opens every link, and leaves the rest to the air.
+    workdir.query_column::<u32>("UPDATE runs SET real_links = 1, summary = NULL RETURNING run");
+    workdir.query_column::<u32>(
+        "INSERT OR IGNORE INTO link_schedule (run, t_us, sender, receiver, frame_loss, injected_loss)
+         SELECT 1, 0, one.node, other.node, 0, 0 FROM nodes AS one, nodes AS other
+         WHERE one.node <> other.node RETURNING run",
+    );
+    let export = "export 1 --format netjson --out -";
+    let graph: serde_json::Value = serde_json::from_str(&workdir.stdout(export)).unwrap();
+    assert_eq!(graph["links"].as_array().unwrap().len(), 4, "{graph}");
+    assert_eq!(graph["properties"]["links"], "observed");
+
+    // A routing daemon does not report its neighbours, which is not the same as having none.
+    workdir.query_column::<u32>("UPDATE samples SET neighbors = NULL RETURNING run");
+    let (code, error) = workdir.failure(export);
+    assert_eq!(code, 2, "{error}");
+    assert!(error.contains("its observed links are unknown"), "{error}");
+}

@@ -8,7 +8,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use crate::schedule::scheduled_links;
-use crate::{Result, RunId, Store};
+use crate::{Result, RunId, Store, StoreError};
 
 /// Which links an exported topology has. In both cases only bidirectional links are included.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -24,6 +24,7 @@ pub enum Links {
 
 impl Store {
     /// Writes the topology at `at_s`, or else at the end. Positions are those of the last sample.
+    /// Real radios have no schedule, so such a run's links are always the observed ones.
     pub fn export_netjson(
         &self,
         run: RunId,
@@ -35,6 +36,11 @@ impl Store {
         let details = self.details(run)?;
         let snapshot = self.snapshot(run, at_s)?;
         let time_s = at_s.unwrap_or(summary.elapsed_s).min(summary.elapsed_s);
+        let links = if summary.real_links { Links::Observed } else { links };
+        let has_neighbors = snapshot.nodes.iter().any(|state| state.neighbors.is_some());
+        if links == Links::Observed && !has_neighbors {
+            return Err(StoreError::NoNeighbors(run));
+        }
         let directions: BTreeSet<(u32, u32)> = match links {
             Links::Scheduled => {
                 let open = scheduled_links(&self.connection, run, (time_s * 1e6).round() as u64)?;
@@ -66,12 +72,14 @@ impl Store {
         let two_way = directions
             .iter()
             .filter(|(first, second)| first < second && directions.contains(&(*second, *first)));
+        let origin = if links == Links::Observed { "observed" } else { "scheduled" };
         let graph = json!({
             "type": "NetworkGraph",
             "protocol": summary.protocol,
             "version": summary.version,
             "metric": "hop",
             "label": format!("{} at {time_s} s", summary.name),
+            "properties": { "links": origin, "protocol_label": summary.protocol_label, "disturbed": summary.disturbed },
             "nodes": nodes.collect::<Vec<_>>(),
             "links": two_way.map(|(first, second)| json!({ "source": name(*first), "target": name(*second), "cost": 1 })).collect::<Vec<_>>(),
         });

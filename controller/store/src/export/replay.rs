@@ -141,6 +141,16 @@ fn experiment(span: Span<'_>) -> Result<String> {
             seconds(span.end_us)
         );
     }
+    let sql = "SELECT name FROM nodes WHERE run = ?1
+               AND node NOT IN (SELECT node FROM samples WHERE run = ?1 AND x IS NOT NULL) ORDER BY node";
+    let unplaced: Vec<String> =
+        collect_rows(span.connection, sql, [span.run], |row| Ok(row.get(0)?))?;
+    if !unplaced.is_empty() {
+        heading += &format!(
+            "# These nodes had no position, and stand at the origin: {}. That changes no link, but misleads a protocol that uses positions.\n",
+            unplaced.join(", ")
+        );
+    }
     Ok(format!("{heading}{experiment}"))
 }
 
