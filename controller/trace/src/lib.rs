@@ -30,9 +30,9 @@
 //! - `track`: [`Track`], one node's position as a function of time.
 //! - `table::links`: [`read_links`], for the links that a run on real radios observed.
 //!
-//! The formats: `ns2`, `bonnmotion`, `one` (the ONE), `fcd` (SUMO), `gpx`, `nmea`,
-//! `table` (CSV), `graph` (NetJSON and
-//! meshnet-lab) and `positions` (bare `x y` rows).
+//! The formats: `ns2`, `bonnmotion`, `one` (the ONE), `fcd` (SUMO), `gpx`, `nmea`, `table` (CSV),
+//! `graph` (NetJSON, Freifunk maps, olsrd, networkx, d3 and meshnet-lab) and `positions` (bare
+//! `x y` rows).
 //!
 //! Shared by the formats:
 //!

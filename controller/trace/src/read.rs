@@ -81,7 +81,7 @@ fn read_any(source: Source<'_>, options: &ReadOptions) -> Result<Recording, Inpu
     if first.starts_with('<') {
         return read_xml(source, options);
     }
-    if first.starts_with('{') {
+    if graph::is_json(source.text) {
         return graph::read(source).map(Recording::from);
     }
     let is_tcl = |line: &str| ["$node", "$ns", "$god"].iter().any(|word| line.starts_with(word));

@@ -22,7 +22,7 @@ pub enum Format {
     Csv,
     /// A NetJSON NetworkGraph.
     NetJson,
-    /// A meshnet-lab graph.
+    /// A graph of `nodes` and `links`, as meshnet-lab, networkx and d3 write it.
     MeshnetLab,
     /// Bare `x y` rows, as Mininet-WiFi replays them.
     Positions,

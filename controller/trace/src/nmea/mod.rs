@@ -30,7 +30,7 @@ struct Epoch<'a> {
 }
 
 impl Epoch<'_> {
-    /// Takes the date from a ZDA sentence with the Unix time `unix_s`, if that is close in time.
+    /// Takes the date from another sentence with the Unix time `unix_s`, if that is close in time.
     fn take_date(&mut self, unix_s: f64) {
         let own_s = on_nearest_day(self.sample.time_s, unix_s);
         self.unix_s = self.unix_s.or(((own_s - unix_s).abs() <= MAX_DATE_AGE_S).then_some(own_s));
@@ -45,6 +45,7 @@ struct Log<'a> {
     pending_date_s: Option<f64>,
     void: usize,
     damaged: usize,
+    unmeasured: usize,
     disagreeing: usize,
     entry_counter: EntryCounter,
 }
@@ -95,6 +96,7 @@ pub(crate) fn read(source: Source<'_>) -> Result<Recording, InputError> {
     let has_checksums = sentences().any(|sentence| sentence.is_intact == Some(true));
     let mut log = Log::default();
     for sentence in sentences() {
+        log.unmeasured += usize::from(sentence.is_unmeasured());
         match sentence.report().filter(|_| sentence.is_intact.unwrap_or(!has_checksums)) {
             Some(report) => log.add(source, sentence.place, report)?,
             None => log.damaged += 1,
@@ -121,6 +123,10 @@ pub(crate) fn read(source: Source<'_>) -> Result<Recording, InputError> {
         "sentences that give another place for the same time, which are left out; if the log is \
          from several receivers, give each its own file",
         log.disagreeing,
+    );
+    warnings.count(
+        "positions that the receiver estimated or simulated, which are used as if measured",
+        log.unmeasured,
     );
     let has_dates = log.epochs.iter().any(|epoch| epoch.unix_s.is_some());
     let mut samples = Samples(vec![("0".to_owned(), apply_dates(log.epochs))]);
@@ -156,6 +162,10 @@ impl<'a> Log<'a> {
                     epoch.take_date(unix_s);
                 }
                 if !self.merge(&epoch) {
+                    // The last epoch may be the first after a pause of days, and lack its date.
+                    if let (Some(last), Some(unix_s)) = (self.epochs.last_mut(), epoch.unix_s) {
+                        last.take_date(unix_s);
+                    }
                     self.entry_counter.push(source, place, &mut self.epochs, epoch)?;
                 }
             }

@@ -64,6 +64,11 @@ impl Sentence<'_> {
         matches!(self.kind, "GGA" | "GNS" | "RMC" | "GLL" | "ZDA")
     }
 
+    /// Whether the sentence says that its position was estimated, entered by hand or simulated.
+    pub fn is_unmeasured(&self) -> bool {
+        self.kind == "GGA" && matches!(self.body.split(',').nth(6), Some("6" | "7" | "8"))
+    }
+
     /// Parses a wanted sentence. `None` if a field is missing or malformed.
     pub fn report(&self) -> Option<Report> {
         // The longest of these sentences has 15 fields.

@@ -138,6 +138,20 @@ fn a_week_rollover_within_a_log_is_corrected() {
 }
 
 #[test]
+fn the_first_fix_after_a_pause_of_days_takes_the_next_date() {
+    let later = [&gga("080000", "00.0600")[..], &rmc("080001", "00.0600", "040624")];
+    let trace = read(format!("{WALK}{}", log(&later)));
+    assert_at(&trace, "0", 0.0, [0.0, 0.0, 300.0]);
+    assert_eq!(trace.duration_s, 71.0 * 3600.0 + 1.0);
+}
+
+#[test]
+fn simulated_fixes_give_a_warning() {
+    let trace = read(log(&[&gga("090000", "00.0000").replace(",E,1,", ",E,8,")]));
+    assert_warns(&trace, "used as if measured: 1");
+}
+
+#[test]
 fn two_receivers_in_one_log_give_a_warning() {
     let trace = read(log(&[&gga("090000", "00.0000"), &gga("090000", "01.0000")]));
     assert_warns(&trace, "several receivers");
