@@ -7,7 +7,7 @@ use core::net::IpAddr;
 use meshbed_routing::{Ipv4Number, Ipv6Number, Protocol, Registry, Router, Settings, WireFormat};
 
 use crate::settings::catalog::{self, DUPLICATE_HOLD, TC_INTERVAL};
-use crate::settings::{Parameter, SettingsError, rules};
+use crate::settings::{Parameter, SettingsError, effects, rules};
 use crate::{Address, Identity, Instant, Wire, mpr, v1, v2, willingness};
 
 /// The built-in OLSR presets, MPR selection algorithms and willingness sources.
@@ -46,6 +46,14 @@ impl Protocol for OlsrFamily {
 
     fn is_replaced(&self, settings: &Settings, parameter: &Parameter) -> bool {
         v2::settings::is_replaced(settings, parameter)
+    }
+
+    fn why_ineffective(&self, settings: &Settings, parameter: &Parameter) -> Option<&'static str> {
+        effects::why_ineffective(settings, parameter)
+    }
+
+    fn reads_radio_range(&self, settings: &Settings) -> bool {
+        effects::reads_radio_range(settings)
     }
 
     fn duplicates_per_node(&self, settings: &Settings) -> f64 {

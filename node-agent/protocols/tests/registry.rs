@@ -86,24 +86,33 @@ fn names_that_are_in_use_are_rejected() {
     assert_eq!(WITH_SECOND_MTU.check(), Err(RegistryError::ParameterName("mtu")));
 }
 
+/// A protocol whose packets use this UDP port.
+struct OnPort<const PORT: u16>;
+
+impl<const PORT: u16> Protocol for OnPort<PORT> {
+    fn parameters(&self) -> Vec<&'static Parameter> {
+        Vec::new()
+    }
+    fn wire_format(&self, _: &Settings) -> &'static WireFormat {
+        const { &WireFormat::new("squatter", PORT) }
+    }
+    fn start(&self, _: &Settings, _: &Identity, _: Instant) -> Box<dyn Router> {
+        unreachable!("checking a registry starts no protocol")
+    }
+}
+
 #[test]
 fn a_second_format_on_one_port_is_rejected() {
-    struct Squatter;
-    impl Protocol for Squatter {
-        fn parameters(&self) -> Vec<&'static Parameter> {
-            Vec::new()
-        }
-        fn wire_format(&self, _: &Settings) -> &'static WireFormat {
-            static FORMAT: WireFormat = WireFormat::new("squatter", 698);
-            &FORMAT
-        }
-        fn start(&self, _: &Settings, _: &Identity, _: Instant) -> Box<dyn Router> {
-            unreachable!("checking a registry starts no protocol")
-        }
-    }
-    static PRESET: Preset = Preset::new("squatter", "", &Squatter);
+    static PRESET: Preset = Preset::new("squatter", "", &OnPort::<698>);
     static REGISTRY: Registry = EXTENSION.with_presets(&[&PRESET]);
     assert_eq!(REGISTRY.check(), Err(RegistryError::Port(698)));
+}
+
+#[test]
+fn a_format_on_the_port_of_the_flows_cannot_be_installed() {
+    static PRESET: Preset = Preset::new("squatter", "", &OnPort::<9770>);
+    static REGISTRY: Registry = EXTENSION.with_presets(&[&PRESET]);
+    assert_eq!(install(&REGISTRY), Err(RegistryError::DataPort("squatter").into()));
 }
 
 #[test]

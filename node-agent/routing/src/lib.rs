@@ -57,4 +57,4 @@ pub use sequence::SequenceNumber;
 pub use settings::Settings;
 pub use table::RoutingTable;
 pub use time::Instant;
-pub use wire_format::WireFormat;
+pub use wire_format::{DATA_PORT, WireFormat};

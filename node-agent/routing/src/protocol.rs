@@ -116,6 +116,22 @@ pub trait Protocol: Sync {
         false
     }
 
+    /// Why `parameter` has no effect with these settings, although the chosen parts accept it. An
+    /// experiment that sets it gets a warning, in which this text follows "because".
+    fn why_ineffective(
+        &self,
+        _settings: &Settings,
+        _parameter: &Parameter,
+    ) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether the protocol reads [`Identity::range_m`]. If so, a run whose links have no range gets a
+    /// warning.
+    fn reads_radio_range(&self, _settings: &Settings) -> bool {
+        false
+    }
+
     /// Whether the router must see data packets, through [`Router::handle_route_used`],
     /// [`Router::handle_no_route`] and [`Router::handle_send_failure`]. A host that cannot call
     /// those methods rejects the run.

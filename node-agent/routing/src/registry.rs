@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::any::Any;
 
 use crate::settings::{Kind, Parameter, SettingsError};
-use crate::{AnyPart, Part, PartKind, Preset, Settings, WireFormat};
+use crate::{AnyPart, DATA_PORT, Part, PartKind, Preset, Settings, WireFormat};
 
 /// The value of `protocol.name` that runs a routing daemon.
 const RESERVED_PRESET: &str = "external";
@@ -36,6 +36,11 @@ pub enum RegistryError {
     /// Two packet formats use this UDP port.
     #[error("two packet formats use UDP port {0}: give one of them another port")]
     Port(u16),
+    /// The packet format of this preset uses [`DATA_PORT`].
+    #[error(
+        "the protocol `{0}` uses UDP port {DATA_PORT}, which belongs to the flows: give it another port"
+    )]
+    DataPort(&'static str),
     /// A preset's defaults are out of range, or do not work together.
     #[error("the defaults of the protocol `{preset}` are invalid: {error}; {}", error.remedy)]
     Defaults {
@@ -160,6 +165,9 @@ impl Registry {
             settings
                 .check_defaults()
                 .map_err(|error| RegistryError::Defaults { preset: preset.name, error })?;
+            if settings.wire_format().port == DATA_PORT {
+                return Err(RegistryError::DataPort(preset.name));
+            }
         }
         match first_repeat(self.wire_formats().into_iter().map(|(format, _)| format.port)) {
             Some(port) => Err(RegistryError::Port(port)),

@@ -2,6 +2,9 @@
 
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
+/// The UDP port of measured traffic, which no packet format may use.
+pub const DATA_PORT: u16 = 9770;
+
 /// A packet format, with its UDP port and the address at which all neighbours receive it.
 ///
 /// The nodes of one run must share a format, or they could not understand each other.

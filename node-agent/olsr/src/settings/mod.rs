@@ -2,9 +2,11 @@
 //!
 //! - [`catalog`]: the parameters that all presets have. Other parameters are declared next to the
 //!   code that reads them.
+//! - `effects`: parameters that other values leave without an effect.
 //! - `rules`: checks for combinations of values that cannot work.
 
 pub mod catalog;
+pub(crate) mod effects;
 pub(crate) mod rules;
 
 pub use meshbed_routing::settings::{Fallback, Kind, Parameter, SettingsError, Value};

@@ -29,13 +29,22 @@ use crate::{
 pub struct Settings {
     registry: &'static Registry,
     preset: &'static Preset,
+    /// Listed once, because every lookup by name searches them.
+    declared: Vec<&'static Parameter>,
     values: BTreeMap<&'static str, Value>,
 }
 
 impl Settings {
     /// The defaults of `preset`, with the parts in `registry` to choose from.
     pub fn new(registry: &'static Registry, preset: &'static Preset) -> Self {
-        Self { registry, preset, values: BTreeMap::new() }
+        let mut declared = preset.protocol.parameters();
+        for part in registry.parts() {
+            if declared.iter().any(|parameter| core::ptr::eq(*parameter, part.chosen_by())) {
+                declared.extend(part.parameters());
+            }
+        }
+        declared.shrink_to_fit();
+        Self { registry, preset, declared, values: BTreeMap::new() }
     }
 
     /// The preset's name.
@@ -117,23 +126,17 @@ impl Settings {
 
     /// The parameter called `name`, if the protocol or any of its parts declares one.
     pub fn find(&self, name: &str) -> Option<&'static Parameter> {
-        self.declared_parameters().into_iter().find(|parameter| parameter.name == name)
+        self.declared.iter().copied().find(|parameter| parameter.name == name)
     }
 
     /// The parameters of the protocol and of all parts that it can use, chosen or not.
     pub fn declared_parameters(&self) -> Vec<&'static Parameter> {
-        let mut parameters = self.protocol().parameters();
-        for part in self.registry.parts() {
-            if parameters.iter().any(|parameter| core::ptr::eq(*parameter, part.chosen_by())) {
-                parameters.extend(part.parameters());
-            }
-        }
-        parameters
+        self.declared.clone()
     }
 
     /// The parameters that take effect with the parts that are chosen now.
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
-        self.declared_parameters().into_iter().filter(|parameter| self.applies(parameter))
+        self.declared.iter().copied().filter(|parameter| self.applies(parameter))
     }
 
     /// Whether one of the [declared parameters](Self::declared_parameters) takes effect with the
@@ -206,7 +209,7 @@ impl Settings {
 
     /// Checks that every default is within its parameter's range, and that they work together.
     pub(crate) fn check_defaults(&self) -> Result<(), SettingsError> {
-        for parameter in self.declared_parameters() {
+        for parameter in &self.declared {
             parameter.check(&self.default_value(parameter), &self.registry.choices(parameter))?;
         }
         self.check()
