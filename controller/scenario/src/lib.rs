@@ -9,16 +9,20 @@
 //! - `time`: seconds in the file, and microseconds in the plan.
 //! - `track`: the geometry of a node's movement.
 //! - `label`: the names under which results show protocols.
+//! - `parameters`: protocol parameters as TOML values.
 //! - `node`: [`PlannedNode`].
 //! - `link`: links, their changes, and the events that act on them.
 //! - `propagation`: the radio model, reduced to what the schedule needs.
 //! - `schedule`: when each link opens, closes and changes its loss.
 //! - `files`: the files that an experiment names.
 //! - `plan`: [`Plan`], and each node's part of it.
+//! - `effects`: warnings of settings that have no effect. A plan keeps those that depend on a [`Host`].
 //! - `revision`: applying an [`Intervention`] to the plan of a run in progress.
 //! - `context`: the state that the readers of the file's tables share.
 //! - `mobility`: reading `[mobility]` into a track for each node.
 //! - `resolved`: the experiment's text with its defaults shown.
+//! - `editable`: the user's own text with the overrides written into it.
+//! - `stored`: [`StoredExperiment`], the resolved text of a run in a database.
 //! - `experiment`: reading the other tables, and assembling the plan.
 //! - `overrides`: applying `--set`.
 //! - `source`: [`Source`], the entry point.
@@ -51,6 +55,8 @@
 
 mod context;
 mod deprecated;
+mod editable;
+mod effects;
 mod experiment;
 mod files;
 mod label;
@@ -59,6 +65,7 @@ mod link;
 mod mobility;
 mod node;
 mod overrides;
+mod parameters;
 mod plan;
 mod propagation;
 pub mod random;
@@ -66,11 +73,13 @@ mod resolved;
 mod revision;
 mod schedule;
 mod source;
+mod stored;
 mod time;
 mod track;
 
 #[allow(deprecated)]
 pub use deprecated::Refusal;
+pub use effects::{Host, HostKind};
 pub use files::{InputFile, bundle_path};
 pub use link::{Link, LinkAction, LinkChange, LinkEvent};
 pub use meshbed_input::InputError;
@@ -79,5 +88,6 @@ pub use plan::{Plan, Radio};
 pub use resolved::pin_defaults;
 pub use revision::{Intervention, InterventionError, LogLine, Revision};
 pub use source::Source;
+pub use stored::StoredExperiment;
 
 type Result<T> = std::result::Result<T, InputError>;

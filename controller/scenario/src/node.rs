@@ -1,6 +1,7 @@
 //! One node of a plan.
 
 use meshbed_proto as proto;
+use meshbed_routing::Settings;
 
 /// One node of a plan.
 #[derive(Debug, Clone)]
@@ -30,5 +31,10 @@ impl PlannedNode {
     /// The node's protocol, in the form of [`Plan::protocol_label`](crate::Plan::protocol_label).
     pub fn protocol_label(&self) -> String {
         crate::label::of_protocol(&self.protocol)
+    }
+
+    /// The protocol's settings, as the node will read them. `None` for a daemon.
+    pub(crate) fn settings(&self) -> Option<Settings> {
+        meshbed_node::read_settings(meshbed_protocols::registry(), &self.protocol).ok()?
     }
 }

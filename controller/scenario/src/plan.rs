@@ -3,6 +3,7 @@
 use meshbed_node::airtime::Rate;
 use meshbed_proto::{self as proto, Flow, GateChange, NodePlan};
 
+use crate::effects::HostDependent;
 use crate::files::InputFile;
 use crate::link::{LinkChange, LinkEvent};
 use crate::node::PlannedNode;
@@ -42,14 +43,20 @@ pub struct Plan {
     /// The geographic origin of live positions and of traces in degrees. If live positions have
     /// none, the run uses the first GPS fix.
     pub datum: Option<proto::Datum>,
-    /// The experiment as TOML, with overrides applied and every default written out.
+    /// The experiment as TOML, with overrides applied and every default shown. A default that follows
+    /// from other values is a comment: see [`pin_defaults`](crate::pin_defaults).
     pub resolved: String,
+    /// The user's own text, with its comments, and with the overrides written into it. If it sets no
+    /// `name`, it needs its file's name to give the same plan.
+    pub source: String,
     /// The files that the experiment names, such as traces.
     pub files: Vec<InputFile>,
     /// Problems that the user should know of, but that do not stop the run.
     pub warnings: Vec<String>,
     /// What `links` was computed from, so that an intervention can recompute part of it.
     pub(crate) schedule_inputs: ScheduleInputs,
+    /// The settings that [`Self::ignored_settings`] examines.
+    pub(crate) host_dependent: Vec<HostDependent>,
 }
 
 /// The radio of a plan.

@@ -10,7 +10,7 @@ use meshbed_input::{InputError, decode_text, read_named_file};
 use crate::files::{FileSource, Loader};
 use crate::overrides::apply_overrides;
 use crate::plan::Plan;
-use crate::{Result, experiment, limits};
+use crate::{Result, editable, experiment, limits, resolved};
 
 /// An experiment that is ready to be checked and planned.
 #[derive(Debug, Clone)]
@@ -102,6 +102,15 @@ impl Source {
         let mut root = Table::parse(&self.file, &self.text)?;
         apply_overrides(&mut root, &self.overrides)?;
         let default_name = Path::new(&self.file).file_stem().unwrap_or_default().to_string_lossy();
-        experiment::read(root, &default_name, Loader::new(&self.files))
+        let mut plan = experiment::read(&mut root, &default_name, Loader::new(&self.files))?;
+        let source = if self.overrides.is_empty() {
+            Some(self.text.clone())
+        } else {
+            editable::write(&self.text, &root)
+        };
+        experiment::remove_cleared_entries(&mut root);
+        plan.resolved = resolved::write(&root);
+        plan.source = source.unwrap_or_else(|| plan.resolved.clone());
+        Ok(plan)
     }
 }

@@ -1,5 +1,6 @@
 //! A run's nodes and flows.
 
+use meshbed_scenario::StoredExperiment;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -11,8 +12,13 @@ use crate::{Radio, Result, RunId, Store, seconds};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Details {
-    /// The experiment as TOML, with overrides applied and every default written out.
+    /// The experiment as TOML, with overrides applied and every default shown. A default that follows
+    /// from other values is a comment.
     pub experiment: String,
+    /// The text to edit and run again: the user's own, with the overrides written into it. A run of
+    /// release 0.2.0 has none, and gets its resolved experiment in today's form.
+    #[serde(default)]
+    pub source: String,
     /// In order of node number. Other responses refer to a node by its index in this list.
     pub nodes: Vec<NodeDetails>,
     /// In order of flow number.
@@ -122,9 +128,13 @@ impl Store {
                 let (source, destination, rate, size, offered, delivered) = row.try_into()?;
                 Ok(FlowDetails { source, destination, rate, size, offered, delivered })
             })?;
-            let sql = "SELECT experiment, range_m FROM runs WHERE run = ?";
-            let (experiment, range_m) = connection.query_row(sql, [run], |row| row.try_into())?;
-            Ok(Details { experiment, nodes, flows, range_m })
+            let sql = "SELECT experiment, source, range_m FROM runs WHERE run = ?";
+            let (experiment, source, range_m): (String, Option<String>, _) =
+                connection.query_row(sql, [run], |row| row.try_into())?;
+            let source = source.unwrap_or_else(|| {
+                StoredExperiment::parse(&experiment).map_or(experiment.clone(), |stored| stored.editable())
+            });
+            Ok(Details { experiment, source, nodes, flows, range_m })
         })
     }
 

@@ -1,8 +1,6 @@
 //! The `[[event]]` entries.
 
-use std::collections::HashSet;
-
-use meshbed_input::document::{Table, format_seconds};
+use meshbed_input::document::Table;
 use meshbed_proto::NodeEvent;
 use meshbed_proto::node_event::Action as NodeAction;
 
@@ -85,7 +83,6 @@ pub(super) fn read(
     }
     node_set.nodes.iter_mut().for_each(|node| node.events.sort_by_key(|event| event.at_us));
     commands.sort_by_key(|command| command.at_us);
-    warn_of_ineffective_link_ups(&commands, node_set, context);
     Ok(commands)
 }
 
@@ -127,26 +124,4 @@ fn add_node_events(
         node.events.push(NodeEvent { at_us, action: Some(action) });
     }
     Ok(())
-}
-
-/// Warns of each `link-up` that follows no other event on its link. Its author probably expects it
-/// to create the link, which needs `force`.
-fn warn_of_ineffective_link_ups(
-    commands: &[LinkCommand],
-    node_set: &NodeSet,
-    context: &mut Context<'_>,
-) {
-    let mut touched = HashSet::new();
-    for command in commands {
-        if command.action == LinkAction::Restore
-            && !command.directions().any(|direction| touched.contains(&direction))
-        {
-            context.warnings.push(format!(
-                "`link-up` of {} at {} has nothing to undo; to link nodes that are out of range, add `force = true`",
-                command.describe(&node_set.nodes).detail,
-                format_seconds(command.at_us as f64 / 1e6)
-            ));
-        }
-        touched.extend(command.directions());
-    }
 }

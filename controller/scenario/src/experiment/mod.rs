@@ -17,14 +17,16 @@ use crate::context::Context;
 use crate::files::Loader;
 use crate::plan::Plan;
 use crate::time::micros;
-use crate::{Result, label, limits, schedule};
+use crate::{Result, effects, label, limits, schedule};
 
 const KEYS: [&str; 11] = [
     "name", "duration", "seed", "nodes", "protocol", "radio", "battery", "mobility", "group",
     "traffic", "event",
 ];
 
-pub(crate) fn read(mut root: Table, default_name: &str, loader: Loader<'_>) -> Result<Plan> {
+/// Leaves the plan's `resolved` and `source` empty. An entry of `root` that `--set` has put after the
+/// end of the run is left as an empty table.
+pub(crate) fn read(root: &mut Table, default_name: &str, loader: Loader<'_>) -> Result<Plan> {
     root.reject_unknown_keys(&KEYS)?;
     let name = root.get_or_insert("name", default_name).label()?;
     let duration = root.require("duration", "\"60s\"")?;
@@ -39,12 +41,11 @@ pub(crate) fn read(mut root: Table, default_name: &str, loader: Loader<'_>) -> R
         duration_is_override: duration.is_override(),
     };
 
-    let mut node_set = nodes::read(&mut root, &mut context)?;
+    let mut node_set = nodes::read(root, &mut context)?;
     let (radio, propagation, injected_loss) =
         radio::read(root.table_mut("radio")?, &mut node_set, &mut context)?;
     let flows = traffic::read(root.tables_mut("traffic")?, &node_set, &mut context)?;
     let commands = events::read(root.tables_mut("event")?, &mut node_set, &mut context)?;
-    remove_cleared_entries(&mut root);
     let schedule_inputs = schedule::ScheduleInputs { propagation, injected_loss, commands };
     let links = schedule::build(&node_set.nodes, &schedule_inputs, micros(context.duration_s))
         .ok_or_else(|| {
@@ -58,9 +59,7 @@ pub(crate) fn read(mut root: Table, default_name: &str, loader: Loader<'_>) -> R
             )
         })?;
 
-    let mut seen = std::collections::HashSet::new();
-    context.warnings.retain(|warning| seen.insert(warning.clone()));
-    Ok(Plan {
+    let mut plan = Plan {
         name,
         duration_us: micros(context.duration_s),
         seed: context.seed,
@@ -80,16 +79,22 @@ pub(crate) fn read(mut root: Table, default_name: &str, loader: Loader<'_>) -> R
         radio,
         links,
         datum: context.datum,
-        resolved: root.to_toml().to_string(),
+        resolved: String::new(),
+        source: String::new(),
         files: context.loader.loaded,
         warnings: context.warnings,
         schedule_inputs,
-    })
+        host_dependent: Vec::new(),
+    };
+    effects::examine(root, &mut plan);
+    let mut seen = std::collections::HashSet::new();
+    plan.warnings.retain(|warning| seen.insert(warning.clone()));
+    Ok(plan)
 }
 
 /// Removes the `[[traffic]]` and `[[event]]` entries that their readers cleared, because `--set`
 /// shortened the run to end before them. The resolved experiment would be invalid with them.
-fn remove_cleared_entries(root: &mut Table) {
+pub(crate) fn remove_cleared_entries(root: &mut Table) {
     for entry in &mut root.entries {
         if let ("traffic" | "event", Value::List(items)) =
             (entry.key.as_str(), &mut entry.item.value)

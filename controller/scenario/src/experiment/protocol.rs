@@ -2,16 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use meshbed_input::document::{Field, Table, format_seconds};
+use meshbed_input::document::{Field, Table};
 use meshbed_node::address::Family;
 use meshbed_proto as proto;
 use meshbed_protocols::DEFAULT_PRESET;
 use meshbed_routing::Settings;
-use meshbed_routing::settings::{Kind, Parameter, SettingsError, Value, common};
+use meshbed_routing::settings::{Fallback, Parameter, SettingsError, common};
 
-use crate::Result;
 use crate::context::Context;
 use crate::node::PlannedNode;
+use crate::parameters::{as_toml, has_default_value, value_of};
+use crate::{Result, label};
 
 /// The parameters that a daemon's definition can use. They default to the default preset's values.
 const DAEMON_PARAMETERS: [&str; 4] =
@@ -87,15 +88,8 @@ pub(super) fn read(
     } else {
         settings.parameters().collect()
     };
-    let is_unused = |name: &str| in_use.iter().all(|used| used.name != name);
-    let unused = own.into_iter().filter(|(parameter, _)| is_unused(parameter.name));
-    let unused = unused.map(|(_, field)| field);
-    for field in unused.chain(table.get("daemon").filter(|_| !is_external)) {
-        context.warnings.push(format!(
-            "`{}` has no effect on `{}` with the parts that are chosen",
-            field.name(),
-            resolved.name
-        ));
+    if !is_external {
+        context.warnings.extend(pinned_multiples(&settings, &in_use, &own));
     }
     if is_external {
         let daemon = table.get_or_insert(
@@ -113,7 +107,52 @@ pub(super) fn read(
             .push(proto::Setting { name: parameter.name.to_owned(), value: value.to_string() });
         table.get_or_insert(parameter.name, as_toml(parameter, value));
     }
+    context.warnings.extend(pinned_parts(&resolved, &written));
     Ok(Protocol { resolved, settings: (!is_external).then_some(settings), name, written })
+}
+
+/// A warning if the file replaces parts of the preset. Such keys may be left over from another preset,
+/// whereas `--set` asks for them in this very run.
+fn pinned_parts(protocol: &proto::Protocol, written: &[(&Parameter, Field)]) -> Option<String> {
+    let in_file = label::replaced_parts(protocol).into_iter().filter_map(|(key, _)| {
+        let (_, field) = written.iter().rfind(|(parameter, _)| parameter.name == key)?;
+        (!field.is_override()).then(|| format!("`{}`", field.name()))
+    });
+    let keys = in_file.collect::<Vec<_>>().join(" and ");
+    let name = &protocol.name;
+    (!keys.is_empty()).then(|| {
+        format!(
+            "the file replaces parts of `{name}`, so the results are those of {}; to run `{name}` itself, remove {keys}",
+            label::of_protocol(protocol)
+        )
+    })
+}
+
+/// Warnings for a resolved file of release 0.2.0, which sets every parameter. After an edit of an
+/// interval or of the preset, its validity times silently stay as they were.
+fn pinned_multiples(
+    settings: &Settings,
+    in_use: &[&Parameter],
+    own: &[(&Parameter, Field)],
+) -> Vec<String> {
+    let field_of = |name: &str| own.iter().find(|(parameter, _)| parameter.name == name);
+    if in_use.iter().any(|used| used.since.is_none() && field_of(used.name).is_none()) {
+        return Vec::new();
+    }
+    let warning = |parameter: &&Parameter| {
+        let Fallback::Times(_, other) = settings.fallback(parameter) else { return None };
+        let (_, field) = field_of(parameter.name)?;
+        (!field.is_override() && !has_default_value(settings, parameter.name, field)).then(|| {
+            format!(
+                "`{}` stays at {}, because the file sets every parameter; remove it, and it follows `{}` to {}",
+                field.name(),
+                field.excerpt(),
+                other.name,
+                as_toml(parameter, settings.default_value(parameter))
+            )
+        })
+    };
+    in_use.iter().filter_map(warning).collect()
 }
 
 impl Protocol {
@@ -155,34 +194,5 @@ impl Protocol {
             context.warnings.push(format!("`{}` reads the battery, but nodes without a `battery.capacity` always read as full, unless their device measures its charge", self.resolved.name));
         }
         Ok(())
-    }
-}
-
-fn value_of(parameter: &Parameter, field: &Field) -> Result<Value> {
-    Ok(match parameter.kind {
-        Kind::Duration(min, max) => Value::Number(field.seconds_within(min..=max)?),
-        Kind::Flag => Value::Flag(field.boolean()?),
-        Kind::Choice(_) => {
-            let names = meshbed_protocols::registry().choices(parameter);
-            let choices: Vec<_> = names.into_iter().map(|name| (name, name)).collect();
-            Value::Text(field.choice(&choices)?.to_owned())
-        }
-        Kind::Networks => {
-            Value::Text(field.list().iter().map(Field::text).collect::<Result<Vec<_>>>()?.join(" "))
-        }
-        kind => Value::Number(field.as_number().ok_or_else(|| field.expected(kind.to_string()))?),
-    })
-}
-
-fn as_toml(parameter: &Parameter, value: Value) -> toml::Value {
-    match (parameter.kind, value) {
-        (Kind::Duration(..), Value::Number(seconds)) => format_seconds(seconds).into(),
-        (Kind::Integer(..), Value::Number(integer)) => (integer as i64).into(),
-        (Kind::Networks, networks) => {
-            networks.to_string().split_whitespace().collect::<Vec<_>>().into()
-        }
-        (_, Value::Number(number)) => number.into(),
-        (_, Value::Flag(flag)) => flag.into(),
-        (_, other) => other.to_string().into(),
     }
 }

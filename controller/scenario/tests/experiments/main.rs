@@ -2,12 +2,14 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod effects;
 mod errors;
 mod links;
 mod mobility;
 mod nodes;
 mod public_traces;
 mod revisions;
+mod texts;
 
 use std::collections::BTreeMap;
 

@@ -54,6 +54,7 @@ fn convert_table(table: DeTable<'_>, origin: &Origin, text: &str) -> Result<Tabl
             key_origin: origin.with_span(key.span()),
             key: key.into_inner().into_owned(),
             item: convert(value, origin, text)?,
+            is_default: false,
         })
     });
     Ok(Table::new(origin.clone(), entries.collect::<Result<_>>()?))

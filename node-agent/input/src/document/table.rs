@@ -28,12 +28,14 @@ pub struct Entry {
     pub key_origin: Origin,
     /// The value.
     pub item: Item,
+    /// The user did not write the entry: [`Table::get_or_insert`] or [`Table::table_mut`] added it.
+    pub is_default: bool,
 }
 
 impl Entry {
     /// An entry that is not in the file. Errors about its key will point at the value's origin.
     pub fn new(key: impl Into<String>, item: Item) -> Self {
-        Self { key: key.into(), key_origin: item.origin.clone(), item }
+        Self { key: key.into(), key_origin: item.origin.clone(), item, is_default: false }
     }
 }
 
@@ -141,7 +143,8 @@ impl Table {
     fn item_or_insert(&mut self, key: &str, default: toml::Value) -> &mut Item {
         let position = self.entries.iter().position(|entry| entry.key == key);
         let position = position.unwrap_or_else(|| {
-            self.entries.push(Entry::new(key, Item::from_toml(default, &self.origin)));
+            let entry = Entry::new(key, Item::from_toml(default, &self.origin));
+            self.entries.push(Entry { is_default: true, ..entry });
             self.entries.len() - 1
         });
         &mut self.entries[position].item

@@ -1,4 +1,6 @@
-//! A run from its creation to its end.
+//! A run from its creation to its end. `labels` completes the runs of earlier releases.
+
+mod labels;
 
 use std::fmt;
 
@@ -8,6 +10,7 @@ use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub(crate) use self::labels::add_labels;
 use crate::database::{collect_rows, json_column};
 use crate::{Result, Store, StoreError, owner, reachability, schedule};
 
@@ -92,8 +95,8 @@ impl Store {
             let (id, token) = connection.query_row(
                 "INSERT INTO runs (name, status, backend, protocol, node_count, seed, duration_us, version,
                                    token, owner, warnings, experiment, real_links, datum, extent, range_m,
-                                   protocol_label)
-                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?, ?, ?, ?)
+                                   protocol_label, source)
+                 VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?, ?, ?, ?, ?)
                  RETURNING run, token",
                 params![
                     plan.name,
@@ -111,6 +114,7 @@ impl Store {
                     extent,
                     plan.radio.range_m,
                     plan.protocol_label,
+                    plan.source,
                 ],
                 |row| row.try_into(),
             )?;
