@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use anyhow::Result;
+use meshbed_orchestrator::ControllerOptions;
 use meshbed_scenario::Plan;
+use meshbed_store::Backend;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -15,7 +18,7 @@ pub struct Checked {
     /// Its key facts.
     #[serde(flatten)]
     pub description: ExperimentDescription,
-    /// The experiment as TOML, with every default written out.
+    /// The experiment as TOML, with every default shown. One that follows from other values is a comment.
     pub resolved: String,
     /// Null unless the request asked for a preview.
     pub preview: Option<Preview>,
@@ -26,6 +29,21 @@ impl Checked {
     pub fn of(plan: Plan, frames: Option<usize>) -> Self {
         let preview = frames.map(|frames| Preview::of(&plan, frames));
         Self { description: ExperimentDescription::of(&plan), resolved: plan.resolved, preview }
+    }
+
+    /// Like [`of`](Self::of). With a `backend`, this also checks that a controller with these
+    /// options can run `plan` there, and adds warnings of the settings that the backend ignores.
+    pub fn on(
+        mut plan: Plan,
+        backend: Option<Backend>,
+        controller: &ControllerOptions,
+        frames: Option<usize>,
+    ) -> Result<Self> {
+        if let Some(backend) = backend {
+            controller.check_plan(&plan, backend)?;
+            plan.warnings.extend(controller.backend_warnings(&plan, backend)?);
+        }
+        Ok(Self::of(plan, frames))
     }
 }
 

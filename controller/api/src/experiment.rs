@@ -1,41 +1,26 @@
 //! The requests that carry an experiment.
 
-use std::collections::BTreeMap;
-
 use anyhow::Result;
-use meshbed_orchestrator::{ControllerOptions, RunOptions};
+use meshbed_orchestrator::{Controller, ControllerOptions, RunOptions};
 use meshbed_scenario::{Plan, Source};
-use meshbed_store::Backend;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use meshbed_store::{Backend, RunId};
 
 use crate::description::Checked;
 use crate::files;
 
-/// Declares a request that starts with the fields of an experiment. `#[serde(flatten)]` would not
-/// do: with it, the error for an unknown field does not list the known ones.
+/// Declares a request that starts with the fields of an experiment.
 macro_rules! experiment_request {
     ($(#[$attribute:meta])* pub struct $name:ident { $($fields:tt)* }) => {
-        $(#[$attribute])*
-        #[derive(Debug, Default, Serialize, Deserialize, ToSchema)]
-        #[serde(deny_unknown_fields)]
-        #[non_exhaustive]
-        pub struct $name {
-            /// The experiment file's text.
-            pub experiment: String,
-            /// The file's name in error messages. Its stem is the default name of the experiment.
-            #[serde(default)]
-            pub file_name: Option<String>,
-            /// The text files that the experiment refers to, keyed by the paths that it uses.
-            #[serde(default)]
-            pub files: BTreeMap<String, String>,
-            /// Like `files`, for files of any kind, in Base64.
-            #[serde(default)]
-            pub files_base64: BTreeMap<String, String>,
-            /// `KEY=VALUE` settings that override the experiment's.
-            #[serde(default)]
-            pub set: Vec<String>,
-            $($fields)*
+        files::request_with_files! {
+            $(#[$attribute])*
+            pub struct $name {
+                /// The experiment file's text.
+                pub experiment: String,
+                /// `KEY=VALUE` settings that override the experiment's.
+                #[serde(default)]
+                pub set: Vec<String>,
+                $($fields)*
+            }
         }
 
         impl $name {
@@ -85,7 +70,7 @@ experiment_request! {
 experiment_request! {
     /// An experiment to check. It can refer only to files sent with it, not to the controller's.
     pub struct CheckRequest {
-        /// Also check that this backend can run it.
+        /// Also check that this backend can run it, and warn of the settings that it ignores.
         #[serde(default, alias = "on")]
         pub backend: Option<Backend>,
         /// Add a preview of the movement and the links, with at most this many frames.
@@ -105,6 +90,20 @@ impl RunRequest {
             ignore_doctor: options.ignore_doctor,
             ..Self::of_experiment(source, plan)
         }
+    }
+
+    /// The request that repeats a stored run on the same backend, with the user's own text.
+    pub async fn repeating(controller: &Controller, run: RunId) -> Result<Self> {
+        let state = controller.progress(run).await?.state;
+        let details = controller.query(move |queries| queries.details(run)).await?;
+        Ok(Self {
+            experiment: details.source,
+            // If the text sets no name, the file's name gave it.
+            file_name: Some(format!("{}.toml", state.name)),
+            files_base64: files::encode(&controller.files(run).await?),
+            backend: state.backend,
+            ..Self::default()
+        })
     }
 
     /// Where and how the request wants the experiment run.
@@ -127,10 +126,6 @@ impl CheckRequest {
     /// Answers the request for a controller with these options. This blocks.
     pub fn check(self, controller: &ControllerOptions) -> Result<Checked> {
         let Self { backend, preview, .. } = self;
-        let plan = self.into_plan()?;
-        if let Some(backend) = backend {
-            controller.check_plan(&plan, backend)?;
-        }
-        Ok(Checked::of(plan, preview))
+        Checked::on(self.into_plan()?, backend, controller, preview)
     }
 }

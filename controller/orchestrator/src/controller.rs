@@ -1,5 +1,6 @@
 //! The library's entry point.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -139,6 +140,12 @@ impl Controller {
     /// A run's metrics so far. See [`Queries::summary`].
     pub async fn summary(&self, run: RunId) -> Result<Summary> {
         self.query(move |queries| queries.summary(run)).await
+    }
+
+    /// The files that a run's experiment names, keyed by the paths that it uses.
+    pub async fn files(&self, run: RunId) -> Result<BTreeMap<String, Vec<u8>>> {
+        let (_, files) = self.0.runs.database.call(move |store| store.inputs(run)).await?;
+        Ok(files)
     }
 
     /// A run's progress. Unlike its summary, this is cheap enough to poll many times a second.

@@ -176,6 +176,11 @@ impl RunManager {
             let problem = format!("a run on {kind} has no devices to choose");
             bail!(BadRequest::new(problem, "add --on fleet"));
         }
+        if kind != BackendKind::Fleet && options.ignore_doctor {
+            plan.warnings.push(format!(
+                "--ignore-doctor has no effect, because {kind} has no devices to check"
+            ));
+        }
         let reservation = backend.reserve(&mut plan, &options).await?;
         let plan = Arc::new(plan);
         let run = {

@@ -61,6 +61,7 @@ pub(crate) fn routes() -> OpenApiRouter<Controller> {
         .routes(routes!(get_run))
         .routes(routes!(cancel_run))
         .routes(routes!(get_details))
+        .routes(routes!(get_request))
         .routes(routes!(get_events))
         .routes(routes!(get_snapshot))
         .routes(routes!(get_series))
@@ -117,6 +118,12 @@ async fn cancel_run(State(controller): Shared, Path(run): Path<u32>) -> Reply<Su
 #[utoipa::path(get, path = "/runs/{run}/details", responses((status = 200, body = Details), (status = 404, body = ErrorBody)))]
 async fn get_details(State(controller): Shared, Path(run): Path<u32>) -> Reply<Details> {
     Ok(Json(controller.query(move |queries| queries.details(run)).await?))
+}
+
+/// The request that repeats a run: its user's own text, its files and its backend.
+#[utoipa::path(get, path = "/runs/{run}/request", responses((status = 200, body = RunRequest), (status = 404, body = ErrorBody)))]
+async fn get_request(State(controller): Shared, Path(run): Path<u32>) -> Reply<RunRequest> {
+    Ok(Json(RunRequest::repeating(&controller, run).await?))
 }
 
 /// A run's log.

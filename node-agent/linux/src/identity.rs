@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use meshbed_proto::Hello;
+use meshbed_proto::{Hello, UnusedTimer};
 use meshbed_uplink::boot_id;
 
 use crate::device::Device;
@@ -15,6 +15,7 @@ pub(crate) fn host_name() -> String {
 }
 
 pub(crate) fn hello(name: &str, interface: &Interface, device: &Device) -> Hello {
+    let unused_timers = device.configuration.unused_timers().into_iter();
     Hello {
         name: name.to_owned(),
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -22,6 +23,7 @@ pub(crate) fn hello(name: &str, interface: &Interface, device: &Device) -> Hello
         hardware_address: interface.hardware_address.clone(),
         boot_id: boot_id(),
         daemons: device.configuration.daemon_names(),
+        unused_timers: unused_timers.map(|(daemon, timer)| UnusedTimer { daemon, timer }).collect(),
         device: Some(device.description()),
         takes_amendments: true,
         process_id: std::process::id(),

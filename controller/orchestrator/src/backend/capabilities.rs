@@ -3,6 +3,7 @@
 use meshbed_scenario::Plan;
 use meshbed_store::Backend as BackendKind;
 
+use super::ignored;
 use crate::agents::Lease;
 use crate::error::BadRequest;
 
@@ -30,8 +31,9 @@ pub(crate) fn check_plan(plan: &Plan, backend: BackendKind) -> Result<(), BadReq
     Err(BadRequest::new(problem, remedy))
 }
 
-/// Rejects a plan that gives a node a routing daemon which its agent does not know.
-pub(super) fn check_daemons(plan: &Plan, leases: &[Lease]) -> Result<(), BadRequest> {
+/// Rejects a plan that gives a node a routing daemon which its agent does not know, and adds a
+/// warning for each setting that the agents ignore.
+pub(super) fn check_daemons(plan: &mut Plan, leases: &[Lease]) -> Result<(), BadRequest> {
     for (node, lease) in plan.nodes.iter().zip(leases) {
         let known = &lease.hello.daemons;
         if let Some(daemon) =
@@ -44,5 +46,6 @@ pub(super) fn check_daemons(plan: &Plan, leases: &[Lease]) -> Result<(), BadRequ
             ));
         }
     }
+    plan.warnings.extend(ignored::on_agents(plan, leases));
     Ok(())
 }

@@ -3,9 +3,11 @@
 //! - `interface`: the [`Backend`] trait.
 //! - `sim`, `local`, `fleet`: the three built-in backends.
 //! - `capabilities`: the plans that they cannot run.
+//! - `ignored`: the settings that they ignore.
 
 mod capabilities;
 mod fleet;
+mod ignored;
 mod interface;
 mod local;
 mod sim;

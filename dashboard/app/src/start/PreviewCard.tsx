@@ -62,7 +62,7 @@ function experimentProperties(checked: CheckedExperiment): Record<string, string
   return {
     Duration: clock(checked.duration_s),
     Nodes: count(checked.nodes),
-    Protocol: checked.protocols.join(", "),
+    Protocol: checked.protocol_label ?? checked.protocol,
     Range: checked.real_radios ? "real radios" : quantity(checked.range_m, "m"),
     Traffic: `${plural(checked.flows, "flow")}, ${plural(checked.offered, "packet")}`,
     Reachable: percent(checked.real_radios ? null : checked.reachable),

@@ -8,7 +8,7 @@ import { ViewHeader } from "../components/ViewHeader";
 import { useConnection } from "../live/connection";
 import { usePolled } from "../live/usePolled";
 import { updateUrlState } from "../page/useUrlState";
-import { draftOf, draftOfExample, savedDraft, saveDraft, type Draft } from "./draft";
+import { draftOfExample, draftOfRun, savedDraft, saveDraft, type Draft } from "./draft";
 import { DraftCard } from "./DraftCard";
 import { DraftPicker } from "./DraftPicker";
 import { LaunchCard } from "./LaunchCard";
@@ -27,7 +27,7 @@ export function StartView({ agents, copied }: Props): JSX.Element {
   const { operator } = useConnection();
   const examples = usePolled({ load: () => get("examples") });
   const original = usePolled(
-    { load: () => get("runs/{run}/details", { run: copied ?? 0 }) },
+    { load: () => get("runs/{run}/request", { run: copied ?? 0 }) },
     { resource: copied ?? null },
   );
   const [edited, setEdited] = useState(savedDraft);
@@ -35,12 +35,14 @@ export function StartView({ agents, copied }: Props): JSX.Element {
     saveDraft(draft);
     setEdited(draft);
   };
-  const experiment = original.value?.experiment;
+  const [backend, setBackend] = useState<Backend>("sim");
+  const request = original.value;
   useEffect(() => {
-    if (experiment === undefined) return;
-    change(draftOf("experiment.toml", experiment));
+    if (request === null) return;
+    change(draftOfRun(request));
+    setBackend(request.backend ?? "sim");
     updateUrlState({ run: undefined });
-  }, [experiment]);
+  }, [request]);
   const first = examples.value?.find(({ path }) => path === DEFAULT_EXAMPLE) ?? examples.value?.[0];
   useEffect(() => setEdited((draft) => draft ?? (first ? draftOfExample(first) : null)), [first]);
 
@@ -58,8 +60,9 @@ export function StartView({ agents, copied }: Props): JSX.Element {
     <DraftWorkspace
       draft={edited}
       examples={examples.value ?? []}
-      agents={agents}
+      {...{ agents, backend }}
       onChange={change}
+      onBackend={setBackend}
     />
   );
 }
@@ -68,11 +71,13 @@ interface WorkspaceProps {
   draft: Draft;
   examples: Example[];
   agents: Agent[];
+  backend: Backend;
   onChange: (draft: Draft) => void;
+  onBackend: (backend: Backend) => void;
 }
 
-function DraftWorkspace({ draft, examples, agents, onChange }: WorkspaceProps): JSX.Element {
-  const [backend, setBackend] = useState<Backend>("sim");
+function DraftWorkspace(props: WorkspaceProps): JSX.Element {
+  const { draft, examples, agents, backend, onChange, onBackend } = props;
   const validationState = useValidation(draft, backend);
   const rejection =
     validationState.validation?.draft === draft ? validationState.validation.rejection : undefined;
@@ -86,8 +91,7 @@ function DraftWorkspace({ draft, examples, agents, onChange }: WorkspaceProps): 
         <div class="side-panels">
           <PreviewCard validationState={validationState} draft={draft} />
           <LaunchCard
-            {...{ draft, agents, backend }}
-            onBackend={setBackend}
+            {...{ draft, agents, backend, onBackend }}
             invalid={rejection !== undefined}
           />
         </div>

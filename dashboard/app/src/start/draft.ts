@@ -1,6 +1,6 @@
 /** The experiment or campaign being edited, with the files that it refers to. */
 
-import type { Example } from "../api/types";
+import type { Example, RequestBody } from "../api/types";
 import { readStorage, writeStorage } from "../page/storage";
 
 /** The field names match the API's requests, so that a draft can be sent as it is. */
@@ -18,6 +18,12 @@ export function draftOf(fileName: string, text: string, files: Draft["files"] = 
 
 export function draftOfExample({ path, text, files }: Example): Draft {
   return draftOf(path.slice(path.lastIndexOf("/") + 1), text, files);
+}
+
+/** The draft that repeats a run: its user's own text, and the files that the text refers to. */
+export function draftOfRun(request: RequestBody<"runs">): Draft {
+  const draft = draftOf(request.file_name ?? "experiment.toml", request.experiment, request.files);
+  return { ...draft, files_base64: request.files_base64 ?? {} };
 }
 
 /** Detects a campaign by the top-level keys that experiments do not have. */

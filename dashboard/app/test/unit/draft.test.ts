@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 
-import { draftOf, isCampaign, withUploads } from "../../src/start/draft";
+import { draftOf, draftOfRun, isCampaign, withUploads } from "../../src/start/draft";
 
 const upload = (name: string, text: string) => ({ name, bytes: new TextEncoder().encode(text) });
 const WALK = 'seed = 1\n[mobility]\nfile = "traces/walk.ns2"';
@@ -19,6 +19,12 @@ test("a trace is sent byte for byte, under the path that the experiment uses for
     ...draftOf("walk.toml", WALK),
     files_base64: { "traces/walk.ns2": "H4v/" },
   });
+});
+
+test("the draft of a run has its text and its trace", () => {
+  const files = { "traces/walk.ns2": "H4v/" };
+  const draft = draftOfRun({ experiment: WALK, file_name: "walk.toml", files_base64: files });
+  expect(draft).toEqual({ ...draftOf("walk.toml", WALK), files_base64: files });
 });
 
 test("a campaign that is opened with its experiment replaces the draft", () => {
