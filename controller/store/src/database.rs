@@ -108,6 +108,7 @@ impl Store {
             for migration in &MIGRATIONS[version(connection, path)?..] {
                 connection.execute_batch(migration)?;
             }
+            crate::runs::add_labels(connection)?;
             connection.pragma_update(None, "application_id", APPLICATION_ID)?;
             Ok(connection.pragma_update(None, "user_version", CURRENT_VERSION)?)
         })

@@ -1,8 +1,10 @@
 //! A fleet run's tracks and observed links, with an experiment that replays them in the simulator.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::io::Write;
 
+use meshbed_scenario::StoredExperiment;
 use serde_json::Value as Json;
 use toml::{Table, Value, toml};
 
@@ -100,15 +102,19 @@ fn write_links(span: Span<'_>, mut rows: CsvRows<impl Write>) -> Result<()> {
 
 /// The run's experiment, with its mobility and radio models replaced by the two exported files.
 fn experiment(span: Span<'_>) -> Result<String> {
-    let sql = "SELECT name, experiment, duration_us FROM runs WHERE run = ?";
-    let (name, text, duration_us): (String, String, u64) =
+    let sql = "SELECT name, experiment, duration_us, range_m FROM runs WHERE run = ?";
+    let (name, text, duration_us, range_m): (String, String, u64, Option<f64>) =
         span.connection.query_row(sql, [span.run], |row| row.try_into())?;
-    let mut experiment: Table =
-        text.parse().map_err(|error| StoreError::Json(serde::de::Error::custom(error)))?;
+    let damaged = |error: &dyn Display| StoreError::Json(serde::de::Error::custom(error));
+    let stored = StoredExperiment::parse(&text).map_err(|error| damaged(&error))?;
+    let mut experiment: Table = stored.editable().parse().map_err(|error| damaged(&error))?;
     let mut radio = toml! { model = "recorded" file = "links.csv" };
     if let Some(Value::Table(own)) = experiment.remove("radio") {
-        let kept = ["range", "rate", "broadcast_rate", "queue"];
+        let kept = ["rate", "broadcast_rate", "queue"];
         radio.extend(own.into_iter().filter(|(key, _)| kept.contains(&key.as_str())));
+    }
+    if stored.reads_radio_range() {
+        radio.extend(range_m.map(|range_m| ("range".to_owned(), range_m.into())));
     }
     experiment.insert("radio".into(), radio.into());
     experiment.insert("mobility".into(), toml! { model = "trace" file = "tracks.csv" }.into());

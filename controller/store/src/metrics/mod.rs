@@ -83,6 +83,8 @@ impl Store {
             // Release 0.2.0 stored neither the label nor `disturbed`.
             if summary.protocol_label.is_empty() {
                 summary.protocol_label = describe(Span::of(&self.connection, run)?)?.protocol_label;
+            }
+            if !summary.disturbed {
                 disturbances::add_to_released_summary(&mut summary);
             }
             return Ok(summary);
