@@ -49,7 +49,7 @@ mod pinning;
 mod spool;
 mod uplink;
 
-pub use clock::{boot_id, monotonic_us};
+pub use clock::{SuspendWatch, boot_id, monotonic_us};
 #[allow(deprecated)]
 pub use deprecated::cryptography;
 pub use destination::{Destination, Options};
