@@ -76,6 +76,7 @@ pub use details::{Details, FlowDetails, NodeDetails, Progress};
 pub use devices::{ClockSpan, Medium, Orphan, Radio, StartTime};
 pub use error::StoreError;
 pub use export::{ALL_TABLES, Links, REPLAY_FILES, TABLES};
+pub use ingest::{AwaitedNode, StoredPlan};
 pub use interventions::{NewIntervention, PastIntervention};
 pub use log::{Event, LogCursor, LogPage};
 pub use metrics::{
