@@ -128,7 +128,7 @@ impl Store {
                 let (source, destination, rate, size, offered, delivered) = row.try_into()?;
                 Ok(FlowDetails { source, destination, rate, size, offered, delivered })
             })?;
-            let sql = "SELECT experiment, source, range_m FROM runs WHERE run = ?";
+            let sql = "SELECT experiment, source_text, range_m FROM runs WHERE run = ?";
             let (experiment, source, range_m): (String, Option<String>, _) =
                 connection.query_row(sql, [run], |row| row.try_into())?;
             let source = source.unwrap_or_else(|| {

@@ -95,7 +95,7 @@ impl Store {
             let (id, token) = connection.query_row(
                 "INSERT INTO runs (name, status, backend, protocol, node_count, seed, duration_us, version,
                                    token, owner, warnings, experiment, real_links, datum, extent, range_m,
-                                   protocol_label, source)
+                                   protocol_label, source_text)
                  VALUES (?, 'running', ?, ?, ?, ?, ?, ?, random() & 0x7fffffffffffffff, ?, ?, ?, ?, ?, ?, ?, ?, ?)
                  RETURNING run, token",
                 params![
