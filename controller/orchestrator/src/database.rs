@@ -1,10 +1,11 @@
 //! A pool of database connections.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
-use meshbed_store::{Store, StoreError};
+use meshbed_store::{RunId, Status, Store, StoreError, Summary};
 
 use crate::lock::lock;
 use crate::task::run_blocking;
@@ -16,6 +17,8 @@ const IDLE_CONNECTIONS: usize = 4;
 pub(crate) struct Database {
     path: Arc<Path>,
     idle: Arc<Mutex<Vec<Store>>>,
+    /// The errors of runs that have failed, and whose end a full disk could not take.
+    unstored_errors: Arc<Mutex<HashMap<RunId, String>>>,
 }
 
 impl Database {
@@ -29,7 +32,11 @@ impl Database {
     }
 
     fn new(path: &Path, first: Store) -> Self {
-        Self { path: path.into(), idle: Arc::new(Mutex::new(vec![first])) }
+        Self {
+            path: path.into(),
+            idle: Arc::new(Mutex::new(vec![first])),
+            unstored_errors: Arc::default(),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -60,6 +67,27 @@ impl Database {
         let store = Store::open_existing(&self.path)?;
         store.relax_durability()?;
         Ok(store)
+    }
+
+    /// Remembers a run whose end could not be stored because of `cause`, if that is a full disk.
+    /// `error` is the run's own, if it has one.
+    pub fn note_unstored_end(&self, run: RunId, error: Option<&str>, cause: &anyhow::Error) {
+        if cause.downcast_ref().is_some_and(StoreError::is_disk_full) {
+            let error =
+                error.map_or_else(|| format!("its end cannot be stored: {cause}"), str::to_owned);
+            lock(&self.unstored_errors).insert(run, error);
+        }
+    }
+
+    /// Shows such a run as failed. The database says `running`, so a client would wait without a word.
+    pub fn with_unstored_end(&self, mut summary: Summary) -> Summary {
+        let errors = lock(&self.unstored_errors);
+        if let Some(error) = errors.get(&summary.run).filter(|_| summary.status == Status::Running)
+        {
+            summary.status = Status::Failed;
+            summary.error = Some(error.clone());
+        }
+        summary
     }
 
     fn acquire(&self) -> Result<Store, StoreError> {

@@ -33,7 +33,7 @@
 //! - `destination`: the controller's address and the spool folder, and their command-line flags.
 //! - `connection`: the gRPC stream, which reconnects whenever it breaks.
 //! - `join`, `pinning`: the [`JoinLine`] for a controller on another machine, and TLS to it.
-//! - `spool`: the records that the controller has not acknowledged, and [`SpoolReader`] for their files.
+//! - `spool`: the records that the controller has not acknowledged, and [`SpoolScanner`] for their files.
 //! - `clock`: the clock that the controller's probes measure.
 //! - `panic`: [`catch_panic`], for reporting a thread's panic to the controller.
 
@@ -56,5 +56,5 @@ pub use destination::{Destination, Options};
 pub use join::JoinLine;
 pub use panic::{Panic, catch_panic};
 pub use pinning::crypto_provider;
-pub use spool::{Ending, SpoolReader};
+pub use spool::{Ending, SpoolReader, SpoolScanner, examine_spool};
 pub use uplink::{Event, Uplink};

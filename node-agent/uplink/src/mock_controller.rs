@@ -106,7 +106,8 @@ impl MockController {
         let reply = self.receive().await;
         let Reply::Telemetry(batch) = reply else { panic!("{reply:?}") };
         let sequence = batch.first_sequence + batch.records.len() as u64 - 1;
-        self.send(Order::Acknowledgement(Acknowledgement { run: batch.run, sequence }));
+        let stored = Acknowledgement { run: batch.run, sequence, segment: None };
+        self.send(Order::Acknowledgement(stored));
         batch.records
     }
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use meshbed_orchestrator::fleet::{AgentStatus, Checkup, LinkSurvey, Verdict};
+use meshbed_orchestrator::fleet::{AgentStatus, Checkup, Finding, LinkSurvey, Verdict};
 
 use super::{UNKNOWN, count, decimal, table};
 
@@ -18,11 +18,27 @@ pub fn status(agents: &[AgentStatus]) -> String {
     ];
     let rows =
         [header.map(str::to_owned).to_vec()].into_iter().chain(agents.iter().map(status_row));
-    table(&rows.collect::<Vec<_>>())
+    let mut text = table(&rows.collect::<Vec<_>>());
+    for agent in agents {
+        let is_urgent = |finding: &&Finding| {
+            finding.verdict == Verdict::Failed
+                || finding.verdict == Verdict::Warning && finding.check == "spool"
+        };
+        for Finding { detail, remedy, .. } in agent.findings.iter().filter(is_urgent) {
+            let _ = write!(text, "\n{}: {detail}\n  help: {remedy}", agent.name);
+        }
+    }
+    text
 }
 
 fn status_row(agent: &AgentStatus) -> Vec<String> {
+    let has_failed = |check: &str| {
+        let mut findings = agent.findings.iter();
+        findings.any(|finding| finding.check == check && finding.verdict == Verdict::Failed)
+    };
     let state = match (agent.connected, agent.last_contact_s) {
+        _ if has_failed("name") => "DUPLICATE NAME".to_owned(),
+        _ if has_failed("controller") => "waiting for the controller".to_owned(),
         (true, _) if agent.busy => "busy".to_owned(),
         (true, _) => "ready".to_owned(),
         (false, Some(seconds)) => format!("AWAY for {seconds:.0} s"),

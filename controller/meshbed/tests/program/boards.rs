@@ -198,6 +198,29 @@ fn a_killed_bridge_resumes_the_run_from_its_spool() {
 }
 
 #[test]
+fn a_killed_bridge_resumes_the_run_although_its_spools_are_cut_or_deleted() {
+    let fleet = Fleet::new();
+    let bridge = fleet.bridge("");
+    let run = fleet.start_run("");
+    bridge.stop_with(Signal::SIGKILL);
+    let mut files = std::fs::read_dir(fleet.workdir.path("spool/0")).unwrap();
+    let file = files.next().unwrap().unwrap().path();
+    let bytes = std::fs::read(&file).unwrap();
+    std::fs::write(&file, &bytes[..bytes.len() / 2]).unwrap();
+    std::fs::remove_dir_all(fleet.workdir.path("spool/2")).unwrap();
+    for node in 0..3 {
+        fleet.emulator.change(node, EmulatedBoard::unplug);
+        fleet.emulator.change(node, EmulatedBoard::plug);
+    }
+    let _bridge = fleet.bridge("");
+    fleet.finish(run);
+    let early = "SELECT count(*) FROM events WHERE kind = 'outage' AND t_us < 3000000";
+    assert_eq!(fleet.workdir.query_one::<u32>(early), 0);
+    let damaged = "SELECT DISTINCT node FROM events WHERE detail LIKE '%spool%' ORDER BY node";
+    assert_eq!(fleet.workdir.query_column::<u32>(damaged), [0, 2]);
+}
+
+#[test]
 fn a_board_whose_records_overflow_is_resumed_and_the_results_show_it() {
     let fleet = Fleet::new();
     let _bridge = fleet.bridge("");

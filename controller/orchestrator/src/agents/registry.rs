@@ -7,7 +7,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use meshbed_proto::controller_message::Body;
 use meshbed_proto::{
-    ClockReply, ControllerMessage, DeviceStatus, Examined, Hello, Prepared, Rejoin, Surveyed,
+    ClockReply, ControllerMessage, DeviceStatus, Examined, Hello, PlanChunk, Prepared, Rejoin,
+    Surveyed,
 };
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio::time::Instant;
@@ -15,6 +16,40 @@ use tonic::Status;
 
 use super::finding::Finding;
 use crate::lock::lock;
+
+const PLAN_CHUNK_BYTES: usize = 512 * 1024;
+/// An agent that is refused, or whose records cannot be stored, tries again every two seconds. So
+/// the problem has passed if it was not seen for this long.
+const PROBLEM_LIFETIME: Duration = Duration::from_secs(8);
+
+/// The messages that carry an encoded plan.
+pub(crate) fn plan_chunks(run: u64, encoded: &[u8]) -> impl Iterator<Item = Body> {
+    encoded.chunks(PLAN_CHUNK_BYTES).enumerate().map(move |(index, bytes)| {
+        let offset = index * PLAN_CHUNK_BYTES;
+        let last = offset + bytes.len() == encoded.len();
+        let (offset, bytes) = (offset as u64, bytes.to_vec());
+        Body::PlanChunk(PlanChunk { run, offset, bytes, last })
+    })
+}
+
+/// Whether two hellos come from one process on one device.
+pub(super) fn is_same_process(one: &Hello, other: &Hello) -> bool {
+    one.hardware_address == other.hardware_address
+        && one.boot_id == other.boot_id
+        && one.process_id == other.process_id
+        && one.network_namespace == other.network_namespace
+}
+
+/// What tells an agent from another of the same name.
+pub(crate) fn describe_process(hello: &Hello) -> String {
+    let octets: Vec<String> =
+        hello.hardware_address.iter().map(|byte| format!("{byte:02x}")).collect();
+    let boot: String = hello.boot_id.chars().filter(char::is_ascii_alphanumeric).take(8).collect();
+    let mut parts = vec![format!("MAC address {}", octets.join(":"))];
+    parts.extend((!boot.is_empty()).then(|| format!("boot id {boot}")));
+    parts.extend((hello.process_id != 0).then(|| format!("process {}", hello.process_id)));
+    parts.join(", ")
+}
 
 /// The controller's sending half of one stream. Messages for a closed stream are dropped.
 #[derive(Clone)]
@@ -35,9 +70,15 @@ pub(crate) enum Reply {
     /// The number is the controller's clock when the reply arrived, in microseconds.
     Clock(ClockReply, u64),
     Prepared(Prepared),
-    Examined(Examined),
+    Examined(Box<Examined>),
     Surveyed(Surveyed),
     Rejoin(Rejoin),
+}
+
+/// An agent that was refused, because another has its name.
+pub(super) struct Twin {
+    pub hello: Hello,
+    pub seen: Instant,
 }
 
 /// What is known of an agent.
@@ -50,6 +91,11 @@ pub(crate) struct Agent {
     /// The results of the agent's last checkup.
     pub findings: Vec<Finding>,
     pub clock_error_us: Option<u64>,
+    pub(super) twin: Option<Twin>,
+    /// When the agent last answered the probe that is sent before a twin is refused.
+    pub(super) last_sign_of_life: Option<Instant>,
+    /// When and why its records could not be stored, unless some have been stored since.
+    pub(super) storage_failure: Option<(Instant, String)>,
     stream: Option<Outbound>,
     lease_holder: Option<UnboundedSender<Reply>>,
 }
@@ -78,13 +124,34 @@ impl Agent {
     pub fn is_free(&self) -> bool {
         self.is_connected() && !self.is_busy()
     }
+
+    /// Another agent that keeps trying to join under this one's name.
+    pub fn twin(&self) -> Option<&Hello> {
+        let twin = self.twin.as_ref()?;
+        (twin.seen.elapsed() < PROBLEM_LIFETIME).then_some(&twin.hello)
+    }
+
+    /// Why the controller currently cannot store the agent's records.
+    pub fn storage_failure(&self) -> Option<&str> {
+        let (seen, cause) = self.storage_failure.as_ref()?;
+        (seen.elapsed() < PROBLEM_LIFETIME).then_some(cause)
+    }
+
+    /// Returns false, and drops the message, if the agent is not connected.
+    pub(super) fn send(&self, body: Body) -> bool {
+        self.stream.as_ref().map(|stream| stream.send(body)).is_some()
+    }
 }
 
 impl Registry {
     /// A new stream replaces the agent's old one, which may be dead without having timed out yet.
-    pub fn connect(&self, hello: Hello, stream: Outbound) {
+    /// Returns whether the stream is the first of its process.
+    pub fn connect(&self, hello: Hello, stream: Outbound) -> bool {
         let mut agents = lock(&self.agents);
         let agent = agents.entry(hello.name.clone()).or_default();
+        let is_new_process = agent.last_contact.is_none() || !is_same_process(&agent.hello, &hello);
+        // A twin that outlives the agent has replaced it.
+        agent.twin.take_if(|twin| agent.stream.is_none() && is_same_process(&twin.hello, &hello));
         if let Some(old_stream) = agent.stream.replace(stream) {
             old_stream.close(Status::aborted(format!(
                 "another agent has joined as `{}`; give each its own --name",
@@ -93,6 +160,7 @@ impl Registry {
         }
         agent.hello = hello;
         agent.last_contact = Some(Instant::now());
+        is_new_process
     }
 
     pub fn disconnect(&self, name: &str, stream: &Outbound) {
@@ -111,6 +179,16 @@ impl Registry {
     /// Changes what is known of an agent that has joined.
     pub fn update<T>(&self, name: &str, change: impl FnOnce(&mut Agent) -> T) {
         lock(&self.agents).get_mut(name).map(change);
+    }
+
+    /// Looks at an agent that has joined.
+    pub fn read<T>(&self, name: &str, look: impl FnOnce(&Agent) -> T) -> Option<T> {
+        lock(&self.agents).get(name).map(look)
+    }
+
+    /// Looks at all agents at once.
+    pub fn read_all<T>(&self, look: impl FnOnce(&BTreeMap<String, Agent>) -> T) -> T {
+        look(&lock(&self.agents))
     }
 
     /// Maps each agent with `describe`, sorted by name.
@@ -141,12 +219,7 @@ impl Registry {
 impl Lease {
     /// Returns false, and drops the message, if the agent is not connected.
     pub fn send(&self, body: Body) -> bool {
-        let agents = lock(&self.registry.agents);
-        agents
-            .get(&self.hello.name)
-            .and_then(|agent| agent.stream.as_ref())
-            .map(|stream| stream.send(body))
-            .is_some()
+        self.registry.read(&self.hello.name, |agent| agent.send(body)).unwrap_or(false)
     }
 
     /// Changes what is known of the agent.

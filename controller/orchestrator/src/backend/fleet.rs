@@ -12,7 +12,7 @@ use super::capabilities::check_daemons;
 use super::interface::{Backend, Reservation};
 use crate::agent_run;
 use crate::fleet::Fleet;
-use crate::run::RunOptions;
+use crate::run::{RunContext, RunOptions};
 
 pub(crate) struct FleetBackend {
     pub fleet: Arc<Fleet>,
@@ -30,13 +30,20 @@ impl Backend for FleetBackend {
         options: &'a RunOptions,
     ) -> BoxFuture<'a, Result<Reservation>> {
         Box::pin(async move {
-            let leases =
+            let (leases, disturbances) =
                 self.fleet.reserve_devices(plan, &options.devices, options.ignore_doctor).await?;
             check_daemons(plan, &leases)?;
             let grace = self.grace;
-            // A device that disconnects may come back, so nothing aborts the run from outside.
-            let execute =
-                move |run| agent_run::launch(run, leases, grace, Box::pin(std::future::pending()));
+            let execute = move |run: RunContext| async move {
+                let id = run.id();
+                for how in disturbances {
+                    run.database
+                        .call(move |store| store.add_disturbance(id, None, 0, &how))
+                        .await?;
+                }
+                // A device that disconnects may come back, so nothing aborts the run from outside.
+                agent_run::launch(run, leases, grace, Box::pin(std::future::pending())).await
+            };
             Ok(Reservation::new(execute).with_interventions(true))
         })
     }

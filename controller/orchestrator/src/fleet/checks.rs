@@ -7,6 +7,7 @@ use meshbed_proto::Hello;
 use meshbed_scenario::Plan;
 use meshbed_store::{Medium, Radio};
 
+use super::alerts::shared_address;
 use super::selection::medium_of;
 use super::survey::ProbeResults;
 use crate::agents::{Finding, Verdict};
@@ -75,9 +76,7 @@ pub(super) fn check_addresses(devices: &mut [CheckedDevice]) {
     let mut owners = BTreeMap::new();
     for CheckedDevice { hello, findings, .. } in devices {
         if let Some(other) = owners.insert(&hello.hardware_address, &hello.name) {
-            let detail = format!("its mesh interface has the MAC address of {other}'s");
-            let remedy = "give each device its own; a cloned SD card may carry a fixed one";
-            findings.push(Verdict::Failed.on("address", detail, remedy));
+            findings.push(shared_address(other));
         }
     }
 }

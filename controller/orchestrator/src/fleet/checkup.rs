@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 use tokio::time::Instant;
 use utoipa::ToSchema;
 
+use super::alerts;
 use super::checks::{self, CheckedDevice};
 use super::selection::{Absence, Absent};
 use super::survey::{self, Probing};
-use crate::agents::{Finding, Lease, Reply, Verdict, clock};
+use crate::agents::{Finding, Lease, Registry, Reply, Verdict, clock};
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(15);
 /// A short survey, and a longer one if that finds a fault: a cell can take seconds to form.
@@ -61,19 +62,23 @@ impl Checkup {
         groups.into_iter().map(line).collect()
     }
 
-    pub(super) fn add_absent(&mut self, absent: Absent) {
+    pub(super) fn add_absent(&mut self, absent: Absent, registry: &Registry) {
         for (name, absence) in absent {
             let detail = format!("it {absence}");
             let finding = match absence {
-                Absence::Busy => Verdict::Warning.on("connection", detail, "check it when its run has ended"),
-                Absence::Unknown | Absence::Away => Verdict::Failed.on(
+                Absence::Busy => Some(Verdict::Warning.on("connection", detail, "check it when its run has ended")),
+                // An alert says what is wrong.
+                Absence::Unstored => None,
+                Absence::Unknown | Absence::Away => Some(Verdict::Failed.on(
                     "connection",
                     detail,
                     "check that it is powered on; on the device, `journalctl -u meshbed-agent` says why it cannot join",
-                ),
+                )),
             };
-            self.passed &= finding.verdict != Verdict::Failed;
-            self.devices.push(DeviceCheckup { name, findings: vec![finding] });
+            let mut findings = registry.read(&name, alerts::alerts).unwrap_or_default();
+            findings.splice(..0, finding);
+            self.passed &= findings.iter().all(|finding| finding.verdict != Verdict::Failed);
+            self.devices.push(DeviceCheckup { name, findings });
         }
     }
 }
@@ -117,8 +122,11 @@ pub(super) async fn check_devices(leases: &mut [Lease], plan: Option<&Plan>) -> 
         device.findings.push(finding);
     }
 
-    for (lease, device) in leases.iter().zip(&devices) {
-        lease.update(|agent| agent.findings = device.findings.clone());
+    for (lease, device) in leases.iter().zip(&mut devices) {
+        lease.update(|agent| {
+            agent.findings = device.findings.clone();
+            device.findings.extend(alerts::alerts(agent));
+        });
     }
     let passed = devices
         .iter()
@@ -139,7 +147,7 @@ async fn run_self_check(
     deadline: Instant,
 ) -> bool {
     let answer = |reply| match reply {
-        Reply::Examined(examined) if examined.request == request => Some(examined),
+        Reply::Examined(examined) if examined.request == request => Some(*examined),
         _ => None,
     };
     if lease.hello.device.is_some() {

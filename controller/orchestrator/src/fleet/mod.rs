@@ -1,10 +1,12 @@
 //! The devices that have joined a controller, and the checks before they are used in a run.
 
+// - `alerts`: the problems that the controller sees without asking.
 // - `checkup`: asking devices to check themselves.
 // - `checks`: the checks that need several devices, or the controller.
 // - `selection`: which device runs which node.
 // - `status`: a device's current state.
 // - `survey`: measuring the links between devices.
+mod alerts;
 mod checks;
 mod checkup;
 mod selection;
@@ -41,7 +43,7 @@ impl Fleet {
 
     /// Every agent that has joined, sorted by name.
     pub fn agents(&self) -> Vec<AgentStatus> {
-        self.registry.describe(AgentStatus::of)
+        self.registry.read_all(AgentStatus::of_all)
     }
 
     /// Checks the named devices, or all devices if `names` is empty. This takes a few seconds.
@@ -49,7 +51,7 @@ impl Fleet {
         Box::pin(async {
             let (mut leases, absent) = self.lease_free(names)?;
             let mut checkup = checkup::check_devices(&mut leases, None).await;
-            checkup.add_absent(absent);
+            checkup.add_absent(absent, &self.registry);
             Ok(checkup)
         })
     }
@@ -80,16 +82,22 @@ impl Fleet {
     }
 
     /// Leases and checks a device for each node, and adds what the checks find to the plan's
-    /// warnings.
+    /// warnings. Also returns the known problems that will disturb the run.
     pub(crate) async fn reserve_devices(
         &self,
         plan: &mut Plan,
         names: &[String],
         ignore_doctor: bool,
-    ) -> Result<Vec<Lease>> {
+    ) -> Result<(Vec<Lease>, Vec<String>)> {
         let mut leases = self.registry.lease(|agents| selection::choose(plan, names, agents))?;
         selection::check_equipment(plan, &leases)?;
-        let checkup = checkup::check_devices(&mut leases, Some(plan)).await;
+        let mut checkup = checkup::check_devices(&mut leases, Some(plan)).await;
+        selection::check_names(&leases)?;
+        // An agent itself rejects a plan that it cannot write to its spool.
+        let findings = checkup.devices.iter_mut().flat_map(|device| &mut device.findings);
+        for finding in findings.filter(|finding| finding.check == "spool") {
+            finding.verdict = finding.verdict.min(Verdict::Warning);
+        }
         let failures = checkup.lines(Verdict::Failed);
         if !failures.is_empty() && !ignore_doctor {
             let reason =
@@ -97,12 +105,14 @@ impl Fleet {
             let remedy = "fix that, or give --ignore-doctor to run anyway";
             bail!(Unavailable::new(reason).with_remedy(remedy));
         }
-        plan.warnings.extend(failures.into_iter().chain(checkup.lines(Verdict::Warning)));
-        plan.warnings.extend(self.shared_channel_warning(&leases));
+        plan.warnings.extend(checkup.lines(Verdict::Warning));
+        let ignored = |failure| format!("the run was started despite a failed check: {failure}");
+        let mut disturbances: Vec<String> = failures.into_iter().map(ignored).collect();
+        disturbances.extend(self.shared_channel_warning(&leases));
         if plan.datum.is_none() && plan.nodes.iter().any(|node| node.live_position) {
             plan.datum = Some(selection::first_fix(&leases)?);
         }
-        Ok(leases)
+        Ok((leases, disturbances))
     }
 
     fn lease_free(&self, names: &[String]) -> Result<(Vec<Lease>, selection::Absent)> {

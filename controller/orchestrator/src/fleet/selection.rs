@@ -8,7 +8,8 @@ use meshbed_proto::{Datum, Hello};
 use meshbed_scenario::Plan;
 use meshbed_store::Medium;
 
-use crate::agents::{Agent, Lease};
+use super::alerts::name_conflict;
+use crate::agents::{Agent, Finding, Lease};
 use crate::error::{BadRequest, Unavailable};
 
 type Agents = BTreeMap<String, Agent>;
@@ -22,6 +23,8 @@ pub(super) enum Absence {
     Unknown,
     #[error("has lost its connection")]
     Away,
+    #[error("waits for the controller, which cannot store its records")]
+    Unstored,
     #[error("is busy")]
     Busy,
 }
@@ -52,6 +55,8 @@ fn split_free(names: &[String], agents: &Agents, absent: &mut Absent) -> Vec<Str
         let absence = match agents.get(*name) {
             Some(agent) if agent.is_free() => return true,
             Some(agent) if agent.is_busy() => Absence::Busy,
+            // The controller itself closes the stream of such an agent.
+            Some(agent) if agent.storage_failure().is_some() => Absence::Unstored,
             Some(_) => Absence::Away,
             None => Absence::Unknown,
         };
@@ -129,7 +134,21 @@ pub(super) fn choose(plan: &Plan, names: &[String], agents: &Agents) -> Result<V
     Ok(devices.collect())
 }
 
-/// Rejects a plan that needs hardware which these devices missing.
+/// Rejects a device whose name two agents use. Either could get the run, so the doctor cannot be ignored.
+pub(super) fn check_names(leases: &[Lease]) -> Result<(), Unavailable> {
+    for lease in leases {
+        let mut conflict = None;
+        lease.update(|agent| conflict = name_conflict(agent));
+        if let Some(Finding { detail, remedy, .. }) = conflict {
+            return Err(
+                Unavailable::new(format!("{}: {detail}", lease.hello.name)).with_remedy(remedy)
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Rejects a plan that needs hardware which these devices lack.
 pub(super) fn check_equipment(plan: &Plan, leases: &[Lease]) -> Result<(), BadRequest> {
     let known =
         || leases.iter().filter_map(|lease| Some((&lease.hello.name, medium_of(&lease.hello)?)));

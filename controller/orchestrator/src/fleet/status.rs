@@ -1,10 +1,13 @@
 //! A device's current state.
 
+use std::collections::BTreeMap;
+
 use meshbed_store::Radio;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::agents::{Agent, Finding};
+use super::alerts;
+use crate::agents::{Agent, Finding, Verdict};
 
 /// An agent that has joined. Unknown values are null. Readings are from its last report.
 #[derive(Debug, Default, Serialize, Deserialize, ToSchema)]
@@ -35,7 +38,8 @@ pub struct AgentStatus {
     pub backlog_records: Option<u64>,
     /// The bound on the error of its clock offset, at the last measurement.
     pub clock_error_ms: Option<f64>,
-    /// The results of its last checkup.
+    /// The results of its last checkup, and the problems that the controller sees now: a name or a
+    /// MAC address that two agents use, a full spool disk, or records that cannot be stored.
     #[serde(default)]
     pub findings: Vec<Finding>,
 }
@@ -69,7 +73,13 @@ pub struct PositionFix {
 }
 
 impl AgentStatus {
-    pub(super) fn of(agent: &Agent) -> Self {
+    /// Every agent's status, sorted by name.
+    pub(super) fn of_all(agents: &BTreeMap<String, Agent>) -> Vec<Self> {
+        let mut shared = alerts::shared_addresses(agents);
+        agents.iter().map(|(name, agent)| Self::of(agent, shared.remove(name.as_str()))).collect()
+    }
+
+    fn of(agent: &Agent, shared_address: Option<Finding>) -> Self {
         let status = agent.status.as_ref();
         Self {
             name: agent.hello.name.clone(),
@@ -96,7 +106,21 @@ impl AgentStatus {
             }),
             backlog_records: status.map(|status| status.backlog_records),
             clock_error_ms: agent.clock_error_us.map(|micros| micros as f64 / 1e3),
-            findings: agent.findings.clone(),
+            findings: current_findings(agent, shared_address),
         }
     }
+}
+
+/// The results of the last checkup, each replaced by a newer result of its check if there is one.
+fn current_findings(agent: &Agent, shared_address: Option<Finding>) -> Vec<Finding> {
+    let mut findings = agent.findings.clone();
+    let spool = agent.status.as_ref().and_then(|status| status.spool.clone()).map(Finding::from);
+    for newer in alerts::alerts(agent).into_iter().chain(shared_address).chain(spool) {
+        match findings.iter_mut().find(|finding| finding.check == newer.check) {
+            Some(older) => *older = newer,
+            // A device that has had no checkup must not look as if it had passed one.
+            None => findings.extend((newer.verdict != Verdict::Passed).then_some(newer)),
+        }
+    }
+    findings
 }

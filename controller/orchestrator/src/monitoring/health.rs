@@ -30,7 +30,7 @@ const FAILURE_LIFETIME: Duration = Duration::from_secs(10);
 pub enum Health {
     /// A test write succeeded.
     Ok,
-    /// The database's disk has less than 16 MiB free.
+    /// The database's disk has less than 16 MiB free, or a write has just found it full.
     DiskFull,
     /// Another connection has held the write lock for 3 s.
     DatabaseLocked,
@@ -73,15 +73,19 @@ fn probe(path: &Path, meters: &Meters) -> Health {
     let commits = meters.commits.get();
     // A new connection, because an open one would not notice that the file has been deleted.
     let written = Store::open_existing(path).and_then(|mut store| store.try_write(WRITE_TIMEOUT));
-    let is_failing = lock(&meters.last_failure).is_some_and(|at| at.elapsed() < FAILURE_LIFETIME);
+    let failure =
+        lock(&meters.last_failure).filter(|failure| failure.at.elapsed() < FAILURE_LIFETIME);
     match written {
+        // A quota, or a file system that reports no sizes, does not show in the free space.
+        _ if failure.is_some_and(|failure| failure.is_disk_full) => Health::DiskFull,
+        Err(error) if error.is_disk_full() => Health::DiskFull,
         Err(error) => {
             tracing::error!("the health check cannot write: {error}");
             Health::DatabaseFailing
         }
         // A draining backlog may leave no gap for the test write, but its commits prove health.
         Ok(false) if meters.commits.get() == commits => Health::DatabaseLocked,
-        Ok(_) if is_failing => Health::DatabaseFailing,
+        Ok(_) if failure.is_some() => Health::DatabaseFailing,
         Ok(_) => Health::Ok,
     }
 }

@@ -4,10 +4,9 @@ use std::io::Read;
 
 use anyhow::Result;
 use meshbed_input::InputError;
-use meshbed_proto::Telemetry;
-use meshbed_proto::record::Body;
+use meshbed_proto::SegmentTelemetry;
 use meshbed_store::{RunId, Status, Store};
-use meshbed_uplink::{Ending, SpoolReader};
+use meshbed_uplink::SpoolScanner;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -35,11 +34,11 @@ pub struct Import {
 
 /// Records that are already stored are skipped, so importing a file twice is harmless.
 pub(super) fn import_spool(store: &mut Store, file: &str, source: &mut dyn Read) -> Result<Import> {
-    let mut reader = SpoolReader::new(file, source)?;
-    let first = reader.next_records()?.ok_or_else(|| {
-        InputError::new(file, "this spool holds no records", "name the file of a run that started")
-    })?;
-    let (token, node) = (first.run, first.node);
+    let mut scanner = SpoolScanner::new(file, source)?;
+    let mut next = scanner.next_records()?;
+    let Some((token, node)) = scanner.owner().filter(|_| next.is_some()) else {
+        return Err(without_records(file, scanner.damage()).into());
+    };
     let unknown_run = || {
         InputError::new(
             file,
@@ -51,34 +50,29 @@ pub(super) fn import_spool(store: &mut Store, file: &str, source: &mut dyn Read)
     let name = store.details(run)?.nodes.get(node as usize).ok_or_else(unknown_run)?.name.clone();
     let before = store.progress(run)?.records;
 
-    let mut next = Some(first);
-    let mut batches: Vec<(RunId, Telemetry)> = Vec::new();
-    let mut records = 0;
-    let mut is_finished = false;
-    while let Some(batch) = next.take().filter(|batch| (batch.run, batch.node) == (token, node)) {
-        is_finished |=
-            batch.records.iter().any(|record| matches!(record.body, Some(Body::Finished(_))));
-        records += batch.records.len();
+    let mut batches: Vec<(RunId, SegmentTelemetry)> = Vec::new();
+    let mut pending_records = 0;
+    while let Some(batch) = next {
+        pending_records += batch.telemetry.as_ref().map_or(0, |batch| batch.records.len());
         batches.push((run, batch));
-        next = reader.next_records()?;
-        if records >= TRANSACTION_RECORDS {
-            store.ingest(&std::mem::take(&mut batches))?;
-            records = 0;
+        next = scanner.next_records()?;
+        if pending_records >= TRANSACTION_RECORDS || next.is_none() {
+            store.ingest_segments(&std::mem::take(&mut batches))?;
+            pending_records = 0;
         }
     }
-    store.ingest(&batches)?;
 
+    let progress = store.progress(run)?;
     let mut warnings = Vec::new();
-    if reader.ending() == Some(Ending::Damaged) {
+    if let Some(damage) = scanner.damage() {
         warnings.push(format!(
-            "{file} is damaged after byte {}, and the rest is left out",
-            reader.whole_bytes()
+            "{file} is damaged: {damage}. The intact records were imported; if there is another copy \
+             of the file, import that too"
         ));
     }
-    if !is_finished {
+    if progress.unfinished.contains(&name) {
         warnings.push(format!("{file} ends before the run does, so the metrics cover only the time up to its last sample"));
     }
-    let progress = store.progress(run)?;
     Ok(Import {
         run,
         node: name,
@@ -87,4 +81,19 @@ pub(super) fn import_spool(store: &mut Store, file: &str, source: &mut dyn Read)
         missing_nodes: progress.unfinished,
         warnings,
     })
+}
+
+fn without_records(file: &str, damage: Option<String>) -> InputError {
+    match damage {
+        Some(damage) => InputError::new(
+            file,
+            format!("this spool is damaged: {damage}, and none of its records can be read"),
+            "import another copy of the file; or start the node's agent, which ends the run with an outage in place of the lost records",
+        ),
+        None => InputError::new(
+            file,
+            "this spool ends before its first record: its run never started on the device, or the file is damaged and has lost its end",
+            "name the file of a run that started, or another copy of this one",
+        ),
+    }
 }

@@ -131,8 +131,14 @@ impl BoardNode {
             })),
             // These concern a run that this board does not have.
             (Order::Start(_) | Order::Stop(_), _) => {}
-            // A board's hello says that it takes no amendments, and the uplink handles the other two.
-            (Order::Amendment(_) | Order::PlanChunk(_) | Order::Acknowledgement(_), _) => {}
+            // A board's hello says that it takes no amendments, and the uplink handles the others.
+            (
+                Order::Amendment(_)
+                | Order::PlanChunk(_)
+                | Order::Acknowledgement(_)
+                | Order::AwaitedRun(_),
+                _,
+            ) => {}
         }
     }
 
@@ -185,19 +191,13 @@ impl BoardNode {
         }
     }
 
-    /// Sends a reply, after adding what only the bridge knows: the backlog and the `serial` check.
-    fn reply(&self, mut reply: Reply) {
-        let Some(uplink) = &self.connection.uplink else { return };
-        let status = match &mut reply {
-            Reply::Status(status) => Some(status),
-            Reply::Examined(examined) => {
-                examined.findings.insert(0, self.device.examine());
-                examined.status.as_mut()
-            }
-            _ => None,
-        };
-        status.into_iter().for_each(|status| status.backlog_records = uplink.backlog_records());
-        uplink.send(reply);
+    /// Sends a reply, after adding what only the bridge knows: the `serial` check and the spool's state.
+    fn reply(&mut self, mut reply: Reply) {
+        let Some(uplink) = &mut self.connection.uplink else { return };
+        if let Reply::Examined(examined) = &mut reply {
+            examined.findings.insert(0, self.device.examine());
+        }
+        uplink.report(reply);
     }
 
     fn abandon_run(&mut self, reason: &str) {

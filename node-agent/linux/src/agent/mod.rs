@@ -86,35 +86,22 @@ impl Agent {
             Order::Amendment(amendment) => self.runs.amend(amendment),
             Order::Examine(examine) => self.tasks.examine(examine.request, self.runs.cleanup()),
             Order::Survey(order) if self.runs.has_run() => {
-                self.reply(Reply::Surveyed(survey::failure(&order, "it is in a run".into())))
+                self.uplink.send(Reply::Surveyed(survey::failure(&order, "it is in a run".into())))
             }
             Order::Survey(order) => self.tasks.survey(order, self.runs.cleanup()),
             // The uplink handles these itself.
-            Order::PlanChunk(_) | Order::Acknowledgement(_) => {}
+            Order::PlanChunk(_) | Order::Acknowledgement(_) | Order::AwaitedRun(_) => {}
         }
     }
 
     fn handle_task_outcome(&mut self, outcome: TaskOutcome) {
         if let Some(reply) = outcome.reply {
-            self.reply(reply);
+            self.uplink.report(reply);
         }
         // The task shares the device with the run, whose results can no longer be trusted.
         if let Some(panic) = outcome.panic {
             self.runs.fail(panic.to_string());
         }
-    }
-
-    /// Sends a reply, after filling in the backlog of any status in it.
-    fn reply(&self, mut reply: Reply) {
-        let status = match &mut reply {
-            Reply::Status(status) => Some(status),
-            Reply::Examined(examined) => examined.status.as_mut(),
-            _ => None,
-        };
-        if let Some(status) = status {
-            status.backlog_records = self.uplink.backlog_records();
-        }
-        self.uplink.send(reply);
     }
 
     fn prepare(&mut self, plan: NodePlan) {

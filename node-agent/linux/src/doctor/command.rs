@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use meshbed_input::printable;
 use meshbed_proto::{Finding, Verdict};
 use serde_json::json;
 
@@ -20,6 +21,9 @@ pub(crate) struct Doctor {
     /// The agent's configuration file. Without it, the Wi-Fi settings and the sensors are not checked
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// The agent's spool folder. Without it, the spool's disk is not checked
+    #[arg(long, value_name = "FOLDER")]
+    spool: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -29,13 +33,14 @@ impl Doctor {
     pub fn execute(&self) -> Result<()> {
         let device = Device::new(&self.interface, Configuration::load(self.config.as_deref())?);
         let mut findings = super::examine(&device);
+        findings.extend(self.spool.as_deref().map(meshbed_uplink::examine_spool));
         if Interface::find(&self.interface)
             .is_ok_and(|interface| InterfaceLock::is_held(&interface))
         {
             findings.iter_mut().for_each(allow_for_running_agent);
         }
         let text = if self.json { as_json(&findings) } else { as_text(&findings) };
-        writeln!(std::io::stdout(), "{text}")?;
+        writeln!(std::io::stdout(), "{}", printable(&text))?;
 
         findings.retain(|finding| finding.verdict() == Verdict::Failed);
         let failed: Vec<String> = findings.into_iter().map(|finding| finding.check).collect();

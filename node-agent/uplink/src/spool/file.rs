@@ -1,5 +1,4 @@
-//! A spool file: one node's run, as a log of checksummed entries. A crash can truncate the file but
-//! cannot corrupt earlier entries. docs/faults.md describes the format.
+//! A spool file: one node's run, as a log of checksummed entries. docs/faults.md describes the format.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -10,10 +9,10 @@ use meshbed_input::InputError;
 use meshbed_proto::{Amendment, NodePlan, Telemetry};
 use prost::Message;
 
-const MAGIC: &[u8] = b"meshbed spool ";
-const HEADER: &[u8] = b"meshbed spool 1\n";
+pub(crate) const MAGIC: &[u8] = b"meshbed spool ";
+pub(crate) const HEADER: &[u8] = b"meshbed spool 1\n";
 /// An entry's header: its length and its checksum.
-const ENTRY_HEADER_BYTES: usize = 8;
+pub(crate) const ENTRY_HEADER_BYTES: usize = 8;
 
 #[cfg(test)]
 thread_local! {
@@ -33,6 +32,18 @@ pub(crate) struct Entry {
     pub records: Option<Telemetry>,
     #[prost(message, optional, tag = "4")]
     pub amendment: Option<Amendment>,
+    /// Present with the records of a restarted agent.
+    #[prost(message, optional, tag = "5")]
+    pub place: Option<Place>,
+}
+
+/// The segment of an entry's records, and the number of the first of them in that segment.
+#[derive(Clone, Copy, PartialEq, Message)]
+pub(crate) struct Place {
+    #[prost(uint64, tag = "1")]
+    pub segment: u64,
+    #[prost(uint64, tag = "2")]
+    pub sequence: u64,
 }
 
 /// When the monotonic clock of the boot `boot_id` read `clock_us`, the experiment time was
@@ -45,12 +56,15 @@ pub(crate) struct Started {
     pub clock_us: u64,
     #[prost(uint64, tag = "3")]
     pub elapsed_us: u64,
+    /// The agent's name. Empty in a file of release 0.2.0.
+    #[prost(string, tag = "4")]
+    pub agent: String,
 }
 
 /// The position of an entry's message in its file.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Extent {
-    offset: u64,
+    pub offset: u64,
     pub bytes: usize,
 }
 
@@ -79,9 +93,11 @@ impl SpoolFile {
         }
     }
 
-    /// Opens a file whose first `length` bytes are valid.
+    /// Opens a file whose last valid entry ends at `length`. A failing card often turns read-only,
+    /// so the file is opened for reading alone if it cannot be written.
     pub fn open(path: PathBuf, length: u64) -> io::Result<Self> {
-        Ok(Self { file: File::options().read(true).write(true).open(&path)?, path, length })
+        let writable = File::options().read(true).write(true).open(&path);
+        Ok(Self { file: writable.or_else(|_| File::open(&path))?, path, length })
     }
 
     /// Removes whatever follows the last valid entry.
@@ -105,9 +121,14 @@ impl SpoolFile {
         self.file.sync_data()
     }
 
+    /// Reads a message back, and verifies its checksum.
     pub fn read(&self, extent: Extent) -> io::Result<Vec<u8>> {
-        let mut message = vec![0; extent.bytes];
-        self.file.read_exact_at(&mut message, extent.offset).map(|()| message)
+        let mut framed = vec![0; ENTRY_HEADER_BYTES + extent.bytes];
+        self.file.read_exact_at(&mut framed, extent.offset - ENTRY_HEADER_BYTES as u64)?;
+        if !is_intact(&framed) {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, "its checksum is wrong"));
+        }
+        Ok(framed.split_off(ENTRY_HEADER_BYTES))
     }
 
     pub fn rename(&mut self, extension: &str) -> io::Result<()> {
@@ -130,19 +151,26 @@ fn checksum(length: [u8; 4], message: &[u8]) -> u32 {
     hasher.finalize()
 }
 
+/// Whether an entry's header has the checksum of the message after it.
+pub(crate) fn is_intact(framed: &[u8]) -> bool {
+    let Some((head, message)) = framed.split_at_checked(ENTRY_HEADER_BYTES) else { return false };
+    matches!(head.as_chunks().0, &[length, sum] if checksum(length, message) == u32::from_le_bytes(sum))
+}
+
 /// What follows the last valid entry of a spool file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
     /// Nothing.
     Clean,
-    /// Part of an entry whose write was interrupted. Its records were never sent.
+    /// Part of an entry, as an interrupted write leaves it, or a last entry that is corrupt.
     Torn,
     /// A damaged entry with more data after it, so records that were sent may be unreadable.
     Damaged,
 }
 
-/// Reads the records of a spool file, up to its first invalid entry.
+/// Reads the records of a spool file, up to its first invalid entry. `SpoolScanner` also reads
+/// those after it.
 pub struct SpoolReader<R> {
     name: String,
     source: BufReader<R>,
@@ -164,24 +192,13 @@ impl<R: Read> SpoolReader<R> {
             reader.valid_bytes = HEADER.len() as u64;
             return Ok(reader);
         }
-        Err(if header.starts_with(MAGIC) && header.len() == HEADER.len() {
-            InputError::new(
-                name,
-                "this spool has a format that is newer than this meshbed",
-                "upgrade meshbed",
-            )
-        } else {
-            InputError::new(
-                name,
-                "this is not a meshbed spool",
-                "name a file from an agent's --spool folder",
-            )
-        })
+        let is_newer = header.starts_with(MAGIC) && header.len() == HEADER.len();
+        Err(if is_newer { newer_format(name) } else { not_a_spool(name) })
     }
 
     /// The next records, or `None` at the end.
     pub fn next_records(&mut self) -> Result<Option<Telemetry>, InputError> {
-        while let Some((entry, _)) = self.next_entry()? {
+        while let Some(entry) = self.next_entry()? {
             if entry.records.is_some() {
                 return Ok(entry.records);
             }
@@ -199,7 +216,7 @@ impl<R: Read> SpoolReader<R> {
         self.valid_bytes
     }
 
-    pub(crate) fn next_entry(&mut self) -> Result<Option<(Entry, Extent)>, InputError> {
+    fn next_entry(&mut self) -> Result<Option<Entry>, InputError> {
         if self.ending.is_some() {
             return Ok(None);
         }
@@ -215,17 +232,15 @@ impl<R: Read> SpoolReader<R> {
             self.ending = Some(if is_last { Ending::Torn } else { Ending::Damaged });
             return Ok(None);
         };
-        let extent =
-            Extent { offset: self.valid_bytes + ENTRY_HEADER_BYTES as u64, bytes: message.len() };
-        self.valid_bytes = extent.offset + message.len() as u64;
-        Ok(Some((entry, extent)))
+        self.valid_bytes += (ENTRY_HEADER_BYTES + message.len()) as u64;
+        Ok(Some(entry))
     }
 
     /// The buffer grows with the bytes actually read, so a corrupt length cannot exhaust memory.
     fn read_up_to(&mut self, bytes: u64) -> Result<Vec<u8>, InputError> {
         let mut read = Vec::new();
         let outcome = self.source.by_ref().take(bytes).read_to_end(&mut read);
-        outcome.map(|_| read).map_err(|error| self.unreadable(&error))
+        outcome.map(|_| read).map_err(|error| unreadable(&self.name, &error))
     }
 
     /// After a power cut, a file can end in zeros where data did not reach the disk.
@@ -241,16 +256,26 @@ impl<R: Read> SpoolReader<R> {
                 Err(error) => break Err(error),
             }
         };
-        skipped.map_err(|error| self.unreadable(&error))
+        skipped.map_err(|error| unreadable(&self.name, &error))
     }
+}
 
-    fn unreadable(&self, error: &io::Error) -> InputError {
-        InputError::new(
-            &self.name,
-            format!("cannot be read: {error}"),
-            "check the path and the disk",
-        )
-    }
+pub(crate) fn unreadable(name: &str, error: &io::Error) -> InputError {
+    InputError::new(name, format!("cannot be read: {error}"), "check the path and the disk")
+}
+
+pub(crate) fn newer_format(name: &str) -> InputError {
+    let problem =
+        "this spool has a format that is newer than this meshbed, or a damaged first line";
+    InputError::new(name, problem, "upgrade meshbed, or make the first line `meshbed spool 1`")
+}
+
+pub(crate) fn not_a_spool(name: &str) -> InputError {
+    InputError::new(
+        name,
+        "this is not a meshbed spool",
+        "name a file from an agent's --spool folder",
+    )
 }
 
 /// Whether `rest` ends with a valid entry. That happens when a corrupt length made the reader take

@@ -3,22 +3,53 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use meshbed_proto::record::Body;
-use meshbed_proto::{NodePlan, Resumption};
+use meshbed_proto::{NodePlan, Record, Resumption};
 
-use super::COMPLETE;
-use super::backlog::{Backlog, PARTIAL};
-use super::file::{Ending, SpoolFile, SpoolReader, Started, has_extension};
-
-/// The extension of a damaged file, which is kept for the user to inspect and is never removed.
-pub(super) const DAMAGED: &str = "damaged";
+use super::backlog::Backlog;
+use super::file::{SpoolFile, Started, has_extension};
+use super::scanner::{Found, SpoolScanner};
+use super::{COMPLETE, DAMAGED, PARTIAL};
 
 /// A run that was in progress when the agent's process died.
+#[derive(Default)]
 pub(crate) struct InterruptedRun {
-    pub plan: Box<NodePlan>,
-    pub started: Started,
+    pub run: u64,
+    /// `None` if the spool has lost it.
+    pub plan: Option<Box<NodePlan>>,
+    /// `None` if the spool has lost it.
+    pub started: Option<Started>,
     pub resumption: Resumption,
+    /// What the spool has lost, in words for the run's log.
+    pub losses: Vec<String>,
+}
+
+impl InterruptedRun {
+    /// Takes over the state that the controller has stored, if that is later than the spool's.
+    pub fn catch_up(&mut self, stored: &Resumption) {
+        let own = &mut self.resumption;
+        if stored.reported_us <= own.reported_us {
+            return;
+        }
+        if self.plan.is_some() {
+            let [from_s, until_s] = [own.reported_us, stored.reported_us].map(|us| us as f64 / 1e6);
+            self.losses.push(format!(
+                "its spool lost the records from {from_s:.1} s to {until_s:.1} s, which the \
+                 controller had stored and keeps. Any later records that it had not sent are \
+                 lost, and their time counts as an outage. Replace the device's card"
+            ));
+        }
+        own.reported_us = stored.reported_us;
+        own.sample = stored.sample.clone();
+    }
+
+    fn replay(&mut self, record: Record) {
+        self.resumption.reported_us = self.resumption.reported_us.max(record.at_us);
+        if let Some(Body::Sample(sample)) = record.body {
+            self.resumption.sample = Some(*sample);
+        }
+    }
 }
 
 /// The spool files of a folder with their serial numbers, oldest first.
@@ -36,49 +67,63 @@ pub(super) fn list(folder: &Path) -> std::io::Result<Vec<(u64, PathBuf)>> {
     Ok(files)
 }
 
-/// Reads a file's records, and its run if that can be resumed. `None` if the run never started.
-pub(super) fn recover(path: &Path) -> Result<Option<(Backlog, Option<InterruptedRun>)>> {
-    let name = path.display().to_string();
-    let mut reader = SpoolReader::new(&name, File::open(path)?)?;
-    let first = reader.next_entry()?.and_then(|(entry, _)| entry.plan);
-    ensure!(first.is_some() || reader.ending() != Some(Ending::Damaged), "its plan is damaged");
-    let Some(mut plan) = first else { return Ok(None) };
-
-    let mut backlog = Backlog::new(plan.run, plan.node, None);
-    let (mut started, mut resumption) = (None, Resumption::default());
-    while let Some((entry, extent)) = reader.next_entry()? {
-        started = entry.started.or(started);
-        entry.amendment.iter().for_each(|amendment| plan.amend(amendment));
-        let Some(batch) = entry.records else { continue };
-        ensure!(batch.first_sequence == backlog.next_sequence, "its records are out of order");
-        backlog.restore(&batch.records, extent);
-        for record in batch.records {
-            resumption.reported_us = resumption.reported_us.max(record.at_us);
-            if let Some(Body::Sample(sample)) = record.body {
-                resumption.sample = Some(*sample);
+/// Reads a file's records, and its run if `agent` may resume that. `None` if the file has nothing
+/// of a run that started.
+pub(super) fn recover(
+    path: &Path,
+    agent: &str,
+) -> Result<Option<(Backlog, Option<InterruptedRun>)>> {
+    let mut scanner = SpoolScanner::new(&path.display().to_string(), File::open(path)?)?;
+    let mut backlog = Backlog::new(0, 0, None);
+    let mut run = InterruptedRun::default();
+    while let Some(found) = scanner.next_found()? {
+        match found {
+            Found::Other(entry) => {
+                run.plan = run.plan.or(entry.plan);
+                run.started = entry.started.or(run.started);
+                if let Some((plan, amendment)) = run.plan.as_mut().zip(entry.amendment) {
+                    plan.amend(&amendment);
+                }
             }
+            Found::Records(span, records, extent) => {
+                backlog.restore(span, &records, Some(extent));
+                records.into_iter().for_each(|record| run.replay(record));
+            }
+            Found::Lost(span) => backlog.restore(span, &[], None),
         }
     }
 
-    let mut file = SpoolFile::open(path.to_owned(), reader.whole_bytes())?;
-    if reader.ending() == Some(Ending::Damaged) {
-        file.rename(DAMAGED)?;
-        tracing::warn!(
-            "{} is damaged after byte {}; the records before that are sent",
-            file.path.display(),
-            reader.whole_bytes()
-        );
-    } else if started.is_none() && backlog.records() == 0 {
-        return Ok(None);
-    } else {
-        file.trim().context("cannot remove its incomplete last entry")?;
+    let mut file = SpoolFile::open(path.to_owned(), scanner.valid_end())?;
+    let is_current = has_extension(path, &[COMPLETE]);
+    let is_repairable = scanner.is_intact_up_to_its_tail();
+    if let Some(damage) = scanner.damage() {
+        tracing::warn!("{} is damaged: {damage}; the rest is sent", path.display());
+        run.losses.push(format!(
+            "its spool file was damaged: {damage}. Records at the file's end that the controller \
+             did not have are lost, and their time counts as an outage"
+        ));
     }
-    backlog.is_saving = has_extension(&file.path, &[COMPLETE]) && !backlog.is_finished;
+    if !is_repairable && let Err(error) = file.rename(DAMAGED) {
+        tracing::warn!("cannot rename {}: {error}", path.display());
+    }
+    backlog.is_damaged = !is_repairable || has_extension(path, &[DAMAGED]);
+    let has_started = run.started.is_some() || !backlog.is_empty();
+    let Some(owner) = scanner.owner().filter(|_| has_started) else {
+        backlog.file = Some(file);
+        backlog.release_file();
+        return Ok(None);
+    };
+    (backlog.run, backlog.node) = owner;
+    run.run = backlog.run;
+
+    let writer = run.started.as_ref().map_or("", |started| &started.agent);
+    let is_own = writer.is_empty() || writer == agent;
+    if !is_own {
+        tracing::warn!("{} is of the agent `{writer}`, so its run is not resumed", path.display());
+    }
+    let is_interrupted = is_current && is_own && !backlog.has_last_record();
+    backlog.is_saving = is_interrupted && is_repairable && file.trim().is_ok();
+    backlog.is_closed = !backlog.is_saving;
     backlog.file = Some(file);
-    let interrupted = started.filter(|_| backlog.is_saving).map(|started| InterruptedRun {
-        plan,
-        started,
-        resumption,
-    });
-    Ok(Some((backlog, interrupted)))
+    Ok(Some((backlog, is_interrupted.then_some(run))))
 }

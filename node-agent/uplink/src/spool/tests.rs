@@ -1,12 +1,24 @@
 use meshbed_proto::record::Body;
-use meshbed_proto::{Finished, ProtocolCounter, Sample};
+use meshbed_proto::{Finished, ProtocolCounter, Sample, Telemetry, Verdict};
 use proptest::prelude::*;
 
-use super::backlog::{MAX_MEMORY_BYTES, WINDOW};
+use super::backlog::MAX_MEMORY_BYTES;
+use super::delivery::WINDOW;
 use super::*;
 
+fn next_plain_batch(spool: &mut Spool) -> Option<Telemetry> {
+    let batch = spool.next_batch()?;
+    let Reply::Telemetry(batch) = batch else { panic!("{batch:?}") };
+    Some(batch)
+}
+
+/// An acknowledgement of run 7 from a controller that knows no segments.
+fn stored(sequence: u64) -> Acknowledgement {
+    Acknowledgement { run: 7, sequence, segment: None }
+}
+
 fn drain(spool: &mut Spool) -> Vec<(u64, u64, usize)> {
-    std::iter::from_fn(|| spool.next_batch())
+    std::iter::from_fn(|| next_plain_batch(spool))
         .map(|batch| (batch.run, batch.first_sequence, batch.records.len()))
         .collect()
 }
@@ -15,7 +27,7 @@ fn frames(count: usize, bytes: usize) -> Vec<Record> {
     vec![Record { at_us: 0, body: Some(Body::Frame(vec![7; bytes])) }; count]
 }
 
-fn sample(second: u32) -> Vec<Record> {
+pub(super) fn sample(second: u32) -> Vec<Record> {
     let counters = vec![ProtocolCounter { name: "requests".into(), value: second.into() }];
     let sample = Sample { routes: second, counters, ..Sample::default() };
     vec![Record {
@@ -25,7 +37,7 @@ fn sample(second: u32) -> Vec<Record> {
 }
 
 /// A folder in which an agent was killed after five samples of run 7, and that run's file.
-fn spool_of_killed_agent() -> (tempfile::TempDir, PathBuf) {
+pub(super) fn spool_of_killed_agent() -> (tempfile::TempDir, PathBuf) {
     let root = tempfile::tempdir().unwrap();
     let (mut spool, _) = Spool::open(root.path(), "pi/1").unwrap();
     spool.begin(&NodePlan { run: 7, node: 2, ..NodePlan::default() }).unwrap();
@@ -42,10 +54,10 @@ fn what_was_not_acknowledged_is_sent_again_on_a_new_stream() {
     assert_eq!(drain(&mut spool), [(7, 1, 3)]);
     spool.append(7, 0, vec![Record::default(); 2]);
     assert_eq!(drain(&mut spool), [(7, 4, 2)]);
-    spool.acknowledge(Acknowledgement { run: 7, sequence: 4 });
+    spool.acknowledge(stored(4));
     spool.rewind();
     assert_eq!(drain(&mut spool), [(7, 4, 2)]);
-    spool.acknowledge(Acknowledgement { run: 7, sequence: 5 });
+    spool.acknowledge(stored(5));
     assert_eq!(spool.records(), 0);
     spool.append(7, 0, vec![Record::default()]);
     assert_eq!(drain(&mut spool), [(7, 6, 1)]);
@@ -68,11 +80,11 @@ fn a_run_that_would_fill_the_memory_is_aborted_with_the_reason() {
     (0..(MAX_MEMORY_BYTES >> 20) + 9).for_each(|_| spool.append(7, 0, frames(1, 1 << 20)));
     let last = (MAX_MEMORY_BYTES >> 20) as u64 + 1;
     assert_eq!(spool.records(), last);
-    spool.acknowledge(Acknowledgement { run: 7, sequence: last - 1 });
-    let records = spool.next_batch().unwrap().records;
+    spool.acknowledge(stored(last - 1));
+    let records = next_plain_batch(&mut spool).unwrap().records;
     let Some(Body::Finished(finished)) = &records[0].body else { panic!("{records:?}") };
     assert!(finished.error().contains("--spool"), "{finished:?}");
-    spool.acknowledge(Acknowledgement { run: 7, sequence: last });
+    spool.acknowledge(stored(last));
     spool.append(7, 0, frames(1, 1));
     assert_eq!(spool.records(), 0);
 }
@@ -81,9 +93,10 @@ fn a_run_that_would_fill_the_memory_is_aborted_with_the_reason() {
 fn a_file_is_continued_after_a_restart_and_is_removed_once_all_of_it_is_stored() {
     let (root, file) = spool_of_killed_agent();
     let (mut spool, interrupted) = Spool::open(root.path(), "pi/1").unwrap();
-    let InterruptedRun { plan, started, resumption } = interrupted.unwrap();
-    assert_eq!(plan.node, 2);
-    assert_eq!(started.clock_us, 99);
+    let InterruptedRun { plan, started, resumption, losses, .. } = interrupted.unwrap();
+    assert_eq!(plan.unwrap().node, 2);
+    assert_eq!(started.unwrap().clock_us, 99);
+    assert_eq!(losses, [""; 0]);
     assert_eq!(resumption.reported_us, 4_000_000);
     let last_sample = resumption.sample.unwrap();
     assert_eq!(last_sample.routes, 4);
@@ -92,9 +105,9 @@ fn a_file_is_continued_after_a_restart_and_is_removed_once_all_of_it_is_stored()
 
     spool.append(7, 2, vec![Record { at_us: 0, body: Some(Body::Finished(Finished::default())) }]);
     assert_eq!(drain(&mut spool), [(7, 1, 6)]);
-    spool.acknowledge(Acknowledgement { run: 7, sequence: 5 });
+    spool.acknowledge(stored(5));
     assert!(file.exists());
-    spool.acknowledge(Acknowledgement { run: 7, sequence: 6 });
+    spool.acknowledge(stored(6));
     assert!(!file.exists());
 }
 
@@ -120,23 +133,21 @@ fn a_file_truncated_anywhere_keeps_its_complete_entries_and_continues_their_numb
 }
 
 #[test]
-fn a_damaged_file_is_kept_and_its_sequence_numbers_are_never_reused() {
-    let (root, file) = spool_of_killed_agent();
-    let bytes = std::fs::read(&file).unwrap();
-    // The last entry is left out, because damage there looks the same as an interrupted write.
-    let records = Telemetry { run: 7, node: 2, first_sequence: 5, records: sample(4) };
-    let last_entry = Entry { records: Some(records), ..Entry::default() };
-    for offset in 16..bytes.len() - last_entry.encoded_len() - 8 {
-        let mut damaged = bytes.clone();
-        damaged[offset] ^= 0x40;
-        std::fs::write(&file, &damaged).unwrap();
-        let (mut spool, interrupted) = Spool::open(root.path(), "pi/1").unwrap();
-        assert!(interrupted.is_none(), "{offset}");
-        spool.acknowledge(Acknowledgement { run: 7, sequence: 5 });
-        let (_, left) = recovery::list(&file.with_file_name("")).unwrap().pop().unwrap();
-        assert_eq!(std::fs::read(&left).unwrap(), damaged, "{offset}");
-        std::fs::remove_file(left).unwrap();
-    }
+fn the_spool_of_another_agent_is_sent_but_its_run_is_not_resumed() {
+    let (root, _) = spool_of_killed_agent();
+    std::fs::rename(root.path().join("pi%2F1"), root.path().join("clone")).unwrap();
+    let (mut spool, interrupted) = Spool::open(root.path(), "clone").unwrap();
+    assert!(interrupted.is_none());
+    assert_eq!(drain(&mut spool), [(7, 1, 5)]);
+}
+
+#[test]
+fn a_spool_folder_that_has_vanished_fails_the_doctors_check() {
+    let root = tempfile::tempdir().unwrap();
+    let (spool, _) = Spool::open(root.path(), "pi").unwrap();
+    assert_ne!(spool.examine(true).unwrap().verdict(), Verdict::Failed);
+    std::fs::remove_dir(root.path().join("pi")).unwrap();
+    assert_eq!(spool.examine(false).unwrap().verdict(), Verdict::Failed);
 }
 
 #[test]
@@ -161,5 +172,8 @@ proptest! {
         let mut reader = SpoolReader::new("x", &content[..]).unwrap();
         while reader.next_records().unwrap().is_some() {}
         prop_assert!(reader.ending().is_some());
+        let mut scanner = SpoolScanner::new("x", &content[..]).unwrap();
+        prop_assert!(scanner.next_records().unwrap().is_none());
+        prop_assert_eq!(scanner.damage().is_some(), !bytes.is_empty());
     }
 }

@@ -90,6 +90,29 @@ impl SpoolWorker {
         }));
     }
 
+    /// Sends a reply on `stream`, after adding the backlog and the state of the disk to it.
+    pub fn report(&mut self, mut reply: Reply, stream: &UnboundedSender<AgentMessage>) {
+        let stream = stream.downgrade();
+        self.submit(move |spool| {
+            let (status, finding) = match &mut reply {
+                Reply::Status(status) => (Some(status), spool.examine(false)),
+                Reply::Examined(examined) => {
+                    let finding = spool.examine(true);
+                    examined.findings.extend(finding.clone());
+                    (examined.status.as_mut(), finding)
+                }
+                _ => (None, None),
+            };
+            if let Some(status) = status {
+                status.backlog_records = spool.records();
+                status.spool = finding;
+            }
+            if let Some(stream) = stream.upgrade() {
+                let _ = stream.send(AgentMessage { body: Some(reply) });
+            }
+        });
+    }
+
     /// Sends all unacknowledged records, and later ones, on a new stream.
     pub fn use_stream(&mut self, stream: &UnboundedSender<AgentMessage>) {
         let stream = stream.downgrade();
@@ -153,7 +176,7 @@ impl Uploader {
         };
         while let Some(batch) = self.spool.next_batch() {
             // If the stream has broken, the next stream sends the batch again.
-            let _ = stream.send(AgentMessage { body: Some(Reply::Telemetry(batch)) });
+            let _ = stream.send(AgentMessage { body: Some(batch) });
         }
     }
 }

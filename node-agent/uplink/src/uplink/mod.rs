@@ -1,22 +1,26 @@
 //! Receives the controller's messages, and delivers a node's records.
+//!
+//! - `resumption`: continuing a run that an earlier process began.
 
+mod resumption;
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use meshbed_proto::agent_message::Body as Reply;
 use meshbed_proto::controller_message::Body as Order;
-use meshbed_proto::{AgentMessage, Hello, NodePlan, PlanChunk, Prepared, Record, Rejoin, Start};
+use meshbed_proto::{AgentMessage, Hello, NodePlan, PlanChunk, Prepared, Record, record};
 use prost::Message;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender};
 use tokio::sync::oneshot;
 
+use self::resumption::Resuming;
 use crate::connection::{self, StreamEvent};
-use crate::spool::{InterruptedRun, Spool, SpoolWorker};
-use crate::{Destination, boot_id, catch_panic, monotonic_us};
+use crate::spool::{Spool, SpoolWorker};
+use crate::{Destination, catch_panic};
 
 /// The largest encoded plan that is accepted.
 const MAX_PLAN_BYTES: usize = 256 << 20;
@@ -38,15 +42,16 @@ pub enum Event {
     /// A complete plan has arrived, and is in the spool. Answer with `Prepared`, or call
     /// [`Uplink::reject_plan`].
     Plan(Box<NodePlan>),
-    /// An order: any message from the controller except plan chunks and acknowledgements, which
-    /// the uplink handles itself.
+    /// An order: any message from the controller except plan chunks, acknowledgements and awaited
+    /// runs, which the uplink handles itself.
     Order(Order),
 }
 
 /// One node's connection to the controller. It reconnects after any break, and loses no record.
 ///
 /// With a spool folder, records also survive the process. If the previous process died during a
-/// run, the first events are that run's plan and, directly after it, a `Start` with a resumption.
+/// run, the uplink gives that run's plan and, directly after it, a `Start` with a resumption. Whatever
+/// the spool has lost of them is fetched from the controller.
 ///
 /// The spool's disk I/O runs on a separate thread, so a slow disk does not delay clock probes. Only
 /// opening and dropping an uplink block on the disk.
@@ -57,9 +62,11 @@ pub struct Uplink {
     stream: Option<UnboundedSender<AgentMessage>>,
     spool: SpoolWorker,
     partial_plan: Vec<u8>,
-    /// A run that was interrupted by a reboot. The reboot reset the monotonic clock, so the run can
-    /// resume only once the controller has sent the experiment time.
-    awaiting_time: Option<InterruptedRun>,
+    resuming: Option<Resuming>,
+    /// The run that has started, and has not got its last record yet.
+    current_run: Option<u64>,
+    /// The runs whose last record the spool has, or has delivered.
+    finished_runs: BTreeSet<u64>,
     queue: VecDeque<Queued>,
 }
 
@@ -86,18 +93,13 @@ impl Uplink {
             destination: destination.clone(),
             events: None,
             stream: None,
+            finished_runs: spool.finished_runs().collect(),
             spool: SpoolWorker::start(spool).context("cannot start the spool's thread")?,
             partial_plan: Vec::new(),
-            awaiting_time: None,
+            resuming: interrupted.map(|run| Resuming::new(run, &hello)),
+            current_run: None,
             queue: VecDeque::new(),
         };
-        match interrupted {
-            Some(run) if !run.started.boot_id.is_empty() && run.started.boot_id == boot_id() => {
-                let (clock_us, elapsed_us) = (run.started.clock_us, run.started.elapsed_us);
-                uplink.resume(run, clock_us, elapsed_us, "its agent was killed");
-            }
-            before_reboot => uplink.awaiting_time = before_reboot,
-        }
         uplink.redial(Some(hello));
         Ok(uplink)
     }
@@ -130,6 +132,17 @@ impl Uplink {
         }
     }
 
+    /// Like [`Self::send`], but first adds the backlog and the state of the spool's disk to a status
+    /// or to the doctor's findings. The message waits for the disk, and the caller does not.
+    pub fn report(&mut self, body: Reply) {
+        match (&body, &self.stream) {
+            (Reply::Status(_) | Reply::Examined(_), Some(stream)) => {
+                self.spool.report(body, stream)
+            }
+            _ => self.send(body),
+        }
+    }
+
     /// Reports to the controller why the node cannot take part in `run`.
     pub fn reject_plan(&self, run: u64, error: &anyhow::Error) {
         let error = Some(format!("{error:#}"));
@@ -140,6 +153,10 @@ impl Uplink {
     /// then sent until the controller has stored them. Each call costs a sync, so pass about a
     /// second's worth of records at a time.
     pub fn append(&mut self, run: u64, node: u32, records: Vec<Record>) {
+        if records.iter().any(|record| matches!(record.body, Some(record::Body::Finished(_)))) {
+            self.current_run.take_if(|current| *current == run);
+            self.finished_runs.insert(run);
+        }
         self.spool.append(run, node, records);
     }
 
@@ -185,8 +202,14 @@ impl Uplink {
         }
     }
 
-    /// Waits for one event from the stream, or for the plan at the front of the queue to be saved.
+    /// Waits for one event from the stream, for the plan at the front of the queue to be saved, or
+    /// for the time to resume a run without the controller.
     async fn advance(&mut self) {
+        let deadline = self.resuming.as_ref().and_then(Resuming::deadline);
+        let waited = async {
+            tokio::time::sleep_until(deadline?).await;
+            Some(())
+        };
         let stream_event = async { self.events.as_mut()?.recv().await };
         let saved_plan = async {
             let Queued::Plan { run, saved } = self.queue.front_mut()? else { return None };
@@ -201,6 +224,7 @@ impl Uplink {
                     Err(error) => self.reject_plan(run, &error),
                 }
             }
+            Some(()) = waited => self.resume_by_own_clock(),
             else => std::future::pending().await,
         }
     }
@@ -209,15 +233,14 @@ impl Uplink {
         match event {
             StreamEvent::Opened(stream) => {
                 self.stream = Some(stream.clone());
-                if let Some(interrupted) = &self.awaiting_time {
-                    self.send(Reply::Rejoin(Rejoin { run: interrupted.plan.run }));
-                }
+                self.ask_for_time();
                 self.spool.use_stream(&stream);
                 self.push(Event::Opened);
             }
             StreamEvent::Closed => {
                 self.stream = None;
                 self.push(Event::Closed);
+                self.resume_by_own_clock();
             }
             StreamEvent::Received(order) => self.handle_order(order),
         }
@@ -228,45 +251,37 @@ impl Uplink {
     }
 
     fn handle_order(&mut self, order: Order) {
-        let (run, time) = match &order {
+        match &order {
             &Order::Acknowledgement(stored) => {
+                // An `AwaitedRun` would have come before any acknowledgement.
+                self.resume_by_own_clock();
                 return self.spool.submit(move |spool| spool.acknowledge(stored));
             }
+            Order::AwaitedRun(awaited) => return self.handle_awaited_run(awaited),
             Order::PlanChunk(chunk) => {
                 return self
                     .handle_chunk(chunk)
                     .unwrap_or_else(|error| self.reject_plan(chunk.run, &error));
             }
+            Order::Start(start) if self.is_resuming(start.run) => {
+                return self.resume(start.clock_us, start.elapsed_us);
+            }
             Order::Start(start) => {
+                self.current_run = Some(start.run);
                 let saved = start.clone();
                 self.spool.submit(move |spool| spool.save_start(&saved));
-                (start.run, Some((start.clock_us, start.elapsed_us)))
             }
-            Order::Stop(stop) => (stop.run, None),
+            Order::Stop(stop) if self.is_resuming(stop.run) => self.resume_to_stop(),
             Order::Amendment(amendment) => {
                 let saved = amendment.clone();
                 self.spool.submit(|spool| spool.save_amendment(saved));
-                return self.push(Event::Order(order));
+                if let Some(plan) = self.resuming_plan(amendment.run) {
+                    return plan.amend(amendment);
+                }
             }
-            Order::ClockProbe(_) | Order::Examine(_) | Order::Survey(_) => {
-                return self.push(Event::Order(order));
-            }
-        };
-        let Some(interrupted) = self.awaiting_time.take_if(|waiting| waiting.plan.run == run)
-        else {
-            return self.push(Event::Order(order));
-        };
-        // A run that is already over is resumed at its end time, so that the node writes its last record.
-        let (clock_us, elapsed_us) = time.unwrap_or((monotonic_us(), interrupted.plan.duration_us));
-        self.resume(interrupted, clock_us, elapsed_us, "its device restarted");
-    }
-
-    fn resume(&mut self, interrupted: InterruptedRun, clock_us: u64, elapsed_us: u64, cause: &str) {
-        let InterruptedRun { plan, mut resumption, .. } = interrupted;
-        resumption.cause = cause.to_owned();
-        let start = Start { run: plan.run, clock_us, elapsed_us, resumption: Some(resumption) };
-        self.push(Event::Plan(plan));
-        self.push(Event::Order(Order::Start(start)));
+            Order::Stop(_) | Order::ClockProbe(_) | Order::Examine(_) | Order::Survey(_) => {}
+        }
+        self.push(Event::Order(order));
     }
 
     fn handle_chunk(&mut self, chunk: &PlanChunk) -> Result<()> {
@@ -279,7 +294,10 @@ impl Uplink {
             "the plan is too large"
         );
         self.partial_plan.extend_from_slice(&chunk.bytes);
-        if chunk.last {
+        if chunk.last && self.is_resuming(chunk.run) {
+            let plan = NodePlan::decode(std::mem::take(&mut self.partial_plan).as_slice());
+            self.handle_resumed_plan(plan.context("cannot read the plan")?);
+        } else if chunk.last {
             self.save_plan(chunk.run);
         }
         Ok(())
@@ -287,9 +305,8 @@ impl Uplink {
 
     /// Has the spool's worker decode the reassembled plan and create the run's file.
     fn save_plan(&mut self, run: u64) {
-        if self.awaiting_time.take().is_some() {
-            self.spool.submit(|spool| spool.finish_all_but(None));
-        }
+        self.abandon_resumption();
+        self.current_run = None;
         let encoded = std::mem::take(&mut self.partial_plan);
         let (sender, saved) = oneshot::channel();
         self.spool.submit(move |spool| {

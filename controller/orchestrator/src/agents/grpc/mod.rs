@@ -1,10 +1,14 @@
 //! The gRPC service on which each agent keeps one stream open.
 //!
 //! - `listener`: accepting connections.
+//! - `admission`: which of two agents with one name may join.
+//! - `resumption`: helping a restarted agent to resume its run.
 //! - `reader`: reading a stream within bounded memory.
 
+mod admission;
 mod listener;
 mod reader;
+mod resumption;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -15,8 +19,7 @@ use meshbed_access::Origin;
 use meshbed_agent::monotonic_us;
 use meshbed_proto::agent_message::Body;
 use meshbed_proto::testbed_server::{Testbed, TestbedServer};
-use meshbed_proto::{AgentMessage, ControllerMessage, Rejoin, Stop, controller_message};
-use meshbed_store::Store;
+use meshbed_proto::{AgentMessage, ControllerMessage, Hello, SegmentTelemetry};
 use tokio::sync::mpsc;
 use tokio::time::Instant;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -24,9 +27,10 @@ use tonic::transport::Server;
 use tonic::{Request, Response, Status, Streaming};
 use tower::ServiceExt;
 
+use self::admission::{LIVENESS_PROBE, check_hello};
 pub use self::listener::AgentListener;
 use self::reader::MessageReader;
-use super::ingest::{Ingest, Meters};
+use super::ingest::{Ingest, Meters, Sender};
 use super::registry::{Outbound, Registry, Reply};
 use crate::database::Database;
 use crate::task::spawn;
@@ -82,7 +86,15 @@ impl Gateway {
 }
 
 impl Service {
-    async fn serve_stream(self, name: String, mut reader: MessageReader, outbound: Outbound) {
+    async fn serve_stream(
+        self,
+        hello: Hello,
+        is_new_process: bool,
+        mut reader: MessageReader,
+        outbound: Outbound,
+    ) {
+        self.announce_run(&hello, is_new_process, &outbound).await;
+        let name = hello.name;
         if let Err(status) = self.handle_messages(&name, &mut reader, &outbound).await {
             tracing::warn!(agent = name, "closing the agent's stream: {}", status.message());
             outbound.close(status);
@@ -97,6 +109,11 @@ impl Service {
         reader: &mut MessageReader,
         outbound: &Outbound,
     ) -> Result<(), Status> {
+        let sender = Arc::new(Sender {
+            name: name.to_owned(),
+            registry: Arc::clone(&self.registry),
+            stream: outbound.clone(),
+        });
         while let Some((message, permit)) = reader.next().await? {
             let arrived_us = monotonic_us();
             self.registry.update(name, |agent| agent.last_contact = Some(Instant::now()));
@@ -104,51 +121,33 @@ impl Service {
                 self.registry.deliver(name, reply);
             };
             match message.body {
+                Some(Body::ClockReply(reply)) if reply.probe == LIVENESS_PROBE => self
+                    .registry
+                    .update(name, |agent| agent.last_sign_of_life = Some(Instant::now())),
                 Some(Body::ClockReply(reply)) => deliver(Reply::Clock(reply, arrived_us)),
                 Some(Body::Prepared(prepared)) => deliver(Reply::Prepared(prepared)),
-                Some(Body::Examined(examined)) => deliver(Reply::Examined(examined)),
+                Some(Body::Examined(examined)) => deliver(Reply::Examined(Box::new(examined))),
                 Some(Body::Surveyed(surveyed)) => deliver(Reply::Surveyed(surveyed)),
                 Some(Body::Rejoin(rejoin)) => self.handle_rejoin(name, rejoin, outbound).await?,
                 Some(Body::Status(status)) => {
                     self.registry.update(name, |agent| agent.status = Some(status))
                 }
-                Some(Body::Telemetry(batch)) => {
-                    self.ingest.submit(batch, permit, outbound.clone()).await
+                Some(Body::Telemetry(telemetry)) => {
+                    // An agent that knows no segments may reuse numbers. It must send every record, so
+                    // that the store can notice that, and so is acknowledged only what it has sent.
+                    let last = (telemetry.records.len() as u64).checked_sub(1);
+                    let limit = last.map(|last| telemetry.first_sequence.saturating_add(last));
+                    let batch =
+                        SegmentTelemetry { telemetry: Some(telemetry), ..Default::default() };
+                    self.ingest.submit(batch, limit, permit, Arc::clone(&sender)).await
+                }
+                Some(Body::SegmentTelemetry(batch)) => {
+                    self.ingest.submit(batch, None, permit, Arc::clone(&sender)).await
                 }
                 Some(Body::Hello(_)) | None => {}
             }
         }
         Ok(())
-    }
-
-    /// A restarted agent asks to resume its run. It asks once on each stream.
-    async fn handle_rejoin(
-        &self,
-        name: &str,
-        rejoin: Rejoin,
-        outbound: &Outbound,
-    ) -> Result<(), Status> {
-        let has_ended = self.has_ended(rejoin.run).await;
-        if let Ok(true) = has_ended {
-            outbound.send(controller_message::Body::Stop(Stop { run: rejoin.run, at_us: 0 }));
-            return Ok(());
-        }
-        let is_delivered = self.registry.deliver(name, Reply::Rejoin(rejoin));
-        let Err(error) = has_ended else { return Ok(()) };
-        let message = format!("cannot look up the run to rejoin: {error:#}");
-        tracing::error!(agent = name, "{message}");
-        // A run that has leased the agent answers it. Otherwise nobody would, so close the stream
-        // to make the agent ask again.
-        if is_delivered { Ok(()) } else { Err(Status::unavailable(message)) }
-    }
-
-    /// False for a run that this database does not have, as another controller may be running it.
-    async fn has_ended(&self, token: u64) -> Result<bool> {
-        let status = move |store: &mut Store| {
-            store.run_with_token(token)?.map(|run| store.status(run)).transpose()
-        };
-        let status = self.database.call(status).await?;
-        Ok(status.is_some_and(|status| status != meshbed_store::Status::Running))
     }
 }
 
@@ -171,49 +170,18 @@ impl Testbed for Service {
         }
         let mut reader = MessageReader::of(&request, self.ingest.budget.clone());
         let hello = match reader.next().await?.and_then(|(message, _)| message.body) {
-            Some(Body::Hello(hello)) if !hello.name.is_empty() => hello,
+            Some(Body::Hello(hello)) if !hello.name.is_empty() => check_hello(hello)?,
             _ => {
                 return Err(Status::invalid_argument(
                     "the first message must be a Hello with a name",
                 ));
             }
         };
+        self.admit(&hello).await?;
         tracing::info!(agent = hello.name, "an agent has joined");
         let (sender, receiver) = mpsc::unbounded_channel();
-        let name = hello.name.clone();
-        self.registry.connect(hello, Outbound(sender.clone()));
-        spawn(Box::pin(self.clone().serve_stream(name, reader, Outbound(sender))));
+        let is_new_process = self.registry.connect(hello.clone(), Outbound(sender.clone()));
+        spawn(Box::pin(self.clone().serve_stream(hello, is_new_process, reader, Outbound(sender))));
         Ok(Response::new(UnboundedReceiverStream::new(receiver)))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use meshbed_proto::Hello;
-    use tonic::Code;
-
-    use super::*;
-
-    #[tokio::test]
-    async fn a_database_error_makes_a_rejoining_agent_ask_again_unless_its_run_answers() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("meshbed.db");
-        let registry = Arc::<Registry>::default();
-        let gateway = Gateway::new(Database::open(&path).unwrap()).unwrap();
-        let service = gateway.service(Arc::clone(&registry));
-        let outbound = Outbound(mpsc::unbounded_channel().0);
-        registry.connect(Hello { name: "pi".into(), ..Hello::default() }, outbound.clone());
-        let rejoin = async || service.handle_rejoin("pi", Rejoin { run: 7 }, &outbound).await;
-        rejoin().await.expect("an unknown run is not an error");
-
-        let other_process = rusqlite::Connection::open(&path).unwrap();
-        other_process.execute_batch("ALTER TABLE runs RENAME TO lost").unwrap();
-        let status = rejoin().await.unwrap_err();
-        assert_eq!(status.code(), Code::Unavailable);
-        assert!(status.message().contains("no such table: runs"), "{status}");
-
-        let mut leases = registry.lease(|_| Ok::<_, ()>(vec!["pi".to_owned()])).unwrap();
-        rejoin().await.expect("the run that leased the agent answers it");
-        assert!(matches!(leases[0].try_reply(), Some(Reply::Rejoin(Rejoin { run: 7 }))));
     }
 }

@@ -14,8 +14,14 @@ pub struct Meters {
     pub(super) failures: IntCounter,
     pub(super) latency: Histogram,
     pub commits: IntCounter,
-    /// When the last transaction failed, unless one has succeeded since.
-    pub last_failure: Mutex<Option<Instant>>,
+    /// The last transaction that failed, unless one has succeeded since.
+    pub last_failure: Mutex<Option<Failure>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Failure {
+    pub at: Instant,
+    pub is_disk_full: bool,
 }
 
 impl Meters {

@@ -12,13 +12,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use meshbed_proto::controller_message::Body;
-use meshbed_proto::{Acknowledgement, Stop, Telemetry};
+use meshbed_proto::{Acknowledgement, EventKind, SegmentTelemetry, Stop};
 use meshbed_store::{RunId, Status, Store, StoreError};
 use tokio::sync::mpsc;
 
 pub use self::budget::{MemoryBudget, Permit};
+use self::meters::Failure;
 pub use self::meters::Meters;
-use super::registry::Outbound;
+use super::registry::{Outbound, Registry};
 use crate::database::Database;
 use crate::lock::lock;
 
@@ -34,13 +35,22 @@ const LOG_TIMEOUT: Duration = Duration::from_secs(2);
 #[derive(Clone)]
 pub(crate) struct Ingest {
     pub budget: MemoryBudget,
-    queue: mpsc::Sender<(Telemetry, PendingAck)>,
+    queue: mpsc::Sender<(SegmentTelemetry, PendingAck)>,
     meters: Arc<Meters>,
+}
+
+/// The agent that a batch comes from.
+pub(crate) struct Sender {
+    pub name: String,
+    pub registry: Arc<Registry>,
+    pub stream: Outbound,
 }
 
 /// What is needed to acknowledge a batch after its commit.
 struct PendingAck {
-    stream: Outbound,
+    sender: Arc<Sender>,
+    /// The highest number that may be acknowledged.
+    limit: Option<u64>,
     arrived: Instant,
     _permit: Permit,
 }
@@ -57,17 +67,17 @@ struct Writer {
 impl Ingest {
     /// Starts the thread, which ends when the last clone of the result is dropped.
     pub fn start(database: Database, meters: Arc<Meters>) -> Self {
-        let (queue, mut waiting) = mpsc::channel::<(Telemetry, PendingAck)>(QUEUE_BATCHES);
+        let (queue, mut waiting) = mpsc::channel::<(SegmentTelemetry, PendingAck)>(QUEUE_BATCHES);
         let mut writer =
             Writer { database, store: None, meters: Arc::clone(&meters), stuck_log_bytes: 0 };
         std::thread::spawn(move || {
             while let Some(first) = waiting.blocking_recv() {
-                let mut records = first.0.records.len();
+                let mut records = count_records(&first.0);
                 let mut group = vec![first];
                 while records < TRANSACTION_RECORDS
                     && let Ok(next) = waiting.try_recv()
                 {
-                    records += next.0.records.len();
+                    records += count_records(&next.0);
                     group.push(next);
                 }
                 writer.write(group);
@@ -77,38 +87,60 @@ impl Ingest {
         Self { budget: MemoryBudget::default(), queue, meters }
     }
 
-    pub async fn submit(&self, batch: Telemetry, permit: Permit, stream: Outbound) {
-        self.meters.queued_records.add(batch.records.len() as i64);
+    /// Queues a batch. Its acknowledgement names no number above `limit`.
+    pub async fn submit(
+        &self,
+        batch: SegmentTelemetry,
+        limit: Option<u64>,
+        permit: Permit,
+        sender: Arc<Sender>,
+    ) {
+        self.meters.queued_records.add(count_records(&batch) as i64);
+        let pending = PendingAck { sender, limit, arrived: Instant::now(), _permit: permit };
         // Sending cannot fail, because the thread outlives every sender.
-        let _ = self
-            .queue
-            .send((batch, PendingAck { stream, arrived: Instant::now(), _permit: permit }))
-            .await;
+        let _ = self.queue.send((batch, pending)).await;
     }
 }
 
+fn count_records(batch: &SegmentTelemetry) -> usize {
+    batch.telemetry.as_ref().map_or(0, |telemetry| telemetry.records.len())
+}
+
 impl Writer {
-    fn write(&mut self, group: Vec<(Telemetry, PendingAck)>) {
-        let streams: Vec<Outbound> =
-            group.iter().map(|(_, pending)| pending.stream.clone()).collect();
+    fn write(&mut self, group: Vec<(SegmentTelemetry, PendingAck)>) {
+        let senders: Vec<Arc<Sender>> =
+            group.iter().map(|(_, pending)| Arc::clone(&pending.sender)).collect();
         let committed = self.connect().and_then(|mut store| {
             commit(&mut store, group, &self.meters)?;
             self.limit_log_size(&mut store);
             self.store = Some(store);
             Ok(())
         });
-        let Err(error) = committed else {
-            self.meters.commits.inc();
-            *lock(&self.meters.last_failure) = None;
-            return;
+        let error = committed.err();
+        let cause = error.as_ref().map(|error| self.describe(error));
+        let failure = cause.map(|cause| (tokio::time::Instant::now(), cause));
+        for Sender { name, registry, .. } in senders.iter().map(Arc::as_ref) {
+            registry.update(name, |agent| agent.storage_failure = failure.clone());
+        }
+        *lock(&self.meters.last_failure) = error
+            .as_ref()
+            .map(|error| Failure { at: Instant::now(), is_disk_full: error.is_disk_full() });
+        let Some((error, (_, cause))) = error.zip(failure) else {
+            return self.meters.commits.inc();
         };
         tracing::error!("cannot store records: {error}");
         self.meters.failures.inc();
-        *lock(&self.meters.last_failure) = Some(Instant::now());
         // Closing a stream makes its agent reconnect, and resend what was not acknowledged.
-        streams
-            .iter()
-            .for_each(|stream| stream.close(tonic::Status::unavailable(error.to_string())));
+        let reason = format!("it cannot store records: {cause}");
+        senders.iter().for_each(|sender| sender.stream.close(tonic::Status::unavailable(&reason)));
+    }
+
+    /// The cause of a failure, on one line.
+    fn describe(&self, error: &StoreError) -> String {
+        if error.is_disk_full() {
+            return format!("the disk of its database {} is full", self.database.path().display());
+        }
+        error.to_string().lines().next().unwrap_or_default().to_owned()
     }
 
     fn connect(&mut self) -> Result<Store, StoreError> {
@@ -143,35 +175,56 @@ impl Writer {
 /// Records of a run that this database does not have are not acknowledged, so their agent keeps them.
 fn commit(
     store: &mut Store,
-    group: Vec<(Telemetry, PendingAck)>,
+    group: Vec<(SegmentTelemetry, PendingAck)>,
     meters: &Meters,
 ) -> Result<(), StoreError> {
     let mut runs = HashMap::new();
     let mut batches = Vec::new();
     let mut pending_acks = Vec::new();
     for (batch, pending) in group {
-        let known = match runs.entry(batch.run) {
+        let Some((token, node)) = batch.telemetry.as_ref().map(|batch| (batch.run, batch.node))
+        else {
+            continue;
+        };
+        let known = match runs.entry(token) {
             Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(unknown) => *unknown.insert(find_run(store, batch.run)?),
+            Entry::Vacant(unknown) => *unknown.insert(find_run(store, token)?),
         };
         let Some((run, status)) = known else { continue };
         // The agent may have been disconnected when the Stop message was first sent.
         if status == Status::Cancelled {
-            pending.stream.send(Body::Stop(Stop { run: batch.run, at_us: 0 }));
+            pending.sender.stream.send(Body::Stop(Stop { run: token, at_us: 0 }));
         }
-        batches.push((run, batch));
-        pending_acks.push(pending);
+        if status != Status::Running || may_feed(store, run, node, &pending.sender.name)? {
+            batches.push((run, batch));
+            pending_acks.push(pending);
+        }
     }
-    for ((sequence, (_, batch)), pending) in
-        store.ingest(&batches)?.into_iter().zip(&batches).zip(&pending_acks)
+    for ((stored, (_, batch)), pending) in
+        store.ingest_segments(&batches)?.into_iter().zip(&batches).zip(&pending_acks)
     {
-        let Some(sequence) = sequence else { continue };
-        let acknowledged = (sequence + 1).saturating_sub(batch.first_sequence);
-        meters.committed_records.inc_by(acknowledged.min(batch.records.len() as u64));
+        let Some((stored, telemetry)) = stored.zip(batch.telemetry.as_ref()) else { continue };
+        let sequence = stored.min(pending.limit.unwrap_or(stored));
+        let acknowledged = (sequence + 1).saturating_sub(telemetry.first_sequence);
+        meters.committed_records.inc_by(acknowledged.min(telemetry.records.len() as u64));
         meters.latency.observe(pending.arrived.elapsed().as_secs_f64());
-        pending.stream.send(Body::Acknowledgement(Acknowledgement { run: batch.run, sequence }));
+        let stored = Acknowledgement { run: telemetry.run, sequence, segment: Some(batch.segment) };
+        pending.sender.stream.send(Body::Acknowledgement(stored));
     }
     Ok(())
+}
+
+/// While a run is in progress, only a node's own agent may send its records. Another agent has them
+/// from a cloned card, and may even have resumed the node.
+fn may_feed(store: &mut Store, run: RunId, node: u32, sender: &str) -> Result<bool, StoreError> {
+    if store.node_agent(run, node)?.is_none_or(|agent| agent == sender) {
+        return Ok(true);
+    }
+    let detail = format!(
+        "the agent `{sender}` has a copy of this node's spool, as from a cloned card. Its records \
+         were refused; empty its spool folder"
+    );
+    store.log_once(run, node, EventKind::Warning, &detail).map(|()| false)
 }
 
 fn find_run(store: &Store, token: u64) -> Result<Option<(RunId, Status)>, StoreError> {
