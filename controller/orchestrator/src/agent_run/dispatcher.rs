@@ -2,7 +2,8 @@
 //!
 //! Every affected node must first answer a probe, so an intervention that needs an unreachable
 //! node is rejected. If a node disconnects after the probe, its amendment is sent again until the
-//! node confirms it.
+//! node confirms it. The probes also check the controller's time, so that no intervention is placed
+//! in the past after a suspend.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
@@ -11,14 +12,14 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use meshbed_agent::monotonic_us;
 use meshbed_proto::controller_message::Body;
-use meshbed_proto::{Amendment, ClockProbe, RadioKind};
+use meshbed_proto::{Amendment, RadioKind};
 use meshbed_store::Store;
 use prost::Message;
 use tokio::sync::mpsc;
 use tokio::time::Instant;
 
 use super::nodes::{LEAD_TIME, RunNodes};
-use crate::agents::{Lease, Reply};
+use crate::agents::Lease;
 use crate::database::Database;
 use crate::error::Unavailable;
 use crate::intervention::{Action, Draft, InterventionReceiver, LivePlan, Receipt, Request};
@@ -26,7 +27,6 @@ use crate::lock::lock;
 
 /// The part of the lead time that must remain for the commit and for sending the amendments.
 const MARGIN: Duration = Duration::from_millis(200);
-const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
 /// An attempt that runs out of time is followed by one with a longer lead time.
 const ATTEMPTS: usize = 4;
 /// A confirmation arrives with a node's records, which are sent once a second.
@@ -74,14 +74,15 @@ impl Dispatcher {
             Ok(plan.current(store)?.nodes.iter().map(|node| node.name.clone()).collect())
         };
         let names: Vec<String> = self.with_plan(&nodes.database, names).await?;
-        let start = nodes.start;
+        nodes.confirm_time().await;
         let mut probed = BTreeSet::new();
         let mut round_trip = Duration::ZERO;
         for _ in 0..ATTEMPTS {
             let began = Instant::now();
             let actions = Arc::clone(&actions);
             let lead_time = LEAD_TIME + 2 * (self.last_attempt + round_trip);
-            let earliest_us = start.elapsed_us().max(0) as u64 + lead_time.as_micros() as u64;
+            let earliest_us =
+                nodes.clocks.latest_us(monotonic_us()).max(0) as u64 + lead_time.as_micros() as u64;
             let draft = self
                 .with_plan(&nodes.database, move |plan, store| {
                     plan.draft(store, &actions, earliest_us)
@@ -89,10 +90,12 @@ impl Dispatcher {
                 .await?;
             round_trip = round_trip.max(probe_nodes(nodes, &draft, &names, &mut probed).await?);
 
-            let deadline_us =
-                draft.revision.at_us as i64 - (MARGIN + round_trip).as_micros() as i64;
+            let now_us = monotonic_us();
+            let left_us = draft.revision.at_us as i64
+                - nodes.clocks.latest_us(now_us)
+                - (MARGIN + round_trip).as_micros() as i64;
             let commit = move |plan: &mut LivePlan, store: &mut Store| {
-                let is_in_time = || start.elapsed_us() <= deadline_us;
+                let is_in_time = || monotonic_us() <= now_us.saturating_add_signed(left_us);
                 Ok(plan.commit(store, &draft, is_in_time)?.then_some(draft))
             };
             let committed = self.with_plan(&nodes.database, commit).await?;
@@ -100,7 +103,7 @@ impl Dispatcher {
             if let Some(draft) = committed {
                 let receipt = draft.receipt();
                 for (node, amendment) in draft.amendments {
-                    nodes.leases[node as usize].send(Body::Amendment(amendment));
+                    nodes.agents[node as usize].lease.send(Body::Amendment(amendment));
                 }
                 return Ok(receipt);
             }
@@ -135,32 +138,23 @@ async fn probe_nodes(
         ))
     };
     let began = Instant::now();
-    let probe = monotonic_us();
     let mut pending = Vec::new();
     for (&node, amendment) in &draft.amendments {
-        let lease = &nodes.leases[node as usize];
+        let lease = &nodes.agents[node as usize].lease;
         if let Some(reason) = why_undeliverable(lease, amendment) {
             bail!(reject(node, reason));
         }
         if probed.insert(node) {
-            lease.send(Body::ClockProbe(ClockProbe { probe }));
-            pending.push(node);
+            pending.push(node as usize);
         }
     }
-    let token = nodes.run.token;
-    let is_synchronized = |reply| match reply {
-        Reply::Clock(reply, _) if reply.probe == probe => Some(true),
-        Reply::Rejoin(rejoin) if rejoin.run == token => Some(false),
-        _ => None,
-    };
+    let unreachable = nodes.unreachable_nodes(&pending).await;
     for node in pending {
-        match nodes.leases[node as usize].expect_by(began + PROBE_TIMEOUT, is_synchronized).await {
-            Some(true) => {}
-            Some(false) => {
-                nodes.resync_clock(node as usize).await;
-                bail!(reject(node, "which is still rejoining the run"));
-            }
-            None => bail!(reject(node, "which does not answer")),
+        if nodes.agents[node].rejoining_since_us.is_some() {
+            bail!(reject(node as u32, "which is still rejoining the run"));
+        }
+        if unreachable.contains(&node) {
+            bail!(reject(node as u32, "which does not answer"));
         }
     }
     Ok(began.elapsed())
@@ -185,11 +179,12 @@ fn why_undeliverable(lease: &Lease, amendment: &Amendment) -> Option<&'static st
 
 async fn resend_unconfirmed(nodes: &RunNodes) -> Result<()> {
     let run = nodes.run.id;
-    let until_us = (nodes.start.elapsed_us() - RESEND_AFTER.as_micros() as i64).max(0) as u64;
+    let until_us =
+        (nodes.clocks.elapsed_us(monotonic_us()) - RESEND_AFTER.as_micros() as i64).max(0) as u64;
     let unconfirmed = nodes.database.call(move |store| store.unconfirmed_amendments(run, until_us));
     for (node, message) in unconfirmed.await? {
-        if let Some(lease) = nodes.leases.get(node as usize) {
-            lease.send(Body::Amendment(Amendment::decode(&message[..])?));
+        if let Some(agent) = nodes.agents.get(node as usize) {
+            agent.lease.send(Body::Amendment(Amendment::decode(&message[..])?));
         }
     }
     Ok(())

@@ -11,8 +11,9 @@ use meshbed_scenario::Plan;
 use meshbed_store::{AgentDetails, Backend as BackendKind, NewRun, StartTime, Status};
 use prost::Message;
 
+use super::clocks::RunClocks;
 use super::monitor::RunMonitor;
-use super::nodes::{LEAD_TIME, RunNodes, StartClock};
+use super::nodes::{LEAD_TIME, RunNodes};
 use crate::agents::clock::{self, Offset};
 use crate::agents::{Lease, Reply};
 use crate::database::Database;
@@ -46,10 +47,9 @@ pub(crate) fn launch(
             }
             return prepared.map(|_| Status::Cancelled);
         };
-        let start = launcher.start(&leases, &offsets).await;
-        let offsets = offsets.into_iter().map(Some).collect();
+        let clocks = launcher.start(&leases, &offsets).await;
         let monitor = RunMonitor {
-            nodes: RunNodes { database, run, leases, offsets, start },
+            nodes: RunNodes::new(database, run, leases, clocks),
             dispatcher: interventions.into(),
             duration_us: plan.duration_us,
             grace,
@@ -67,7 +67,7 @@ struct Launcher<'a> {
 
 impl Launcher<'_> {
     /// Picks a start time shortly ahead, and sends it to each agent in terms of its own clock.
-    async fn start(&self, leases: &[Lease], offsets: &[Offset]) -> StartClock {
+    async fn start(&self, leases: &[Lease], offsets: &[Offset]) -> RunClocks {
         let worst_error_us = offsets.iter().map(|offset| offset.error_us).max().unwrap_or(0);
         let extra = Duration::from_micros(worst_error_us.saturating_mul(4));
         let lead_time = LEAD_TIME + extra.min(MAX_EXTRA_LEAD_TIME);
@@ -87,7 +87,8 @@ impl Launcher<'_> {
         if let Err(error) = stored.await {
             tracing::error!(run, "cannot store the start: {error:#}");
         }
-        StartClock { at_us: start_us as i64, error_us: 0 }
+        let boot_ids = leases.iter().map(|lease| lease.hello.boot_id.clone());
+        RunClocks::starting(start_us, boot_id(), boot_ids.zip(offsets.iter().copied()))
     }
 
     /// Sends the plans, waits until every agent is ready, and measures their clocks.

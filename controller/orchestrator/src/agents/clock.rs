@@ -13,21 +13,21 @@ use meshbed_proto::controller_message::Body;
 
 use super::registry::{Lease, Reply};
 
-const PROBES: usize = 8;
+pub(crate) const PROBES: usize = 8;
 /// The agents of one lane are measured in turn, so that their probes do not delay each other. A
 /// larger fleet uses several lanes at once, or the first clocks would drift while the last are read.
-const LANE_AGENTS: usize = 32;
+pub(crate) const LANE_AGENTS: usize = 32;
 const PROBE_TIMEOUT: Duration = Duration::from_secs(5);
-/// No crystal drifts faster, and NTP slews no faster. A larger change means a restarted clock.
-const MAX_DRIFT_PPM: f64 = 500.0;
-/// The longest time between measuring the clocks and the start of a run. They drift then too.
-const MAX_LEAD_TIME_S: f64 = 5.0;
+/// A larger offset, of over 30,000 years, is capped so that sums of offsets cannot overflow.
+const MAX_OFFSET_US: i64 = 1 << 60;
 
 /// The agent's clock minus the controller's is at least `low_us` and at most `high_us`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Bounds {
-    low_us: i64,
-    high_us: i64,
+    pub low_us: i64,
+    pub high_us: i64,
+    /// The controller's clock when the last probe was sent.
+    pub sent_us: u64,
     /// The controller's clock when the last reply arrived.
     pub read_us: u64,
 }
@@ -37,51 +37,36 @@ pub(crate) struct Bounds {
 pub(crate) struct Offset {
     pub offset_us: i64,
     pub error_us: u64,
+    /// The controller's clock at the measurement.
+    pub at_us: u64,
 }
 
 impl Bounds {
-    const UNKNOWN: Self = Self { low_us: i64::MIN, high_us: i64::MAX, read_us: 0 };
+    pub const UNKNOWN: Self =
+        Self { low_us: -MAX_OFFSET_US, high_us: MAX_OFFSET_US, sent_us: 0, read_us: 0 };
 
-    fn narrow(self, sent_us: u64, agent_us: u64, returned_us: u64) -> Self {
-        Self {
-            low_us: self.low_us.max(agent_us.wrapping_sub(returned_us) as i64),
-            high_us: self.high_us.min(agent_us.wrapping_sub(sent_us) as i64),
-            read_us: returned_us,
-        }
+    /// Adds a probe. If it contradicts the earlier ones, a clock has stopped or drifted since, and
+    /// only the new probe counts.
+    pub fn narrow(self, sent_us: u64, agent_us: u64, returned_us: u64) -> Self {
+        let [low_us, high_us] = [returned_us, sent_us].map(|controller_us| {
+            agent_us.wrapping_sub(controller_us).cast_signed().clamp(-MAX_OFFSET_US, MAX_OFFSET_US)
+        });
+        let new = Self { low_us, high_us, sent_us, read_us: returned_us };
+        let both =
+            Self { low_us: low_us.max(self.low_us), high_us: high_us.min(self.high_us), ..new };
+        if both.low_us <= both.high_us { both } else { new }
     }
 
     /// Processes on one kernel share a clock, so the offset is exactly 0 unless the probes rule that out.
     pub fn estimate(self, same_kernel: bool) -> Offset {
         let shared = same_kernel && (self.low_us..=self.high_us).contains(&0);
-        self.widen(Offset {
-            offset_us: if shared { 0 } else { self.low_us.midpoint(self.high_us) },
-            error_us: 0,
-        })
+        self.around(if shared { 0 } else { self.low_us.midpoint(self.high_us) })
     }
 
-    /// For a run that started with `offset` and is `elapsed_us` old: the bound on its clock error,
-    /// and the drift in ppm if that exceeds the measurement errors. With a drift, the bound is the
-    /// error that remains after correcting for it.
-    pub fn error_and_drift(self, offset: Offset, elapsed_us: u64) -> (u64, Option<f64>) {
-        let now = self.estimate(false);
-        let drift_us = now.offset_us.saturating_sub(offset.offset_us);
-        let drift_ppm = drift_us as f64 / elapsed_us as f64 * 1e6;
-        if drift_us.unsigned_abs() > offset.error_us.saturating_add(now.error_us)
-            && drift_ppm.abs() <= MAX_DRIFT_PPM
-        {
-            return (
-                offset.error_us.max(now.error_us) + (drift_ppm.abs() * MAX_LEAD_TIME_S) as u64,
-                Some(drift_ppm),
-            );
-        }
-        (self.widen(offset).error_us, None)
-    }
-
-    /// Widens the error of an earlier estimate to cover these bounds, and so any drift since.
-    fn widen(self, offset: Offset) -> Offset {
-        let furthest_us =
-            self.low_us.abs_diff(offset.offset_us).max(self.high_us.abs_diff(offset.offset_us));
-        Offset { error_us: offset.error_us.max(furthest_us), ..offset }
+    /// `offset_us`, with the error that covers these bounds.
+    pub fn around(self, offset_us: i64) -> Offset {
+        let error_us = self.low_us.abs_diff(offset_us).max(self.high_us.abs_diff(offset_us));
+        Offset { offset_us, error_us, at_us: self.sent_us.midpoint(self.read_us) }
     }
 }
 
@@ -102,7 +87,7 @@ async fn measure_lane(leases: &mut [&mut Lease]) -> Vec<Result<Bounds>> {
     measured
 }
 
-pub(crate) async fn measure(lease: &mut Lease) -> Result<Bounds> {
+async fn measure(lease: &mut Lease) -> Result<Bounds> {
     let mut bounds = Bounds::UNKNOWN;
     for _ in 0..PROBES {
         let sent_us = monotonic_us();
@@ -145,26 +130,28 @@ mod tests {
             900,
             30_000,
         );
-        assert_eq!(bounds.estimate(false), Offset { offset_us: -6_999_600, error_us: 500 });
+        assert_eq!(
+            bounds.estimate(false),
+            Offset { offset_us: -6_999_600, error_us: 500, at_us: 9_115_450 }
+        );
     }
 
     #[test]
     fn a_shared_kernel_means_no_offset_unless_the_probes_say_otherwise() {
         assert_eq!(
             probe(Bounds::UNKNOWN, 1000, 0, 80, 20).estimate(true),
-            Offset { offset_us: 0, error_us: 80 }
+            Offset { offset_us: 0, error_us: 80, at_us: 1050 }
         );
         assert_eq!(probe(Bounds::UNKNOWN, 1000, 5000, 50, 50).estimate(true).offset_us, 5000);
     }
 
     #[test]
-    fn a_significant_drift_is_measured_and_any_other_change_widens_the_error() {
-        let at_start = probe(Bounds::UNKNOWN, 1000, 500, 50, 50).estimate(false);
-        let after = |offset_us, elapsed_us| {
-            probe(Bounds::UNKNOWN, 9000, offset_us, 50, 50).error_and_drift(at_start, elapsed_us)
-        };
-        assert_eq!(after(6500, 300_000_000), (50 + 100, Some(20.0)));
-        assert_eq!(after(580, 300_000_000), (130, None));
-        assert_eq!(after(6500, 8000), (6050, None));
+    fn probes_from_before_a_clock_stopped_are_discarded() {
+        let before = probe(Bounds::UNKNOWN, 1000, 500, 10, 10);
+        let after = probe(before, 2000, 30_000_500, 50, 50);
+        assert_eq!(
+            after.estimate(false),
+            Offset { offset_us: 30_000_500, error_us: 50, at_us: 2050 }
+        );
     }
 }
