@@ -59,6 +59,17 @@ impl BoardClock {
         self.bounds = Some(narrowed.filter(|new| new.low_us <= new.high_us).unwrap_or(fresh));
     }
 
+    /// Counts a suspend of this machine, during which its clock stood still and the board's went on.
+    /// Otherwise a board that resets meanwhile, as when USB loses power, would fall behind by that time.
+    pub fn add_suspend(&mut self, suspended: Duration) {
+        let suspended_us = suspended.as_micros() as i64;
+        let drift_us = suspended_us / DRIFT.cast_signed();
+        for bounds in self.bounds.iter_mut().chain(&mut self.earlier) {
+            bounds.low_us = bounds.low_us.saturating_add(suspended_us - drift_us);
+            bounds.high_us = bounds.high_us.saturating_add(suspended_us + drift_us);
+        }
+    }
+
     /// Starts a new session, after the board has reset.
     pub fn restart(&mut self) {
         if let (Some(bounds), Some(shift_us)) = (self.bounds.take(), self.shift_us.take()) {
@@ -111,9 +122,8 @@ impl BoardClock {
         reported_us.wrapping_add_signed(self.shift_us.unwrap_or(0).wrapping_neg())
     }
 
-    /// How long to delay a probe and its reply. The controller measures the clock at a run's start and
-    /// end, and an error in a shift could hide the drift between them. The delay widens the
-    /// controller's error bound by that error.
+    /// How long to delay a probe and its reply. An error in a shift is a step of the clock, which the
+    /// controller would take for drift. The delay widens the controller's error bound by that error.
     pub fn slack(&self) -> Duration {
         Duration::from_micros(self.slack_us).min(Duration::from_secs(1))
     }
@@ -148,6 +158,18 @@ mod tests {
         clock.realign();
         assert_eq!(clock.to_controller(0), 60_000_000);
         assert_eq!(clock.slack(), Duration::ZERO);
+    }
+
+    #[test]
+    fn a_board_that_resets_while_the_bridge_is_suspended_keeps_the_real_time() {
+        let mut clock = BoardClock::default();
+        probe(&mut clock, 1_000_000, 5_000_000, 100, 100);
+        clock.settle();
+        clock.add_suspend(Duration::from_secs(30));
+        clock.restart();
+        probe(&mut clock, 6_000_000, 6_300_000, 100, 100);
+        clock.settle();
+        assert_eq!(clock.to_controller(0), 36_000_000);
     }
 
     #[test]

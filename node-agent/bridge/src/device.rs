@@ -8,7 +8,7 @@ use meshbed_proto::board_message::Body as Message;
 use meshbed_proto::bridge_message::Body as Instruction;
 use meshbed_proto::controller_message::Body as Order;
 use meshbed_proto::{BoardHello, BoardSetup, ControllerMessage, Finding, Verdict};
-use meshbed_uplink::monotonic_us;
+use meshbed_uplink::{SuspendWatch, monotonic_us};
 
 use crate::clock::BoardClock;
 use crate::port::Port;
@@ -29,6 +29,7 @@ pub(crate) enum DeviceEvent {
 pub(crate) struct Device {
     pub name: String,
     pub clock: BoardClock,
+    suspends: SuspendWatch,
     setup: BoardSetup,
     port: Port,
     line: BridgeEnd,
@@ -46,6 +47,7 @@ impl Device {
         Self {
             name,
             clock: BoardClock::default(),
+            suspends: SuspendWatch::start(),
             setup,
             port,
             line: BridgeEnd::new(monotonic_us() as u32 ^ std::process::id().rotate_left(16)),
@@ -106,6 +108,9 @@ impl Device {
     }
 
     pub fn poll_event(&mut self) -> Option<DeviceEvent> {
+        if let Some(suspended) = self.suspends.poll() {
+            self.clock.add_suspend(suspended);
+        }
         while let Some(event) = self.line.poll_event() {
             self.heard_us = monotonic_us();
             if !matches!(event, LineEvent::OtherVersion(_)) && self.unreachable.take().is_some() {

@@ -1,4 +1,8 @@
 //! Clocks that drift, stop or jump.
+//!
+//! - `endings`: nodes that end a run before its time.
+
+mod endings;
 
 use std::os::unix::fs::FileExt;
 use std::time::Duration;
@@ -30,7 +34,7 @@ enum Stopped {
 
 impl FakeClock {
     fn new(workdir: &Workdir) -> Self {
-        workdir.write("clock_shim.c", include_str!("clock_shim.c"));
+        workdir.write("clock_shim.c", include_str!("clocks/clock_shim.c"));
         stdout_of(
             workdir.tool("cc").args("-shared -fPIC -o clock_shim.so clock_shim.c -ldl".split(' ')),
         );
