@@ -6,21 +6,20 @@ use anyhow::{Result, bail};
 use futures_util::future::BoxFuture;
 use meshbed_agent::{boot_id, monotonic_us};
 use meshbed_proto::controller_message::Body;
-use meshbed_proto::{Hello, PlanChunk, Prepared, RadioState, Start, Stop};
+use meshbed_proto::{Hello, Prepared, RadioState, Start, Stop};
 use meshbed_scenario::Plan;
-use meshbed_store::{AgentDetails, Backend as BackendKind, NewRun, StartTime, Status};
+use meshbed_store::{AgentDetails, Backend as BackendKind, NewRun, StartTime, Status, StoredPlan};
 use prost::Message;
 
 use super::clocks::RunClocks;
 use super::monitor::RunMonitor;
 use super::nodes::{LEAD_TIME, RunNodes};
 use crate::agents::clock::{self, Offset};
-use crate::agents::{Lease, Reply};
+use crate::agents::{Lease, Reply, plan_chunks};
 use crate::database::Database;
 use crate::fleet::upgrade_advice;
 use crate::run::{RunContext, RunOptions};
 
-const PLAN_CHUNK_BYTES: usize = 512 * 1024;
 const PREPARE_TIMEOUT: Duration = Duration::from_secs(60);
 /// The most that a slow network adds to the lead time of the start.
 const MAX_EXTRA_LEAD_TIME: Duration = Duration::from_secs(5);
@@ -93,7 +92,7 @@ impl Launcher<'_> {
 
     /// Sends the plans, waits until every agent is ready, and measures their clocks.
     async fn prepare(&self, leases: &mut [Lease]) -> Result<Vec<Offset>> {
-        self.send_plans(leases);
+        let plans = self.send_plans(leases);
         let mut radios = Vec::new();
         for (lease, node) in leases.iter_mut().zip(&self.plan.nodes) {
             let is_prepared = |reply| match reply {
@@ -122,11 +121,15 @@ impl Launcher<'_> {
             let same_kernel = !own_boot_id.is_empty() && lease.hello.boot_id == own_boot_id;
             offsets.push(bounds?.estimate(same_kernel));
         }
+        let run = self.run.id;
+        self.database.call(move |store| store.set_node_plans(run, &plans)).await?;
         self.record_agents(leases, &offsets, radios).await?;
         Ok(offsets)
     }
 
-    fn send_plans(&self, leases: &[Lease]) {
+    /// Returns the plans of a fleet run, which are kept for agents whose spools lose them.
+    fn send_plans(&self, leases: &[Lease]) -> Vec<StoredPlan> {
+        let mut kept = Vec::new();
         let hardware_addresses: Vec<Vec<u8>> =
             leases.iter().map(|lease| lease.hello.hardware_address.clone()).collect();
         for ((mut plan, gate), lease) in
@@ -141,17 +144,15 @@ impl Launcher<'_> {
                 meshbed_node::omit_inactive_settings(protocol);
             }
             let encoded = plan.encode_to_vec();
-            for (index, bytes) in encoded.chunks(PLAN_CHUNK_BYTES).enumerate() {
-                let offset = index * PLAN_CHUNK_BYTES;
-                let last = offset + bytes.len() == encoded.len();
-                lease.send(Body::PlanChunk(PlanChunk {
-                    run: self.run.token,
-                    offset: offset as u64,
-                    bytes: bytes.to_vec(),
-                    last,
-                }));
+            for chunk in plan_chunks(self.run.token, &encoded) {
+                lease.send(chunk);
+            }
+            if self.options.backend == BackendKind::Fleet {
+                let Hello { name: agent, hardware_address, .. } = lease.hello.clone();
+                kept.push(StoredPlan { agent, hardware_address, plan: encoded });
             }
         }
+        kept
     }
 
     async fn record_agents(

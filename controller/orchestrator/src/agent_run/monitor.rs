@@ -13,6 +13,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::dispatcher::Dispatcher;
 use super::nodes::{LEAD_TIME, RunNodes};
+use crate::agents::require_last_records;
 
 /// How long to wait for records after a run has failed or has been cancelled.
 const STOP_TIMEOUT: Duration = Duration::from_secs(3);
@@ -51,13 +52,10 @@ impl RunMonitor {
             return collected.map(|_| Status::Cancelled);
         };
         self.nodes.close_clocks().await?;
-        self.check_resumptions(&missing).await?;
         if !missing.is_empty() {
-            bail!(
-                "the last records of these nodes did not arrive: {}. The run completes when they join again, \
-                 or when their spool files are given to `meshbed import`",
-                missing.join(", ")
-            );
+            self.check_resumptions().await?;
+            let leases: Vec<_> = self.nodes.agents.drain(..).map(|agent| agent.lease).collect();
+            require_last_records(&self.nodes.database, self.nodes.run.id, &leases).await?;
         }
         self.check_length().await?;
         Ok(Status::Completed)
@@ -88,11 +86,8 @@ impl RunMonitor {
         }
     }
 
-    /// Fails if one of the `missing` nodes restarted and could not resume, as its records will never come.
-    async fn check_resumptions(&self, missing: &[String]) -> Result<()> {
-        if missing.is_empty() {
-            return Ok(());
-        }
+    /// Fails if an unfinished node restarted and could not resume, as its records will never come.
+    async fn check_resumptions(&self) -> Result<()> {
         let run = self.nodes.run.id;
         let details = self.nodes.database.call(move |store| store.details(run)).await?;
         for (node, agent) in details.nodes.iter().zip(&self.nodes.agents) {
