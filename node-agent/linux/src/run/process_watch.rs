@@ -10,8 +10,22 @@ const RECHECK_INTERVAL: Duration = Duration::from_millis(25);
 /// The most processes of one daemon that are checked.
 const MAX_PROCESSES: usize = 16;
 
-/// A process that wants to run, or is stopped: its id, and the CPU time that it has had in nanoseconds.
-type Waiting = (u32, u64);
+/// How long a process may wait for the CPU or the disk. That is longer than it may be stopped, because
+/// all daemons of a local run start, and so wait, at the same moment.
+const MAX_WAIT: Duration = Duration::from_secs(1);
+
+/// Why a process that is not asleep does not run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Hold {
+    Stopped,
+    /// It may be running: it has been held only if this CPU time stays the same.
+    Waiting {
+        cpu_ns: u64,
+    },
+}
+
+/// A process's id, and its state.
+type Waiting = (u32, Hold);
 
 #[derive(Default)]
 pub(super) struct ProcessWatch {
@@ -44,9 +58,12 @@ impl ProcessWatch {
             (process, earlier.map_or(now, |(_, since)| *since))
         };
         self.waiting = waiting.into_iter().map(since).collect();
-        let earliest = self.waiting.iter().map(|(_, since)| *since).min();
-        self.next_check = now + earliest.map_or(STALL_CHECK_INTERVAL, |_| RECHECK_INTERVAL);
-        match earliest.filter(|since| now - *since > STALL_THRESHOLD) {
+        self.next_check =
+            now + if self.waiting.is_empty() { STALL_CHECK_INTERVAL } else { RECHECK_INTERVAL };
+        let stalled = self.waiting.iter().filter(|((_, hold), since)| {
+            now - *since > if *hold == Hold::Stopped { STALL_THRESHOLD } else { MAX_WAIT }
+        });
+        match stalled.map(|(_, since)| *since).min() {
             Some(since) => {
                 self.stalled_since.get_or_insert(since);
                 None
@@ -69,15 +86,16 @@ fn waiting_processes(root: u32) -> Vec<Waiting> {
         unchecked.extend(children.split_whitespace().filter_map(|child| child.parse::<u32>().ok()));
         // The state follows the program's name, which is in parentheses and may contain anything.
         let state = read("stat").rsplit_once(") ").and_then(|(_, fields)| fields.chars().next());
-        let cpu_ns = match state {
-            Some('T' | 't') => Some(0),
+        let hold = match state {
+            Some('T' | 't') => Some(Hold::Stopped),
             // A kernel without scheduler statistics gives no time or 0, which proves nothing.
             Some('R' | 'D') => (read("schedstat").split(' ').next())
                 .and_then(|field| field.parse::<u64>().ok())
-                .filter(|cpu_ns| *cpu_ns > 0),
+                .filter(|cpu_ns| *cpu_ns > 0)
+                .map(|cpu_ns| Hold::Waiting { cpu_ns }),
             _ => None,
         };
-        waiting.extend(cpu_ns.map(|cpu_ns| (process, cpu_ns)));
+        waiting.extend(hold.map(|hold| (process, hold)));
     }
     waiting
 }
@@ -101,8 +119,9 @@ mod tests {
     #[test]
     fn a_stop_of_half_a_second_is_detected_whenever_it_starts() {
         for from_ms in 1000..1200 {
-            let found =
-                stalls(|now_ms| (from_ms..from_ms + 500).contains(&now_ms).then_some((7, 0)));
+            let found = stalls(|now_ms| {
+                (from_ms..from_ms + 500).contains(&now_ms).then_some((7, Hold::Stopped))
+            });
             assert_eq!(found.len(), 1, "{from_ms}");
             assert!((from_ms..from_ms + 200).contains(&found[0].0), "{found:?}");
             assert!((from_ms + 500..from_ms + 525).contains(&found[0].1), "{found:?}");
@@ -111,6 +130,15 @@ mod tests {
 
     #[test]
     fn a_process_that_is_always_busy_has_not_stalled() {
-        assert_eq!(stalls(|now_ms| Some((7, now_ms))), []);
+        assert_eq!(stalls(|now_ms| Some((7, Hold::Waiting { cpu_ns: now_ms }))), []);
+    }
+
+    #[test]
+    fn a_process_that_waits_for_cpu_time_stalls_after_a_second() {
+        let starved = |until_ms: u64| {
+            stalls(|now_ms| (now_ms < until_ms).then_some((7, Hold::Waiting { cpu_ns: 1 })))
+        };
+        assert_eq!(starved(900), []);
+        assert_eq!(starved(2000), [(0, 2000)]);
     }
 }
