@@ -86,9 +86,9 @@ fn add_traffic(span: Span<'_>, intervals: &Intervals, series: &mut Series) -> Re
     // For each interval, the sum and the count of the known delays.
     let mut delays_us = vec![(0.0, 0.0); count];
     // The bound on `sequence` stops the index scan before the packets that are not due yet.
-    let sql = "SELECT due_us / ?2, reachable, received_us - sent_us - coalesce(drift_us, 0),
-                      CASE WHEN received_us IS NULL THEN coalesce(loss_cause, 'unknown') END
-               FROM flows CROSS JOIN planned_packets USING (run, flow)
+    let sql = "SELECT due_us / ?2, reachable, delay_us,
+                      CASE WHEN received_us IS NULL THEN coalesce(absence, loss_cause, 'unknown') END
+               FROM packet_outcomes
                WHERE run = ?1 AND sequence <= (?3 - start_us) / 1e6 * packets_per_second + 1
                  AND due_us BETWEEN 0 AND ?3 - 1";
     let last_us = intervals.ends_us.last().copied().unwrap_or(0);
