@@ -3,9 +3,14 @@
 //! The kernel stamps a packet with the wall clock, which can step at any time. So a timestamp is used
 //! only if it converts to exactly one time at which the packet can have arrived.
 
+use std::io::{self, IoSliceMut};
+use std::os::fd::AsRawFd;
+use std::os::unix::net::UnixDatagram;
 use std::time::{Duration, SystemTime};
 
 use meshbed_node::Instant;
+use nix::sys::socket::{self, ControlMessageOwned, MsgFlags, sockopt};
+use nix::sys::time::{TimeVal, TimeValLike};
 
 use crate::clock::RunClock;
 
@@ -21,22 +26,65 @@ const READING_ATTEMPTS: usize = 4;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct ClockReading {
     pub now: Instant,
-    /// The wall clock minus experiment time.
+    /// The kernel's wall clock minus experiment time.
     offset_us: i64,
 }
 
-impl ClockReading {
-    pub fn take(clock: RunClock) -> Self {
+/// Reads the wall clock that the kernel stamps packets with.
+///
+/// A library such as libfaketime can give this process another wall clock. So after every step, the
+/// process's clock is compared with the timestamp of a datagram that it sends to itself.
+pub(crate) struct WallClock {
+    sender: UnixDatagram,
+    receiver: UnixDatagram,
+    /// The process's wall clock minus experiment time, at the last reading.
+    last_offset_us: Option<i64>,
+    /// The kernel's wall clock minus the process's.
+    skew_us: i64,
+}
+
+impl WallClock {
+    pub fn new() -> io::Result<Self> {
+        let (sender, receiver) = UnixDatagram::pair()?;
+        socket::setsockopt(&receiver, sockopt::ReceiveTimestamp, &true)?;
+        Ok(Self { sender, receiver, last_offset_us: None, skew_us: 0 })
+    }
+
+    pub fn read(&mut self, clock: RunClock) -> ClockReading {
         let mut attempts = 0;
-        loop {
-            let (before, wall, now) = (clock.now(), SystemTime::now(), clock.now());
+        let (now, offset_us) = loop {
+            let (before, wall_us, now) = (clock.now(), process_wall_us(), clock.now());
             attempts += 1;
             if now - before <= MAX_READING_TIME || attempts == READING_ATTEMPTS {
-                let wall_us = wall.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-                return Self { now, offset_us: wall_us.as_micros() as i64 - micros(now) };
+                break (now, wall_us - micros(now));
             }
+        };
+        let last_us = self.last_offset_us.replace(offset_us);
+        if last_us.is_none_or(|last_us| (last_us - offset_us).abs() > MIN_STEP_US) {
+            self.skew_us = self.measure_skew().unwrap_or(0);
         }
+        ClockReading { now, offset_us: offset_us + self.skew_us }
     }
+
+    /// Any error in the result makes arrivals later, so it cannot make a delay negative.
+    fn measure_skew(&self) -> Option<i64> {
+        let before_us = process_wall_us();
+        self.sender.send(&[0]).ok()?;
+        let after_us = process_wall_us();
+        let (mut byte, mut ancillary) = ([0], nix::cmsg_space!(TimeVal));
+        let mut buffers = [IoSliceMut::new(&mut byte)];
+        let (descriptor, flags) = (self.receiver.as_raw_fd(), MsgFlags::MSG_DONTWAIT);
+        let message = socket::recvmsg::<()>(descriptor, &mut buffers, Some(&mut ancillary), flags);
+        let ControlMessageOwned::ScmTimestamp(stamp) = message.ok()?.cmsgs().ok()?.next()? else {
+            return None;
+        };
+        let stamp_us = stamp.num_microseconds();
+        Some(if (before_us..=after_us).contains(&stamp_us) { 0 } else { stamp_us - after_us })
+    }
+}
+
+fn process_wall_us() -> i64 {
+    SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_micros() as i64
 }
 
 /// Converts the timestamps of one socket's packets to experiment time.

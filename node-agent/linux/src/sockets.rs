@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 
 use anyhow::{Context, Result};
-use meshbed_node::{Instant, TIME_TO_LIVE};
+use meshbed_node::TIME_TO_LIVE;
 use meshbed_routing::WireFormat;
 use nix::errno::Errno;
 use nix::libc;
@@ -15,8 +15,7 @@ use nix::sys::socket::{
 use nix::sys::time::{TimeVal, TimeValLike};
 use socket2::{Domain, Protocol, Socket, Type};
 
-use crate::arrival::{ArrivalClock, ClockReading};
-use crate::clock::RunClock;
+use crate::arrival::ArrivalClock;
 use crate::kernel::Interface;
 
 /// The kernel caps this at `net.core.rmem_max`.
@@ -32,7 +31,7 @@ pub(crate) struct Udp {
 /// Reads a non-blocking socket's packets, each with the time at which the kernel received it.
 pub(crate) struct Receiver {
     socket: Socket,
-    arrivals: ArrivalClock,
+    pub arrivals: ArrivalClock,
     dropped: u32,
 }
 
@@ -42,8 +41,8 @@ pub(crate) struct Datagram {
     pub source: Option<IpAddr>,
     pub length: usize,
     pub time_to_live: Option<u8>,
-    /// `None` if the kernel's timestamp cannot be trusted.
-    pub arrival: Option<Instant>,
+    /// The kernel's timestamp, for [`ArrivalClock::arrival`].
+    pub stamp_us: Option<i64>,
 }
 
 impl Udp {
@@ -136,14 +135,8 @@ impl Receiver {
         Ok(Self { socket, arrivals: ArrivalClock::default(), dropped: 0 })
     }
 
-    /// Notes that the socket has no packet from before `reading`, which narrows the time in which the
-    /// next one can have arrived.
-    pub fn set_empty(&mut self, reading: ClockReading) {
-        self.arrivals.set_empty(reading);
-    }
-
     /// `None` if no datagram is queued.
-    pub fn receive(&mut self, buffer: &mut [u8], clock: RunClock) -> Result<Option<Datagram>> {
+    pub fn receive(&mut self, buffer: &mut [u8]) -> Result<Option<Datagram>> {
         let mut ancillary = nix::cmsg_space!(i32, u32, TimeVal);
         let mut buffers = [IoSliceMut::new(buffer)];
         let message = match socket::recvmsg::<SockaddrStorage>(
@@ -172,8 +165,7 @@ impl Receiver {
                 .map(|source| source.ip().into())
                 .or(source.as_sockaddr_in6().map(|source| source.ip().into()))
         });
-        let arrival = self.arrivals.arrival(stamp_us, ClockReading::take(clock));
-        Ok(Some(Datagram { source, length: message.bytes, time_to_live, arrival }))
+        Ok(Some(Datagram { source, length: message.bytes, time_to_live, stamp_us }))
     }
 
     /// Datagrams dropped because the receive buffer was full. The kernel reports this total with each

@@ -9,7 +9,7 @@ use std::time::Duration;
 use nix::sys::signal::Signal;
 use serde_json::Value;
 
-use crate::workdir::{Process, Workdir, is_alive, number, signal, wait_until};
+use crate::workdir::{PROGRAM, Process, Workdir, is_alive, number, signal, wait_until};
 
 /// Node 0 sends to node 2 through node 1. Node 3 is out of everyone's range.
 const EXPERIMENT: &str = r#"duration = 9
@@ -89,6 +89,17 @@ fn packets_that_wait_for_a_stopped_destination_keep_their_real_delay() {
     );
     assert!(workdir.query_one::<u32>(&arrived_in_stall) > 0);
     assert_eq!(workdir.query_one::<u32>("SELECT count(*) FROM packets WHERE delay_us < 0"), 0);
+}
+
+#[test]
+#[ignore = "needs faketime"]
+fn a_wall_clock_that_differs_from_the_kernels_gives_no_negative_delay() {
+    let workdir = Workdir::new(EXPERIMENT);
+    let mut faketime = workdir.tool("faketime");
+    faketime.env("FAKETIME_FORCE_MONOTONIC_FIX", "0");
+    faketime.args(["-m", "--exclude-monotonic", "-f", "+0.05", PROGRAM]);
+    summary_of(Process::spawn(faketime.args("run x.toml --on local --json".split(' '))));
+    assert!(workdir.query_one::<i64>("SELECT min(delay_us) FROM packets") >= 0);
 }
 
 #[test]

@@ -21,7 +21,7 @@ use nix::errno::Errno;
 use super::control::ControlSocket;
 use super::daemon::Daemon;
 use super::instruments::Instruments;
-use crate::arrival::ClockReading;
+use crate::arrival::{ClockReading, WallClock};
 use crate::capture;
 use crate::clock::RunClock;
 use crate::device::Device;
@@ -68,6 +68,7 @@ pub(super) struct Host {
     capture: Option<Receiver>,
     /// The clocks at the start of the previous step, which was before the sockets were last polled.
     last_step: Option<ClockReading>,
+    wall_clock: WallClock,
     routes: KernelRoutes,
     _addressing: Addressing,
     _sysctls: Sysctls,
@@ -150,6 +151,7 @@ impl Host {
             routes: KernelRoutes::claim(&interface, family, node.address())?,
             capture: capture.then(|| capture::open(&interface)).transpose()?,
             last_step: None,
+            wall_clock: WallClock::new()?,
             meters: MeterReader::new(interface, &radio, node.needs().queue)?,
             gate_is_for_up: true,
             routes_revision: 0,
@@ -219,7 +221,7 @@ impl Host {
     pub fn step(&mut self, clock: RunClock, readable: &[bool]) -> Result<()> {
         // The node gets this one time for the whole step, so that a stall within the step is seen by
         // the next one before anything overdue is done.
-        let reading = ClockReading::take(clock);
+        let reading = self.wall_clock.read(clock);
         let now = reading.now;
         let has_stalled = self.node.handle_wake(now);
         let is_last = now >= self.node.end();

@@ -18,18 +18,20 @@ impl Host {
         };
         let receivers = [control, Some(&mut self.data.receiver), self.capture.as_mut()];
         for (receiver, _) in receivers.into_iter().zip(readable).filter(|(_, ready)| !**ready) {
-            receiver.into_iter().for_each(|receiver| receiver.set_empty(before_poll));
+            receiver.into_iter().for_each(|receiver| receiver.arrivals.set_empty(before_poll));
         }
     }
 
     pub(super) fn receive_data(&mut self, clock: RunClock, limit: usize) -> Result<()> {
         for _ in 0..limit {
-            let Some(datagram) = self.data.receiver.receive(&mut self.buffer, clock)? else {
-                self.last_step.inspect(|reading| self.data.receiver.set_empty(*reading));
+            let Some(datagram) = self.data.receiver.receive(&mut self.buffer)? else {
+                self.last_step.inspect(|reading| self.data.receiver.arrivals.set_empty(*reading));
                 break;
             };
-            let arrival = datagram.arrival.unwrap_or_else(|| clock.now());
-            self.node.handle_data(arrival, &self.buffer[..datagram.length], datagram.time_to_live);
+            let reading = self.wall_clock.read(clock);
+            let arrival = self.data.receiver.arrivals.arrival(datagram.stamp_us, reading);
+            let payload = &self.buffer[..datagram.length];
+            self.node.handle_data(arrival.unwrap_or(reading.now), payload, datagram.time_to_live);
         }
         Ok(())
     }
@@ -46,12 +48,13 @@ impl Host {
         let RoutingProcess::Node(socket) = &mut self.routing else { return Ok(()) };
         let receiver = &mut socket.udp.receiver;
         for _ in 0..limit {
-            let Some(datagram) = receiver.receive(&mut self.buffer, clock)? else {
-                self.last_step.inspect(|reading| receiver.set_empty(*reading));
+            let Some(datagram) = receiver.receive(&mut self.buffer)? else {
+                self.last_step.inspect(|reading| receiver.arrivals.set_empty(*reading));
                 break;
             };
             let is_stale = has_stalled
-                && datagram.arrival.is_none_or(|arrival| now - arrival > STALL_THRESHOLD);
+                && (receiver.arrivals.arrival(datagram.stamp_us, self.wall_clock.read(clock)))
+                    .is_none_or(|arrival| now - arrival > STALL_THRESHOLD);
             if let Some(source) = datagram.source.filter(|_| !is_stale) {
                 let payload = &self.buffer[..datagram.length];
                 self.node.handle_control_datagram(now, source, datagram.time_to_live, payload);
@@ -64,11 +67,12 @@ impl Host {
         let Some(capture) = &mut self.capture else { return Ok(()) };
         let was_complete = capture.dropped() == 0;
         for _ in 0..limit {
-            let Some(frame) = capture.receive(&mut self.buffer, clock)? else {
-                self.last_step.inspect(|reading| capture.set_empty(*reading));
+            let Some(frame) = capture.receive(&mut self.buffer)? else {
+                self.last_step.inspect(|reading| capture.arrivals.set_empty(*reading));
                 break;
             };
-            let sent_at = frame.arrival.unwrap_or_else(|| clock.now());
+            let reading = self.wall_clock.read(clock);
+            let sent_at = capture.arrivals.arrival(frame.stamp_us, reading).unwrap_or(reading.now);
             self.node.record(sent_at, Body::Frame(self.buffer[..frame.length].to_vec()));
         }
         if was_complete && capture.dropped() > 0 {
