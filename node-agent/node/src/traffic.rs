@@ -5,10 +5,9 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use meshbed_proto::{Flow, PacketId};
+pub use meshbed_routing::DATA_PORT;
 use meshbed_routing::Instant;
 
-/// The UDP port of measured traffic.
-pub const DATA_PORT: u16 = 9770;
 /// The time to live that measured packets start with.
 pub const TIME_TO_LIVE: u8 = 64;
 /// The smallest payload: the flow number, the sequence number and the run number.
