@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use meshbed_node::Instant;
-use meshbed_proto::NodePlan;
+use meshbed_node::{Instant, Node};
+use meshbed_proto::{EventKind, NodePlan};
+use meshbed_uplink::SuspendWatch;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 
@@ -53,6 +54,7 @@ fn follow_plan(thread: &RunThread, host: &mut Host, clock: RunClock) -> Result<(
     let second = Instant::from_micros(clock.now().as_micros() / 1_000_000 * 1_000_000);
     let mut next_report =
         second + Duration::from_millis(30 + u64::from(host.node.number() % 32) * 5);
+    let mut suspends = SuspendWatch::start();
     while !host.node.is_finished() {
         let mut watched: Vec<PollFd<'_>> = [thread.descriptor()]
             .into_iter()
@@ -66,6 +68,9 @@ fn follow_plan(thread: &RunThread, host: &mut Host, clock: RunClock) -> Result<(
         }
         let readable: Vec<bool> =
             watched.iter().map(|descriptor| descriptor.any() == Some(true)).collect();
+        if let Some(slept) = suspends.poll() {
+            report_suspend(&mut host.node, clock.now(), slept);
+        }
         if readable[0] {
             for command in thread.take_commands() {
                 match command {
@@ -90,4 +95,14 @@ fn follow_plan(thread: &RunThread, host: &mut Host, clock: RunClock) -> Result<(
         }
     }
     Ok(())
+}
+
+/// The run's clock stands still during a suspend, so the node does not see one as a stall.
+fn report_suspend(node: &mut Node, now: Instant, slept: Duration) {
+    let [slept_s, at_s] = [slept, now - Instant::ZERO].map(|time| time.as_secs_f64());
+    let detail = format!(
+        "its host was suspended for {slept_s:.1} s at {at_s:.1} s, so it fell behind every node that \
+         stayed awake; keep every host awake, and repeat the run"
+    );
+    node.log(now, EventKind::Disturbance, detail);
 }

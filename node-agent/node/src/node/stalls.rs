@@ -54,7 +54,7 @@ impl Node {
             due,
             now,
             "stalled",
-            "the host did not keep up, or was stopped or suspended. The node sent nothing, took no \
+            "the host did not keep up, or the node was stopped. The node sent nothing, took no \
              samples and changed no links or routes in that time",
         );
         true
