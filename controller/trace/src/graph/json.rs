@@ -8,7 +8,7 @@ use serde::de::{self, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use crate::limits::MAX_LINKS;
+use crate::limits::{MAX_LINKS, MAX_NODES};
 use crate::source::{Field, Source, parse_number, quoted};
 
 /// The maximum number of members of a graph, a node or a link. It bounds their memory.
@@ -102,10 +102,11 @@ impl<'a> Object<'a> {
             let message = format!("`{name}` is not a list");
             return Err(self.source.error_at(value.get(), message, "write it as [{...}, {...}]"));
         };
-        let Some(excess) = items.get(MAX_LINKS) else { return Ok(Some(items)) };
+        let limit = if name == "nodes" { MAX_NODES } else { MAX_LINKS };
+        let Some(excess) = items.get(limit) else { return Ok(Some(items)) };
         Err(self.source.error_at(
             excess.get(),
-            format!("a graph can have at most {MAX_LINKS} {name}"),
+            format!("a graph can have at most {limit} {name}"),
             "cut it down to the nodes that you need",
         ))
     }

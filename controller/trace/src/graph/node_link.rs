@@ -12,7 +12,6 @@ use super::listing::Listing;
 use super::location::Stated;
 use super::no_links;
 use crate::Format;
-use crate::limits::check_nodes;
 use crate::node_map::normalized;
 use crate::warnings::Warnings;
 
@@ -85,11 +84,9 @@ pub(super) fn read<'a>(
         written.push([ends::written(&link, "source")?, ends::written(&link, "target")?]);
         properties.push(Properties::read(&link, is_etx)?);
     }
-    let mut nodes = Vec::new();
-    for entry in graph.list("nodes")?.unwrap_or_default() {
-        check_nodes(graph.source, entry.get(), nodes.len() + 1)?;
-        nodes.push(Node::read(graph, entry, format)?);
-    }
+    let nodes = graph.list("nodes")?.unwrap_or_default().into_iter();
+    let nodes: Vec<Node<'a>> =
+        nodes.map(|entry| Node::read(graph, entry, format)).collect::<Result<_, _>>()?;
 
     let mut listing = Listing::new(graph.source, format);
     listing.listed.is_directed = graph.is("directed", &["true", "1"]);
@@ -107,7 +104,7 @@ pub(super) fn read<'a>(
     Ok(listing)
 }
 
-/// The list of links, which networkx calls `edges` since version 3.6.
+/// The list of links, which newer versions of networkx call `edges`.
 fn link_entries<'a>(graph: &Object<'a>) -> Result<Vec<&'a RawValue>, InputError> {
     match (graph.list("links")?, graph.list("edges")?) {
         (Some(links), None) | (None, Some(links)) => Ok(links),
