@@ -57,7 +57,7 @@ impl Cause {
             }
             Self::CutMessages => (
                 "routing packets are truncated",
-                "their last messages are malformed or missing; capture whole packets, as with \
+                "their messages are listed as malformed, or are missing; capture whole packets, as with \
                  tcpdump -s 0",
             ),
             Self::WrongFcs => (

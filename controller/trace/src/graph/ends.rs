@@ -31,6 +31,11 @@ pub(super) fn written<'a>(link: &Object<'a>, name: &str) -> Result<&'a RawValue,
     Ok(node.get_any(&["id", "node_id", "index", "name"])?.unwrap_or(end))
 }
 
+/// The value, if it is a whole number with or without quotes.
+fn number(value: &RawValue) -> Option<i128> {
+    json::whole_number(value).or_else(|| json::text(value).trim().parse().ok())
+}
+
 pub(super) struct Ends<'a> {
     declared: &'a [Declared<'a>],
     by_index: bool,
@@ -79,7 +84,7 @@ impl<'a> Ends<'a> {
         ends: &[&RawValue],
         warnings: &mut Warnings,
     ) -> Result<bool, InputError> {
-        let numbers: Option<Vec<i128>> = ends.iter().map(|end| json::whole_number(end)).collect();
+        let numbers: Option<Vec<i128>> = ends.iter().map(|end| number(end)).collect();
         let Some(numbers) =
             numbers.filter(|numbers| !numbers.is_empty() && !self.declared.is_empty())
         else {
@@ -111,6 +116,7 @@ impl<'a> Ends<'a> {
         let are_ids_strings =
             self.declared.iter().all(|node| node.written.and_then(json::whole_number).is_none());
         let are_indices = outside.is_none()
+            && ends.iter().all(|end| json::whole_number(end).is_some())
             && numbers.iter().any(names_other_node)
             && (is_early_networkx
                 || !numbers.iter().any(is_id)
@@ -130,7 +136,9 @@ impl<'a> Ends<'a> {
         listing: &mut Listing<'_>,
         end: &RawValue,
     ) -> Result<Option<usize>, InputError> {
-        if let Some(index) = json::whole_number(end).filter(|_| self.by_index) {
+        if self.by_index
+            && let Some(index) = number(end)
+        {
             return Ok(self.declared[index as usize].number);
         }
         let (source, id) = (listing.source, json::id(listing.source, end)?);

@@ -23,6 +23,14 @@ fn links_give_indices_if_no_id_is_a_number() {
 }
 
 #[test]
+fn numbers_in_quotes_are_indices_only_if_no_id_is_a_number() {
+    let graph =
+        r#"{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "0", "target": "1"}]}"#;
+    assert_eq!(links(&read(graph)), ["a-b"]);
+    assert_eq!(links(&read(graph.replace(r#""b""#, "7"))), ["0-1"]);
+}
+
+#[test]
 fn nodes_without_ids_or_distinct_names_are_numbered() {
     let trace = read(indexed(r#""nodes": [{"name": "a"}, {"name": "a"}, {"name": "b"}]"#));
     assert_eq!(links(&trace), ["0-1", "1-2"]);
