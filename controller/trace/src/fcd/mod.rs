@@ -23,6 +23,9 @@ const DEFAULT_STEP_S: f64 = 1.0;
 /// few.
 const MAX_IGNORED_KINDS: usize = 100;
 
+/// The elements that are nodes.
+pub(crate) const KINDS: [&str; 2] = ["vehicle", "person"];
+
 /// One vehicle or person.
 #[derive(Debug, Default)]
 struct Traveller<'a> {
@@ -33,7 +36,7 @@ struct Traveller<'a> {
 
 /// The contents of the timesteps that have been read so far.
 #[derive(Debug, Default)]
-struct Export<'a> {
+pub(crate) struct Export<'a> {
     times: Vec<f64>,
     /// Keyed by `vehicle:ID` or `person:ID`, because SUMO lets a vehicle and a person share an id.
     travellers: NodeMap<Traveller<'a>>,
@@ -51,16 +54,17 @@ pub(crate) fn read(source: Source<'_>) -> Result<Recording, InputError> {
             export.ignore_element(timestep.name());
             continue;
         }
-        let time_s = export.begin_timestep(source, &timestep)?;
+        let time_s = export.read_timestep(source, &timestep)?;
         while let Some(element) = document.child(&timestep)? {
-            export.add(source, &element, time_s)?;
+            export.read_element(source, &element, time_s)?;
             while let Some(passenger) = document.child(&element)? {
-                export.add(source, &passenger, time_s)?;
+                export.read_element(source, &passenger, time_s)?;
             }
         }
     }
     document.finish()?;
-    export.into_recording(source, &root)
+    let preamble = source.slice(0, source.offset_of(root.place).unwrap_or(0));
+    export.into_recording(source, preamble, Format::SumoFcd, Warnings::default())
 }
 
 impl<'a> Export<'a> {
@@ -70,7 +74,7 @@ impl<'a> Export<'a> {
         }
     }
 
-    fn begin_timestep(
+    fn read_timestep(
         &mut self,
         source: Source<'_>,
         timestep: &Element<'_>,
@@ -85,18 +89,18 @@ impl<'a> Export<'a> {
             let message = format!("the time {} is not after the last one", quoted(field.value));
             return Err(source.error_at(field.place, message, "list each timestep once, in order"));
         }
-        self.times.push(time_s);
+        self.begin_timestep(time_s);
         Ok(time_s)
     }
 
-    fn add(
+    fn read_element(
         &mut self,
         source: Source<'_>,
         element: &Element<'a>,
         time_s: f64,
     ) -> Result<(), InputError> {
         let kind = element.name();
-        if !matches!(kind, "vehicle" | "person") {
+        if !KINDS.contains(&kind) {
             self.ignore_element(kind);
             return Ok(());
         }
@@ -105,14 +109,35 @@ impl<'a> Export<'a> {
         let height = element.optional("z")?.map(|z| source.coordinate(z.field())).transpose()?;
         let speed = element.optional("speed")?.map(|at| source.speed(at.field())).transpose()?;
         let sample = Sample { time_s, ground, height, place: element.place };
+        self.add(source, kind, source.id(element.required("id")?.field())?, sample, speed)
+    }
 
-        let id = element.required("id")?;
-        let traveller = self.travellers.entry(&format!("{kind}:{}", source.id(id.field())?));
+    /// Starts a timestep, which must be later than the one before.
+    pub fn begin_timestep(&mut self, time_s: f64) {
+        self.times.push(time_s);
+    }
+
+    /// Whether the current timestep already lists this node at the position of `sample`.
+    pub fn is_at(&mut self, kind: &str, id: &str, sample: &Sample<'_>) -> bool {
+        let last = self.travellers.entry(&format!("{kind}:{id}")).samples.last();
+        last.is_some_and(|last| (last.time_s, last.ground) == (sample.time_s, sample.ground))
+    }
+
+    /// Adds a node of one of the [`KINDS`] to the current timestep.
+    pub fn add(
+        &mut self,
+        source: Source<'_>,
+        kind: &str,
+        id: &str,
+        sample: Sample<'a>,
+        speed: Option<f64>,
+    ) -> Result<(), InputError> {
+        let traveller = self.travellers.entry(&format!("{kind}:{id}"));
         let timestep = self.times.len() - 1;
         match (traveller.visits.last_mut(), traveller.samples.last().copied()) {
             (Some(visit), _) if visit.end > timestep => {
-                let message = format!("{} is in this timestep twice", quoted(id.field().value));
-                return Err(source.error_at(element.place, message, "remove one of the two"));
+                let message = format!("{} is in this timestep twice", quoted(id));
+                return Err(source.error_at(sample.place, message, "remove one of the two"));
             }
             (Some(visit), Some(previous)) if visit.end == timestep => {
                 visit.end += 1;
@@ -123,24 +148,27 @@ impl<'a> Export<'a> {
                 // A returning node stays where it was last seen and then jumps, instead of being
                 // interpolated.
                 if let Some(previous) = previous {
-                    let waiting = Sample { time_s, ..previous };
+                    let waiting = Sample { time_s: sample.time_s, ..previous };
                     self.entry_counter.push(
                         source,
-                        element.place,
+                        sample.place,
                         &mut traveller.samples,
                         waiting,
                     )?;
                 }
             }
         }
-        self.entry_counter.push(source, element.place, &mut traveller.samples, sample)?;
-        check_nodes(source, element.place, self.travellers.len())
+        self.entry_counter.push(source, sample.place, &mut traveller.samples, sample)?;
+        check_nodes(source, sample.place, self.travellers.len())
     }
 
-    fn into_recording(
+    /// Builds the trace. `preamble` is the text in which SUMO may have noted its configuration.
+    pub fn into_recording(
         mut self,
         source: Source<'_>,
-        root: &Element<'_>,
+        preamble: &str,
+        format: Format,
+        mut warnings: Warnings,
     ) -> Result<Recording, InputError> {
         let (duration_s, last_step_s) = match self.times[..] {
             [.., before, last] => (last, last - before),
@@ -157,14 +185,12 @@ impl<'a> Export<'a> {
             samples.0.push((id, traveller.samples));
         }
 
-        let mut warnings = Warnings::default();
         warnings.list(
             "elements that are ignored, and do not become nodes",
             &Vec::from_iter(self.ignored_kinds),
         );
         warnings
             .list("nodes that are switched off while they are missing, and come back", &returning);
-        let preamble = source.slice(0, source.offset_of(root.place).unwrap_or(0));
         let mut datum = None;
         if units::in_degrees(source, preamble, &samples, self.travel)? {
             warnings.push("x and y are longitude and latitude, and are projected to metres");
@@ -174,7 +200,7 @@ impl<'a> Export<'a> {
             let without_z = samples.all().filter(|sample| sample.height.is_none()).count();
             warnings.count("positions without `z` among others with it, which get 0", without_z);
         }
-        let mut trace = samples.into_trace(source, Format::SumoFcd, warnings)?;
+        let mut trace = samples.into_trace(source, format, warnings)?;
         trace.duration_s = duration_s;
         for (node, presence) in trace.nodes.iter_mut().zip(presences) {
             node.presence = Some(presence);

@@ -41,26 +41,23 @@ impl Decimals {
         self.grouping[1 - mark] |= written.contains(MARKS[1 - mark]);
     }
 
-    /// Parses a cell. With `is_small`, as for an angle, an ambiguous mark is taken as the decimal
-    /// mark.
+    /// Parses a cell.
     pub fn number(
         &self,
         source: Source<'_>,
         field: Field<'_>,
         what: &str,
-        is_small: bool,
     ) -> Result<f64, InputError> {
         let both = match interpretations(field.value) {
-            [None, None] => return source.number(field, what),
-            [Some(number), None] | [None, Some(number)] => return Ok(number),
-            [Some(point), Some(comma)] if point == comma => return Ok(point),
-            [Some(point), Some(comma)] => [point, comma],
+            [Some(point), Some(comma)] if point != comma => [point, comma],
+            [point, comma] => {
+                return point.or(comma).map_or_else(|| source.number(field, what), Ok);
+            }
         };
         let mark = usize::from(field.value.contains(','));
         let (as_fraction, as_thousands) = (both[mark], both[1 - mark]);
         let looks_decimal = self.decimal[mark] || !self.decimal[1 - mark] && self.customary == mark;
         match (looks_decimal, self.grouping[mark]) {
-            _ if is_small => Ok(as_fraction),
             (true, false) => Ok(as_fraction),
             (_, true) if !self.decimal[mark] => Ok(as_thousands),
             _ => Err(source.error_at(
@@ -73,6 +70,23 @@ impl Decimals {
             )),
         }
     }
+}
+
+/// Parses a number that can be read in only one way.
+pub(super) fn unambiguous(written: &str) -> Option<f64> {
+    match interpretations(written) {
+        [Some(point), Some(comma)] if point != comma => None,
+        [point, comma] => point.or(comma),
+    }
+}
+
+/// Parses a number that is not expected to have thousands, such as an angle. An ambiguous mark is
+/// the decimal mark.
+pub(super) fn small_number(written: &str) -> Option<f64> {
+    parse_number(written).or_else(|| {
+        let [point, comma] = interpretations(written);
+        comma.or(point)
+    })
 }
 
 /// The number if the point is the decimal mark, and the number if the comma is.

@@ -2,8 +2,8 @@
 
 use meshbed_input::InputError;
 
-use super::columns::{Role, recognised};
 use super::rows::{Row, Rows, SPACES};
+use super::titles::{Role, recognised};
 use crate::source::Source;
 
 /// How many non-blank lines are searched for the header.
@@ -14,6 +14,12 @@ const MAX_HEADER_BYTES: usize = 1 << 14;
 
 /// If several separators score equally, the last in this list wins.
 const SEPARATORS: [u8; 5] = [SPACES, b'|', b',', b';', b'\t'];
+
+/// GeoLife's `.plt` files start with this line, and have six lines of preamble but no header.
+const GEOLIFE_SIGNATURE: &str = "Geolife trajectory";
+const GEOLIFE_PREAMBLE_LINES: usize = 6;
+/// Their columns. The third is always 0, and the fifth repeats the time as a count of days.
+const GEOLIFE_HEADER: &str = "lat,lon,,altitude (ft),,date,time (UTC)";
 
 /// How much a line looks like the header. Values are compared field by field, in this order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +42,11 @@ impl<'a> Table<'a> {
     /// Finds the most likely header: a line with at least two known titles, of which one is a
     /// position.
     pub fn find(source: Source<'a>) -> Option<Self> {
+        if source.text.starts_with(GEOLIFE_SIGNATURE) {
+            let body = source.text.splitn(GEOLIFE_PREAMBLE_LINES + 1, '\n').last()?;
+            let header = Rows::new(GEOLIFE_HEADER, b',').next()?;
+            return Some(Self { header, separator: b',', body });
+        }
         let mut best: Option<(Likelihood, Self)> = None;
         let lines = source.text.lines().filter(|line| !line.trim().is_empty());
         for line in lines.take(SEARCHED_LINES).filter(|line| line.len() <= MAX_HEADER_BYTES) {
@@ -84,14 +95,21 @@ impl<'a> Table<'a> {
             .filter(|row| row.place.trim() != self.header.place.trim())
     }
 
+    /// The number of cells that a row needs if the column `last_needed` is the last one in use.
+    pub(super) fn cells_needed(&self, last_needed: usize) -> usize {
+        // With spaces as the separator, a missing cell shifts all later cells.
+        if self.separator == SPACES { self.header.width() } else { last_needed + 1 }
+    }
+
     /// Rejects a row whose cells may not line up with the header: a row with an unclosed quote,
-    /// with more cells than the header's `width`, or with fewer than are `needed`.
+    /// with more cells than the header, or with too few to reach the column `last_needed`.
     pub(super) fn check_shape(
+        &self,
         source: Source<'_>,
         row: &Row<'_>,
-        width: usize,
-        needed: usize,
+        last_needed: usize,
     ) -> Result<(), InputError> {
+        let (width, needed) = (self.header.width(), self.cells_needed(last_needed));
         if row.place.contains('\n') && row.place.matches('"').count() % 2 == 1 {
             let remedy = "close the quote, or the rows below become part of this cell";
             return Err(source.error_at(row.place, "a quote in this row is never closed", remedy));

@@ -1,26 +1,53 @@
 //! CSV and similar tables: one position per row, under a header that names the columns.
+//!
+//! - `header`, `rows`, `cells`: finding the header, and splitting the text below it.
+//! - `titles`, `units`, `decimals`: what a column holds, and how its numbers are written.
+//! - `coordinates`, `angles`, `times`, `ids`: choosing and reading the columns.
+//! - `screening`: rows that are malformed, or have no valid position.
+//! - `mixed_tracks`, `unused`: warnings about what the chosen columns may have missed.
+//! - `sumo`, `links`: SUMO's floating car data as a table, and tables of links.
 
-mod columns;
+mod angles;
+mod cells;
+mod coordinates;
 mod decimals;
 mod header;
+mod ids;
 pub(crate) mod links;
+mod mixed_tracks;
 mod rows;
+mod screening;
+mod sumo;
 mod times;
+mod titles;
+mod units;
+mod unused;
 
 use meshbed_input::InputError;
 
-use self::columns::{Column, Columns};
-use self::decimals::Decimals;
+use self::cells::Cells;
+use self::coordinates::Coordinates;
 pub(crate) use self::header::Table;
-use self::rows::{Row, Rows, SPACES};
+use self::ids::without_zero_fraction;
+use self::mixed_tracks::Tracks;
 use self::times::Times;
 use crate::limits::{EntryCounter, check_nodes};
 use crate::node_map::NodeMap;
 use crate::options::{GIVE_STEP, STEP_UNUSED};
 use crate::samples::{Sample, Samples};
-use crate::source::{Source, quoted};
+use crate::source::Source;
 use crate::warnings::Warnings;
-use crate::{Format, ReadOptions, Trace, geography};
+use crate::{Format, ReadOptions, Recording, Start, geography};
+
+/// What choosing the columns has shown.
+#[derive(Debug, Default)]
+struct Findings {
+    warnings: Warnings,
+    /// The columns that are read.
+    used: Vec<usize>,
+    /// Unused columns that were examined, and need no further warning.
+    harmless: Vec<usize>,
+}
 
 /// Reads a table. Without a node column, all rows belong to node 0. Without a time column, a node's
 /// rows are one step apart.
@@ -28,170 +55,130 @@ pub(crate) fn read<'a>(
     source: Source<'a>,
     table: &Table<'a>,
     options: &ReadOptions,
-) -> Result<Trace, InputError> {
-    let mut warnings = Warnings::default();
-    let columns = Columns::choose(source, &table.header, &mut warnings)?;
-    let mut samples = read_rows(source, table, &columns, &mut warnings)?;
-    if columns.time.is_none() {
-        apply_step(source, &mut samples, options)?;
-    } else if options.step_s.is_some() {
+) -> Result<Recording, InputError> {
+    let mut cells = Cells::new(source, table, titles::recognised(&table.header))?;
+    if let Some(recording) = sumo::read(&cells, options)? {
+        return Ok(recording);
+    }
+    let mut findings = Findings::default();
+    let coordinates = Coordinates::choose(&cells, &mut findings)?;
+    let last_ground = coordinates.ground[0].index.max(coordinates.ground[1].index);
+    screening::check_shapes(&cells, last_ground, &mut findings.warnings)?;
+    screening::leave_out_invalid(&mut cells, &coordinates, &mut findings)?;
+    let times = Times::choose(&cells, coordinates.in_degrees(), &mut findings)?;
+    let is_timed = times.as_ref().is_some_and(|times| cells.varies(times.index()));
+    let node = ids::choose(&cells, is_timed, &mut findings)?;
+
+    let mut layout = Layout { cells: &cells, coordinates, times, node, step_s: options.step_s };
+    let (mut samples, start) = layout.read_tracks(&mut findings)?;
+    unused::report(&cells, &layout.coordinates, layout.node.is_some(), &mut findings);
+    let mut warnings = findings.warnings;
+    if let Some(node) = layout.node {
+        screening::report_lost_nodes(&cells, node, &samples, &mut warnings);
+    }
+    if layout.times.is_some() && options.step_s.is_some() {
         warnings.push(STEP_UNUSED);
     }
-    samples.sort();
-    check_jumps(source, &samples, &columns, &mut warnings)?;
     let is_single = samples.0.iter().all(|(_, rows)| rows.len() == 1);
     if is_single && samples.0.len() > 1 && samples.all().any(|sample| sample.time_s > 0.0) {
-        warnings.push("each row is a node of its own; if the id column numbers rows, rename it");
+        warnings.push(
+            "each row is a node of its own, so nothing moves; if the id column numbers rows or \
+             labels points, rename it",
+        );
     }
     samples.fill_heights(&mut warnings);
-    if columns.in_degrees() {
-        geography::project(source, &mut samples)?;
+    let mut datum = None;
+    if layout.coordinates.in_degrees() {
+        datum = geography::project(source, &mut samples)?;
     } else if geography::could_be_degrees(&samples) && geography::spans_under_one_unit(&samples) {
-        warnings.push("x and y vary by less than 1 m; if they are degrees, name them lon and lat");
+        warnings.push(
+            "x and y vary by less than 1 m, so all nodes are in range of each other; if they are \
+             degrees, name them lon and lat",
+        );
     }
-    samples.into_trace(source, Format::Csv, warnings)
+    Ok(Recording { trace: samples.into_trace(source, Format::Csv, warnings)?, datum, start })
 }
 
-fn read_rows<'a>(
-    source: Source<'a>,
-    table: &Table<'a>,
-    columns: &Columns,
-    warnings: &mut Warnings,
-) -> Result<Samples<'a>, InputError> {
-    Rows::new(table.body, table.separator).check_size(source)?;
-    let is_comment = |row: &Row<'_>| row.place.trim_start().starts_with('#');
-    let mut decimals = Decimals::new(table.separator);
-    for row in table.rows().filter(|row| !is_comment(row)) {
-        columns.numeric().for_each(|column| decimals.observe(row.value(column.index)));
-    }
+/// The columns that a table's tracks are read from.
+struct Layout<'c, 'a, 't> {
+    cells: &'c Cells<'a, 't>,
+    coordinates: Coordinates,
+    times: Option<Times>,
+    node: Option<usize>,
+    step_s: Option<f64>,
+}
 
-    let width = table.header.width();
-    // With spaces as the separator, a missing cell shifts all later cells, so every cell is needed.
-    let needed = if table.separator == SPACES { width } else { columns.min_cells() };
-    let mut by_id = NodeMap::<Vec<Sample<'a>>>::default();
-    let (mut times, mut entry_counter) = (Times::default(), EntryCounter::default());
-    let (mut comments, mut short, mut multiline, mut unplaced) = (0, 0, 0, 0);
-    for row in table.rows() {
-        multiline += usize::from(row.place.contains('\n'));
-        if is_comment(&row) && !row.place.contains('\n') {
-            comments += usize::from(looks_like_data(source, &row, needed)?);
-            continue;
+impl<'a> Layout<'_, 'a, '_> {
+    /// Reads each node's samples, sorted by time. If no title is known to name nodes, but the rows
+    /// are clearly not one track, a column whose title looks like an id becomes the node column.
+    fn read_tracks(&mut self, findings: &mut Findings) -> Result<(Samples<'a>, Start), InputError> {
+        findings.used.extend(self.node);
+        let mut warnings = Warnings::default();
+        let mut samples = self.read_rows(findings)?;
+        let start = match &self.times {
+            Some(times) => times.align(self.cells, &mut samples, &mut warnings)?,
+            None => Start::Unknown,
+        };
+        if let Some(step_s) = self.step_s.filter(|_| self.times.is_none()) {
+            for (index, sample) in samples.0.iter_mut().flat_map(|at| at.1.iter_mut().enumerate()) {
+                sample.time_s = index as f64 * step_s;
+            }
         }
-        Table::check_shape(source, &row, width, needed)?;
-        short += usize::from(row.cell_count() < width);
-        if columns.ground.iter().all(|column| row.value(column.index).is_empty()) {
-            unplaced += 1;
-            continue;
+        mixed_tracks::check_order(&samples, self.node.is_some(), &mut warnings);
+        samples.sort();
+
+        let tracks =
+            Tracks { cells: self.cells, coordinates: &self.coordinates, samples: &samples };
+        let suspect = tracks.separating_column(&unused::columns(self.cells, findings));
+        if let Some(index) = suspect.filter(|index| ids::looks_like_id(self.cells, *index))
+            && self.node.is_none()
+        {
+            findings.warnings.push(format!(
+                "{} is taken to tell nodes apart, as the rows do not form one track; name it \
+                 `node` to confirm that",
+                self.cells.name(index)
+            ));
+            self.node = Some(index);
+            drop(samples);
+            return self.read_tracks(findings);
         }
-        let mut sample = read_position(source, &row, columns, &decimals)?;
-        if let Some(column) = columns.time {
-            let date = columns.date.map(|date| row.value(date.index));
-            sample.time_s = times.read(source, &decimals, column, row.field(column.index), date)?;
+        self.check_has_times(&samples)?;
+        tracks.check(self.node.is_some(), suspect, &mut warnings)?;
+        findings.harmless.extend(suspect);
+        findings.warnings.0.append(&mut warnings.0);
+        Ok((samples, start))
+    }
+
+    fn read_rows(&self, findings: &Findings) -> Result<Samples<'a>, InputError> {
+        let source = self.cells.source;
+        let last_needed = findings.used.iter().copied().max().unwrap_or(0);
+        let mut by_id = NodeMap::<Vec<Sample<'a>>>::default();
+        let mut entry_counter = EntryCounter::default();
+        for row in self.cells.rows() {
+            self.cells.table.check_shape(source, &row, last_needed)?;
+            let mut sample = self.coordinates.read(self.cells, &row)?;
+            if let Some(times) = &self.times {
+                sample.time_s = times.read(self.cells, &row)?;
+            }
+            let id = self.node.map(|index| source.id(row.field(index))).transpose()?;
+            let rows = by_id.entry(id.map_or("0", without_zero_fraction));
+            entry_counter.push(source, row.place, rows, sample)?;
+            check_nodes(source, row.place, by_id.len())?;
         }
-        let id = columns.node.map(|node| source.id(row.field(node.index))).transpose()?;
-        entry_counter.push(
-            source,
-            row.place,
-            by_id.entry(id.map_or("0", without_zero_fraction)),
-            sample,
-        )?;
-        check_nodes(source, row.place, by_id.len())?;
+        Ok(Samples(by_id.into_ordered()))
     }
-    warnings.count("rows that start with `#`, which are left out", comments);
-    warnings.count("rows with fewer cells than the header", short);
-    warnings.count("rows in which a quoted cell runs over several lines", multiline);
-    warnings.count("rows without a position, which are left out", unplaced);
-    let mut samples = Samples(by_id.into_ordered());
-    times.finish(source, &mut samples, warnings)?;
-    Ok(samples)
-}
 
-/// Whether a row that starts with `#` has as many cells as a data row. Such a row is a comment only
-/// if it starts with `# `, because `#VALUE!` is a spreadsheet error and `#1` may be an id.
-fn looks_like_data(source: Source<'_>, row: &Row<'_>, needed: usize) -> Result<bool, InputError> {
-    let is_wide = row.cell_count() >= needed && row.width() > 1;
-    if is_wide && !row.place.trim_start().trim_start_matches('#').starts_with([' ', '\t']) {
-        return Err(source.error_at(
-            row.field(0).place,
-            format!("{} could start a comment or a row of data", quoted(row.value(0))),
-            "correct the cell, put quotes around an id, or put a space after a comment's `#`",
-        ));
-    }
-    Ok(is_wide)
-}
-
-/// Removes the `.0` from an id, because data frames write node 7 as `7.0`.
-fn without_zero_fraction(id: &str) -> &str {
-    let whole = id.strip_suffix(".0").or_else(|| id.strip_suffix(",0"));
-    whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(id)
-}
-
-fn read_position<'a>(
-    source: Source<'_>,
-    row: &Row<'a>,
-    columns: &Columns,
-    decimals: &Decimals,
-) -> Result<Sample<'a>, InputError> {
-    let metres = |column: Column| {
-        let field = row.field(column.index);
-        let value = column.convert(decimals.number(source, field, "coordinate", false)?);
-        source.bounded(value, field, "coordinate", "metres")
-    };
-    let ground = |axis: usize| {
-        if !columns.in_degrees() {
-            return metres(columns.ground[axis]);
+    /// Rejects a node with several rows if neither a column nor a step gives their times.
+    fn check_has_times(&self, samples: &Samples<'_>) -> Result<(), InputError> {
+        match samples.0.iter().find_map(|(_, rows)| rows.get(1)) {
+            Some(second) if self.times.is_none() && self.step_s.is_none() => {
+                Err(self.cells.source.error_at(
+                    second.place,
+                    "this is a node's second position, but no column gives times",
+                    format!("name a column `time` or `node`, or {GIVE_STEP}"),
+                ))
+            }
+            _ => Ok(()),
         }
-        let field = row.field(columns.ground[axis].index);
-        geography::check_angle(source, axis, decimals.number(source, field, "angle", true)?, field)
-    };
-    let ground = [ground(0)?, ground(1)?];
-    let height = columns.height.filter(|column| !row.value(column.index).is_empty());
-    Ok(Sample { time_s: 0.0, ground, height: height.map(metres).transpose()?, place: row.place })
-}
-
-/// Puts each node's rows one step apart. A node with one row needs no step.
-fn apply_step(
-    source: Source<'_>,
-    samples: &mut Samples<'_>,
-    options: &ReadOptions,
-) -> Result<(), InputError> {
-    for (index, sample) in
-        samples.0.iter_mut().flat_map(|(_, rows)| rows.iter_mut().enumerate().skip(1))
-    {
-        let step_s = options.step_s.ok_or_else(|| {
-            let message = "this is a node's second position, but no column gives times";
-            source.error_at(
-                sample.place,
-                message,
-                format!("name a column `time` or `node`, or {GIVE_STEP}"),
-            )
-        })?;
-        sample.time_s = index as f64 * step_s;
     }
-    Ok(())
-}
-
-/// Checks for two positions at the same time, which are a jump. Without a node column they more
-/// likely belong to two nodes, which is an error. A few are tolerated in degrees, because a GPS
-/// logger's coarse clock produces them.
-fn check_jumps(
-    source: Source<'_>,
-    samples: &Samples<'_>,
-    columns: &Columns,
-    warnings: &mut Warnings,
-) -> Result<(), InputError> {
-    let jumps: Vec<&str> = (samples.0.iter().flat_map(|(_, rows)| rows.windows(2)))
-        .filter(|pair| pair[0].time_s == pair[1].time_s && pair[0].ground != pair[1].ground)
-        .map(|pair| pair[1].place)
-        .collect();
-    let tolerated = if columns.in_degrees() { samples.all().count() / 5 } else { 0 };
-    if columns.node.is_none() && jumps.len() > tolerated {
-        return Err(source.error_at(
-            jumps[0],
-            "this is a second position for one time, but no column tells nodes apart",
-            "name that column `node`",
-        ));
-    }
-    warnings.count("rows that give a node a second position at one time, as a jump", jumps.len());
-    Ok(())
 }

@@ -33,6 +33,11 @@ impl<'a> Row<'a> {
         self.cells.len()
     }
 
+    /// Whether the row is one line that starts with `#`.
+    pub fn is_comment(&self) -> bool {
+        self.place.trim_start().starts_with('#') && !self.place.contains('\n')
+    }
+
     /// A cell's content, which is empty past the end of the row.
     pub fn value(&self, index: usize) -> &str {
         // The CSV reader does not remove quotes that follow a space.

@@ -1,6 +1,12 @@
 //! CSV and similar tables.
 
-use meshbed_trace::Format;
+mod ids;
+mod loggers;
+mod positions;
+mod sumo;
+mod times;
+
+use meshbed_trace::{Format, Trace};
 
 use crate::reading::*;
 
@@ -9,6 +15,15 @@ pub const WALK: &str = "time,node,x,y\n0,b,0,-1.5\n0,a,1200.25,8\n2.5,b,10,-1.5\
 #[track_caller]
 fn assert_same_as_walk(text: &str) {
     assert_eq!(read(text).nodes, read(WALK).nodes, "{text}");
+}
+
+/// Asserts that the only warnings are notes, which say nothing about a wrong result.
+#[track_caller]
+fn assert_only_notes(trace: &Trace) {
+    let notes = ["columns that are not used", "each time is read as", "heights come from"];
+    for warning in &trace.warnings {
+        assert!(notes.iter().any(|note| warning.starts_with(note)), "{warning}");
+    }
 }
 
 fn with_header(header: &str) -> String {
