@@ -86,6 +86,8 @@ pub(crate) struct Mobility {
     pub name: String,
     model: Model,
     origin: Position,
+    /// Nothing says where the model's nodes are, so they all stand at (0, 0).
+    is_unplaced: bool,
     /// The `datum` key and its value.
     datum: Option<(Field, Datum)>,
     /// The `model` key, which errors about the model as a whole point at.
@@ -105,8 +107,11 @@ pub(crate) fn read(table: &mut Table, context: &mut Context<'_>) -> Result<Mobil
     let (read_model, keys) = selector.choice(&MODELS)?;
     context.restrict_keys(table, &selector, &[&shared, keys].concat())?;
 
+    let name = selector.text()?;
+    let has_place = ["positions", "area", "origin"].into_iter().any(|key| table.has(key));
     let mobility = Mobility {
-        name: selector.text()?,
+        is_unplaced: name == "static" && !has_place && !context.real_radio,
+        name,
         model: read_model(table, context)?,
         origin: table.get("origin").map(|origin| point(&origin)).transpose()?.unwrap_or_default(),
         datum: table.get("datum").map(|field| Ok((field.clone(), datum(&field)?))).transpose()?,

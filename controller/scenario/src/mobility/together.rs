@@ -63,6 +63,7 @@ pub(crate) fn place_all(
             names.push(&mobility.name);
         }
     }
+    context.warnings.extend(left_over_nodes(&assignments, nodes));
     context.warnings.extend(height_gap(&assignments, nodes));
     Ok(names.join(", "))
 }
@@ -76,6 +77,18 @@ fn configured_datum(assignments: &[Assignment<'_>]) -> Result<Option<Datum>> {
         }
         None => Ok(first),
     }
+}
+
+/// Warns of nodes that got no position at all, in an experiment whose other nodes follow traces.
+fn left_over_nodes(assignments: &[Assignment<'_>], nodes: &[PlannedNode]) -> Option<String> {
+    assignments.iter().find(|each| matches!(each.mobility.model, Model::Trace(_)))?;
+    let unplaced = assignments.iter().filter(|each| each.mobility.is_unplaced);
+    let members = unplaced.flat_map(|each| &each.members);
+    let names = traces::list(members.map(|(node, _)| nodes[*node].name.as_str()))?;
+    Some(format!(
+        "nodes that have no trace and no position, so they stand at (0, 0) and relay there: \
+         {names}; give them a mobility, or lower `nodes.count`"
+    ))
 }
 
 /// Warns of nodes that stay far below all nodes whose heights are from GPS logs.

@@ -30,25 +30,26 @@ pub(super) fn check(file: &TraceFile, duration_s: f64) -> Vec<String> {
             node.presence.as_ref().is_some_and(|spans| !spans.iter().any(in_run))
         },
     );
-    // In a generated scenario, a node that rests throughout a short run is no mistake.
-    if file.recording.is_log() && file.recording.trace.format != Format::Ns2 {
-        let covered_s = |node: &ListedNode| {
-            let span = recorded_span(node).filter(|_| node.presence.is_none() && moves(node))?;
-            Some(span.end.min(duration_s) - span.start.max(0.0))
+    // An ns-2 file lists only moves, so a node that has none in the run is resting.
+    let covered_s = |node: &ListedNode| {
+        let is_sampled = node.presence.is_none() && file.recording.trace.format != Format::Ns2;
+        let span = recorded_span(node).filter(|_| is_sampled && moves(node))?;
+        Some(span.end.min(duration_s) - span.start.max(0.0))
+    };
+    name(
+        "tracks that lie outside the run's time, so their nodes do not move (check their times, \
+         `offset` and `duration`)",
+        &|node| covered_s(node).is_some_and(|covered_s| covered_s < 0.0),
+    );
+    // In a generated scenario, a node that has arrived and rests is no mistake.
+    if file.recording.is_log() {
+        let is_short = |covered_s: f64| {
+            covered_s >= 0.0 && is_mostly_empty(duration_s - covered_s, duration_s)
         };
-        name(
-            "tracks that lie outside the run's time, so their nodes do not move (check their \
-             dates, `offset` and `duration`)",
-            &|node| covered_s(node).is_some_and(|covered_s| covered_s <= 0.0),
-        );
         name(
             "tracks that cover less than half of the run, so their nodes stand at their first or \
              last position for the rest (check `offset` and `duration`)",
-            &|node| {
-                covered_s(node).is_some_and(|covered_s| {
-                    covered_s > 0.0 && is_mostly_empty(duration_s - covered_s, duration_s)
-                })
-            },
+            &|node| covered_s(node).is_some_and(is_short),
         );
     }
     warnings

@@ -217,10 +217,10 @@ fn a_log_from_another_day_gives_a_warning() {
 
 #[test]
 fn tracks_that_miss_all_or_most_of_the_run_are_named() {
-    let log = "time,node,lat,lon\n0,p,48,11\n100,p,48.001,11\n200,q,48,11\n300,q,48.001,11";
+    let log = "time,node,x,y\n0,p,0,0\n100,p,50,0\n200,q,0,0\n300,q,50,0";
     assert_warns(
         &groups(&[log], &[]),
-        "do not move (check their dates, `offset` and `duration`): `q`",
+        "do not move (check their times, `offset` and `duration`): `q`",
     );
     assert_warns(&groups(&[&west()], &["duration=1000"]), "less than half of the run");
 }
@@ -232,4 +232,10 @@ fn nodes_that_are_never_on_or_all_leave_early_give_warnings() {
     };
     assert_warns(&groups(&[&switched(500)], &[]), "another time with `offset`): `1`");
     assert_warns(&groups(&[&switched(30)], &[]), "the trace ends at 30s");
+}
+
+#[test]
+fn a_node_that_is_left_without_a_trace_gives_a_warning() {
+    assert_warns(&groups(&[&west(), &east()], &["nodes.count=3"]), "relay there: `2`");
+    assert_silent(&groups(&[&west(), &east()], &["nodes.count=3", "mobility.origin=[5, 5]"]));
 }
