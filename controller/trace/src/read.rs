@@ -92,7 +92,7 @@ fn read_any(source: Source<'_>, options: &ReadOptions) -> Result<Recording, Inpu
         return one::read(source).map(Recording::from);
     }
     if let Some(table) = Table::find(source) {
-        return table::read(source, &table, options).map(Recording::from);
+        return table::read(source, &table, options);
     }
     if nmea::has_sentences(source) {
         return nmea::read(source);
