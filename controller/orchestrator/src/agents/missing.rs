@@ -1,12 +1,17 @@
 //! Why the last records of a run's nodes did not arrive.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use meshbed_store::RunId;
+use tokio::time::Instant;
 
 use super::Lease;
+use super::registry::liveness_probe;
 use crate::database::Database;
+
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Fails with the reason for each node of `run` that has not finished. `leases` are in node order.
 pub(crate) async fn require_last_records(
@@ -16,12 +21,18 @@ pub(crate) async fn require_last_records(
 ) -> Result<()> {
     let nodes = database.call(move |store| store.details(run)).await?.nodes;
     let missing = nodes.iter().zip(leases).filter(|(node, _)| !node.finished);
+    // A stream stays open for a while after its link is cut, so only an answer shows a live agent.
+    let asked = Instant::now();
+    let probed = missing.clone().filter(|(_, lease)| lease.send(liveness_probe())).count();
+    if probed > 0 {
+        tokio::time::sleep(ANSWER_TIMEOUT).await;
+    }
     let mut unstored: BTreeMap<String, Vec<&str>> = BTreeMap::new();
     let (mut away, mut silent) = (Vec::new(), Vec::new());
     for (name, lease) in missing.map(|(node, lease)| (node.name.as_str(), lease)) {
         lease.update(|agent| match agent.storage_failure() {
             Some(cause) => unstored.entry(cause.to_owned()).or_default().push(name),
-            None if agent.is_connected() => silent.push(name),
+            None if agent.last_sign_of_life >= Some(asked) => silent.push(name),
             None => away.push(name),
         });
     }
@@ -42,8 +53,8 @@ pub(crate) async fn require_last_records(
     if !silent.is_empty() {
         reasons.push(format!(
             "the agents of these nodes are connected, but did not send their last records: {}. \
-             Such an agent is stalled, or could not resume the run, as when its spool is damaged or \
-             lost; its log says which. Unless it continues, the metrics end at its last sample",
+             Such an agent could not resume the run, as when its spool is damaged or \
+             lost; its log says which. The metrics end at its last sample",
             silent.join(", ")
         ));
     }

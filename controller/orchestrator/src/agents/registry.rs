@@ -7,8 +7,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use meshbed_proto::controller_message::Body;
 use meshbed_proto::{
-    ClockReply, ControllerMessage, DeviceStatus, Examined, Hello, PlanChunk, Prepared, Rejoin,
-    Surveyed,
+    ClockProbe, ClockReply, ControllerMessage, DeviceStatus, Examined, Hello, PlanChunk, Prepared,
+    Rejoin, Surveyed,
 };
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio::time::Instant;
@@ -21,6 +21,13 @@ const PLAN_CHUNK_BYTES: usize = 512 * 1024;
 /// An agent that is refused, or whose records cannot be stored, tries again every two seconds. So
 /// the problem has passed if it was not seen for this long.
 const PROBLEM_LIFETIME: Duration = Duration::from_secs(8);
+
+/// The id of the probe for a sign of life. Other probes carry the controller's clock.
+pub(super) const LIVENESS_PROBE: u64 = 1 << 62;
+
+pub(super) fn liveness_probe() -> Body {
+    Body::ClockProbe(ClockProbe { probe: LIVENESS_PROBE })
+}
 
 /// The messages that carry an encoded plan.
 pub(crate) fn plan_chunks(run: u64, encoded: &[u8]) -> impl Iterator<Item = Body> {
@@ -92,7 +99,7 @@ pub(crate) struct Agent {
     pub findings: Vec<Finding>,
     pub clock_error_us: Option<u64>,
     pub(super) twin: Option<Twin>,
-    /// When the agent last answered the probe that is sent before a twin is refused.
+    /// When the agent last answered a [`liveness_probe`].
     pub(super) last_sign_of_life: Option<Instant>,
     /// When and why its records could not be stored, unless some have been stored since.
     pub(super) storage_failure: Option<(Instant, String)>,

@@ -6,17 +6,14 @@
 use std::time::Duration;
 
 use meshbed_input::printable_line;
-use meshbed_proto::controller_message::Body;
-use meshbed_proto::{ClockProbe, EventKind, Hello};
+use meshbed_proto::{EventKind, Hello};
 use meshbed_store::AwaitedNode;
 use tokio::time::Instant;
 use tonic::Status;
 
 use super::Service;
-use crate::agents::registry::{Twin, describe_process, is_same_process};
+use crate::agents::registry::{Twin, describe_process, is_same_process, liveness_probe};
 
-/// The id of the probe for a sign of life. Other probes carry the controller's clock.
-pub(super) const LIVENESS_PROBE: u64 = 1 << 62;
 /// An agent that is slower than this loses its stream, and probes its successor when it reconnects.
 const LIVENESS_TIMEOUT: Duration = Duration::from_secs(2);
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
@@ -60,8 +57,7 @@ impl Service {
     async fn is_name_in_use(&self, hello: &Hello) -> bool {
         let asked = Instant::now();
         let is_probed = self.registry.read(&hello.name, |agent| {
-            let probe = Body::ClockProbe(ClockProbe { probe: LIVENESS_PROBE });
-            !is_same_process(&agent.hello, hello) && agent.send(probe)
+            !is_same_process(&agent.hello, hello) && agent.send(liveness_probe())
         });
         while is_probed == Some(true) && asked.elapsed() < LIVENESS_TIMEOUT {
             let state = self.registry.read(&hello.name, |agent| {

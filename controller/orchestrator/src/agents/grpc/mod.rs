@@ -27,11 +27,11 @@ use tonic::transport::Server;
 use tonic::{Request, Response, Status, Streaming};
 use tower::ServiceExt;
 
-use self::admission::{LIVENESS_PROBE, check_hello};
+use self::admission::check_hello;
 pub use self::listener::AgentListener;
 use self::reader::MessageReader;
 use super::ingest::{Ingest, Meters, Sender};
-use super::registry::{Outbound, Registry, Reply};
+use super::registry::{LIVENESS_PROBE, Outbound, Registry, Reply};
 use crate::database::Database;
 use crate::task::spawn;
 
