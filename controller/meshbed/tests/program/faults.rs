@@ -1,6 +1,7 @@
 //! Nothing is lost when a process is killed, a cable is pulled or a disk is full.
 
 mod clocks;
+mod mix;
 mod spools;
 mod stalls;
 
