@@ -7,7 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
 use meshbed_proto::record::Body;
-use meshbed_uplink::SpoolReader;
+use meshbed_uplink::SpoolScanner;
 
 use crate::deployment::{DEVICES, Deployment};
 use crate::workdir::Workdir;
@@ -46,8 +46,9 @@ impl Recordings {
 
 fn read(file: impl Read) -> Records {
     let mut records = Records::new();
-    let Ok(mut reader) = SpoolReader::new("spool", file) else { return records };
-    while let Some(batch) = reader.next_records().unwrap() {
+    let Ok(mut reader) = SpoolScanner::new("spool", file) else { return records };
+    while let Some(segment) = reader.next_records().unwrap() {
+        let batch = segment.telemetry.unwrap();
         for record in batch.records {
             let what = match record.body {
                 Some(Body::Sample(_)) => format!("sample of node {}", batch.node),
