@@ -41,6 +41,7 @@ pub struct Campaign {
     backend: Backend,
     files: Arc<Bundle>,
     points: Vec<CheckedPoint>,
+    warnings: Vec<String>,
 }
 
 /// What is kept of a point's plan.
@@ -100,6 +101,7 @@ impl Campaign {
             backend: options.backend,
             files: Arc::default(),
             points: Vec::new(),
+            warnings: Vec::new(),
         };
         let mut files = Mutex::new(Bundle::new());
         let checked = in_parallel(campaign.design.points(), platform.threads, |point| {
@@ -117,6 +119,13 @@ impl Campaign {
             campaign.design.roles.insert(point.experiment.clone(), Role::Experiment);
         }
         campaign.design.add_findings(&findings);
+        let of_backend = findings.iter().map(|point| &point.backend_warnings);
+        let of_backend = campaign.design.distinct_warnings(of_backend);
+        campaign.warnings = [campaign.design.warnings.clone(), of_backend].concat();
+        // A fleet's devices are not known yet, so its results get these warnings from its runs.
+        if campaign.backend != Backend::Fleet {
+            campaign.design.warnings.clone_from(&campaign.warnings);
+        }
         if campaign.backend != Backend::Sim {
             campaign.restrict_reuse();
         }
@@ -173,7 +182,7 @@ impl Campaign {
 
     /// Problems that the user should know about, but that do not stop the campaign.
     pub fn warnings(&self) -> &[String] {
-        &self.design.warnings
+        &self.warnings
     }
 
     /// Facts that limit what the results will show, but that are no problem of the campaign.
@@ -254,7 +263,8 @@ impl Campaign {
             dimension.steps.len() > 1 && dimension.keys().contains("protocol.name")
         });
         let findings = PointFindings {
-            warnings: [plan.warnings.clone(), backend_warnings(&plan)].concat(),
+            warnings: plan.warnings.clone(),
+            backend_warnings: backend_warnings(&plan),
             protocol_label: plan.protocol_label.clone(),
             has_pinned_parts: varies_protocol && setup.inherits_parts(&plan),
             fixed: second.as_ref().map(|second| Fixed::between(&plan, second)),

@@ -13,6 +13,7 @@ const MAX_EQUAL_GROUPS: usize = 5;
 /// What checking one point found.
 pub(crate) struct PointFindings {
     pub warnings: Vec<String>,
+    pub backend_warnings: Vec<String>,
     pub protocol_label: String,
     /// The campaign varies the protocol's name, but the experiment file replaces a part.
     pub has_pinned_parts: bool,
@@ -25,7 +26,8 @@ pub(crate) struct PointFindings {
 impl Design {
     /// Adds the warnings, notes and protocol labels of the points, which are in index order.
     pub fn add_findings(&mut self, points: &[PointFindings]) {
-        self.add_plan_warnings(points);
+        let warnings = self.distinct_warnings(points.iter().map(|point| &point.warnings));
+        self.warnings.extend(warnings);
         self.add_pinned_parts(points);
         let fixed: Vec<Option<Fixed>> = points.iter().map(|point| point.fixed.clone()).collect();
         self.add_fixed_topologies(&fixed);
@@ -48,11 +50,15 @@ impl Design {
         self.fixed_movement.sort_unstable();
     }
 
-    fn add_plan_warnings(&mut self, points: &[PointFindings]) {
+    /// Each warning of the points once, with the points that have it.
+    pub fn distinct_warnings<'a>(
+        &self,
+        points: impl Iterator<Item = &'a Vec<String>>,
+    ) -> Vec<String> {
         let mut distinct: Vec<&String> = Vec::new();
         let mut affected: HashMap<&String, Vec<usize>> = HashMap::new();
-        for (position, point) in points.iter().enumerate() {
-            for warning in &point.warnings {
+        for (position, warnings) in points.enumerate() {
+            for warning in warnings {
                 let known = affected.entry(warning).or_default();
                 if known.is_empty() {
                     distinct.push(warning);
@@ -62,15 +68,15 @@ impl Design {
                 }
             }
         }
-        for warning in distinct.iter().take(MAX_WARNINGS) {
-            self.warnings.push(self.at_points(warning, &affected[warning]));
-        }
+        let listed = distinct.iter().take(MAX_WARNINGS);
+        let mut warnings = Vec::from_iter(listed.map(|text| self.at_points(text, &affected[text])));
         if distinct.len() > MAX_WARNINGS {
-            self.warnings.push(format!(
+            warnings.push(format!(
                 "the points have {} more warnings; the CSV of the runs lists each run's own",
                 distinct.len() - MAX_WARNINGS
             ));
         }
+        warnings
     }
 
     fn add_pinned_parts(&mut self, points: &[PointFindings]) {

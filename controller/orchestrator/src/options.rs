@@ -77,7 +77,11 @@ impl ControllerOptions {
             objection: &objection,
             threads: execution.job_count(),
         };
-        Ok(Campaign::check(source, options, platform)?)
+        // Only an invalid configuration makes `backend_warnings` fail, so it is reported here, once.
+        meshbed_agent::Configuration::load(configuration)?;
+        let warnings =
+            |plan: &Plan| self.backend_warnings(plan, options.backend).unwrap_or_default();
+        Ok(Campaign::check_with_warnings(source, options, platform, &warnings)?)
     }
 
     pub(crate) fn custom_backend(&self, kind: BackendKind) -> Option<&Arc<dyn Backend>> {

@@ -99,3 +99,15 @@ fn a_comparison_of_two_different_experiments_says_so() {
     assert!(warnings.contains("different experiments (demo, x)"), "{warnings}");
     assert_eq!(workdir.json("compare 1 3")["warnings"], json!([]));
 }
+
+#[test]
+fn an_axis_that_the_backend_ignores_is_named_before_any_run() {
+    let workdir =
+        workdir_with(WALK, &format!("{TWO_SEEDS}\nsweep.protocol.link_feedback = [false, true]"));
+    let warnings = |backend: &str| {
+        workdir.json(&format!("campaign c.toml --check --on {backend}"))["warnings"].clone()
+    };
+    assert_eq!(warnings("sim"), json!([]));
+    let on_agents = warnings("local").to_string();
+    assert!(on_agents.contains("This applies to (protocol.link_feedback = true)"), "{on_agents}");
+}
