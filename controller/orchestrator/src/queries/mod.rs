@@ -81,7 +81,8 @@ impl Queries {
     /// A run's metrics so far. A running run's summary is cached if it is expensive to calculate,
     /// so it may lag.
     pub fn summary(&self, run: RunId) -> Result<Summary> {
-        self.database.call_blocking(|store| self.summaries.get(store, run))
+        let summary = self.database.call_blocking(|store| self.summaries.get(store, run))?;
+        Ok(self.database.with_unstored_end(summary))
     }
 
     /// The summaries of the runs that match `filter`, oldest first.
