@@ -259,14 +259,10 @@ impl Campaign {
 
         // If the second seed cannot be planned, its run fails and reports why.
         let second = self.seeds().get(1).and_then(|seed| plan_with(*seed).ok());
-        let varies_protocol = self.definition.dimensions.iter().any(|dimension| {
-            dimension.steps.len() > 1 && dimension.keys().contains("protocol.name")
-        });
         let findings = PointFindings {
             warnings: plan.warnings.clone(),
             backend_warnings: backend_warnings(&plan),
             protocol_label: plan.protocol_label.clone(),
-            has_pinned_parts: varies_protocol && setup.inherits_parts(&plan),
             fixed: second.as_ref().map(|second| Fixed::between(&plan, second)),
             effect: effect_hash([&plan].into_iter().chain(&second)),
         };

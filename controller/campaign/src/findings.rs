@@ -15,8 +15,6 @@ pub(crate) struct PointFindings {
     pub warnings: Vec<String>,
     pub backend_warnings: Vec<String>,
     pub protocol_label: String,
-    /// The campaign varies the protocol's name, but the experiment file replaces a part.
-    pub has_pinned_parts: bool,
     /// `None` if there is only one seed.
     pub fixed: Option<Fixed>,
     /// See [`effect_hash`](crate::variation::effect_hash).
@@ -28,7 +26,6 @@ impl Design {
     pub fn add_findings(&mut self, points: &[PointFindings]) {
         let warnings = self.distinct_warnings(points.iter().map(|point| &point.warnings));
         self.warnings.extend(warnings);
-        self.add_pinned_parts(points);
         let fixed: Vec<Option<Fixed>> = points.iter().map(|point| point.fixed.clone()).collect();
         self.add_fixed_topologies(&fixed);
         self.add_equal_points(points);
@@ -77,23 +74,6 @@ impl Design {
             ));
         }
         warnings
-    }
-
-    fn add_pinned_parts(&mut self, points: &[PointFindings]) {
-        let mut labels: Vec<&str> = Vec::new();
-        for point in points.iter().filter(|point| point.has_pinned_parts) {
-            if !labels.contains(&point.protocol_label.as_str()) {
-                labels.push(&point.protocol_label);
-            }
-        }
-        if !labels.is_empty() {
-            self.warnings.push(format!(
-                "the experiment file chooses parts of the protocol, and they stay when the campaign \
-                 changes `protocol.name`, so it runs {}; remove those keys from the experiment to \
-                 compare the protocols as they are defined",
-                labels.join(" and ")
-            ));
-        }
     }
 
     fn add_equal_points(&mut self, points: &[PointFindings]) {

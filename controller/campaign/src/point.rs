@@ -48,18 +48,6 @@ impl<'a> PointSetup<'a> {
         settings.chain([format!("seed={seed}")]).collect()
     }
 
-    /// Whether a part that `plan`'s protocol has in place of its own comes from the experiment file,
-    /// and not from the campaign. The label names each such part by its key.
-    pub fn inherits_parts(&self, plan: &Plan) -> bool {
-        let parts = plan.protocol_label.strip_prefix(&format!("{} (", plan.protocol));
-        let parts = parts.and_then(|rest| rest.split(')').next()).unwrap_or_default();
-        let mut keys = parts.split(", ").filter_map(|part| Some(part.split_once(" = ")?.0));
-        keys.any(|key| {
-            let key = format!("protocol.{key}");
-            !self.settings.iter().any(|setting| replaces(&setting.key, &key))
-        })
-    }
-
     /// Moves an error in one of the overrides to where the campaign has that setting.
     pub fn locate_error(&self, error: InputError) -> InputError {
         let argument = error.argument.as_deref();

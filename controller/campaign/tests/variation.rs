@@ -37,8 +37,8 @@ fn assert_only(texts: &[String], part: &str) {
 #[test]
 fn seeds_that_share_their_movement_get_a_warning() {
     let waypoints = "[mobility]\nmodel = 'waypoints'\ntracks = { a = [[0, 0, 0], [9, 50, 0]], b = [[0, 5, 5]] }";
-    let recorded = format!("{WALK}\nradio = {{ model = 'recorded', file = 'links.csv' }}");
-    for experiment in [TRACE, waypoints, &recorded] {
+    let recorded = "nodes.count = 2\nradio = { model = 'recorded', file = 'links.csv' }";
+    for experiment in [TRACE, waypoints, recorded] {
         let campaign = check(experiment, "seeds = 4");
         assert_only(campaign.warnings(), "movement did not vary: all 4 seeds share one");
         assert_eq!(results_of(&campaign).fixed_movement, [0]);
@@ -98,7 +98,7 @@ fn a_protocol_axis_over_a_file_that_pins_a_part_warns_and_shows_what_runs() {
     let sweep = "sweep.protocol.name = ['olsr', 'etm']";
     let campaign = check(&format!("{WALK}\nprotocol.mpr_selector = 'greedy'"), sweep);
     let label = "etm (mpr_selector = greedy)";
-    assert_only(campaign.warnings(), &format!("so it runs {label};"));
+    assert_only(campaign.warnings(), &format!("results are those of {label};"));
     let results = results_of(&campaign);
     assert_eq!(results.labels(&results.points[1]), [label]);
     assert_eq!(results.points[1].params["protocol.name"], "etm");
