@@ -9,7 +9,7 @@ import { PropertyList } from "../components/PropertyList";
 import { usePaged } from "../components/usePaged";
 import { count, DASH, duration, plural, prefixed, quantity } from "../format";
 import { FindingLine } from "./ProblemList";
-import type { Device } from "./problems";
+import { type Device, stateOf } from "./problems";
 
 interface Column {
   label: string;
@@ -22,7 +22,7 @@ const COLUMNS: Column[] = [
   {
     label: "State",
     check: "contact",
-    cell: ({ connected, busy }) => (!connected ? "Offline" : busy ? "Busy" : "Ready"),
+    cell: stateOf,
   },
   {
     label: "Last contact",

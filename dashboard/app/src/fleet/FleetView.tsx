@@ -13,7 +13,7 @@ import { usePolled, type Polled } from "../live/usePolled";
 import { useTask } from "../live/useTask";
 import { DeviceTable } from "./DeviceTable";
 import { ProblemList } from "./ProblemList";
-import { devicesOf, type Device } from "./problems";
+import { devicesOf, type Device, hasHadCheckup } from "./problems";
 import { SurveyMatrix } from "./SurveyMatrix";
 
 interface Props {
@@ -95,7 +95,7 @@ export function FleetView({ agents, onChecked }: Props): JSX.Element {
 function headlines(devices: Device[]): Headline[] {
   const online = devices.filter(({ connected }) => connected);
   const withProblems = devices.filter(({ problems }) => problems.length > 0).length;
-  const unchecked = devices.filter(({ findings = [] }) => findings.length === 0).length;
+  const unchecked = devices.filter((device) => !hasHadCheckup(device)).length;
   const [lowestBattery] = devices
     .flatMap(({ name, power }) => (power?.charge == null ? [] : [{ name, charge: power.charge }]))
     .sort((one, other) => one.charge - other.charge);

@@ -13,6 +13,23 @@ const LARGE_BACKLOG = 1000;
 /** The same limit as the doctor's clock check. */
 const MAX_CLOCK_ERROR_MS = 10;
 
+function hasFailed({ findings = [] }: Agent, name: string): boolean {
+  return findings.some(({ check, verdict }) => check === name && verdict === "failed");
+}
+
+/** The controller reports some failures without a checkup, but only a checkup reports passes. */
+export function hasHadCheckup({ findings = [] }: Agent): boolean {
+  return findings.some(({ check, verdict }) => verdict === "passed" || check === "connection");
+}
+
+/** Returns the device's state in a word or two. */
+export function stateOf(agent: Agent): string {
+  if (hasFailed(agent, "name")) return "Duplicate name";
+  if (hasFailed(agent, "controller")) return "Waiting for the controller";
+  if (!agent.connected) return "Offline";
+  return agent.busy ? "Busy" : "Ready";
+}
+
 /** Returns the device's problems, failures before warnings. */
 export function findProblems(agent: Agent, controllerVersion: string | null): Finding[] {
   const { connected, last_contact_s: silence, power, backlog_records: backlog } = agent;
@@ -21,11 +38,12 @@ export function findProblems(agent: Agent, controllerVersion: string | null): Fi
   const add = (verdict: Finding["verdict"], check: string, detail: string, remedy: string): void =>
     void found.push({ verdict, check, detail, remedy });
 
-  if (!connected) {
+  // The controller itself closes the stream of an agent whose records it cannot store.
+  if (!connected && !hasFailed(agent, "controller")) {
     const detail =
       silence == null ? "it has not connected" : `it was last seen ${duration(silence)} ago`;
     add("failed", "contact", detail, "check its power and its connection to the controller");
-  } else if (silence != null && silence > MAX_SILENCE_S) {
+  } else if (connected && silence != null && silence > MAX_SILENCE_S) {
     add(
       "warning",
       "contact",

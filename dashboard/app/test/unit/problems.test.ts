@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 
 import type { Agent, Finding } from "../../src/api/types";
-import { devicesOf, findProblems } from "../../src/fleet/problems";
+import { devicesOf, findProblems, hasHadCheckup, stateOf } from "../../src/fleet/problems";
 
 const HEALTHY: Agent = { name: "pi", version: "1.0.0", hardware: "", connected: true, busy: false };
 const finding = (check: string, verdict: Finding["verdict"]) => ({
@@ -40,6 +40,17 @@ test.each<[Partial<Agent>, string]>([
 test("failures come first, and a problem that the doctor found is not listed twice", () => {
   const findings = [finding("offset", "warning"), finding("rfkill", "failed")];
   expect(problems({ clock_error_ms: 40, findings })).toEqual(["failed rfkill", "warning offset"]);
+});
+
+test("a name that two agents use shows in the state, and is not taken for a checkup", () => {
+  const cloned = { ...HEALTHY, findings: [finding("name", "failed")] };
+  expect(stateOf(cloned)).toBe("Duplicate name");
+  expect(hasHadCheckup(cloned)).toBe(false);
+});
+
+test("a device is not blamed for a stream that the controller closed", () => {
+  const findings = [finding("controller", "failed")];
+  expect(problems({ connected: false, findings })).toEqual(["failed controller"]);
 });
 
 test("devices are sorted by name, with numbers in numeric order", () => {
