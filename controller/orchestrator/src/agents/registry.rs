@@ -99,6 +99,8 @@ pub(crate) struct Agent {
     pub findings: Vec<Finding>,
     pub clock_error_us: Option<u64>,
     pub(super) twin: Option<Twin>,
+    /// The process whose open stream the current process has replaced.
+    pub(super) displaced: Option<Hello>,
     /// When the agent last answered a [`liveness_probe`].
     pub(super) last_sign_of_life: Option<Instant>,
     /// When and why its records could not be stored, unless some have been stored since.
@@ -159,6 +161,9 @@ impl Registry {
         let is_new_process = agent.last_contact.is_none() || !is_same_process(&agent.hello, &hello);
         // A twin that outlives the agent has replaced it.
         agent.twin.take_if(|twin| agent.stream.is_none() && is_same_process(&twin.hello, &hello));
+        if is_new_process {
+            agent.displaced = agent.is_connected().then(|| agent.hello.clone());
+        }
         if let Some(old_stream) = agent.stream.replace(stream) {
             old_stream.close(Status::aborted(format!(
                 "another agent has joined as `{}`; give each its own --name",

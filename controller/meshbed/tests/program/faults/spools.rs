@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use meshbed_proto::Hello;
+use meshbed_uplink::{Destination, Uplink};
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
@@ -243,6 +245,8 @@ fn a_run_that_waits_for_a_node_ends_when_its_agent_returns_with_an_emptied_spool
     super::disconnect_relay(&deployment);
     agents.remove(1).stop_with(Signal::SIGKILL);
     edit(&deployment.spool_files(1)[0], Vec::clear);
+    // With another address, the kernel cannot deliver what the killed agent left in its socket.
+    deployment.network.sh(1, "ip address flush dev eth0; ip address add 192.168.77.99/24 dev eth0");
     deployment.set_management_link(1, true);
     let _agent = deployment.agent(1);
     let summary = deployment.wait_for_status("completed");
@@ -338,6 +342,23 @@ fn two_agents_with_one_name_fail_the_status_and_the_doctor_and_get_no_run() {
     wait_until("the alarm has ended", || !is_reported());
     deployment.wait_for_free(2);
     assert_eq!(deployment.json("fleet doctor")["passed"], true);
+}
+
+#[test]
+fn two_agents_with_one_name_are_reported_although_neither_answers_a_probe() {
+    let workdir = Workdir::new("");
+    let (_server, url) = workdir.serve();
+    let destination =
+        Destination::local(&format!("unix:{}", workdir.path("grpc").display())).unwrap();
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let _runtime_context = runtime.enter();
+    let _agents = ["one", "other"].map(|boot_id| {
+        let hello = Hello { name: "pi".into(), boot_id: boot_id.into(), ..Hello::default() };
+        Uplink::open(&destination, hello).unwrap()
+    });
+    wait_until("the status reports both", || {
+        workdir.stdout(&format!("fleet status --controller {url}")).contains("DUPLICATE NAME")
+    });
 }
 
 #[test]

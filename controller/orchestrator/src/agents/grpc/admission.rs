@@ -12,7 +12,7 @@ use tokio::time::Instant;
 use tonic::Status;
 
 use super::Service;
-use crate::agents::registry::{Twin, describe_process, is_same_process, liveness_probe};
+use crate::agents::registry::{Agent, Twin, describe_process, is_same_process, liveness_probe};
 
 /// An agent that is slower than this loses its stream, and probes its successor when it reconnects.
 const LIVENESS_TIMEOUT: Duration = Duration::from_secs(2);
@@ -53,7 +53,7 @@ impl Service {
         )))
     }
 
-    /// Whether another process has a stream under this name, and answers on it.
+    /// Whether another process has a stream under this name, and answers on it or has displaced this one.
     async fn is_name_in_use(&self, hello: &Hello) -> bool {
         let asked = Instant::now();
         let is_probed = self.registry.read(&hello.name, |agent| {
@@ -66,10 +66,14 @@ impl Service {
             match state {
                 Some((true, true)) => return true,
                 Some((true, false)) => tokio::time::sleep(POLL_INTERVAL).await,
-                _ => break,
+                _ => return false,
             }
         }
-        false
+        // Two agents that are both too slow to answer would otherwise replace each other for ever.
+        let has_returned = |agent: &Agent| {
+            agent.displaced.as_ref().is_some_and(|displaced| is_same_process(displaced, hello))
+        };
+        is_probed == Some(true) && self.registry.read(&hello.name, has_returned) == Some(true)
     }
 
     async fn log_twin(&self, node: AwaitedNode, hello: &Hello, is_other_device: bool) {
