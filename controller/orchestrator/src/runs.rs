@@ -235,10 +235,13 @@ impl RunManager {
     async fn close(&self, run: RunId, status: Status, error: Option<String>) {
         tracing::info!(run, %status, error, "a run has ended");
         for attempt in 0.. {
-            let error = error.clone();
+            let stored = error.clone();
             let closed =
-                self.database.call(move |store| store.close_run(run, status, error.as_deref()));
+                self.database.call(move |store| store.close_run(run, status, stored.as_deref()));
             let Err(cause) = closed.await else { return };
+            if status == Status::Failed || !self.retry_closing {
+                self.database.note_unstored_end(run, error.as_deref(), &cause);
+            }
             if attempt == 0 {
                 tracing::error!(run, "cannot close the run: {cause:#}");
             }
