@@ -5,7 +5,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::api::{get, post};
-use crate::workdir::Workdir;
+use crate::boards::emulator::Emulator;
+use crate::workdir::{Workdir, wait_until};
 
 const WALK: &str = r#"# Twelve walkers.
 duration = "40s"
@@ -41,7 +42,7 @@ fn run_request(url: &str, request: Value) -> Value {
     let (status, started) = post(url, "/runs", request);
     assert_eq!(status, 201, "{started}");
     let path = format!("/runs/{}", started["run"]);
-    crate::workdir::wait_until("the run has ended", || get(url, &path)["status"] != "running");
+    wait_until("the run has ended", || get(url, &path)["status"] != "running");
     get(url, &path)
 }
 
@@ -167,6 +168,21 @@ fn settings_that_linux_agents_ignore_give_warnings_in_a_run_and_in_checks() {
     let printed = workdir.command("check x.toml --on local").output().unwrap().stderr;
     assert!(String::from_utf8_lossy(&printed).contains("warning: `protocol.link_feedback`"));
     assert_eq!(workdir.json("run x.toml")["warnings"], json!([]));
+}
+
+#[test]
+fn a_run_on_a_board_warns_of_what_boards_ignore() {
+    let workdir = Workdir::new("duration = 1\nnodes.count = 1\nradio = { queue = 5, rate = 11 }");
+    let emulator = Emulator::new(vec![workdir.path("port")]);
+    let (_server, url) = workdir.serve();
+    emulator.change(0, |_| {});
+    let _bridge = workdir.spawn("agent bridge --controller unix:grpc --spool spool --board 0=port");
+    wait_until("the board has joined", || get(&url, "/agents")[0]["connected"] == true);
+    let run = workdir.json(&format!("run x.toml --on fleet --controller {url}"));
+    for key in ["radio.queue", "radio.rate"] {
+        let warnings = warnings_with(&run, &format!("`{key}` has no effect on boards"));
+        assert_eq!(warnings.len(), 1, "{key}: {run}");
+    }
 }
 
 #[test]
