@@ -149,3 +149,11 @@ fn packets_for_a_destination_that_is_out_are_lost_to_a_dead_node() {
     assert_eq!(losses.dead_node, 3);
     assert_eq!(losses.unknown, 7);
 }
+
+#[test]
+fn packets_for_a_destination_that_is_stalled_are_lost_to_the_testbed() {
+    let stall = Body::Stall(Stall { duration_us: 20 * SECOND as u64 });
+    let losses = stored(vec![(15 * SECOND, stall)], vec![shared()]).summary(1).unwrap().losses;
+    assert_eq!(losses.testbed, 2);
+    assert_eq!(losses.unknown, 8);
+}

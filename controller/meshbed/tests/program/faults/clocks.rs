@@ -231,7 +231,7 @@ fn a_local_run_whose_machine_is_suspended_is_disturbed() {
 }
 
 #[test]
-#[ignore = "needs ip and cc"]
+#[ignore = "needs ip, cc and curl"]
 fn a_drift_that_changes_is_corrected_during_the_run_and_after_it() {
     let deployment = Deployment::new(THREE_NODE_LINE);
     let workdir = &deployment.network.workdir;
@@ -244,6 +244,11 @@ fn a_drift_that_changes_is_corrected_during_the_run_and_after_it() {
     clock.add_drift(1, 4000);
     let summary = completed(run);
     assert_delays_are_right(&summary);
+    let mut curl = deployment.enter_controller();
+    let series = stdout_of(curl.args(["curl", "-s", "localhost:8077/api/v1/runs/1/series"]));
+    let series: Value = serde_json::from_str(&series).unwrap();
+    let plotted_ms = series["delay_ms"].as_array().unwrap().iter().filter_map(Value::as_f64);
+    assert!(plotted_ms.reduce(f64::min).unwrap() > -10.0, "{series}");
     let lowest_ms: f64 = workdir.query_one("SELECT min(delay_us) / 1e3 FROM packets");
     assert!(lowest_ms >= -2.0 * number(&summary["testbed"]["clock_error_ms"]), "{lowest_ms}");
     let warnings = summary["warnings"].to_string();
