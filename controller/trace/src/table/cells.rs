@@ -121,6 +121,14 @@ impl<'a, 't> Cells<'a, 't> {
         let mut found: Vec<Column> =
             self.known.iter().filter(|column| column.role == role).copied().collect();
         let is_local = |column: &Column| has_word(self.title(column.index), "local");
+        // Beside another column of the angle, `lat_ns` holds a hemisphere and `lat_s` seconds.
+        let is_part = |column: &Column| {
+            let last_word = words(self.title(column.index)).pop().unwrap_or_default();
+            role.quantity() == Some(Quantity::Angle) && is_one_of(&last_word, "ns ew s")
+        };
+        if !found.iter().all(is_part) {
+            found.retain(|column| !is_part(column));
+        }
         found.sort_by_key(|column| (column.rank, column.unit == Unit::Unknown, is_local(column)));
         if let [best, next, ..] = &found[..]
             && (best.rank, best.unit, is_local(best)) == (next.rank, next.unit, is_local(next))

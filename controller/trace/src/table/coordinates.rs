@@ -177,10 +177,10 @@ fn choose_ground(
             findings.harmless.extend(of_angles.used);
             Ok((plane, None))
         }
-        Comparison::OnlyPlaneMoves => {
+        Comparison::AnglesStandStill => {
             findings.warnings.push(format!(
                 "positions come from {in_metres}, because {in_degrees} never change; if those are \
-                 the position, rename {in_metres}, as nodes now move with them"
+                 the position, rename {in_metres}"
             ));
             Ok((plane, None))
         }
@@ -198,7 +198,8 @@ fn choose_ground(
 
 enum Comparison {
     Agree,
-    OnlyPlaneMoves,
+    /// The angles may be a fixed origin, or the position of a node at rest.
+    AnglesStandStill,
     Differ,
 }
 
@@ -227,8 +228,8 @@ fn compare(cells: &Cells<'_, '_>, plane: [Column; 2], angles: &Angles) -> Compar
         excess_m += difference_m - SCALE_TOLERANCE * on_earth_m - ROUNDING_M;
     }
     match (excess_m > 0.0, moved_m > ROUNDING_M) {
-        (false, _) => Comparison::Agree,
-        (true, false) => Comparison::OnlyPlaneMoves,
+        (_, false) => Comparison::AnglesStandStill,
+        (false, true) => Comparison::Agree,
         (true, true) => Comparison::Differ,
     }
 }

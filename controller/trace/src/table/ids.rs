@@ -12,13 +12,14 @@ use super::units::is_one_of;
 use crate::limits::MAX_NODES;
 
 /// The last words of titles that suggest an id.
-const ID_WORDS: &str = "id ids identifier uuid guid name label serial mac address session run";
+const ID_WORDS: &str = "id ids identifier uuid guid name label serial mac address session run \
+    unit station sensor beacon asset entity object plate";
 /// Words that end in `id` without being one.
 const NOT_IDS: &str = "valid invalid grid geoid ellipsoid centroid humid android ssid bssid";
 /// Things that have ids, and that a single node passes or produces many of.
 const NOT_NODES: &str = "row record event point fix sample frame message msg packet cell tower \
     dgps dgpsid cellid sat satellite lane edge road street segment zone stop waypoint place type \
-    mode profile file activity";
+    mode profile file activity seq sequence line week";
 
 /// Why a column with the title of an id does not name nodes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -152,8 +153,11 @@ pub(super) fn looks_like_id(cells: &Cells<'_, '_>, index: usize) -> bool {
         is_one_of(word, ID_WORDS) || word.ends_with("id") && !is_one_of(word, NOT_IDS)
     };
     let words = words(title);
+    let is_numbered = matches!(&words[..], [_, .., last] if is_one_of(last, "no nr number"));
     cells.known.iter().any(|column| column.index == index && column.role.is_id())
-        || (words.last().is_some_and(is_id_word) || words.first().is_some_and(|word| word == "id"))
+        || (is_numbered
+            || words.last().is_some_and(is_id_word)
+            || words.first().is_some_and(|word| word == "id"))
             && !has_word(title, NOT_NODES)
 }
 

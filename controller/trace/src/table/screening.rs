@@ -133,7 +133,7 @@ pub(super) fn leave_out_invalid(
              fix, so all nodes stand at one point",
         );
     } else if !is_near_zero {
-        let cases = "rows at latitude 0, longitude 0, which means no fix, and are left out";
+        let cases = "rows at latitude 0 and longitude 0, which mean no fix and are left out";
         warnings.count(cases, at_zero.len());
         unplaced.append(&mut at_zero);
     }

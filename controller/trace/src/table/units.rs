@@ -23,7 +23,7 @@ const LENGTH_UNITS: Spellings = &[
     ("ft feet foot", FOOT_M),
 ];
 const ANGLE_UNITS: Spellings = &[
-    ("deg degs degree degrees dd dms n north degn degreesnorth e east dege degreeseast", 1.0),
+    ("deg d degs degree degrees dd dms n north degn degreesnorth e east dege degreeseast", 1.0),
     ("s south degreessouth w west degw degreeswest", -1.0),
     ("rad radians", 180.0 / std::f64::consts::PI),
     ("e7 1e7 dege7", 1e-7),

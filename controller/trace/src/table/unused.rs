@@ -28,6 +28,11 @@ enum Kind {
 /// Each kind, and the warning that lists its columns.
 const CONSEQUENCES: [(Kind, &str); 7] = [
     (
+        Kind::Reference,
+        "positions may be wrong, as these columns give units or map zones that are not applied \
+         (convert all rows to one, and put the unit in the titles)",
+    ),
+    (
         Kind::Id,
         "all rows are read as one node, although these columns look like ids (if one tells nodes \
          apart, name it `node`)",
@@ -49,11 +54,6 @@ const CONSEQUENCES: [(Kind, &str); 7] = [
         Kind::Time,
         "rows may be at the wrong times, as these columns change but are not used (give one column \
          like `2024-05-31T14:00:05+02:00`)",
-    ),
-    (
-        Kind::Reference,
-        "positions may be wrong, as these columns give units or map zones that are not applied \
-         (convert all rows to one, and put the unit in the titles)",
     ),
     (
         Kind::Presence,

@@ -81,7 +81,7 @@ impl Numbers {
             }
         }
         match calendar {
-            Some(calendar) => beside_dates(cells, column, calendar),
+            Some(calendar) => Ok(beside_dates(cells, column, calendar, findings)),
             None => Ok(Self::Plain),
         }
     }
@@ -140,12 +140,13 @@ fn beside_dates(
     cells: &Cells<'_, '_>,
     column: Column,
     calendar: &Calendar,
-) -> Result<Numbers, InputError> {
+    findings: &mut Findings,
+) -> Numbers {
     let mut days: BTreeMap<Date, [f64; 2]> = BTreeMap::new();
     for row in cells.rows() {
         let time_s = cells.measure(row.value(column.index).into(), column, "time");
         let Some((date, time_s)) = calendar.parse(&row).zip(time_s.ok()) else {
-            return Ok(Numbers::Plain);
+            return Numbers::Plain;
         };
         let [first_s, last_s] = days.entry(date).or_insert([time_s; 2]);
         (*first_s, *last_s) = (first_s.min(time_s), last_s.max(time_s));
@@ -156,7 +157,16 @@ fn beside_dates(
     let fits_in_day =
         days.iter().all(|[first_s, last_s]| *first_s >= 0.0 && *last_s <= DAY_S + 1.0);
     let starts_late = days.first().is_some_and(|[first_s, _]| *first_s >= LATE_S);
-    Ok(if fits_in_day && (restarts || starts_late) { Numbers::OfDay } else { Numbers::Plain })
+    let is_finer = |[first_s, _]: &[f64; 2]| (DAY_S..DAY_S * 1e4).contains(first_s);
+    if !fits_in_day && column.unit == Unit::Unstated && days.first().is_some_and(is_finer) {
+        findings.warnings.push(format!(
+            "{} is read as seconds, but is too large for seconds of the date beside it, so nodes \
+             may move far too slowly; name its unit, as in `time_ms`, or write it like \
+             `09:30:00.123`",
+            cells.name(column.index)
+        ));
+    }
+    if fits_in_day && (restarts || starts_late) { Numbers::OfDay } else { Numbers::Plain }
 }
 
 /// The number of weeks to add to week numbers below 512. It is 1024 if the column also has weeks

@@ -21,6 +21,8 @@ fn every_notation_of_an_angle_gives_the_same_place() {
         ("lat,,lon,,note", "33.51,S,70.755,W"),
         ("lat,lon,lat_dir,lon_dir", "33.51,70.755,south,west"),
         ("GPSLatitude,GPSLongitude,GPSLongitudeRef,GPSLatitudeRef", "33.51,70.755,W,S"),
+        ("lat,lat_ns,lon,lon_ew", "33.51,S,70.755,W"),
+        ("lat_d,lat_m,lat_s,lon_d,lon_m,lon_s", "-33,30,36,-70,45,18"),
         ("lat,lon,hemisphere", "33.51,70.755,SW"),
         ("LATITUDE N/S,LONGITUDE E/W", "33.510000S,070.755000W"),
         ("lat,lon", "S 33.51,W 70.755"),
@@ -139,6 +141,7 @@ fn x_and_y_yield_to_degrees_unless_they_show_the_same_movement() {
     let anchored = read("time,lat,lon,x,y\n0,48,11,0,0\n10,48,11,30,0\n");
     assert_at(&anchored, "0", 10.0, [30.0, 0.0, 0.0]);
     assert_warns(&anchored, "never change");
+    assert_warns(&read("lat,lon,x,y\n48,11,0.1,0.2\n"), "positions come from `x` and `y`");
 }
 
 #[test]
@@ -173,6 +176,8 @@ fn an_unused_column_that_could_change_the_result_says_what_follows() {
         ("x2", "4", "5", "no node follows"),
         ("day", "1", "2", "wrong times"),
         ("unit", "ft", "ft", "not applied"),
+        ("unit", "a", "b", "read as one node"),
+        ("sheep_no", "1", "2", "read as one node"),
         ("active", "1", "0", "always on"),
     ] {
         assert_warns(&read(format!("time,x,y,{title}\n0,0,0,{first}\n9,5,0,{second}\n")), words);

@@ -95,6 +95,12 @@ fn elapsed_seconds_beside_a_date_stay_as_they_are() {
 }
 
 #[test]
+fn numbers_too_large_for_their_date_give_a_warning() {
+    let (first, second) = ("2024-06-01,32400000", "2024-06-01,32420000");
+    assert_warns(&read(walk("date,time", first, second)), "too large for seconds of the date");
+}
+
+#[test]
 fn a_fraction_of_a_second_may_have_its_own_column() {
     assert_eq!(read(walk("secs,nsecs", "1717232400,0", "1717232400,500000000")).duration_s, 0.5);
     let logged = walk("date,time,MS", "2024/06/01,09:00:00,200", "2024/06/01,09:00:20,700");
