@@ -74,6 +74,11 @@ impl Decimals {
 
 /// Parses a number that can be read in only one way.
 pub(super) fn unambiguous(written: &str) -> Option<f64> {
+    // Most cells are plain numbers, in which only a point before three digits could group.
+    let could_group = written.len() > 4 && written.as_bytes()[written.len() - 4] == b'.';
+    if let Some(number) = parse_number(written).filter(|_| !could_group) {
+        return Some(number);
+    }
     match interpretations(written) {
         [Some(point), Some(comma)] if point != comma => None,
         [point, comma] => point.or(comma),
