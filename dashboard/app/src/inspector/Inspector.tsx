@@ -35,7 +35,7 @@ export function Inspector({
   );
 
   if (node !== undefined && node in details.nodes) {
-    const { protocol, address: ipAddress } = details.nodes[node] ?? {};
+    const { protocol_label: protocol, address: ipAddress } = details.nodes[node] ?? {};
     return (
       <Card
         class="inspector"
