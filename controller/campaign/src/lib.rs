@@ -72,7 +72,7 @@ pub use deprecated::Agenda;
 pub use meshbed_store::campaigns::CampaignStatus;
 pub use meshbed_store::{Better, LOSS_CAUSES};
 pub use metrics::Metric;
-pub use results::{Axis, AxisValue, InputFile, Point, Provenance, Results, Role, Row};
+pub use results::{Axis, AxisValue, InputFile, Point, PointCounts, Provenance, Results, Role, Row};
 pub use source::{Bundle, CampaignSource};
 pub use statistics::{Difference, Estimate, Verdict};
 pub use work_list::{Shard, Task, WorkList};

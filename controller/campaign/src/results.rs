@@ -52,6 +52,9 @@ pub struct Results {
     /// For each point, the protocol as it runs, with any parts that differ from its preset.
     #[serde(default)]
     pub protocol_labels: Vec<String>,
+    /// For each point, its excluded and disturbed runs.
+    #[serde(default)]
+    pub point_counts: Vec<PointCounts>,
     /// The indices of the points whose seeds share one trace, list of waypoints or recording of links.
     #[serde(default)]
     pub fixed_movement: Vec<usize>,
@@ -109,20 +112,6 @@ pub struct Point {
     pub failed: u32,
     /// Runs that have not been executed yet.
     pub missing: u32,
-    // Clients of release 0.2.0 read every unknown field of a point as a metric. The next four are
-    // absent while they are zero, so that those clients can still read undisturbed campaigns.
-    /// Seeds without a result because a user excluded their run. Absent if 0.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub excluded: u32,
-    /// Seeds without a result because every attempt was disturbed. Absent if 0.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub disturbed: u32,
-    /// Disturbed runs that a repeat has replaced. Absent if 0.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub disturbed_replaced: u32,
-    /// Disturbed runs that are in the estimates because a user accepted them. Absent if 0.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub disturbed_counted: u32,
     /// The index of the point that this one is compared with. Null for a baseline point, or if the
     /// campaign has no baseline.
     pub baseline: Option<usize>,
@@ -133,26 +122,21 @@ pub struct Point {
     pub estimates: BTreeMap<String, Estimate>,
 }
 
-fn is_zero(count: &u32) -> bool {
-    *count == 0
-}
-
-impl Point {
-    /// Why the estimate of `metric` does not consist of one undisturbed run for each seed, such as
-    /// `1 failed, 2 disturbed`. Empty if it does, at the first attempt.
-    pub fn remarks(&self, metric: &str) -> String {
-        let counts = [
-            (self.estimates.get(metric).map_or(0, |estimate| estimate.nulls), "without a value"),
-            (self.failed, "failed"),
-            (self.missing, "not run"),
-            (self.excluded, "excluded"),
-            (self.disturbed, "disturbed"),
-            (self.disturbed_replaced, "disturbed and replaced"),
-            (self.disturbed_counted, "disturbed but counted"),
-        ];
-        let counts = counts.iter().filter(|(count, _)| *count > 0);
-        counts.map(|(count, why)| format!("{count} {why}")).collect::<Vec<_>>().join(", ")
-    }
+/// The excluded and disturbed runs of one point.
+///
+/// These are not fields of [`Point`], because clients of release 0.2.0 read every field of a point
+/// that they do not know as a metric.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct PointCounts {
+    /// Seeds without a result because a user excluded their run.
+    pub excluded: u32,
+    /// Seeds without a result because every attempt was disturbed.
+    pub disturbed: u32,
+    /// Disturbed runs that a repeat has replaced.
+    pub disturbed_replaced: u32,
+    /// Disturbed runs that are in the estimates because a user accepted them.
+    pub disturbed_counted: u32,
 }
 
 /// One point with one seed.
@@ -243,6 +227,32 @@ impl Results {
     /// The metric with this key.
     pub fn metric(&self, key: &str) -> Option<&Metric> {
         self.metrics.iter().find(|metric| metric.key == key)
+    }
+
+    /// The excluded and disturbed runs of a point.
+    pub fn counts(&self, point: &Point) -> PointCounts {
+        let axes = self.axes.iter().zip(&point.coordinates);
+        let index = axes.fold(0_usize, |index, (axis, value)| {
+            index.saturating_mul(axis.values.len()).saturating_add(*value)
+        });
+        self.point_counts.get(index).copied().unwrap_or_default()
+    }
+
+    /// Why a point's estimate of `metric` does not consist of one undisturbed run for each seed, such
+    /// as `1 failed, 2 disturbed`. Empty if it does, at the first attempt.
+    pub fn remarks(&self, point: &Point, metric: &str) -> String {
+        let own = self.counts(point);
+        let counts = [
+            (point.estimates.get(metric).map_or(0, |estimate| estimate.nulls), "without a value"),
+            (point.failed, "failed"),
+            (point.missing, "not run"),
+            (own.excluded, "excluded"),
+            (own.disturbed, "disturbed"),
+            (own.disturbed_replaced, "disturbed and replaced"),
+            (own.disturbed_counted, "disturbed but counted"),
+        ];
+        let counts = counts.iter().filter(|(count, _)| *count > 0);
+        counts.map(|(count, why)| format!("{count} {why}")).collect::<Vec<_>>().join(", ")
     }
 
     /// The protocol of the point with this index. Empty if it is not known.

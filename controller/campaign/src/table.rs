@@ -120,6 +120,7 @@ impl Results {
         let point = &self.points[position];
         let estimate = point.estimates.get(&metric.key).copied().unwrap_or_default();
         let difference = point.differences.get(&metric.key);
+        let counts = self.counts(point);
         [
             self.protocol_label(position).to_owned(),
             metric.key.clone(),
@@ -131,10 +132,10 @@ impl Results {
             estimate.nulls.to_string(),
             point.failed.to_string(),
             point.missing.to_string(),
-            point.excluded.to_string(),
-            point.disturbed.to_string(),
-            point.disturbed_replaced.to_string(),
-            point.disturbed_counted.to_string(),
+            counts.excluded.to_string(),
+            counts.disturbed.to_string(),
+            counts.disturbed_replaced.to_string(),
+            counts.disturbed_counted.to_string(),
             self.fixed_movement.binary_search(&position).is_ok().to_string(),
             cell(point.baseline),
             cell(difference.map(|difference| difference.n)),

@@ -166,7 +166,7 @@ fn an_undisturbed_repeat_takes_the_place_of_a_disturbed_run() {
     let repeat = fixture.add(0, 3, Some(60));
     let results = fixture.results();
     assert_eq!(results.points[0].estimates[VALUE].mean, Some(30.0));
-    assert_eq!(results.points[0].disturbed_replaced, 1);
+    assert_eq!(results.point_counts[0].disturbed_replaced, 1);
     assert_eq!(results.left_out[0].replaced_by, Some(repeat));
     assert_eq!(column(|out| results.write_csv(out), "other_runs")[2], "3 disturbed");
 }
@@ -203,7 +203,7 @@ fn an_accepted_run_counts_and_is_still_named_as_disturbed() {
     fixture.decide(3, Some(Decision::Accepted));
     let results = fixture.results();
     assert_eq!(results.points[0].estimates[VALUE].mean, Some(20.0));
-    assert_eq!(results.points[0].disturbed_counted, 1);
+    assert_eq!(results.point_counts[0].disturbed_counted, 1);
     assert_mentions(&results.warnings, "disturbed, but counted");
     assert_mentions(&results.warnings, "node 1: it stalled");
 }

@@ -17,10 +17,10 @@ pub fn of_charts(results: &Results) -> Vec<String> {
         }
         _ => caveats.push("At some points, movement did not vary between seeds.".to_owned()),
     }
-    let sum = |count: fn(&Point) -> u32| results.points.iter().map(count).sum::<u32>();
+    let replaced = results.point_counts.iter().map(|counts| counts.disturbed_replaced).sum();
     let counts = [
         (results.disturbed, "disturbed"),
-        (sum(|point| point.disturbed_replaced), "disturbed and replaced"),
+        (replaced, "disturbed and replaced"),
         (results.excluded, "excluded"),
         (results.failed, "failed"),
     ];
@@ -29,7 +29,7 @@ pub fn of_charts(results: &Results) -> Vec<String> {
     if !left_out.is_empty() {
         caveats.push(format!("Runs left out: {}.", left_out.join(", ")));
     }
-    let is_affected = |point: &&Point| point.disturbed_counted > 0;
+    let is_affected = |point: &&Point| results.counts(point).disturbed_counted > 0;
     let affected = results.points.iter().filter(is_affected);
     let names: Vec<String> = affected.map(|point| results.labels(point).join(", ")).collect();
     match &names[..] {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use meshbed_campaign::{LOSS_CAUSES, Metric, Point, Results};
+use meshbed_campaign::{LOSS_CAUSES, Metric, Point, PointCounts, Results};
 
 use crate::caveats;
 use crate::figure::{Body, Figure, Mark, Panel, Stack, Trace};
@@ -168,11 +168,10 @@ impl<'a> Charts<'a> {
     ) -> Mark {
         let mut text = match unit.convert(mean) {
             Some(_) => format!("{} {}, n = {n}", unit.write(mean, ci95), unit.name),
-            None => why_unknown(point).to_owned(),
+            None => why_unknown(self.results, point).to_owned(),
         };
-        if point.disturbed + point.disturbed_counted + point.disturbed_replaced + point.excluded > 0
-        {
-            text += &format!(" ({})", point.remarks(""));
+        if self.results.counts(point) != PointCounts::default() {
+            text += &format!(" ({})", self.results.remarks(point, ""));
         }
         let (mean, ci95) = (unit.convert(mean), unit.convert(ci95));
         Mark {
@@ -249,7 +248,8 @@ impl<'a> Charts<'a> {
                 },
                 parts: parts.filter(|(_, share)| *share > 0.0).collect(),
                 has_all_seeds: !is_known || point.runs as usize == self.results.seeds.len(),
-                text: if is_known { "none lost" } else { why_unknown(point) }.to_owned(),
+                text: if is_known { "none lost" } else { why_unknown(self.results, point) }
+                    .to_owned(),
             }
         });
         stack.collect()
@@ -280,12 +280,12 @@ impl<'a> Charts<'a> {
 }
 
 /// Why a point has no value.
-pub fn why_unknown(point: &Point) -> &'static str {
-    match point {
-        Point { runs: 1.., .. } => "no value",
-        Point { failed: 1.., .. } => "failed",
-        Point { disturbed: 1.., .. } => "disturbed",
-        Point { excluded: 1.., .. } => "excluded",
+fn why_unknown(results: &Results, point: &Point) -> &'static str {
+    match (point, results.counts(point)) {
+        (Point { runs: 1.., .. }, _) => "no value",
+        (Point { failed: 1.., .. }, _) => "failed",
+        (_, PointCounts { disturbed: 1.., .. }) => "disturbed",
+        (_, PointCounts { excluded: 1.., .. }) => "excluded",
         _ => "not run",
     }
 }

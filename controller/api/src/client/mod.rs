@@ -73,12 +73,12 @@ impl Client {
 impl Client {
     /// Starts a run, and returns without waiting for it to end.
     pub fn start_run(&self, request: &RunRequest) -> Result<Summary> {
-        self.post("/runs", request)
+        self.post("/runs", request).map(Summary::with_new_fields)
     }
 
     /// Asks a run to stop early, and returns without waiting for it to stop.
     pub fn cancel_run(&self, run: RunId) -> Result<Summary> {
-        self.post(&format!("/runs/{run}/cancel"), &())
+        self.post(&format!("/runs/{run}/cancel"), &()).map(Summary::with_new_fields)
     }
 
     /// Applies all of `actions` to a running run at one experiment time, or none of them.
@@ -88,12 +88,13 @@ impl Client {
 
     /// Every run's summary, oldest first.
     pub fn summaries(&self) -> Result<Vec<Summary>> {
-        self.get("/runs")
+        let summaries: Vec<Summary> = self.get("/runs")?;
+        Ok(summaries.into_iter().map(Summary::with_new_fields).collect())
     }
 
     /// A run's metrics so far.
     pub fn summary(&self, run: RunId) -> Result<Summary> {
-        self.get(&format!("/runs/{run}"))
+        self.get(&format!("/runs/{run}")).map(Summary::with_new_fields)
     }
 
     /// A run's experiment, nodes and flows.
@@ -104,7 +105,9 @@ impl Client {
     /// Two or more runs side by side. The first is the reference.
     pub fn compare(&self, runs: &[RunId]) -> Result<Comparison> {
         let ids: Vec<String> = runs.iter().map(RunId::to_string).collect();
-        self.get(&format!("/compare?runs={}", ids.join(",")))
+        let mut comparison: Comparison = self.get(&format!("/compare?runs={}", ids.join(",")))?;
+        comparison.runs = comparison.runs.into_iter().map(Summary::with_new_fields).collect();
+        Ok(comparison)
     }
 
     /// Writes a run as one file.

@@ -18,7 +18,9 @@ pub use self::left_out::{Cause, LeftOut};
 use crate::design::Design;
 use crate::fingerprint::sha256;
 use crate::variation::Fixed;
-use crate::{Difference, Estimate, InputFile, Metric, Point, Provenance, Results, Role, Row};
+use crate::{
+    Difference, Estimate, InputFile, Metric, Point, PointCounts, Provenance, Results, Role, Row,
+};
 
 /// The most distinct run errors and warnings that the results list.
 const MAX_RUN_WARNINGS: usize = 20;
@@ -36,10 +38,7 @@ struct PointRuns {
     values: BTreeMap<u64, Vec<Option<f64>>>,
     failed: u32,
     missing: u32,
-    excluded: u32,
-    disturbed: u32,
-    disturbed_replaced: u32,
-    disturbed_counted: u32,
+    counts: PointCounts,
 }
 
 struct Aggregator<'a> {
@@ -116,6 +115,8 @@ fn aggregate(
     }
     aggregator.fill_values();
     let points: Vec<Point> = (0..design.points()).map(|point| aggregator.point(point)).collect();
+    let point_counts: Vec<PointCounts> =
+        aggregator.point_runs.iter().map(|runs| runs.counts).collect();
     let baseline = design.axes.iter().filter_map(|axis| {
         Some((axis.key.clone(), axis.values[*design.baseline.get(&axis.key)?].value.clone()))
     });
@@ -136,13 +137,14 @@ fn aggregate(
         reused: progress.start.map_or(progress.completed, |start| start.reused),
         failed: points.iter().map(|point| point.failed).sum(),
         missing: points.iter().map(|point| point.missing).sum(),
-        excluded: points.iter().map(|point| point.excluded).sum(),
-        disturbed: points.iter().map(|point| point.disturbed).sum(),
+        excluded: point_counts.iter().map(|counts| counts.excluded).sum(),
+        disturbed: point_counts.iter().map(|counts| counts.disturbed).sum(),
         baseline: baseline.collect(),
         warnings,
         notes,
         left_out: aggregator.left_out,
         points,
+        point_counts,
         rows: aggregator.rows.unwrap_or_default(),
         metrics,
         provenance: Provenance {
@@ -189,7 +191,7 @@ impl Aggregator<'_> {
     fn add_left_out(&mut self, runs: Vec<LeftOut>) {
         for run in runs {
             let is_replaced = run.cause == Cause::Disturbed && run.replaced_by.is_some();
-            self.point_runs[run.point].disturbed_replaced += u32::from(is_replaced);
+            self.point_runs[run.point].counts.disturbed_replaced += u32::from(is_replaced);
             self.left_out.push(run);
         }
     }
@@ -207,8 +209,8 @@ impl Aggregator<'_> {
                 let error = summary.error.as_deref().unwrap_or_default();
                 self.warn(format!("failed, and left out of the means: {error}"));
             }
-            (SlotState::Excluded, _) => self.point_runs[point].excluded += 1,
-            (SlotState::Disturbed, _) => self.point_runs[point].disturbed += 1,
+            (SlotState::Excluded, _) => self.point_runs[point].counts.excluded += 1,
+            (SlotState::Disturbed, _) => self.point_runs[point].counts.disturbed += 1,
             _ => self.point_runs[point].missing += 1,
         }
         if let Some(rows) = &mut self.rows {
@@ -243,7 +245,7 @@ impl Aggregator<'_> {
         self.most_nodes = self.most_nodes.max(summary.nodes as usize);
         let named = NamedRun { run: summary.run, point, seed };
         if summary.disturbed {
-            self.point_runs[point].disturbed_counted += 1;
+            self.point_runs[point].counts.disturbed_counted += 1;
             self.accepted.push(named);
         }
         if summary.interventions > 0 {
@@ -314,10 +316,6 @@ impl Aggregator<'_> {
             runs: own.values.len() as u32,
             failed: own.failed,
             missing: own.missing,
-            excluded: own.excluded,
-            disturbed: own.disturbed,
-            disturbed_replaced: own.disturbed_replaced,
-            disturbed_counted: own.disturbed_counted,
             baseline,
             differences,
             estimates,

@@ -148,7 +148,7 @@ fn row(results: &Results, position: usize, metric: &Metric, has_protocol: bool) 
     let point = &results.points[position];
     let Estimate { mean, ci95, n, .. } =
         point.estimates.get(&metric.key).copied().unwrap_or_default();
-    let runs = match point.remarks(&metric.key) {
+    let runs = match results.remarks(point, &metric.key) {
         remarks if remarks.is_empty() => n.to_string(),
         remarks => format!("{n} ({remarks})"),
     };

@@ -17,7 +17,8 @@ pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
     let (results, unit) = (charts.results, charts.unit(metric));
     let has_baseline = results.points.iter().any(|point| point.baseline.is_some());
     let has_protocols = results.protocols_not_on_axes().len() > 1;
-    let has_gaps = results.points.iter().any(|point| !point.remarks(&metric.key).is_empty());
+    let has_gaps =
+        results.points.iter().any(|point| !results.remarks(point, &metric.key).is_empty());
     let table = html! {
         thead { tr {
             (axis_headings(results, has_protocols))
@@ -46,7 +47,7 @@ pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
                 } @else if has_baseline {
                     td {} td {} td.remark { @if point.baseline.is_none() { "baseline" } }
                 }
-                @if has_gaps { td { (point.remarks(&metric.key)) } }
+                @if has_gaps { td { (results.remarks(point, &metric.key)) } }
             }
         }
     };

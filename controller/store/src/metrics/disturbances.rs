@@ -25,17 +25,26 @@ pub(super) fn add(span: Span<'_>, summary: &mut Summary) -> Result<()> {
     Ok(())
 }
 
-/// Sets `disturbed` in a summary that release 0.2.0 stored, if its tables were not kept.
-pub(super) fn add_to_released_summary(summary: &mut Summary) {
-    let warnings = std::mem::take(&mut summary.warnings);
-    if let Some(testbed) = summary.testbed.filter(|testbed| testbed.outages > 0) {
-        summary.disturb(format!("nodes were out for {:.1} s in total", testbed.outage_s));
+impl Summary {
+    /// Fills in `disturbed` and `protocol_label` from the other fields, if release 0.2.0 calculated
+    /// this summary. Any later summary is returned unchanged.
+    #[must_use]
+    pub fn with_new_fields(mut self) -> Self {
+        if self.protocol_label.is_empty() {
+            self.protocol_label = self.protocol.clone();
+        }
+        if self.disturbed {
+            return self;
+        }
+        let mut warnings = std::mem::take(&mut self.warnings);
+        if let Some(testbed) = self.testbed.filter(|testbed| testbed.outages > 0) {
+            self.disturb(format!("nodes were out for {:.1} s in total", testbed.outage_s));
+        }
+        add_from_totals(&mut self);
+        self.warnings.retain(|how| !warnings.contains(how));
+        warnings.append(&mut self.warnings);
+        Self { warnings, ..self }
     }
-    add_from_totals(summary);
-    let added = std::mem::replace(&mut summary.warnings, warnings);
-    let added: Vec<String> =
-        added.into_iter().filter(|how| !summary.warnings.contains(how)).collect();
-    summary.warnings.extend(added);
 }
 
 /// Adds the disturbances that the summary's own numbers show.

@@ -79,15 +79,8 @@ impl Store {
 
     /// The summary of a finished run is cached in the database, so that listing runs is fast.
     fn cached_or_calculated_summary(&self, run: RunId) -> Result<Summary> {
-        if let Some(mut summary) = self.final_summary(run)? {
-            // Release 0.2.0 stored neither the label nor `disturbed`.
-            if summary.protocol_label.is_empty() {
-                summary.protocol_label = describe(Span::of(&self.connection, run)?)?.protocol_label;
-            }
-            if !summary.disturbed {
-                disturbances::add_to_released_summary(&mut summary);
-            }
-            return Ok(summary);
+        if let Some(summary) = self.final_summary(run)? {
+            return Ok(summary.with_new_fields());
         }
         // A summary cached by another version may not parse, or may lack a metric that was added
         // since. It is then recalculated from the tables.

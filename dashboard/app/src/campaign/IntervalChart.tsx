@@ -27,13 +27,14 @@ const MARKERS = [
 ];
 
 interface Props {
+  results: Results;
   metric: Metric;
   axis: Results["axes"][number] | undefined;
   lines: Line[];
 }
 
 /** Plots means with confidence intervals. A line joins the means only if the x axis is numeric. */
-export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
+export function IntervalChart({ results, metric, axis, lines }: Props): JSX.Element {
   const container = useRef<HTMLDivElement>(null);
   const { width, height } = useSize(container);
   const estimates = lines.map(({ points }) =>
@@ -46,7 +47,7 @@ export function IntervalChart({ metric, axis, lines }: Props): JSX.Element {
               position,
               mean,
               halfWidth,
-              runs: runCounts(point, metric.key),
+              runs: runCounts(results, point, metric.key),
               low: mean - (halfWidth ?? 0),
               high: mean + (halfWidth ?? 0),
             },

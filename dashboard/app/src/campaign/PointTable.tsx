@@ -87,7 +87,7 @@ export function PointTable({ results, metrics, selected }: Props): JSX.Element |
                     </td>
                   )}
                   {paired && <td>{difference(point, metric)}</td>}
-                  <td class="run-counts">{runCounts(point, metric.key)}</td>
+                  <td class="run-counts">{runCounts(results, point, metric.key)}</td>
                 </tr>
               );
             })}

@@ -32,17 +32,18 @@ export function protocolsNotOnAxes({
 }
 
 /** How many runs the mean includes, and what became of the point's other runs. */
-export function runCounts(point: Point, metric: string): string {
+export function runCounts(results: Results, point: Point, metric: string): string {
+  const counts = results.point_counts?.[results.points.indexOf(point)];
   const { n = 0, nulls = 0 } = estimateOf(point, metric) ?? {};
   const pairs = point.differences[metric]?.n ?? n;
   const remarks = Object.entries({
     "without a value": nulls,
     failed: point.failed,
     "not run": point.missing,
-    excluded: point.excluded ?? 0,
-    disturbed: point.disturbed ?? 0,
-    "disturbed and replaced": point.disturbed_replaced ?? 0,
-    "disturbed but counted": point.disturbed_counted ?? 0,
+    excluded: counts?.excluded ?? 0,
+    disturbed: counts?.disturbed ?? 0,
+    "disturbed and replaced": counts?.disturbed_replaced ?? 0,
+    "disturbed but counted": counts?.disturbed_counted ?? 0,
   }).filter(([, runs]) => runs > 0);
   return [
     pairs === n ? count(n) : `${count(n)} (${count(pairs)} paired)`,

@@ -58,7 +58,7 @@ fn the_bound_on_repeats_holds_across_resumes_and_a_disturbed_run_counts_only_on_
 
     assert!(workdir.stdout("include 2").contains("run 2 is left out (disturbed"));
     assert!(workdir.stdout("include 2 --disturbed").contains("counts, although it is disturbed"));
-    assert_eq!(workdir.json("report 1")["points"][0]["disturbed_counted"], 1);
+    assert_eq!(workdir.json("report 1")["point_counts"][0]["disturbed_counted"], 1);
     workdir.stdout("include 2");
     let raised = workdir.json("campaign c.toml --repeat-disturbed 2");
     assert_eq!(raised["campaign"], 1);
