@@ -17,12 +17,7 @@ const MIGRATIONS: [&str; 6] = [
     include_str!("migrations/3-campaigns.sql"),
     include_str!("migrations/4-interventions.sql"),
     include_str!("migrations/5-counters.sql"),
-    concat!(
-        include_str!("migrations/6-experiment-text.sql"),
-        include_str!("migrations/6-exclusions.sql"),
-        include_str!("migrations/6-records.sql"),
-        include_str!("migrations/6-clocks.sql"),
-    ),
+    include_str!("migrations/6-disturbances.sql"),
 ];
 pub(crate) const CURRENT_VERSION: usize = MIGRATIONS.len();
 /// How long to wait for another process's write.

@@ -1,4 +1,27 @@
--- Version 6: measurements of the nodes' clocks. docs/database.md describes the columns.
+-- Version 6: what disturbed a run, and what it really ran. docs/database.md describes the columns.
+
+-- The experiment as its user wrote it, and what its protocol ran as.
+
+ALTER TABLE runs ADD COLUMN protocol_label TEXT;
+ALTER TABLE runs ADD COLUMN source_text TEXT;
+ALTER TABLE nodes ADD COLUMN protocol_label TEXT;
+
+-- Records that a node lost or sent twice.
+
+ALTER TABLE nodes ADD COLUMN last_record_us INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE nodes ADD COLUMN segments TEXT;
+
+CREATE TABLE node_plans (
+    run               INTEGER NOT NULL,
+    node              INTEGER NOT NULL,
+    agent             TEXT NOT NULL,
+    hardware_address  BLOB NOT NULL,
+    plan              BLOB NOT NULL,
+    PRIMARY KEY (run, node)
+);
+CREATE INDEX node_plans_by_agent ON node_plans (agent);
+
+-- Measurements of the nodes' clocks.
 
 ALTER TABLE runs ADD COLUMN clocks_corrected INTEGER NOT NULL DEFAULT 0;
 
@@ -51,3 +74,29 @@ SELECT run, flow, sequence, source, destination, payload_bytes, due_us,
        CASE WHEN received_us IS NULL THEN CASE WHEN absence IS NULL THEN lost_at ELSE destination END END AS lost_at
 FROM packet_outcomes
 WHERE due_us < end_us;
+
+-- Runs that a campaign leaves out.
+
+ALTER TABLE runs ADD COLUMN review TEXT;
+ALTER TABLE runs ADD COLUMN review_reason TEXT;
+ALTER TABLE runs ADD COLUMN review_unix_ms INTEGER;
+ALTER TABLE runs ADD COLUMN review_attempts INTEGER;
+
+-- The run that stands for each point and seed: one that a user accepted, or else the first that
+-- completed undisturbed, or else the last that did not complete. A query that averages the completed
+-- runs of this view therefore leaves out the same runs as a campaign's results do.
+DROP VIEW campaign_runs;
+CREATE VIEW campaign_runs AS
+SELECT campaign, point, params, campaign_points.fingerprint, campaign_seeds.seed,
+       (SELECT run FROM runs
+        WHERE runs.fingerprint = campaign_points.fingerprint AND runs.seed = campaign_seeds.seed
+          AND (runs.telemetry IN ('full', campaigns.telemetry) OR campaigns.telemetry = 'summary')
+          AND coalesce(runs.review, 'accepted') = 'accepted'
+          AND (runs.review IS NOT NULL OR runs.status <> 'completed' OR NOT (
+                EXISTS (SELECT 1 FROM events WHERE events.run = runs.run AND kind IN ('disturbance', 'outage'))
+                OR (runs.backend <> 'sim' AND instr(coalesce(runs.final_summary, runs.summary, ''), '"disturbed":true'))))
+        ORDER BY runs.status <> 'completed', runs.review IS NULL,
+                 CASE WHEN runs.status = 'completed' THEN runs.created_at END,
+                 runs.created_at DESC, runs.token
+        LIMIT 1) AS run
+FROM campaigns JOIN campaign_points USING (campaign) JOIN campaign_seeds USING (campaign);
