@@ -280,7 +280,7 @@ impl<'a> Charts<'a> {
 }
 
 /// Why a point has no value.
-fn why_unknown(results: &Results, point: &Point) -> &'static str {
+pub fn why_unknown(results: &Results, point: &Point) -> &'static str {
     match (point, results.counts(point)) {
         (Point { runs: 1.., .. }, _) => "no value",
         (Point { failed: 1.., .. }, _) => "failed",

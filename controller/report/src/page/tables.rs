@@ -35,7 +35,7 @@ pub fn of_metric(charts: &Charts<'_>, metric: &Metric) -> Markup {
             @let estimate = point.estimates.get(&metric.key).copied().unwrap_or_default();
             tr {
                 (axis_cells(results, position, has_protocols))
-                (mean_cell(point, metric, &unit))
+                (mean_cell(results, point, metric, &unit))
                 td.number {
                     (estimate.n)
                     @if let Some(pairs) = point.differences.get(&metric.key).filter(|pairs| pairs.n != estimate.n) {
@@ -72,7 +72,7 @@ pub fn of_all_metrics(charts: &Charts<'_>) -> Markup {
         } }
         @for (position, point) in results.points.iter().enumerate() { tr {
             (axis_cells(results, position, has_protocols))
-            @for (metric, unit) in results.metrics.iter().zip(&units) { (mean_cell(point, metric, unit)) }
+            @for (metric, unit) in results.metrics.iter().zip(&units) { (mean_cell(results, point, metric, unit)) }
         } }
     };
     collapsible(results.points.len() * results.metrics.len(), table)
@@ -143,12 +143,12 @@ fn axis_cells(results: &Results, point: usize, has_protocols: bool) -> Markup {
     }
 }
 
-fn mean_cell(point: &Point, metric: &Metric, unit: &Unit) -> Markup {
+fn mean_cell(results: &Results, point: &Point, metric: &Metric, unit: &Unit) -> Markup {
     let estimate = point.estimates.get(&metric.key).filter(|estimate| estimate.mean.is_some());
     html! {
         @match estimate {
             Some(estimate) => td.number { (unit.write(estimate.mean, estimate.ci95)) },
-            None => td.number.remark { (why_unknown(point)) },
+            None => td.number.remark { (why_unknown(results, point)) },
         }
     }
 }
