@@ -133,7 +133,7 @@ fn a_disturbed_run_is_left_out_of_its_mean_and_takes_its_pair_with_it() {
     let [base, other] = &results.points[..] else { panic!("not two points") };
     assert_eq!(base.estimates[VALUE].mean, Some(15.0));
     assert_eq!(base.estimates[VALUE].n, 2);
-    assert_eq!(base.disturbed, 1);
+    assert_eq!(results.counts(base).disturbed, 1);
     assert_eq!(other.estimates[VALUE].n, 3);
     assert_eq!(other.differences[VALUE].mean, Some(1.5));
     assert_eq!(other.differences[VALUE].n, 2);
