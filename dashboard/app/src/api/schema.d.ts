@@ -172,6 +172,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/campaigns/{campaign}/points-csv": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A campaign as CSV, with a row for each point and metric. */
+        get: operations["get_points_csv"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/campaigns/{campaign}/report": {
         parameters: {
             query?: never;
@@ -480,6 +497,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/runs/{run}/exclude": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Leaves a run out of all its campaigns, without replacing it. */
+        post: operations["exclude_run"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/runs/{run}/export": {
         parameters: {
             query?: never;
@@ -525,6 +559,23 @@ export interface paths {
         get: operations["get_flow_path"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/runs/{run}/include": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Takes back the exclusion or redo of a run, or counts a disturbed run. */
+        post: operations["include_run"];
         delete?: never;
         options?: never;
         head?: never;
@@ -609,6 +660,60 @@ export interface paths {
         };
         /** A run's progress. Unlike its summary, this is cheap enough to poll many times a second. */
         get: operations["get_progress"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/runs/{run}/redo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Leaves a run out of all its campaigns, and executes its point and seed again. If the campaign is
+         *     running already, `start` is null, and the campaign redoes the run after its other runs.
+         */
+        post: operations["redo_run"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/runs/{run}/request": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The request that repeats a run: its user's own text, its files and its backend. */
+        get: operations["get_request"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/runs/{run}/review": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** What a user has decided about a run, and the campaigns that have the run. */
+        get: operations["get_review"];
         put?: never;
         post?: never;
         delete?: never;
@@ -767,7 +872,10 @@ export interface components {
             clock_error_ms?: number | null;
             /** @description The agent is connected. */
             connected: boolean;
-            /** @description The results of its last checkup. */
+            /**
+             * @description The results of its last checkup, and the problems that the controller sees now: a name or a
+             *     MAC address that two agents use, a full spool disk, or records that cannot be stored.
+             */
             findings?: components["schemas"]["Finding"][];
             fix?: components["schemas"]["PositionFix"] | null;
             /** @description The kind of machine that it runs on. */
@@ -797,7 +905,7 @@ export interface components {
         };
         /** @description One value of an axis. */
         AxisValue: {
-            /** @description The value as one line of text. */
+            /** @description The value as one line of text. For a protocol's name, this is the protocol's label. */
             label: string;
             /**
              * Format: double
@@ -833,11 +941,21 @@ export interface components {
             campaign: number;
             /**
              * Format: int32
-             * @description How many of the needed runs have completed.
+             * @description How many of the needed runs have completed, and count in the results.
              */
             completed: number;
             /** @description When the campaign was first started, in UTC. */
             created_at: string;
+            /**
+             * Format: int32
+             * @description How many of the needed runs are left out because every attempt was disturbed.
+             */
+            disturbed?: number;
+            /**
+             * Format: int32
+             * @description How many of the needed runs a user excluded.
+             */
+            excluded?: number;
             /**
              * Format: int32
              * @description How many of the needed runs have been attempted, but only with failures.
@@ -862,9 +980,9 @@ export interface components {
             campaign: string;
             /** @description For fleet runs: the devices that they may use. The default is any. */
             devices?: string[];
-            /** @description The file's name in error messages. Its stem is the default name of the campaign. */
+            /** @description The file's name in error messages. Its stem is the default for the file's `name` key. */
             file_name?: string | null;
-            /** @description Its experiments and the text files that they refer to, keyed by path from the campaign's folder. */
+            /** @description The text files that the file refers to, directly or not, keyed by path from its folder. */
             files?: {
                 [key: string]: string;
             };
@@ -879,6 +997,11 @@ export interface components {
              * @description Simulations at once. The default is one for each core.
              */
             jobs?: number | null;
+            /**
+             * Format: int32
+             * @description Repeat a disturbed run at most this many times, instead of the file's number.
+             */
+            repeat_disturbed?: number | null;
             /**
              * Format: int64
              * @description Use the seeds from 1 to this number, instead of the file's.
@@ -926,9 +1049,9 @@ export interface components {
             backend?: components["schemas"]["Backend"] | null;
             /** @description The experiment file's text. */
             experiment: string;
-            /** @description The file's name in error messages. Its stem is the default name of the experiment. */
+            /** @description The file's name in error messages. Its stem is the default for the file's `name` key. */
             file_name?: string | null;
-            /** @description The text files that the experiment refers to, keyed by the paths that it uses. */
+            /** @description The text files that the file refers to, directly or not, keyed by path from its folder. */
             files?: {
                 [key: string]: string;
             };
@@ -944,7 +1067,7 @@ export interface components {
         /** @description An experiment that is valid. */
         Checked: components["schemas"]["ExperimentDescription"] & {
             preview?: components["schemas"]["Preview"] | null;
-            /** @description The experiment as TOML, with every default written out. */
+            /** @description The experiment as TOML, with every default shown. One that follows from other values is a comment. */
             resolved: string;
         };
         /** @description The results of `fleet doctor`. */
@@ -1032,6 +1155,11 @@ export interface components {
              */
             time_s: number;
         };
+        /**
+         * @description What a user decided about a run.
+         * @enum {string}
+         */
+        Decision: "excluded" | "redo" | "accepted";
         /** @description One-way delay, in milliseconds. */
         Delay: {
             /**
@@ -1052,7 +1180,10 @@ export interface components {
         };
         /** @description A run's experiment, nodes and flows. */
         Details: {
-            /** @description The experiment as TOML, with overrides applied and every default written out. */
+            /**
+             * @description The experiment as TOML, with overrides applied and every default shown. A default that follows
+             *     from other values is a comment.
+             */
             experiment: string;
             /** @description In order of flow number. */
             flows: components["schemas"]["FlowDetails"][];
@@ -1063,6 +1194,11 @@ export interface components {
              * @description The range of the radio model, if it has one.
              */
             range_m?: number | null;
+            /**
+             * @description The text to edit and run again: the user's own, with the overrides written into it. A run of
+             *     release 0.2.0 has none, and gets its resolved experiment in today's form.
+             */
+            source?: string;
         };
         /** @description The results of checking one device. */
         DeviceCheckup: {
@@ -1149,7 +1285,7 @@ export interface components {
             intervention?: boolean;
             /**
              * @description An action of the experiment file, `move`, `cancel`, `battery-empty`, `sensor-lost`,
-             *     `sensor-back`, `outage`, `resumed` or `warning`.
+             *     `sensor-back`, `outage`, `resumed`, `stall`, `routes-hidden`, `warning` or `disturbance`.
              */
             kind: string;
             /**
@@ -1185,6 +1321,11 @@ export interface components {
          * @enum {string}
          */
         ExampleKind: "experiment" | "campaign";
+        /** @description Leaves a run out of its campaigns, without replacing it. */
+        ExcludeRequest: {
+            /** @description Why. Reports show this. */
+            reason: string;
+        };
         /** @description The key facts of an experiment. */
         ExperimentDescription: {
             /**
@@ -1213,6 +1354,8 @@ export interface components {
             offered: number;
             /** @description The protocol of the nodes whose group sets no other. */
             protocol: string;
+            /** @description What the nodes really run, such as `etm (mpr_selector = topsis)` or `babeld (external)`. */
+            protocol_label?: string;
             /** @description Every protocol that a node runs, including those that groups set. */
             protocols: string[];
             /**
@@ -1384,6 +1527,11 @@ export interface components {
             /** @description What is damaged or missing in the file. */
             warnings: string[];
         };
+        /** @description Takes back the last decision about a run. */
+        IncludeRequest: {
+            /** @description Count the run even if it is disturbed. */
+            disturbed?: boolean;
+        };
         /** @description An input file of a campaign. */
         InputFile: {
             /** @description The file's size. */
@@ -1430,6 +1578,35 @@ export interface components {
              */
             p99?: number | null;
         };
+        /** @description A run that is in no mean and no difference. */
+        LeftOut: {
+            /** @description Why the run is left out. */
+            cause: components["schemas"]["LeftOutCause"];
+            /** @description The index of the run's point. */
+            point: number;
+            /** @description The user's reason and the disturbances, or the error. May be empty. */
+            reason: string;
+            /**
+             * Format: int32
+             * @description The run that counts for this point and seed instead. Null if none does.
+             */
+            replaced_by?: number | null;
+            /**
+             * Format: int32
+             * @description The run's id.
+             */
+            run: number;
+            /**
+             * Format: int64
+             * @description The run's seed.
+             */
+            seed: number;
+        };
+        /**
+         * @description Why a run is left out of a campaign's results.
+         * @enum {string}
+         */
+        LeftOutCause: "excluded" | "redo" | "disturbed" | "failed" | "unfinished" | "duplicate";
         /** @description Mean link counts, over the same seconds as `mprs_mean`. */
         LinkCounts: {
             /**
@@ -1550,7 +1727,7 @@ export interface components {
             run_ended: number;
             /**
              * Format: int64
-             * @description The host dropped the packet because a buffer was full.
+             * @description The host dropped the packet because a buffer was full, or the packet's source was stalled.
              */
             testbed: number;
             /**
@@ -1590,7 +1767,7 @@ export interface components {
             running: number;
             /**
              * Format: int32
-             * @description Runs that were already there, and were replaced by a more complete copy.
+             * @description Runs that were already there, and gained records, a disturbance or a user's later decision.
              */
             updated: number;
         };
@@ -1690,6 +1867,8 @@ export interface components {
             process_id?: number | null;
             /** @description The node's routing protocol, or the name of its routing daemon. */
             protocol: string;
+            /** @description The protocol with any parts that differ from its preset, such as `etm (mpr_selector = topsis)`. */
+            protocol_label?: string;
             radio?: components["schemas"]["Radio"] | null;
         };
         /** @description A node's name in the experiment. A number is also a name, and not an index. */
@@ -1704,7 +1883,10 @@ export interface components {
              */
             time_s: number;
         };
-        /** @description One node over time. Every list has an entry for each interval, which is null during an outage. */
+        /**
+         * @description One node over time. Every list has an entry for each interval, which is null during an outage
+         *     or a stall.
+         */
         NodeSeries: {
             /** @description The remaining share of the battery. */
             charge: (number | null)[];
@@ -1824,6 +2006,8 @@ export interface components {
             files: string[];
             /** @description The campaign's name. */
             name: string;
+            /** @description Facts that limit what the results will show. */
+            notes?: string[];
             /** @description The number of parameter combinations. */
             points: number;
             /** @description The number of runs: points times seeds. */
@@ -1891,11 +2075,39 @@ export interface components {
             };
             /**
              * Format: int32
-             * @description Runs that completed. Only these are in the estimates.
+             * @description Runs that completed and are not left out. Only these are in the estimates.
              */
             runs: number;
         } & {
             [key: string]: components["schemas"]["Estimate"];
+        };
+        /**
+         * @description The excluded and disturbed runs of one point.
+         *
+         *     These are not fields of [`Point`], because clients of release 0.2.0 read every field of a point
+         *     that they do not know as a metric.
+         */
+        PointCounts: {
+            /**
+             * Format: int32
+             * @description Seeds without a result because every attempt was disturbed.
+             */
+            disturbed: number;
+            /**
+             * Format: int32
+             * @description Disturbed runs that are in the estimates because a user accepted them.
+             */
+            disturbed_counted: number;
+            /**
+             * Format: int32
+             * @description Disturbed runs that a repeat has replaced.
+             */
+            disturbed_replaced: number;
+            /**
+             * Format: int32
+             * @description Seeds without a result because a user excluded their run.
+             */
+            excluded: number;
         };
         /** @description A position on WGS 84. */
         PositionFix: {
@@ -2028,6 +2240,20 @@ export interface components {
             /** @description The actions that have no effect. */
             warnings: string[];
         };
+        /** @description Leaves a run out of its campaigns, and executes its point and seed again. */
+        RedoRequest: {
+            /** @description For a fleet run: the devices that it may use. The default is those that the campaign has used. */
+            devices?: string[];
+            /** @description Start a fleet run even if a check of its devices fails. */
+            ignore_doctor?: boolean;
+            /** @description Why. Reports show this. */
+            reason?: string | null;
+            /**
+             * Format: int32
+             * @description Repeat the new run at most this many times while it is disturbed, instead of the file's number.
+             */
+            repeat_disturbed?: number | null;
+        };
         /** @description A campaign's results so far. */
         Results: {
             /** @description What is varied, in the order of the file. */
@@ -2045,6 +2271,16 @@ export interface components {
             description?: string | null;
             /**
              * Format: int32
+             * @description Points and seeds without a result because every attempt was disturbed.
+             */
+            disturbed?: number;
+            /**
+             * Format: int32
+             * @description Points and seeds without a result because a user excluded their run.
+             */
+            excluded?: number;
+            /**
+             * Format: int32
              * @description Runs executed since the campaign was last started, successfully or not.
              */
             executed: number;
@@ -2055,6 +2291,10 @@ export interface components {
             failed: number;
             /** @description The keys of the metrics to show and chart, in order. */
             featured: string[];
+            /** @description The indices of the points whose seeds share one trace, list of waypoints or recording of links. */
+            fixed_movement?: number[];
+            /** @description Every run that is in no mean, with the reason, by point and then by seed. */
+            left_out?: components["schemas"]["LeftOut"][];
             /** @description Every built-in metric, followed by the counters that the runs' protocols reported. */
             metrics: components["schemas"]["Metric"][];
             /**
@@ -2064,8 +2304,14 @@ export interface components {
             missing: number;
             /** @description The campaign's name. */
             name: string;
+            /** @description Facts that limit what the results show, but that are no problem of the campaign. */
+            notes?: string[];
+            /** @description For each point, its excluded and disturbed runs. */
+            point_counts?: components["schemas"]["PointCounts"][];
             /** @description Every combination of the axes' values. The last axis changes fastest. */
             points: components["schemas"]["Point"][];
+            /** @description For each point, the protocol as it runs, with any parts that differ from its preset. */
+            protocol_labels?: string[];
             /** @description What is needed to repeat the campaign. */
             provenance: components["schemas"]["Provenance"];
             /**
@@ -2081,6 +2327,19 @@ export interface components {
             status: components["schemas"]["CampaignStatus"];
             /** @description Problems to know about before using the results. */
             warnings: string[];
+        };
+        /** @description The current decision about a run. */
+        Review: {
+            /** @description The campaigns that have the run's point and seed, oldest first. */
+            campaigns: number[];
+            decision?: components["schemas"]["Decision"] | null;
+            /** @description The user's reason for the decision. */
+            reason?: string | null;
+            /**
+             * Format: int32
+             * @description The run's id.
+             */
+            run: number;
         };
         /** @description One route. */
         Route: {
@@ -2104,6 +2363,8 @@ export interface components {
         };
         /** @description One point with one seed. */
         Row: {
+            /** @description Whether the testbed may have shaped the run's metrics. */
+            disturbed?: boolean;
             /** @description Whether the energy is `modelled`, `measured` or `mixed`. */
             energy_source?: string | null;
             /** @description Why the run failed. */
@@ -2126,10 +2387,12 @@ export interface components {
              */
             seed: number;
             status?: components["schemas"]["Status"] | null;
-            /** @description Each metric's value, by key. Empty unless the run completed. */
+            /** @description Each metric's value, by key. Empty unless the run completed and is not left out. */
             values: {
                 [key: string]: number | null;
             };
+            /** @description The run's warnings. */
+            warnings?: string[];
         };
         /** @description A run's progress, and whether it accepts interventions. */
         RunProgress: components["schemas"]["Standing"] & {
@@ -2148,9 +2411,9 @@ export interface components {
             devices?: string[];
             /** @description The experiment file's text. */
             experiment: string;
-            /** @description The file's name in error messages. Its stem is the default name of the experiment. */
+            /** @description The file's name in error messages. Its stem is the default for the file's `name` key. */
             file_name?: string | null;
-            /** @description The text files that the experiment refers to, keyed by the paths that it uses. */
+            /** @description The text files that the file refers to, directly or not, keyed by path from its folder. */
             files?: {
                 [key: string]: string;
             };
@@ -2205,7 +2468,7 @@ export interface components {
             };
             /**
              * @description Nodes that were switched on and had charge at the end of the interval. A node in an outage
-             *     does not count.
+             *     or a stall does not count.
              */
             nodes_up: number[];
             /** @description Packets that were due in the interval. */
@@ -2291,6 +2554,8 @@ export interface components {
             name: string;
             /** @description The protocol's name. */
             protocol: string;
+            /** @description What the nodes really run, such as `etm (mpr_selector = topsis)` or `babeld (external)`. */
+            protocol_label?: string;
             /** @description Whether real radio propagation decides the links, so that there is no link schedule. */
             real_links: boolean;
             /**
@@ -2322,7 +2587,7 @@ export interface components {
             id: number;
             /**
              * Format: int32
-             * @description Runs that this start has to execute.
+             * @description Runs that this start has to execute. Each repeat of a disturbed run adds one.
              */
             planned: number;
             /**
@@ -2377,6 +2642,10 @@ export interface components {
              * @description Distinct packets that reached their destination.
              */
             delivered: number;
+            /** @description How the testbed disturbed the run. Each of these is also in `warnings`. */
+            disturbances?: string[];
+            /** @description Whether the testbed, and not the experiment, may have shaped the metrics. */
+            disturbed?: boolean;
             /**
              * Format: double
              * @description The planned duration.
@@ -2448,12 +2717,22 @@ export interface components {
             /** @description The protocol's name. */
             protocol: string;
             /**
+             * @description The protocol as it ran: its name, followed by the parts that differ from its preset, the
+             *     routing daemon, and the protocols of groups. Show this wherever the protocol is named.
+             */
+            protocol_label?: string;
+            /**
              * Format: double
              * @description The share of offered packets for which the link schedule had a path.
              */
             reachable?: number | null;
             /** @description Whether real radio propagation decided the links. Metrics that need a link schedule are then null. */
             real_links?: boolean;
+            /**
+             * @description Whether some node's routes could not be observed. A null `converged_s` then means unknown,
+             *     and not never.
+             */
+            routes_hidden?: boolean;
             /**
              * Format: int32
              * @description The run's id.
@@ -2560,6 +2839,16 @@ export interface components {
              * @description The total time for which power sensors had no reading. Null if there are no sensors.
              */
             sensor_gap_s?: number | null;
+            /**
+             * Format: double
+             * @description The total duration of the stalls.
+             */
+            stall_s?: number;
+            /**
+             * Format: int32
+             * @description Times that a node's agent or daemon did not run for a while, as on a suspended host.
+             */
+            stalls?: number;
         };
         /** @description The key facts of a trace or a graph. */
         TraceContents: {
@@ -2930,6 +3219,35 @@ export interface operations {
             };
         };
     };
+    get_points_csv: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                campaign: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/csv": string;
+                };
+            };
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     get_report: {
         parameters: {
             query?: never;
@@ -3068,6 +3386,11 @@ export interface operations {
                 file_name?: string | null;
                 /** @description Return each message as `{"text": ...}`, with the line that `meshbed decode` prints. */
                 text?: boolean | null;
+                /**
+                 * @description After the messages, return `{"warning": ...}` for each kind of packet that was skipped or is
+                 *     in doubt.
+                 */
+                warnings?: boolean | null;
             };
             header?: never;
             path?: never;
@@ -3532,6 +3855,48 @@ export interface operations {
             };
         };
     };
+    exclude_run: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                run: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ExcludeRequest"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Review"];
+                };
+            };
+            /** @description The run belongs to no campaign, or the reason is empty. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     export_run: {
         parameters: {
             query: {
@@ -3630,6 +3995,48 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["FlowPath"];
+                };
+            };
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    include_run: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                run: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["IncludeRequest"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Review"];
+                };
+            };
+            /** @description The run belongs to no campaign, or cannot count. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
                 };
             };
             404: {
@@ -3839,6 +4246,106 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["RunProgress"];
+                };
+            };
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    redo_run: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                run: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RedoRequest"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CampaignProgress"];
+                };
+            };
+            /** @description The run belongs to no campaign, or to one of another build. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    get_request: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                run: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RunRequest"];
+                };
+            };
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    get_review: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                run: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Review"];
                 };
             };
             404: {

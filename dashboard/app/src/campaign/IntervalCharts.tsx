@@ -61,7 +61,13 @@ export function IntervalCharts({ results, metrics, selected }: Props): JSX.Eleme
       </div>
       <div class="charts">
         {shown.map((each) => (
-          <IntervalChart key={each.key} results={results} metric={each} axis={axes[xAxis]} lines={lines} />
+          <IntervalChart
+            key={each.key}
+            results={results}
+            metric={each}
+            axis={axes[xAxis]}
+            lines={lines}
+          />
         ))}
       </div>
     </>

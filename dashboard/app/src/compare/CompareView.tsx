@@ -60,7 +60,9 @@ export function CompareView({
                       <b>
                         #{summary.run} {summary.name}
                       </b>{" "}
-                      <span class="muted">{describeSetup(summary)} <DisturbedTag summary={summary} /></span>
+                      <span class="muted">
+                        {describeSetup(summary)} <DisturbedTag summary={summary} />
+                      </span>
                     </span>
                     <span>PDR {percent(summary.pdr)}</span>
                   </>,

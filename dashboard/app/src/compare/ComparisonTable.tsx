@@ -89,7 +89,9 @@ export function ComparisonTable({
           </thead>
           <tbody>
             {summaryRow("Status", (summary) => (
-              <><StatusBadge status={summary.status} /> <DisturbedTag summary={summary} /></>
+              <>
+                <StatusBadge status={summary.status} /> <DisturbedTag summary={summary} />
+              </>
             ))}
             {summaryRow("Setup", (summary) => `${summary.backend} · ${protocolOf(summary)}`)}
             {summaryRow("Energy source", ({ energy_source: source }) => source ?? DASH)}

@@ -58,7 +58,9 @@ function LoadedRun(
           text={describeError(polledSummary.error)}
         />
       )}
-      {progress.status !== "running" && <Warnings warnings={summary?.warnings ?? []} disturbances={summary?.disturbances} />}
+      {progress.status !== "running" && (
+        <Warnings warnings={summary?.warnings ?? []} disturbances={summary?.disturbances} />
+      )}
       <Headlines headlines={headlines(catalog, provisional ? null : summary)} />
       {telemetry === undefined || details.value === null ? (
         <Loading what="the map and charts" requests={[details]} />

@@ -55,7 +55,9 @@ function RunLink({ summary, current }: { summary: Summary; current: boolean }): 
           <DisturbedTag summary={summary} /> #{summary.run}
         </span>
       </span>
-      <span class="run-setting" title={describeSetup(summary)}>{describeSetup(summary)}</span>
+      <span class="run-setting" title={describeSetup(summary)}>
+        {describeSetup(summary)}
+      </span>
       <Progress
         status={summary.status}
         done={summary.elapsed_s}

@@ -74,7 +74,9 @@ test("a point's runs are counted with those left out, and with the pairs if they
   } as unknown as Point;
   const counts = { excluded: 1, disturbed: 0, disturbed_replaced: 2, disturbed_counted: 0 };
   const results = { ...campaign(["olsr"]), points: [point], point_counts: [counts] };
-  expect(runCounts(results, point, "pdr")).toBe("3 (2 paired); 1 excluded; 2 disturbed and replaced");
+  expect(runCounts(results, point, "pdr")).toBe(
+    "3 (2 paired); 1 excluded; 2 disturbed and replaced",
+  );
 });
 
 test("a protocol is named separately only if no axis names it", () => {
