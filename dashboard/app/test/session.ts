@@ -57,6 +57,14 @@ export class BrowserSession {
     await this.page.goto(`${this.controller.origin}/${hash}`);
   }
 
+  /** Passes each response of the matching API routes through `rewrite`. */
+  async rewriteResponses<Body>(url: RegExp, rewrite: (body: Body) => Body): Promise<void> {
+    await this.page.route(url, async (route) => {
+      const response = await route.fetch();
+      await route.fulfill({ response, json: rewrite((await response.json()) as Body) });
+    });
+  }
+
   /**
    * Runs steps that make requests fail. Chromium logs each failure, which is an error at other
    * times.

@@ -18,6 +18,7 @@ const { controller, region } = session;
 test("the editor has the run's text, with its comments", async () => {
   await controller.simulate(TEXT);
   await session.open("#run=1");
+  await session.page.getByText("More", { exact: true }).click();
   await session.page.getByRole("link", { name: "Edit and run again" }).click();
   await expect.poll(() => session.page.getByLabel("TOML").inputValue(), POLL_OPTIONS).toBe(TEXT);
 });
@@ -38,7 +39,7 @@ test("another protocol's name runs that protocol with its own parts", async () =
   await session.page.getByLabel("TOML").fill(TEXT.replace("olsr", "etm"));
   await expectText(region("Preview"), /Valid.*Protocol etm/);
   await session.page.getByRole("button", { name: "Start run" }).click();
-  await session.page.getByRole("link", { name: "Edit and run again" }).waitFor();
+  await session.status("completed").waitFor();
   expect(await controller.read<Summary>("runs/2")).toMatchObject({ protocol_label: "etm" });
 });
 

@@ -12,33 +12,25 @@ import { diamond } from "./diamond";
 const session = new BrowserSession();
 const { controller, region } = session;
 
-/** Passes each response of the matching API routes through `rewrite`. */
-async function rewriteResponses<Body>(url: RegExp, rewrite: (body: Body) => Body): Promise<void> {
-  await session.page.route(url, async (route) => {
-    const response = await route.fetch();
-    await route.fulfill({ response, json: rewrite((await response.json()) as Body) });
-  });
-}
-
 test("a run's page shows the protocol's counters", async () => {
   await controller.simulate(diamond("first", "10s"));
   await controller.simulate(diamond("second", "10s"));
-  await rewriteResponses<Summary>(/runs\/1$/, (summary) => ({
+  await session.rewriteResponses<Summary>(/runs\/1$/, (summary) => ({
     ...summary,
     mprs_mean: null,
     control: { packets: summary.control.packets, bytes: summary.control.bytes },
     counters: { updates_sent: 1234 },
   }));
-  await rewriteResponses<Snapshot>(/runs\/1\/snapshot/, (snapshot) => ({
+  await session.rewriteResponses<Snapshot>(/runs\/1\/snapshot/, (snapshot) => ({
     ...snapshot,
     nodes: snapshot.nodes.map((node) => ({ ...node, willingness: null, mprs: [], selectors: [] })),
   }));
-  await rewriteResponses<Series>(/runs\/1\/series/, (series) => ({
+  await session.rewriteResponses<Series>(/runs\/1\/series/, (series) => ({
     ...series,
     hello_bytes_per_s: series.time_s.map(() => null),
     tc_bytes_per_s: series.time_s.map(() => null),
   }));
-  await rewriteResponses<Comparison>(/compare\?runs=1$/, (comparison) => ({
+  await session.rewriteResponses<Comparison>(/compare\?runs=1$/, (comparison) => ({
     ...comparison,
     metrics: comparison.metrics.map((metric) =>
       metric.key === "control.tc" ? { ...metric, values: [null] } : metric,
@@ -67,7 +59,7 @@ test("a comparison shows a counter, with a dash for the run that lacks it", asyn
     differences: [0, null],
     relative: [0, null],
   };
-  await rewriteResponses<Comparison>(/api\/v1\/compare/, (comparison) => ({
+  await session.rewriteResponses<Comparison>(/api\/v1\/compare/, (comparison) => ({
     ...comparison,
     metrics: [...comparison.metrics, counter],
   }));
