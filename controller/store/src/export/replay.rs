@@ -113,7 +113,8 @@ fn experiment(span: Span<'_>) -> Result<String> {
         let kept = ["rate", "broadcast_rate", "queue"];
         radio.extend(own.into_iter().filter(|(key, _)| kept.contains(&key.as_str())));
     }
-    if stored.reads_radio_range() {
+    // A radio model's range would have no effect on recorded links, unless a protocol reads it.
+    if span.real_links || stored.reads_radio_range() {
         radio.extend(range_m.map(|range_m| ("range".to_owned(), range_m.into())));
     }
     experiment.insert("radio".into(), radio.into());
