@@ -222,9 +222,7 @@ impl RunNodes {
         let interval_us = if is_hurried {
             HURRIED_INTERVAL_US
         } else {
-            (age_us / ROUNDS_PER_AGE)
-                .clamp(MIN_ROUND_INTERVAL_US, MAX_ROUND_INTERVAL_US)
-                .max((self.agents.len() as u64 * AGENT_INTERVAL_US).min(age_us / 2))
+            round_interval_us(age_us, self.agents.len(), self.clocks.are_all_shared())
         };
         self.round_us < self.valid_from_us || now_us.abs_diff(self.round_us) >= interval_us
     }
@@ -300,5 +298,26 @@ impl RunNodes {
         }));
         self.agents[node].rejoining_since_us = None;
         self.agents[node].bounds = None;
+    }
+}
+
+/// The time between two rounds of probes. Clocks that `are_shared` with the controller have no drift
+/// to follow, and probing them only takes CPU time from the agents.
+fn round_interval_us(age_us: u64, agents: usize, are_shared: bool) -> u64 {
+    let for_drift_us = if are_shared { age_us / 2 } else { age_us / ROUNDS_PER_AGE };
+    let for_load_us = (agents as u64 * AGENT_INTERVAL_US).min(age_us / 2);
+    for_drift_us.clamp(MIN_ROUND_INTERVAL_US, MAX_ROUND_INTERVAL_US).max(for_load_us)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shared_clocks_and_large_fleets_are_probed_less_often() {
+        assert_eq!(round_interval_us(12_000_000, 3, false), 500_000);
+        assert_eq!(round_interval_us(12_000_000, 3, true), 6_000_000);
+        assert_eq!(round_interval_us(60_000_000, 3, true), 10_000_000);
+        assert_eq!(round_interval_us(60_000_000, 1000, false), 20_000_000);
     }
 }

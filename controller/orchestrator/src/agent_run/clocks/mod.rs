@@ -146,6 +146,11 @@ impl RunClocks {
         track.origin_us.is_some() && (track.boot_id.is_empty() || track.boot_id == boot_id)
     }
 
+    /// Whether every node reads the controller's own clock, so that none can drift.
+    pub fn are_all_shared(&self) -> bool {
+        self.nodes.iter().all(|clock| clock.track.last().is_shared)
+    }
+
     /// The node's mean drift, or 0 if that is too small to measure.
     pub fn drift_ppm(&self, node: usize) -> f64 {
         self.nodes[node].track.drift_ppm()
