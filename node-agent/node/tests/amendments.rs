@@ -5,7 +5,7 @@
 use meshbed_node::{Gate, Instant, Meters, Node};
 use meshbed_proto::node_event::Action;
 use meshbed_proto::record::Body;
-use meshbed_proto::{Amendment, GateChange, NodeEvent, NodePlan, Protocol};
+use meshbed_proto::{Amendment, GateChange, NodeEvent, NodePlan, Protocol, Resumption};
 
 fn change(at_us: u64, peer: u32, delivery: f32) -> GateChange {
     GateChange { at_us, peer, broadcast_delivery: delivery, unicast_delivery: delivery }
@@ -66,4 +66,18 @@ fn a_node_applies_each_amendment_once_and_in_order_and_a_late_event_happens_at_o
         }
     }
     assert_eq!((confirmed, event_times), (vec![2, 2, 5], vec![300, 400]));
+}
+
+#[test]
+fn a_resumed_node_confirms_the_amendment_that_its_plan_includes() {
+    let protocol = Some(Protocol { name: "olsr".into(), settings: Vec::new() });
+    let mut plan = NodePlan { node_count: 1, duration_us: 900, protocol, ..Default::default() };
+    plan.amend(&Amendment { intervention: 2, at_us: 100, ..Default::default() });
+    let mut node = Node::new(plan).unwrap();
+    node.resume(Instant::from_micros(300), &Resumption::default());
+    let confirmed = node.take_records().into_iter().filter_map(|record| match record.body {
+        Some(Body::Amended(amended)) => Some((amended.intervention, record.at_us)),
+        _ => None,
+    });
+    assert_eq!(confirmed.collect::<Vec<_>>(), [(2, 300)]);
 }

@@ -5,7 +5,10 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use meshbed_proto::node_event::Action;
-use meshbed_proto::{EventKind, Fix, LinkReport, Power, Resumption, RouteChange, RouteUpdate};
+use meshbed_proto::record::Body;
+use meshbed_proto::{
+    Amended, EventKind, Fix, LinkReport, Power, Resumption, RouteChange, RouteUpdate,
+};
 use meshbed_routing::Instant;
 
 use super::{Node, SAMPLE_INTERVAL};
@@ -107,6 +110,10 @@ impl Node {
             .next_sample
             .max(Instant::from_micros(now.as_micros().next_multiple_of(interval_us)));
         self.log(now, EventKind::Resumed, String::new());
+        // The plan may include an amendment that the earlier process did not live to confirm.
+        if self.amended > 0 {
+            self.record(now, Body::Amended(Amended { intervention: self.amended }));
+        }
     }
 
     pub(super) fn report_links(&mut self) -> Vec<LinkReport> {
