@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
+use futures_util::StreamExt;
 use futures_util::future::BoxFuture;
+use futures_util::stream::FuturesUnordered;
 use meshbed_agent::{boot_id, monotonic_us};
 use meshbed_proto::controller_message::Body;
 use meshbed_proto::{Hello, Prepared, RadioState, Start, Stop};
@@ -35,11 +37,23 @@ pub(crate) fn launch(
     let RunContext { database, run, plan, options, cancel, interventions, .. } = context;
     Box::pin(async move {
         let launcher = Launcher { database: &database, run, plan: &plan, options: &options };
+        // An agent that loses its stream before the start drops its plan. For a local agent that has
+        // ended, `abort` gives the cause.
+        let is_fleet = options.backend == BackendKind::Fleet;
+        let mut disconnections: FuturesUnordered<_> =
+            leases.iter().filter(|_| is_fleet).map(Lease::disconnected).collect();
         let prepared = tokio::select! {
+            biased;
             offsets = launcher.prepare(&mut leases) => offsets.map(Some),
             error = &mut abort => Err(error),
+            Some(agent) = disconnections.next() => Err(anyhow!(
+                "the agent `{agent}` disconnected before the start; start the run again once \
+                 `meshbed fleet status` shows it as ready"
+            )),
             () = cancel.cancelled() => Ok(None),
         };
+        // These keep the streams open.
+        drop(disconnections);
         let Ok(Some(offsets)) = prepared else {
             for lease in &leases {
                 lease.send(Body::Stop(Stop { run: run.token, at_us: 0 }));

@@ -40,7 +40,8 @@ pub(crate) async fn require_last_records(
     reasons.extend(unstored.into_keys().map(|cause| {
         format!(
             "the controller could not store the run's records: {cause}. The nodes are not at fault. \
-             Devices keep their records, and a fleet run completes once the controller can store them"
+             A fleet run completes once the controller can store them, as its devices keep them; a \
+             local run must be repeated"
         )
     }));
     if !away.is_empty() {

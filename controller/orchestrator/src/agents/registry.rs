@@ -234,6 +234,18 @@ impl Lease {
         self.registry.read(&self.hello.name, |agent| agent.send(body)).unwrap_or(false)
     }
 
+    /// Completes with the agent's name when its current stream has ended, or at once if it has none.
+    pub fn disconnected(&self) -> impl Future<Output = String> + use<> {
+        let name = self.hello.name.clone();
+        let stream = self.registry.read(&name, |agent| agent.stream.clone()).flatten();
+        async move {
+            if let Some(stream) = stream {
+                stream.0.closed().await;
+            }
+            name
+        }
+    }
+
     /// Changes what is known of the agent.
     pub fn update<T>(&self, change: impl FnOnce(&mut Agent) -> T) {
         self.registry.update(&self.hello.name, change);

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use meshbed_proto::Hello;
-use meshbed_uplink::{Destination, Uplink};
+use meshbed_proto::agent_message::Body as Reply;
+use meshbed_proto::controller_message::Body as Order;
+use meshbed_proto::{ClockReply, Examined, Hello, Surveyed};
+use meshbed_uplink::{Destination, Event, Uplink, monotonic_us};
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
@@ -272,6 +274,55 @@ fn a_full_disk_of_the_controller_is_not_blamed_on_the_nodes() {
 
     std::fs::remove_file(filler).unwrap();
     deployment.wait_for_status("completed");
+    let log = String::from_utf8(server.stop_with(Signal::SIGTERM).stderr).unwrap();
+    // The filler may leave room for a few small commits, and a failure after one is logged again.
+    assert!((1..=4).contains(&log.matches("cannot store records").count()), "{log}");
+}
+
+#[test]
+fn a_run_fails_with_the_cause_if_an_agent_disconnects_before_the_start() {
+    let workdir = Workdir::new("duration = \"5s\"\nnodes.count = 2\n");
+    let (_server, url) = workdir.serve();
+    let destination =
+        Destination::local(&format!("unix:{}", workdir.path("grpc").display())).unwrap();
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let _runtime_context = runtime.enter();
+    for name in ["stays", "leaves"] {
+        let hello = Hello { name: name.into(), ..Hello::default() };
+        let mut uplink = Uplink::open(&destination, hello).unwrap();
+        runtime.spawn(async move {
+            loop {
+                match uplink.next().await {
+                    Event::Plan(_) if name == "leaves" => return,
+                    Event::Order(order) => answer_check(&uplink, order),
+                    _ => {}
+                }
+            }
+        });
+    }
+    wait_until("both have joined", || {
+        let status = workdir.stdout(&format!("fleet status --controller {url}"));
+        status.contains("stays") && status.contains("leaves")
+    });
+    let line = format!("run x.toml --on fleet --ignore-doctor --controller {url}");
+    let error = String::from_utf8(workdir.command(&line).output().unwrap().stderr).unwrap();
+    assert_mentions(&error, "the agent `leaves` disconnected before the start");
+}
+
+/// Answers the checks before a run, as an agent that finds nothing.
+fn answer_check(uplink: &Uplink, order: Order) {
+    uplink.send(match order {
+        Order::ClockProbe(probe) => {
+            Reply::ClockReply(ClockReply { probe: probe.probe, clock_us: monotonic_us() })
+        }
+        Order::Examine(order) => {
+            Reply::Examined(Examined { request: order.request, ..Examined::default() })
+        }
+        Order::Survey(order) => {
+            Reply::Surveyed(Surveyed { request: order.request, ..Surveyed::default() })
+        }
+        _ => return,
+    });
 }
 
 #[test]

@@ -62,14 +62,21 @@ struct Writer {
     meters: Arc<Meters>,
     /// The write-ahead log's size when truncating it last failed.
     stuck_log_bytes: u64,
+    /// Why the last write failed. Every agent keeps retrying, so the same cause is not logged again.
+    logged_cause: Option<String>,
 }
 
 impl Ingest {
     /// Starts the thread, which ends when the last clone of the result is dropped.
     pub fn start(database: Database, meters: Arc<Meters>) -> Self {
         let (queue, mut waiting) = mpsc::channel::<(SegmentTelemetry, PendingAck)>(QUEUE_BATCHES);
-        let mut writer =
-            Writer { database, store: None, meters: Arc::clone(&meters), stuck_log_bytes: 0 };
+        let mut writer = Writer {
+            database,
+            store: None,
+            meters: Arc::clone(&meters),
+            stuck_log_bytes: 0,
+            logged_cause: None,
+        };
         std::thread::spawn(move || {
             while let Some(first) = waiting.blocking_recv() {
                 let mut records = count_records(&first.0);
@@ -125,14 +132,18 @@ impl Writer {
         *lock(&self.meters.last_failure) = error
             .as_ref()
             .map(|error| Failure { at: Instant::now(), is_disk_full: error.is_disk_full() });
+        let logged_cause = self.logged_cause.take();
         let Some((error, (_, cause))) = error.zip(failure) else {
             return self.meters.commits.inc();
         };
-        tracing::error!("cannot store records: {error}");
+        if logged_cause.as_ref() != Some(&cause) {
+            tracing::error!("cannot store records: {error}");
+        }
         self.meters.failures.inc();
         // Closing a stream makes its agent reconnect, and resend what was not acknowledged.
         let reason = format!("it cannot store records: {cause}");
         senders.iter().for_each(|sender| sender.stream.close(tonic::Status::unavailable(&reason)));
+        self.logged_cause = Some(cause);
     }
 
     /// The cause of a failure, on one line.
