@@ -1,5 +1,7 @@
 //! Parsing dates and times of day.
 
+use std::borrow::Cow;
+
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
@@ -19,7 +21,10 @@ pub(crate) fn parse_date_and_time(written: &str) -> Option<DateAndTime> {
     if !written.contains([':', 'T']) {
         return None;
     }
-    let written = written.trim().replacen('/', "-", 2).replace(" UTC", "Z").replace(" +", "+");
+    let is_standard = !written.contains(['/', ' ']);
+    let standardized =
+        || written.trim().replacen('/', "-", 2).replace(" UTC", "Z").replace(" +", "+");
+    let written = if is_standard { Cow::Borrowed(written.trim()) } else { standardized().into() };
     let (timestamp, has_zone) = match written.parse::<Timestamp>() {
         Ok(timestamp) => (timestamp, true),
         Err(_) => (Offset::UTC.to_timestamp(written.parse::<DateTime>().ok()?).ok()?, false),

@@ -36,8 +36,10 @@ pub fn read_recording(
     bytes: &[u8],
     options: &ReadOptions,
 ) -> Result<Recording, InputError> {
-    let text = view_text(file, bytes)
-        .or_else(|error| nmea::without_binary_data(file, bytes, error).map(Cow::Owned))?;
+    let text = view_text(file, bytes).or_else(|error| {
+        let text = nmea::without_binary_data(file, bytes, error);
+        text.or_else(|error| table::without_padding(file, bytes).ok_or(error)).map(Cow::Owned)
+    })?;
     let source = Source { file, text: &text };
     options.check(source)?;
     let mut recording = read_any(source, options)?;
@@ -92,7 +94,7 @@ fn read_any(source: Source<'_>, options: &ReadOptions) -> Result<Recording, Inpu
         return one::read(source).map(Recording::from);
     }
     if let Some(table) = Table::find(source) {
-        return table::read(source, &table, options);
+        return table::read(source, table, options);
     }
     if nmea::has_sentences(source) {
         return nmea::read(source);
@@ -105,7 +107,14 @@ fn read_any(source: Source<'_>, options: &ReadOptions) -> Result<Recording, Inpu
     match first.split_whitespace().take(3).count() {
         2 if starts_with_number => positions::read(source, options).map(Recording::from),
         3.. if starts_with_number => bonnmotion::read(source, options).map(Recording::from),
-        _ => Err(source.error_at(first, "this is not the start of a known format", KNOWN_FORMATS)),
+        _ => match Table::under(source, first) {
+            Some(table) => table::read(source, table, options),
+            None => Err(source.error_at(
+                first,
+                "this is not the start of a known format",
+                KNOWN_FORMATS,
+            )),
+        },
     }
 }
 
@@ -124,6 +133,9 @@ fn missing_header(first: &str) -> Option<String> {
     let is_row = numbers.len() >= 2 && cells.len() <= MAX_ROW_CELLS && (has_time || is_separated);
     is_row.then(|| {
         let example = match separator {
+            Some(separator) if first.contains("POINT") => {
+                ["node", "time", "lat_lon"].join(&separator.to_string())
+            }
             Some(separator) => ["node", "time", "lon", "lat"].join(&separator.to_string()),
             None => "lat lon occupied time".to_owned(),
         };

@@ -118,7 +118,11 @@ impl Coordinates {
         // OpenSky, whose titles are `geoaltitude` and `baroaltitude`, gives metres.
         let is_aviation = cells.titled("icao icao24 squawk callsign").is_some()
             && is_one_of(&bare(cells.title(column.index)), "alt altitude");
+        let is_flightradar = cells.table.split.is_some() && cells.titled("direction").is_some();
         let (unit, reading) = match (is_scaled, is_aviation) {
+            (false, true) if is_flightradar => {
+                (Unit::Scale(FOOT_M), "feet, as Flightradar24 writes it")
+            }
             (true, _) if cells.is_autopilot_log() => (Unit::Scale(1e-3), "mm, as PX4 writes it"),
             (true, _) => (Unit::Unstated, "metres, although the angles are scaled"),
             (false, true) => (Unit::Unstated, "metres, although aviation uses feet"),
@@ -161,7 +165,8 @@ fn choose_ground(
             return Err(cells.source.error_at(
                 cells.table.header.place,
                 "this header lacks a pair of position columns",
-                "name them `x` and `y`, in metres, or `lat` and `lon`, in degrees",
+                "name them `x` and `y`, in metres, or `lat` and `lon`, in degrees; name one column \
+                 that holds both `xy`, `lat_lon` or `lon_lat`",
             ));
         }
     };

@@ -102,7 +102,7 @@ fn interpretations(written: &str) -> [Option<f64>; 2] {
 fn parse_with_marks(written: &str, decimal: char, grouping: char) -> Option<f64> {
     let groups_thousands = |mark: char| mark == grouping || GROUP_MARKS.contains(&mark);
     if !written.contains(groups_thousands) {
-        return parse_number(&written.replace(decimal, "."));
+        return parse_number(written).or_else(|| parse_number(&written.replace(decimal, ".")));
     }
     let (whole, fraction) = written.split_once(decimal).unwrap_or((written, ""));
     let mut groups = whole.trim_start_matches(['-', '+', '\u{2212}']).split(groups_thousands);

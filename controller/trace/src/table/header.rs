@@ -2,7 +2,8 @@
 
 use meshbed_input::InputError;
 
-use super::rows::{Row, Rows, SPACES};
+use super::points;
+use super::rows::{Row, Rows, SPACES, Split};
 use super::titles::{Role, recognised};
 use crate::source::Source;
 
@@ -36,6 +37,8 @@ pub(crate) struct Table<'a> {
     pub(super) header: Row<'a>,
     pub(super) separator: u8,
     pub(super) body: &'a str,
+    /// The column of points, once it is split in the header.
+    pub(super) split: Option<Split>,
 }
 
 impl<'a> Table<'a> {
@@ -45,7 +48,7 @@ impl<'a> Table<'a> {
         if source.text.starts_with(GEOLIFE_SIGNATURE) {
             let body = source.text.splitn(GEOLIFE_PREAMBLE_LINES + 1, '\n').last()?;
             let header = Rows::new(GEOLIFE_HEADER, b',').next()?;
-            return Some(Self { header, separator: b',', body });
+            return Some(Self { header, separator: b',', body, split: None });
         }
         let mut best: Option<(Likelihood, Self)> = None;
         let lines = source.text.lines().filter(|line| !line.trim().is_empty());
@@ -53,7 +56,7 @@ impl<'a> Table<'a> {
             let body = &source.text[source.offset_of(line)? + line.len()..];
             let candidates = SEPARATORS.iter().filter_map(|separator| {
                 let header = Rows::new(line.trim_start_matches(['#', '%']), *separator).next()?;
-                let table = Self { header, separator: *separator, body };
+                let table = Self { header, separator: *separator, body, split: None };
                 Some((table.score(line.starts_with(['#', '%']))?, table))
             });
             if let Some((score, table)) = candidates.max_by_key(|(score, _)| *score)
@@ -63,6 +66,26 @@ impl<'a> Table<'a> {
             }
         }
         best.map(|(_, table)| table)
+    }
+
+    /// Takes `line` as the header, if it has a known title. Such a table has its positions in one
+    /// column, or is rejected for lacking them.
+    pub fn under(source: Source<'a>, line: &'a str) -> Option<Self> {
+        let body = &source.text[source.offset_of(line)? + line.len()..];
+        let separators = SEPARATORS.into_iter().filter(|separator| *separator != SPACES);
+        let tables =
+            separators.filter(|_| line.len() <= MAX_HEADER_BYTES).filter_map(|separator| {
+                Some(Self {
+                    header: Rows::new(line, separator).next()?,
+                    separator,
+                    body,
+                    split: None,
+                })
+            });
+        tables.max_by_key(|table| table.header.width()).filter(|Self { header, .. }| {
+            let has_points = (0..header.width()).any(|at| points::is_title(header.value(at)));
+            header.width() > 1 && (has_points || !recognised(header).is_empty())
+        })
     }
 
     fn score(&self, is_comment: bool) -> Option<Likelihood> {
@@ -91,8 +114,19 @@ impl<'a> Table<'a> {
     /// The rows below the header. Repeats of the header, which concatenating files leaves, are
     /// skipped.
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'a>> {
-        Rows::new(self.body, self.separator)
-            .filter(|row| row.place.trim() != self.header.place.trim())
+        let header = self.header.place.trim();
+        self.rows_in(self.body).filter(move |row| row.place.trim() != header)
+    }
+
+    /// The rows in a part of the file, with the same columns as the header.
+    pub(super) fn rows_in(&self, text: &'a str) -> impl Iterator<Item = Row<'a>> {
+        Rows::new(text, self.separator).map(|mut row| {
+            if let Some(split) = self.split {
+                let point = row.value(split.index).to_owned();
+                row.split(split, &points::parts(&point, split.width));
+            }
+            row
+        })
     }
 
     /// The number of cells that a row needs if the column `last_needed` is the last one in use.

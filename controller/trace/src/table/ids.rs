@@ -13,7 +13,7 @@ use crate::limits::MAX_NODES;
 
 /// The last words of titles that suggest an id.
 const ID_WORDS: &str = "id ids identifier uuid guid name label serial mac address session run \
-    unit station sensor beacon asset entity object plate";
+    unit station sensor beacon asset entity object plate mmsi";
 /// Words that end in `id` without being one.
 const NOT_IDS: &str = "valid invalid grid geoid ellipsoid centroid humid android ssid bssid";
 /// Things that have ids, and that a single node passes or produces many of.
@@ -135,6 +135,13 @@ pub(super) fn numbers_rows(cells: &Cells<'_, '_>, index: usize) -> bool {
     const MIN_ROWS: usize = 4;
     let mut seen = HashSet::new();
     cells.values(index).take(MAX_NODES).all(|value| seen.insert(value)) && seen.len() >= MIN_ROWS
+}
+
+/// Whether some node has several rows.
+pub(super) fn has_second_row(cells: &Cells<'_, '_>, node: Option<usize>) -> bool {
+    let mut seen = HashSet::new();
+    let ids = cells.rows().map(|row| node.map(|index| row.value(index).to_owned()));
+    ids.take(MAX_NODES).any(|id| !seen.insert(id))
 }
 
 /// Whether rows that agree in the column `coarse` differ in the column `fine`.

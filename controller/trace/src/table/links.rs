@@ -274,7 +274,7 @@ fn find_header(source: Source<'_>) -> Option<(Table<'_>, Columns)> {
             let header = Rows::new(line, separator).next()?;
             let columns = Columns::find(&header)?;
             let body = &source.text[source.offset_of(line)? + line.len()..];
-            Some((Table { header, separator, body }, columns))
+            Some((Table { header, separator, body, split: None }, columns))
         })
     })
 }

@@ -7,7 +7,7 @@ use meshbed_input::InputError;
 use super::cells::Cells;
 use super::coordinates::Coordinates;
 use super::ids::looks_like_id;
-use super::rows::{Row, Rows};
+use super::rows::Row;
 use crate::samples::{Sample, Samples};
 use crate::warnings::Warnings;
 
@@ -43,7 +43,7 @@ impl<'a> Tracks<'_, 'a, '_> {
             let track = samples.iter().map_while(|sample| {
                 rows_left = rows_left.checked_sub(1)?;
                 bytes_left = bytes_left.checked_sub(sample.place.len())?;
-                Some((sample, Rows::new(sample.place, self.cells.table.separator).next()?))
+                Some((sample, self.cells.table.rows_in(sample.place).next()?))
             });
             tracks.push(track.collect());
         }

@@ -1,6 +1,7 @@
 //! CSV and similar tables: one position per row, under a header that names the columns.
 //!
 //! - `header`, `rows`, `cells`: finding the header, and splitting the text below it.
+//! - `padding`, `points`: cells that are padded with zero bytes, or hold a whole position.
 //! - `titles`, `units`, `decimals`: what a column holds, and how its numbers are written.
 //! - `coordinates`, `angles`, `times`, `ids`: choosing and reading the columns.
 //! - `screening`: rows that are malformed, or have no valid position.
@@ -15,6 +16,8 @@ mod header;
 mod ids;
 pub(crate) mod links;
 mod mixed_tracks;
+mod padding;
+mod points;
 mod rows;
 mod screening;
 mod sumo;
@@ -30,6 +33,7 @@ use self::coordinates::Coordinates;
 pub(crate) use self::header::Table;
 use self::ids::without_zero_fraction;
 use self::mixed_tracks::Tracks;
+pub(crate) use self::padding::without_padding;
 use self::times::Times;
 use crate::limits::{EntryCounter, check_nodes};
 use crate::node_map::NodeMap;
@@ -53,21 +57,25 @@ struct Findings {
 /// rows are one step apart.
 pub(crate) fn read<'a>(
     source: Source<'a>,
-    table: &Table<'a>,
+    mut table: Table<'a>,
     options: &ReadOptions,
 ) -> Result<Recording, InputError> {
-    let mut cells = Cells::new(source, table, titles::recognised(&table.header))?;
+    let mut findings = Findings::default();
+    points::split_column(source, &mut table, &mut findings.warnings)?;
+    let mut cells = Cells::new(source, &table, titles::recognised(&table.header))?;
     if let Some(recording) = sumo::read(&cells, options)? {
         return Ok(recording);
     }
-    let mut findings = Findings::default();
     let coordinates = Coordinates::choose(&cells, &mut findings)?;
     let last_ground = coordinates.ground[0].index.max(coordinates.ground[1].index);
     screening::check_shapes(&cells, last_ground, &mut findings.warnings)?;
     screening::leave_out_invalid(&mut cells, &coordinates, &mut findings)?;
-    let times = Times::choose(&cells, coordinates.in_degrees(), &mut findings)?;
+    let mut times = Times::choose(&cells, coordinates.in_degrees(), &mut findings)?;
     let is_timed = times.as_ref().is_some_and(|times| cells.varies(times.index()));
     let node = ids::choose(&cells, is_timed, &mut findings)?;
+    if times.is_none() && options.step_s.is_none() && ids::has_second_row(&cells, node) {
+        times = Times::by_content(&cells, coordinates.in_degrees(), &mut findings)?;
+    }
 
     let mut layout = Layout { cells: &cells, coordinates, times, node, step_s: options.step_s };
     let (mut samples, start) = layout.read_tracks(&mut findings)?;
@@ -144,6 +152,9 @@ impl<'a> Layout<'_, 'a, '_> {
         }
         self.check_has_times(&samples)?;
         tracks.check(self.node.is_some(), suspect, &mut warnings)?;
+        if let Some(times) = &self.times {
+            times.check_pace(self.cells, &self.coordinates, &samples, &mut warnings);
+        }
         findings.harmless.extend(suspect);
         findings.warnings.0.append(&mut warnings.0);
         Ok((samples, start))

@@ -1,6 +1,7 @@
 //! Splitting a table's text into rows and cells that keep their location in the file.
 
 use std::io::{Read, Take};
+use std::iter::repeat;
 
 use csv::{Reader, ReaderBuilder, StringRecord};
 use meshbed_input::InputError;
@@ -11,11 +12,19 @@ use crate::source::{Field, Source};
 /// The separator that stands for any run of white space, with no quoting.
 pub(super) const SPACES: u8 = b' ';
 
+/// A column of points that is split into `width` columns.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Split {
+    pub index: usize,
+    pub width: usize,
+}
+
 /// One row.
 #[derive(Debug)]
 pub(super) struct Row<'a> {
     cells: StringRecord,
     separator: u8,
+    split: Option<Split>,
     /// The row's text in the file.
     pub place: &'a str,
 }
@@ -40,8 +49,13 @@ impl<'a> Row<'a> {
 
     /// A cell's content, which is empty past the end of the row.
     pub fn value(&self, index: usize) -> &str {
+        let value = self.cells.get(index).unwrap_or_default();
+        let is_plain = |end: Option<&u8>| end.is_some_and(u8::is_ascii_alphanumeric);
+        if is_plain(value.as_bytes().first()) && is_plain(value.as_bytes().last()) {
+            return value;
+        }
         // The CSV reader does not remove quotes that follow a space.
-        let value = self.cells.get(index).unwrap_or_default().trim().trim_matches('"').trim();
+        let value = value.trim().trim_matches('"').trim();
         // Exports put `'` before text that a spreadsheet would interpret as a formula.
         value
             .strip_prefix('\'')
@@ -54,7 +68,19 @@ impl<'a> Row<'a> {
         Field { value: self.value(index), place: self.place_of(index) }
     }
 
+    /// Replaces a cell with `parts`, which all have its place. Missing parts are empty.
+    pub fn split(&mut self, split: Split, parts: &[impl AsRef<str>]) {
+        if split.index < self.cells.len() {
+            let parts = parts.iter().map(AsRef::as_ref).chain(repeat("")).take(split.width);
+            let (before, after) = (self.cells.iter(), self.cells.iter().skip(split.index + 1));
+            self.cells = before.take(split.index).chain(parts).chain(after).collect();
+            self.split = Some(split);
+        }
+    }
+
     fn place_of(&self, index: usize) -> &'a str {
+        let added = |split: Split| index.saturating_sub(split.index).min(split.width - 1);
+        let index = index - self.split.map_or(0, added);
         let mut in_quotes = false;
         let separates = |character: char| {
             in_quotes ^= character == '"';
@@ -76,6 +102,8 @@ pub(super) struct Rows<'a> {
     separator: u8,
     lines: std::str::Lines<'a>,
     reader: Reader<Take<&'a [u8]>>,
+    /// The bytes and the cells of the last row. The next is usually alike, and need not grow.
+    last_size: (usize, usize),
     /// The row at which iteration stopped because the row is too long.
     overlong_row: Option<&'a str>,
 }
@@ -86,7 +114,7 @@ impl<'a> Rows<'a> {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true);
         let reader = builder.from_reader(text.as_bytes().take(0));
-        Self { text, separator, lines: text.lines(), reader, overlong_row: None }
+        Self { text, separator, lines: text.lines(), reader, last_size: (0, 0), overlong_row: None }
     }
 
     /// Rejects a table with too many rows or too long a row. Call this first, because plain
@@ -121,12 +149,14 @@ impl<'a> Rows<'a> {
         let blank =
             self.text.as_bytes().get(start..)?.iter().take_while(|byte| **byte == b'\n').count();
         self.reader.get_mut().set_limit((blank + 2 * MAX_ROW_BYTES) as u64);
-        let mut cells = StringRecord::new();
+        let mut cells = StringRecord::with_capacity(self.last_size.0 + 8, self.last_size.1 + 1);
         // The text is UTF-8 and rows may have any width, so only that limit can make this fail.
         let more = self.reader.read_record(&mut cells).unwrap_or(false);
         let end = self.text.floor_char_boundary(offset(&self.reader)?);
         let row = self.text.get(start + blank..end).unwrap_or_default();
-        self.check_length(row).filter(|_| more).map(|row| (cells, row.trim_end_matches('\n')))
+        let row = self.check_length(row).filter(|_| more)?;
+        self.last_size = (row.len(), cells.len());
+        Some((cells, row.trim_end_matches('\n')))
     }
 
     fn check_length(&mut self, row: &'a str) -> Option<&'a str> {
@@ -143,7 +173,7 @@ impl<'a> Iterator for Rows<'a> {
     fn next(&mut self) -> Option<Row<'a>> {
         loop {
             let (cells, place) = self.split_next()?;
-            let row = Row { cells, separator: self.separator, place };
+            let row = Row { cells, separator: self.separator, split: None, place };
             if row.width() > 0 {
                 return Some(row);
             }

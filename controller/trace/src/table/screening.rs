@@ -7,7 +7,7 @@ use meshbed_input::InputError;
 use super::cells::{Cells, MAX_CANDIDATES, is_missing};
 use super::coordinates::{Coordinates, distance_on_earth_m};
 use super::ids::without_zero_fraction;
-use super::rows::{Row, Rows};
+use super::rows::Row;
 use super::titles::bare;
 use super::units::is_one_of;
 use super::{Findings, decimals};
@@ -81,7 +81,7 @@ pub(super) fn rows_above_header(cells: &Cells<'_, '_>) -> usize {
         });
         !row.is_comment() && row.cell_count() == header.cell_count() && numbers.count() >= 2
     };
-    Rows::new(above, cells.table.separator).filter(is_data).count()
+    cells.table.rows_in(above).filter(is_data).count()
 }
 
 /// Leaves out the rows without a position, and those of a receiver that has no fix.

@@ -33,11 +33,11 @@ const TITLES: [(Role, &str); 13] = [
          utctime timeutc utcdatetime datetimeutc timestamputc utctimestamp basedatetime isotime \
          unixtime unixtimestamp unix epochtime epoch ts stamp fixtime recordedat localtime \
          secondselapsed elapsedseconds timeelapsed simulationtime flytime flighttime timeboot \
-         uptime millis micros second secs sec hhmmss",
+         uptime millis micros second secs sec hhmmss utct trackedat",
     ),
     (Role::TimeOfDay, "timeofday secondsofday secondofday secofday sod secondssincemidnight"),
     (Role::TimeOfWeek, "timeofweek secondsofweek weekseconds tow sow itow gms"),
-    (Role::Date, "date utcdate dateutc localdate yyyymmdd yymmdd ddmmyy"),
+    (Role::Date, "date utcdate dateutc localdate yyyymmdd yymmdd ddmmyy utcd"),
     (
         Role::Node,
         "node nodeid nodename vehicle vehicleid device deviceid host hostid user userid \
@@ -49,7 +49,7 @@ const TITLES: [(Role, &str); 13] = [
         "uid mmsi icao24 icao individuallocalidentifier individual animal taxi cab bus car \
          truck bike veh vessel ship boat aircraft robot rover person pedestrian ped participant \
          subject player driver tracker collar logger phone imei deveui sysid node vehicle device \
-         host user agent drone uav",
+         host user agent drone uav sourcemmsi bird",
     ),
     (
         Role::JourneyId,
@@ -63,7 +63,7 @@ const TITLES: [(Role, &str); 13] = [
          altitude alt elevation ele height elev altitudemsl altmsl hmsl heightmsl heightabovemsl \
          altitudeabovesealevel altitudeabovemeansealevel geoaltitude altitudewgs84 \
          heightaboveellipsoid ellipsoidheight altellipsoid enhancedaltitude baroaltitude \
-         heightabovetakeoff relativealtitude relativealt relalt",
+         heightabovetakeoff relativealtitude relativealt relalt altitudeagl altagl heightagl",
     ),
     (Role::Longitude, "longitude lon lng long"),
     (Role::Latitude, "latitude lat"),

@@ -7,7 +7,7 @@ fn rows_without_a_header_ask_for_one_with_their_separator() {
     for (row, header) in [
         ("48.002 11.001 0 1717232520", "`lat lon occupied time`"),
         ("1,2024-06-01 09:00:00,11.5,48.1", "`node,time,lon,lat`"),
-        ("156;2024-06-01 09:00:00.7+01;POINT(48.1 11.5)", "`node;time;lon;lat`"),
+        ("156;2024-06-01 09:00:00.7+01;POINT(48.1 11.5)", "`node;time;lat_lon`"),
         ("0,a,10,20", "`node,time,lon,lat`"),
     ] {
         assert_rejected_at(format!("{row}\n{row}\n"), (1, 1), header);

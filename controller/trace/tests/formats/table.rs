@@ -2,6 +2,7 @@
 
 mod ids;
 mod loggers;
+mod points;
 mod positions;
 mod sumo;
 mod times;

@@ -165,3 +165,11 @@ fn a_table_of_links_says_what_it_ignores() {
     assert_warns(&checked, "no link opens in both directions");
     assert_warns(&checked, "a link stays open until");
 }
+
+#[test]
+fn a_flight_has_its_position_in_one_cell_and_its_height_in_feet() {
+    let table = r#"Timestamp,UTC,Callsign,Position,Altitude,Speed,Direction
+1717232400,2024-06-01T09:00:00Z,AB1,"48,11",1000,22,0
+1717232410,2024-06-01T09:00:10Z,AB1,"48.001,11",1100,22,0"#;
+    assert_at(&trace(table, 5), "AB1", [0.0, 55.60, 320.04]);
+}

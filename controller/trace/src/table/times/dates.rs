@@ -12,6 +12,7 @@ use crate::warnings::Warnings;
 const EXAMINED_DATES: usize = 1000;
 /// A year of two digits is between this one, in which GPS time starts, and 99 years later.
 const FIRST_YEAR: i16 = 1980;
+const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
 
 /// The order of year, month and day.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -115,7 +116,8 @@ pub(super) fn date_of(year: &str, month: &str, day: &str) -> Option<Date> {
         4 if (1900..2200).contains(&number) => number,
         _ => return None,
     };
-    Date::new(year, month.parse().ok()?, day.parse().ok()?).ok()
+    let named = || MONTHS.split(' ').zip(1..).find(|(name, _)| name.eq_ignore_ascii_case(month));
+    Date::new(year, month.parse().ok().or_else(|| Some(named()?.1))?, day.parse().ok()?).ok()
 }
 
 /// Seconds from 1970 to the start of `date`.
@@ -167,7 +169,12 @@ pub(super) fn split_date(written: &str) -> Option<(&str, &str)> {
 /// The time `written` on `date`. It may have a zone.
 pub(super) fn on_date(date: Date, written: &str) -> Option<DateAndTime> {
     let compact = || parse_hhmmss(written).filter(|_| written.len() >= 6);
-    match parse_time_of_day(written).or_else(compact) {
+    // After a date, `9:05` is hours and minutes.
+    let without_seconds = || {
+        let (clock, half) = written.split_once(' ').unwrap_or((written, ""));
+        parse_time_of_day(&format!("{clock}:00{half}")).filter(|_| clock.len() <= 5)
+    };
+    match parse_time_of_day(written).or_else(compact).or_else(without_seconds) {
         Some(time_s) => Some(DateAndTime { unix_s: midnight_s(date) + time_s, has_zone: false }),
         None => parse_date_and_time(&format!("{date} {written}")),
     }

@@ -4,12 +4,14 @@
 //! - `numbers`: what the numbers in a column count.
 //! - `dates`: parsing dates and times of day.
 //! - `comparison`: checking the chosen column against the others.
+//! - `pace`: checking times without a unit against the speed of the nodes.
 //! - `wraparound`: clocks that start again at midnight, or at the end of the week.
 
 mod column;
 mod comparison;
 mod dates;
 mod numbers;
+mod pace;
 mod wraparound;
 
 use jiff::Timestamp;
@@ -21,7 +23,9 @@ use super::Findings;
 use super::cells::{Cells, MAX_CANDIDATES};
 use super::rows::Row;
 use super::titles::{Column, Role, has_word};
+use super::units::Unit;
 use crate::Start;
+use crate::clock::parse_date_and_time;
 use crate::dates::{DAY_S, correct_week_rollover};
 use crate::samples::Samples;
 use crate::warnings::Warnings;
@@ -92,7 +96,35 @@ impl Times {
         in_degrees: bool,
         findings: &mut Findings,
     ) -> Result<Option<Self>, InputError> {
-        let candidates = candidates(cells)?;
+        Self::among(cells, &candidates(cells)?, in_degrees, findings)
+    }
+
+    /// Chooses the first column that holds a date and a time of day, whatever its title.
+    pub fn by_content(
+        cells: &Cells<'_, '_>,
+        in_degrees: bool,
+        findings: &mut Findings,
+    ) -> Result<Option<Self>, InputError> {
+        let Some(row) = cells.rows().next() else { return Ok(None) };
+        let dated = (0..row.width()).filter(|at| parse_date_and_time(row.value(*at)).is_some());
+        let as_time = |index| Column { index, role: Role::Time, unit: Unit::Unstated, rank: 0 };
+        let candidates: Vec<Column> = dated.take(MAX_CANDIDATES).map(as_time).collect();
+        if let Some(best) = candidates.first() {
+            findings.warnings.push(format!(
+                "{} is taken to give the time of each position; name it `time` to confirm that",
+                cells.name(best.index)
+            ));
+        }
+        Self::among(cells, &candidates, in_degrees, findings)
+    }
+
+    /// Takes the first of `candidates`, and compares it with the others.
+    fn among(
+        cells: &Cells<'_, '_>,
+        candidates: &[Column],
+        in_degrees: bool,
+        findings: &mut Findings,
+    ) -> Result<Option<Self>, InputError> {
         let (Some((best, others)), Some(first_row)) =
             (candidates.split_first(), cells.rows().next())
         else {
@@ -192,7 +224,9 @@ fn candidates(cells: &Cells<'_, '_>) -> Result<Vec<Column>, InputError> {
     found.sort_by_key(|column| column.rank);
     found.extend(cells.candidates(Role::TimeOfDay)?);
     found.extend(cells.candidates(Role::TimeOfWeek)?);
-    found.sort_by_cached_key(|column| first(column).is_none());
+    // DJI's logs have the time of flight twice: as `1m 5.2s`, and in seconds.
+    let is_spelled_out = |cell: String| cell.contains("m ") && cell.ends_with('s');
+    found.sort_by_cached_key(|column| first(column).is_none_or(is_spelled_out));
     found.truncate(MAX_CANDIDATES);
     if let Some(date) = dates.first().filter(|_| found.is_empty()) {
         let is_date =

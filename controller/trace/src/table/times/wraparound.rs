@@ -11,7 +11,8 @@ impl Times {
     /// Adds a day or a week to the times after the clock started again, in a receiver's log.
     /// Returns the notation, as elapsed seconds that do so turn out to be times of day.
     ///
-    /// A table in metres may be generated, with any times in any order, so it is never changed.
+    /// A table in metres may be generated, with its rows in any order. It is changed only if it has
+    /// clock times that otherwise run forward.
     pub(super) fn unwrap_clock(
         &self,
         source: Source<'_>,
@@ -24,8 +25,8 @@ impl Times {
             Notation::Unix | Notation::Zoned | Notation::Local => return Ok(self.notation),
         };
         let goes_back = |pair: &[Sample<'_>]| pair[0].time_s - pair[1].time_s > period_s / 2.0;
-        let mut pairs = samples.0.iter().flat_map(|(_, rows)| rows.windows(2));
-        let set_back = pairs.find(|pair| goes_back(pair)).map(|pair| pair[1].place);
+        let pairs = || samples.0.iter().flat_map(|(_, rows)| rows.windows(2));
+        let set_back = pairs().find(|pair| goes_back(pair)).map(|pair| pair[1].place);
         let straddles = straddles(samples, period_s);
         let is_elapsed = self.notation == Notation::Elapsed;
         let is_suspect = if is_elapsed {
@@ -36,13 +37,18 @@ impl Times {
         if !is_suspect {
             return Ok(self.notation);
         }
+        let runs_forward = set_back.is_some()
+            && samples.all().all(|sample| sample.time_s <= period_s)
+            && pairs().any(|pair| pair[0].time_s < pair[1].time_s)
+            && pairs().all(|pair| pair[0].time_s <= pair[1].time_s || goes_back(pair));
+        let is_log = self.in_degrees || !is_elapsed && runs_forward;
         match (set_back, &mut samples.0[..]) {
-            (_, nodes) if self.in_degrees && straddles => {
+            (_, nodes) if is_log && straddles => {
                 let rows = nodes.iter_mut().flat_map(|(_, rows)| rows);
                 rows.filter(|row| row.time_s < period_s / 2.0)
                     .for_each(|row| row.time_s += period_s);
             }
-            (_, [(_, rows)]) if self.in_degrees => {
+            (_, [(_, rows)]) if is_log => {
                 for index in 1..rows.len() {
                     let behind = (rows[index - 1].time_s - rows[index].time_s) / period_s;
                     rows[index].time_s += behind.round().max(0.0) * period_s;

@@ -153,3 +153,14 @@ fn no_truncated_log_panics() {
         }
     }
 }
+
+#[test]
+fn zero_bytes_may_pad_cells_but_not_replace_data() {
+    let log = "INDEX,TAG,DATE,TIME,LATITUDE N/S,LONGITUDE E/W,HEIGHT,VOX\r
+1~~~~~,T,240601,095955,48.000000N,011.000000E,300~~,~~~~~~~~~\r
+2~~~~~,T,240601,100005,48.001000N,011.000000E,310~~,~~~~~~~~~\r\n";
+    assert_at(&read(log.replace('~', "\0")), "0", 5.0, [0.0, 55.6, 305.0]);
+    for damaged in [log.replace("48.001", "48.~~1"), log.replace("10~~", &"~".repeat(512))] {
+        assert!(read_error(damaged.replace('~', "\0")).message.contains("zero byte"));
+    }
+}

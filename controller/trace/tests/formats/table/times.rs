@@ -157,3 +157,51 @@ fn a_date_in_doubt_is_rejected() {
         assert_rejected_at(walk(titles, first, second), place, words);
     }
 }
+
+#[test]
+fn a_clock_in_metres_runs_past_midnight_if_its_rows_are_in_order() {
+    let trace = read("time,x,y\n23:59:40,0,0\n23:59:50,10,0\n00:00:10,30,0\n");
+    assert_at(&trace, "0", 20.0, [20.0, 0.0, 0.0]);
+    assert_warns(&trace, "read as running past midnight");
+    assert_rejected_at("time,x,y\n23:59:50,0,0\n23:59:40,1,0\n00:00:10,3,0\n", (4, 1), "midnight");
+}
+
+/// Three rows that are `step` and `step_m` apart.
+fn paced(title: &str, step: u32, step_m: u32) -> Trace {
+    read(format!("{title},x,y\n0,0,0\n{step},{step_m},0\n{},{},0\n", 2 * step, 2 * step_m))
+}
+
+#[test]
+fn times_without_a_unit_warn_if_they_give_an_unlikely_speed() {
+    assert_warns(&paced("time", 1000, 14), "if it counts milliseconds");
+    assert_warns(&paced("timestamp", 100, 1), "if it counts milliseconds");
+    let hours = "time,lat,lon\n9.000,48,11\n9.001,48.0001,11\n9.002,48.0002,11\n";
+    assert_warns(&read(hours), "if it counts hours");
+}
+
+#[test]
+fn slow_movement_is_no_fault_if_seconds_are_stated_or_likely() {
+    assert_silent(&paced("time_s", 1000, 14));
+    assert_silent(&paced("seconds", 1000, 14));
+    assert_silent(&paced("time", 1000, 100));
+    assert_silent(&paced("time", 600, 14));
+}
+
+#[test]
+fn dates_may_name_their_month_and_times_may_lack_seconds() {
+    assert_takes_20_s("time", "30-Jun-2024 23:59:50", "01-Jul-2024 00:00:10");
+    assert_eq!(read(walk("time", "6/21/2024 9:59", "6/21/2024 1:00 PM")).duration_s, 10_860.0);
+}
+
+#[test]
+fn minutes_and_seconds_in_words_give_way_to_a_number() {
+    assert_takes_20_s("OSD.flyTime,OSD.flyTime [s]", "0m 0.0s,0", "0m 20.0s,20");
+}
+
+#[test]
+fn dates_under_an_unknown_title_are_used_only_if_a_node_needs_times() {
+    let (first, second) = ("2024-06-01 09:00:00 UTC", "2024-06-01 09:00:20 UTC");
+    assert_warns(&assert_takes_20_s("created_at", first, second), "`created_at` is taken");
+    let masts = walk("node,created_at", &format!("a,{first}"), &format!("b,{second}"));
+    assert_eq!(read(masts).duration_s, 0.0);
+}
