@@ -66,6 +66,8 @@ pub(super) struct Properties {
     pub is_down: bool,
     /// The link is a tunnel or a cable.
     pub is_wired: bool,
+    /// The entry itself says that it is one direction only.
+    pub is_directed: bool,
 }
 
 impl Properties {
@@ -82,6 +84,9 @@ impl Properties {
                 || object.is("bidirect", &["false"])
                 || (is_etx && object.number("cost") >= Some(BROKEN_ETX));
             found.is_wired |= object.is("type", &WIRED_TYPES) || object.is("vpn", &["true"]);
+            found.is_directed |=
+                ["directed", "oneway"].iter().any(|name| object.is(name, &["true"]))
+                    || object.is("bidirectional", &["false"]);
         }
         Ok(found)
     }
@@ -157,10 +162,13 @@ pub(super) fn distinct(
             follows,
         );
         pairs.retain(|pair| !pair.is_one_way());
-    } else if 2 * pairs.iter().filter(|pair| pair.is_one_way()).count() <= pairs.len() {
-        let follows =
-            "such a link works both ways in a run; remove it if it did not in the network";
+    }
+    let follows = "such a link works both ways in a run; remove it if it did not in the network";
+    if 2 * pairs.iter().filter(|pair| pair.is_one_way()).count() <= pairs.len() {
         warn(&pairs, &|pair| pair.is_one_way(), "listed one way only, unlike the others", follows);
+    } else {
+        let is_marked = |pair: &Pair<'_>| pair.is_one_way() && pair.all(|link| link.is_directed);
+        warn(&pairs, &is_marked, "marked as one way", follows);
     }
     if listed.is_multigraph {
         let is_parallel = |pair: &Pair<'_>| pair.has_parallel_links(listed.is_directed);

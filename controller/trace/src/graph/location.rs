@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 use super::json::{self, Object};
 use crate::samples::{Sample, Samples};
 use crate::source::{MAX_VALUE, Source, parse_number, quoted};
+use crate::table::FOOT_M;
 use crate::warnings::Warnings;
 use crate::{Format, TraceNode, geography};
 
@@ -16,9 +17,11 @@ use crate::{Format, TraceNode, geography};
 const MAX_DEPTH: usize = 2;
 /// The members of a node that may hold its position in members of their own.
 const CONTAINERS: [&str; 6] = ["position", "location", "properties", "pos", "geo", "geometry"];
-/// The names of a height in metres. `height` counts only beside degrees, because beside `x` and `y`
+/// The names of a height. `height` counts only beside degrees, because beside `x` and `y`
 /// it is the size of a node in a drawing.
 const HEIGHTS: [&str; 6] = ["z", "altitude", "alt", "elevation", "ele", "height"];
+/// The endings that such a name may have, and their units in metres.
+const HEIGHT_UNITS: [(&str, f64); 3] = [("", 1.0), ("_m", 1.0), ("_ft", FOOT_M)];
 
 const LEFT_OUT: &str = "The links are not affected, but protocols that need positions cannot run";
 
@@ -54,16 +57,19 @@ impl<'a> Stated<'a> {
             (None, None) => return Ok(if has_list { Self::Unreadable } else { Self::Nothing }),
         };
         // The innermost objects come last, and their height is the likeliest to be the position's.
-        let mut height = written.height;
+        let mut height = written.height.map(|height| (height, 1.0));
         for name in heights {
-            for object in objects.iter().rev() {
-                height = height.or(given(object, &[name])?);
+            for (ending, unit_m) in HEIGHT_UNITS {
+                let name = format!("{name}{ending}");
+                for object in objects.iter().rev() {
+                    height = height.or(given(object, &[&name])?.map(|height| (height, unit_m)));
+                }
             }
         }
         let sample = || {
             let ground = [number(written.x, limits[0])?, number(written.y, limits[1])?];
             let height = match height {
-                Some(height) => Some(number(height, MAX_VALUE)?),
+                Some((height, unit_m)) => Some(number(height, MAX_VALUE)? * unit_m),
                 None => None,
             };
             Some(Sample { time_s: 0.0, ground, height, place: node.place })

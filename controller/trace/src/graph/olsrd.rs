@@ -157,5 +157,6 @@ fn properties(row: &Object<'_>, cost_name: &str) -> Properties {
             || cost.is_some_and(|cost| !PERFECT_COSTS.contains(&cost)),
         is_down: is_broken || is_asymmetric,
         is_wired: false,
+        is_directed: false,
     }
 }

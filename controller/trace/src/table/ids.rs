@@ -19,7 +19,7 @@ const NOT_IDS: &str = "valid invalid grid geoid ellipsoid centroid humid android
 /// Things that have ids, and that a single node passes or produces many of.
 const NOT_NODES: &str = "row record event point fix sample frame message msg packet cell tower \
     dgps dgpsid cellid sat satellite lane edge road street segment zone stop waypoint place type \
-    mode profile file activity seq sequence line week";
+    mode profile file activity seq sequence line week entry";
 
 /// Why a column with the title of an id does not name nodes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -137,8 +137,10 @@ pub(super) fn numbers_rows(cells: &Cells<'_, '_>, index: usize) -> bool {
     cells.values(index).take(MAX_NODES).all(|value| seen.insert(value)) && seen.len() >= MIN_ROWS
 }
 
-/// Whether some node has several rows.
+/// Whether some node has several rows. Without a node column, one that looks like an id stands in.
 pub(super) fn has_second_row(cells: &Cells<'_, '_>, node: Option<usize>) -> bool {
+    let node =
+        node.or_else(|| (0..cells.table.header.width()).find(|at| looks_like_id(cells, *at)));
     let mut seen = HashSet::new();
     let ids = cells.rows().map(|row| node.map(|index| row.value(index).to_owned()));
     ids.take(MAX_NODES).any(|id| !seen.insert(id))

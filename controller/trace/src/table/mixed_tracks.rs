@@ -19,6 +19,13 @@ const SEARCHED_BYTES: usize = 1 << 20;
 const MAX_SPEED_M_S: f64 = 400.0;
 const JUMP_M: f64 = 50.0;
 
+/// A step leads to another node's if it is faster than this
+/// speed, and than this many times the fastest step within a track.
+const LEAP_M_S: f64 = 50.0;
+const LEAP_FACTOR: f64 = 10.0;
+/// A log may repeat a fix until the next is due, so speeds are taken over at least this time.
+const SHORTEST_S: f64 = 5.0;
+
 /// Going from A to B and then to C is a detour if B is this many times further from A than C is,
 /// by more than a receiver's noise.
 const DETOUR_FACTOR: f64 = 3.0;
@@ -59,18 +66,25 @@ impl<'a> Tracks<'_, 'a, '_> {
         let mut last_rows: HashMap<&str, usize> = HashMap::new();
         let (mut changes, mut jumps, mut returns, mut detours) = (0, 0, 0, 0);
         let mut is_simultaneous = false;
+        let (mut fastest_within_m_s, mut slowest_change_m_s) = (0.0_f64, f64::INFINITY);
         for (number, (sample, row)) in track.iter().enumerate() {
             let value = row.value(index);
             if value.is_empty() {
                 return false;
             }
             let last = last_rows.insert(value, number);
-            if number == 0 || last == Some(number - 1) {
+            if number == 0 {
                 continue;
             }
             let before = track[number - 1].0;
             let (elapsed_s, step_m) =
                 (sample.time_s - before.time_s, self.coordinates.distance_m(before, sample));
+            let speed_m_s = step_m / elapsed_s.max(SHORTEST_S);
+            if last == Some(number - 1) {
+                fastest_within_m_s = fastest_within_m_s.max(speed_m_s);
+                continue;
+            }
+            slowest_change_m_s = slowest_change_m_s.min(speed_m_s);
             changes += 1;
             jumps += usize::from(step_m > MAX_SPEED_M_S * elapsed_s + JUMP_M);
             is_simultaneous |= elapsed_s == 0.0 && step_m > 0.0;
@@ -81,8 +95,11 @@ impl<'a> Tracks<'_, 'a, '_> {
         }
         let repeats_values = last_rows.len() * 2 <= track.len();
         let alternates = returns >= 2 && detours * 5 >= returns * 4;
+        let leaps = changes > 0
+            && self.coordinates.in_degrees()
+            && slowest_change_m_s > LEAP_M_S.max(LEAP_FACTOR * fastest_within_m_s);
         let is_one_moment = track.iter().all(|(sample, _)| sample.time_s == track[0].0.time_s);
-        repeats_values && (alternates || jumps * 2 > changes)
+        repeats_values && (alternates || leaps || jumps * 2 > changes)
             || is_id && is_simultaneous && (repeats_values || is_one_moment)
     }
 

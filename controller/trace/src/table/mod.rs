@@ -35,6 +35,7 @@ use self::ids::without_zero_fraction;
 use self::mixed_tracks::Tracks;
 pub(crate) use self::padding::without_padding;
 use self::times::Times;
+pub(crate) use self::units::FOOT_M;
 use crate::limits::{EntryCounter, check_nodes};
 use crate::node_map::NodeMap;
 use crate::options::{GIVE_STEP, STEP_UNUSED};

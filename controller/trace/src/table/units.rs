@@ -3,7 +3,7 @@
 /// Each unit's spellings in lower case, and its size in seconds, metres or degrees.
 type Spellings = &'static [(&'static str, f64)];
 
-pub(super) const FOOT_M: f64 = 0.3048;
+pub(crate) const FOOT_M: f64 = 0.3048;
 /// Garmin's FIT files divide 180 degrees into 2^31 semicircles.
 pub(super) const SEMICIRCLE_DEGREES: f64 = 180.0 / 2_147_483_648.0;
 

@@ -102,6 +102,13 @@ pub(super) fn titles<'t>(cells: &Cells<'_, 't>, columns: &[usize]) -> Vec<&'t st
     columns.iter().map(|index| cells.title(*index)).collect()
 }
 
+/// Whether a column's title is that of a hemisphere. `ns` alone may be the number of satellites.
+fn names_hemisphere(cells: &Cells<'_, '_>, index: usize) -> bool {
+    let title = cells.title(index);
+    has_word(title, "hemisphere") && !has_word(title, DERIVED)
+        || is_one_of(&bare(title), "ns ew") && cells.titled("ew").is_some()
+}
+
 impl Kind {
     /// Whether a column's title suggests this kind.
     fn suits(
@@ -122,7 +129,7 @@ impl Kind {
                     |axis| first.as_ref().and_then(|at| sign_of(at, axis)) == Some(-1.0);
                 coordinates.in_degrees()
                     && !has_word(title, "heading course bearing compass wind direction")
-                    && (mentions("hemisphere") || is_negative(0) || is_negative(1))
+                    && (names_hemisphere(cells, index) || is_negative(0) || is_negative(1))
             }
             Self::Position => {
                 let stem = bare(title);
@@ -148,8 +155,7 @@ impl Kind {
         let is_unit = has_word(cells.title(index), "unit units");
         match self {
             Self::Hemisphere => cells.values(index).all(|cell| {
-                (0..2).any(|axis| sign_of(&cell, axis).is_some())
-                    || has_word(cells.title(index), "hemisphere")
+                (0..2).any(|axis| sign_of(&cell, axis).is_some()) || names_hemisphere(cells, index)
             }),
             Self::Reference if is_unit => cells
                 .values(index)

@@ -117,3 +117,21 @@ fn degrees_take_precedence_over_a_drawings_x_and_y() {
     assert_at(&trace, "b", 0.0, [111.32, 0.0, 0.0]);
     assert_warns(&trace, "x and y are ignored");
 }
+
+#[test]
+fn a_link_that_is_marked_as_one_way_is_reported() {
+    for mark in [r#""directed": true"#, r#""bidirectional": false"#] {
+        let trace = read(format!(r#"{{"links": [{{"source": "a", "target": "b", {mark}}}]}}"#));
+        assert_warns(&trace, "marked as one way");
+    }
+}
+
+#[test]
+fn the_name_of_a_height_may_end_in_its_unit() {
+    let trace = read(pair(
+        r#""lat": 0, "lon": 0, "alt_ft": 1000"#,
+        r#""lat": 0, "lon": 0, "altitude_m": 9"#,
+    ));
+    assert_at(&trace, "a", 0.0, [0.0, 0.0, 304.8]);
+    assert_at(&trace, "b", 0.0, [0.0, 0.0, 9.0]);
+}

@@ -119,3 +119,10 @@ fn ids_that_print_alike_are_one_node() {
         assert_eq!(ids(&trace), ["v\u{e9}lo 1"], "{other:?}");
     }
 }
+
+#[test]
+fn a_column_that_changes_where_the_track_leaps_is_reported() {
+    let rides = "time,rider,lat,lon\n0,A,48,11\n30,A,48.001,11\n60,B,48.03,11\n90,B,48.031,11\n";
+    assert_warns(&read(rides), "different values of `rider`");
+    super::assert_only_notes(&read(rides.replace("48.031", "48.06")));
+}

@@ -189,3 +189,8 @@ fn an_unused_column_that_could_change_the_result_says_what_follows() {
 fn rows_above_the_header_are_reported() {
     assert_warns(&read("0,0,0\ntime,x,y\n5,9,0\n"), "above the header, which are left out: 1");
 }
+
+#[test]
+fn hemispheres_as_numbers_are_reported() {
+    assert_warns(&read("lat,NS,lon,EW\n48,0,11,1\n"), "positions may be mirrored");
+}

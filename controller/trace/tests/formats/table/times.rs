@@ -202,6 +202,8 @@ fn minutes_and_seconds_in_words_give_way_to_a_number() {
 fn dates_under_an_unknown_title_are_used_only_if_a_node_needs_times() {
     let (first, second) = ("2024-06-01 09:00:00 UTC", "2024-06-01 09:00:20 UTC");
     assert_warns(&assert_takes_20_s("created_at", first, second), "`created_at` is taken");
-    let masts = walk("node,created_at", &format!("a,{first}"), &format!("b,{second}"));
-    assert_eq!(read(masts).duration_s, 0.0);
+    for titles in ["node,created_at", "mast_id,created_at"] {
+        let masts = walk(titles, &format!("a,{first}"), &format!("b,{second}"));
+        assert_eq!(read(masts).duration_s, 0.0);
+    }
 }
