@@ -132,6 +132,19 @@ fn totals_survive_every_telemetry_level_and_samples_only_the_full_one() {
 }
 
 #[test]
+fn a_scratch_database_carries_nothing_over_to_its_next_run() {
+    let mut store = Store::scratch().unwrap();
+    let mut scratch = Store::scratch().unwrap();
+    for run in [1, 2] {
+        scratch = completed_run(scratch);
+        assert_eq!(store.take_run(&mut scratch, 1, TelemetryLevel::Full).unwrap(), run);
+        assert!(matches!(scratch.summary(1), Err(StoreError::NoSuchRun(1))));
+        assert_eq!(store.summary(run).unwrap().counters["updates"], 40);
+        assert_eq!(counter_csv(&store, run).unwrap().lines().count(), 7);
+    }
+}
+
+#[test]
 fn a_merge_copies_counters_under_the_runs_new_id() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("source.db");

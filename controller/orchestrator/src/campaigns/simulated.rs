@@ -1,6 +1,6 @@
 //! Executing a campaign's runs on the built-in simulator, several at once.
 //!
-//! SQLite has one writer at a time, so each run is simulated into a scratch database of its own.
+//! SQLite has one writer at a time, so each job simulates its runs into a scratch database of its own.
 //! Only the records that the telemetry level keeps are then moved into the main database, in one
 //! transaction. A cancelled run leaves nothing behind.
 
@@ -38,16 +38,19 @@ fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 /// database error ends the job early.
 fn run_job(database: &Database, work: &Work) -> Result<()> {
     let mut store = database.connect_for_simulation()?;
+    let mut scratch = Store::scratch()?;
     while let Some(task) = work.queue.next().filter(|_| !work.cancel.is_cancelled()) {
         let started = Instant::now();
-        match catch_panic(|| simulate(work, task)) {
+        match catch_panic(|| simulate(work, task, &mut scratch)) {
             Ok(None) => break,
-            Ok(Some((scratch, run))) => {
-                store.adopt_run(scratch, run, work.campaign.telemetry())?;
+            Ok(Some(run)) => {
+                store.take_run(&mut scratch, run, work.campaign.telemetry())?;
                 work.queue.count(task, Some(started.elapsed()));
             }
             Err(error) if error.is::<StoreError>() => return Err(error),
             Err(error) => {
+                // Discard what the failed run has stored.
+                scratch = Store::scratch()?;
                 work.record_failure(&mut store, task, &format!("{error:#}"))?;
                 work.queue.count(task, None);
             }
@@ -57,11 +60,10 @@ fn run_job(database: &Database, work: &Work) -> Result<()> {
     Ok(())
 }
 
-/// A completed run and the database that holds it, or `None` if the campaign was cancelled.
-fn simulate(work: &Work, task: Task) -> Result<Option<(Store, RunId)>> {
+/// Simulates a run into `scratch`. Returns its id there, or `None` if the campaign was cancelled.
+fn simulate(work: &Work, task: Task, scratch: &mut Store) -> Result<Option<RunId>> {
     let plan = work.campaign.plan(task.point, task.seed)?;
     let mut simulation = Simulation::new(&plan, false)?;
-    let mut scratch = Store::scratch()?;
     let run = scratch.create_run(&plan, BackendKind::Sim)?.id;
     scratch.enrol_run(run, work.membership(task))?;
     while !simulation.is_finished() {
@@ -77,5 +79,5 @@ fn simulate(work: &Work, task: Task) -> Result<Option<(Store, RunId)>> {
         scratch.ingest(&batches.collect::<Vec<_>>())?;
     }
     scratch.close_run(run, Status::Completed, None)?;
-    Ok(Some((scratch, run)))
+    Ok(Some(run))
 }

@@ -113,15 +113,28 @@ impl Store {
         run: RunId,
         level: TelemetryLevel,
     ) -> Result<RunId> {
+        self.take_run(&mut scratch, run, level)
+    }
+
+    /// Like [`Self::adopt_run`], and empties `scratch` for the next run. Creating a database and
+    /// preparing its statements takes longer than a small simulation.
+    pub fn take_run(
+        &mut self,
+        scratch: &mut Self,
+        run: RunId,
+        level: TelemetryLevel,
+    ) -> Result<RunId> {
         let summary = scratch.summary(run)?;
         scratch.write(|connection| save_totals(connection, &summary, level))?;
         let mut tables = TableGroup::of_runs(&scratch.connection)?;
         tables.children.retain(|table| TelemetryLevel::needed_for(&table.name) <= level);
-        self.write(|connection| {
+        let adopted = self.write(|connection| {
             let adopted = tables.copy(&scratch.connection, run, connection, None)?;
             renumber_summaries(connection, adopted)?;
             Ok(adopted)
-        })
+        })?;
+        scratch.write(delete_all_rows)?;
+        Ok(adopted)
     }
 
     /// Deletes a run's rows from the tables that `level` does not keep. The run must have received
@@ -192,6 +205,15 @@ fn save_totals(connection: &Connection, summary: &Summary, level: TelemetryLevel
              WHERE run = ?1",
             (summary.run, level.to_string(), serde_json::to_string(summary)?),
         )?;
+    }
+    Ok(())
+}
+
+fn delete_all_rows(connection: &Connection) -> Result<()> {
+    // Without a WHERE clause, SQLite frees a table's pages and does not visit its rows.
+    let sql = "SELECT printf('DELETE FROM \"%w\"', name) FROM sqlite_master WHERE type = 'table'";
+    for delete in collect_rows(connection, sql, [], |row| Ok(row.get::<_, String>(0)?))? {
+        connection.execute(&delete, [])?;
     }
     Ok(())
 }
