@@ -75,7 +75,7 @@ pub(super) static KEYS: &[Key] = &[
     everywhere("duration"),
     everywhere("seed").default(Constant("1")),
     everywhere("nodes.count"),
-    // Like a position, this describes the node, whether or not its protocol reads it.
+    // `effects::unread_base_stations` warns if no protocol reads it.
     everywhere("nodes.base_station").default(Constant("false")),
     everywhere("group.name").default(Generated),
     everywhere("group.count").default(Follows("the group's tracks")),

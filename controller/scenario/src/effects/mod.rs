@@ -56,6 +56,7 @@ pub(crate) fn examine(root: &Table, plan: &mut Plan) {
         }
     }
     warnings.extend(missing_range(plan));
+    warnings.extend(unread_base_stations(plan));
     plan.warnings.extend(warnings);
     plan.host_dependent = host_dependent;
 }
@@ -100,6 +101,25 @@ fn missing_range(plan: &Plan) -> Option<String> {
         "`{}` reads the radio's range, but these links have none, so it treats all links alike whatever their length; set `radio.range`, or on a graph the protocol's own range",
         node.protocol_label()
     ))
+}
+
+/// The author of a `base_station` that no protocol reads probably expects it to make the node a
+/// gateway. A node that announces networks is one, so there the key only describes it.
+fn unread_base_stations(plan: &Plan) -> Option<String> {
+    let is_unread = |node: &PlannedNode| {
+        let reads = node.protocol.setting("status_base_station_weight").is_some();
+        let is_gateway = node.protocol.setting("networks").is_some_and(|list| !list.is_empty());
+        // A program's own protocols need not declare that they read it.
+        let may_read = meshbed_protocols::is_customized() && node.protocol.daemon().is_none();
+        !(reads || is_gateway || may_read)
+    };
+    let mut connected = plan.nodes.iter().filter(|node| node.base_station).peekable();
+    let label = connected.peek()?.protocol_label();
+    connected.all(is_unread).then(|| {
+        format!(
+            "`base_station` has no effect on {label}: only willingness_source = \"status\", as in `d2d`, reads it, and it gives a node no links, routes or power"
+        )
+    })
 }
 
 /// Skips each node that has the same protocol settings as the node before it.

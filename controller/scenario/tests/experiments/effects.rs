@@ -26,7 +26,9 @@ fn ignored_on(plan: &Plan, host: &Host) -> Vec<String> {
 
 #[test]
 fn a_setting_that_another_makes_void_gives_one_warning_that_names_it() {
-    let cases: [(&[&str], &str); 23] = [
+    let cases: [(&[&str], &str); 25] = [
+        (&["nodes.base_station=true"], "`base_station` has no effect on olsr"),
+        (&["protocol.name=external", "group=[{count=1,base_station=true}]"], "effect on babeld"),
         (&["protocol.delta_full_every=2"], "`protocol.delta_full_every` has no effect on `olsr`"),
         (&["protocol.name=external", "protocol.ipv6=true"], "`protocol.ipv6` has no effect"),
         (&["protocol.daemon=olsrd"], "`protocol.daemon` has no effect"),
@@ -72,7 +74,9 @@ fn a_setting_that_another_makes_void_gives_one_warning_that_names_it() {
 
 #[test]
 fn a_setting_that_acts_on_any_node_gives_no_warning() {
-    let cases: [&[&str]; 10] = [
+    let cases: [&[&str]; 12] = [
+        &["nodes.base_station=true", "protocol.name=d2d", "battery.capacity=500"],
+        &["group=[{count=1,base_station=true,protocol.networks=[\"0.0.0.0/0\"]}]"],
         &["protocol.tc_min_interval=2s", "protocol.triggered_tc=true"],
         &["protocol.name=olsrv2", "protocol.tc_min_interval=2s"],
         &["protocol.hna_interval=2s", "group=[{count=1,protocol.networks=[\"10.9.0.0/24\"]}]"],
