@@ -1,5 +1,6 @@
 //! Importing the runs and campaigns of another database.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use rusqlite::backup::Progress;
@@ -17,6 +18,7 @@ use crate::{Backend, Result, RunId, Status, Store, StoreError, Summary, owner};
 /// A database to merge from. It has passed an integrity check, and is only read.
 pub struct MergeSource {
     store: Store,
+    path: PathBuf,
 }
 
 /// What a merge did.
@@ -51,14 +53,31 @@ impl MergeSource {
         let store = Store::open_read_only(path, name)?;
         let damaged = |cause: String| StoreError::Damaged { path: PathBuf::from(name), cause };
         match find_damage(&store.connection) {
-            Ok(None) => Ok(Self { store }),
+            Ok(None) => {
+                Ok(Self { store, path: path.canonicalize().unwrap_or_else(|_| path.into()) })
+            }
             Ok(Some(cause)) => Err(damaged(cause)),
             Err(error) => Err(damaged(error.to_string())),
         }
     }
 
     /// Saves the database as a single file, including the contents of its write-ahead log.
+    ///
+    /// A database of an earlier version keeps its format if it is not in use, so that a controller of
+    /// that version can still merge the copy.
     pub fn save(&self, path: &Path) -> Result<()> {
+        // A file without a log is complete, and no process has it open.
+        let mut log = self.path.clone().into_os_string();
+        log.push("-wal");
+        let unused_since =
+            || self.path.metadata().ok()?.modified().ok().filter(|_| !Path::new(&log).exists());
+        if let Some(modified) = unused_since() {
+            std::io::copy(&mut File::open(&self.path)?, &mut File::create(path)?)?;
+            if unused_since() == Some(modified) {
+                return Ok(());
+            }
+            File::create(path)?;
+        }
         Ok(self.store.connection.backup(rusqlite::MAIN_DB, path, None::<fn(Progress)>)?)
     }
 }

@@ -1,5 +1,6 @@
 //! Shards, and merging databases.
 
+use meshbed_store::campaigns::MergeSource;
 use rusqlite::Connection;
 use serde_json::{Value, json};
 
@@ -143,4 +144,19 @@ fn nothing_is_merged_if_one_source_is_not_a_valid_database() {
         assert!(message.contains(hint), "{message}");
     }
     assert!(!workdir.path("meshbed.db").exists());
+}
+
+#[test]
+fn a_released_database_is_uploaded_in_its_own_format() {
+    let workdir = Workdir::new(LINE);
+    let released = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/0.2.0/meshbed.sqlite");
+    let (source, upload) = (workdir.path("old.db"), workdir.path("upload.db"));
+    std::fs::copy(released, &source).unwrap();
+    MergeSource::open(&source, &source).unwrap().save(&upload).unwrap();
+    assert!(bytes(&workdir, "upload.db") == bytes(&workdir, "old.db"));
+
+    let (_server, url) = workdir.serve();
+    let merged = workdir.json(&format!("merge old.db --controller {url}"));
+    let runs = workdir.json("runs --db upload.db").as_array().unwrap().len();
+    assert_eq!(merged["sources"][0]["added"], runs);
 }
