@@ -58,6 +58,8 @@ pub struct CheckedPoint {
     pub protocol_label: String,
     /// The duration of each run.
     pub duration_s: f64,
+    /// Whether any node runs a routing daemon.
+    pub has_daemons: bool,
     experiment: String,
 }
 
@@ -285,6 +287,7 @@ impl Campaign {
             protocol: plan.protocol,
             protocol_label: plan.protocol_label,
             duration_s: plan.duration_us as f64 / 1e6,
+            has_daemons,
             experiment,
         };
         Ok((checked, findings))

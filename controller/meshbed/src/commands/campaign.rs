@@ -92,6 +92,7 @@ impl Campaign {
         let campaign =
             self.flags.controller_options().check_campaign(&source, &options, &execution)?;
         super::warn(campaign.warnings());
+        super::warn(&self.flags.unused_by(&campaign, &execution.devices));
         if self.check {
             return self
                 .flags
@@ -164,12 +165,18 @@ pub(super) fn print_outcome(
             "{failed} of {} runs failed\n  help: run the same command again to retry them",
             start.executed
         ),
-        _ => bail!(
-            "campaign {id} stopped after {} of {} runs{}\n  help: run the same command again to resume it",
-            start.executed,
-            start.planned,
-            start.error.map(|error| format!(": {error}")).unwrap_or_default()
-        ),
+        (status, _) => {
+            let cause = match start.error {
+                Some(error) => format!(": {error}"),
+                None if status == Status::Interrupted => ", because its controller stopped".into(),
+                None => String::new(),
+            };
+            bail!(
+                "campaign {id} stopped after {} of {} runs{cause}\n  help: run the same command again to resume it",
+                start.executed,
+                start.planned
+            )
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use meshbed_campaign::Campaign;
 use meshbed_orchestrator::{BackendKind, ControllerOptions};
 use meshbed_scenario::Plan;
 
@@ -29,8 +30,23 @@ pub(super) struct ExecutionFlags {
 impl ExecutionFlags {
     /// A warning if `--config` was given, and a run of `plan` on `backend` would not use it.
     pub fn unused_config(&self, plan: &Plan, backend: BackendKind) -> Option<String> {
-        self.config.as_ref()?;
         let has_daemon = plan.nodes.iter().any(|node| node.protocol.daemon().is_some());
+        self.config_warning(has_daemon, backend)
+    }
+
+    /// A warning for each of these flags that `campaign` would not use.
+    pub fn unused_by(&self, campaign: &Campaign, devices: &[String]) -> Vec<String> {
+        let has_daemon = campaign.points().iter().any(|point| point.has_daemons);
+        let mut warnings = Vec::from_iter(self.config_warning(has_daemon, campaign.backend()));
+        // The runs of the other backends check these flags themselves.
+        if campaign.backend() == BackendKind::Sim && (self.ignore_doctor || !devices.is_empty()) {
+            warnings.push("--devices, --fleet and --ignore-doctor have no effect without --on fleet: this campaign is simulated".to_owned());
+        }
+        warnings
+    }
+
+    fn config_warning(&self, has_daemon: bool, backend: BackendKind) -> Option<String> {
+        self.config.as_ref()?;
         (backend != BackendKind::Local || !has_daemon).then(|| {
             "--config has no effect: it defines routing daemons for local nodes, and no local node runs one"
                 .to_owned()

@@ -7,6 +7,8 @@ mod merging;
 mod reports;
 mod telemetry;
 
+use std::process::Stdio;
+
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
@@ -229,4 +231,35 @@ fn every_shipped_campaign_is_valid() {
         let outline: Value = serde_json::from_str(&outline).unwrap();
         assert_eq!(outline["warnings"], json!([]), "{}", path.display());
     }
+}
+
+#[test]
+fn a_campaign_says_that_its_controller_was_restarted() {
+    let workdir = workdir_with(WALK, SWEEP);
+    let (server, url) = workdir.serve();
+    let line = format!("campaign c.toml --seeds 500 --jobs 1 --controller {url}");
+    let log = std::fs::File::create(workdir.path("errors")).unwrap();
+    let mut client = workdir.command(&line).stdout(Stdio::null()).stderr(log).spawn().unwrap();
+    let errors = || std::fs::read_to_string(workdir.path("errors")).unwrap();
+    wait_until("the client shows progress", || errors().contains("of 2000 runs"));
+    drop(server);
+    let address = url.trim_start_matches("http://");
+    let _server = workdir.spawn(&format!("serve --listen {address} --grpc unix:grpc"));
+
+    assert_eq!(client.wait().unwrap().code(), Some(1), "{}", errors());
+    assert!(errors().contains("of 2000 runs, because its controller stopped"), "{}", errors());
+}
+
+#[test]
+fn a_simulated_campaign_warns_of_flags_for_other_backends() {
+    let workdir = workdir_with(WALK, SWEEP);
+    workdir.write("daemons.toml", "");
+    let warnings = |flags: &str| {
+        let output = workdir.command(&format!("campaign c.toml --check {flags}")).output().unwrap();
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert_eq!(warnings(""), "");
+    assert!(warnings("--config daemons.toml").starts_with("warning: --config has no effect"));
+    assert!(warnings("--devices a,b").contains("no effect without --on fleet"));
+    assert!(warnings("--ignore-doctor").contains("no effect without --on fleet"));
 }
