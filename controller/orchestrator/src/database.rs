@@ -86,6 +86,10 @@ impl Database {
         {
             summary.status = Status::Failed;
             summary.error = Some(error.clone());
+            let how = "the controller's disk was full, so records are missing".to_owned();
+            summary.disturbed = true;
+            summary.disturbances.push(how.clone());
+            summary.warnings.push(how);
         }
         summary
     }

@@ -112,12 +112,15 @@ pub fn describe(summary: &Summary, details: &Details) -> String {
     let error = summary.error.clone().map(|error| ("Error", error));
     let missing =
         (!summary.missing_nodes.is_empty()).then(|| ("Missing", summary.missing_nodes.join(", ")));
+    let disturbed = summary.disturbed.then(|| {
+        ("Disturbed", "the testbed may have shaped these metrics; the warnings say how".to_owned())
+    });
     let kept = (summary.telemetry != TelemetryLevel::Full)
         .then(|| ("Kept", format!("only the telemetry level `{}`", summary.telemetry)));
     let lines = error
         .into_iter()
         .chain(missing)
-        .chain(disturbances(summary))
+        .chain(disturbed)
         .chain(traffic(summary))
         .chain(routing(summary))
         .chain(energy(summary))
@@ -131,12 +134,6 @@ pub fn describe(summary: &Summary, details: &Details) -> String {
 /// A run's status, and whether it was disturbed.
 pub(super) fn status(summary: &Summary) -> String {
     format!("{}{}", summary.status, if summary.disturbed { ", disturbed" } else { "" })
-}
-
-/// A row for each way in which the testbed disturbed the run, with the label on the first.
-fn disturbances(summary: &Summary) -> impl Iterator<Item = (&'static str, String)> {
-    let labels = std::iter::once("Disturbed").chain(std::iter::repeat(""));
-    labels.zip(summary.disturbances.iter().cloned())
 }
 
 fn traffic(summary: &Summary) -> Vec<(&'static str, String)> {

@@ -33,8 +33,9 @@ fn a_disturbed_run_is_marked_in_summaries_lists_comparisons_and_csv() {
     assert_eq!(summary["warnings"], summary["disturbances"]);
 
     assert!(!workdir.stdout("show 1").contains("isturbed"));
-    let shown = workdir.stdout("show 2");
-    assert!(shown.contains("Disturbed  node 3: its antenna fell off"), "{shown}");
+    let shown = all_output(&workdir, &["show", "2"]);
+    assert!(shown.contains("Disturbed  the testbed may have shaped these metrics"), "{shown}");
+    assert!(shown.contains("warning: node 3: its antenna fell off"), "{shown}");
     for line in ["show 2", "runs", "compare 1 2"] {
         let text = workdir.stdout(line);
         assert_eq!(text.matches("completed, disturbed").count(), 1, "{text}");

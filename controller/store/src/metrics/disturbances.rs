@@ -6,8 +6,12 @@ use super::Span;
 use crate::database::collect_rows;
 use crate::{Result, Summary};
 
-/// A run is disturbed if the 99th percentile of lateness exceeds this.
+/// A run gets a warning if the 99th percentile of lateness exceeds this. Late link changes also
+/// disturb it, because they decide which packets arrive.
 const MAX_LATENESS_MS: f64 = 20.0;
+/// Late packets disturb a run only beyond this. A delay counts from the time of sending, so a
+/// packet that is a little late merely meets the network at another moment.
+const MAX_SEND_LATENESS_MS: f64 = 100.0;
 /// The most entries of one kind that a summary lists. The run's log has them all.
 const MAX_LISTED: usize = 5;
 
@@ -50,11 +54,20 @@ impl Summary {
 /// Adds the disturbances that the summary's own numbers show.
 fn add_from_totals(summary: &mut Summary) {
     let Some(testbed) = summary.testbed else { return };
-    for (what, lateness) in
-        [("link changes", testbed.link_lateness_ms), ("packets", testbed.send_lateness_ms)]
-    {
-        if let Some(late_ms) = lateness.p99.filter(|late_ms| *late_ms > MAX_LATENESS_MS) {
-            summary.disturb(format!("the host did not keep up: {what} were {late_ms:.0} ms late at the 99th percentile; use fewer nodes, less traffic or an idle machine"));
+    for (what, lateness, disturbing_ms) in [
+        ("link changes", testbed.link_lateness_ms, MAX_LATENESS_MS),
+        ("packets", testbed.send_lateness_ms, MAX_SEND_LATENESS_MS),
+    ] {
+        let Some(late_ms) = lateness.p99.filter(|late_ms| *late_ms > MAX_LATENESS_MS) else {
+            continue;
+        };
+        let warning = format!(
+            "the host did not keep up: {what} were {late_ms:.0} ms late at the 99th percentile; use fewer nodes, less traffic or an idle machine"
+        );
+        if late_ms > disturbing_ms {
+            summary.disturb(warning);
+        } else {
+            summary.warnings.push(warning);
         }
     }
     // The packets that a stall cost are covered by that stall's own warning.
@@ -88,4 +101,27 @@ pub(crate) fn listed(mut lines: Vec<String>, what: &str) -> Vec<String> {
         lines.push(format!("there are {more} more {what}, which this summary does not list"));
     }
     lines
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Lateness, Summary, Testbed};
+
+    fn late_by(link_changes_ms: f64, packets_ms: f64) -> Summary {
+        let [link_lateness_ms, send_lateness_ms] = [link_changes_ms, packets_ms]
+            .map(|late_ms| Lateness { p99: Some(late_ms), ..Lateness::default() });
+        let testbed = Some(Testbed { link_lateness_ms, send_lateness_ms, ..Testbed::default() });
+        Summary { testbed, ..Summary::default() }.with_new_fields()
+    }
+
+    #[test]
+    fn late_link_changes_disturb_a_run_sooner_than_late_packets() {
+        assert_eq!(late_by(20.0, 20.0).warnings, [""; 0]);
+        assert!(late_by(21.0, 0.0).disturbed);
+        assert!(late_by(0.0, 101.0).disturbed);
+        let warned = late_by(0.0, 100.0);
+        assert!(!warned.disturbed);
+        assert_eq!(warned.warnings.len(), 1);
+        assert_eq!(warned.clone().with_new_fields(), warned);
+    }
 }

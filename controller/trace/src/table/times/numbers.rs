@@ -79,6 +79,13 @@ impl Numbers {
             if is_hhmmss(cells, column, in_degrees || calendar.is_some(), findings) {
                 return Ok(Self::Hhmmss);
             }
+            if calendar.is_some() && cells.values(column.index).all(|cell| is_hhmm(&cell)) {
+                findings.warnings.push(format!(
+                    "{} is read as seconds, but could be hhmm, which would make nodes move about \
+                     60 times too fast; name it `time_s`, or write the times as `09:30`",
+                    cells.name(column.index)
+                ));
+            }
         }
         match calendar {
             Some(calendar) => Ok(beside_dates(cells, column, calendar, findings)),
@@ -133,6 +140,13 @@ fn is_hhmmss(cells: &Cells<'_, '_>, column: Column, is_log: bool, findings: &mut
         ));
     }
     is_clock
+}
+
+/// Whether a cell could be a time of day without seconds, such as `930` or `0930`.
+fn is_hhmm(cell: &str) -> bool {
+    matches!(cell.len(), 3 | 4)
+        && parse_hhmmss(&format!("{cell}00")).is_some()
+        && !cell.contains('.')
 }
 
 /// Whether numbers beside a date count from midnight or from a start.

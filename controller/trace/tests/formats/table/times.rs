@@ -87,6 +87,13 @@ fn six_digits_are_a_time_of_day_only_with_evidence() {
 }
 
 #[test]
+fn four_digits_beside_a_date_could_be_hours_and_minutes() {
+    let file = |title: &str| walk(&format!("date,{title}"), "2024-06-01,0950", "2024-06-01,1010");
+    assert_warns(&read(file("time")), "could be hhmm,");
+    assert!(!read(file("time_s")).warnings.concat().contains("hhmm"));
+}
+
+#[test]
 fn elapsed_seconds_beside_a_date_stay_as_they_are() {
     let trace = read(walk("date,time", "2024-06-01,5", "2024-06-01,25"));
     assert_eq!(trace.duration_s, 25.0);
