@@ -91,7 +91,7 @@ fn a_route_that_is_deleted_from_outside_comes_back() {
 fn foreign_routes_stay_and_block_nothing_and_a_killed_agents_routes_are_removed_at_its_restart() {
     let network = Network::new(THREE_NODES, 3);
     let before = network.sh(0, "ip route add blackhole 192.168.5.0/24 metric 7700 proto static; ip -4 address; ip route; ip -4 neighbour");
-    let (_server, url) = network.workdir.serve();
+    let (server, url) = network.workdir.serve();
     let (mut agents, _run) = (agents(&network), network.run(&url, 3, ""));
     wait_for_route(&network, 0, "192.168.6.0/24 via 10.77.0.2");
     network.workdir.wait_for_second(7);
@@ -106,6 +106,8 @@ fn foreign_routes_stay_and_block_nothing_and_a_killed_agents_routes_are_removed_
     agents.remove(0).stop_with(Signal::SIGKILL);
     assert!(network.sh(0, "ip route show proto 77").contains("10.77.0.3"));
     assert_eq!(network.sh(0, "nft list ruleset"), "");
+    // A controller would make the new agent resume the run, and so install its routes again.
+    server.stop_with(Signal::SIGKILL);
     let _restarted = network.agent(0, &[]);
     wait_until("only the other route is left", || {
         network.sh(0, "ip -4 address; ip route; ip -4 neighbour") == before
