@@ -136,7 +136,10 @@ fn assert_stored_once(stored: &[String], recordings: Recordings) {
     let (surviving, ever_written) = recordings.finish();
     let distinct: Records = stored.iter().cloned().collect();
     assert!(surviving.len() > 20, "the spools were not read");
-    assert_eq!(distinct.len(), stored.len(), "some records are stored twice");
+    let mut seen = Records::new();
+    let repeated: Vec<&String> =
+        stored.iter().filter(|&record| !seen.insert(record.clone())).collect();
+    assert_eq!(repeated, [""; 0], "these were stored twice");
     assert_eq!(&surviving - &distinct, Records::new(), "these were recorded and not stored");
     assert_eq!(&distinct - &ever_written, Records::new(), "these were stored and not recorded");
 }

@@ -13,6 +13,9 @@ use crate::deployment::{DEVICES, Deployment};
 use crate::workdir::Workdir;
 
 /// Each record of the kinds that the metrics rest on, as a line of text.
+///
+/// Updates that only withdraw routes are left out. The one that begins an outage is dated at the
+/// node's last stored record, which may be another route update, or later than the node knew.
 pub type Records = BTreeSet<String>;
 
 #[derive(Default)]
@@ -58,7 +61,11 @@ fn read(file: impl Read) -> Records {
                 Some(Body::PacketReceived(packet)) => {
                     format!("received {}/{}", packet.flow, packet.sequence)
                 }
-                Some(Body::RouteUpdate(_)) => format!("routes of node {}", batch.node),
+                Some(Body::RouteUpdate(update))
+                    if update.nodes.iter().any(|change| change.next_hop.is_some()) =>
+                {
+                    format!("routes of node {}", batch.node)
+                }
                 _ => continue,
             };
             records.insert(format!("{what} at {}", record.at_us));
@@ -72,6 +79,7 @@ pub fn stored(workdir: &Workdir) -> Vec<String> {
     workdir.query_column(
         "SELECT format('sample of node %d at %d', node, t_us) FROM samples
          UNION ALL SELECT format('routes of node %d at %d', node, t_us) FROM route_updates
+                   WHERE EXISTS (SELECT 1 FROM json_each(changes) WHERE value ->> 1 IS NOT NULL)
          UNION ALL SELECT format('sent %d/%d at %d', flow, sequence, sent_us)
                    FROM planned_packets WHERE sent_us IS NOT NULL
          UNION ALL SELECT format('received %d/%d at %d', flow, sequence, received_us)
